@@ -1,0 +1,129 @@
+//! An element's attributes, and the rules for those that have a meaning.
+
+use std::fmt;
+
+use super::{Name, Number};
+
+pub(crate) const PROBABILITY_KEYS: [&str; 4] = ["p", "q", "mtbf", "mttr"];
+
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) enum Attribute {
+    Number(Number),
+    Text(Name),
+    Bool(bool),
+}
+
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[error("`{key}` must be {rule}, but it is {}", found(.value))]
+pub(crate) struct AttributeError {
+    pub(crate) key: Name,
+    pub(crate) rule: &'static str,
+    pub(crate) value: Attribute,
+}
+
+fn found(value: &Attribute) -> String {
+    match value {
+        Attribute::Text(text) => format!("the text \"{text}\""),
+        other => other.to_string(),
+    }
+}
+
+impl AttributeError {
+    /// The likely fix, where the value suggests one.
+    pub(crate) fn help(&self) -> String {
+        match (&*self.key, &self.value) {
+            ("p" | "q", Attribute::Number(n)) if (1.0..=100.0).contains(&n.to_f64()) => {
+                format!("for a percentage, write {n}%")
+            }
+            ("p" | "q", _) => "write a probability such as 0.99, 99% or 1e-3".to_owned(),
+            ("mtbf" | "mttr", _) => "give a time as a number of hours".to_owned(),
+            _ => "give it a number, or use another name for an attribute of your own".to_owned(),
+        }
+    }
+}
+
+impl Attribute {
+    /// Checks the value where `key` has a meaning.
+    pub(crate) fn check(&self, key: &Name) -> Result<(), AttributeError> {
+        let (rule, holds): (_, fn(&Number) -> bool) = match &**key {
+            "p" | "q" => ("a number between 0 and 1", Number::is_probability),
+            "mtbf" | "mttr" => ("a time of 0 or more", |n| !n.is_negative() && !n.is_infinite()),
+            "capacity" => ("a number of 0 or more, or inf", |n| !n.is_negative()),
+            "x" | "y" => ("a finite number", |n| n.to_f64().is_finite()),
+            _ => return Ok(()),
+        };
+        match self {
+            Self::Number(number) if holds(number) => Ok(()),
+            _ => Err(AttributeError { key: key.clone(), rule, value: self.clone() }),
+        }
+    }
+}
+
+impl fmt::Display for Attribute {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Number(number) => number.fmt(f),
+            Self::Text(text) => text.fmt(f),
+            Self::Bool(flag) => flag.fmt(f),
+        }
+    }
+}
+
+/// Checked attributes in the order they were given, with at most one way of giving the probability.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub(crate) struct Attributes(Vec<(Name, Attribute)>);
+
+impl Attributes {
+    /// Whether `a` and `b` are different ways to give a probability, so that one replaces the other.
+    pub(crate) fn are_rivals(a: &str, b: &str) -> bool {
+        let way = |key| PROBABILITY_KEYS.iter().position(|known| *known == key).map(|at| at.min(2));
+        matches!((way(a), way(b)), (Some(a), Some(b)) if a != b)
+    }
+
+    pub(crate) fn get(&self, key: &str) -> Option<&Attribute> {
+        self.0.iter().find(|(name, _)| **name == *key).map(|(_, value)| value)
+    }
+
+    pub(crate) fn number(&self, key: &str) -> Option<&Number> {
+        match self.get(key) {
+            Some(Attribute::Number(number)) => Some(number),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = &(Name, Attribute)> {
+        self.0.iter()
+    }
+
+    /// Whether a default for `key` would apply here.
+    pub(crate) fn lacks(&self, key: &str) -> bool {
+        !self.0.iter().any(|(name, _)| **name == *key || Self::are_rivals(name, key))
+    }
+
+    pub(crate) fn set(&mut self, key: Name, value: Attribute) -> Result<(), AttributeError> {
+        value.check(&key)?;
+        self.put(key, value);
+        Ok(())
+    }
+
+    pub(crate) fn overwrite_with(&mut self, newer: Self) {
+        for (key, value) in newer.0 {
+            self.put(key, value);
+        }
+    }
+
+    /// The value must have passed `Attribute::check`.
+    pub(crate) fn put(&mut self, key: Name, value: Attribute) {
+        // The newcomer takes its rival's place, so that a saved file keeps its columns.
+        match self.0.iter().position(|(name, _)| *name == key || Self::are_rivals(name, &key)) {
+            Some(at) => {
+                self.0[at] = (key.clone(), value);
+                self.0.retain(|(name, _)| !Self::are_rivals(name, &key));
+            }
+            None => {
+                self.0.reserve_exact(1);
+                self.0.push((key, value));
+            }
+        }
+    }
+}

@@ -1,0 +1,57 @@
+//! The probability that one element works.
+
+use super::{Attributes, Number};
+
+/// Both `p` and `q` are held to full precision, so neither is ever found from the other's float.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Chance {
+    pub(crate) p: f64,
+    pub(crate) q: f64,
+    pub(crate) works: Number,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
+pub(crate) enum ChanceError {
+    #[error("has `{has}` but no `{lacks}`")]
+    HalfGiven { has: &'static str, lacks: &'static str },
+    #[error("has an `mtbf` and an `mttr` that give no probability")]
+    Undefined,
+}
+
+impl Chance {
+    pub(crate) fn new(works: Number) -> Self {
+        Self { p: works.to_f64(), q: works.complement().to_f64(), works }
+    }
+
+    /// What the attributes say, or `None` where they give no probability.
+    pub(crate) fn of(attributes: &Attributes) -> Result<Option<Self>, ChanceError> {
+        let number = |key| attributes.number(key);
+        let works = match (number("p"), number("q"), number("mtbf"), number("mttr")) {
+            (Some(p), ..) => p.clone(),
+            (_, Some(q), ..) => q.complement(),
+            (.., Some(up), Some(down)) => availability(up, down).ok_or(ChanceError::Undefined)?,
+            (.., Some(_), None) => return Err(ChanceError::HalfGiven { has: "mtbf", lacks: "mttr" }),
+            (.., None, Some(_)) => return Err(ChanceError::HalfGiven { has: "mttr", lacks: "mtbf" }),
+            (.., None, None) => return Ok(None),
+        };
+        Ok(Some(Self::new(works)))
+    }
+
+    /// The element's state, where it is certain.
+    pub(crate) fn certainty(&self) -> Option<bool> {
+        match () {
+            () if self.p == 0.0 && self.works.is_zero() => Some(false),
+            () if self.q == 0.0 && self.works.complement().is_zero() => Some(true),
+            () => None,
+        }
+    }
+}
+
+fn availability(up: &Number, down: &Number) -> Option<Number> {
+    let cycle = up.add(down).ok()?;
+    let works = up.divide(&cycle).ok()?;
+    Some(match works {
+        Number::Exact(_) => works,
+        Number::Float { value, .. } => Number::with_complement(value, down.divide(&cycle).ok()?.to_f64()),
+    })
+}

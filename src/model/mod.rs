@@ -1,0 +1,16 @@
+//! The network as its author described it, and the numbers in it.
+
+mod attributes;
+mod chance;
+mod decimal;
+mod names;
+mod network;
+mod number;
+mod route;
+
+pub(crate) use attributes::{Attribute, AttributeError, Attributes, PROBABILITY_KEYS};
+pub(crate) use chance::{Chance, ChanceError};
+pub(crate) use decimal::{DecimalError, hours_in, parse_decimal};
+pub(crate) use names::{Name, defuse_formula, is_word_char, quoted, string_literal};
+pub(crate) use network::{Element, Kind, LinkId, ModelError, Network, NodeId};
+pub(crate) use number::{ArithmeticError, Number};

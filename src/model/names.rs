@@ -1,0 +1,39 @@
+//! Names of nodes, links, risks and routes, and how a script spells them.
+
+use std::sync::Arc;
+
+pub(crate) type Name = Arc<str>;
+
+/// Whether `c` may be part of a bare word. This mirrors `word_char` in the grammar.
+pub(crate) fn is_word_char(c: char) -> bool {
+    c.is_ascii_alphanumeric() || c == '_' || (!c.is_ascii() && pest::unicode::XID_CONTINUE(c))
+}
+
+/// The name as a script must spell it: bare where that is safe in any position, else in quotes.
+pub(crate) fn quoted(name: &str) -> String {
+    let is_target_word = matches!(name, "all" | "any" | "pairs" | "traffic");
+    if !name.is_empty() && !is_target_word && name.chars().all(is_word_char) {
+        name.to_owned()
+    } else {
+        string_literal(name)
+    }
+}
+
+/// A string literal whose value is `text`.
+pub(crate) fn string_literal(text: &str) -> String {
+    let mut literal = String::from('"');
+    for c in text.chars() {
+        match c {
+            '"' | '{' | '}' => literal.extend([c, c]),
+            c if c.is_control() => literal.push_str(&format!("{{char({})}}", u32::from(c))),
+            c => literal.push(c),
+        }
+    }
+    literal + "\""
+}
+
+/// The text as a CSV cell that no spreadsheet will run as a formula: with an apostrophe before it, if needed.
+pub(crate) fn defuse_formula(text: &str) -> String {
+    let could_run = text.trim_start_matches(['\'', ' ']).starts_with(['=', '+', '-', '@', '\t', '\r']);
+    if could_run { format!("'{text}") } else { text.to_owned() }
+}

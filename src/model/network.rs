@@ -1,0 +1,375 @@
+//! A network of nodes, links, shared risks, routes and traffic, and the edits to it.
+
+use indexmap::IndexMap;
+use petgraph::Direction;
+use petgraph::stable_graph::{EdgeIndex, NodeIndex, StableDiGraph};
+use petgraph::unionfind::UnionFind;
+use petgraph::visit::{EdgeRef, NodeIndexable};
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::{Attributes, Name, Number};
+use crate::source::Span;
+
+pub(crate) type NodeId = NodeIndex;
+pub(crate) type LinkId = EdgeIndex;
+type Ordered<K, V> = IndexMap<K, V, FxBuildHasher>;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) enum Kind {
+    Link,
+    Node,
+    Risk,
+}
+
+impl Kind {
+    pub(crate) const ALL: [Self; 3] = [Self::Link, Self::Node, Self::Risk];
+
+    pub(crate) fn word(self) -> &'static str {
+        match self {
+            Self::Link => "link",
+            Self::Node => "node",
+            Self::Risk => "risk",
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Element {
+    Link(LinkId),
+    Node(NodeId),
+    /// Risks are known by their serial number.
+    Risk(u32),
+}
+
+impl Element {
+    pub(crate) fn link(self) -> Option<LinkId> {
+        if let Self::Link(link) = self { Some(link) } else { None }
+    }
+
+    pub(crate) fn kind(self) -> Kind {
+        match self {
+            Self::Link(_) => Kind::Link,
+            Self::Node(_) => Kind::Node,
+            Self::Risk(_) => Kind::Risk,
+        }
+    }
+}
+
+/// What every element has.
+#[derive(Debug, Clone)]
+pub(crate) struct Entry {
+    pub(crate) name: Name,
+    pub(crate) attributes: Attributes,
+    /// Where it was declared.
+    pub(crate) origin: Option<Span>,
+    /// Its place in the order of declaration. The graph reuses indices, so they cannot say.
+    pub(crate) serial: u32,
+}
+
+#[derive(Debug, Clone)]
+struct Link {
+    entry: Entry,
+    is_arc: bool,
+}
+
+#[derive(Debug, Clone)]
+struct Risk {
+    entry: Entry,
+    members: Vec<Element>,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Route {
+    pub(crate) links: Vec<LinkId>,
+    /// The nodes along it, one more than the links, in a direction that it can be used in.
+    pub(crate) nodes: Vec<NodeId>,
+    pub(crate) is_one_way: bool,
+    origin: Option<Span>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Pair {
+    pub(crate) from: NodeId,
+    pub(crate) to: NodeId,
+    pub(crate) is_one_way: bool,
+}
+
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+pub(crate) enum ModelError {
+    #[error("there is already a {what} called `{name}`")]
+    Duplicate { what: &'static str, name: Name, first: Option<Span> },
+    #[error("a route's links must form a path, but `{link}` {problem}")]
+    BrokenRoute { link: Name, position: usize, problem: &'static str },
+    #[error("traffic must be a finite number of 0 or more, but it is {0}")]
+    BadTraffic(Number),
+    #[error("traffic needs two different nodes, but both ends are `{0}`")]
+    TrafficToItself(Name),
+}
+
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Network {
+    graph: StableDiGraph<Entry, Link>,
+    risks: Ordered<u32, Risk>,
+    routes: Ordered<Name, Route>,
+    traffic: Ordered<Pair, Number>,
+    by_name: [FxHashMap<Name, Element>; 3],
+    /// For each automatic name that has parallels, the last number handed out.
+    parallels: FxHashMap<Name, u32>,
+    next_serial: u32,
+}
+
+impl Network {
+    pub(crate) fn node_count(&self) -> usize {
+        self.graph.node_count()
+    }
+
+    pub(crate) fn link_count(&self) -> usize {
+        self.graph.edge_count()
+    }
+
+    /// In order of declaration.
+    pub(crate) fn nodes(&self) -> Vec<NodeId> {
+        let mut nodes: Vec<_> = self.graph.node_indices().collect();
+        nodes.sort_by_key(|&node| self.graph[node].serial);
+        nodes
+    }
+
+    /// In order of declaration.
+    pub(crate) fn links(&self) -> Vec<LinkId> {
+        let mut links: Vec<_> = self.graph.edge_indices().collect();
+        links.sort_by_key(|&link| self.graph[link].entry.serial);
+        links
+    }
+
+    /// In order of declaration.
+    pub(crate) fn elements(&self, kind: Kind) -> Vec<Element> {
+        match kind {
+            Kind::Link => self.links().into_iter().map(Element::Link).collect(),
+            Kind::Node => self.nodes().into_iter().map(Element::Node).collect(),
+            Kind::Risk => self.risks.keys().copied().map(Element::Risk).collect(),
+        }
+    }
+
+    /// Each risk with its members.
+    pub(crate) fn risks(&self) -> impl ExactSizeIterator<Item = (Element, &[Element])> {
+        self.risks.iter().map(|(&serial, risk)| (Element::Risk(serial), &risk.members[..]))
+    }
+
+    pub(crate) fn routes(&self) -> impl ExactSizeIterator<Item = (&Name, &Route)> {
+        self.routes.iter()
+    }
+
+    pub(crate) fn traffic(&self) -> impl ExactSizeIterator<Item = (&Pair, &Number)> {
+        self.traffic.iter()
+    }
+
+    pub(crate) fn find(&self, kind: Kind, name: &str) -> Option<Element> {
+        self.by_name[kind as usize].get(name).copied()
+    }
+
+    pub(crate) fn find_node(&self, name: &str) -> Option<NodeId> {
+        match self.find(Kind::Node, name) {
+            Some(Element::Node(node)) => Some(node),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn entry(&self, element: Element) -> &Entry {
+        match element {
+            Element::Link(link) => &self.graph[link].entry,
+            Element::Node(node) => &self.graph[node],
+            Element::Risk(serial) => &self.risks[&serial].entry,
+        }
+    }
+
+    pub(crate) fn name(&self, element: Element) -> &Name {
+        &self.entry(element).name
+    }
+
+    pub(crate) fn node_name(&self, node: NodeId) -> &Name {
+        &self.graph[node].name
+    }
+
+    pub(crate) fn attributes_mut(&mut self, element: Element) -> &mut Attributes {
+        match element {
+            Element::Link(link) => &mut self.graph[link].entry.attributes,
+            Element::Node(node) => &mut self.graph[node].attributes,
+            Element::Risk(serial) => &mut self.risks[&serial].entry.attributes,
+        }
+    }
+
+    pub(crate) fn ends(&self, link: LinkId) -> [NodeId; 2] {
+        self.graph.edge_endpoints(link).expect("link ids come from this network").into()
+    }
+
+    pub(crate) fn is_arc(&self, link: LinkId) -> bool {
+        self.graph[link].is_arc
+    }
+
+    pub(crate) fn arc_count(&self) -> usize {
+        self.graph.edge_weights().filter(|link| link.is_arc).count()
+    }
+
+    /// The links and arcs at a node, a loop counted twice.
+    pub(crate) fn links_at(&self, node: NodeId) -> impl Iterator<Item = LinkId> {
+        let at = |direction| self.graph.edges_directed(node, direction).map(|edge| edge.id());
+        at(Direction::Outgoing).chain(at(Direction::Incoming))
+    }
+
+    /// The arcs from `from` to `to`, or the links between them, in order of declaration.
+    pub(crate) fn links_between(&self, from: NodeId, to: NodeId, is_arc: bool) -> Vec<LinkId> {
+        let fits = |&link: &LinkId| {
+            let ends = self.ends(link);
+            self.is_arc(link) == is_arc && (ends == [from, to] || (!is_arc && ends == [to, from]))
+        };
+        let mut links: Vec<_> = self.links_at(from).filter(fits).collect();
+        links.sort_by_key(|&link| self.graph[link].entry.serial);
+        links.dedup();
+        links
+    }
+
+    /// The number of separate parts, ignoring direction.
+    pub(crate) fn component_count(&self) -> usize {
+        let mut parts = UnionFind::new(self.graph.node_bound());
+        let joins = self.graph.edge_indices().map(|link| self.ends(link));
+        self.node_count() - joins.filter(|[a, b]| parts.union(a.index(), b.index())).count()
+    }
+
+    /// The node of that name, added if it is new.
+    pub(crate) fn node(&mut self, name: &Name, origin: Option<Span>) -> NodeId {
+        self.find_node(name).unwrap_or_else(|| {
+            let entry = self.new_entry(name.clone(), Attributes::default(), origin);
+            let node = self.graph.add_node(entry);
+            self.by_name[Kind::Node as usize].insert(name.clone(), Element::Node(node));
+            node
+        })
+    }
+
+    /// Refuses a name that an element of this kind already has.
+    pub(crate) fn check_free(&self, kind: Kind, name: &Name) -> Result<(), ModelError> {
+        self.find(kind, name).map_or(Ok(()), |first| {
+            Err(ModelError::Duplicate {
+                what: kind.word(),
+                name: name.clone(),
+                first: self.entry(first).origin,
+            })
+        })
+    }
+
+    pub(crate) fn add_link(
+        &mut self,
+        name: Option<Name>,
+        ends: [NodeId; 2],
+        is_arc: bool,
+        attributes: Attributes,
+        origin: Option<Span>,
+    ) -> Result<LinkId, ModelError> {
+        let name = name.unwrap_or_else(|| self.automatic_name(ends, is_arc));
+        self.check_free(Kind::Link, &name)?;
+        let entry = self.new_entry(name.clone(), attributes, origin);
+        let link = self.graph.add_edge(ends[0], ends[1], Link { entry, is_arc });
+        self.by_name[Kind::Link as usize].insert(name, Element::Link(link));
+        Ok(link)
+    }
+
+    /// The name that the next unnamed link between these nodes gets: `a--b`, then `a--b#2` and on.
+    pub(crate) fn automatic_name(&mut self, [from, to]: [NodeId; 2], is_arc: bool) -> Name {
+        let joined =
+            |a, b| [&**self.node_name(a), if is_arc { "->" } else { "--" }, self.node_name(b)].concat();
+        let is_taken = |name: &str| self.find(Kind::Link, name).is_some();
+        let base: Name = match joined(from, to) {
+            forward if is_taken(&forward) => forward.into(),
+            _ if !is_arc && is_taken(&joined(to, from)) => joined(to, from).into(),
+            forward => return forward.into(),
+        };
+        let mut number = self.parallels.get(&base).copied().unwrap_or(2);
+        while is_taken(&format!("{base}#{number}")) {
+            number += 1;
+        }
+        self.parallels.insert(base.clone(), number);
+        format!("{base}#{number}").into()
+    }
+
+    pub(crate) fn add_risk(
+        &mut self,
+        name: Name,
+        members: Vec<Element>,
+        attributes: Attributes,
+        origin: Option<Span>,
+    ) -> Result<(), ModelError> {
+        self.check_free(Kind::Risk, &name)?;
+        let entry = self.new_entry(name.clone(), attributes, origin);
+        self.by_name[Kind::Risk as usize].insert(name, Element::Risk(entry.serial));
+        self.risks.insert(entry.serial, Risk { entry, members });
+        Ok(())
+    }
+
+    pub(crate) fn add_route(
+        &mut self,
+        name: Name,
+        mut links: Vec<LinkId>,
+        origin: Option<Span>,
+    ) -> Result<(), ModelError> {
+        if let Some(first) = self.routes.get(&name) {
+            return Err(ModelError::Duplicate { what: "route", name, first: first.origin });
+        }
+        let (mut nodes, is_reversed) = super::route::trace(self, &links)?;
+        if is_reversed {
+            links.reverse();
+            nodes.reverse();
+        }
+        let is_one_way = links.iter().any(|&link| self.is_arc(link));
+        self.routes.insert(name, Route { links, nodes, is_one_way, origin });
+        Ok(())
+    }
+
+    /// Adds to the traffic between two nodes.
+    pub(crate) fn add_traffic(
+        &mut self,
+        from: NodeId,
+        to: NodeId,
+        is_one_way: bool,
+        amount: &Number,
+    ) -> Result<(), ModelError> {
+        if from == to {
+            return Err(ModelError::TrafficToItself(self.node_name(from).clone()));
+        }
+        let reversed = Pair { from: to, to: from, is_one_way };
+        let is_known_reversed = !is_one_way && self.traffic.contains_key(&reversed);
+        let pair = if is_known_reversed { reversed } else { Pair { from, to, is_one_way } };
+        let total = self.traffic.get(&pair).map_or(Ok(amount.clone()), |earlier| earlier.add(amount));
+        let total = total.ok().filter(|total| !amount.is_negative() && total.to_f64().is_finite());
+        self.traffic.insert(pair, total.ok_or_else(|| ModelError::BadTraffic(amount.clone()))?);
+        Ok(())
+    }
+
+    /// Removes an element, and with a node its links and traffic. Returns the routes that this broke,
+    /// which go too.
+    pub(crate) fn remove(&mut self, element: Element) -> Vec<Name> {
+        let mut gone = vec![element];
+        if let Element::Node(node) = element {
+            gone.extend(self.links_at(node).map(Element::Link));
+            self.traffic.retain(|pair, _| pair.from != node && pair.to != node);
+        }
+        for &part in &gone {
+            let name = self.name(part).clone();
+            self.by_name[part.kind() as usize].remove(&name);
+        }
+        for risk in self.risks.values_mut() {
+            risk.members.retain(|member| !gone.contains(member));
+        }
+        let is_broken = |route: &Route| route.links.iter().any(|&link| gone.contains(&Element::Link(link)));
+        let broken = self.routes.extract_if(.., |_, route| is_broken(route)).map(|(name, _)| name).collect();
+        match element {
+            Element::Link(link) => drop(self.graph.remove_edge(link)),
+            Element::Node(node) => drop(self.graph.remove_node(node)),
+            Element::Risk(serial) => drop(self.risks.shift_remove(&serial)),
+        }
+        broken
+    }
+
+    fn new_entry(&mut self, name: Name, attributes: Attributes, origin: Option<Span>) -> Entry {
+        self.next_serial += 1;
+        Entry { name, attributes, origin, serial: self.next_serial }
+    }
+}

@@ -1,0 +1,34 @@
+//! Checks that a route's links form a path.
+
+use rustc_hash::FxHashSet;
+
+use super::{Element, LinkId, ModelError, Network, NodeId};
+
+/// The nodes along the links as listed, and whether its arcs all point against that order.
+pub(super) fn trace(network: &Network, links: &[LinkId]) -> Result<(Vec<NodeId>, bool), ModelError> {
+    let broken = |position: usize, problem| ModelError::BrokenRoute {
+        link: network.name(Element::Link(links[position])).clone(),
+        position,
+        problem,
+    };
+    let [first, second] = network.ends(links[0]);
+    let continues_from = |node| links.get(1).is_none_or(|&next| network.ends(next).contains(&node));
+    let mut nodes = vec![if continues_from(second) || !continues_from(first) { first } else { second }];
+    let mut visited = FxHashSet::from_iter([nodes[0]]);
+    let mut is_reversed = None;
+    for (position, &link) in links.iter().enumerate() {
+        let (next, is_backward) = match network.ends(link) {
+            [from, to] if from == nodes[position] => (to, false),
+            [from, to] if to == nodes[position] => (from, true),
+            _ => return Err(broken(position, "does not start where the link before it ends")),
+        };
+        if !visited.insert(next) {
+            return Err(broken(position, "returns to a node that is already on the route"));
+        }
+        if network.is_arc(link) && *is_reversed.get_or_insert(is_backward) != is_backward {
+            return Err(broken(position, "points against an earlier arc"));
+        }
+        nodes.push(next);
+    }
+    Ok((nodes, is_reversed.unwrap_or(false)))
+}
