@@ -1,0 +1,245 @@
+//! Turns a system and a target into a problem for the engine. Input numbers are unit numbers.
+
+use petgraph::unionfind::UnionFind;
+use smallvec::SmallVec;
+
+use super::graph::{Adjacency, between_terminals};
+use super::system::{Needs, System, united};
+use super::target::Target;
+use crate::engine::{Goal, Leaf, MAX_GUARDS, Part, Problem};
+
+/// A channel with all that it needs. A vertex that is down is one whose edges are all down.
+#[derive(Debug, Clone)]
+pub(super) struct Edge {
+    pub(super) ends: [usize; 2],
+    pub(super) is_arc: bool,
+    pub(super) needs: Needs,
+    pub(super) capacity: u128,
+}
+
+/// A target in its simplest terms: the source must reach all the sinks, and for `Goal::Strong` be
+/// reached by them.
+#[derive(Debug, Clone)]
+pub(super) struct Draft {
+    pub(super) goal: Goal,
+    pub(super) vertex_count: usize,
+    pub(super) source: usize,
+    pub(super) sinks: Vec<usize>,
+    pub(super) edges: Vec<Edge>,
+    /// The units that a required terminal needs. No edge lists them.
+    pub(super) vital: Needs,
+    pub(super) unit_count: usize,
+}
+
+pub(super) fn encode(system: &System, target: &Target) -> Problem {
+    let mut draft = Draft::new(system, target);
+    draft.contract_certain_links();
+    draft.drop_useless_edges();
+    draft.into_problem()
+}
+
+impl Draft {
+    /// The system's channels as edges, in order, with no terminal but the source.
+    pub(super) fn of_channels(system: &System, source: usize) -> Self {
+        let edges = system.channels.iter().map(|channel| Edge {
+            ends: channel.ends,
+            is_arc: channel.is_arc,
+            needs: system.needs_with_ends(channel),
+            capacity: 0,
+        });
+        let has_arcs = system.channels.iter().any(|channel| channel.is_arc);
+        Self {
+            goal: if has_arcs { Goal::Rooted } else { Goal::Connected },
+            vertex_count: system.vertices.len(),
+            source,
+            sinks: Vec::new(),
+            edges: edges.collect(),
+            vital: Needs::new(),
+            unit_count: system.units.len(),
+        }
+    }
+
+    /// The first edges are the system's channels, in order. `any` adds one sink behind all of its own.
+    pub(super) fn new(system: &System, target: &Target) -> Self {
+        let mut draft = Self::of_channels(system, target.source());
+        draft.sinks = target.sinks().to_vec();
+        match target {
+            Target::Any { sinks, .. } => {
+                let (behind, is_arc) = (draft.add_vertex(), draft.goal == Goal::Rooted);
+                draft.edges.extend(sinks.iter().map(|&sink| Edge {
+                    ends: [sink, behind],
+                    is_arc,
+                    needs: Needs::new(),
+                    capacity: 0,
+                }));
+                draft.sinks = vec![behind];
+            }
+            Target::Mutual { .. } if draft.goal == Goal::Rooted => draft.goal = Goal::Strong,
+            _ => {}
+        }
+        if target.required().any(|terminal| system.vertices[terminal].is_dead) {
+            let unreachable = draft.add_vertex();
+            draft.sinks = vec![unreachable];
+        }
+        draft.vital = united(target.required().map(|terminal| &system.vertices[terminal].needs[..]));
+        for edge in &mut draft.edges {
+            edge.needs.retain(|unit| draft.vital.binary_search(unit).is_err());
+        }
+        draft
+    }
+
+    pub(super) fn add_vertex(&mut self) -> usize {
+        self.vertex_count += 1;
+        self.vertex_count - 1
+    }
+
+    /// Merges the ends of links that cannot fail. Returns the vertex that each has become.
+    pub(super) fn contract_certain_links(&mut self) -> Vec<usize> {
+        let mut merged = UnionFind::new(self.vertex_count);
+        for edge in self.edges.iter().filter(|edge| edge.needs.is_empty() && !edge.is_arc) {
+            merged.union(edge.ends[0], edge.ends[1]);
+        }
+        let becomes = merged.into_labeling();
+        self.edges.iter_mut().for_each(|edge| edge.ends = edge.ends.map(|end| becomes[end]));
+        let renamed = Target::each(becomes[self.source], self.sinks.iter().map(|&sink| becomes[sink]));
+        (self.source, self.sinks) = (renamed.source(), renamed.sinks().to_vec());
+        becomes
+    }
+
+    pub(super) fn adjacency(&self, is_reversed: bool) -> Adjacency {
+        let oriented = |[from, to]: [usize; 2]| if is_reversed { [to, from] } else { [from, to] };
+        Adjacency::new(self.vertex_count, self.edges.iter().map(|edge| (oriented(edge.ends), edge.is_arc)))
+    }
+
+    pub(super) fn terminals(&self) -> Vec<usize> {
+        [&[self.source][..], &self.sinks].concat()
+    }
+
+    /// Drops the edges that lie on no path between terminals: all of them, where the target cannot be met.
+    pub(super) fn drop_useless_edges(&mut self) {
+        if self.goal != Goal::Connected {
+            let is_reached = self.adjacency(false).reached([self.source], |_, _| true);
+            let ends = if self.goal == Goal::Strong { vec![self.source] } else { self.sinks.clone() };
+            let leads_on = self.adjacency(true).reached(ends, |_, _| true);
+            let is_useful = |vertex: &usize| is_reached[*vertex] && leads_on[*vertex];
+            self.edges.retain(|edge| edge.ends.iter().all(is_useful));
+        }
+        let ends: Vec<_> = self.edges.iter().map(|edge| edge.ends).collect();
+        let mut is_useful =
+            between_terminals(self.vertex_count, &ends, &self.terminals()).unwrap_or_default().into_iter();
+        self.edges.retain(|_| is_useful.next() == Some(true));
+    }
+
+    pub(super) fn into_problem(self) -> Problem {
+        let Encoded { mut problem, .. } = self.encode_edges();
+        let mut is_terminal = vec![false; problem.vertex_count];
+        self.terminals().into_iter().for_each(|terminal| is_terminal[terminal] = true);
+        let spans = |leaf: &Leaf| {
+            if let Part::Link { ends, .. } = leaf.part {
+                ends.iter().all(|&end| is_terminal[end as usize])
+            } else {
+                true
+            }
+        };
+        if self.goal == Goal::Connected && !self.edges.is_empty() && problem.leaves.iter().all(spans) {
+            // Useless edges are gone, so the terminals are exactly the vertices that are still touched.
+            problem.goal = Goal::Spanning;
+        } else {
+            problem.leaves.push(certain(Part::Source(self.source as u32)));
+            problem.leaves.extend(self.sinks.iter().map(|&sink| certain(Part::Terminal(sink as u32))));
+        }
+        if problem.leaves.len() < 2 {
+            problem.leaves.push(certain(Part::Pin(self.source as u32)));
+        }
+        problem
+    }
+
+    /// The leaves for the edges and the units, without any for terminals.
+    pub(super) fn encode_edges(&self) -> Encoded {
+        let edges = || self.edges.iter().enumerate().filter(|(_, edge)| edge.ends[0] != edge.ends[1]);
+        let (mut uses, mut degree) = (vec![0; self.unit_count], vec![0; self.vertex_count]);
+        let mut common_ends: Vec<SmallVec<[usize; 2]>> = vec![SmallVec::new(); self.unit_count];
+        for (_, edge) in edges() {
+            edge.ends.iter().for_each(|&end| degree[end] += 1);
+            for &unit in &edge.needs {
+                if uses[unit] == 0 {
+                    common_ends[unit] = edge.ends.into();
+                }
+                common_ends[unit].retain(|end| edge.ends.contains(end));
+                uses[unit] += 1;
+            }
+        }
+
+        let problem = Problem {
+            goal: self.goal,
+            vertex_count: self.vertex_count,
+            anchors: Vec::new(),
+            leaves: Vec::new(),
+        };
+        let mut encoded = Encoded { problem, leaf_edges: Vec::new(), variable_units: Vec::new() };
+        let mut variable_of = vec![None; self.unit_count];
+        for (number, edge) in edges() {
+            let own = edge.needs.iter().copied().find(|&unit| uses[unit] == 1);
+            let shared = edge.needs.iter().copied().filter(|&unit| Some(unit) != own);
+            let guards: Vec<u32> = shared
+                .map(|unit| {
+                    let anchor = common_ends[unit].iter().copied().find(|&end| degree[end] == uses[unit]);
+                    *variable_of[unit].get_or_insert_with(|| encoded.add_variable(unit, anchor))
+                })
+                .collect();
+            encoded.add_edge(number, edge, own, &guards);
+        }
+        let leaf = |part, unit: usize| Leaf { part, input: Some(unit as u32) };
+        let variables = encoded
+            .variable_units
+            .iter()
+            .zip(0..)
+            .map(|(&unit, variable)| leaf(Part::Variable(variable), unit));
+        encoded
+            .problem
+            .leaves
+            .extend(variables.chain(self.vital.iter().map(|&unit| leaf(Part::Vital, unit))));
+        encoded
+    }
+}
+
+pub(super) struct Encoded {
+    /// Its link leaves come first.
+    pub(super) problem: Problem,
+    /// The edge of each link leaf.
+    pub(super) leaf_edges: Vec<usize>,
+    /// The unit of each variable.
+    pub(super) variable_units: Vec<usize>,
+}
+
+impl Encoded {
+    fn add_variable(&mut self, unit: usize, anchor: Option<usize>) -> u32 {
+        self.problem.anchors.push(anchor.map(|vertex| vertex as u32));
+        self.variable_units.push(unit);
+        self.variable_units.len() as u32 - 1
+    }
+
+    /// An edge with many guards becomes several links in series.
+    fn add_edge(&mut self, number: usize, edge: &Edge, mut own: Option<usize>, guards: &[u32]) {
+        let segments = guards.len().div_ceil(MAX_GUARDS).max(1);
+        let (mut from, mut groups) = (edge.ends[0], guards.chunks(MAX_GUARDS));
+        for segment in 1..=segments {
+            let to = if segment == segments { edge.ends[1] } else { self.problem.vertex_count };
+            self.problem.vertex_count += usize::from(segment < segments);
+            let guards = groups.next().unwrap_or_default().into();
+            let part = Part::Link {
+                ends: [from as u32, to as u32],
+                is_arc: edge.is_arc,
+                guards,
+                capacity: edge.capacity,
+            };
+            self.problem.leaves.push(Leaf { part, input: own.take().map(|unit| unit as u32) });
+            self.leaf_edges.push(number);
+            from = to;
+        }
+    }
+}
+
+pub(super) fn certain(part: Part) -> Leaf {
+    Leaf { part, input: None }
+}

@@ -1,0 +1,22 @@
+//! Why an analysis gives no answer.
+
+use crate::engine::Stop;
+use crate::model::{ChanceError, Element};
+
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) enum AnalysisError {
+    Stopped(Stop),
+    /// The first element that has no probability, and how many others lack one.
+    NoProbability(Element, usize),
+    BadChance(Element, ChanceError),
+    /// `exact` was asked for, but this element's probability is a float.
+    Inexact(Element),
+}
+
+impl From<Stop> for AnalysisError {
+    fn from(stop: Stop) -> Self {
+        Self::Stopped(stop)
+    }
+}
+
+pub(super) type Answer<T> = Result<T, AnalysisError>;

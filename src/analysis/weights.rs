@@ -1,0 +1,67 @@
+//! A system's probabilities as inputs for each of the engine's number types.
+
+use num_bigint::BigUint;
+use num_rational::BigRational;
+use num_traits::Zero;
+
+use super::system::System;
+use crate::engine::{Double, Input, Long, Weight};
+use crate::model::{Chance, Number};
+
+/// Below this, sums of floats have lost digits to underflow.
+pub(super) const SMALLEST_TRUSTED: f64 = 1e-280;
+
+impl System {
+    fn inputs<W>(&self, input: impl Fn(&Chance) -> Input<W>) -> Vec<Input<W>> {
+        self.units.iter().map(|unit| input(&unit.chance)).collect()
+    }
+
+    pub(super) fn float_inputs(&self) -> Vec<Input<f64>> {
+        self.inputs(|chance| Input { up: chance.p, down: chance.q })
+    }
+
+    pub(super) fn double_inputs(&self) -> Vec<Input<Double>> {
+        self.inputs(|chance| {
+            let smaller = if chance.p < chance.q { chance.works.clone() } else { chance.works.complement() };
+            let smaller = double(&smaller);
+            let larger = Double::one().minus(smaller);
+            if chance.p < chance.q {
+                Input { up: smaller, down: larger }
+            } else {
+                Input { up: larger, down: smaller }
+            }
+        })
+    }
+
+    pub(super) fn long_inputs(&self, precision: u64) -> Vec<Input<Long>> {
+        self.inputs(|chance| {
+            let Input { up, down } = fractions(chance);
+            Input { up: Long::from_fraction(&up, precision), down: Long::from_fraction(&down, precision) }
+        })
+    }
+
+    /// Numerators. Each input's two add up to its denominator.
+    pub(super) fn exact_inputs(&self) -> Vec<Input<BigUint>> {
+        self.inputs(|chance| {
+            let Input { up, down } = fractions(chance);
+            Input { up: up.numer().magnitude().clone(), down: down.numer().magnitude().clone() }
+        })
+    }
+}
+
+pub(super) fn double(number: &Number) -> Double {
+    number.exact().map_or_else(|| Double::new(number.to_f64()), Double::from_fraction)
+}
+
+/// Two fractions with one denominator that add up to 1. For floats, the smaller is taken as exact.
+pub(super) fn fractions(chance: &Chance) -> Input<BigRational> {
+    let complement =
+        |value: &BigRational| BigRational::new_raw(value.denom() - value.numer(), value.denom().clone());
+    let rational = |number: &Number| number.to_rational().unwrap_or_else(BigRational::zero);
+    let up = if chance.p < chance.q {
+        rational(&chance.works)
+    } else {
+        complement(&rational(&chance.works.complement()))
+    };
+    Input { down: complement(&up), up }
+}

@@ -1,0 +1,124 @@
+//! The limits on one analysis. Every long loop checks them.
+
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
+use std::time::{Duration, Instant};
+
+const POLL_INTERVAL: Duration = Duration::from_millis(5);
+/// No machine's default limit is below this, so a small job need not ask how much memory there is.
+const SURELY_AVAILABLE: u64 = 32 << 20;
+
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Limits {
+    pub(crate) time: Option<Duration>,
+    /// In bytes. `None` is half the machine's memory.
+    pub(crate) memory: Option<u64>,
+}
+
+/// Why an analysis ended without its answer.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Stop {
+    Interrupted,
+    TimeLimit(Duration),
+    MemoryLimit(u64),
+    /// The best plan found needs more memory than the limit.
+    CannotFit {
+        width: usize,
+        bytes: f64,
+        limit: u64,
+    },
+    /// No plan was found whose boundaries fit in a row.
+    TooWide,
+}
+
+/// Told how long the work has run, and what share of it is done where that is known.
+pub(crate) type Observer = Arc<dyn Fn(Duration, Option<f64>) + Send + Sync>;
+
+pub(crate) struct Budget {
+    limits: Limits,
+    interrupt: Arc<AtomicBool>,
+    observer: Option<Observer>,
+    pub(crate) started: Instant,
+    memory_at_start: u64,
+    next_poll_micros: AtomicU64,
+    /// The bits of an `f64` from 0 to 1, or of NaN.
+    progress: AtomicU64,
+}
+
+impl Budget {
+    pub(crate) fn new(limits: Limits, interrupt: Arc<AtomicBool>, observer: Option<Observer>) -> Self {
+        Self {
+            limits,
+            interrupt,
+            observer,
+            started: Instant::now(),
+            memory_at_start: resident_bytes(),
+            next_poll_micros: AtomicU64::new(POLL_INTERVAL.as_micros() as u64),
+            progress: AtomicU64::new(f64::NAN.to_bits()),
+        }
+    }
+
+    /// Costs about as much as reading the clock, so call it every few microseconds of work at most.
+    pub(crate) fn check(&self) -> Result<(), Stop> {
+        if self.interrupt.load(Relaxed) {
+            return Err(Stop::Interrupted);
+        }
+        let elapsed = self.started.elapsed();
+        if let Some(limit) = self.limits.time.filter(|&limit| elapsed > limit) {
+            return Err(Stop::TimeLimit(limit));
+        }
+        if elapsed.as_micros() as u64 >= self.next_poll_micros.load(Relaxed) {
+            self.poll_memory(0)?;
+            self.next_poll_micros.store((elapsed + POLL_INTERVAL).as_micros() as u64, Relaxed);
+            if let Some(observer) = &self.observer {
+                observer(
+                    elapsed,
+                    Some(f64::from_bits(self.progress.load(Relaxed))).filter(|share| !share.is_nan()),
+                );
+            }
+        }
+        Ok(())
+    }
+
+    /// Call before allocating `bytes` at one stroke.
+    pub(crate) fn reserve(&self, bytes: usize) -> Result<(), Stop> {
+        if bytes > 1 << 20 { self.poll_memory(bytes as u64) } else { Ok(()) }
+    }
+
+    /// The memory limit, if `bytes` is above it.
+    pub(crate) fn exceeded_by(&self, bytes: f64) -> Option<u64> {
+        let limit = self.limits.memory.or_else(|| (bytes > SURELY_AVAILABLE as f64).then(half_the_machine));
+        limit.filter(|&limit| bytes > limit as f64)
+    }
+
+    pub(crate) fn set_progress(&self, share: f64) {
+        self.progress.store(share.to_bits(), Relaxed);
+    }
+
+    fn poll_memory(&self, more: u64) -> Result<(), Stop> {
+        let used = resident_bytes().saturating_sub(self.memory_at_start).saturating_add(more);
+        self.exceeded_by(used as f64).map_or(Ok(()), |limit| Err(Stop::MemoryLimit(limit)))
+    }
+}
+
+impl Default for Budget {
+    fn default() -> Self {
+        Self::new(Limits::default(), Arc::default(), None)
+    }
+}
+
+fn resident_bytes() -> u64 {
+    memory_stats::memory_stats().map_or(0, |stats| stats.physical_mem as u64)
+}
+
+/// Half the memory of the machine, or of the container where that has less.
+fn half_the_machine() -> u64 {
+    static HALF: OnceLock<u64> = OnceLock::new();
+    *HALF.get_or_init(|| {
+        let known = sysinfo::System::new().into_iter().flat_map(|mut system| {
+            system.refresh_memory();
+            [Some(system.total_memory()), system.cgroup_limits().map(|limits| limits.total_memory)]
+        });
+        known.flatten().filter(|&bytes| bytes > 0).min().map_or(2 << 30, |bytes| bytes / 2)
+    })
+}

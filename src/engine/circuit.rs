@@ -1,0 +1,207 @@
+//! The joins of a problem as plain arithmetic: for each pair of rows, the row it adds to.
+//!
+//! Finding the rows is the costly part and is done once. Any number type can then be run through
+//! the circuit, forward for the totals and backward for their gradient.
+
+use super::pairing::{Pairing, arranged};
+use super::rules::{Branch, Verdict};
+use super::weight::{Input, Totals, Weight, branch_weights};
+use super::{Budget, Stop};
+
+/// A table that the circuit starts from.
+pub(super) struct Source {
+    pub(super) input: Option<u32>,
+    pub(super) branches: smallvec::SmallVec<[Branch; 8]>,
+}
+
+/// One join. Tables are numbered with the sources first, then one for each gate in order.
+pub(super) struct Gate {
+    pub(super) tables: [usize; 2],
+    pub(super) pairing: Pairing,
+    /// The row that each pair adds to, in the order of the tiles.
+    pub(super) targets: Vec<u32>,
+    pub(super) rows: usize,
+}
+
+pub(crate) struct Circuit {
+    pub(super) sources: Vec<Source>,
+    pub(super) gates: Vec<Gate>,
+    /// What each row of the last table means. `None` rows lack their destination.
+    pub(super) verdicts: Vec<Option<Verdict>>,
+}
+
+/// How a total changes with the weights of one input.
+#[derive(Debug, Clone)]
+pub(crate) struct Slope<W> {
+    /// The part from states in which the input is up and matters, and the same for down.
+    pub(crate) up: W,
+    pub(crate) down: W,
+    /// The part that does not depend on the input's state. It is kept apart so that it never cancels.
+    pub(crate) either: W,
+}
+
+/// A forward pass that kept its tables, each in the order that its gate reads it.
+pub(crate) struct Pass<'a, W> {
+    circuit: &'a Circuit,
+    tables: Vec<Vec<W>>,
+    input_count: usize,
+    pub(crate) totals: Totals<W>,
+}
+
+impl Circuit {
+    /// Whether any state of the inputs leads to this verdict.
+    pub(crate) fn allows(&self, verdict: Verdict) -> bool {
+        self.verdicts.contains(&Some(verdict))
+    }
+
+    pub(crate) fn totals<W: Weight>(&self, inputs: &[Input<W>], budget: &Budget) -> Result<Totals<W>, Stop> {
+        self.run(inputs, false, budget).map(|pass| pass.totals)
+    }
+
+    pub(crate) fn forward<W: Weight>(
+        &self,
+        inputs: &[Input<W>],
+        budget: &Budget,
+    ) -> Result<Pass<'_, W>, Stop> {
+        self.run(inputs, true, budget)
+    }
+
+    fn run<W: Weight>(
+        &self,
+        inputs: &[Input<W>],
+        keeps_tables: bool,
+        budget: &Budget,
+    ) -> Result<Pass<'_, W>, Stop> {
+        let weights = |source: &Source| {
+            branch_weights(source.branches.iter().copied(), source.input.map(|input| &inputs[input as usize]))
+        };
+        let mut tables: Vec<Vec<W>> = self.sources.iter().map(weights).collect();
+        for gate in &self.gates {
+            let [left, right] = [0, 1].map(|side| {
+                arranged(std::mem::take(&mut tables[gate.tables[side]]), &gate.pairing.orders[side])
+            });
+            budget.reserve(gate.rows * left.first().map_or(0, W::bytes))?;
+            let mut sums = vec![W::zero(); gate.rows];
+            gate.each_run(budget, |first, r, targets| {
+                for (weight, &target) in left[first..].iter().zip(targets) {
+                    sums[target as usize].add_product(weight, &right[r]);
+                }
+            })?;
+            if keeps_tables {
+                (tables[gate.tables[0]], tables[gate.tables[1]]) = (left, right);
+            }
+            tables.push(sums);
+        }
+        let total = |verdict| {
+            let rows = self.verdicts.iter().zip(&tables[tables.len() - 1]);
+            rows.filter(|(own, _)| **own == Some(verdict))
+                .fold(W::zero(), |sum, (_, weight)| sum.plus(weight))
+        };
+        let totals = Totals { works: total(Verdict::Works), fails: total(Verdict::Fails) };
+        Ok(Pass { circuit: self, tables, input_count: inputs.len(), totals })
+    }
+}
+
+impl Gate {
+    /// Visits runs of pairs: the first left row, the right row, and the targets of the left rows from there on.
+    fn each_run(&self, budget: &Budget, mut visit: impl FnMut(usize, usize, &[u32])) -> Result<(), Stop> {
+        let (mut done, mut checked) = (0, 0);
+        for tile in self.pairing.tiles() {
+            for r in tile.right {
+                visit(tile.left.start, r, &self.targets[done..done + tile.left.len()]);
+                done += tile.left.len();
+            }
+            if done - checked > 1024 {
+                checked = done;
+                budget.check()?;
+            }
+        }
+        budget.check()
+    }
+}
+
+impl<W: Weight> Pass<'_, W> {
+    /// The slope of one total for each input, or `None` for an input that the circuit does not read.
+    pub(crate) fn slopes(&self, verdict: Verdict, budget: &Budget) -> Result<Vec<Option<Slope<W>>>, Stop> {
+        let mut adjoints = self.seed(verdict);
+        for gate in self.circuit.gates.iter().rev() {
+            self.step_back(gate, &mut adjoints, budget)?;
+        }
+        let mut slopes: Vec<Option<Slope<W>>> = vec![None; self.input_count];
+        for (source, adjoints) in self.circuit.sources.iter().zip(&adjoints) {
+            let part = |branch| {
+                let rows = source.branches.iter().zip(adjoints).filter(|(own, _)| **own == branch);
+                rows.fold(W::zero(), |sum, (_, adjoint)| sum.plus(adjoint))
+            };
+            if let Some(input) = source.input {
+                slopes[input as usize] = Some(Slope {
+                    up: part(Branch::Up),
+                    down: part(Branch::Down),
+                    either: part(Branch::Either),
+                });
+            }
+        }
+        Ok(slopes)
+    }
+
+    /// For each row of the last join's left table: its weight, and the weight with which the right
+    /// table turns it into this verdict.
+    pub(crate) fn last_join(&self, verdict: Verdict, budget: &Budget) -> Result<Vec<(W, W)>, Stop> {
+        let (gate, mut adjoints) = (&self.circuit.gates[self.circuit.gates.len() - 1], self.seed(verdict));
+        self.step_back(gate, &mut adjoints, budget)?;
+        let weights = restored(self.tables[gate.tables[0]].clone(), &gate.pairing.orders[0]);
+        Ok(weights.into_iter().zip(adjoints.swap_remove(gate.tables[0])).collect())
+    }
+
+    fn seed(&self, verdict: Verdict) -> Vec<Vec<W>> {
+        let mut adjoints = vec![Vec::new(); self.tables.len() - 1];
+        adjoints.push(
+            self.circuit
+                .verdicts
+                .iter()
+                .map(|&own| if own == Some(verdict) { W::one() } else { W::zero() })
+                .collect(),
+        );
+        adjoints
+    }
+
+    /// Replaces the adjoints of the last table, which is this gate's, with those of the gate's two inputs.
+    fn step_back(&self, gate: &Gate, adjoints: &mut Vec<Vec<W>>, budget: &Budget) -> Result<(), Stop> {
+        let above = adjoints.pop().unwrap_or_default();
+        let [left, right] = gate.tables.map(|table| &self.tables[table]);
+        let for_left = || {
+            let mut sums = vec![W::zero(); left.len()];
+            let visit = |first: usize, r: usize, targets: &[u32]| {
+                for (sum, &target) in sums[first..].iter_mut().zip(targets) {
+                    sum.add_product(&above[target as usize], &right[r]);
+                }
+            };
+            gate.each_run(budget, visit).map(|()| restored(sums, &gate.pairing.orders[0]))
+        };
+        let for_right = || {
+            let mut sums = vec![W::zero(); right.len()];
+            let visit = |first: usize, r: usize, targets: &[u32]| {
+                for (weight, &target) in left[first..].iter().zip(targets) {
+                    sums[r].add_product(&above[target as usize], weight);
+                }
+            };
+            gate.each_run(budget, visit).map(|()| restored(sums, &gate.pairing.orders[1]))
+        };
+        let (of_left, of_right) = if gate.targets.len() > 8192 {
+            rayon::join(for_left, for_right)
+        } else {
+            (for_left(), for_right())
+        };
+        (adjoints[gate.tables[0]], adjoints[gate.tables[1]]) = (of_left?, of_right?);
+        Ok(())
+    }
+}
+
+/// Undoes `arranged`.
+fn restored<T>(items: Vec<T>, order: &[u32]) -> Vec<T> {
+    let mut inverse = vec![0; order.len()];
+    for (&row, position) in order.iter().zip(0..) {
+        inverse[row as usize] = position;
+    }
+    arranged(items, &inverse)
+}

@@ -1,0 +1,109 @@
+//! Numbers distinct rows in order of arrival, by open addressing.
+//!
+//! A join spends most of its time here. A general hash map cannot keep the rows in one dense array
+//! that then becomes the table.
+
+use std::hash::{Hash, Hasher};
+
+const EMPTY: u32 = u32::MAX;
+
+/// Multiplicative hashing, whose high bits are the good ones.
+#[derive(Default)]
+struct RowHasher(u64);
+
+impl Hasher for RowHasher {
+    #[inline(always)]
+    fn finish(&self) -> u64 {
+        self.0
+    }
+
+    fn write(&mut self, bytes: &[u8]) {
+        let (words, rest) = bytes.as_chunks();
+        words.iter().for_each(|word| self.write_u64(u64::from_le_bytes(*word)));
+        self.write_u64(rest.iter().fold(0, |word, &byte| word << 8 | u64::from(byte)));
+    }
+
+    #[inline(always)]
+    fn write_u16(&mut self, word: u16) {
+        self.write_u64(word.into());
+    }
+
+    #[inline(always)]
+    fn write_u32(&mut self, word: u32) {
+        self.write_u64(word.into());
+    }
+
+    #[inline(always)]
+    fn write_u64(&mut self, word: u64) {
+        let mixed = self.0 ^ word;
+        self.0 = (mixed ^ (mixed >> 29)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    }
+}
+
+#[inline(always)]
+pub(super) fn hash(row: &impl Hash) -> u64 {
+    let mut hasher = RowHasher::default();
+    row.hash(&mut hasher);
+    hasher.finish()
+}
+
+pub(super) struct RowIndex<K> {
+    pub(super) rows: Vec<K>,
+    slots: Vec<u32>,
+    /// The top bits of the hash have chosen the shard, so they are the same for all rows here.
+    shard_bits: u32,
+    slot_bits: u32,
+}
+
+impl<K> Default for RowIndex<K> {
+    fn default() -> Self {
+        Self { rows: Vec::new(), slots: Vec::new(), shard_bits: 0, slot_bits: 0 }
+    }
+}
+
+impl<K: Hash + Eq> RowIndex<K> {
+    /// Empties the index and keeps its memory.
+    pub(super) fn reset(&mut self, expected_rows: usize, shard_bits: u32) {
+        self.rows.clear();
+        self.shard_bits = shard_bits;
+        self.resize((4 * expected_rows).max(4).next_power_of_two());
+    }
+
+    /// The row's number, which is the count of rows so far if it is new.
+    #[inline(always)]
+    pub(super) fn number(&mut self, row: K) -> usize {
+        let mut at = self.home(&row);
+        loop {
+            match self.slots[at] {
+                EMPTY => break,
+                number if self.rows[number as usize] == row => return number as usize,
+                _ => at = (at + 1) & (self.slots.len() - 1),
+            }
+        }
+        self.slots[at] = self.rows.len() as u32;
+        self.rows.push(row);
+        if 3 * self.rows.len() > self.slots.len() {
+            self.resize(2 * self.slots.len());
+        }
+        self.rows.len() - 1
+    }
+
+    #[inline(always)]
+    fn home(&self, row: &K) -> usize {
+        ((hash(row) << self.shard_bits) >> (u64::BITS - self.slot_bits)) as usize
+    }
+
+    #[cold]
+    fn resize(&mut self, size: usize) {
+        self.slots.clear();
+        self.slots.resize(size, EMPTY);
+        self.slot_bits = size.ilog2();
+        for (row, number) in self.rows.iter().zip(0..) {
+            let mut at = self.home(row);
+            while self.slots[at] != EMPTY {
+                at = (at + 1) & (size - 1);
+            }
+            self.slots[at] = number;
+        }
+    }
+}

@@ -1,0 +1,200 @@
+//! The join loop: combine pairs of rows, and gather the equal results.
+//!
+//! A large join sorts its results into shards by hash, then gathers each shard while it fits the
+//! cache. Both halves run in parallel. The split depends only on the tables' sizes and every row's
+//! terms arrive in a fixed order, so the result is the same for any number of threads.
+
+use std::hash::Hash;
+
+use rayon::prelude::*;
+
+use super::index::{RowIndex, hash};
+use super::pairing::{Block, Pairing};
+use super::{Budget, Stop};
+
+/// Below this many pairs, threads and shards cost more than they save.
+const SMALL_JOIN: usize = 24_000;
+const ROWS_PER_SHARD: usize = 4096;
+const MAX_SHARD_BITS: u32 = 8;
+const BATCH_PAIRS: usize = 16_384;
+
+/// What a join does with each pair, besides finding its row.
+pub(super) trait Gather: Sync {
+    /// What travels with the pair to its shard.
+    type Item: Copy + Send + Sync;
+
+    /// `pair` counts the pairs in the order of the tiles.
+    fn item(&self, left: usize, right: usize, pair: usize) -> Self::Item;
+    /// `row` is counted within the shard. `sums` has an entry for each earlier row, if it is used at all.
+    fn gather(&self, sums: &mut Vec<f64>, shard: usize, row: usize, item: Self::Item);
+}
+
+struct Shard<K> {
+    index: RowIndex<K>,
+    sums: Vec<f64>,
+}
+
+/// The results of some tiles, by shard.
+type Batch<K, I> = Vec<Vec<(K, I)>>;
+
+/// Memory that serves one join after another, because fresh pages cost more than the join itself.
+pub(super) struct Workspace<K, I> {
+    shards: Vec<Shard<K>>,
+    shard_count: usize,
+    batches: Vec<Batch<K, I>>,
+}
+
+impl<K, I> Default for Workspace<K, I> {
+    fn default() -> Self {
+        Self { shards: Vec::new(), shard_count: 0, batches: Vec::new() }
+    }
+}
+
+impl<K: Clone + Hash + Eq + Send + Sync, I: Copy + Send + Sync> Workspace<K, I> {
+    /// `combine` takes a left and a right row. `progress` is told the share of pairs done.
+    pub(super) fn join<A: Sync>(
+        &mut self,
+        (left, right): (&[K], &[A]),
+        pairing: &Pairing,
+        combine: impl Fn(&K, &A) -> K + Sync,
+        gather: &impl Gather<Item = I>,
+        budget: &Budget,
+        progress: impl Fn(f64),
+    ) -> Result<(), Stop> {
+        let pairs = pairing.pairs();
+        let expected_rows = pairs.min(left.len().max(right.len()));
+        let shard_bits = if pairs < SMALL_JOIN {
+            0
+        } else {
+            (expected_rows / ROWS_PER_SHARD).max(8).ilog2().min(MAX_SHARD_BITS)
+        };
+        self.shard_count = 1 << shard_bits;
+        if self.shards.len() < self.shard_count {
+            self.shards
+                .resize_with(self.shard_count, || Shard { index: RowIndex::default(), sums: Vec::new() });
+        }
+        let shards = &mut self.shards[..self.shard_count];
+        let reset = |shard: &mut Shard<K>| {
+            shard.index.reset(expected_rows >> shard_bits, shard_bits);
+            shard.sums.clear();
+        };
+        let mut first_pair = 0;
+        let mut tiles = pairing.tiles().map(|tile| {
+            first_pair += tile.pairs();
+            (first_pair - tile.pairs(), tile)
+        });
+
+        if let [shard] = shards {
+            reset(shard);
+            for (first_pair, tile) in tiles {
+                each_pair((left, right), &tile, first_pair, &combine, gather, |row, item| {
+                    gather.gather(&mut shard.sums, 0, shard.index.number(row), item);
+                });
+            }
+            return budget.check();
+        }
+
+        // A round must bring each shard enough work to pay for fetching it into the cache.
+        let batch_pairs = BATCH_PAIRS.max(256 << shard_bits);
+        let batches_in_round = (expected_rows / batch_pairs).clamp(16, 48);
+        let mut done = 0;
+        while done < pairs {
+            let round: Vec<_> =
+                (0..batches_in_round).map_while(|_| take_batch(&mut tiles, batch_pairs)).collect();
+            if self.batches.len() < round.len() {
+                budget.reserve(round.len() * batch_pairs * size_of::<(K, I)>())?;
+                self.batches.resize_with(round.len(), Vec::new);
+            }
+            let batches = &mut self.batches[..round.len()];
+            batches.par_iter_mut().zip(&round).with_max_len(1).try_for_each(|(batch, tiles)| {
+                batch.resize_with(1 << shard_bits, Vec::new);
+                batch.iter_mut().for_each(Vec::clear);
+                for (first_pair, tile) in tiles {
+                    each_pair((left, right), tile, *first_pair, &combine, gather, |row, item| {
+                        batch[(hash(&row) >> (u64::BITS - shard_bits)) as usize].push((row, item));
+                    });
+                    budget.check()?;
+                }
+                Ok(())
+            })?;
+            let batches = &*batches;
+            shards.par_iter_mut().enumerate().with_max_len(1).try_for_each(|(number, shard)| {
+                if done == 0 {
+                    reset(shard);
+                }
+                for (row, item) in batches.iter().flat_map(|batch| &batch[number]) {
+                    gather.gather(&mut shard.sums, number, shard.index.number(row.clone()), *item);
+                }
+                budget.check()
+            })?;
+            done += round.iter().flatten().map(|(_, tile)| tile.pairs()).sum::<usize>();
+            progress(done as f64 / pairs as f64);
+        }
+        Ok(())
+    }
+
+    /// Where each shard's rows start in the joined table.
+    pub(super) fn shard_starts(&self) -> Vec<usize> {
+        let sizes = self.shards[..self.shard_count].iter().map(|shard| shard.index.rows.len());
+        sizes.scan(0, |next, size| Some(std::mem::replace(next, *next + size))).collect()
+    }
+
+    /// Replaces `rows` and `sums` with those of the last join.
+    pub(super) fn collect(
+        &mut self,
+        rows: &mut Vec<K>,
+        sums: &mut Vec<f64>,
+        budget: &Budget,
+    ) -> Result<(), Stop> {
+        let shards = &mut self.shards[..self.shard_count];
+        let count: usize = shards.iter().map(|shard| shard.index.rows.len()).sum();
+        budget.reserve(count.saturating_sub(rows.capacity()) * (size_of::<K>() + size_of::<f64>()))?;
+        let (mut row_parts, sum_parts): (Vec<_>, Vec<_>) =
+            shards.iter_mut().map(|shard| (&mut shard.index.rows, &shard.sums)).unzip();
+        let mut move_rows = || {
+            rows.clear();
+            rows.reserve_exact(count);
+            row_parts.iter_mut().for_each(|part| rows.append(part));
+        };
+        let mut copy_sums = || {
+            sums.clear();
+            sums.reserve_exact(sum_parts.iter().map(|part| part.len()).sum());
+            sum_parts.iter().for_each(|part| sums.extend_from_slice(part));
+        };
+        if count > SMALL_JOIN {
+            rayon::join(move_rows, copy_sums);
+        } else {
+            move_rows();
+            copy_sums();
+        }
+        Ok(())
+    }
+}
+
+/// The next tiles, up to about `size` pairs.
+fn take_batch(tiles: &mut impl Iterator<Item = (usize, Block)>, size: usize) -> Option<Vec<(usize, Block)>> {
+    let (mut batch, mut pairs) = (Vec::new(), 0);
+    while let Some(tile) = (4 * pairs < 3 * size).then(|| tiles.next()).flatten() {
+        pairs += tile.1.pairs();
+        batch.push(tile);
+    }
+    (pairs > 0).then_some(batch)
+}
+
+#[inline(always)]
+fn each_pair<K, A, G: Gather>(
+    (left, right): (&[K], &[A]),
+    tile: &Block,
+    mut pair: usize,
+    combine: &impl Fn(&K, &A) -> K,
+    gather: &G,
+    mut take: impl FnMut(K, G::Item),
+) {
+    for r in tile.right.clone() {
+        let action = &right[r];
+        for (row, l) in left[tile.left.clone()].iter().zip(tile.left.start..) {
+            take(combine(row, action), gather.item(l, r, pair));
+            pair += 1;
+        }
+    }
+}

@@ -1,0 +1,172 @@
+//! Gives each boundary vertex and variable a slot in the rows of each table.
+//!
+//! The left table of a join keeps its slots, so its rows, which are many, are never rearranged.
+
+use smallvec::SmallVec;
+
+use super::Stop;
+use super::plan::Plan;
+use super::problem::{Goal, Problem, Uses};
+
+/// A set of slots, one bit each.
+pub(super) type Slots = u128;
+/// One bit is kept back to say that a row holds a destination.
+const MAX_SLOTS: usize = 127;
+
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Seat {
+    /// A vertex or a variable.
+    pub(super) index: u32,
+    pub(super) slot: u8,
+    uses: Uses,
+}
+
+pub(super) type Seats = SmallVec<[Seat; 3]>;
+
+/// How the vertices, or the variables, of two tables come together.
+#[derive(Debug, Clone, Default)]
+pub(super) struct Merge {
+    /// Each slot of the right table, with its slot in the joined one.
+    pub(super) moves: SmallVec<[(u8, u8); 8]>,
+    pub(super) left: Slots,
+    pub(super) right: Slots,
+    /// The slots that become interior.
+    pub(super) dropped: Slots,
+}
+
+impl Merge {
+    pub(super) fn union(&self) -> Slots {
+        self.left | self.right
+    }
+
+    /// The right table's slots, as slots of the joined one.
+    pub(super) fn moved(&self, slots: Slots) -> Slots {
+        self.moves.iter().fold(0, |moved, &(from, to)| moved | (slots >> from & 1) << to)
+    }
+}
+
+/// One join, in terms of slots.
+#[derive(Debug, Clone)]
+pub(super) struct Step {
+    pub(super) tables: [usize; 2],
+    pub(super) vertices: Merge,
+    pub(super) variables: Merge,
+    /// The boundary vertices that the rest of the network can enter, and those it can leave.
+    pub(super) enterable: Slots,
+    pub(super) leavable: Slots,
+    /// Whether every terminal is in the joined piece.
+    pub(super) has_all_terminals: bool,
+    /// The share of the plan's work that is done after this step.
+    pub(super) progress: f64,
+}
+
+/// The boundary of one table.
+#[derive(Debug, Clone, Default)]
+pub(super) struct Boundary {
+    pub(super) vertices: Seats,
+    pub(super) variables: Seats,
+    /// Terminal leaves inside or, where all vertices are terminals, interior vertices.
+    terminals: usize,
+}
+
+pub(super) struct Layout {
+    pub(super) steps: Vec<Step>,
+    pub(super) boundaries: Vec<Boundary>,
+    pub(super) vertex_slots: usize,
+    pub(super) variable_slots: usize,
+}
+
+impl Layout {
+    pub(super) fn new(problem: &Problem, plan: &Plan) -> Result<Self, Stop> {
+        let mut vertex_uses = vec![Uses::default(); problem.vertex_count];
+        let mut variable_uses = vec![Uses::default(); problem.anchors.len()];
+        let mut boundaries = Vec::with_capacity(2 * problem.leaves.len());
+        for leaf in &problem.leaves {
+            let variables = leaf.part.variables().iter().map(|&variable| (variable, Uses::BOTH));
+            boundaries.push(Boundary {
+                vertices: seat(problem.vertices(&leaf.part), &mut vertex_uses),
+                variables: seat(variables, &mut variable_uses),
+                terminals: usize::from(leaf.part.is_terminal()),
+            });
+        }
+        let terminal_count = match problem.goal {
+            Goal::Spanning => vertex_uses.iter().filter(|&&uses| uses != Uses::default()).count(),
+            _ => problem.leaves.iter().filter(|leaf| leaf.part.is_terminal()).count(),
+        };
+
+        let (mut steps, mut work) = (Vec::with_capacity(plan.joins.len()), 0.0);
+        for join in &plan.joins {
+            let tables = join.tables.map(|table| table as usize);
+            let [left, right] = tables.map(|table| &boundaries[table]);
+            let (vertex_seats, vertices) = merge(&left.vertices, &right.vertices, &vertex_uses)?;
+            let (variable_seats, variables) = merge(&left.variables, &right.variables, &variable_uses)?;
+            let mut terminals = left.terminals + right.terminals;
+            let has_all_terminals = if problem.goal == Goal::Spanning {
+                terminals += vertices.dropped.count_ones() as usize;
+                terminals + vertex_seats.len() == terminal_count
+            } else {
+                terminals == terminal_count
+            };
+            let with_more = |count: fn(Uses) -> u32| {
+                let seats = vertex_seats
+                    .iter()
+                    .filter(|seat| count(seat.uses) < count(vertex_uses[seat.index as usize]));
+                slots_of(seats)
+            };
+            let (enterable, leavable) = (with_more(|uses| uses.entering), with_more(|uses| uses.leaving));
+            work += join.cost;
+            steps.push(Step {
+                tables,
+                vertices,
+                variables,
+                enterable,
+                leavable,
+                has_all_terminals,
+                progress: work / plan.cost,
+            });
+            boundaries.push(Boundary { vertices: vertex_seats, variables: variable_seats, terminals });
+        }
+        let most = |merge: fn(&Step) -> &Merge| {
+            (Slots::BITS - steps.iter().fold(0, |all, step| all | merge(step).union()).leading_zeros())
+                as usize
+        };
+        let (vertex_slots, variable_slots) = (most(|step| &step.vertices), most(|step| &step.variables));
+        Ok(Self { steps, boundaries, vertex_slots, variable_slots })
+    }
+}
+
+fn seat(touched: impl IntoIterator<Item = (u32, Uses)>, totals: &mut [Uses]) -> Seats {
+    let seats: Seats =
+        touched.into_iter().zip(0..).map(|((index, uses), slot)| Seat { index, slot, uses }).collect();
+    for seat in &seats {
+        totals[seat.index as usize] += seat.uses;
+    }
+    seats
+}
+
+fn merge(left: &Seats, right: &Seats, totals: &[Uses]) -> Result<(Seats, Merge), Stop> {
+    let mut seats = left.clone();
+    let mut merge = Merge { left: slots_of(left), ..Merge::default() };
+    for seat in right {
+        let slot = if let Some(shared) = seats.iter_mut().find(|known| known.index == seat.index) {
+            shared.uses += seat.uses;
+            shared.slot
+        } else {
+            let slot = merge.union().trailing_ones() as u8;
+            if usize::from(slot) >= MAX_SLOTS {
+                return Err(Stop::TooWide);
+            }
+            seats.push(Seat { slot, ..*seat });
+            slot
+        };
+        merge.moves.push((seat.slot, slot));
+        merge.right |= 1 << slot;
+    }
+    seats.retain(|seat| seat.uses != totals[seat.index as usize]);
+    merge.dropped = merge.union() & !slots_of(&seats);
+    Ok((seats, merge))
+}
+
+fn slots_of<'a>(seats: impl IntoIterator<Item = &'a Seat>) -> Slots {
+    seats.into_iter().fold(0, |slots, seat| slots | 1 << seat.slot)
+}

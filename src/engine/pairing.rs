@@ -1,0 +1,112 @@
+//! Which rows of two tables meet: those that agree on the variables they share, and that do not both
+//! hold a destination.
+
+use std::ops::Range;
+
+use super::layout::{Slots, Step};
+use super::rules::{Context, Row};
+
+/// Pairs of rows in one tile: enough to be worth a task, few enough to stay in the cache.
+const TILE_PAIRS: usize = 8192;
+const TILE_LEFT_ROWS: usize = 256;
+
+/// Every row in `left` meets every row in `right`, right row by right row.
+#[derive(Debug, Clone)]
+pub(super) struct Block {
+    pub(super) left: Range<usize>,
+    pub(super) right: Range<usize>,
+}
+
+impl Block {
+    pub(super) fn pairs(&self) -> usize {
+        self.left.len() * self.right.len()
+    }
+
+    /// The block in small parts. They depend on nothing but the block, so sums keep their order.
+    pub(super) fn tiles(&self) -> impl Iterator<Item = Self> {
+        let left_rows =
+            (TILE_PAIRS / self.right.len().max(1)).max(TILE_LEFT_ROWS).min(self.left.len().max(1));
+        let parts = |range: Range<usize>, size: usize| {
+            range.clone().step_by(size).map(move |at| at..range.end.min(at + size))
+        };
+        parts(self.left.clone(), left_rows).flat_map(move |left| {
+            parts(self.right.clone(), TILE_PAIRS / left_rows)
+                .map(move |right| Self { left: left.clone(), right })
+        })
+    }
+}
+
+#[derive(Debug, Clone, Default)]
+pub(super) struct Pairing {
+    /// For each table, the rows in the order that the blocks count them. Empty where that is their own.
+    pub(super) orders: [Vec<u32>; 2],
+    pub(super) blocks: Vec<Block>,
+}
+
+impl Pairing {
+    /// The right rows must be prepared, so that both sides use the same slots. Rows that meet the same
+    /// partners keep their order.
+    pub(super) fn new<S, A, C: Context>(
+        step: &Step,
+        left: &[Row<S, C>],
+        right: &[Row<A, C>],
+        has_destinations: bool,
+    ) -> Self {
+        let shared = step.variables.left & step.variables.right;
+        if shared == 0 && !has_destinations {
+            return Self {
+                orders: Default::default(),
+                blocks: vec![Block { left: 0..left.len(), right: 0..right.len() }],
+            };
+        }
+        let class = |context: C| {
+            (context.unpack() & shared) << 1 | Slots::from(context.unpack() & C::DESTINATION != 0)
+        };
+        let (left_order, left_runs) = runs(left.iter().map(|row| class(row.context)));
+        let (right_order, right_runs) = runs(right.iter().map(|row| class(row.context)));
+        let mut blocks = Vec::new();
+        for (class, left) in left_runs {
+            for partner in [class & !1].into_iter().chain((class & 1 == 0).then_some(class | 1)) {
+                if let Ok(at) = right_runs.binary_search_by_key(&partner, |(class, _)| *class) {
+                    blocks.push(Block { left: left.clone(), right: right_runs[at].1.clone() });
+                }
+            }
+        }
+        Self { orders: [left_order, right_order], blocks }
+    }
+
+    pub(super) fn pairs(&self) -> usize {
+        self.blocks.iter().map(Block::pairs).sum()
+    }
+
+    pub(super) fn tiles(&self) -> impl Iterator<Item = Block> {
+        self.blocks.iter().flat_map(Block::tiles)
+    }
+}
+
+/// Puts one table's items in the order that the blocks count them.
+pub(super) fn arranged<T>(items: Vec<T>, order: &[u32]) -> Vec<T> {
+    if order.is_empty() {
+        return items;
+    }
+    let mut items: Vec<_> = items.into_iter().map(Some).collect();
+    order.iter().filter_map(|&at| items[at as usize].take()).collect()
+}
+
+/// An order that sorts the classes, and the range that each then covers.
+fn runs(classes: impl Iterator<Item = Slots>) -> (Vec<u32>, Vec<(Slots, Range<usize>)>) {
+    let mut members = rustc_hash::FxHashMap::<Slots, Vec<u32>>::default();
+    for (class, row) in classes.zip(0..) {
+        members.entry(class).or_default().push(row);
+    }
+    let mut members: Vec<_> = members.into_iter().collect();
+    members.sort_unstable_by_key(|(class, _)| *class);
+    let mut order = Vec::new();
+    let run = |(class, rows): (Slots, Vec<u32>)| {
+        let start = order.len();
+        order.extend(rows);
+        (class, start..order.len())
+    };
+    let runs = members.into_iter().map(run).collect();
+    (order, runs)
+}

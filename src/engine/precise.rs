@@ -1,0 +1,163 @@
+//! Weights with more precision than a float, for differences that cancel and totals that underflow.
+//!
+//! They are written here, not taken from a crate, because they need only add products of
+//! non-negative numbers, and that operation is the inner loop.
+
+use num_bigint::{BigInt, BigUint};
+use num_rational::BigRational;
+use num_traits::{ToPrimitive, Zero};
+
+use super::Weight;
+
+/// The unrounded sum of two floats: about 31 digits.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Double {
+    high: f64,
+    low: f64,
+}
+
+impl Double {
+    pub(crate) fn new(value: f64) -> Self {
+        Self { high: value, low: 0.0 }
+    }
+
+    pub(crate) fn from_fraction(value: &BigRational) -> Self {
+        let small = |part: &BigInt| part.to_u64().filter(|&part| part < 1 << 53).map(|part| part as f64);
+        if let (Some(numerator), Some(denominator)) = (small(value.numer()), small(value.denom())) {
+            return Self::new(numerator).divided_by(Self::new(denominator));
+        }
+        let high = value.to_f64().unwrap_or(0.0);
+        let low = BigRational::from_float(high).and_then(|high| {
+            let numerator = value.numer() * high.denom() - high.numer() * value.denom();
+            BigRational::new_raw(numerator, value.denom() * high.denom()).to_f64()
+        });
+        Self { high, low: low.unwrap_or(0.0) }
+    }
+
+    pub(crate) fn to_f64(self) -> f64 {
+        self.high
+    }
+
+    pub(crate) fn minus(self, other: Self) -> Self {
+        let (high, error) = exact_sum(self.high, -other.high);
+        let (high, low) = exact_sum(high, error + (self.low - other.low));
+        Self { high, low }
+    }
+
+    pub(crate) fn times(self, other: Self) -> Self {
+        let mut product = Self::zero();
+        product.add_product(&self, &other);
+        product
+    }
+
+    pub(crate) fn divided_by(self, other: Self) -> Self {
+        let first = self.high / other.high;
+        let (high, low) = exact_sum(first, self.minus(other.times(Self::new(first))).high / other.high);
+        Self { high, low }
+    }
+}
+
+/// Knuth's two-sum: the rounded sum and what rounding took from it.
+#[inline(always)]
+fn exact_sum(a: f64, b: f64) -> (f64, f64) {
+    let sum = a + b;
+    let from_b = sum - a;
+    (sum, (a - (sum - from_b)) + (b - from_b))
+}
+
+/// Dekker's product, which needs no fused multiply-add.
+#[inline(always)]
+fn exact_product(a: f64, b: f64) -> (f64, f64) {
+    let halves = |x: f64| {
+        let scaled = x * 134_217_729.0;
+        let high = scaled - (scaled - x);
+        (high, x - high)
+    };
+    let (product, (a1, a2), (b1, b2)) = (a * b, halves(a), halves(b));
+    (product, ((a1 * b1 - product) + a1 * b2 + a2 * b1) + a2 * b2)
+}
+
+impl Weight for Double {
+    fn zero() -> Self {
+        Self::new(0.0)
+    }
+
+    fn one() -> Self {
+        Self::new(1.0)
+    }
+
+    #[inline(always)]
+    fn add_product(&mut self, a: &Self, b: &Self) {
+        let (product, product_error) = exact_product(a.high, b.high);
+        let (sum, sum_error) = exact_sum(self.high, product);
+        let low = self.low + (sum_error + (product_error + (a.high * b.low + a.low * b.high)));
+        self.high = sum + low;
+        self.low = low - (self.high - sum);
+    }
+}
+
+/// A float of any precision whose exponent cannot run out: `mantissa` times two to the `exponent`.
+#[derive(Debug, Clone)]
+pub(crate) struct Long {
+    mantissa: BigUint,
+    exponent: i64,
+    /// Bits kept. A result keeps the most that any operand does, so the constants can have none.
+    precision: u64,
+}
+
+impl Long {
+    pub(crate) fn from_fraction(value: &BigRational, precision: u64) -> Self {
+        let shift = precision + value.denom().bits();
+        let mantissa = (value.numer().magnitude() << shift) / value.denom().magnitude();
+        Self { mantissa, exponent: -(shift as i64), precision }.truncated()
+    }
+
+    /// The fraction is not reduced.
+    pub(crate) fn to_fraction(&self) -> BigRational {
+        let (up, down) = (self.exponent.max(0), (-self.exponent).max(0));
+        BigRational::new_raw((&self.mantissa << up).into(), BigInt::from(1) << down)
+    }
+
+    fn truncated(mut self) -> Self {
+        let excess = self.mantissa.bits().saturating_sub(self.precision.max(64));
+        self.mantissa >>= excess;
+        self.exponent += excess as i64;
+        self
+    }
+}
+
+impl Weight for Long {
+    fn zero() -> Self {
+        Self { mantissa: BigUint::ZERO, exponent: 0, precision: 0 }
+    }
+
+    fn one() -> Self {
+        Self { mantissa: 1u8.into(), exponent: 0, precision: 0 }
+    }
+
+    fn add_product(&mut self, a: &Self, b: &Self) {
+        let precision = self.precision.max(a.precision).max(b.precision);
+        let mut sum =
+            Self { mantissa: &a.mantissa * &b.mantissa, exponent: a.exponent + b.exponent, precision };
+        if sum.mantissa.is_zero() {
+            return;
+        }
+        if !self.mantissa.is_zero() {
+            let top = |value: &Self| value.exponent + value.mantissa.bits() as i64;
+            let exponent = top(self).max(top(&sum)) - precision.max(64) as i64;
+            for term in [&mut *self, &mut sum] {
+                match term.exponent - exponent {
+                    up @ 0.. => term.mantissa <<= up,
+                    down => term.mantissa >>= -down,
+                }
+                term.exponent = exponent;
+            }
+            sum.mantissa += &self.mantissa;
+        }
+        *self = sum.truncated();
+    }
+
+    fn bytes(&self) -> usize {
+        size_of::<Self>() + self.precision as usize / 4
+    }
+}

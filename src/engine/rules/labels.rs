@@ -1,0 +1,105 @@
+//! A partition of slots. Each slot is labelled with the lowest slot of its group, so equal
+//! partitions have equal bits. An unused slot is a group of its own.
+
+use std::fmt::Debug;
+use std::hash::{Hash, Hasher};
+
+pub(in crate::engine) trait Labels: Copy + Eq + Hash + Debug + Send + Sync {
+    /// Every slot alone.
+    const SEPARATE: Self;
+
+    /// No partition gives slot 0 a label other than 0, which leaves those values free as flags.
+    fn flagged(flag: u8) -> Self;
+    fn get(&self, slot: u8) -> u8;
+    fn relabel(&mut self, from: u8, to: u8);
+    /// Takes a slot out of its group. Returns the group's old label, and its new one unless it is now empty.
+    fn detach(&mut self, slot: u8) -> (u8, Option<u8>);
+}
+
+const LOW_BITS: u64 = 0x1111_1111_1111_1111;
+
+/// The low bit of each nibble that equals `label`.
+#[inline(always)]
+fn nibbles_equal(labels: u64, label: u8) -> u64 {
+    let differing = labels ^ (LOW_BITS * u64::from(label));
+    !((((differing & (7 * LOW_BITS)) + 7 * LOW_BITS) | differing) >> 3) & LOW_BITS
+}
+
+/// Sixteen slots of four bits, changed without branches.
+impl Labels for u64 {
+    const SEPARATE: Self = 0xfedc_ba98_7654_3210;
+
+    #[inline(always)]
+    fn flagged(flag: u8) -> Self {
+        flag.into()
+    }
+
+    #[inline(always)]
+    fn get(&self, slot: u8) -> u8 {
+        (self >> (4 * slot)) as u8 & 15
+    }
+
+    #[inline(always)]
+    fn relabel(&mut self, from: u8, to: u8) {
+        *self ^= nibbles_equal(*self, from) * u64::from(from ^ to);
+    }
+
+    #[inline(always)]
+    fn detach(&mut self, slot: u8) -> (u8, Option<u8>) {
+        let label = self.get(slot);
+        let others = nibbles_equal(*self, label) & !(1 << (4 * slot));
+        let heir = (others.trailing_zeros() / 4) as u8 & 15;
+        *self ^= (others * u64::from(label ^ heir)) | (u64::from(label ^ slot) << (4 * slot));
+        (label, (others != 0).then_some(heir))
+    }
+}
+
+/// A byte for each slot. The loops compile to vector instructions.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(in crate::engine) struct Wide<const N: usize>([u8; N]);
+
+impl<const N: usize> Hash for Wide<N> {
+    #[inline(always)]
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        for word in self.0.as_chunks().0 {
+            state.write_u64(u64::from_le_bytes(*word));
+        }
+    }
+}
+
+impl<const N: usize> Labels for Wide<N> {
+    const SEPARATE: Self = {
+        let (mut labels, mut slot) = ([0; N], 0);
+        while slot < N {
+            labels[slot] = slot as u8;
+            slot += 1;
+        }
+        Self(labels)
+    };
+
+    fn flagged(flag: u8) -> Self {
+        Self([flag; N])
+    }
+
+    #[inline(always)]
+    fn get(&self, slot: u8) -> u8 {
+        self.0[usize::from(slot) % N]
+    }
+
+    #[inline(always)]
+    fn relabel(&mut self, from: u8, to: u8) {
+        self.0 = std::array::from_fn(|slot| if self.0[slot] == from { to } else { self.0[slot] });
+    }
+
+    #[inline(always)]
+    fn detach(&mut self, slot: u8) -> (u8, Option<u8>) {
+        let label = self.get(slot);
+        let others = self.0.iter().zip(Self::SEPARATE.0);
+        let heir = others
+            .map(|(&own, other)| if own == label && other != slot { other } else { u8::MAX })
+            .fold(u8::MAX, u8::min);
+        let relabelled = |other: usize| if self.0[other] == label { heir } else { self.0[other] };
+        self.0 = std::array::from_fn(|other| if other as u8 == slot { slot } else { relabelled(other) });
+        (label, (heir != u8::MAX).then_some(heir))
+    }
+}

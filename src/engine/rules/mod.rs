@@ -1,0 +1,76 @@
+//! What a table's rows say about its boundary, and how two rows join.
+
+mod bits;
+mod labels;
+mod partition;
+mod row;
+
+use std::hash::Hash;
+
+pub(super) use self::bits::Bits;
+use self::labels::Wide;
+use self::partition::{Partition, Spanning};
+pub(super) use self::row::{Branch, Context, Joiner, Row, leaf_branches, leaf_rows};
+use super::Stop;
+use super::layout::{Layout, Seats, Step};
+use super::problem::{Goal, Part, Problem};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Verdict {
+    Works,
+    Fails,
+}
+
+/// A row in plain terms, for showing the working. It names vertices, not slots.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Outline {
+    /// Without arcs: the groups that the piece connects.
+    pub(crate) groups: Vec<Vec<u32>>,
+    /// With arcs: the vertices that the source reaches, those that reach it, and who else reaches whom.
+    pub(crate) reached: Vec<u32>,
+    pub(crate) returning: Vec<u32>,
+    pub(crate) arcs: Vec<[u32; 2]>,
+    /// For each terminal inside, the vertices through which it can be reached.
+    pub(crate) waiting: Vec<Vec<u32>>,
+    /// With arcs: for each terminal inside, the vertices through which it can reach the source.
+    pub(crate) sending: Vec<Vec<u32>>,
+}
+
+/// One way of describing a boundary, set up for one step.
+pub(super) trait Rules<'a>: Sync {
+    type Shape: Clone + Eq + Hash + Send + Sync;
+    /// A right-hand row, in the form that is quickest to apply.
+    type Action: Send + Sync;
+
+    fn new(goal: Goal, step: &'a Step) -> Self;
+    fn leaf(goal: Goal, part: &Part, is_up: bool) -> Self::Shape;
+    fn prepare(&self, right: &Self::Shape) -> Self::Action;
+    /// `may_succeed` is false while the row still lacks its destination.
+    fn combine(&self, left: &Self::Shape, right: &Self::Action, may_succeed: bool) -> Self::Shape;
+    /// The outcome, where the row settles it whatever the rest of the network does.
+    fn verdict(shape: &Self::Shape) -> Option<Verdict>;
+    fn outline(shape: &Self::Shape, seats: &Seats) -> Outline;
+}
+
+/// Work that is written once for all forms of row.
+pub(super) trait Task<'a> {
+    type Output;
+
+    fn run<R: Rules<'a>, C: Context>(self) -> Result<Self::Output, Stop>;
+}
+
+/// Runs the task with the smallest form of row that holds the layout's boundaries.
+pub(super) fn dispatch<'a, T: Task<'a>>(
+    problem: &Problem,
+    layout: &Layout,
+    task: T,
+) -> Result<T::Output, Stop> {
+    match (problem.goal, layout.vertex_slots, layout.variable_slots) {
+        (Goal::Spanning, ..=16, 0) => task.run::<Spanning, ()>(),
+        (Goal::Spanning | Goal::Connected, ..=16, ..32) => task.run::<Partition<u64, u16>, u32>(),
+        (Goal::Spanning | Goal::Connected, ..=32, ..64) => task.run::<Partition<Wide<32>, u32>, u64>(),
+        (Goal::Spanning | Goal::Connected, ..=64, ..64) => task.run::<Partition<Wide<64>, u64>, u64>(),
+        (Goal::Spanning | Goal::Connected, ..) => task.run::<Partition<Wide<128>, u128>, u128>(),
+        _ => Err(Stop::TooWide),
+    }
+}

@@ -1,0 +1,95 @@
+//! The fast path: one pass over the plan in floats, keeping only the tables that are still needed.
+
+use super::join::{Gather, Workspace};
+use super::layout::Layout;
+use super::pairing::{Pairing, arranged};
+use super::problem::Problem;
+use super::rules::{Context, Joiner, Row, Rules, Task, Verdict, leaf_rows};
+use super::weight::{Input, Totals, leaf_weights};
+use super::{Budget, Stop};
+
+pub(super) struct Solve<'a> {
+    pub(super) problem: &'a Problem,
+    pub(super) layout: &'a Layout,
+    pub(super) inputs: &'a [Input<f64>],
+    pub(super) budget: &'a Budget,
+}
+
+struct Products<'a>(&'a [f64], &'a [f64]);
+
+impl Gather for Products<'_> {
+    type Item = f64;
+
+    #[inline(always)]
+    fn item(&self, left: usize, right: usize, _: usize) -> f64 {
+        self.0[left] * self.1[right]
+    }
+
+    #[inline(always)]
+    fn gather(&self, sums: &mut Vec<f64>, _: usize, row: usize, product: f64) {
+        match sums.get_mut(row) {
+            Some(sum) => *sum += product,
+            None => sums.push(product),
+        }
+    }
+}
+
+impl<'a> Task<'a> for Solve<'a> {
+    /// A total is `None` where no state of the network leads to it.
+    type Output = Totals<Option<f64>>;
+
+    fn run<R: Rules<'a>, C: Context>(self) -> Result<Self::Output, Stop> {
+        let Self { problem, layout, inputs, budget } = self;
+        type Table<S, C> = (Vec<Row<S, C>>, Vec<f64>);
+        // The plan lists children first, so the tables that wait form a stack.
+        let mut waiting: Vec<Table<R::Shape, C>> = Vec::new();
+        let mut workspace = Workspace::default();
+        let mut progress = 0.0;
+        for step in &layout.steps {
+            let mut table = |id: usize| match problem.leaves.get(id) {
+                Some(leaf) => (leaf_rows::<R, C>(problem.goal, leaf), leaf_weights(leaf, inputs)),
+                None => waiting.pop().expect("a table is made before it is used"),
+            };
+            let (right, right_weights) = table(step.tables[1]);
+            let (left, left_weights) = table(step.tables[0]);
+            let joiner = Joiner::<R, C>::new(problem.goal, step, false);
+            let right: Vec<_> = right.iter().map(|row| joiner.prepare(row)).collect();
+            let pairing = Pairing::new(step, &left, &right, false);
+            let [left_order, right_order] = &pairing.orders;
+            let (mut left, mut left_weights) =
+                (arranged(left, left_order), arranged(left_weights, left_order));
+            let (right, right_weights) = (arranged(right, right_order), arranged(right_weights, right_order));
+
+            let products = Products(&left_weights, &right_weights);
+            let report = |share| budget.set_progress(progress + share * (step.progress - progress));
+            workspace.join(
+                (&left, &right),
+                &pairing,
+                |l, r| joiner.combine(l, r),
+                &products,
+                budget,
+                report,
+            )?;
+            workspace.collect(&mut left, &mut left_weights, budget)?;
+            if std::env::var("STEPS").is_ok() && pairing.pairs() > 30000 {
+                eprintln!(
+                    "{} x {} -> {} union {} drop {} est {:.2e} t {:?}",
+                    pairing.pairs() / right.len(),
+                    right.len(),
+                    left.len(),
+                    step.vertices.union().count_ones(),
+                    step.vertices.dropped.count_ones(),
+                    step.progress - progress,
+                    budget.started.elapsed()
+                );
+            }
+            waiting.push((left, left_weights));
+            progress = step.progress;
+        }
+        let (rows, weights) = waiting.pop().expect("a problem has at least two leaves");
+        let total = |verdict| {
+            rows.iter().position(|row| R::verdict(&row.shape) == Some(verdict)).map(|row| weights[row])
+        };
+        Ok(Totals { works: total(Verdict::Works), fails: total(Verdict::Fails) })
+    }
+}

@@ -1,0 +1,98 @@
+//! The number types that tables can be weighted with. All of them only add and multiply.
+
+use num_bigint::BigUint;
+use num_traits::Zero;
+
+use super::problem::Leaf;
+use super::rules::{Branch, Verdict, leaf_branches};
+
+pub(crate) trait Weight: Clone + Send + Sync {
+    fn zero() -> Self;
+    fn one() -> Self;
+    fn add_product(&mut self, a: &Self, b: &Self);
+
+    /// Roughly the memory that a value takes, for the memory limit.
+    fn bytes(&self) -> usize {
+        size_of::<Self>()
+    }
+
+    fn plus(&self, other: &Self) -> Self {
+        let mut sum = self.clone();
+        sum.add_product(other, &Self::one());
+        sum
+    }
+}
+
+/// The weights of one element's two states.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Input<W> {
+    pub(crate) up: W,
+    pub(crate) down: W,
+}
+
+/// Each is a sum of positive terms, so neither is found by subtracting the other from 1.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Totals<W> {
+    pub(crate) works: W,
+    pub(crate) fails: W,
+}
+
+impl<W> Totals<W> {
+    pub(crate) fn of(&self, verdict: Verdict) -> &W {
+        match verdict {
+            Verdict::Works => &self.works,
+            Verdict::Fails => &self.fails,
+        }
+    }
+}
+
+pub(super) fn leaf_weights<W: Weight>(leaf: &Leaf, inputs: &[Input<W>]) -> Vec<W> {
+    branch_weights(leaf_branches(leaf), leaf.input.map(|input| &inputs[input as usize]))
+}
+
+pub(super) fn branch_weights<W: Weight>(
+    branches: impl Iterator<Item = Branch>,
+    input: Option<&Input<W>>,
+) -> Vec<W> {
+    let weight = |branch| match (input, branch) {
+        (None, _) => W::one(),
+        (Some(input), Branch::Up) => input.up.clone(),
+        (Some(input), Branch::Down) => input.down.clone(),
+        (Some(input), Branch::Either) => input.up.plus(&input.down),
+    };
+    branches.map(weight).collect()
+}
+
+impl Weight for f64 {
+    fn zero() -> Self {
+        0.0
+    }
+
+    fn one() -> Self {
+        1.0
+    }
+
+    #[inline(always)]
+    fn add_product(&mut self, a: &Self, b: &Self) {
+        *self += a * b;
+    }
+}
+
+/// Exact weights: numerators over a common denominator that the caller keeps.
+impl Weight for BigUint {
+    fn zero() -> Self {
+        Self::ZERO
+    }
+
+    fn one() -> Self {
+        1u8.into()
+    }
+
+    fn add_product(&mut self, a: &Self, b: &Self) {
+        if self.is_zero() { *self = a * b } else { *self += a * b }
+    }
+
+    fn bytes(&self) -> usize {
+        size_of::<Self>() + self.bits() as usize / 8
+    }
+}
