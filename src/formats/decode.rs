@@ -1,0 +1,103 @@
+//! From bytes to text, however the file was saved.
+
+use std::io::Read;
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::diagnostic::{Diagnostic, Fallible, Severity};
+
+const MAX_FILE_BYTES: u64 = 256_000_000;
+
+pub(crate) struct Decoded {
+    /// With every line end as `\n`.
+    pub(crate) text: String,
+    /// Says that the encoding was a guess.
+    pub(crate) note: Option<Diagnostic>,
+}
+
+pub(crate) fn read_file(path: &Path) -> Fallible<Decoded> {
+    let name = path.display().to_string();
+    let file = std::fs::File::open(path)
+        .map_err(|error| unreadable(&name, &error).help(advice_for_missing(path)))?;
+    if file.metadata().is_ok_and(|metadata| metadata.len() > MAX_FILE_BYTES) {
+        return Err(too_large(&name));
+    }
+    read_bytes(file, &name)
+}
+
+pub(crate) fn read_bytes(reader: impl Read, name: &str) -> Fallible<Decoded> {
+    let mut bytes = Vec::new();
+    reader.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes).map_err(|error| unreadable(name, &error))?;
+    if bytes.len() as u64 > MAX_FILE_BYTES {
+        return Err(too_large(name));
+    }
+    let (encoding, start) = Encoding::for_bom(&bytes).unwrap_or_else(|| (detect(&bytes), 0));
+    let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[start..]);
+    let Some(text) = text.filter(|text| !text.contains('\0')) else {
+        let help = match bytes.get(..2) {
+            Some(b"PK") => "it looks like a workbook or an archive: export the sheet as CSV, or unpack it",
+            Some([0x1f, 0x8b]) => "it looks compressed: unpack it first",
+            _ => "save it as text, in the UTF-8 or UTF-16 encoding",
+        };
+        return Err(
+            Diagnostic::error(format!("{name} is not text in any encoding that netrel knows")).help(help)
+        );
+    };
+    let is_guess = encoding == WINDOWS_1252 && declared(&bytes).is_none();
+    let note =
+        format!("{name} is not UTF-8, so it was read as Windows-1252; if names look wrong, save it as UTF-8");
+    // Some tools add a second byte-order mark, a second carriage return, or DOS's end-of-file mark.
+    let text = text.trim_start_matches('\u{feff}').trim_end_matches('\x1a');
+    let text = if text.contains('\r') {
+        text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n")
+    } else {
+        text.to_owned()
+    };
+    Ok(Decoded { text, note: is_guess.then(|| Diagnostic::new(Severity::Note, note)) })
+}
+
+/// The encoding of a file without a byte-order mark.
+fn detect(bytes: &[u8]) -> &'static Encoding {
+    let head = &bytes[..bytes.len().min(512)];
+    let zeros = |parity| head.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
+    match (zeros(0), zeros(1)) {
+        (even, odd) if odd > 8 * even && 8 * odd > head.len() => UTF_16LE,
+        (even, odd) if even > 8 * odd && 8 * even > head.len() => UTF_16BE,
+        _ if std::str::from_utf8(bytes).is_ok() => UTF_8,
+        _ => declared(bytes).unwrap_or(WINDOWS_1252),
+    }
+}
+
+/// The legacy encoding that an XML declaration names.
+fn declared(bytes: &[u8]) -> Option<&'static Encoding> {
+    let head = String::from_utf8_lossy(&bytes[..bytes.len().min(200)]);
+    let declaration = head.strip_prefix("<?xml")?.split("?>").next()?;
+    let label = declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)?;
+    Encoding::for_label(label.as_bytes()).filter(|encoding| encoding.output_encoding() != UTF_8)
+}
+
+fn unreadable(name: &str, error: &std::io::Error) -> Diagnostic {
+    let reason = match error.kind() {
+        std::io::ErrorKind::NotFound => "there is no such file".to_owned(),
+        kind => kind.to_string(),
+    };
+    Diagnostic::error(format!("cannot read {name}: {reason}"))
+}
+
+fn too_large(name: &str) -> Diagnostic {
+    Diagnostic::error(format!("{name} is too large: the limit is {} MB", MAX_FILE_BYTES / 1_000_000))
+        .help("keep only the links and the attributes that the analysis needs")
+}
+
+fn advice_for_missing(path: &Path) -> String {
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let entries = std::fs::read_dir(folder).into_iter().flatten().flatten();
+    let mut names: Vec<_> = entries.map(|entry| entry.file_name().to_string_lossy().into_owned()).collect();
+    names.sort();
+    let wanted = path.file_name().unwrap_or_default().to_string_lossy();
+    match crate::diagnostic::closest(&wanted, names.iter().map(String::as_str)) {
+        Some(meant) => format!("did you mean {meant}?"),
+        None => "check the path; in a script, a path starts from the script's own folder".to_owned(),
+    }
+}

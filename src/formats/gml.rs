@@ -1,0 +1,179 @@
+//! GML, the Graph Modelling Language: nested lists of keys and values.
+
+use std::borrow::Cow;
+
+use super::cells::{Cell, Typing, take};
+use super::import::{Import, flag};
+use crate::diagnostic::{Diagnostic, Fallible};
+use crate::source::{Source, Span};
+
+const MAX_DEPTH: usize = 100;
+
+struct Reader<'a> {
+    source: &'a Source,
+    rest: &'a str,
+}
+
+enum Entry<'a> {
+    Value(Cell<'a>),
+    /// A key and `[`. The list's entries come next.
+    List(&'a str),
+}
+
+pub(super) fn read(source: &Source) -> Fallible<Import> {
+    let mut reader = Reader { source, rest: &source.text };
+    let mut import = None;
+    while let Some(entry) = reader.entry(None)? {
+        match entry {
+            Entry::List(key) if key.eq_ignore_ascii_case("graph") && import.is_some() => {
+                return Err(Diagnostic::error("this file holds more than one graph")
+                    .at(source.span_of(key), "the second")
+                    .help("put each graph in a file of its own"));
+            }
+            Entry::List(key) if key.eq_ignore_ascii_case("graph") => import = Some(reader.graph(key)?),
+            Entry::List(key) => drop(reader.cells(key)?),
+            Entry::Value(_) => {}
+        }
+    }
+    import.ok_or_else(|| {
+        Diagnostic::error("expected `graph [`, but the file has none")
+            .at(source.span(0, 0), "from here on")
+            .help("a GML file holds `graph [ node [ ... ] edge [ ... ] ]`")
+    })
+}
+
+impl<'a> Reader<'a> {
+    fn graph(&mut self, opener: &'a str) -> Fallible<Import> {
+        let mut import = Import::with_declared_nodes();
+        // `directed` may come after the edges that it applies to.
+        let (mut edges, mut is_directed) = (Vec::new(), false);
+        while let Some(entry) = self.entry(Some(opener))? {
+            match entry {
+                Entry::Value(cell) if cell.key.eq_ignore_ascii_case("directed") => {
+                    is_directed = flag(&cell)? == Some(true)
+                }
+                Entry::Value(_) => {}
+                Entry::List(key) => {
+                    let (mut cells, span) = (self.cells(key)?, self.source.span_of(key));
+                    if key.eq_ignore_ascii_case("node") {
+                        let id = required(&mut cells, "id", key, span)?;
+                        import.node(&id.value, "label", cells, span)?;
+                    } else if key.eq_ignore_ascii_case("edge") {
+                        edges.push((
+                            required(&mut cells, "source", key, span)?,
+                            required(&mut cells, "target", key, span)?,
+                            cells,
+                        ));
+                    }
+                }
+            }
+        }
+        for (from, to, cells) in edges {
+            import.link(
+                [&from.value, &to.value],
+                is_directed,
+                cells,
+                from.span.to(from.span.max(to.span)),
+            )?;
+        }
+        Ok(import)
+    }
+
+    /// The rest of a list, with inner lists flattened: `graphics [ w 3 ]` gives `graphics_w`. The
+    /// position that yEd, Gephi and Cytoscape keep there becomes `x` and `y`.
+    fn cells(&mut self, opener: &'a str) -> Fallible<Vec<Cell<'a>>> {
+        let (mut cells, mut open) = (Vec::new(), vec![opener]);
+        while let Some(&innermost) = open.last() {
+            match self.entry(Some(innermost))? {
+                None => drop(open.pop()),
+                Some(Entry::List(key)) if open.len() >= MAX_DEPTH => {
+                    let error = Diagnostic::error("this is nested too deeply");
+                    return Err(error
+                        .at(self.source.span_of(key), format!("the limit is {MAX_DEPTH} levels"))
+                        .help("check for a missing `]`"));
+                }
+                Some(Entry::List(key))
+                    if ["node", "edge"].contains(&key) && ["node", "edge"].contains(&opener) =>
+                {
+                    return Err(self
+                        .unclosed(innermost)
+                        .at(self.source.span_of(key), format!("the next {key} starts here")));
+                }
+                Some(Entry::List(key)) => open.push(key),
+                Some(Entry::Value(mut cell)) => {
+                    let is_position = open[1..] == ["graphics"] && matches!(&*cell.key, "x" | "y");
+                    if open.len() > 1 && !is_position {
+                        cell.key = format!("{}_{}", open[1..].join("_"), cell.key).into();
+                    }
+                    cells.push(cell);
+                }
+            }
+        }
+        Ok(cells)
+    }
+
+    /// The next entry of the list that `opener` began, or `None` at its end.
+    fn entry(&mut self, opener: Option<&'a str>) -> Fallible<Option<Entry<'a>>> {
+        let key = match (self.token()?, opener) {
+            ("", None) | ("]", Some(_)) => return Ok(None),
+            ("", Some(opener)) => return Err(self.unclosed(opener)),
+            (key, _) if key.starts_with(|c: char| c.is_alphabetic() || c == '_') => key,
+            (other, _) => {
+                return Err(Diagnostic::error(format!("expected a key, but found `{other}`"))
+                    .at(self.source.span_of(other), "here")
+                    .help("each key has one value; put text that holds spaces in double quotes, and match each `]` with a `[`"));
+            }
+        };
+        let value = self.token()?;
+        let span = self.source.span_of(value);
+        Ok(Some(match value.strip_prefix('"').and_then(|inner| inner.strip_suffix('"')) {
+            Some(text) => {
+                Entry::Value(Cell::new(key, html_escape::decode_html_entities(text), Typing::Text, span))
+            }
+            None if value == "[" => Entry::List(key),
+            None if value.is_empty() || value == "]" => {
+                let error = Diagnostic::error(format!("expected a value after `{key}`"))
+                    .at(self.source.span_of(key), "this key has none");
+                return Err(error.help("give it a value; if the file ends here, it may have been cut short"));
+            }
+            None => Entry::Value(Cell::new(key, Cow::Borrowed(value), Typing::Guess, span)),
+        }))
+    }
+
+    /// A bracket, a string with its quotes or a bare word; empty at the end of the file.
+    fn token(&mut self) -> Fallible<&'a str> {
+        self.rest = self.rest.trim_start();
+        while self.rest.starts_with('#') {
+            self.rest = self.rest.trim_start_matches(|c| c != '\n').trim_start();
+        }
+        let length = match self.rest.as_bytes().first() {
+            Some(b'[' | b']') => 1,
+            Some(b'"') => self.rest[1..].find('"').map(|length| length + 2).ok_or_else(|| {
+                Diagnostic::error("expected `\"` to close this string")
+                    .at(self.source.span_of(&self.rest[..1]), "it is never closed")
+                    .help("write a quote inside a string as &quot;")
+            })?,
+            _ => self
+                .rest
+                .find(|c: char| c.is_whitespace() || matches!(c, '[' | ']' | '"'))
+                .unwrap_or(self.rest.len()),
+        };
+        let (token, rest) = self.rest.split_at(length);
+        self.rest = rest;
+        Ok(token)
+    }
+
+    fn unclosed(&self, opener: &str) -> Diagnostic {
+        Diagnostic::error(format!("expected `]` to close this `{opener}`"))
+            .at(self.source.span_of(opener), "this list is never closed")
+            .help("add the missing `]`; if the file ends here, it may have been cut short")
+    }
+}
+
+fn required<'a>(cells: &mut Vec<Cell<'a>>, key: &str, owner: &str, span: Span) -> Fallible<Cell<'a>> {
+    take(cells, key).ok_or_else(|| {
+        Diagnostic::error(format!("this {owner} has no `{key}`"))
+            .at(span, "here")
+            .help("a node needs an `id`, and an edge a `source` and a `target`")
+    })
+}

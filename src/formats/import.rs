@@ -1,0 +1,241 @@
+//! What every reader produces, and the one place where that becomes a network: nodes get their
+//! names, links find their ends, and the user is told what was unusual.
+
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+
+use super::cells::{Cell, Converter, number, take};
+use crate::diagnostic::{Diagnostic, Fallible, Severity, counted};
+use crate::model::{Attributes, Element, Kind, Name, Network, NodeId, Number};
+use crate::source::{Source, Span};
+
+struct FileNode {
+    label: Option<Name>,
+    attributes: Attributes,
+    span: Span,
+    /// False while only links have mentioned it.
+    is_declared: bool,
+}
+
+struct FileLink {
+    ends: [usize; 2],
+    is_arc: bool,
+    name: Option<Name>,
+    attributes: Attributes,
+    span: Span,
+}
+
+struct Demand {
+    ends: [usize; 2],
+    is_one_way: bool,
+    amount: Number,
+    span: Span,
+}
+
+#[derive(Default)]
+pub(super) struct Import {
+    /// By id.
+    nodes: IndexMap<Name, FileNode, FxBuildHasher>,
+    links: Vec<FileLink>,
+    demands: Vec<Demand>,
+    converter: Converter,
+    /// Whether a link may use only nodes that the file declares.
+    needs_declarations: bool,
+    pub(super) notes: Vec<Diagnostic>,
+}
+
+impl Import {
+    pub(super) fn with_declared_nodes() -> Self {
+        Self { needs_declarations: true, ..Self::default() }
+    }
+
+    /// Declares a node. The cell called `label_key` names it.
+    pub(super) fn node(
+        &mut self,
+        id: &str,
+        label_key: &str,
+        mut cells: Vec<Cell>,
+        span: Span,
+    ) -> Fallible<()> {
+        let label = take(&mut cells, label_key)
+            .map(|cell| Name::from(cell.value.trim()))
+            .filter(|label| !label.is_empty());
+        let attributes = self.converter.attributes(&cells)?;
+        let at = self.mention(id, span);
+        let node = &mut self.nodes[at];
+        if node.is_declared {
+            return Err(Diagnostic::error(format!("there is already a node with the id `{id}`"))
+                .at(span, "declared again here")
+                .at(node.span, "first declared here")
+                .help("give each node an id of its own"));
+        }
+        *node = FileNode { label, attributes, span, is_declared: true };
+        Ok(())
+    }
+
+    /// Adds a link between two ids. Its cells may give its `name`, and say whether it is `directed`.
+    pub(super) fn link(
+        &mut self,
+        ends: [&str; 2],
+        is_arc: bool,
+        mut cells: Vec<Cell>,
+        span: Span,
+    ) -> Fallible<()> {
+        let name = take(&mut cells, "name")
+            .map(|cell| Name::from(cell.value.trim()))
+            .filter(|name| !name.is_empty());
+        let is_arc =
+            take(&mut cells, "directed").map(|cell| flag(&cell)).transpose()?.flatten().unwrap_or(is_arc);
+        let attributes = self.converter.attributes(&cells)?;
+        let ends = ends.map(|id| self.mention(id, span));
+        self.links.push(FileLink { ends, is_arc, name, attributes, span });
+        Ok(())
+    }
+
+    pub(super) fn demand(
+        &mut self,
+        ends: [&str; 2],
+        is_one_way: bool,
+        amount: &str,
+        span: Span,
+    ) -> Fallible<()> {
+        let amount = traffic_amount(amount, span)?;
+        let ends = ends.map(|id| self.mention(id, span));
+        if ends[0] != ends[1] && !amount.is_zero() {
+            self.demands.push(Demand { ends, is_one_way, amount, span });
+        }
+        Ok(())
+    }
+
+    fn mention(&mut self, id: &str, span: Span) -> usize {
+        self.nodes.get_index_of(id).unwrap_or_else(|| {
+            self.nodes
+                .insert_full(
+                    id.into(),
+                    FileNode { label: None, attributes: Attributes::default(), span, is_declared: false },
+                )
+                .0
+        })
+    }
+
+    pub(super) fn into_network(mut self, source: &Source) -> Fallible<(Network, Vec<Diagnostic>)> {
+        if self.nodes.is_empty() {
+            let error = Diagnostic::error(format!("{} holds no nodes and no links", source.name));
+            return Err(error
+                .at(source.span(0, 0), "expected a network")
+                .help("check that this is the right file, and that its extension fits its format"));
+        }
+        if let Some((id, node)) =
+            self.nodes.iter().find(|(_, node)| self.needs_declarations && !node.is_declared)
+        {
+            return Err(Diagnostic::error(format!("no node has the id `{id}`"))
+                .at(node.span, "it is used here")
+                .help("declare that node, or correct the id; links refer to nodes by id, not by label"));
+        }
+        let mut network = Network::default();
+        let (nodes, renamed) = self.add_nodes(&mut network);
+        let (parallels, loops) = self.count_parallels_and_loops();
+        let renamed_links = self.add_links(&mut network, &nodes)?;
+        for demand in &self.demands {
+            let [from, to] = demand.ends.map(|end| nodes[end]);
+            network
+                .add_traffic(from, to, demand.is_one_way, &demand.amount)
+                .map_err(|error| Diagnostic::bad_edit(&error, demand.span))?;
+        }
+        let components = network.component_count();
+        let counts = [
+            (parallels, "parallel link", ""),
+            (loops, "self-loop", ""),
+            (renamed, "renamed node", " (as LABEL#ID, since they share labels)"),
+            (renamed_links, "renamed link", " (as NAME#2 and on, since they share names)"),
+            (if components > 1 { components } else { 0 }, "separate component", ""),
+        ];
+        let facts: Vec<_> = counts
+            .iter()
+            .filter(|(count, ..)| *count > 0)
+            .map(|(count, noun, why)| counted(*count, noun) + why)
+            .collect();
+        if !facts.is_empty() {
+            self.notes
+                .push(Diagnostic::new(Severity::Note, format!("{} has {}", source.name, facts.join(", "))));
+        }
+        Ok((network, self.notes))
+    }
+
+    /// The nodes in order, and how many had to be renamed.
+    fn add_nodes(&mut self, network: &mut Network) -> (Vec<NodeId>, usize) {
+        let wanted = |(id, node): (&Name, &FileNode)| node.label.clone().unwrap_or_else(|| id.trim().into());
+        let names: Vec<Name> = self.nodes.iter().map(wanted).collect();
+        let mut claims = FxHashMap::<&str, usize>::default();
+        names.iter().for_each(|name| *claims.entry(name).or_default() += 1);
+        let add = |((id, node), wanted): ((&Name, &mut FileNode), &Name)| {
+            let mut name = wanted.clone();
+            while claims[&**wanted] > 1 && (claims.contains_key(&*name) || network.find_node(&name).is_some())
+            {
+                name = format!("{name}#{id}").into();
+            }
+            let added = network.node(&name, Some(node.span));
+            *network.attributes_mut(Element::Node(added)) = std::mem::take(&mut node.attributes);
+            added
+        };
+        let nodes = self.nodes.iter_mut().zip(&names).map(add).collect();
+        (nodes, claims.values().filter(|&&count| count > 1).sum())
+    }
+
+    /// Returns how many had to be renamed.
+    fn add_links(&mut self, network: &mut Network, nodes: &[NodeId]) -> Fallible<usize> {
+        let mut repeats = FxHashMap::<Name, usize>::default();
+        let mut renamed = 0;
+        for FileLink { ends, is_arc, mut name, attributes, span } in std::mem::take(&mut self.links) {
+            if let Some(wanted) = name.clone().filter(|name| network.find(Kind::Link, name).is_some()) {
+                let number = repeats.entry(wanted.clone()).or_insert(1);
+                let candidates = std::iter::repeat_with(|| {
+                    *number += 1;
+                    Name::from(format!("{wanted}#{number}"))
+                });
+                name = candidates.into_iter().find(|name| network.find(Kind::Link, name).is_none());
+                renamed += 1;
+            }
+            let added = network.add_link(name, ends.map(|end| nodes[end]), is_arc, attributes, Some(span));
+            added.map_err(|error| Diagnostic::bad_edit(&error, span))?;
+        }
+        Ok(renamed)
+    }
+
+    fn count_parallels_and_loops(&self) -> (usize, usize) {
+        let pair = |link: &FileLink| {
+            let [from, to] = link.ends;
+            if link.is_arc { (from, to, true) } else { (from.min(to), from.max(to), false) }
+        };
+        let distinct: FxHashSet<_> = self.links.iter().map(pair).collect();
+        (
+            self.links.len() - distinct.len(),
+            self.links.iter().filter(|link| link.ends[0] == link.ends[1]).count(),
+        )
+    }
+}
+
+pub(super) fn traffic_amount(text: &str, span: Span) -> Fallible<Number> {
+    number(text, false).ok().filter(|amount| !amount.is_negative() && !amount.is_infinite()).ok_or_else(
+        || {
+            Diagnostic::error(format!("traffic must be a number of 0 or more, but it is `{}`", text.trim()))
+                .at(span, "this amount")
+                .help("write a plain number, without a unit")
+        },
+    )
+}
+
+/// A yes or a no, or `None` for an empty cell.
+pub(super) fn flag(cell: &Cell) -> Fallible<Option<bool>> {
+    match cell.value.trim().to_lowercase().as_str() {
+        "" => Ok(None),
+        "1" | "1.0" | "true" | "yes" | "y" | "directed" => Ok(Some(true)),
+        "0" | "0.0" | "false" | "no" | "n" | "undirected" => Ok(Some(false)),
+        _ => Err(Diagnostic::error(format!(
+            "`{}` must be true or false, but it is `{}`",
+            cell.key, cell.value
+        ))
+        .at(cell.span, "neither")
+        .help("write true or false, yes or no, or 1 or 0")),
+    }
+}

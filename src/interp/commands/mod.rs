@@ -1,0 +1,87 @@
+//! The command table, which drives dispatch, help and completion, and one file for each analysis
+//! that turns its plain data into a report.
+
+pub(super) mod help;
+mod reliability;
+pub(super) mod show;
+mod table;
+
+pub(crate) use self::table::CLAUSES;
+use super::request::{Reply, Request};
+use crate::diagnostic::{Diagnostic, Fallible};
+use crate::syntax::ast::Word;
+
+pub(crate) struct Command {
+    pub(crate) name: &'static str,
+    group: Group,
+    summary: &'static str,
+    usage: &'static [&'static str],
+    /// Runs after `help::EXAMPLE_NETWORK`.
+    example: &'static str,
+    /// `None` for a statement, which has a rule of its own in the grammar.
+    analysis: Option<Analysis>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Group {
+    Model,
+    Analysis,
+    Script,
+}
+
+pub(super) struct Analysis {
+    pub(super) run: fn(&Request) -> Reply,
+    /// Each form of target that it takes, with the clauses that go with it. `in` goes with all.
+    pub(super) forms: &'static [(Form, &'static [&'static str])],
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Form {
+    NoTarget,
+    Single,
+    Pairs,
+    Traffic,
+}
+
+pub(crate) struct ClauseHelp {
+    pub(crate) keyword: &'static str,
+    usage: &'static str,
+    /// Completes "this clause ...".
+    pub(super) purpose: &'static str,
+}
+
+impl Form {
+    pub(super) fn example(self) -> &'static str {
+        match self {
+            Self::NoTarget => "no target",
+            Self::Single => "a target such as `s to t`, `{a, b, c}` or `all`",
+            Self::Pairs => "`pairs`",
+            Self::Traffic => "`traffic`",
+        }
+    }
+}
+
+impl Command {
+    pub(crate) fn all() -> &'static [Self] {
+        table::COMMANDS
+    }
+
+    pub(crate) fn find(name: &str) -> Option<&'static Self> {
+        Self::all().iter().find(|command| command.name == name)
+    }
+
+    pub(super) fn analysis(word: &Word) -> Fallible<(&'static str, &'static Analysis)> {
+        match Self::find(&word.text) {
+            Some(Self { name, analysis: Some(analysis), .. }) => Ok((name, analysis)),
+            Some(Self { name, usage, .. }) => {
+                Err(Diagnostic::error(format!("`{name}` is not complete, or not in its place"))
+                    .at(word.span, "this is a statement of its own")
+                    .help(format!("write it as `{}`", usage[0])))
+            }
+            None => Err(Diagnostic::error(format!("there is no command called `{}`", word.text))
+                .at(word.span, "not a command")
+                .help("`help` lists the commands")
+                .suggest(&word.text, Self::all().iter().map(|command| command.name))),
+        }
+    }
+}

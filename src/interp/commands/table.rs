@@ -1,0 +1,176 @@
+//! Every command and clause, once.
+
+use super::Form::Single;
+use super::{Analysis, ClauseHelp, Command, Group, reliability};
+
+const fn statement(
+    group: Group,
+    name: &'static str,
+    summary: &'static str,
+    usage: &'static [&'static str],
+    example: &'static str,
+) -> Command {
+    Command { name, group, summary, usage, example, analysis: None }
+}
+
+const fn analysis(
+    name: &'static str,
+    summary: &'static str,
+    usage: &'static [&'static str],
+    example: &'static str,
+    analysis: Analysis,
+) -> Command {
+    Command { name, group: Group::Analysis, summary, usage, example, analysis: Some(analysis) }
+}
+
+const RELIABILITY: Analysis = Analysis { run: reliability::run, forms: &[(Single, &["given", "exact"])] };
+
+pub(super) const COMMANDS: &[Command] = &[
+    analysis(
+        "reliability",
+        "the probabilities of working and of failing",
+        &["reliability TARGET"],
+        "reliability s to t given e3 down",
+        RELIABILITY,
+    ),
+    analysis(
+        "unreliability",
+        "the same, but as a number it is that of failing",
+        &["unreliability TARGET"],
+        "assert unreliability all < 5%",
+        RELIABILITY,
+    ),
+    statement(
+        Group::Model,
+        "link",
+        "a link, or an arc that is usable one way",
+        &["[NAME:] a -- b [ATTRS]", "[NAME:] a -> b [ATTRS]"],
+        "spur: t -- \"New York\" [mtbf = 2 years, mttr = 8 h]",
+    ),
+    statement(
+        Group::Model,
+        "node",
+        "declares nodes, which fail only if given a probability",
+        &["node a, b [ATTRS]"],
+        "node a, b [p = 99.9%]",
+    ),
+    statement(
+        Group::Model,
+        "risk",
+        "a shared risk: when it fails, all its members are down",
+        &["risk NAME: e1, e2, a [ATTRS]"],
+        "risk duct: e1, e2 [q = 0.01]",
+    ),
+    statement(
+        Group::Model,
+        "route",
+        "a virtual path over links, for `via routes`",
+        &["route NAME: e1, e3"],
+        "route north: e1, e4",
+    ),
+    statement(
+        Group::Model,
+        "traffic",
+        "traffic between a pair; repeats add up",
+        &["traffic a -- b = AMOUNT", "traffic a -> b = AMOUNT"],
+        "traffic s -- t = 2.5",
+    ),
+    statement(
+        Group::Model,
+        "default",
+        "attributes for each link or node that lacks its own",
+        &["default links [ATTRS]", "default nodes [ATTRS]"],
+        "default nodes [q = 1e-4]",
+    ),
+    statement(
+        Group::Model,
+        "set",
+        "overwrites attributes; `.name` reads the element's own",
+        &["set ELEMENT [ATTRS]", "set links [where COND] [ATTRS]", "set nodes [where COND] [ATTRS]"],
+        "set links where .p < 0.95 [q = .q / 2]",
+    ),
+    statement(
+        Group::Model,
+        "remove",
+        "takes an element out of the network",
+        &["remove ELEMENT"],
+        "remove a -- b",
+    ),
+    statement(
+        Group::Model,
+        "network",
+        "defines a network, or a variant of another, and makes it current",
+        &["network NAME [from OTHER] { ... }"],
+        "network upgraded from bridge { s -- t }",
+    ),
+    statement(Group::Model, "use", "makes a network current", &["use NAME"], "use bridge"),
+    statement(Group::Script, "show", "a summary of a network", &["show [NAME]"], "show"),
+    statement(
+        Group::Script,
+        "let",
+        "binds a variable",
+        &["let NAME = EXPR"],
+        "let r = reliability all; print r.unreliability",
+    ),
+    statement(
+        Group::Script,
+        "print",
+        "prints values on one line",
+        &["print EXPR, ..."],
+        "print \"hours down:\", 1 year * unreliability all",
+    ),
+    statement(
+        Group::Script,
+        "assert",
+        "checks a condition; if any fails, the exit status is 1",
+        &["assert COND [, \"message\"]"],
+        "assert reliability s to t >= 97%, \"too weak\"",
+    ),
+    statement(
+        Group::Script,
+        "for",
+        "repeats for each item of a list, or each row of a result",
+        &["for x in LIST { ... }"],
+        "for v in {a, b} { reliability s to $v }",
+    ),
+    statement(
+        Group::Script,
+        "if",
+        "chooses what to run",
+        &["if COND { ... } else { ... }"],
+        "if len(links) > 4 { print \"meshed\" }",
+    ),
+    statement(
+        Group::Script,
+        "sweep",
+        "a table with a row for each item and a column for each `let`",
+        &["sweep x in LIST { ... }"],
+        "sweep e in links { let without = unreliability all given $e down }",
+    ),
+    statement(
+        Group::Script,
+        "load",
+        "runs a script, or reads a topology file",
+        &["load \"FILE\" [as NAME]"],
+        "load \"germany50.nrl\"",
+    ),
+    statement(Group::Script, "help", "usage and an example", &["help [TOPIC]"], "help targets"),
+];
+
+const fn clause(keyword: &'static str, usage: &'static str, purpose: &'static str) -> ClauseHelp {
+    ClauseHelp { keyword, usage, purpose }
+}
+
+pub(crate) const CLAUSES: &[ClauseHelp] = &[
+    clause("in", "in NAME", "asks about that network, not the current one"),
+    clause("given", "given e1 down, a up", "fixes elements' own states"),
+    clause("exact", "exact", "computes a probability in fractions"),
+    clause("demand", "demand D", "asks that D can be carried from one node to another"),
+    clause("via", "via routes", "lets traffic follow only chains of whole routes"),
+    clause("top", "top N", "keeps the first N rows of a ranked table"),
+    clause("order", "order K", "keeps the path or cut sets of at most K elements"),
+    clause("using", "using METHOD", "picks how a reliability is found: auto, joins, factoring or products"),
+    clause("associated", "associated", "keeps the bounds that hold when failures are positively dependent"),
+    clause("within", "within 1%", "sets how narrow an interval on the unreliability must be"),
+    clause("at", "at {u, v}", "names the cut vertices to decompose at"),
+];

@@ -1,0 +1,204 @@
+//! A network with its defaults. A default may depend on each element's attributes, and serves
+//! elements declared after it, so defaults are applied only when the network is used.
+
+use std::cell::OnceCell;
+use std::rc::Rc;
+
+use super::workspace::Variables;
+use super::{Hand, Session};
+use crate::diagnostic::{Diagnostic, Fallible, Severity, the_first_few};
+use crate::model::{Attribute, Attributes, Chance, Element, Kind, Name, Network};
+use crate::report::Value;
+use crate::source::Span;
+use crate::syntax::ast::{Assignment, Expr};
+
+const MAX_DEFAULT_DEPTH: usize = 100;
+
+#[derive(Clone)]
+enum DefaultValue {
+    Constant(Attribute),
+    /// With the variables as they were when it was declared.
+    Formula(Expr, Rc<Variables>),
+}
+
+#[derive(Clone)]
+pub(super) struct DefaultRule {
+    kind: Kind,
+    key: Name,
+    value: DefaultValue,
+    span: Span,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Draft {
+    network: Rc<Network>,
+    defaults: Vec<DefaultRule>,
+    complete: OnceCell<Rc<Network>>,
+}
+
+impl Draft {
+    pub(super) fn new(network: Network) -> Self {
+        Self { network: Rc::new(network), ..Self::default() }
+    }
+
+    pub(super) fn network(&self) -> &Network {
+        &self.network
+    }
+
+    pub(super) fn network_mut(&mut self) -> &mut Network {
+        self.complete.take();
+        Rc::make_mut(&mut self.network)
+    }
+
+    pub(super) fn add_default(&mut self, rule: DefaultRule) {
+        self.complete.take();
+        self.defaults.retain(|old| {
+            old.kind != rule.kind || (old.key != rule.key && !Attributes::are_rivals(&old.key, &rule.key))
+        });
+        self.defaults.push(rule);
+    }
+
+    fn defaults_for(&self, element: Element) -> impl Iterator<Item = &DefaultRule> {
+        let own = &self.network.entry(element).attributes;
+        self.defaults.iter().filter(move |rule| rule.kind == element.kind() && own.lacks(&rule.key))
+    }
+}
+
+impl Session {
+    pub(super) fn default_rule(
+        &mut self,
+        kind: Kind,
+        key: Name,
+        assignment: &Assignment,
+    ) -> Fallible<DefaultRule> {
+        let value =
+            match self.holding(Hand::Probe, |session| session.attribute_value(&key, &assignment.value)) {
+                Err(error) if error.severity() == Severity::Undecided => {
+                    DefaultValue::Formula(assignment.value.clone(), Rc::new(self.workspace.variables.clone()))
+                }
+                constant => DefaultValue::Constant(constant?),
+            };
+        Ok(DefaultRule { kind, key, value, span: assignment.value.span })
+    }
+
+    /// The network with its defaults applied.
+    pub(super) fn complete(&mut self, draft: &Rc<Draft>) -> Fallible<Rc<Network>> {
+        if let Some(complete) = draft.complete.get() {
+            return Ok(complete.clone());
+        }
+        let mut network = draft.network.clone();
+        for element in [Kind::Link, Kind::Node].into_iter().flat_map(|kind| draft.network.elements(kind)) {
+            for rule in draft.defaults_for(element) {
+                let value = self.default_value(draft, element, rule, &[])?;
+                Rc::make_mut(&mut network).attributes_mut(element).put(rule.key.clone(), value);
+            }
+        }
+        Ok(draft.complete.get_or_init(|| network).clone())
+    }
+
+    /// Runs `work` with `.name` reading this element, and names the element in any error.
+    pub(super) fn for_element<T>(
+        &mut self,
+        draft: &Rc<Draft>,
+        element: Element,
+        pending: Vec<Name>,
+        work: impl FnOnce(&mut Self) -> Fallible<T>,
+    ) -> Fallible<T> {
+        let is_outermost = pending.len() < 2;
+        self.holding(Hand::Holding { draft: draft.clone(), element, pending }, work).map_err(|error| {
+            let entry = draft.network.entry(element);
+            error.at(
+                entry.origin.filter(|_| is_outermost),
+                format!("for the {} `{}`, declared here", element.kind().word(), entry.name),
+            )
+        })
+    }
+
+    /// An element's own attribute, its default, or what follows from the others.
+    pub(super) fn read_attribute(
+        &mut self,
+        draft: &Rc<Draft>,
+        element: Element,
+        key: &str,
+        pending: &[Name],
+        span: Span,
+    ) -> Fallible<Value> {
+        let (network, entry) = (draft.network(), draft.network.entry(element));
+        if let Some(own) = entry.attributes.get(key) {
+            return Ok(own.clone().into());
+        }
+        if let Some(rule) = draft.defaults_for(element).find(|rule| *rule.key == *key) {
+            return self.default_value(draft, element, rule, pending).map(Value::from);
+        }
+        let end = |side: usize| match element {
+            Element::Link(link) => {
+                Some(Value::Element(Kind::Node, network.node_name(network.ends(link)[side]).clone()))
+            }
+            _ => None,
+        };
+        let derived = match key {
+            "name" => Some(Value::from(&entry.name)),
+            "from" => end(0),
+            "to" => end(1),
+            "p" | "q" => {
+                let mut attributes = entry.attributes.clone();
+                for rule in draft.defaults_for(element).filter(|rule| Attributes::are_rivals(&rule.key, key))
+                {
+                    let value = self.default_value(draft, element, rule, pending)?;
+                    attributes.put(rule.key.clone(), value);
+                }
+                let works = Chance::of(&attributes).ok().flatten().map(|chance| chance.works);
+                works.map(|works| if key == "p" { works } else { works.complement() }.into())
+            }
+            _ => None,
+        };
+        derived.ok_or_else(|| {
+            let kind = element.kind().word();
+            let known: Vec<&str> = entry
+                .attributes
+                .iter()
+                .map(|(key, _)| &**key)
+                .chain(draft.defaults_for(element).map(|rule| &*rule.key))
+                .collect();
+            let has = if known.is_empty() { "none".to_owned() } else { the_first_few(&known) };
+            Diagnostic::error(format!("the {kind} `{}` has no attribute `{key}`", entry.name))
+                .at(span, "read here")
+                .help(format!(
+                    "it has {has}; `default {kind}s [{} = ...]` gives a value to each that lacks one",
+                    crate::model::quoted(key)
+                ))
+                .suggest(key, known)
+        })
+    }
+
+    fn default_value(
+        &mut self,
+        draft: &Rc<Draft>,
+        element: Element,
+        rule: &DefaultRule,
+        pending: &[Name],
+    ) -> Fallible<Attribute> {
+        let (formula, variables) = match &rule.value {
+            DefaultValue::Constant(value) => return Ok(value.clone()),
+            DefaultValue::Formula(formula, variables) => (formula, variables),
+        };
+        if pending.contains(&rule.key) || pending.len() >= MAX_DEFAULT_DEPTH {
+            return Err(Diagnostic::error(format!("the default for `{}` depends on itself", rule.key))
+                .at(rule.span, "this reads it, directly or through other defaults")
+                .help("use `set` to change an attribute from its old value"));
+        }
+        let outer = std::mem::replace(&mut self.workspace.variables, Variables::clone(variables));
+        let pending = pending.iter().chain([&rule.key]).cloned().collect();
+        let value =
+            self.for_element(draft, element, pending, |session| session.attribute_value(&rule.key, formula));
+        self.workspace.variables = outer;
+        value
+    }
+
+    fn holding<T>(&mut self, hand: Hand, work: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.hand, hand);
+        let outcome = work(self);
+        self.hand = outer;
+        outcome
+    }
+}

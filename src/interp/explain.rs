@@ -1,0 +1,98 @@
+//! Why an analysis gave no answer, in the user's words and with a way forward.
+
+use super::commands::{CLAUSES, Form};
+use super::request::Request;
+use crate::analysis::AnalysisError;
+use crate::diagnostic::{Diagnostic, Severity, closest, counted};
+use crate::engine::Stop;
+use crate::model::{ChanceError, Element, Kind, PROBABILITY_KEYS, quoted};
+use crate::report::figures;
+use crate::source::Span;
+
+pub(super) fn explain(error: &AnalysisError, request: &Request) -> Diagnostic {
+    let about = |element: Element, problem: &str| {
+        let entry = request.network.entry(element);
+        Diagnostic::error(format!("the {} `{}` {problem}", element.kind().word(), entry.name))
+            .at(request.span, "this analysis needs it")
+            .at(entry.origin, "declared here")
+    };
+    let spelt = |element: Element| quoted(request.network.name(element));
+    match error {
+        AnalysisError::Stopped(stop) => stopped(*stop, request),
+        AnalysisError::NoProbability(element, others) => {
+            let others = if *others > 0 { format!(", like {}", counted(*others, "other")) } else { String::new() };
+            let fix = match element.kind() {
+                Kind::Link => "give it one, as in `[p = 0.99]`, or write `default links [p = 0.99]` for all that lack one".to_owned(),
+                _ => format!("give it one, as in `set {} [q = 0.01]`", spelt(*element)),
+            };
+            about(*element, &format!("has no probability{others}")).help(misspelt(request, *element, &PROBABILITY_KEYS).unwrap_or_default() + &fix)
+        }
+        AnalysisError::BadChance(element, error) => about(*element, &error.to_string()).help(match error {
+            ChanceError::HalfGiven { lacks, .. } => {
+                let hint = misspelt(request, *element, &[lacks]).unwrap_or_default();
+                format!("{hint}give it one, as in `set {} [{lacks} = 12 h]`", spelt(*element))
+            }
+            ChanceError::Undefined => "at least one of the two must be above 0".to_owned(),
+        }),
+        AnalysisError::Inexact(element) => about(*element, "has a float as its probability, so no answer can be exact")
+            .help("leave out `exact`, or give the probability as a decimal or a fraction, without functions such as `exp`"),
+    }
+}
+
+/// A hint where one of the element's attributes looks like a slip for one of `wanted`.
+fn misspelt(request: &Request, element: Element, wanted: &[&str]) -> Option<String> {
+    request.network.entry(element).attributes.iter().find_map(|(key, _)| {
+        let is_other_word =
+            ["prob", "probability", "reliability", "availability"].contains(&&*key.to_lowercase());
+        let meant = closest(key, wanted.iter().copied())
+            .or(wanted.iter().copied().find(|&known| known == "p" && is_other_word))?;
+        (!PROBABILITY_KEYS.contains(&&**key))
+            .then(|| format!("it has `{key}`: did you mean `{meant}`? Otherwise "))
+    })
+}
+
+fn stopped(stop: Stop, request: &Request) -> Diagnostic {
+    let (message, limit) = match stop {
+        Stop::Interrupted => return Diagnostic::new(Severity::Interrupted, "interrupted"),
+        Stop::TimeLimit(limit) => {
+            (format!("this analysis reached the time limit of {limit:?}"), "raise --time-limit")
+        }
+        Stop::MemoryLimit(limit) => (
+            format!("this analysis reached the memory limit of {}", figures::bytes(limit as f64)),
+            "raise --memory-limit",
+        ),
+        Stop::CannotFit { width, bytes, limit } => (
+            format!(
+                "an exact answer is out of reach: the best plan found has a boundary of {width} nodes and needs about {}, but the memory limit is {}",
+                figures::bytes(bytes),
+                figures::bytes(limit as f64)
+            ),
+            "raise --memory-limit",
+        ),
+        Stop::TooWide => (
+            "this network is too tightly meshed: no plan was found whose boundaries stay within the limit"
+                .to_owned(),
+            "simplify the network",
+        ),
+    };
+    Diagnostic::new(Severity::TooLarge, message).at(request.span, "stopped here").help(limit)
+}
+
+pub(super) fn misplaced_clause(
+    command: &str,
+    form: Form,
+    allowed: &[&str],
+    keyword: &str,
+    span: Span,
+) -> Diagnostic {
+    let purpose = CLAUSES.iter().find(|clause| clause.keyword == keyword).map_or("", |clause| clause.purpose);
+    let subject = match form {
+        Form::Pairs | Form::Traffic => format!("`{command}` of {}", form.example()),
+        Form::Single => format!("`{command}` of a single target"),
+        Form::NoTarget => format!("`{command}` without a target"),
+    };
+    let allowed: Vec<_> = ["in"].iter().chain(allowed).map(|keyword| format!("`{keyword}`")).collect();
+    Diagnostic::error(format!("`{keyword}` has no meaning for {subject}"))
+        .at(span, format!("this clause {purpose}"))
+        .help(format!("leave it out; the clauses here are {}", allowed.join(", ")))
+}

@@ -1,0 +1,121 @@
+//! Statements and arguments that read files.
+
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+
+use super::Session;
+use super::draft::Draft;
+use crate::diagnostic::{Diagnostic, Fallible};
+use crate::formats::{self, TopologyFormat};
+use crate::model::Name;
+use crate::source::{Source, Span};
+use crate::syntax::ast::{Expr, NameRef};
+
+const MAX_LOAD_DEPTH: usize = 32;
+
+impl Session {
+    /// Runs a script or reads a topology, as its extension says. `-` is standard input.
+    pub(crate) fn run_file(&mut self, path: &Path) -> Fallible<()> {
+        if path == Path::new("-") {
+            let source =
+                self.decoded("<stdin>", formats::read_bytes(std::io::stdin().lock(), "standard input")?);
+            return self.run_source(&source);
+        }
+        self.open(path, None, None)
+    }
+
+    pub(super) fn load(&mut self, path: &Expr, name: Option<&NameRef>) -> Fallible<()> {
+        let name = name.map(|name| self.name(name)).transpose()?;
+        let resolved = self.path(path)?;
+        self.open(&resolved, name, Some(path.span))
+    }
+
+    /// A path in a script starts from the script's folder.
+    pub(super) fn path(&mut self, expr: &Expr) -> Fallible<PathBuf> {
+        let value = self.evaluate(expr)?;
+        let text = value.text().ok_or_else(|| {
+            value.mismatch("a path", expr.span).help("put the path in quotes, as in \"net.gml\"")
+        })?;
+        Ok(self.scripts.last().and_then(|script| script.parent()).unwrap_or(Path::new("")).join(&**text))
+    }
+
+    /// `span` is where a script names the file.
+    pub(crate) fn read(&mut self, path: &Path, span: Option<Span>) -> Fallible<Source> {
+        let decoded = formats::read_file(path).map_err(|error| error.at(span, "named here"))?;
+        Ok(self.decoded(&path.display().to_string(), decoded))
+    }
+
+    fn decoded(&mut self, name: &str, decoded: formats::Decoded) -> Source {
+        decoded.note.iter().for_each(|note| self.tell(note));
+        self.sources.add(name, &decoded.text)
+    }
+
+    fn open(&mut self, path: &Path, name: Option<Name>, span: Option<Span>) -> Fallible<()> {
+        let source = self.read(path, span)?;
+        if let Some(format) = TopologyFormat::of(path) {
+            let (network, notes) = format.read(&source)?;
+            notes.iter().for_each(|note| self.tell(note));
+            let name = name.unwrap_or_else(|| path.file_stem().unwrap_or_default().to_string_lossy().into());
+            self.workspace.define(name, Rc::new(Draft::new(network)));
+            return Ok(());
+        }
+        if !matches!(&*formats::extension(path), "nrl" | "") {
+            let known: Vec<_> = ["nrl"].into_iter().chain(TopologyFormat::extensions()).collect();
+            return Err(Diagnostic::error(format!(
+                "cannot tell the format of {} from its extension",
+                path.display()
+            ))
+            .at(span, "named here")
+            .help(format!("netrel reads .{}", known.join(", ."))));
+        }
+        self.check_nesting(path, span)?;
+        match name {
+            Some(name) => self.run_script_as(path, &source, name),
+            None => self.run_script(path, &source),
+        }
+    }
+
+    fn run_script(&mut self, path: &Path, source: &Source) -> Fallible<()> {
+        self.scripts.push(path.to_owned());
+        // The names in one file do not clash with the loops of another.
+        let outer_loops = std::mem::take(&mut self.loop_variables);
+        let outcome = self.run_source(source);
+        self.loop_variables = outer_loops;
+        self.scripts.pop();
+        outcome
+    }
+
+    /// The script starts on an empty network of that name, and whichever it ends on gets the name.
+    fn run_script_as(&mut self, path: &Path, source: &Source, name: Name) -> Fallible<()> {
+        let before = self.workspace.clone();
+        self.workspace.define(name.clone(), Rc::default());
+        self.run_script(path, source)?;
+        let (_, draft) = self.workspace.current(source.span(0, 0))?;
+        self.workspace.restore_networks(before);
+        self.workspace.define(name, draft);
+        Ok(())
+    }
+
+    fn check_nesting(&self, path: &Path, span: Option<Span>) -> Fallible<()> {
+        let identity = |path: &Path| path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        if let Some(first) = self.scripts.iter().position(|script| identity(script) == identity(path)) {
+            let cycle: Vec<_> = self.scripts[first..]
+                .iter()
+                .map(PathBuf::as_path)
+                .chain([path])
+                .map(|script| script.file_name().unwrap_or_default().to_string_lossy())
+                .collect();
+            return Err(Diagnostic::error(format!("{} loads itself", path.display()))
+                .at(span, format!("this closes the cycle {}", cycle.join(" -> ")))
+                .help("move what the scripts share into a file that loads none of them"));
+        }
+        if self.scripts.len() > MAX_LOAD_DEPTH {
+            return Err(Diagnostic::error(format!(
+                "loads are nested too deeply: the limit is {MAX_LOAD_DEPTH}"
+            ))
+            .at(span, "one too many")
+            .help("load the files one after another from a single script"));
+        }
+        Ok(())
+    }
+}

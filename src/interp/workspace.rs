@@ -1,0 +1,74 @@
+//! The networks and variables that statements change. A copy is cheap, and shares what is unchanged.
+
+use std::rc::Rc;
+
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
+
+use super::draft::Draft;
+use crate::diagnostic::{Diagnostic, Fallible, the_first_few};
+use crate::model::{Name, Network};
+use crate::report::Value;
+use crate::source::Span;
+
+pub(super) type Variables = IndexMap<Name, Value, FxBuildHasher>;
+
+#[derive(Clone, Default)]
+pub(crate) struct Workspace {
+    networks: IndexMap<Name, Rc<Draft>, FxBuildHasher>,
+    current: Option<Name>,
+    pub(crate) variables: Variables,
+}
+
+impl Workspace {
+    pub(crate) fn current_name(&self) -> Option<&Name> {
+        self.current.as_ref()
+    }
+
+    pub(crate) fn network_names(&self) -> impl Iterator<Item = &Name> {
+        self.networks.keys()
+    }
+
+    /// The current network, without its defaults.
+    pub(crate) fn current_network(&self) -> Option<&Network> {
+        self.current.as_ref().map(|name| self.networks[name].network())
+    }
+
+    /// `span` is what needs the network.
+    pub(super) fn current(&self, span: Span) -> Fallible<(Name, Rc<Draft>)> {
+        self.current.as_ref().map(|name| (name.clone(), self.networks[name].clone())).ok_or_else(|| {
+            Diagnostic::error("there is no network yet")
+                .at(span, "this needs one")
+                .help("add links, as in `a -- b [p = 0.9]`, or read a file with `load \"FILE\"`")
+        })
+    }
+
+    pub(super) fn named(&self, name: &Name, span: Span) -> Fallible<Rc<Draft>> {
+        self.networks.get(name).cloned().ok_or_else(|| {
+            let help = match the_first_few(self.networks.keys()) {
+                known if known.is_empty() => "define one with `network NAME { ... }`".to_owned(),
+                known => format!("the networks are: {known}"),
+            };
+            let error =
+                Diagnostic::error(format!("there is no network called `{name}`")).at(span, "not defined");
+            error.help(help).suggest(name, self.networks.keys().map(|known| &**known))
+        })
+    }
+
+    /// Defines or replaces a network, and makes it current.
+    pub(super) fn define(&mut self, name: Name, draft: Rc<Draft>) {
+        self.networks.insert(name.clone(), draft);
+        self.current = Some(name);
+    }
+
+    /// Takes back every change to networks since `earlier`, and keeps the variables.
+    pub(super) fn restore_networks(&mut self, earlier: Self) {
+        (self.networks, self.current) = (earlier.networks, earlier.current);
+    }
+
+    /// The current network, to be changed. With none yet, this starts one called `main`.
+    pub(super) fn edit(&mut self) -> &mut Draft {
+        let name = self.current.get_or_insert_with(|| "main".into());
+        Rc::make_mut(self.networks.entry(name.clone()).or_default())
+    }
+}

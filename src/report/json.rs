@@ -1,0 +1,71 @@
+//! Results as JSON, one object to a line.
+
+use std::io::{Result, Write};
+
+use super::{Report, Value};
+use crate::model::{Name, Number};
+
+pub(super) fn write(out: &mut dyn Write, report: &Report) -> Result<()> {
+    let command = (Name::from("command"), Value::from(report.command));
+    write_object(out, std::iter::once((&command.0, &command.1)).chain(report.fields.iter()))?;
+    writeln!(out)
+}
+
+/// A number that any program can read: an integer in full, else the digits of a float, at any magnitude.
+pub(super) fn plain_number(number: &Number) -> String {
+    match number.exact() {
+        Some(exact) if exact.is_integer() && exact.numer().bits() < 1000 => exact.numer().to_string(),
+        Some(_) if !number.to_f64().is_normal() => number.scientific(16),
+        _ => format!("{:?}", number.to_f64() + 0.0),
+    }
+}
+
+fn write_value(out: &mut dyn Write, value: &Value) -> Result<()> {
+    match value {
+        Value::Null => write!(out, "null"),
+        Value::Bool(flag) => write!(out, "{flag}"),
+        Value::Number(number) if number.is_infinite() => write!(out, "null"),
+        Value::Number(number) => write!(out, "{}", plain_number(number)),
+        Value::Text(text) | Value::Element(_, text) => write_string(out, text),
+        Value::List(items) | Value::Set(items) => write_joined(out, ["[", "]"], items.iter(), write_value),
+        Value::Record(record) => write_object(out, record.iter()),
+        Value::Table(table) => write_joined(out, ["[", "]"], &table.rows, |out, row| {
+            write_object(out, table.columns.iter().zip(row))
+        }),
+        Value::Report(report) => write_object(out, report.fields.iter()),
+    }
+}
+
+fn write_string(out: &mut dyn Write, text: &str) -> Result<()> {
+    let quoted = serde_json::to_string(text)?;
+    // JSON allows these control characters raw, but a terminal may act on them.
+    let is_raw_control = |c: char| c.is_control() || c == '\u{2028}' || c == '\u{2029}';
+    if !quoted.contains(is_raw_control) {
+        return out.write_all(quoted.as_bytes());
+    }
+    quoted.chars().try_for_each(|c| {
+        if is_raw_control(c) { write!(out, "\\u{:04x}", u32::from(c)) } else { write!(out, "{c}") }
+    })
+}
+
+fn write_object<'a>(out: &mut dyn Write, fields: impl Iterator<Item = (&'a Name, &'a Value)>) -> Result<()> {
+    write_joined(out, ["{", "}"], fields, |out, (key, value)| {
+        write_string(out, key)?;
+        write!(out, ":")?;
+        write_value(out, value)
+    })
+}
+
+fn write_joined<T>(
+    out: &mut dyn Write,
+    [open, close]: [&str; 2],
+    items: impl IntoIterator<Item = T>,
+    write_item: impl Fn(&mut dyn Write, T) -> Result<()>,
+) -> Result<()> {
+    write!(out, "{open}")?;
+    for (position, item) in items.into_iter().enumerate() {
+        write!(out, "{}", if position == 0 { "" } else { "," })?;
+        write_item(out, item)?;
+    }
+    write!(out, "{close}")
+}

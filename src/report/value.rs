@@ -1,0 +1,213 @@
+//! The values that scripts compute and results hold.
+
+use std::fmt;
+use std::rc::Rc;
+
+use super::{Report, figures};
+use crate::diagnostic::Diagnostic;
+use crate::model::{Attribute, Kind, Name, Number};
+use crate::source::Span;
+
+#[derive(Debug, Clone)]
+pub(crate) enum Value {
+    Null,
+    Bool(bool),
+    Number(Number),
+    Text(Name),
+    /// A name that is known to be a link's, a node's or a risk's.
+    Element(Kind, Name),
+    List(Rc<[Value]>),
+    /// Names, none of them twice.
+    Set(Rc<[Value]>),
+    Record(Rc<Record>),
+    Table(Rc<Table>),
+    Report(Rc<Report>),
+}
+
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Record(Vec<(Name, Value)>);
+
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Table {
+    pub(crate) columns: Vec<Name>,
+    pub(crate) rows: Vec<Vec<Value>>,
+}
+
+impl Value {
+    pub(crate) fn list(items: impl IntoIterator<Item = impl Into<Self>>) -> Self {
+        Self::List(items.into_iter().map(Into::into).collect())
+    }
+
+    /// The value as a number, which for an analysis is its answer.
+    pub(crate) fn number(&self) -> Option<&Number> {
+        match self {
+            Self::Number(number) => Some(number),
+            Self::Report(report) => report.number.as_ref(),
+            _ => None,
+        }
+    }
+
+    /// An analysis as its number, where it has one; anything else as it is.
+    pub(crate) fn simplified(&self) -> Self {
+        self.number().map_or_else(|| self.clone(), |number| number.clone().into())
+    }
+
+    pub(crate) fn text(&self) -> Option<&Name> {
+        match self {
+            Self::Text(text) | Self::Element(_, text) => Some(text),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn table(&self) -> Option<&Rc<Table>> {
+        match self {
+            Self::Table(table) => Some(table),
+            Self::Report(report) => report.rows(),
+            _ => None,
+        }
+    }
+
+    /// What `for` walks.
+    pub(crate) fn items(&self) -> Option<Rc<[Self]>> {
+        match self {
+            Self::List(items) | Self::Set(items) => Some(items.clone()),
+            _ => {
+                self.table().map(|table| table.records().map(|record| Self::Record(record.into())).collect())
+            }
+        }
+    }
+
+    /// The fraction that stands beside an exact number, as the key `KEY_exact`.
+    pub(crate) fn exact_twin(&self) -> Self {
+        self.number().and_then(Number::exact).map_or(Self::Null, |fraction| fraction.to_string().into())
+    }
+
+    /// The error for this value standing where `wanted` should.
+    pub(crate) fn mismatch(&self, wanted: &str, span: Span) -> Diagnostic {
+        Diagnostic::error(format!("expected {wanted}, but found {}", self.description()))
+            .at(span, format!("this is not {wanted}"))
+    }
+
+    /// With its article, for messages.
+    pub(crate) fn description(&self) -> String {
+        match self {
+            Self::Null => "an empty value".to_owned(),
+            Self::Bool(flag) => format!("`{flag}`"),
+            Self::Number(_) => "a number".to_owned(),
+            Self::Text(_) => "a string".to_owned(),
+            Self::Element(kind, _) => format!("a {}", kind.word()),
+            Self::List(_) => "a list".to_owned(),
+            Self::Set(_) => "a set".to_owned(),
+            Self::Record(_) => "a row".to_owned(),
+            Self::Table(_) => "a table".to_owned(),
+            Self::Report(report) if report.rows().is_some() => format!("a table from `{}`", report.command),
+            Self::Report(report) => format!("a result of `{}`", report.command),
+        }
+    }
+}
+
+/// As `print` writes it, and as a string fills it in.
+impl fmt::Display for Value {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let joined = |items: &[Self]| items.iter().map(Self::to_string).collect::<Vec<_>>().join(", ");
+        match self {
+            Self::Null => f.write_str("null"),
+            Self::Bool(flag) => flag.fmt(f),
+            Self::Number(number) => f.write_str(&figures::whole(number)),
+            Self::Text(text) | Self::Element(_, text) => text.fmt(f),
+            Self::List(items) => write!(f, "[{}]", joined(items)),
+            Self::Set(items) => write!(f, "{{{}}}", joined(items)),
+            Self::Record(record) => record.fmt(f),
+            Self::Table(_) => write!(f, "[{}]", joined(&self.items().unwrap_or_default())),
+            Self::Report(report) => match (&report.number, report.rows()) {
+                (Some(_), _) => self.simplified().fmt(f),
+                (None, Some(table)) => Self::Table(table.clone()).fmt(f),
+                (None, None) => report.fields.fmt(f),
+            },
+        }
+    }
+}
+
+impl fmt::Display for Record {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(
+            f,
+            "[{}]",
+            self.iter().map(|(key, value)| format!("{key} = {value}")).collect::<Vec<_>>().join(", ")
+        )
+    }
+}
+
+impl Record {
+    pub(crate) fn push(&mut self, key: &str, value: Value) {
+        self.0.push((key.into(), value));
+    }
+
+    pub(crate) fn get(&self, key: &str) -> Option<&Value> {
+        self.iter().find(|(name, _)| ***name == *key).map(|(_, value)| value)
+    }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = (&Name, &Value)> {
+        self.0.iter().map(|(key, value)| (key, value))
+    }
+}
+
+impl<const N: usize> From<[(&str, Value); N]> for Record {
+    fn from(fields: [(&str, Value); N]) -> Self {
+        Self(fields.into_iter().map(|(key, value)| (key.into(), value)).collect())
+    }
+}
+
+impl Table {
+    pub(crate) fn new(columns: &[&str], rows: impl IntoIterator<Item = Vec<Value>>) -> Self {
+        Self {
+            columns: columns.iter().map(|&column| column.into()).collect(),
+            rows: rows.into_iter().collect(),
+        }
+    }
+
+    pub(crate) fn position(&self, key: &str) -> Option<usize> {
+        self.columns.iter().position(|column| **column == *key)
+    }
+
+    pub(crate) fn column(&self, key: &str) -> Option<impl Iterator<Item = &Value>> {
+        self.position(key).map(|at| self.rows.iter().map(move |row| &row[at]))
+    }
+
+    fn records(&self) -> impl Iterator<Item = Record> {
+        self.rows.iter().map(|row| Record(self.columns.iter().cloned().zip(row.iter().cloned()).collect()))
+    }
+}
+
+macro_rules! value_from {
+    ($($source:ty => $convert:expr;)*) => {$(
+        impl From<$source> for Value {
+            fn from(value: $source) -> Self {
+                $convert(value)
+            }
+        }
+    )*};
+}
+
+value_from! {
+    bool => Self::Bool;
+    Number => Self::Number;
+    &Number => |number: &Number| Self::Number(number.clone());
+    usize => |count| Self::Number(Number::integer(count));
+    &Name => |text: &Name| Self::Text(text.clone());
+    &str => |text: &str| Self::Text(text.into());
+    String => |text: String| Self::Text(text.into());
+    Record => |record| Self::Record(Rc::new(record));
+    Report => |report| Self::Report(Rc::new(report));
+    Attribute => |attribute| match attribute {
+        Attribute::Number(number) => Self::Number(number),
+        Attribute::Text(text) => Self::Text(text),
+        Attribute::Bool(flag) => Self::Bool(flag),
+    };
+}
+
+impl<T: Into<Value>> From<Option<T>> for Value {
+    fn from(value: Option<T>) -> Self {
+        value.map_or(Self::Null, Into::into)
+    }
+}

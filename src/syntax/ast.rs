@@ -1,0 +1,210 @@
+//! The syntax tree.
+
+use std::rc::Rc;
+
+use crate::model::{Kind, Name, Number};
+use crate::source::Span;
+
+#[derive(Debug, Clone)]
+pub(crate) struct Word {
+    pub(crate) text: Name,
+    pub(crate) span: Span,
+}
+
+/// Where a script names a node, link, risk, route or network.
+#[derive(Debug, Clone)]
+pub(crate) struct NameRef {
+    pub(crate) form: NameForm,
+    pub(crate) span: Span,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) enum NameForm {
+    Bare(Name),
+    Quoted(Vec<Segment>),
+    /// `$v`
+    Held(Name),
+}
+
+#[derive(Debug, Clone)]
+pub(crate) enum Segment {
+    Text(Name),
+    Value(Expr),
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct ElementRef {
+    pub(crate) kind: Option<Kind>,
+    pub(crate) name: NameRef,
+    /// For `a -- b`, the far end, and whether it is an arc.
+    pub(crate) to: Option<(NameRef, bool)>,
+    pub(crate) span: Span,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Assignment {
+    pub(crate) key: NameRef,
+    pub(crate) value: Expr,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Statement {
+    pub(crate) kind: StatementKind,
+    pub(crate) span: Span,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) enum StatementKind {
+    Edit(Edit),
+    Network { name: NameRef, from: Option<NameRef>, body: Vec<Statement> },
+    Use(NameRef),
+    Let(Word, Expr),
+    Value(Expr),
+    Print(Vec<Expr>),
+    Assert(Expr, Option<Expr>),
+    For(Loop),
+    If { branches: Vec<(Expr, Vec<Statement>)>, otherwise: Vec<Statement> },
+    Show(Option<NameRef>),
+    Help(Option<NameRef>),
+    Load { path: Expr, is_traffic: bool, name: Option<NameRef> },
+    Save(Expr),
+    Plot { table: Expr, path: Option<Expr> },
+    Draw { result: Option<Expr>, path: Expr },
+}
+
+impl StatementKind {
+    /// Whether it runs other statements, some of which may succeed before one fails.
+    pub(crate) fn can_fail_midway(&self) -> bool {
+        matches!(self, Self::Network { .. } | Self::For(_) | Self::If { .. } | Self::Load { .. })
+    }
+}
+
+/// A statement that changes the current network.
+#[derive(Debug, Clone)]
+pub(crate) enum Edit {
+    /// Each hop is the next node, and whether an arc leads to it.
+    Link {
+        name: Option<NameRef>,
+        first: NameRef,
+        hops: Vec<(NameRef, bool)>,
+        attributes: Vec<Assignment>,
+    },
+    Node(Vec<NameRef>, Vec<Assignment>),
+    Risk {
+        name: NameRef,
+        members: Vec<ElementRef>,
+        attributes: Vec<Assignment>,
+    },
+    Route {
+        name: NameRef,
+        links: Vec<ElementRef>,
+    },
+    Traffic {
+        from: NameRef,
+        to: NameRef,
+        is_one_way: bool,
+        amount: Expr,
+    },
+    Default(Kind, Vec<Assignment>),
+    Set(ElementRef, Vec<Assignment>),
+    SetAll {
+        kind: Kind,
+        filter: Option<Expr>,
+        attributes: Vec<Assignment>,
+    },
+    Remove(ElementRef),
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Loop {
+    pub(crate) variable: Word,
+    pub(crate) items: Expr,
+    pub(crate) body: Vec<Statement>,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Expr {
+    pub(crate) kind: Rc<ExprKind>,
+    pub(crate) span: Span,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) enum ExprKind {
+    Number(Number),
+    Text(Vec<Segment>),
+    Variable(Name),
+    List(Vec<Expr>),
+    Set(Vec<NameRef>),
+    Call(Word, Vec<Expr>),
+    /// `.name` alone: an attribute of the element in hand.
+    Attribute(NameRef),
+    Fields(Expr, Vec<NameRef>),
+    Negate(Expr),
+    Not(Expr),
+    /// Applied from left to right. A list, so that a long sum makes no deep tree.
+    Chain(Expr, Vec<(Operator, Expr)>),
+    Compare(Expr, Comparison, Expr),
+    Range {
+        from: Expr,
+        to: Expr,
+        step: Option<Expr>,
+    },
+    Sweep(Loop),
+    Query(Query),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Operator {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Power,
+    And,
+    Or,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Comparison {
+    Equal,
+    NotEqual,
+    Less,
+    AtMost,
+    Greater,
+    AtLeast,
+}
+
+/// `COMMAND TARGET CLAUSE...`
+#[derive(Debug, Clone)]
+pub(crate) struct Query {
+    pub(crate) command: Word,
+    pub(crate) target: Option<(TargetRef, Span)>,
+    pub(crate) clauses: Vec<Clause>,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) enum TargetRef {
+    /// `None` stands for all nodes.
+    Each(NameRef, Option<Vec<NameRef>>),
+    Any(NameRef, Vec<NameRef>),
+    Mutual(Option<Vec<NameRef>>),
+    Pairs,
+    Traffic,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Clause {
+    pub(crate) keyword: Word,
+    pub(crate) argument: Argument,
+    pub(crate) span: Span,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) enum Argument {
+    None,
+    Name(NameRef),
+    Word(Word),
+    Value(Expr),
+    /// Each element, and whether it is up.
+    States(Vec<(ElementRef, bool)>),
+}

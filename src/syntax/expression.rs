@@ -1,0 +1,223 @@
+//! Builds expressions, names and literals.
+
+use std::rc::Rc;
+use std::sync::LazyLock;
+
+use pest::pratt_parser::{Assoc, Op, PrattParser};
+
+use super::ast::{Comparison, Expr, ExprKind, NameForm, NameRef, Operator, Segment};
+use super::grammar::{Builder, Node, Parts, Rule};
+use super::scan::{MAX_NESTING, too_deep};
+use crate::diagnostic::{Diagnostic, Fallible};
+use crate::model::{Number, hours_in, parse_decimal};
+use crate::source::Span;
+
+/// Loosest first.
+static PRECEDENCE: LazyLock<PrattParser<Rule>> = LazyLock::new(|| {
+    let left = |rule| Op::infix(rule, Assoc::Left);
+    PrattParser::new()
+        .op(left(Rule::kw_or))
+        .op(left(Rule::kw_and))
+        .op(Op::prefix(Rule::kw_not))
+        .op(left(Rule::comparison))
+        .op(left(Rule::range) | left(Rule::kw_step))
+        .op(left(Rule::add) | left(Rule::subtract))
+        .op(left(Rule::multiply) | left(Rule::divide))
+        .op(Op::prefix(Rule::negate))
+        .op(Op::infix(Rule::power, Assoc::Right))
+});
+
+fn expr(kind: ExprKind, span: Span) -> Expr {
+    Expr { kind: Rc::new(kind), span }
+}
+
+impl Builder<'_> {
+    pub(super) fn expressions(&self, parts: Parts) -> Fallible<Vec<Expr>> {
+        parts.filter(|part| part.as_rule() == Rule::expression).map(|part| self.expression(part)).collect()
+    }
+
+    pub(super) fn expression(&self, node: Node) -> Fallible<Expr> {
+        let parts = node.into_inner();
+        if let (1, Some(only)) = (parts.len(), parts.peek()) {
+            return self.operand(only);
+        }
+        self.check_sequence(&parts.clone().collect::<Vec<_>>())?;
+        PRECEDENCE
+            .map_primary(|operand| self.operand(operand))
+            .map_prefix(|operator, operand| {
+                let operand = operand?;
+                let span = self.span(&operator).to(operand.span);
+                Ok(expr(
+                    if operator.as_rule() == Rule::negate {
+                        ExprKind::Negate(operand)
+                    } else {
+                        ExprKind::Not(operand)
+                    },
+                    span,
+                ))
+            })
+            .map_infix(|left, operator, right| self.infix(left?, &operator, right?))
+            .parse(parts)
+    }
+
+    /// Refuses `1/2 year`, and runs of operators that would nest too deeply.
+    fn check_sequence(&self, parts: &[Node]) -> Fallible<()> {
+        let is_duration =
+            |part: &Node| part.as_rule() == Rule::number && part.as_str().ends_with(char::is_alphabetic);
+        let is_plain = |part: &Node| part.as_rule() == Rule::number && !is_duration(part);
+        if let Some([above, _, below]) =
+            parts.windows(3).find(|w| is_plain(&w[0]) && w[1].as_rule() == Rule::divide && is_duration(&w[2]))
+        {
+            let (above_text, below_text) = (above.as_str(), below.as_str());
+            return Err(Diagnostic::error("a number over a duration is ambiguous")
+                .at(self.span(above).to(self.span(below)), "is this a duration, or a rate?")
+                .help(format!("write a duration as one literal, such as `0.5 year`, and a rate as `{above_text} / ({below_text})`")));
+        }
+        let (mut nots, mut signs) = (0, 0);
+        for part in parts {
+            match part.as_rule() {
+                Rule::kw_not => nots += 1,
+                Rule::negate | Rule::power => signs += 1,
+                Rule::kw_and | Rule::kw_or => (nots, signs) = (0, 0),
+                Rule::add | Rule::subtract | Rule::multiply | Rule::divide if nots == 0 => signs = 0,
+                _ => {}
+            }
+            if nots + signs > MAX_NESTING {
+                return Err(too_deep(self.span(part), MAX_NESTING));
+            }
+        }
+        Ok(())
+    }
+
+    fn infix(&self, mut left: Expr, operator: &Node, right: Expr) -> Fallible<Expr> {
+        let span = left.span.to(right.span);
+        let misplaced = |message: &str, help: &str| {
+            Err(Diagnostic::error(message).at(self.span(operator), "here").help(help))
+        };
+        let operator = match (operator.as_rule(), &*left.kind) {
+            (Rule::comparison, ExprKind::Compare(..)) => {
+                return misplaced("comparisons cannot be chained", "write `a < b and b < c`");
+            }
+            (Rule::comparison, _) => {
+                return Ok(expr(ExprKind::Compare(left, comparison(operator.as_str()), right), span));
+            }
+            (Rule::kw_step, ExprKind::Range { from, to, step: None }) => {
+                return Ok(expr(
+                    ExprKind::Range { from: from.clone(), to: to.clone(), step: Some(right) },
+                    span,
+                ));
+            }
+            (Rule::kw_step, _) | (Rule::range, ExprKind::Range { .. }) => {
+                return misplaced("a range has two ends and at most one step", "write it as `0..1 step 0.1`");
+            }
+            (Rule::range, _) => return Ok(expr(ExprKind::Range { from: left, to: right, step: None }, span)),
+            (Rule::add, _) => Operator::Add,
+            (Rule::subtract, _) => Operator::Subtract,
+            (Rule::multiply, _) => Operator::Multiply,
+            (Rule::divide, _) => Operator::Divide,
+            (Rule::power, _) => Operator::Power,
+            (Rule::kw_and, _) => Operator::And,
+            _ => Operator::Or,
+        };
+        if let Some(ExprKind::Chain(_, rest)) = Rc::get_mut(&mut left.kind) {
+            rest.push((operator, right));
+            return Ok(Expr { span, ..left });
+        }
+        Ok(expr(ExprKind::Chain(left, vec![(operator, right)]), span))
+    }
+
+    pub(super) fn operand(&self, node: Node) -> Fallible<Expr> {
+        let span = self.span(&node);
+        let kind = match node.as_rule() {
+            Rule::number => ExprKind::Number(self.number(node)?),
+            Rule::string => ExprKind::Text(self.segments(node)?),
+            Rule::identifier | Rule::held => ExprKind::Variable(node.as_str().trim_start_matches('$').into()),
+            Rule::list => ExprKind::List(self.expressions(Parts::of(node))?),
+            Rule::name_set => ExprKind::Set(self.names(&mut Parts::of(node))?),
+            Rule::field => ExprKind::Attribute(self.name(node)?),
+            Rule::sweep => ExprKind::Sweep(self.loop_body(Parts::after_keyword(node))?),
+            // No fields, but a node of its own, so that what is inside stays apart from operators outside.
+            Rule::group => ExprKind::Fields(self.expression(Parts::of(node).required())?, Vec::new()),
+            Rule::call => {
+                let mut parts = Parts::of(node);
+                ExprKind::Call(self.word(&parts.required()), self.expressions(parts)?)
+            }
+            Rule::named => {
+                let mut parts = Parts::of(node);
+                let base = self.operand(parts.required())?;
+                let fields = parts.map(|field| self.name(field)).collect::<Fallible<Vec<_>>>()?;
+                if fields.is_empty() {
+                    return Ok(base);
+                }
+                ExprKind::Fields(base, fields)
+            }
+            _ => ExprKind::Query(self.query(node)?),
+        };
+        Ok(expr(kind, span))
+    }
+
+    /// Also builds attribute keys and fields.
+    pub(super) fn name(&self, node: Node) -> Fallible<NameRef> {
+        let (span, text) = (self.span(&node), node.as_str());
+        let mut parts = node.into_inner();
+        let form = match (parts.next(), parts.next()) {
+            (_, Some(_)) => {
+                return Err(Diagnostic::error(format!("the name `{text}` needs quotes"))
+                    .at(span, "a bare name holds only letters, digits and `_`")
+                    .help(format!(
+                        "write \"{text}\"{}",
+                        if text.contains('.') {
+                            ", or for a field of a result, put the analysis in parentheses"
+                        } else {
+                            ""
+                        }
+                    )));
+            }
+            _ if text.starts_with('$') => NameForm::Held(text[1..].into()),
+            (Some(string), _) if string.as_rule() == Rule::string => NameForm::Quoted(self.segments(string)?),
+            _ => NameForm::Bare(text.trim_start_matches('.').into()),
+        };
+        Ok(NameRef { form, span })
+    }
+
+    fn segments(&self, string: Node) -> Fallible<Vec<Segment>> {
+        let segment = |part: Node| match part.as_rule() {
+            Rule::characters => Ok(Segment::Text(
+                part.as_str().replace("\"\"", "\"").replace("{{", "{").replace("}}", "}").into(),
+            )),
+            _ => self.expression(part).map(Segment::Value),
+        };
+        Parts::of(string).map(segment).collect()
+    }
+
+    fn number(&self, node: Node) -> Fallible<Number> {
+        let (span, text) = (self.span(&node), node.as_str());
+        let mut parts = Parts::of(node);
+        let digits = parts.required().as_str();
+        let refuse =
+            |message: String, help: &str| Diagnostic::error(message).at(span, "this number").help(help);
+        let is_digit = |c: char| c.is_ascii_digit();
+        if digits.split_once('.').is_some_and(|(whole, rest)| whole.is_empty() || !rest.starts_with(is_digit))
+        {
+            return Err(refuse(
+                "a decimal point needs digits on both sides".to_owned(),
+                "write 0.5 or 5.0, not .5 or 5.",
+            ));
+        }
+        let hours = parts.next().and_then(|unit| hours_in(unit.as_str()));
+        let value = parse_decimal(if hours.is_some() { digits } else { text });
+        let value = value.map_err(|error| refuse(error.to_string(), "use a number of a more usual size"))?;
+        Ok(Number::Exact(hours.map_or_else(|| value.clone(), |hours| &value * hours)))
+    }
+}
+
+fn comparison(symbol: &str) -> Comparison {
+    match symbol {
+        "==" => Comparison::Equal,
+        "!=" => Comparison::NotEqual,
+        "<" => Comparison::Less,
+        "<=" => Comparison::AtMost,
+        ">" => Comparison::Greater,
+        _ => Comparison::AtLeast,
+    }
+}

@@ -1,0 +1,88 @@
+//! Builds analyses: a command, a target and clauses.
+
+use super::ast::{Argument, Clause, Expr, ExprKind, NameRef, Operator, Query, TargetRef};
+use super::grammar::{Builder, Node, Parts, Rule};
+use crate::diagnostic::{Diagnostic, Fallible};
+
+impl Builder<'_> {
+    pub(super) fn query(&self, node: Node) -> Fallible<Query> {
+        let mut parts = Parts::of(node);
+        let command = self.word(&parts.required());
+        let target = parts.optional(Rule::target).or_else(|| parts.optional(Rule::name_set));
+        let target = target
+            .map(|target| self.target(target.clone()).map(|built| (built, self.span(&target))))
+            .transpose()?;
+        Ok(Query {
+            command,
+            target,
+            clauses: parts.map(|clause| self.clause(clause)).collect::<Fallible<_>>()?,
+        })
+    }
+
+    fn target(&self, node: Node) -> Fallible<TargetRef> {
+        if node.as_rule() == Rule::name_set {
+            return Ok(TargetRef::Mutual(Some(self.terminals(node)?)));
+        }
+        let mut parts = Parts::of(node);
+        let first = parts.required();
+        Ok(match (first.as_rule(), parts.nth(1)) {
+            (Rule::kw_pairs, _) => TargetRef::Pairs,
+            (Rule::kw_traffic, _) => TargetRef::Traffic,
+            (_, None) => TargetRef::Mutual(None),
+            (_, Some(sinks)) => match sinks.as_rule() {
+                Rule::kw_all => TargetRef::Each(self.name(first)?, None),
+                Rule::kw_any => TargetRef::Any(self.name(first)?, self.terminals(parts.required())?),
+                _ => TargetRef::Each(self.name(first)?, Some(self.terminals(sinks)?)),
+            },
+        })
+    }
+
+    fn terminals(&self, node: Node) -> Fallible<Vec<NameRef>> {
+        if node.as_rule() == Rule::name_set {
+            self.names(&mut Parts::of(node))
+        } else {
+            Ok(vec![self.name(node)?])
+        }
+    }
+
+    fn clause(&self, node: Node) -> Fallible<Clause> {
+        let span = self.span(&node);
+        let mut parts = Parts::of(node);
+        let keyword = parts.required();
+        let argument = match keyword.as_rule() {
+            Rule::kw_exact | Rule::kw_associated | Rule::kw_via => Argument::None,
+            Rule::kw_in => Argument::Name(self.name(parts.required())?),
+            Rule::kw_using => Argument::Word(self.word(&parts.required())),
+            Rule::kw_given => {
+                let mut states = Vec::new();
+                while let Some(element) = parts.next() {
+                    states.push((self.element(element)?, parts.required().as_rule() == Rule::kw_up));
+                }
+                Argument::States(states)
+            }
+            _ => Argument::Value(self.argument(parts.required(), keyword.as_str())?),
+        };
+        Ok(Clause { keyword: self.word(&keyword), argument, span })
+    }
+
+    fn argument(&self, node: Node, keyword: &str) -> Fallible<Expr> {
+        if node.as_rule() == Rule::name_set {
+            return self.operand(node);
+        }
+        let (span, text) = (self.span(&node), node.as_str().trim_end());
+        let mut parts = Parts::of(node);
+        let mut value = self.operand(parts.required())?;
+        if parts.has(Rule::divide) {
+            let below = self.operand(parts.required())?;
+            value = Expr { kind: ExprKind::Chain(value, vec![(Operator::Divide, below)]).into(), span };
+        }
+        match parts.next() {
+            None => Ok(value),
+            Some(arithmetic) => {
+                Err(Diagnostic::error(format!("arithmetic straight after `{keyword}` needs parentheses"))
+                    .at(self.span(&arithmetic), "this could belong to the clause or to the result")
+                    .help(format!("write `{keyword} ({text})`, or put the whole analysis in parentheses")))
+            }
+        }
+    }
+}

@@ -1,0 +1,169 @@
+//! Builds statements.
+
+use super::ast::{Assignment, Edit, ElementRef, Loop, NameRef, Statement, StatementKind};
+use super::grammar::{Builder, Node, Parts, Rule};
+use crate::diagnostic::{Diagnostic, Fallible};
+use crate::model::Kind;
+
+impl Builder<'_> {
+    /// A statement with an error is left out, and its error kept.
+    pub(super) fn statements<'t>(&self, nodes: impl Iterator<Item = Node<'t>>) -> Vec<Statement> {
+        let nodes = nodes.filter(|node| !matches!(node.as_rule(), Rule::separator | Rule::EOI));
+        let built = nodes.map(|node| Ok(Statement { span: self.span(&node), kind: self.statement(node)? }));
+        built
+            .filter_map(|statement| statement.map_err(|error| self.errors.borrow_mut().push(error)).ok())
+            .collect()
+    }
+
+    fn block(&self, node: Node) -> Vec<Statement> {
+        self.statements(Parts::of(node))
+    }
+
+    fn statement(&self, node: Node) -> Fallible<StatementKind> {
+        let rule = node.as_rule();
+        let mut parts = match rule {
+            Rule::expression => return Ok(StatementKind::Value(self.expression(node)?)),
+            Rule::link => return Ok(StatementKind::Edit(self.link(node)?)),
+            _ => Parts::after_keyword(node),
+        };
+        Ok(match rule {
+            Rule::network => {
+                let name = self.name(parts.required())?;
+                let from = self.name_after(Rule::kw_from, &mut parts)?;
+                StatementKind::Network { name, from, body: self.block(parts.required()) }
+            }
+            Rule::use_network => StatementKind::Use(self.name(parts.required())?),
+            Rule::binding => {
+                StatementKind::Let(self.word(&parts.required()), self.expression(parts.required())?)
+            }
+            Rule::print => StatementKind::Print(self.expressions(parts)?),
+            Rule::assert => {
+                StatementKind::Assert(self.expression(parts.required())?, self.expressions(parts)?.pop())
+            }
+            Rule::for_loop => StatementKind::For(self.loop_body(parts)?),
+            Rule::conditional => self.conditional(parts)?,
+            Rule::show => StatementKind::Show(self.names(&mut parts)?.pop()),
+            Rule::help => StatementKind::Help(self.names(&mut parts)?.pop()),
+            Rule::load => {
+                let is_traffic = parts.has(Rule::kw_traffic);
+                let path = self.expression(parts.required())?;
+                StatementKind::Load { path, is_traffic, name: self.name_after(Rule::kw_as, &mut parts)? }
+            }
+            Rule::save => StatementKind::Save(self.expression(parts.required())?),
+            Rule::plot => StatementKind::Plot {
+                table: self.expression(parts.required())?,
+                path: self.expressions(parts)?.pop(),
+            },
+            Rule::draw => {
+                let result =
+                    parts.optional(Rule::expression).map(|result| self.expression(result)).transpose()?;
+                parts.required();
+                StatementKind::Draw { result, path: self.expression(parts.required())? }
+            }
+            _ => StatementKind::Edit(self.edit(rule, &mut parts)?),
+        })
+    }
+
+    fn edit(&self, rule: Rule, parts: &mut Parts) -> Fallible<Edit> {
+        let plural = |parts: &mut Parts| {
+            parts
+                .has(Rule::kw_links)
+                .then_some(Kind::Link)
+                .or_else(|| parts.has(Rule::kw_nodes).then_some(Kind::Node))
+        };
+        Ok(match rule {
+            Rule::node => Edit::Node(self.names(parts)?, self.attributes(parts)?),
+            Rule::risk => Edit::Risk {
+                name: self.name(parts.required())?,
+                members: self.elements(parts)?,
+                attributes: self.attributes(parts)?,
+            },
+            Rule::route => Edit::Route { name: self.name(parts.required())?, links: self.elements(parts)? },
+            Rule::traffic => Edit::Traffic {
+                from: self.name(parts.required())?,
+                is_one_way: parts.required().as_str() == "->",
+                to: self.name(parts.required())?,
+                amount: self.expression(parts.required())?,
+            },
+            Rule::remove => Edit::Remove(self.element(parts.required())?),
+            _ => match plural(parts) {
+                Some(kind) if rule == Rule::default => Edit::Default(kind, self.attributes(parts)?),
+                Some(kind) => {
+                    let filter =
+                        parts.has(Rule::kw_where).then(|| self.expression(parts.required())).transpose()?;
+                    Edit::SetAll { kind, filter, attributes: self.attributes(parts)? }
+                }
+                None => Edit::Set(self.element(parts.required())?, self.attributes(parts)?),
+            },
+        })
+    }
+
+    fn link(&self, node: Node) -> Fallible<Edit> {
+        let mut parts = Parts::of(node);
+        let opening = self.name(parts.required())?;
+        let (name, first) = match parts.optional(Rule::name) {
+            Some(first) => (Some(opening), self.name(first)?),
+            None => (None, opening),
+        };
+        let mut hops = Vec::with_capacity(1);
+        while let Some(hop) = self.hop(&mut parts)? {
+            hops.push(hop);
+        }
+        if let (Some(name), 2..) = (&name, hops.len()) {
+            return Err(Diagnostic::error(format!("one name cannot serve {} links", hops.len()))
+                .at(name.span, "this would name them all")
+                .help("write each named link as a statement of its own"));
+        }
+        Ok(Edit::Link { name, first, hops, attributes: self.attributes(&mut parts)? })
+    }
+
+    fn hop(&self, parts: &mut Parts) -> Fallible<Option<(NameRef, bool)>> {
+        let connector = parts.optional(Rule::connector);
+        connector.map(|connector| Ok((self.name(parts.required())?, connector.as_str() == "->"))).transpose()
+    }
+
+    fn conditional(&self, mut parts: Parts) -> Fallible<StatementKind> {
+        let mut branches = Vec::new();
+        loop {
+            branches.push((self.expression(parts.required())?, self.block(parts.required())));
+            if !(parts.has(Rule::kw_else) && parts.has(Rule::kw_if)) {
+                let otherwise = parts.next().map(|block| self.block(block)).unwrap_or_default();
+                return Ok(StatementKind::If { branches, otherwise });
+            }
+        }
+    }
+
+    pub(super) fn loop_body(&self, mut parts: Parts) -> Fallible<Loop> {
+        let variable = self.word(&parts.required());
+        parts.required();
+        Ok(Loop { variable, items: self.expression(parts.required())?, body: self.block(parts.required()) })
+    }
+
+    fn attributes(&self, parts: &mut Parts) -> Fallible<Vec<Assignment>> {
+        let assignment = |node| {
+            let mut parts = Parts::of(node);
+            Ok(Assignment { key: self.name(parts.required())?, value: self.expression(parts.required())? })
+        };
+        parts.optional(Rule::attributes).into_iter().flat_map(Parts::of).map(assignment).collect()
+    }
+
+    fn elements(&self, parts: &mut Parts) -> Fallible<Vec<ElementRef>> {
+        std::iter::from_fn(|| parts.optional(Rule::element)).map(|element| self.element(element)).collect()
+    }
+
+    pub(super) fn element(&self, node: Node) -> Fallible<ElementRef> {
+        let span = self.span(&node);
+        let mut parts = Parts::of(node);
+        let kinds = [(Rule::kw_link, Kind::Link), (Rule::kw_node, Kind::Node), (Rule::kw_risk, Kind::Risk)];
+        let kind = kinds.into_iter().find(|(keyword, _)| parts.has(*keyword)).map(|(_, kind)| kind);
+        Ok(ElementRef { kind, name: self.name(parts.required())?, to: self.hop(&mut parts)?, span })
+    }
+
+    pub(super) fn names(&self, parts: &mut Parts) -> Fallible<Vec<NameRef>> {
+        std::iter::from_fn(|| parts.optional(Rule::name)).map(|name| self.name(name)).collect()
+    }
+
+    fn name_after(&self, keyword: Rule, parts: &mut Parts) -> Fallible<Option<NameRef>> {
+        parts.has(keyword).then(|| self.name(parts.required())).transpose()
+    }
+}
