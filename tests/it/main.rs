@@ -1,0 +1,8 @@
+//! End-to-end tests of the `netrel` command, by feature.
+
+mod diagnostics;
+mod examples;
+mod language;
+mod oracle;
+mod reliability;
+mod support;
