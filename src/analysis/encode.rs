@@ -3,10 +3,11 @@
 use petgraph::unionfind::UnionFind;
 use smallvec::SmallVec;
 
+use super::error::Answer;
 use super::graph::{Adjacency, between_terminals};
 use super::system::{Needs, System, united};
 use super::target::Target;
-use crate::engine::{Goal, Leaf, MAX_GUARDS, Part, Problem};
+use crate::engine::{Circuit, Engine, Goal, Leaf, MAX_GUARDS, Part, Problem};
 
 /// A channel with all that it needs. A vertex that is down is one whose edges are all down.
 #[derive(Debug, Clone)]
@@ -36,6 +37,11 @@ pub(super) fn encode(system: &System, target: &Target) -> Problem {
     draft.contract_certain_links();
     draft.drop_useless_edges();
     draft.into_problem()
+}
+
+pub(super) fn circuit(system: &System, target: &Target, engine: &Engine) -> Answer<Circuit> {
+    let problem = encode(system, target);
+    Ok(engine.circuit(&problem, &*engine.plan(&problem, 2)?)?)
 }
 
 impl Draft {

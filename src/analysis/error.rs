@@ -11,6 +11,13 @@ pub(crate) enum AnalysisError {
     BadChance(Element, ChanceError),
     /// `exact` was asked for, but this element's probability is a float.
     Inexact(Element),
+    /// `exact` was asked for, but the amount described is a float.
+    InexactAmount(&'static str),
+    NoTraffic,
+    /// A full listing was given up after this many sets.
+    TooManySets(usize),
+    /// An exact fraction would have too many digits.
+    TooManyDigits,
 }
 
 impl From<Stop> for AnalysisError {

@@ -1,12 +1,13 @@
 //! The probabilities that the network works and that it fails, each to full relative precision.
 
+use num_bigint::{BigInt, BigUint};
 use num_rational::BigRational;
 
 use super::encode::encode;
 use super::error::Answer;
-use super::weights::SMALLEST_TRUSTED;
+use super::weights::{SMALLEST_TRUSTED, numerator, rational};
 use super::{System, Target};
-use crate::engine::{Circuit, Double, Engine, Totals, Verdict};
+use crate::engine::{Budget, Circuit, Double, Engine, Input, Long, Stop, Totals, Verdict, Weight};
 use crate::model::Number;
 
 /// The probability of working and that of failing. Both are exact, or both know their complement.
@@ -30,6 +31,14 @@ impl Reliability {
 
     pub(super) fn from_doubles(Totals { works, fails }: Totals<Double>) -> Self {
         Self::from_parts(works.to_f64(), fails.to_f64())
+    }
+
+    pub(super) fn from_numerators(Totals { works, fails }: Totals<BigUint>) -> Self {
+        Self::exact(BigRational::new(works.clone().into(), (works + fails).into()))
+    }
+
+    pub(super) fn from_longs(totals: &Totals<Long>) -> Self {
+        Self::from_fractions(&totals.works.to_fraction(), &totals.fails.to_fraction())
     }
 
     /// Rounds fractions, which may lie beyond the range of a float.
@@ -59,20 +68,63 @@ pub(crate) fn reliability(system: &System, target: &Target, engine: &Engine) -> 
             return Ok(Reliability::from_floats(works.unwrap_or(0.0), fails.unwrap_or(0.0)));
         }
     }
-    evaluate(&engine.circuit(&problem, &plan)?, system, engine)
+    evaluate(&engine.circuit(&problem, &plan)?, system, &engine.budget)
 }
 
-pub(super) fn evaluate(circuit: &Circuit, system: &System, engine: &Engine) -> Answer<Reliability> {
-    let budget = &engine.budget;
-    if system.is_exact {
-        let Totals { works, fails } = circuit.totals(&system.exact_inputs(), budget)?;
-        return Ok(Reliability::exact(BigRational::new(works.clone().into(), (works + fails).into())));
+/// Something whose totals can be found in any number type.
+pub(super) trait Evaluable {
+    /// `amount` turns traffic into a weight.
+    fn totals<W: Weight>(
+        &self,
+        inputs: &[Input<W>],
+        amount: &(dyn Fn(&Number) -> W + Sync),
+        budget: &Budget,
+    ) -> Result<Totals<W>, Stop>;
+
+    /// Whether any state leads to this verdict, which tells a true zero from an underflow.
+    fn allows(&self, verdict: Verdict) -> bool;
+
+    /// What the two totals add up to, and a multiple of the denominators of all amounts.
+    fn scale(&self) -> (BigRational, BigInt) {
+        (BigInt::from(1).into(), 1.into())
     }
-    let totals = circuit.totals(&system.double_inputs(), budget)?;
-    let is_trusted = |verdict| totals.of(verdict).to_f64() > SMALLEST_TRUSTED || !circuit.allows(verdict);
+}
+
+impl Evaluable for Circuit {
+    fn totals<W: Weight>(
+        &self,
+        inputs: &[Input<W>],
+        _: &(dyn Fn(&Number) -> W + Sync),
+        budget: &Budget,
+    ) -> Result<Totals<W>, Stop> {
+        self.totals(inputs, budget)
+    }
+
+    fn allows(&self, verdict: Verdict) -> bool {
+        self.allows(verdict)
+    }
+}
+
+/// Each total's share of the two.
+pub(super) fn evaluate(model: &impl Evaluable, system: &System, budget: &Budget) -> Answer<Reliability> {
+    let (whole, denominator) = model.scale();
+    if system.is_exact {
+        return Ok(Reliability::from_numerators(model.totals(
+            &system.exact_inputs(),
+            &|amount| numerator(amount, &denominator),
+            budget,
+        )?));
+    }
+    let share = |amount: &Number| rational(amount) / &whole;
+    let totals =
+        model.totals(&system.double_inputs(), &|amount| Double::from_fraction(&share(amount)), budget)?;
+    let is_trusted = |verdict| totals.of(verdict).to_f64() > SMALLEST_TRUSTED || !model.allows(verdict);
     if is_trusted(Verdict::Works) && is_trusted(Verdict::Fails) {
         return Ok(Reliability::from_doubles(totals));
     }
-    let Totals { works, fails } = circuit.totals(&system.long_inputs(128), budget)?;
-    Ok(Reliability::from_fractions(&works.to_fraction(), &fails.to_fraction()))
+    Ok(Reliability::from_longs(&model.totals(
+        &system.long_inputs(128),
+        &|amount| Long::from_fraction(&share(amount), 128),
+        budget,
+    )?))
 }

@@ -1,11 +1,10 @@
 //! A system's probabilities as inputs for each of the engine's number types.
 
-use num_bigint::BigUint;
+use num_bigint::{BigInt, BigUint};
 use num_rational::BigRational;
-use num_traits::Zero;
 
 use super::system::System;
-use crate::engine::{Double, Input, Long, Weight};
+use crate::engine::{Double, Input, Long, Residue, Weight};
 use crate::model::{Chance, Number};
 
 /// Below this, sums of floats have lost digits to underflow.
@@ -40,6 +39,13 @@ impl System {
         })
     }
 
+    pub(super) fn residue_inputs(&self) -> Vec<Input<Residue>> {
+        self.inputs(|chance| {
+            let Input { up, down } = fractions(chance);
+            Input { up: Residue::from_fraction(&up), down: Residue::from_fraction(&down) }
+        })
+    }
+
     /// Numerators. Each input's two add up to its denominator.
     pub(super) fn exact_inputs(&self) -> Vec<Input<BigUint>> {
         self.inputs(|chance| {
@@ -53,11 +59,21 @@ pub(super) fn double(number: &Number) -> Double {
     number.exact().map_or_else(|| Double::new(number.to_f64()), Double::from_fraction)
 }
 
+/// For probabilities and amounts, which are always finite.
+pub(super) fn rational(number: &Number) -> BigRational {
+    number.to_rational().unwrap_or_default()
+}
+
+/// The amount's numerator over `denominator`, which must be a multiple of its own.
+pub(super) fn numerator(amount: &Number, denominator: &BigInt) -> BigUint {
+    (rational(amount) * denominator).to_integer().into_parts().1
+}
+
 /// Two fractions with one denominator that add up to 1. For floats, the smaller is taken as exact.
 pub(super) fn fractions(chance: &Chance) -> Input<BigRational> {
     let complement =
         |value: &BigRational| BigRational::new_raw(value.denom() - value.numer(), value.denom().clone());
-    let rational = |number: &Number| number.to_rational().unwrap_or_else(BigRational::zero);
+
     let up = if chance.p < chance.q {
         rational(&chance.works)
     } else {

@@ -40,6 +40,16 @@ pub(crate) struct Slope<W> {
     pub(crate) either: W,
 }
 
+impl<W: Weight> Slope<W> {
+    pub(crate) fn plus(&self, other: &Self) -> Self {
+        Self {
+            up: self.up.plus(&other.up),
+            down: self.down.plus(&other.down),
+            either: self.either.plus(&other.either),
+        }
+    }
+}
+
 /// A forward pass that kept its tables, each in the order that its gate reads it.
 pub(crate) struct Pass<'a, W> {
     circuit: &'a Circuit,

@@ -23,7 +23,7 @@ pub(crate) use self::budget::{Budget, Limits, Observer, Stop};
 pub(crate) use self::circuit::{Circuit, Slope};
 use self::layout::Layout;
 pub(crate) use self::plan::{Plan, PlanCache};
-pub(crate) use self::precise::{Double, Long};
+pub(crate) use self::precise::{Double, Long, Residue};
 pub(crate) use self::problem::{Goal, Leaf, MAX_GUARDS, Part, Problem};
 use self::rules::dispatch;
 pub(crate) use self::rules::{Outline, Verdict};

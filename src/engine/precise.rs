@@ -44,15 +44,9 @@ impl Double {
         Self { high, low }
     }
 
-    pub(crate) fn times(self, other: Self) -> Self {
-        let mut product = Self::zero();
-        product.add_product(&self, &other);
-        product
-    }
-
     pub(crate) fn divided_by(self, other: Self) -> Self {
         let first = self.high / other.high;
-        let (high, low) = exact_sum(first, self.minus(other.times(Self::new(first))).high / other.high);
+        let (high, low) = exact_sum(first, self.minus(other.times(&Self::new(first))).high / other.high);
         Self { high, low }
     }
 }
@@ -118,6 +112,19 @@ impl Long {
         BigRational::new_raw((&self.mantissa << up).into(), BigInt::from(1) << down)
     }
 
+    /// The difference, unless it is negative or more than `bits` of it cancel.
+    pub(crate) fn minus(&self, other: &Self, bits: u64) -> Option<Self> {
+        if other.mantissa.is_zero() {
+            return Some(self.clone());
+        }
+        let exponent = self.exponent.min(other.exponent);
+        let [own, other] = [self, other].map(|term| &term.mantissa << (term.exponent - exponent));
+        let mantissa = (own > other)
+            .then(|| &own - other)
+            .filter(|difference| own.bits() - difference.bits() <= bits)?;
+        Some(Self { mantissa, exponent, precision: self.precision })
+    }
+
     fn truncated(mut self) -> Self {
         let excess = self.mantissa.bits().saturating_sub(self.precision.max(64));
         self.mantissa >>= excess;
@@ -159,5 +166,44 @@ impl Weight for Long {
 
     fn bytes(&self) -> usize {
         size_of::<Self>() + self.precision as usize / 4
+    }
+}
+
+/// A value modulo the prime 2^61 - 1. Equal values have equal residues, and unequal ones almost never
+/// do, so this tells a true zero from a difference that is merely tiny.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Residue(u64);
+
+impl Residue {
+    const PRIME: u64 = (1 << 61) - 1;
+
+    pub(crate) fn from_fraction(value: &BigRational) -> Self {
+        let [above, below] = [value.numer(), value.denom()]
+            .map(|part| Self((part.magnitude() % Self::PRIME).to_u64().unwrap_or(0)));
+        // By Fermat's little theorem, a power gives the inverse.
+        let step = |power: Self, bit: u32| {
+            if (Self::PRIME - 2) >> bit & 1 == 1 {
+                power.times(&power).times(&below)
+            } else {
+                power.times(&power)
+            }
+        };
+        above.times(&(0..61).rev().fold(Self::one(), step))
+    }
+}
+
+impl Weight for Residue {
+    fn zero() -> Self {
+        Self(0)
+    }
+
+    fn one() -> Self {
+        Self(1)
+    }
+
+    #[inline(always)]
+    fn add_product(&mut self, a: &Self, b: &Self) {
+        let product = u128::from(a.0) * u128::from(b.0);
+        self.0 = (self.0 + (product as u64 & Self::PRIME) + (product >> 61) as u64) % Self::PRIME;
     }
 }

@@ -16,6 +16,12 @@ pub(crate) trait Weight: Clone + Send + Sync {
         size_of::<Self>()
     }
 
+    fn times(&self, other: &Self) -> Self {
+        let mut product = Self::zero();
+        product.add_product(self, other);
+        product
+    }
+
     fn plus(&self, other: &Self) -> Self {
         let mut sum = self.clone();
         sum.add_product(other, &Self::one());

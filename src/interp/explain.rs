@@ -3,7 +3,7 @@
 use super::commands::{CLAUSES, Form};
 use super::request::Request;
 use crate::analysis::AnalysisError;
-use crate::diagnostic::{Diagnostic, Severity, closest, counted};
+use crate::diagnostic::{Diagnostic, Severity, closest, counted, grouped};
 use crate::engine::Stop;
 use crate::model::{ChanceError, Element, Kind, PROBABILITY_KEYS, quoted};
 use crate::report::figures;
@@ -16,6 +16,9 @@ pub(super) fn explain(error: &AnalysisError, request: &Request) -> Diagnostic {
             .at(request.span, "this analysis needs it")
             .at(entry.origin, "declared here")
     };
+    let refusal = |message: String| Diagnostic::error(message).at(request.span, "asked here");
+    let too_large =
+        |message: String| Diagnostic::new(Severity::TooLarge, message).at(request.span, "stopped here");
     let spelt = |element: Element| quoted(request.network.name(element));
     match error {
         AnalysisError::Stopped(stop) => stopped(*stop, request),
@@ -34,6 +37,13 @@ pub(super) fn explain(error: &AnalysisError, request: &Request) -> Diagnostic {
             }
             ChanceError::Undefined => "at least one of the two must be above 0".to_owned(),
         }),
+        AnalysisError::InexactAmount(what) => refusal(format!("{what} is a float, so no answer can be exact"))
+            .help("leave out `exact`, or give it as a decimal or a fraction"),
+        AnalysisError::NoTraffic => refusal("this network offers no traffic".to_owned())
+            .help("declare some between two nodes, as in `traffic a -- b = 1`"),
+        AnalysisError::TooManySets(found) => too_large(format!("there are too many minimal sets to list: {} so far", grouped(found)))
+            .help("ask for the likeliest with `top 100`, or the smallest with a low order, as in `order 3`"),
+        AnalysisError::TooManyDigits => too_large("the exact fractions would have too many digits".to_owned()).help("leave out `exact`"),
         AnalysisError::Inexact(element) => about(*element, "has a float as its probability, so no answer can be exact")
             .help("leave out `exact`, or give the probability as a decimal or a fraction, without functions such as `exp`"),
     }

@@ -1,5 +1,7 @@
 //! From an analysis as written to a request, and on to its command.
 
+use num_bigint::Sign;
+
 use super::commands::{Analysis, Command, Form};
 use super::request::{Failure, Request, Subject};
 use super::{Hand, Session, explain};
@@ -48,6 +50,7 @@ impl Session {
             network,
             subject,
             conditions: Default::default(),
+            options: Default::default(),
             clauses,
             engine: Engine { budget, plans: self.plans.clone() },
         };
@@ -114,6 +117,19 @@ impl Session {
                     written.push(format!("{} {}", quoted(name), if *is_up { "up" } else { "down" }));
                 }
                 written.join(", ")
+            }
+            (keyword @ ("top" | "order"), Argument::Value(expr)) => {
+                let number = self.number(expr)?;
+                let count =
+                    number.to_integer().filter(|count| count.sign() == Sign::Plus).ok_or_else(|| {
+                        Diagnostic::error(format!("`{keyword}` needs a whole number of 1 or more"))
+                            .at(expr.span, format!("this is {number}"))
+                            .help(format!("write, say, `{keyword} 3`"))
+                    })?;
+                let option =
+                    if keyword == "top" { &mut request.options.top } else { &mut request.options.order };
+                *option = Some(count.try_into().unwrap_or(usize::MAX));
+                number.to_string()
             }
             (keyword, _) => {
                 request.conditions.is_exact |= keyword == "exact";

@@ -5,8 +5,8 @@ use std::rc::Rc;
 use crate::analysis::{AnalysisError, Conditions, Keep, System, Target};
 use crate::diagnostic::Diagnostic;
 use crate::engine::Engine;
-use crate::model::{Network, NodeId, Number};
-use crate::report::{Report, Value};
+use crate::model::{Kind, Network, NodeId, Number};
+use crate::report::{Column, Report, Table, Value};
 use crate::source::Span;
 
 #[derive(Debug, Clone, Default)]
@@ -21,6 +21,13 @@ pub(super) enum Subject {
     Traffic,
 }
 
+/// The arguments of the clauses that shape an answer.
+#[derive(Debug, Default)]
+pub(super) struct Options {
+    pub(super) top: Option<usize>,
+    pub(super) order: Option<usize>,
+}
+
 pub(super) struct Request {
     pub(super) command: &'static str,
     /// The question in the model's own names, with variables filled in.
@@ -29,6 +36,7 @@ pub(super) struct Request {
     pub(super) network: Rc<Network>,
     pub(super) subject: Subject,
     pub(super) conditions: Conditions,
+    pub(super) options: Options,
     /// Each clause that was given, with its place.
     pub(super) clauses: Vec<(&'static str, Span)>,
     pub(super) engine: Engine,
@@ -73,6 +81,32 @@ impl Request {
         report
     }
 
+    /// Adds a table. Under `exact`, each of its `quantities` has a twin column that holds its fraction.
+    pub(super) fn with_table(
+        &self,
+        report: Report,
+        key: &str,
+        mut table: Table,
+        mut columns: Vec<Column>,
+        quantities: &[&str],
+    ) -> Report {
+        for quantity in quantities.iter().filter(|_| self.conditions.is_exact) {
+            let twins: Vec<_> = table.column(quantity).into_iter().flatten().map(Value::exact_twin).collect();
+            table.columns.push(format!("{quantity}_exact").into());
+            table.rows.iter_mut().zip(twins).for_each(|(row, twin)| row.push(twin));
+            columns
+                .iter_mut()
+                .filter(|column| column.key == *quantity)
+                .for_each(|column| column.key += "_exact");
+        }
+        report.table(key, table, columns)
+    }
+
+    /// The rows that `top` keeps.
+    pub(super) fn first<T>(&self, rows: Vec<T>) -> impl Iterator<Item = T> + use<T> {
+        rows.into_iter().take(self.options.top.unwrap_or(usize::MAX))
+    }
+
     pub(super) fn system(&self, keep: Keep) -> Result<System, AnalysisError> {
         System::new(&self.network, &self.conditions, keep)
     }
@@ -95,4 +129,16 @@ impl Request {
     pub(super) fn place_of(&self, clause: &str) -> Option<Span> {
         self.clauses.iter().find(|(keyword, _)| *keyword == clause).map(|(_, span)| *span)
     }
+}
+
+pub(super) fn node_value(system: &System, vertex: usize) -> Value {
+    Value::Element(Kind::Node, system.vertices[vertex].name.clone())
+}
+
+pub(super) fn unit_value(system: &System, unit: usize) -> Value {
+    Value::Element(system.units[unit].element.kind(), system.units[unit].name.clone())
+}
+
+pub(super) fn units_value(system: &System, units: &[usize]) -> Value {
+    Value::list(units.iter().map(|&unit| unit_value(system, unit)))
 }

@@ -3,6 +3,7 @@
 mod diagnostics;
 mod examples;
 mod language;
+mod measures;
 mod oracle;
 mod reliability;
 mod support;

@@ -1,8 +1,11 @@
 //! The command table, which drives dispatch, help and completion, and one file for each analysis
 //! that turns its plain data into a report.
 
+mod bounds;
 pub(super) mod help;
+mod importance;
 mod reliability;
+mod sets;
 pub(super) mod show;
 mod table;
 

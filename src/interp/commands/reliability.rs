@@ -1,14 +1,71 @@
 //! `reliability` and `unreliability`.
 
 use crate::analysis::Keep;
+use crate::analysis::pairs::{PairReliability, pairs};
 use crate::analysis::reliability::{Reliability, reliability};
-use crate::interp::request::{Reply, Request};
-use crate::report::{Report, figures};
+use crate::analysis::traffic::{Demands, traffic};
+use crate::diagnostic::counted;
+use crate::interp::request::{Reply, Request, Subject, node_value};
+use crate::model::Number;
+use crate::report::{Column, Report, Style, Table, figures};
 
 pub(super) fn run(request: &Request) -> Reply {
-    let (system, target) = request.problem(Keep::Uncertain)?;
-    let answer = reliability(&system, &target, &request.engine)?;
-    Ok(answered(request, &answer).field("method", "joins"))
+    let report = match request.subject {
+        Subject::Pairs => of_pairs(request)?,
+        Subject::Traffic => of_traffic(request)?,
+        _ => {
+            let (system, target) = request.problem(Keep::Uncertain)?;
+            answered(request, &reliability(&system, &target, &request.engine)?)
+        }
+    };
+    Ok(report.field("method", "joins"))
+}
+
+fn of_pairs(request: &Request) -> Reply {
+    let system = request.system(Keep::Uncertain)?;
+    let rows = pairs(&system, &request.engine)?;
+    let report = request.report().line(format!("{}, the worst first", counted(rows.len(), "pair")));
+    let row = |PairReliability { ends: [from, to], reliability }| {
+        vec![
+            node_value(&system, from),
+            node_value(&system, to),
+            reliability.works.into(),
+            reliability.fails.into(),
+        ]
+    };
+    let table = Table::new(&["from", "to", "reliability", "unreliability"], request.first(rows).map(row));
+    let columns = vec![
+        Column::new("from", Style::Words),
+        Column::new("to", Style::Words),
+        Column::headed("reliability", "works", Style::Works),
+        Column::headed("unreliability", "fails", Style::Fails),
+    ];
+    Ok(request.with_table(report, "rows", table, columns, &["reliability", "unreliability"]))
+}
+
+fn of_traffic(request: &Request) -> Reply {
+    let system = request.system(Keep::Uncertain)?;
+    let demands = Demands::new(&request.network, &system)?;
+    let offered = demands.offered.clone();
+    let answer = traffic(&system, demands, &request.engine)?;
+    let part = |share: &Number| {
+        let amount = share.to_rational().unwrap_or_default() * &offered;
+        if system.is_exact { Number::Exact(amount) } else { Number::approximate(&amount) }
+    };
+    let (delivered, lost, offered) = (part(&answer.works), part(&answer.fails), Number::Exact(offered));
+    let basis = if request.network.traffic().len() == 0 {
+        " (no traffic is declared, so each pair counts 1)"
+    } else {
+        ""
+    };
+    let amounts = format!(
+        "{} of {}, losing {}{basis}",
+        figures::significant(&delivered, 10),
+        figures::significant(&offered, 10),
+        figures::significant(&lost, 4)
+    );
+    let report = answered(request, &answer).facts(vec![vec!["carries".to_owned(), amounts]]);
+    Ok(request.quantities(report, [("delivered", &delivered), ("offered", &offered)]))
 }
 
 /// A report that opens with the probabilities of working and of failing, and counts as one of them.

@@ -1,7 +1,7 @@
 //! Every command and clause, once.
 
-use super::Form::Single;
-use super::{Analysis, ClauseHelp, Command, Group, reliability};
+use super::Form::{Pairs, Single, Traffic};
+use super::{Analysis, ClauseHelp, Command, Group, bounds, importance, reliability, sets};
 
 const fn statement(
     group: Group,
@@ -23,13 +23,26 @@ const fn analysis(
     Command { name, group: Group::Analysis, summary, usage, example, analysis: Some(analysis) }
 }
 
-const RELIABILITY: Analysis = Analysis { run: reliability::run, forms: &[(Single, &["given", "exact"])] };
+const RELIABILITY: Analysis = Analysis {
+    run: reliability::run,
+    forms: &[
+        (Single, &["given", "exact"]),
+        (Pairs, &["given", "exact", "top"]),
+        (Traffic, &["given", "exact"]),
+    ],
+};
+const IMPORTANCE: Analysis = Analysis {
+    run: importance::run,
+    forms: &[(Single, &["given", "exact", "top"]), (Traffic, &["given", "exact", "top"])],
+};
+const SETS: Analysis = Analysis { run: sets::run, forms: &[(Single, &["given", "exact", "top", "order"])] };
+const BOUNDS: Analysis = Analysis { run: bounds::run, forms: &[(Single, &["given", "exact", "associated"])] };
 
 pub(super) const COMMANDS: &[Command] = &[
     analysis(
         "reliability",
         "the probabilities of working and of failing",
-        &["reliability TARGET"],
+        &["reliability TARGET", "reliability pairs", "reliability traffic"],
         "reliability s to t given e3 down",
         RELIABILITY,
     ),
@@ -39,6 +52,34 @@ pub(super) const COMMANDS: &[Command] = &[
         &["unreliability TARGET"],
         "assert unreliability all < 5%",
         RELIABILITY,
+    ),
+    analysis(
+        "importance",
+        "which link, node or risk matters most",
+        &["importance TARGET", "importance traffic"],
+        "importance s to t top 3",
+        IMPORTANCE,
+    ),
+    analysis(
+        "paths",
+        "minimal sets that make it work, the likeliest first",
+        &["paths TARGET"],
+        "paths s to t",
+        SETS,
+    ),
+    analysis(
+        "cuts",
+        "minimal sets that make it fail, the likeliest first",
+        &["cuts TARGET"],
+        "cuts all order 2",
+        SETS,
+    ),
+    analysis(
+        "bounds",
+        "lower and upper bounds on the reliability",
+        &["bounds TARGET [associated]"],
+        "bounds all associated",
+        BOUNDS,
     ),
     statement(
         Group::Model,

@@ -1,0 +1,293 @@
+//! Bounds on the reliability from path sets and cut sets, after Jeong, Lim and Lee (2004).
+//!
+//! The sets are sets of units, which fail independently or are associated. So every bound still holds
+//! with failing nodes and shared risks.
+
+use super::error::{AnalysisError, Answer};
+use super::graph::Adjacency;
+use super::judge::Judge;
+use super::odds::{Odds, UnitOdds};
+use super::reliability::Reliability;
+use super::sets::{self, Family, Selection, minimal_sets_within};
+use super::split::SplitGraph;
+use super::{System, Target};
+use crate::engine::{Budget, Double, Weight};
+
+/// The steps allowed for each search or listing: some tenths of a second.
+const WORK: usize = 40_000_000;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum BoundFamily {
+    Trivial,
+    Minmax,
+    PathCut,
+}
+
+pub(crate) struct Bound {
+    pub(crate) family: BoundFamily,
+    pub(crate) is_by_pairs: bool,
+    /// The lower and the upper bound. A side is `None` where it was skipped.
+    pub(crate) sides: [Option<Reliability>; 2],
+    /// Why a side was skipped, or is weaker than the family allows.
+    pub(crate) notes: Vec<&'static str>,
+}
+
+pub(crate) struct Bounds {
+    pub(crate) rows: Vec<Bound>,
+    /// The largest lower bound and the smallest upper one.
+    pub(crate) best: [Reliability; 2],
+}
+
+type Sides = ([Option<Odds>; 2], Vec<&'static str>);
+
+struct Bounder<'a> {
+    system: &'a System,
+    target: &'a Target,
+    odds: UnitOdds,
+    budget: &'a Budget,
+}
+
+/// With `is_associated`, only the families that hold under any positive dependence.
+pub(crate) fn bounds(
+    system: &System,
+    target: &Target,
+    is_associated: bool,
+    budget: &Budget,
+) -> Answer<Bounds> {
+    let bounder = Bounder { system, target, odds: UnitOdds::new(system), budget };
+    let constant = Judge::new(system, target).constant(|unit| system.units[unit].chance.certainty());
+    let mut rows = Vec::new();
+    let mut best = [false, true].map(|side| bounder.odds.constant(side));
+    let families = [BoundFamily::Trivial, BoundFamily::Minmax, BoundFamily::PathCut];
+    for &family in &families[..if is_associated { 2 } else { 3 }] {
+        let whole = match constant {
+            Some(works) => ([works; 2].map(|works| Some(bounder.odds.constant(works))), Vec::new()),
+            None => bounder.of_network(family)?,
+        };
+        let by_pairs = match constant {
+            _ if bounder.pair_count() < 2 => None,
+            Some(_) => Some(whole.clone()),
+            None => Some(bounder.of_pairs(family, &whole.0)?),
+        };
+        for (is_by_pairs, ([lower, upper], mut notes)) in
+            [(false, whole)].into_iter().chain(by_pairs.map(|sides| (true, sides)))
+        {
+            let mut finish = |side: Option<Odds>, is_upper: bool| {
+                let side =
+                    side.map(|odds| if constant.is_some() { odds } else { kept_valid(odds, is_upper) })?;
+                let shown = side
+                    .to_reliability()
+                    .inspect_err(|_| notes.push("too many digits for an exact fraction"))
+                    .ok()?;
+                if side.compare(&best[usize::from(is_upper)]).is_lt() == is_upper {
+                    best[usize::from(is_upper)] = side;
+                }
+                Some(shown)
+            };
+            let sides = [finish(lower, false), finish(upper, true)];
+            notes.dedup();
+            rows.push(Bound { family, is_by_pairs, sides, notes });
+        }
+    }
+    Ok(Bounds { rows, best: [best[0].to_reliability()?, best[1].to_reliability()?] })
+}
+
+/// The network can both work and fail, so an upper bound must not underflow to 0, nor a lower bound to 1.
+fn kept_valid(odds: Odds, is_upper: bool) -> Odds {
+    let floor = Double::new(super::weights::SMALLEST_TRUSTED);
+    match odds {
+        Odds::Float(yes, _) if is_upper && odds.is_extreme() && yes.to_f64() < 0.5 => {
+            Odds::Float(floor, Double::one())
+        }
+        Odds::Float(yes, _) if !is_upper && odds.is_extreme() && yes.to_f64() > 0.5 => {
+            Odds::Float(Double::one(), floor)
+        }
+        odds => odds,
+    }
+}
+
+impl Bounder<'_> {
+    /// What a path set says the reliability is at least, or a cut set at most.
+    fn of_set(&self, set: impl IntoIterator<Item = usize>, family: Family) -> Odds {
+        if family == Family::Paths { self.odds.all(set, true) } else { self.odds.all(set, false).not() }
+    }
+
+    fn of_network(&self, family: BoundFamily) -> Answer<Sides> {
+        match family {
+            BoundFamily::Trivial => Ok((
+                [Family::Paths, Family::Cuts]
+                    .map(|family| Some(self.of_set(0..self.system.units.len(), family))),
+                Vec::new(),
+            )),
+            BoundFamily::Minmax => self.minmax(),
+            BoundFamily::PathCut => Ok(with_listing_notes(self.path_cut(self.target, &mut [WORK; 2])?)),
+        }
+    }
+
+    fn minmax(&self) -> Answer<Sides> {
+        let graph = SplitGraph::new(self.system, self.target);
+        let has_shared = graph.arcs.iter().any(|arc| !arc.shared.is_empty());
+        let is_path_easy = !graph.is_strong && (graph.is_spanning || graph.sinks.len() < 2);
+        let (mut sides, mut notes) = ([None, None], Vec::new());
+        for (side, family, is_easy, note) in [
+            (
+                0,
+                Family::Paths,
+                is_path_easy && !has_shared,
+                "the lower bound uses a good path set, perhaps not the best",
+            ),
+            (1, Family::Cuts, !has_shared, "the upper bound uses a good cut set, perhaps not the best"),
+        ] {
+            let searched =
+                if is_easy { None } else { self.listing(self.target, family, Some(1), &mut { WORK })? };
+            notes.extend((!is_easy && searched.is_none()).then_some(note));
+            let costs = sets::costs(self.system, family);
+            let set = match (searched, family) {
+                (Some(mut sets), _) => sets.pop(),
+                (None, Family::Paths) => sets::good_path(&graph, &costs),
+                (None, Family::Cuts) => sets::good_cut(&graph, &costs, self.budget)?,
+            };
+            sides[side] = set.map(|set| self.of_set(set, family));
+        }
+        Ok((sides, notes))
+    }
+
+    /// `None` where the work runs out.
+    fn listing(
+        &self,
+        target: &Target,
+        family: Family,
+        top: Option<usize>,
+        work: &mut usize,
+    ) -> Answer<Option<Vec<Vec<usize>>>> {
+        match minimal_sets_within(
+            self.system,
+            target,
+            family,
+            Selection { top, order: None },
+            work,
+            self.budget,
+        ) {
+            Err(AnalysisError::TooManySets(_)) => Ok(None),
+            listing => listing.map(|listing| Some(listing.sets)),
+        }
+    }
+
+    /// Esary and Proschan's bounds. Each side has its own allowance of work, which a failure uses up.
+    fn path_cut(&self, target: &Target, work: &mut [usize; 2]) -> Answer<[Option<Odds>; 2]> {
+        let mut sides = [None, None];
+        for ((side, work), family) in sides.iter_mut().zip(work).zip([Family::Cuts, Family::Paths]) {
+            let sets = if *work > 0 { self.listing(target, family, None, work)? } else { None };
+            *work = if sets.is_some() { *work } else { 0 };
+            let combine = if family == Family::Cuts { Odds::and } else { Odds::or };
+            let start = self.odds.constant(family == Family::Cuts);
+            *side = sets.map(|sets| {
+                sets.into_iter().fold(start, |so_far, set| combine(&so_far, &self.of_set(set, family)))
+            });
+        }
+        Ok(sides)
+    }
+
+    /// Each source with the sinks that the target needs it to reach.
+    fn pairs(&self) -> impl Iterator<Item = (usize, Vec<usize>)> {
+        let terminals: Vec<_> = self.target.required().collect();
+        let source_count = if matches!(self.target, Target::Mutual { .. }) { terminals.len() } else { 1 };
+        (0..source_count).map(move |at| {
+            let earlier = if self.system.is_directed { &terminals[..at] } else { &[] };
+            (terminals[at], [earlier, &terminals[at + 1..]].concat())
+        })
+    }
+
+    fn pair_count(&self) -> usize {
+        match (self.target, self.target.sinks().len()) {
+            (Target::Any { .. }, _) => 0,
+            (Target::Each { .. }, sinks) => sinks,
+            (Target::Mutual { .. }, others) => {
+                others * (others + 1) / if self.system.is_directed { 1 } else { 2 }
+            }
+        }
+    }
+
+    /// The product of the pairs' lower bounds, and the least of their upper bounds. A cut of the target
+    /// is a cut of some pair, so the first two families keep the network's upper bound.
+    fn of_pairs(&self, family: BoundFamily, [lower, upper]: &[Option<Odds>; 2]) -> Answer<Sides> {
+        match family {
+            BoundFamily::Trivial => {
+                Ok(([lower.as_ref().map(|lower| lower.power(self.pair_count())), upper.clone()], Vec::new()))
+            }
+            BoundFamily::Minmax => {
+                let lower = self.best_paths_of_pairs()?;
+                let notes = lower.is_none().then_some("no lower bound: too many pairs").into_iter().collect();
+                Ok(([lower, upper.clone()], notes))
+            }
+            BoundFamily::PathCut => {
+                let (mut sides, mut work) = ([true; 2].map(|side| Some(self.odds.constant(side))), [WORK; 2]);
+                for target in self.pairs().flat_map(|(source, sinks)| {
+                    sinks.into_iter().map(move |sink| Target::each(source, [sink]))
+                }) {
+                    let ([lower, upper], [own_lower, own_upper]) =
+                        (sides, self.path_cut(&target, &mut work)?);
+                    let least = |(a, b): (Odds, Odds)| {
+                        if matches!(b, Odds::TooManyDigits) || b.compare(&a).is_lt() { b } else { a }
+                    };
+                    sides = [lower.zip(own_lower).map(|(a, b)| a.and(&b)), upper.zip(own_upper).map(least)];
+                    if work == [0; 2] && sides.iter().all(Option::is_none) {
+                        break;
+                    }
+                }
+                Ok(with_listing_notes(sides))
+            }
+        }
+    }
+
+    /// One shortest-path tree from each source. A risk that a path meets twice is counted twice, which
+    /// only lowers the bound.
+    fn best_paths_of_pairs(&self) -> Answer<Option<Odds>> {
+        let system = self.system;
+        let source_count =
+            if matches!(self.target, Target::Mutual { .. }) { self.target.sinks().len() } else { 1 };
+        if source_count * system.channels.len() > WORK / 8 {
+            return Ok(None);
+        }
+        let costs = sets::costs(system, Family::Paths);
+        let directed = |channel: &super::system::Channel| {
+            [Some(channel.ends), (!channel.is_arc).then_some([channel.ends[1], channel.ends[0]])]
+        };
+        let steps = system
+            .channels
+            .iter()
+            .flat_map(|channel| directed(channel).into_iter().flatten().map(move |ends| (ends, channel)));
+        let steps: Vec<_> = steps
+            .map(|(ends, channel)| {
+                let needs = super::system::united([&channel.needs[..], &system.vertices[ends[1]].needs]);
+                (ends, needs.iter().map(|&unit| costs[unit]).sum::<sets::Cost>(), self.odds.all(needs, true))
+            })
+            .collect();
+        let adjacency = Adjacency::new(system.vertices.len(), steps.iter().map(|(ends, ..)| (*ends, true)));
+        let mut product = self.odds.constant(true);
+        for (source, sinks) in self.pairs() {
+            self.budget.check()?;
+            let mut reach = vec![self.odds.constant(false); system.vertices.len()];
+            for (vertex, by) in
+                sets::grow(&adjacency, source, |step, distance| Some(distance + steps[step].1))
+            {
+                reach[vertex] = match by.map(|step| &steps[step]) {
+                    Some(([from, _], _, odds)) => reach[*from].and(odds),
+                    None => self.odds.all(system.vertices[source].needs.iter().copied(), true),
+                };
+            }
+            product = sinks.iter().fold(product, |product, &sink| product.and(&reach[sink]));
+        }
+        Ok(Some(product))
+    }
+}
+
+fn with_listing_notes(sides: [Option<Odds>; 2]) -> Sides {
+    let note = match &sides {
+        [None, None] => Some("too many cut sets and path sets to list"),
+        [None, _] => Some("no lower bound: too many cut sets to list"),
+        [_, None] => Some("no upper bound: too many path sets to list"),
+        _ => None,
+    };
+    (sides, note.into_iter().collect())
+}

@@ -1,0 +1,120 @@
+//! A probability that is built from independent events by "and" and "not", without losing digits.
+
+use std::cmp::Ordering;
+
+use num_rational::BigRational;
+
+use super::System;
+use super::error::{AnalysisError, Answer};
+use super::reliability::Reliability;
+use super::weights::{SMALLEST_TRUSTED, fractions};
+use crate::engine::{Double, Input, Totals, Weight};
+
+/// Beyond this an exact product is given up, because reducing it would take minutes.
+const MAX_EXACT_BITS: u64 = 300_000;
+
+#[derive(Debug, Clone)]
+pub(super) enum Odds {
+    /// That it happens, and that it does not.
+    Float(Double, Double),
+    /// Not reduced.
+    Exact(BigRational),
+    TooManyDigits,
+}
+
+impl Odds {
+    pub(super) fn constant(happens: bool, is_exact: bool) -> Self {
+        let certain = if is_exact {
+            Self::Exact(BigRational::from_integer(1.into()))
+        } else {
+            Self::Float(Double::one(), Double::zero())
+        };
+        if happens { certain } else { certain.not() }
+    }
+
+    pub(super) fn not(&self) -> Self {
+        match self {
+            Self::Float(yes, no) => Self::Float(*no, *yes),
+            Self::Exact(value) => {
+                Self::Exact(BigRational::new_raw(value.denom() - value.numer(), value.denom().clone()))
+            }
+            Self::TooManyDigits => Self::TooManyDigits,
+        }
+    }
+
+    pub(super) fn and(&self, other: &Self) -> Self {
+        match (self, other) {
+            (Self::Float(yes, no), Self::Float(other_yes, other_no)) => {
+                Self::Float(yes.times(other_yes), no.plus(&yes.times(other_no)))
+            }
+            (Self::Exact(a), Self::Exact(b)) if a.denom().bits() + b.denom().bits() <= MAX_EXACT_BITS => {
+                Self::Exact(BigRational::new_raw(a.numer() * b.numer(), a.denom() * b.denom()))
+            }
+            _ => Self::TooManyDigits,
+        }
+    }
+
+    pub(super) fn or(&self, other: &Self) -> Self {
+        self.not().and(&other.not()).not()
+    }
+
+    /// `count` must be 1 or more.
+    pub(super) fn power(&self, count: usize) -> Self {
+        (0..count.ilog2()).rev().fold(self.clone(), |power, bit| {
+            if count >> bit & 1 == 1 { power.and(&power).and(self) } else { power.and(&power) }
+        })
+    }
+
+    pub(super) fn compare(&self, other: &Self) -> Ordering {
+        match (self, other) {
+            (Self::Float(yes, no), Self::Float(other_yes, other_no)) => {
+                yes.to_f64().total_cmp(&other_yes.to_f64()).then(other_no.to_f64().total_cmp(&no.to_f64()))
+            }
+            (Self::Exact(a), Self::Exact(b)) => (a.numer() * b.denom()).cmp(&(b.numer() * a.denom())),
+            _ => Ordering::Equal,
+        }
+    }
+
+    /// Whether a float has run out of range on either side.
+    pub(super) fn is_extreme(&self) -> bool {
+        matches!(self, Self::Float(yes, no) if yes.to_f64().min(no.to_f64()) < SMALLEST_TRUSTED)
+    }
+
+    pub(super) fn to_reliability(&self) -> Answer<Reliability> {
+        match self {
+            Self::Float(works, fails) => {
+                Ok(Reliability::from_doubles(Totals { works: *works, fails: *fails }))
+            }
+            Self::Exact(value) => Ok(Reliability::exact(value.reduced())),
+            Self::TooManyDigits => Err(AnalysisError::TooManyDigits),
+        }
+    }
+}
+
+/// The odds that each unit of a system is up.
+pub(super) struct UnitOdds {
+    up: Vec<Odds>,
+    is_exact: bool,
+}
+
+impl UnitOdds {
+    pub(super) fn new(system: &System) -> Self {
+        let up = if system.is_exact {
+            system.units.iter().map(|unit| Odds::Exact(fractions(&unit.chance).up)).collect()
+        } else {
+            system.double_inputs().into_iter().map(|Input { up, down }| Odds::Float(up, down)).collect()
+        };
+        Self { up, is_exact: system.is_exact }
+    }
+
+    pub(super) fn constant(&self, happens: bool) -> Odds {
+        Odds::constant(happens, self.is_exact)
+    }
+
+    /// That all these units are in this state.
+    pub(super) fn all(&self, units: impl IntoIterator<Item = usize>, is_up: bool) -> Odds {
+        units.into_iter().fold(self.constant(true), |odds, unit| {
+            if is_up { odds.and(&self.up[unit]) } else { odds.and(&self.up[unit].not()) }
+        })
+    }
+}

@@ -1,0 +1,85 @@
+//! `bounds`.
+
+use crate::analysis::Keep;
+use crate::analysis::bounds::{Bound, BoundFamily, bounds};
+use crate::analysis::reliability::Reliability;
+use crate::interp::request::{Reply, Request};
+use crate::model::Number;
+use crate::report::{Column, Record, Report, Style, Table, Value, figures};
+
+const SIDES: [&str; 4] = ["lower", "upper", "unreliability_lower", "unreliability_upper"];
+
+pub(super) fn run(request: &Request) -> Reply {
+    let (system, target) = request.problem(Keep::Unfixed)?;
+    let found = bounds(&system, &target, request.place_of("associated").is_some(), &request.engine.budget)?;
+    let (skipped, given): (Vec<_>, Vec<_>) =
+        found.rows.iter().partition(|bound| bound.sides.iter().all(Option::is_none));
+
+    let row = |bound: &&Bound| {
+        // A side that was skipped says nothing: 0 below, and 1 above.
+        let side = |at: usize| {
+            bound.sides[at]
+                .as_ref()
+                .map_or([at, 1 - at].map(Value::from), |side| [(&side.works).into(), (&side.fails).into()])
+        };
+        let ([lower, fails_most], [upper, fails_least]) = (side(0), side(1));
+        let note = (!bound.notes.is_empty()).then(|| bound.notes.join("; "));
+        labels(bound)
+            .map(Value::from)
+            .into_iter()
+            .chain([lower, upper, fails_least, fails_most, note.into()])
+            .collect()
+    };
+    let words = ["family", "scope", "assumes"];
+    let table = Table::new(&[&words[..], &SIDES, &["note"]].concat(), given.iter().map(row));
+    let mut columns = words.map(|key| Column::new(key, Style::Words)).to_vec();
+    columns.extend([
+        Column::new("lower", Style::Works),
+        Column::new("upper", Style::Works),
+        Column::headed("unreliability_lower", "fails from", Style::Fails),
+        Column::headed("unreliability_upper", "fails to", Style::Fails),
+    ]);
+    let mut report =
+        request.with_table(interval(request, &found.best).line(""), "rows", table, columns, &SIDES);
+    for bound in found.rows.iter().filter(|bound| !bound.notes.is_empty()) {
+        let ([family, scope, _], is_skipped) = (labels(bound), bound.sides.iter().all(Option::is_none));
+        report = report.line(format!(
+            "{family}, {scope}: {}{}",
+            if is_skipped { "skipped: " } else { "" },
+            bound.notes.join("; ")
+        ));
+    }
+    let reason = |bound: &&Bound| {
+        Record::from([
+            ("family", labels(bound)[0].into()),
+            ("scope", labels(bound)[1].into()),
+            ("reason", bound.notes.join("; ").into()),
+        ])
+    };
+    Ok(report.field("skipped", Value::list(skipped.iter().map(reason))))
+}
+
+/// Its family, its scope and what it assumes.
+fn labels(bound: &Bound) -> [&'static str; 3] {
+    let scope = if bound.is_by_pairs { "pairs" } else { "network" };
+    match bound.family {
+        BoundFamily::Trivial => ["trivial", scope, "associated"],
+        BoundFamily::Minmax => ["minmax", scope, "associated"],
+        BoundFamily::PathCut => ["path-cut", scope, "independent"],
+    }
+}
+
+/// A report that opens with an interval on the reliability.
+fn interval(request: &Request, [lower, upper]: &[Reliability; 2]) -> Report {
+    let range = |label: &str, ends: [&Number; 2], show: fn(&Number, usize) -> String| {
+        vec![label.to_owned(), format!("from {} to {}", show(ends[0], 7), show(ends[1], 7))]
+    };
+    let (works, fails) = ([&lower.works, &upper.works], [&upper.fails, &lower.fails]);
+    let report = request
+        .report()
+        .facts(vec![range("works", works, figures::works), range("fails", fails, figures::fails)]);
+    request.quantities(
+        report,
+        [(SIDES[0], works[0]), (SIDES[1], works[1]), (SIDES[2], fails[0]), (SIDES[3], fails[1])],
+    )
+}

@@ -1,0 +1,47 @@
+//! `paths` and `cuts`.
+
+use crate::analysis::Keep;
+use crate::analysis::sets::{Family, Selection, minimal_sets, probabilities};
+use crate::diagnostic::counted;
+use crate::interp::request::{Reply, Request, units_value};
+use crate::report::{Column, Style, Table};
+
+pub(super) fn run(request: &Request) -> Reply {
+    let (family, noun, column) = match request.command {
+        "paths" => {
+            (Family::Paths, "minimal path set", Column::headed("probability", "all work", Style::Works))
+        }
+        _ => (Family::Cuts, "minimal cut set", Column::headed("probability", "all fail", Style::Fails)),
+    };
+    let (system, target) = request.problem(Keep::Unfixed)?;
+    let (selection, budget) =
+        (Selection { top: request.options.top, order: request.options.order }, &request.engine.budget);
+    let listing = minimal_sets(&system, &target, family, selection, budget)?;
+    let chances = probabilities(&system, &listing.sets, family, budget)?;
+
+    let within =
+        selection.order.map_or(String::new(), |order| format!(" of at most {}", counted(order, "element")));
+    let summary = match (listing.count, listing.sets.first()) {
+        (_, Some(set)) if set.is_empty() => format!(
+            "the network {}, whatever the state of its elements",
+            if family == Family::Paths { "works" } else { "fails" }
+        ),
+        (Some(count), _) if count == listing.sets.len() => format!("{}{within}", counted(count, noun)),
+        (Some(count), _) => format!("the most probable of {}{within}", counted(count, noun)),
+        (None, _) => format!("the most probable {noun}s{within}"),
+    };
+    let mut report = request.report().line(summary);
+    if let Some(count) = listing.count {
+        report = report.field("count", count);
+    }
+    let rows =
+        listing.sets.iter().zip(chances).map(|(set, chance)| vec![units_value(&system, set), chance.into()]);
+    let columns = vec![column, Column::new("elements", Style::Words)];
+    Ok(request.with_table(
+        report,
+        "rows",
+        Table::new(&["elements", "probability"], rows),
+        columns,
+        &["probability"],
+    ))
+}
