@@ -55,7 +55,8 @@ pub(crate) fn bounds(
     budget: &Budget,
 ) -> Answer<Bounds> {
     let bounder = Bounder { system, target, odds: UnitOdds::new(system), budget };
-    let constant = Judge::new(system, target).constant(|unit| system.units[unit].chance.certainty());
+    let constant =
+        Judge::new(system, target, budget).constant(|unit| system.units[unit].chance.certainty())?;
     let mut rows = Vec::new();
     let mut best = [false, true].map(|side| bounder.odds.constant(side));
     let families = [BoundFamily::Trivial, BoundFamily::Minmax, BoundFamily::PathCut];
@@ -126,17 +127,17 @@ impl Bounder<'_> {
 
     fn minmax(&self) -> Answer<Sides> {
         let graph = SplitGraph::new(self.system, self.target);
-        let has_shared = graph.arcs.iter().any(|arc| !arc.shared.is_empty());
+        let is_hard = self.system.demand.is_some() || graph.arcs.iter().any(|arc| !arc.shared.is_empty());
         let is_path_easy = !graph.is_strong && (graph.is_spanning || graph.sinks.len() < 2);
         let (mut sides, mut notes) = ([None, None], Vec::new());
         for (side, family, is_easy, note) in [
             (
                 0,
                 Family::Paths,
-                is_path_easy && !has_shared,
+                is_path_easy && !is_hard,
                 "the lower bound uses a good path set, perhaps not the best",
             ),
-            (1, Family::Cuts, !has_shared, "the upper bound uses a good cut set, perhaps not the best"),
+            (1, Family::Cuts, !is_hard, "the upper bound uses a good cut set, perhaps not the best"),
         ] {
             let searched =
                 if is_easy { None } else { self.listing(self.target, family, Some(1), &mut { WORK })? };
@@ -144,6 +145,9 @@ impl Bounder<'_> {
             let costs = sets::costs(self.system, family);
             let set = match (searched, family) {
                 (Some(mut sets), _) => sets.pop(),
+                (None, _) if self.system.demand.is_some() => {
+                    Some(sets::greedy_set(self.system, self.target, family, self.budget)?)
+                }
                 (None, Family::Paths) => sets::good_path(&graph, &costs),
                 (None, Family::Cuts) => sets::good_cut(&graph, &costs, self.budget)?,
             };

@@ -5,6 +5,7 @@ use smallvec::SmallVec;
 
 use super::error::Answer;
 use super::graph::{Adjacency, between_terminals};
+use super::routing::Routing;
 use super::system::{Needs, System, united};
 use super::target::Target;
 use crate::engine::{Circuit, Engine, Goal, Leaf, MAX_GUARDS, Part, Problem};
@@ -34,12 +35,17 @@ pub(super) struct Draft {
 
 pub(super) fn encode(system: &System, target: &Target) -> Problem {
     let mut draft = Draft::new(system, target);
-    draft.contract_certain_links();
+    if !matches!(draft.goal, Goal::Flow(_)) {
+        draft.contract_certain_links();
+    }
     draft.drop_useless_edges();
     draft.into_problem()
 }
 
 pub(super) fn circuit(system: &System, target: &Target, engine: &Engine) -> Answer<Circuit> {
+    if let Some(mut routing) = Routing::new(system, target) {
+        return Ok(routing.circuit(&engine.budget)?);
+    }
     let problem = encode(system, target);
     Ok(engine.circuit(&problem, &*engine.plan(&problem, 2)?)?)
 }
@@ -51,7 +57,7 @@ impl Draft {
             ends: channel.ends,
             is_arc: channel.is_arc,
             needs: system.needs_with_ends(channel),
-            capacity: 0,
+            capacity: channel.capacity,
         });
         let has_arcs = system.channels.iter().any(|channel| channel.is_arc);
         Self {
@@ -65,7 +71,7 @@ impl Draft {
         }
     }
 
-    /// The first edges are the system's channels, in order. `any` adds one sink behind all of its own.
+    /// Without a demand, the first edges are the system's channels, in order. `any` adds one sink behind all of its own.
     pub(super) fn new(system: &System, target: &Target) -> Self {
         let mut draft = Self::of_channels(system, target.source());
         draft.sinks = target.sinks().to_vec();
@@ -83,6 +89,10 @@ impl Draft {
             Target::Mutual { .. } if draft.goal == Goal::Rooted => draft.goal = Goal::Strong,
             _ => {}
         }
+        if let (Some(demand), [_]) = (system.demand, &draft.sinks[..]) {
+            draft.goal = Goal::Flow(demand);
+            draft.split_narrow_vertices(system, demand);
+        }
         if target.required().any(|terminal| system.vertices[terminal].is_dead) {
             let unreachable = draft.add_vertex();
             draft.sinks = vec![unreachable];
@@ -94,7 +104,35 @@ impl Draft {
         draft
     }
 
-    pub(super) fn add_vertex(&mut self) -> usize {
+    /// Makes each vertex that cannot pass the whole demand an arc between its two halves.
+    fn split_narrow_vertices(&mut self, system: &System, demand: u128) {
+        let (mut exits, edges): (Vec<_>, _) =
+            ((0..self.vertex_count).collect(), std::mem::take(&mut self.edges));
+        for (entry, vertex) in
+            system.vertices.iter().enumerate().filter(|(_, vertex)| vertex.capacity < demand)
+        {
+            exits[entry] = self.add_vertex();
+            self.edges.push(Edge {
+                ends: [entry, exits[entry]],
+                is_arc: true,
+                needs: Needs::new(),
+                capacity: vertex.capacity,
+            });
+        }
+        for edge in edges {
+            let [from, to] = edge.ends;
+            let is_split = exits[from] != from || exits[to] != to;
+            self.edges.extend((is_split && !edge.is_arc).then(|| Edge {
+                ends: [exits[to], from],
+                is_arc: true,
+                ..edge.clone()
+            }));
+            self.edges.push(Edge { ends: [exits[from], to], is_arc: edge.is_arc || is_split, ..edge });
+        }
+        self.sinks[0] = exits[self.sinks[0]];
+    }
+
+    fn add_vertex(&mut self) -> usize {
         self.vertex_count += 1;
         self.vertex_count - 1
     }

@@ -1,13 +1,24 @@
 //! Why an analysis gives no answer.
 
 use crate::engine::Stop;
-use crate::model::{ChanceError, Element};
+use crate::model::{ChanceError, Element, Name};
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) enum AnalysisError {
     Stopped(Stop),
     /// The first element that has no probability, and how many others lack one.
     NoProbability(Element, usize),
+    /// The first link that has no capacity, and how many others lack one.
+    NoCapacity(Element, usize),
+    /// The demand and the capacities have no common measure of a workable size.
+    CapacitiesTooFine,
+    /// A node or a risk can fail, where only links may.
+    NotOnlyLinks(Element),
+    /// The vertices given split nothing, as this path around them shows.
+    NotACut(Vec<Name>),
+    SourceInCut(Name),
+    /// The working would be too long to read or to hold, for this reason.
+    TooMuchWorking(&'static str),
     BadChance(Element, ChanceError),
     /// `exact` was asked for, but this element's probability is a float.
     Inexact(Element),

@@ -29,6 +29,32 @@ impl Adjacency {
         &self.steps[self.starts[vertex]..self.starts[vertex + 1]]
     }
 
+    /// The vertices that `source` reaches through those that `allows`, nearest first, each with the one
+    /// before it. The source comes before itself.
+    pub(super) fn search(&self, source: usize, allows: impl Fn(usize) -> bool) -> Vec<(usize, usize)> {
+        let (mut found, mut is_seen, mut next) =
+            (vec![(source, source)], vec![false; self.vertex_count()], 0);
+        is_seen[source] = true;
+        while let Some(&(vertex, _)) = found.get(next) {
+            let unseen = self
+                .from(vertex)
+                .iter()
+                .filter(|&&(_, to)| allows(to) && !std::mem::replace(&mut is_seen[to], true));
+            found.extend(unseen.map(|&(_, to)| (to, vertex)));
+            next += 1;
+        }
+        found
+    }
+
+    /// In edges.
+    pub(super) fn distances(&self, source: usize) -> Vec<Option<usize>> {
+        let mut distances = vec![None; self.vertex_count()];
+        for (vertex, before) in self.search(source, |_| true) {
+            distances[vertex] = Some(distances[before].map_or(0, |distance: usize| distance + 1));
+        }
+        distances
+    }
+
     /// Which vertices can be reached from `sources`, by the steps that `allows` (edge, next vertex).
     pub(super) fn reached(
         &self,

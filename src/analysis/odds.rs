@@ -7,7 +7,7 @@ use num_rational::BigRational;
 use super::System;
 use super::error::{AnalysisError, Answer};
 use super::reliability::Reliability;
-use super::weights::{SMALLEST_TRUSTED, fractions};
+use super::weights::{SMALLEST_TRUSTED, double, fractions, rational};
 use crate::engine::{Double, Input, Totals, Weight};
 
 /// Beyond this an exact product is given up, because reducing it would take minutes.
@@ -30,6 +30,14 @@ impl Odds {
             Self::Float(Double::one(), Double::zero())
         };
         if happens { certain } else { certain.not() }
+    }
+
+    pub(super) fn of(reliability: &Reliability, is_exact: bool) -> Self {
+        if is_exact {
+            Self::Exact(rational(&reliability.works))
+        } else {
+            Self::Float(double(&reliability.works), double(&reliability.fails))
+        }
     }
 
     pub(super) fn not(&self) -> Self {
@@ -56,6 +64,17 @@ impl Odds {
 
     pub(super) fn or(&self, other: &Self) -> Self {
         self.not().and(&other.not()).not()
+    }
+
+    /// `up` where this happens, and `down` where it does not.
+    pub(super) fn choose(&self, up: &Self, down: &Self) -> Self {
+        match (self, up, down) {
+            (Self::Float(p, q), Self::Float(up_yes, up_no), Self::Float(down_yes, down_no)) => {
+                Self::Float(p.times(up_yes).plus(&q.times(down_yes)), p.times(up_no).plus(&q.times(down_no)))
+            }
+            (Self::Exact(p), Self::Exact(up), Self::Exact(down)) => Self::Exact(down + p * (up - down)),
+            _ => Self::TooManyDigits,
+        }
     }
 
     /// `count` must be 1 or more.

@@ -3,7 +3,7 @@
 use num_bigint::{BigInt, BigUint};
 use num_rational::BigRational;
 
-use super::encode::encode;
+use super::encode::{circuit, encode};
 use super::error::Answer;
 use super::weights::{SMALLEST_TRUSTED, numerator, rational};
 use super::{System, Target};
@@ -60,6 +60,9 @@ impl Reliability {
 }
 
 pub(crate) fn reliability(system: &System, target: &Target, engine: &Engine) -> Answer<Reliability> {
+    if system.is_routed && system.demand.is_some() {
+        return evaluate(&circuit(system, target, engine)?, system, &engine.budget);
+    }
     let problem = encode(system, target);
     let plan = engine.plan(&problem, 1)?;
     if !system.is_exact && !plan.is_light() {

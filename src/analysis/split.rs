@@ -30,6 +30,8 @@ pub(super) struct SplitGraph {
     /// Whether the arcs are pairs of opposites, one after the other, that must connect all they touch.
     pub(super) is_spanning: bool,
     pub(super) arcs: Vec<SplitArc>,
+    /// For each node that can fail, the vertex that its arcs enter and the one that they leave.
+    pub(super) halves: Vec<[usize; 2]>,
     /// The units that a required terminal needs. No arc lists them.
     pub(super) vital: Needs,
     /// For each unit, how many links and nodes need it.
@@ -38,6 +40,10 @@ pub(super) struct SplitGraph {
 
 impl SplitGraph {
     pub(super) fn new(system: &System, target: &Target) -> Self {
+        Self::of_channels(system, target, &useful_channels(system, target))
+    }
+
+    pub(super) fn of_channels(system: &System, target: &Target, is_kept: &[bool]) -> Self {
         let vital = united(target.required().map(|terminal| &system.vertices[terminal].needs[..]));
         let without_vital = |needs: &Needs| {
             needs.iter().copied().filter(|unit| vital.binary_search(unit).is_err()).collect::<Needs>()
@@ -57,8 +63,8 @@ impl SplitGraph {
             vertex_count += 1;
         }
         let node_parts = parts.len();
-        let is_useful = useful_channels(system, target);
-        let channels = system.channels.iter().zip(is_useful).filter(|(_, is_useful)| *is_useful);
+        let halves = parts.iter().map(|(ends, ..)| *ends).collect();
+        let channels = system.channels.iter().zip(is_kept).filter(|(_, is_kept)| **is_kept);
         parts.extend(
             channels.map(|(channel, _)| (channel.ends, channel.is_arc, without_vital(&channel.needs))),
         );
@@ -96,7 +102,17 @@ impl SplitGraph {
             && sinks.len() > 1
             && arcs.iter().all(|arc| arc.ends.iter().all(|&end| is_terminal[end]));
         let is_strong = has_arcs && matches!(target, Target::Mutual { .. });
-        Self { vertex_count, source: target.source(), sinks, is_strong, is_spanning, arcs, vital, users }
+        Self {
+            vertex_count,
+            source: target.source(),
+            sinks,
+            is_strong,
+            is_spanning,
+            arcs,
+            halves,
+            vital,
+            users,
+        }
     }
 
     pub(super) fn adjacency(&self) -> Adjacency {

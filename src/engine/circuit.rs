@@ -90,9 +90,10 @@ impl Circuit {
             let [left, right] = [0, 1].map(|side| {
                 arranged(std::mem::take(&mut tables[gate.tables[side]]), &gate.pairing.orders[side])
             });
-            budget.reserve(gate.rows * left.first().map_or(0, W::bytes))?;
+            let bytes = product_bytes(&left, &right);
+            budget.reserve(gate.rows * bytes / 2)?;
             let mut sums = vec![W::zero(); gate.rows];
-            gate.each_run(budget, |first, r, targets| {
+            gate.each_run(bytes, budget, |first, r, targets| {
                 for (weight, &target) in left[first..].iter().zip(targets) {
                     sums[target as usize].add_product(weight, &right[r]);
                 }
@@ -113,21 +114,36 @@ impl Circuit {
 }
 
 impl Gate {
-    /// Visits runs of pairs: the first left row, the right row, and the targets of the left rows from there on.
-    fn each_run(&self, budget: &Budget, mut visit: impl FnMut(usize, usize, &[u32])) -> Result<(), Stop> {
+    /// Visits runs of pairs: the first left row, the right row, and the targets of the left rows from
+    /// there on. `bytes` is the size of a product, which says how often to check the budget.
+    fn each_run(
+        &self,
+        bytes: usize,
+        budget: &Budget,
+        mut visit: impl FnMut(usize, usize, &[u32]),
+    ) -> Result<(), Stop> {
+        let stride = ((1 << 18) / bytes.max(1)).max(1);
         let (mut done, mut checked) = (0, 0);
         for tile in self.pairing.tiles() {
-            for r in tile.right {
-                visit(tile.left.start, r, &self.targets[done..done + tile.left.len()]);
-                done += tile.left.len();
-            }
-            if done - checked > 1024 {
-                checked = done;
-                budget.check()?;
+            for (r, first) in
+                tile.right.flat_map(|r| tile.left.clone().step_by(stride).map(move |first| (r, first)))
+            {
+                let length = stride.min(tile.left.end - first);
+                visit(first, r, &self.targets[done..done + length]);
+                done += length;
+                if done - checked >= stride {
+                    checked = done;
+                    budget.check()?;
+                }
             }
         }
         budget.check()
     }
+}
+
+/// The size of a product of two weights from these tables, judging by their first rows.
+fn product_bytes<W: Weight>(a: &[W], b: &[W]) -> usize {
+    [a, b].iter().map(|table| table.iter().take(4).map(W::bytes).max().unwrap_or(0)).sum()
 }
 
 impl<W: Weight> Pass<'_, W> {
@@ -186,7 +202,8 @@ impl<W: Weight> Pass<'_, W> {
                     sum.add_product(&above[target as usize], &right[r]);
                 }
             };
-            gate.each_run(budget, visit).map(|()| restored(sums, &gate.pairing.orders[0]))
+            gate.each_run(product_bytes(&above, right), budget, visit)
+                .map(|()| restored(sums, &gate.pairing.orders[0]))
         };
         let for_right = || {
             let mut sums = vec![W::zero(); right.len()];
@@ -195,7 +212,8 @@ impl<W: Weight> Pass<'_, W> {
                     sums[r].add_product(&above[target as usize], weight);
                 }
             };
-            gate.each_run(budget, visit).map(|()| restored(sums, &gate.pairing.orders[1]))
+            gate.each_run(product_bytes(&above, left), budget, visit)
+                .map(|()| restored(sums, &gate.pairing.orders[1]))
         };
         let (of_left, of_right) = if gate.targets.len() > 8192 {
             rayon::join(for_left, for_right)

@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 
 use super::Stop;
 use super::plan::Plan;
-use super::problem::{Goal, Problem, Uses};
+use super::problem::{Goal, Part, Problem, Uses};
 
 /// A set of slots, one bit each.
 pub(super) type Slots = u128;
@@ -54,10 +54,17 @@ pub(super) struct Step {
     /// The boundary vertices that the rest of the network can enter, and those it can leave.
     pub(super) enterable: Slots,
     pub(super) leavable: Slots,
-    /// Whether every terminal is in the joined piece.
-    pub(super) has_all_terminals: bool,
+    /// Whether the joined piece holds the source, and whether it holds every other terminal.
+    pub(super) has_source: bool,
+    pub(super) has_all_sinks: bool,
     /// The share of the plan's work that is done after this step.
     pub(super) progress: f64,
+}
+
+impl Step {
+    pub(super) fn has_all_terminals(&self) -> bool {
+        self.has_source && self.has_all_sinks
+    }
 }
 
 /// The boundary of one table.
@@ -65,8 +72,9 @@ pub(super) struct Step {
 pub(super) struct Boundary {
     pub(super) vertices: Seats,
     pub(super) variables: Seats,
+    has_source: bool,
     /// Terminal leaves inside or, where all vertices are terminals, interior vertices.
-    terminals: usize,
+    sinks: usize,
 }
 
 pub(super) struct Layout {
@@ -86,12 +94,13 @@ impl Layout {
             boundaries.push(Boundary {
                 vertices: seat(problem.vertices(&leaf.part), &mut vertex_uses),
                 variables: seat(variables, &mut variable_uses),
-                terminals: usize::from(leaf.part.is_terminal()),
+                has_source: matches!(leaf.part, Part::Source(_)) || problem.goal == Goal::Spanning,
+                sinks: usize::from(matches!(leaf.part, Part::Terminal(_))),
             });
         }
-        let terminal_count = match problem.goal {
+        let sink_count = match problem.goal {
             Goal::Spanning => vertex_uses.iter().filter(|&&uses| uses != Uses::default()).count(),
-            _ => problem.leaves.iter().filter(|leaf| leaf.part.is_terminal()).count(),
+            _ => boundaries.iter().map(|leaf| leaf.sinks).sum(),
         };
 
         let (mut steps, mut work) = (Vec::with_capacity(plan.joins.len()), 0.0);
@@ -100,12 +109,12 @@ impl Layout {
             let [left, right] = tables.map(|table| &boundaries[table]);
             let (vertex_seats, vertices) = merge(&left.vertices, &right.vertices, &vertex_uses)?;
             let (variable_seats, variables) = merge(&left.variables, &right.variables, &variable_uses)?;
-            let mut terminals = left.terminals + right.terminals;
-            let has_all_terminals = if problem.goal == Goal::Spanning {
-                terminals += vertices.dropped.count_ones() as usize;
-                terminals + vertex_seats.len() == terminal_count
+            let (has_source, mut sinks) = (left.has_source || right.has_source, left.sinks + right.sinks);
+            let has_all_sinks = if problem.goal == Goal::Spanning {
+                sinks += vertices.dropped.count_ones() as usize;
+                sinks + vertex_seats.len() == sink_count
             } else {
-                terminals == terminal_count
+                sinks == sink_count
             };
             let with_more = |count: fn(Uses) -> u32| {
                 let seats = vertex_seats
@@ -121,10 +130,16 @@ impl Layout {
                 variables,
                 enterable,
                 leavable,
-                has_all_terminals,
+                has_source,
+                has_all_sinks,
                 progress: work / plan.cost,
             });
-            boundaries.push(Boundary { vertices: vertex_seats, variables: variable_seats, terminals });
+            boundaries.push(Boundary {
+                vertices: vertex_seats,
+                variables: variable_seats,
+                has_source,
+                sinks,
+            });
         }
         let most = |merge: fn(&Step) -> &Merge| {
             (Slots::BITS - steps.iter().fold(0, |all, step| all | merge(step).union()).leading_zeros())

@@ -5,6 +5,7 @@
 
 mod budget;
 mod circuit;
+mod diagram;
 mod index;
 mod join;
 mod layout;
@@ -21,6 +22,7 @@ use std::sync::Arc;
 
 pub(crate) use self::budget::{Budget, Limits, Observer, Stop};
 pub(crate) use self::circuit::{Circuit, Slope};
+pub(crate) use self::diagram::Knowledge;
 use self::layout::Layout;
 pub(crate) use self::plan::{Plan, PlanCache};
 pub(crate) use self::precise::{Double, Long, Residue};
@@ -28,6 +30,7 @@ pub(crate) use self::problem::{Goal, Leaf, MAX_GUARDS, Part, Problem};
 use self::rules::dispatch;
 pub(crate) use self::rules::{Outline, Verdict};
 pub(crate) use self::weight::{Input, Totals, Weight};
+use self::wire::Wired;
 
 /// A table's rows, its index and the next table are in memory together.
 const BYTES_PER_ROW: f64 = 64.0;
@@ -60,18 +63,24 @@ impl Engine {
     }
 
     pub(crate) fn circuit(&self, problem: &Problem, plan: &Plan) -> Result<Circuit, Stop> {
-        self.wire(problem, plan, false).map(|(circuit, _)| circuit)
+        self.wire(problem, plan, None)?.map(|(circuit, _)| circuit).ok_or(Stop::TooWide)
     }
 
-    fn wire(
+    /// A circuit whose last join has the leaves before `split` on its left, and that table's rows.
+    /// `None` where it has more than `max_rows`.
+    pub(crate) fn split_circuit(
         &self,
         problem: &Problem,
-        plan: &Plan,
-        wants_outlines: bool,
-    ) -> Result<(Circuit, Vec<wire::RowOutline>), Stop> {
+        split: usize,
+        max_rows: usize,
+    ) -> Result<Wired, Stop> {
+        self.wire(problem, &Plan::split_at(problem, split, &self.budget)?, Some(max_rows))
+    }
+
+    fn wire(&self, problem: &Problem, plan: &Plan, max_outlines: Option<usize>) -> Result<Wired, Stop> {
         self.check_fit(plan, plan.rows * BYTES_PER_ROW + plan.cost * size_of::<u32>() as f64)?;
         let layout = &Layout::new(problem, plan)?;
-        dispatch(problem, layout, wire::Wire { problem, layout, wants_outlines, budget: &self.budget })
+        dispatch(problem, layout, wire::Wire { problem, layout, max_outlines, budget: &self.budget })
     }
 
     fn check_fit(&self, plan: &Plan, bytes: f64) -> Result<(), Stop> {

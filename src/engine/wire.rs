@@ -16,13 +16,15 @@ const ROW_BITS: u32 = 24;
 pub(super) struct Wire<'a> {
     pub(super) problem: &'a Problem,
     pub(super) layout: &'a Layout,
-    /// Whether to describe the rows of the last join's left table.
-    pub(super) wants_outlines: bool,
+    /// Asks for the rows of the last join's left table, if they are no more than this.
+    pub(super) max_outlines: Option<usize>,
     pub(super) budget: &'a Budget,
 }
 
 /// A row that is still open, and the variables that are down in it. `None` is a settled row.
-pub(crate) type RowOutline = Option<(Outline, Vec<u32>)>;
+type RowOutline = Option<(Outline, Vec<u32>)>;
+/// `None` where there were too many rows to outline.
+pub(crate) type Wired = Option<(Circuit, Vec<RowOutline>)>;
 
 struct Targets<'a>(&'a [AtomicU32]);
 
@@ -41,10 +43,10 @@ impl Gather for Targets<'_> {
 }
 
 impl<'a> Task<'a> for Wire<'a> {
-    type Output = (Circuit, Vec<RowOutline>);
+    type Output = Wired;
 
     fn run<R: Rules<'a>, C: Context>(self) -> Result<Self::Output, Stop> {
-        let Self { problem, layout, wants_outlines, budget } = self;
+        let Self { problem, layout, max_outlines, budget } = self;
         let has_destinations = problem.has_destinations();
         let mut waiting: Vec<Vec<Row<R::Shape, C>>> = Vec::new();
         let (mut gates, mut outlines) = (Vec::with_capacity(layout.steps.len()), Vec::new());
@@ -55,7 +57,10 @@ impl<'a> Task<'a> for Wire<'a> {
                 None => waiting.pop().expect("a table is made before it is used"),
             };
             let (right, left) = (table(step.tables[1]), table(step.tables[0]));
-            if wants_outlines && gates.len() + 1 == layout.steps.len() {
+            if let Some(most) = max_outlines.filter(|_| gates.len() + 1 == layout.steps.len()) {
+                if left.len() > most {
+                    return Ok(None);
+                }
                 let boundary = &layout.boundaries[step.tables[0]];
                 let outline = |row: &Row<R::Shape, C>| {
                     let down =
@@ -104,6 +109,6 @@ impl<'a> Task<'a> for Wire<'a> {
             .leaves
             .iter()
             .map(|leaf| Source { input: leaf.input, branches: leaf_branches(leaf).collect() });
-        Ok((Circuit { sources: sources.collect(), gates, verdicts }, outlines))
+        Ok(Some((Circuit { sources: sources.collect(), gates, verdicts }, outlines)))
     }
 }

@@ -19,17 +19,37 @@ pub(super) fn explain(error: &AnalysisError, request: &Request) -> Diagnostic {
     let refusal = |message: String| Diagnostic::error(message).at(request.span, "asked here");
     let too_large =
         |message: String| Diagnostic::new(Severity::TooLarge, message).at(request.span, "stopped here");
+    let like = |others: usize| {
+        if others > 0 { format!(", like {}", counted(others, "other")) } else { String::new() }
+    };
     let spelt = |element: Element| quoted(request.network.name(element));
     match error {
         AnalysisError::Stopped(stop) => stopped(*stop, request),
         AnalysisError::NoProbability(element, others) => {
-            let others = if *others > 0 { format!(", like {}", counted(*others, "other")) } else { String::new() };
             let fix = match element.kind() {
                 Kind::Link => "give it one, as in `[p = 0.99]`, or write `default links [p = 0.99]` for all that lack one".to_owned(),
                 _ => format!("give it one, as in `set {} [q = 0.01]`", spelt(*element)),
             };
-            about(*element, &format!("has no probability{others}")).help(misspelt(request, *element, &PROBABILITY_KEYS).unwrap_or_default() + &fix)
+            about(*element, &format!("has no probability{}", like(*others))).help(misspelt(request, *element, &PROBABILITY_KEYS).unwrap_or_default() + &fix)
         }
+        AnalysisError::NoCapacity(link, others) => about(*link, &format!("has no capacity{}", like(*others))).help(
+            misspelt(request, *link, &["capacity"]).unwrap_or_default() + "give it one, as in `[capacity = 10]`, or write `default links [capacity = inf]`",
+        ),
+        AnalysisError::CapacitiesTooFine => too_large("the demand and the capacities have too many digits between them: the limit is 28".to_owned())
+            .help("round the capacities, as in `set links [capacity = floor(.capacity * 1000) / 1000]`"),
+        AnalysisError::NotOnlyLinks(element) => about(*element, "can fail, but a polynomial has one probability, which is the links'")
+            .help(format!("add `given {} up`, or use `formula`, which has a symbol for each element", spelt(*element))),
+        AnalysisError::NotACut(around) => Diagnostic::error("these nodes are not a cut: without them, the rest is still in one piece")
+            .at(request.place_of("at"), format!("a path gets around them: {}", around.iter().map(|name| quoted(name)).collect::<Vec<_>>().join(" -- ")))
+            .help("add a node of that path to the set, or leave out `at` to have a cut chosen"),
+        AnalysisError::SourceInCut(source) => Diagnostic::error(format!("the source `{source}` cannot be in the cut"))
+            .at(request.place_of("at"), "the near side is what lies between the source and the cut")
+            .help("leave the source out of the set"),
+        AnalysisError::TooMuchWorking(reason) => too_large((*reason).to_owned()).help(match request.command {
+            "decompose" => "name a smaller cut with `at`, or use `reliability` for the number alone",
+            "reliability" | "unreliability" => "leave out `using`: the default method handles far larger networks",
+            _ => "this command shows its working, so it suits small networks; `reliability` and `decompose` handle large ones",
+        }),
         AnalysisError::BadChance(element, error) => about(*element, &error.to_string()).help(match error {
             ChanceError::HalfGiven { lacks, .. } => {
                 let hint = misspelt(request, *element, &[lacks]).unwrap_or_default();

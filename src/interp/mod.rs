@@ -1,5 +1,6 @@
 //! Runs statements against a workspace of networks and variables.
 
+mod clauses;
 pub(crate) mod commands;
 mod draft;
 mod edit;

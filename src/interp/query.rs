@@ -1,13 +1,11 @@
 //! From an analysis as written to a request, and on to its command.
 
-use num_bigint::Sign;
-
 use super::commands::{Analysis, Command, Form};
 use super::request::{Failure, Request, Subject};
 use super::{Hand, Session, explain};
 use crate::diagnostic::{Diagnostic, Fallible, either, the_first_few};
 use crate::engine::{Budget, Engine};
-use crate::model::{Kind, Network, NodeId, quoted};
+use crate::model::{Network, NodeId, quoted};
 use crate::report::Value;
 use crate::source::Span;
 use crate::syntax::ast::{Argument, Clause, NameRef, Query, TargetRef};
@@ -97,44 +95,6 @@ impl Session {
                 .map(|(nodes, written)| (Subject::Mutual(nodes[0], nodes), written))?,
             TargetRef::Pairs => (Subject::Pairs, "pairs".to_owned()),
             TargetRef::Traffic => (Subject::Traffic, "traffic".to_owned()),
-        })
-    }
-
-    /// Records a clause in the request, and returns its argument as a title writes it.
-    fn apply_clause(&mut self, request: &mut Request, clause: &Clause) -> Fallible<String> {
-        Ok(match (&*clause.keyword.text, &clause.argument) {
-            (_, Argument::States(states)) => {
-                let mut written = Vec::new();
-                for (reference, is_up) in states {
-                    let element = self.element(&request.network, reference, &Kind::ALL)?;
-                    let name = request.network.name(element);
-                    if request.conditions.given.insert(element, *is_up) == Some(!is_up) {
-                        let error = Diagnostic::error(format!("`{name}` is given as both up and down"));
-                        return Err(error
-                            .at(reference.span, "this contradicts an earlier condition")
-                            .help("keep one of the two"));
-                    }
-                    written.push(format!("{} {}", quoted(name), if *is_up { "up" } else { "down" }));
-                }
-                written.join(", ")
-            }
-            (keyword @ ("top" | "order"), Argument::Value(expr)) => {
-                let number = self.number(expr)?;
-                let count =
-                    number.to_integer().filter(|count| count.sign() == Sign::Plus).ok_or_else(|| {
-                        Diagnostic::error(format!("`{keyword}` needs a whole number of 1 or more"))
-                            .at(expr.span, format!("this is {number}"))
-                            .help(format!("write, say, `{keyword} 3`"))
-                    })?;
-                let option =
-                    if keyword == "top" { &mut request.options.top } else { &mut request.options.order };
-                *option = Some(count.try_into().unwrap_or(usize::MAX));
-                number.to_string()
-            }
-            (keyword, _) => {
-                request.conditions.is_exact |= keyword == "exact";
-                String::new()
-            }
         })
     }
 }

@@ -21,11 +21,31 @@ pub(super) enum Subject {
     Traffic,
 }
 
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(super) enum Method {
+    #[default]
+    Auto,
+    Joins,
+    Factoring,
+    Products,
+}
+
+impl Method {
+    pub(super) const ALL: [(&str, Self); 4] = [
+        ("auto", Self::Auto),
+        ("joins", Self::Joins),
+        ("factoring", Self::Factoring),
+        ("products", Self::Products),
+    ];
+}
+
 /// The arguments of the clauses that shape an answer.
 #[derive(Debug, Default)]
 pub(super) struct Options {
     pub(super) top: Option<usize>,
     pub(super) order: Option<usize>,
+    pub(super) method: Method,
+    pub(super) at: Option<Vec<NodeId>>,
 }
 
 pub(super) struct Request {

@@ -45,6 +45,10 @@ pub(crate) struct Column {
 pub(crate) enum Style {
     /// Names, and lists of them.
     Words,
+    /// The first few names of a list.
+    Brief,
+    /// A list of pairs, as `a -> b`.
+    Arcs,
     /// A probability that is never rounded to 1.
     Works,
     /// A probability that may be very small.

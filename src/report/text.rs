@@ -5,7 +5,7 @@ use std::io::{Result, Write};
 use unicode_width::UnicodeWidthStr;
 
 use super::{Column, Report, Section, Style, Table, Value, figures};
-use crate::diagnostic::{counted, printable};
+use crate::diagnostic::{counted, printable, the_first_few};
 
 /// A cell wider than this does not widen its column, so one long list cannot spoil a table.
 const WIDEST_COLUMN: usize = 60;
@@ -74,7 +74,14 @@ pub(super) fn cell(value: &Value, style: Style) -> String {
         }
         (Value::Number(number), Style::Computed) if number.is_probability() => figures::works(number, 7),
         (Value::Number(number), Style::Figure | Style::Computed) => figures::significant(number, 6),
-        (Value::List(items), Style::Words) if items.is_empty() => "-".to_owned(),
+        (Value::List(items), Style::Words | Style::Arcs) if items.is_empty() => "-".to_owned(),
+        (Value::List(items), Style::Brief) => the_first_few(items.iter()),
+        (Value::List(items), Style::Arcs) => {
+            let arc = |ends: &Value| {
+                ends.items().unwrap_or_default().iter().map(Value::to_string).collect::<Vec<_>>().join(" -> ")
+            };
+            items.iter().map(arc).collect::<Vec<_>>().join(", ")
+        }
         (Value::List(items), Style::Words) => {
             let item = |item: &Value| match item {
                 Value::List(_) => format!("{{{}}}", cell(item, style)),

@@ -4,6 +4,7 @@ mod diagnostics;
 mod examples;
 mod language;
 mod measures;
+mod methods;
 mod oracle;
 mod reliability;
 mod support;

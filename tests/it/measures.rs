@@ -141,11 +141,7 @@ pub fn check_pairs_and_traffic(mut net: Net, clause: &str, wrap: fn(Target) -> T
 #[test]
 fn pairs_and_traffic_agree_with_trying_every_state() {
     (0..60).for_each(|seed| {
-        check_pairs_and_traffic(
-            Net::random(seed, Features { arcs: false, ..Features::mixed(seed) }),
-            "",
-            |target| target,
-        )
+        check_pairs_and_traffic(Net::random(seed, Features::mixed(seed)), "", |target| target)
     });
 }
 

@@ -337,6 +337,11 @@ pub struct Case {
 }
 
 impl Case {
+    pub fn new(net: &Net, target: Target) -> Self {
+        let table = net.truth_table(&target);
+        Self { net: net.clone(), reliability: net.reliability(&table, None), table, target }
+    }
+
     pub fn context(&self) -> String {
         format!("{}target {}", self.net.script, self.target)
     }
@@ -368,12 +373,10 @@ pub fn ask<const N: usize>(
         .iter()
         .flat_map(|target| questions.map(|question| question.replace('@', &target.to_string()) + "\n"));
     let mut results = crate::support::json(&(net.script.clone() + &lines.collect::<String>())).into_iter();
-    let case = |target: Target| {
-        let table = net.truth_table(&target);
-        let case = Case { net: net.clone(), reliability: net.reliability(&table, None), table, target };
-        (case, std::array::from_fn(|_| results.next().unwrap()))
-    };
-    targets.into_iter().map(case).collect()
+    targets
+        .into_iter()
+        .map(|target| (Case::new(net, target), std::array::from_fn(|_| results.next().unwrap())))
+        .collect()
 }
 
 /// The same, for every kind of target on `count` networks with every mix of arcs and hazards.
@@ -382,7 +385,7 @@ pub fn ask_mixed<const N: usize>(
     questions: [&str; N],
 ) -> impl Iterator<Item = (Case, [serde_json::Value; N])> {
     (0..count).flat_map(move |seed| {
-        let mut net = Net::random(seed, Features { arcs: false, ..Features::mixed(seed) });
+        let mut net = Net::random(seed, Features::mixed(seed));
         let targets = net.targets();
         ask(&net, targets, questions)
     })

@@ -20,10 +20,9 @@ struct Direction {
 impl Direction {
     fn new(mut graph: SplitGraph) -> Self {
         // Nearer sinks come first, so that each lies close to those before it.
-        let (forward, mut nearness) = (graph.adjacency(), vec![0; graph.vertex_count]);
-        let reached = super::grow(&forward, graph.source, |_, distance| Some(distance + 1));
-        reached.iter().enumerate().for_each(|(position, &(vertex, _))| nearness[vertex] = position);
-        graph.sinks.sort_by_key(|&sink| nearness[sink]);
+        let forward = graph.adjacency();
+        let distances = forward.distances(graph.source);
+        graph.sinks.sort_by_key(|&sink| distances[sink]);
         let flow = FlowNetwork::new(graph.vertex_count, graph.arcs.iter().map(|arc| arc.ends).collect());
         Self { forward, backward: graph.reversed().adjacency(), flow, graph }
     }
@@ -40,13 +39,13 @@ impl Direction {
     }
 }
 
-pub(super) struct Cuts {
+pub(super) struct Cuts<'a> {
     directions: Vec<Direction>,
-    test: Test,
+    test: Test<'a>,
 }
 
-impl Cuts {
-    pub(super) fn new(graph: &SplitGraph, test: Test) -> Self {
+impl<'a> Cuts<'a> {
+    pub(super) fn new(graph: &SplitGraph, test: Test<'a>) -> Self {
         Self { directions: graph.directions().into_iter().map(Direction::new).collect(), test }
     }
 }
@@ -68,7 +67,7 @@ fn price(
     shared.fold(own, Ord::min)
 }
 
-impl Space for Cuts {
+impl Space for Cuts<'_> {
     fn class_count(&self) -> usize {
         let graph = &self.directions[0].graph;
         graph.vital.len() + graph.sinks.len() * self.directions.len()
@@ -131,8 +130,8 @@ impl Space for Cuts {
         })
     }
 
-    fn take_work(&mut self) -> usize {
-        std::mem::take(&mut self.test.work)
+    fn take_work(&mut self) -> Result<usize, Stop> {
+        self.test.take_work()
     }
 }
 

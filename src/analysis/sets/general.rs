@@ -6,11 +6,12 @@
 
 use super::search::{Branch, Choice, Decided, Finding, Space, Split};
 use super::{Cost, Test};
+use crate::engine::Stop;
 
-pub(super) struct AnySets(Test);
+pub(super) struct AnySets<'a>(Test<'a>);
 
-impl AnySets {
-    pub(super) fn new(test: Test) -> Self {
+impl<'a> AnySets<'a> {
+    pub(super) fn new(test: Test<'a>) -> Self {
         Self(test)
     }
 
@@ -31,7 +32,7 @@ impl AnySets {
     }
 }
 
-impl Space for AnySets {
+impl Space for AnySets<'_> {
     fn class_count(&self) -> usize {
         1
     }
@@ -70,7 +71,7 @@ impl Space for AnySets {
         })
     }
 
-    fn take_work(&mut self) -> usize {
-        std::mem::take(&mut self.0.work)
+    fn take_work(&mut self) -> Result<usize, Stop> {
+        self.0.take_work()
     }
 }

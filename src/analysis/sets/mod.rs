@@ -15,7 +15,7 @@ use super::odds::UnitOdds;
 use super::rank::ranked;
 use super::split::SplitGraph;
 use super::{System, Target};
-use crate::engine::{Budget, Long, Weight};
+use crate::engine::{Budget, Long, Stop, Weight};
 use crate::model::Number;
 
 /// Minus the logarithm of a probability, in fixed point, so that sums and flows are exact.
@@ -69,17 +69,18 @@ pub(super) fn minimal_sets_within(
     work: &mut usize,
     budget: &Budget,
 ) -> Answer<Listing> {
-    let mut judge = Judge::new(system, target);
+    let mut judge = Judge::new(system, target, budget);
     *work = work.saturating_sub(20 * judge.work());
-    if let Some(works) = judge.constant(|_| None) {
+    if let Some(works) = judge.constant(|_| None)? {
         // Where nothing is needed for the outcome, the empty set is the one minimal set.
         let sets = if works == (family == Family::Paths) { vec![Vec::new()] } else { Vec::new() };
         return Ok(Listing { count: Some(sets.len()), sets });
     }
-    let (graph, test) =
-        (SplitGraph::new(system, target), Test { judge, family, unit_count: system.units.len(), work: 0 });
+    let (graph, test) = (SplitGraph::new(system, target), Test::new(judge, family, system));
     let mut space: Box<dyn Space> = match family {
-        Family::Paths if graph.is_strong => Box::new(general::AnySets::new(test)),
+        _ if system.demand.is_some() || (family == Family::Paths && graph.is_strong) => {
+            Box::new(general::AnySets::new(test))
+        }
         Family::Paths => Box::new(paths::Paths::new(graph, test)),
         Family::Cuts => Box::new(cuts::Cuts::new(&graph, test)),
     };
@@ -90,6 +91,24 @@ pub(super) fn minimal_sets_within(
     let mut sets = ranked(sets, |set| set.iter().map(|&unit| logarithms[unit]).sum());
     sets.truncate(selection.top.unwrap_or(usize::MAX));
     Ok(Listing { sets, count })
+}
+
+/// A minimal set of a network that is not constant, found by leaving out the costliest units first.
+pub(super) fn greedy_set(
+    system: &System,
+    target: &Target,
+    family: Family,
+    budget: &Budget,
+) -> Result<Vec<usize>, Stop> {
+    let (costs, mut test) =
+        (costs(system, family), Test::new(Judge::new(system, target, budget), family, system));
+    let (mut units, mut is_member): (Vec<_>, _) = ((0..costs.len()).collect(), vec![true; costs.len()]);
+    units.sort_by_key(|&unit| std::cmp::Reverse(costs[unit]));
+    for &unit in &units {
+        is_member[unit] = false;
+        is_member[unit] = !test.holds(&is_member);
+    }
+    test.take_work().map(|_| sorted(units.into_iter().filter(|&unit| is_member[unit])))
 }
 
 /// For each set, the probability that all its units are up, or for cuts, down.
@@ -145,21 +164,36 @@ pub(super) fn costs(system: &System, family: Family) -> Vec<Cost> {
 }
 
 /// Tests sets against the definition.
-struct Test {
-    judge: Judge,
+struct Test<'a> {
+    judge: Judge<'a>,
     family: Family,
     unit_count: usize,
     work: usize,
+    /// Set where the budget ran out. Answers mean nothing from then on, and the search ends at its next step.
+    stop: Option<Stop>,
 }
 
-impl Test {
+impl<'a> Test<'a> {
+    fn new(judge: Judge<'a>, family: Family, system: &System) -> Self {
+        Self { judge, family, unit_count: system.units.len(), work: 0, stop: None }
+    }
+
+    /// The steps taken since the last call.
+    fn take_work(&mut self) -> Result<usize, Stop> {
+        self.stop.map_or(Ok(std::mem::take(&mut self.work)), Err)
+    }
+
     /// Whether the units marked are a path set, or a cut set.
     fn holds(&mut self, is_member: &[bool]) -> bool {
         self.work += self.judge.work();
-        match self.family {
+        let holds = match self.family {
             Family::Paths => self.judge.works(is_member),
-            Family::Cuts => !self.judge.works(&is_member.iter().map(|is_down| !is_down).collect::<Vec<_>>()),
-        }
+            Family::Cuts => self
+                .judge
+                .works(&is_member.iter().map(|is_down| !is_down).collect::<Vec<_>>())
+                .map(|works| !works),
+        };
+        holds.inspect_err(|&stop| self.stop = Some(stop)).unwrap_or(true)
     }
 
     /// The units sorted and without repeats, if no one of them can be left out.

@@ -10,15 +10,16 @@ use super::search::{Branch, Choice, Decided, Finding, Space, Split};
 use super::{Cost, Test, sorted};
 use crate::analysis::graph::Adjacency;
 use crate::analysis::split::{SplitArc, SplitGraph};
+use crate::engine::Stop;
 
 /// What each arc would add to a set's cost, or `None` where it may not be used.
 type Prices = [Option<Cost>];
 
-pub(super) struct Paths {
+pub(super) struct Paths<'a> {
     graph: SplitGraph,
     forward: Adjacency,
     backward: Adjacency,
-    test: Test,
+    test: Test<'a>,
 }
 
 /// Grows a tree from `source`, always by the arc of least key. `key` gets an arc and its tail's key.
@@ -86,8 +87,8 @@ fn spanning_tree(
     (arcs.len() == graph.sinks.len()).then_some(arcs)
 }
 
-impl Paths {
-    pub(super) fn new(graph: SplitGraph, test: Test) -> Self {
+impl<'a> Paths<'a> {
+    pub(super) fn new(graph: SplitGraph, test: Test<'a>) -> Self {
         Self { forward: graph.adjacency(), backward: graph.reversed().adjacency(), graph, test }
     }
 
@@ -180,7 +181,7 @@ impl Paths {
     }
 }
 
-impl Space for Paths {
+impl Space for Paths<'_> {
     fn class_count(&self) -> usize {
         1
     }
@@ -227,8 +228,8 @@ impl Space for Paths {
         Some(Finding { bound, set, split })
     }
 
-    fn take_work(&mut self) -> usize {
-        std::mem::take(&mut self.test.work)
+    fn take_work(&mut self) -> Result<usize, Stop> {
+        self.test.take_work()
     }
 }
 

@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{COST_UNIT, Cost, Selection};
 use crate::analysis::error::{AnalysisError, Answer};
-use crate::engine::Budget;
+use crate::engine::{Budget, Stop};
 
 /// The most sets that a listing without `top` may hold.
 const MAX_LISTED: usize = 200_000;
@@ -59,7 +59,7 @@ pub(super) trait Space {
         wants_bound: bool,
     ) -> Option<Finding>;
     /// The steps taken since the last call.
-    fn take_work(&mut self) -> usize;
+    fn take_work(&mut self) -> Result<usize, Stop>;
 }
 
 /// Branches share their decisions as a tree. The first entries are the classes.
@@ -138,7 +138,7 @@ pub(super) fn search(
             (Some(finding), None) => finding,
             (_, top) => space.explore(&branch, costs, Cost::MAX, top.is_some()),
         };
-        let steps = space.take_work() + branch.decisions.len() + 200;
+        let steps = space.take_work()? + branch.decisions.len() + 200;
         tie_work += if is_tie { steps } else { 0 };
         *work = work
             .checked_sub(steps)

@@ -47,7 +47,7 @@ impl Plan {
     }
 
     /// A plan whose last join has the leaves before `split` on its left and all others on its right.
-    pub(crate) fn split_at(problem: &Problem, split: usize, budget: &Budget) -> Result<Self, Stop> {
+    pub(super) fn split_at(problem: &Problem, split: usize, budget: &Budget) -> Result<Self, Stop> {
         let (sketch, mut plan) = (Sketch::of(problem), Self::default());
         let near = plan.add_tree(&sketch, 0..split, 1.0, budget)?;
         let far = plan.add_tree(&sketch, split..sketch.pieces.len(), 1.0, budget)?;

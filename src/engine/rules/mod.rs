@@ -1,15 +1,18 @@
 //! What a table's rows say about its boundary, and how two rows join.
 
 mod bits;
+mod capacity;
 mod labels;
 mod partition;
+mod reach;
 mod row;
 
 use std::hash::Hash;
 
-pub(super) use self::bits::Bits;
+use self::capacity::Capacity;
 use self::labels::Wide;
 use self::partition::{Partition, Spanning};
+use self::reach::Reach;
 pub(super) use self::row::{Branch, Context, Joiner, Row, leaf_branches, leaf_rows};
 use super::Stop;
 use super::layout::{Layout, Seats, Step};
@@ -19,6 +22,13 @@ use super::problem::{Goal, Part, Problem};
 pub(crate) enum Verdict {
     Works,
     Fails,
+}
+
+impl Verdict {
+    /// What two pieces settle between them. Failure outweighs success, since it may be a terminal's own.
+    fn of_both(left: Option<Self>, right: Option<Self>) -> Option<Self> {
+        if right == Some(Self::Fails) { right } else { left.or(right) }
+    }
 }
 
 /// A row in plain terms, for showing the working. It names vertices, not slots.
@@ -49,7 +59,11 @@ pub(super) trait Rules<'a>: Sync {
     fn combine(&self, left: &Self::Shape, right: &Self::Action, may_succeed: bool) -> Self::Shape;
     /// The outcome, where the row settles it whatever the rest of the network does.
     fn verdict(shape: &Self::Shape) -> Option<Verdict>;
-    fn outline(shape: &Self::Shape, seats: &Seats) -> Outline;
+
+    /// Only the rows that a decomposition can meet say anything.
+    fn outline(_: &Self::Shape, _: &Seats) -> Outline {
+        Outline::default()
+    }
 }
 
 /// Work that is written once for all forms of row.
@@ -71,6 +85,11 @@ pub(super) fn dispatch<'a, T: Task<'a>>(
         (Goal::Spanning | Goal::Connected, ..=32, ..64) => task.run::<Partition<Wide<32>, u32>, u64>(),
         (Goal::Spanning | Goal::Connected, ..=64, ..64) => task.run::<Partition<Wide<64>, u64>, u64>(),
         (Goal::Spanning | Goal::Connected, ..) => task.run::<Partition<Wide<128>, u128>, u128>(),
+        (Goal::Rooted | Goal::Strong, ..=16, ..32) => task.run::<Reach<u16, 16>, u32>(),
+        (Goal::Rooted | Goal::Strong, ..=64, _) => task.run::<Reach<u64, 64>, u128>(),
+        (Goal::Flow(..=0x7f), ..=capacity::MAX_SLOTS, _) => task.run::<Capacity<u8>, u128>(),
+        (Goal::Flow(..=0x7fff_ffff), ..=capacity::MAX_SLOTS, _) => task.run::<Capacity<u32>, u128>(),
+        (Goal::Flow(_), ..=capacity::MAX_SLOTS, _) => task.run::<Capacity<u128>, u128>(),
         _ => Err(Stop::TooWide),
     }
 }

@@ -79,7 +79,7 @@ impl<'a> Rules<'a> for Spanning<'a> {
         for slot in union.slots() {
             connected.relabel(slot, union.trailing_zeros() as u8);
         }
-        let success = (step.has_all_terminals && union != 0).then_some(connected);
+        let success = (step.has_all_terminals() && union != 0).then_some(connected);
         Self { step, dropped: step.vertices.dropped.slots().collect(), success }
     }
 
@@ -113,10 +113,6 @@ impl<'a> Rules<'a> for Spanning<'a> {
 
     fn verdict(shape: &u64) -> Option<Verdict> {
         verdict(shape)
-    }
-
-    fn outline(shape: &u64, seats: &Seats) -> Outline {
-        Partition::<u64, u16>::outline(&Marked { labels: *shape, marks: u16::MAX }, seats)
     }
 }
 
@@ -184,7 +180,7 @@ impl<'a, L: Labels, M: Bits> Rules<'a> for Partition<'a, L, M> {
             labels.relabel(a.max(b), a.min(b));
             marks = move_mark(marks, a.max(b), a.min(b));
         }
-        if self.step.has_all_terminals && may_succeed && marks.count_ones() == 1 {
+        if self.step.has_all_terminals() && may_succeed && marks.count_ones() == 1 {
             return Marked::flagged(MET);
         }
         let mut is_cut_off = false;

@@ -7,6 +7,7 @@ use crate::interp::request::{Reply, Request, Subject, unit_value};
 use crate::report::{Column, Style, Table, Value};
 
 pub(super) fn run(request: &Request) -> Reply {
+    let method = super::reliability::engine_method(request)?;
     let row = |system: &System, unit: usize, measures: Vec<Value>| {
         [vec![unit_value(system, unit), system.units[unit].element.kind().word().into()], measures].concat()
     };
@@ -43,11 +44,13 @@ pub(super) fn run(request: &Request) -> Reply {
     } else {
         request.report()
     };
-    Ok(request.with_table(
-        report,
-        "rows",
-        Table::new(&[&names, measures].concat(), rows),
-        columns.collect(),
-        measures,
-    ))
+    Ok(request
+        .with_table(
+            report,
+            "rows",
+            Table::new(&[&names, measures].concat(), rows),
+            columns.collect(),
+            measures,
+        )
+        .field("method", method))
 }

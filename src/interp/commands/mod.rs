@@ -2,12 +2,14 @@
 //! that turns its plain data into a report.
 
 mod bounds;
+mod decompose;
 pub(super) mod help;
 mod importance;
 mod reliability;
 mod sets;
 pub(super) mod show;
 mod table;
+mod working;
 
 pub(crate) use self::table::CLAUSES;
 use super::request::{Reply, Request};

@@ -1,24 +1,67 @@
 //! `reliability` and `unreliability`.
 
-use crate::analysis::Keep;
+use crate::analysis::formula::formula;
 use crate::analysis::pairs::{PairReliability, pairs};
 use crate::analysis::reliability::{Reliability, reliability};
 use crate::analysis::traffic::{Demands, traffic};
-use crate::diagnostic::counted;
-use crate::interp::request::{Reply, Request, Subject, node_value};
+use crate::analysis::{Keep, Target, factor};
+use crate::diagnostic::{Diagnostic, Fallible, counted};
+use crate::interp::request::{Method, Reply, Request, Subject, node_value};
 use crate::model::Number;
 use crate::report::{Column, Report, Style, Table, figures};
 
 pub(super) fn run(request: &Request) -> Reply {
-    let report = match request.subject {
-        Subject::Pairs => of_pairs(request)?,
-        Subject::Traffic => of_traffic(request)?,
+    let (method, report) = match request.subject {
+        Subject::Pairs => (engine_method(request)?, of_pairs(request)?),
+        Subject::Traffic => (engine_method(request)?, of_traffic(request)?),
         _ => {
-            let (system, target) = request.problem(Keep::Uncertain)?;
-            answered(request, &reliability(&system, &target, &request.engine)?)
+            let ((system, target), engine) = (request.problem(Keep::Uncertain)?, &request.engine);
+            let (method, answer) = match request.options.method {
+                Method::Products => {
+                    ("products", formula(&system, &target, false, &engine.budget)?.reliability)
+                }
+                Method::Factoring => {
+                    require_factorable(request, &target)?;
+                    ("factoring", factor::factor(&system, &target, false, &engine.budget)?.0)
+                }
+                Method::Auto | Method::Joins => {
+                    (engine_method(request)?, reliability(&system, &target, engine)?)
+                }
+            };
+            (method, answered(request, &answer))
         }
     };
-    Ok(report.field("method", "joins"))
+    let named = request.place_of("using").map(|_| vec!["method".to_owned(), method.to_owned()]);
+    Ok(named.into_iter().fold(report, |report, row| report.facts(vec![row])).field("method", method))
+}
+
+/// The name of the method that the engine will use. Refuses a `using` that asks for another.
+pub(super) fn engine_method(request: &Request) -> Fallible<&'static str> {
+    let needs_diagram = request.conditions.is_routed && request.conditions.demand.is_some();
+    let reason = match request.options.method {
+        Method::Auto if needs_diagram => return Ok("diagram"),
+        Method::Joins if needs_diagram => "`joins` cannot share capacity among routes",
+        Method::Auto | Method::Joins => return Ok("joins"),
+        Method::Factoring | Method::Products => "this method gives only the reliability of a single target",
+    };
+    Err(Diagnostic::error(reason)
+        .at(request.place_of("using"), "it does not apply here")
+        .help("leave out `using`"))
+}
+
+pub(super) fn require_factorable(request: &Request, target: &Target) -> Fallible<()> {
+    let reason = match () {
+        () if request.conditions.demand.is_some() => {
+            "factoring knows nothing of capacities, so it cannot take a `demand`"
+        }
+        () if !factor::applies(target) => {
+            "factoring needs one source and one terminal, as in `s to t` or `s to any {a, b}`"
+        }
+        () => return Ok(()),
+    };
+    Err(Diagnostic::error(reason)
+        .at(request.span, "asked here")
+        .help("`reliability` answers this, and `formula` shows a sum of products for it"))
 }
 
 fn of_pairs(request: &Request) -> Reply {

@@ -1,7 +1,9 @@
 //! Every command and clause, once.
 
-use super::Form::{Pairs, Single, Traffic};
-use super::{Analysis, ClauseHelp, Command, Group, bounds, importance, reliability, sets};
+use super::Form::{NoTarget, Pairs, Single, Traffic};
+use super::{
+    Analysis, ClauseHelp, Command, Group, bounds, decompose, importance, reliability, sets, working,
+};
 
 const fn statement(
     group: Group,
@@ -26,17 +28,29 @@ const fn analysis(
 const RELIABILITY: Analysis = Analysis {
     run: reliability::run,
     forms: &[
-        (Single, &["given", "exact"]),
-        (Pairs, &["given", "exact", "top"]),
-        (Traffic, &["given", "exact"]),
+        (Single, &["given", "exact", "demand", "via", "using"]),
+        (Pairs, &["given", "exact", "via", "top", "using"]),
+        (Traffic, &["given", "exact", "via", "using"]),
     ],
 };
 const IMPORTANCE: Analysis = Analysis {
     run: importance::run,
-    forms: &[(Single, &["given", "exact", "top"]), (Traffic, &["given", "exact", "top"])],
+    forms: &[
+        (Single, &["given", "exact", "demand", "via", "top", "using"]),
+        (Traffic, &["given", "exact", "via", "top", "using"]),
+    ],
 };
-const SETS: Analysis = Analysis { run: sets::run, forms: &[(Single, &["given", "exact", "top", "order"])] };
-const BOUNDS: Analysis = Analysis { run: bounds::run, forms: &[(Single, &["given", "exact", "associated"])] };
+const SETS: Analysis =
+    Analysis { run: sets::run, forms: &[(Single, &["given", "exact", "demand", "via", "top", "order"])] };
+const BOUNDS: Analysis =
+    Analysis { run: bounds::run, forms: &[(Single, &["given", "exact", "demand", "via", "associated"])] };
+const DECOMPOSE: Analysis =
+    Analysis { run: decompose::run, forms: &[(NoTarget, &[]), (Single, &["given", "exact", "at"])] };
+const FACTOR: Analysis = Analysis { run: working::factor, forms: &[(Single, &["given", "exact", "via"])] };
+const FORMULA: Analysis =
+    Analysis { run: working::formula, forms: &[(Single, &["given", "exact", "demand", "via"])] };
+const POLYNOMIAL: Analysis =
+    Analysis { run: working::polynomial, forms: &[(Single, &["given", "demand", "via"])] };
 
 pub(super) const COMMANDS: &[Command] = &[
     analysis(
@@ -80,6 +94,34 @@ pub(super) const COMMANDS: &[Command] = &[
         &["bounds TARGET [associated]"],
         "bounds all associated",
         BOUNDS,
+    ),
+    analysis(
+        "decompose",
+        "where the network splits, and what each part gives",
+        &["decompose", "decompose TARGET [at {u, v}]"],
+        "decompose s to t at {a, b}",
+        DECOMPOSE,
+    ),
+    analysis(
+        "factor",
+        "the factoring tree, with each reduction",
+        &["factor s to t", "factor s to any {a, b}"],
+        "factor s to t",
+        FACTOR,
+    ),
+    analysis(
+        "formula",
+        "the reliability as a sum of disjoint products",
+        &["formula TARGET"],
+        "formula s to t demand 2",
+        FORMULA,
+    ),
+    analysis(
+        "polynomial",
+        "the reliability for one common link probability",
+        &["polynomial TARGET"],
+        "polynomial all",
+        POLYNOMIAL,
     ),
     statement(
         Group::Model,
