@@ -5,6 +5,8 @@
 
 use std::hash::{Hash, Hasher};
 
+use super::rules::RUN;
+
 const EMPTY: u32 = u32::MAX;
 
 /// Multiplicative hashing, whose high bits are the good ones.
@@ -61,7 +63,7 @@ impl<K> Default for RowIndex<K> {
     }
 }
 
-impl<K: Hash + Eq> RowIndex<K> {
+impl<K: Clone + Hash + Eq> RowIndex<K> {
     /// Empties the index and keeps its memory.
     pub(super) fn reset(&mut self, expected_rows: usize, shard_bits: u32) {
         self.rows.clear();
@@ -69,19 +71,45 @@ impl<K: Hash + Eq> RowIndex<K> {
         self.resize((4 * expected_rows).max(4).next_power_of_two());
     }
 
+    /// Puts each row's number in `numbers`. There must be at most `RUN` rows.
+    ///
+    /// Most rows are known and at home. They are found in a first pass that has no branches, so its
+    /// cache misses overlap.
+    #[inline(always)]
+    pub(super) fn number_all<T>(&mut self, items: &[T], row_of: impl Fn(&T) -> &K, numbers: &mut [u32; RUN]) {
+        let mut is_found = [false; RUN];
+        if let Some(last) = self.rows.len().checked_sub(1) {
+            items
+                .iter()
+                .zip(&mut *numbers)
+                .for_each(|(item, number)| *number = self.slots[self.home(row_of(item))].min(last as u32));
+            for ((item, &number), is_found) in items.iter().zip(&*numbers).zip(&mut is_found) {
+                *is_found = self.rows[number as usize] == *row_of(item);
+            }
+        }
+        let (mut missed, mut count) = ([0u8; RUN], 0);
+        for (position, &is_found) in is_found[..items.len()].iter().enumerate() {
+            missed[count % RUN] = position as u8;
+            count += usize::from(!is_found);
+        }
+        for position in missed[..count].iter().map(|&position| usize::from(position)) {
+            numbers[position] = self.number(row_of(&items[position])) as u32;
+        }
+    }
+
     /// The row's number, which is the count of rows so far if it is new.
     #[inline(always)]
-    pub(super) fn number(&mut self, row: K) -> usize {
-        let mut at = self.home(&row);
+    fn number(&mut self, row: &K) -> usize {
+        let mut at = self.home(row);
         loop {
             match self.slots[at] {
                 EMPTY => break,
-                number if self.rows[number as usize] == row => return number as usize,
+                number if self.rows[number as usize] == *row => return number as usize,
                 _ => at = (at + 1) & (self.slots.len() - 1),
             }
         }
         self.slots[at] = self.rows.len() as u32;
-        self.rows.push(row);
+        self.rows.push(row.clone());
         if 3 * self.rows.len() > self.slots.len() {
             self.resize(2 * self.slots.len());
         }

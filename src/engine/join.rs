@@ -5,11 +5,13 @@
 //! terms arrive in a fixed order, so the result is the same for any number of threads.
 
 use std::hash::Hash;
+use std::ops::Range;
 
 use rayon::prelude::*;
 
 use super::index::{RowIndex, hash};
 use super::pairing::{Block, Pairing};
+use super::rules::RUN;
 use super::{Budget, Stop};
 
 /// Below this many pairs, threads and shards cost more than they save.
@@ -25,13 +27,33 @@ pub(super) trait Gather: Sync {
 
     /// `pair` counts the pairs in the order of the tiles.
     fn item(&self, left: usize, right: usize, pair: usize) -> Self::Item;
-    /// `row` is counted within the shard. `sums` has an entry for each earlier row, if it is used at all.
-    fn gather(&self, sums: &mut Vec<f64>, shard: usize, row: usize, item: Self::Item);
+    /// `row` is counted within the shard. `sums` has an entry for each of the shard's rows.
+    fn gather(&self, sums: &mut [f64], shard: usize, row: usize, item: Self::Item);
 }
 
 struct Shard<K> {
     index: RowIndex<K>,
     sums: Vec<f64>,
+}
+
+impl<K: Clone + Hash + Eq> Shard<K> {
+    #[inline(always)]
+    fn take<T, G: Gather>(
+        &mut self,
+        shard: usize,
+        results: &[T],
+        row_of: impl Fn(&T) -> &K,
+        item_of: impl Fn(usize, &T) -> G::Item,
+        gather: &G,
+    ) {
+        let mut numbers = [0; RUN];
+        self.index.number_all(results, row_of, &mut numbers);
+        self.sums.resize(self.index.rows.len(), 0.0);
+        let sums = &mut self.sums[..];
+        for (position, (result, &row)) in results.iter().zip(&numbers).enumerate() {
+            gather.gather(sums, shard, row as usize, item_of(position, result));
+        }
+    }
 }
 
 /// The results of some tiles, by shard.
@@ -42,21 +64,22 @@ pub(super) struct Workspace<K, I> {
     shards: Vec<Shard<K>>,
     shard_count: usize,
     batches: Vec<Batch<K, I>>,
+    run: Vec<K>,
 }
 
 impl<K, I> Default for Workspace<K, I> {
     fn default() -> Self {
-        Self { shards: Vec::new(), shard_count: 0, batches: Vec::new() }
+        Self { shards: Vec::new(), shard_count: 0, batches: Vec::new(), run: Vec::new() }
     }
 }
 
 impl<K: Clone + Hash + Eq + Send + Sync, I: Copy + Send + Sync> Workspace<K, I> {
-    /// `combine` takes a left and a right row. `progress` is told the share of pairs done.
+    /// `combine` takes a run of left rows and a right row. `progress` is told the share of pairs done.
     pub(super) fn join<A: Sync>(
         &mut self,
         (left, right): (&[K], &[A]),
         pairing: &Pairing,
-        combine: impl Fn(&K, &A) -> K + Sync,
+        combine: impl Fn(&[K], &A, &mut Vec<K>) + Sync,
         gather: &impl Gather<Item = I>,
         budget: &Budget,
         progress: impl Fn(f64),
@@ -87,16 +110,24 @@ impl<K: Clone + Hash + Eq + Send + Sync, I: Copy + Send + Sync> Workspace<K, I> 
         if let [shard] = shards {
             reset(shard);
             for (first_pair, tile) in tiles {
-                each_pair((left, right), &tile, first_pair, &combine, gather, |row, item| {
-                    gather.gather(&mut shard.sums, 0, shard.index.number(row), item);
-                });
+                for (rows, r, pair) in runs(&tile, first_pair) {
+                    combine(&left[rows.clone()], &right[r], &mut self.run);
+                    shard.take(
+                        0,
+                        &self.run,
+                        |row| row,
+                        |at, _| gather.item(rows.start + at, r, pair + at),
+                        gather,
+                    );
+                }
+                budget.check()?;
             }
-            return budget.check();
+            return Ok(());
         }
 
         // A round must bring each shard enough work to pay for fetching it into the cache.
         let batch_pairs = BATCH_PAIRS.max(256 << shard_bits);
-        let batches_in_round = (expected_rows / batch_pairs).clamp(16, 48);
+        let batches_in_round = (4 * expected_rows / batch_pairs + 2).clamp(16, 64);
         let mut done = 0;
         while done < pairs {
             let round: Vec<_> =
@@ -109,10 +140,17 @@ impl<K: Clone + Hash + Eq + Send + Sync, I: Copy + Send + Sync> Workspace<K, I> 
             batches.par_iter_mut().zip(&round).with_max_len(1).try_for_each(|(batch, tiles)| {
                 batch.resize_with(1 << shard_bits, Vec::new);
                 batch.iter_mut().for_each(Vec::clear);
+                let (mut run, mut homes, batch) = (Vec::with_capacity(RUN), [0; RUN], &mut batch[..]);
                 for (first_pair, tile) in tiles {
-                    each_pair((left, right), tile, *first_pair, &combine, gather, |row, item| {
-                        batch[(hash(&row) >> (u64::BITS - shard_bits)) as usize].push((row, item));
-                    });
+                    for (rows, r, pair) in runs(tile, *first_pair) {
+                        combine(&left[rows.clone()], &right[r], &mut run);
+                        run.iter()
+                            .zip(&mut homes)
+                            .for_each(|(row, home)| *home = (hash(row) >> (u64::BITS - shard_bits)) as u8);
+                        for (at, (row, &home)) in run.drain(..).zip(&homes).enumerate() {
+                            batch[usize::from(home)].push((row, gather.item(rows.start + at, r, pair + at)));
+                        }
+                    }
                     budget.check()?;
                 }
                 Ok(())
@@ -122,8 +160,8 @@ impl<K: Clone + Hash + Eq + Send + Sync, I: Copy + Send + Sync> Workspace<K, I> 
                 if done == 0 {
                     reset(shard);
                 }
-                for (row, item) in batches.iter().flat_map(|batch| &batch[number]) {
-                    gather.gather(&mut shard.sums, number, shard.index.number(row.clone()), *item);
+                for results in batches.iter().flat_map(|batch| batch[number].chunks(RUN)) {
+                    shard.take(number, results, |(row, _)| row, |_, (_, item)| *item, gather);
                 }
                 budget.check()
             })?;
@@ -181,20 +219,10 @@ fn take_batch(tiles: &mut impl Iterator<Item = (usize, Block)>, size: usize) -> 
     (pairs > 0).then_some(batch)
 }
 
-#[inline(always)]
-fn each_pair<K, A, G: Gather>(
-    (left, right): (&[K], &[A]),
-    tile: &Block,
-    mut pair: usize,
-    combine: &impl Fn(&K, &A) -> K,
-    gather: &G,
-    mut take: impl FnMut(K, G::Item),
-) {
-    for r in tile.right.clone() {
-        let action = &right[r];
-        for (row, l) in left[tile.left.clone()].iter().zip(tile.left.start..) {
-            take(combine(row, action), gather.item(l, r, pair));
-            pair += 1;
-        }
-    }
+/// A tile's pairs in order, as runs: some left rows, a right row, and the number of the first pair.
+fn runs(tile: &Block, first_pair: usize) -> impl Iterator<Item = (Range<usize>, usize, usize)> {
+    let Range { start, end } = tile.left;
+    tile.right.clone().zip((first_pair..).step_by(end - start)).flat_map(move |(r, pair)| {
+        (start..end).step_by(RUN).map(move |first| (first..end.min(first + RUN), r, pair + first - start))
+    })
 }

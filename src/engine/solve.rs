@@ -26,11 +26,8 @@ impl Gather for Products<'_> {
     }
 
     #[inline(always)]
-    fn gather(&self, sums: &mut Vec<f64>, _: usize, row: usize, product: f64) {
-        match sums.get_mut(row) {
-            Some(sum) => *sum += product,
-            None => sums.push(product),
-        }
+    fn gather(&self, sums: &mut [f64], _: usize, row: usize, product: f64) {
+        sums[row] += product;
     }
 }
 
@@ -65,7 +62,7 @@ impl<'a> Task<'a> for Solve<'a> {
             workspace.join(
                 (&left, &right),
                 &pairing,
-                |l, r| joiner.combine(l, r),
+                |l, r, joined| joiner.combine(l, r, joined),
                 &products,
                 budget,
                 report,

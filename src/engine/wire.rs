@@ -37,7 +37,7 @@ impl Gather for Targets<'_> {
     }
 
     #[inline(always)]
-    fn gather(&self, _: &mut Vec<f64>, shard: usize, row: usize, pair: usize) {
+    fn gather(&self, _: &mut [f64], shard: usize, row: usize, pair: usize) {
         self.0[pair].store((shard << ROW_BITS | row) as u32, Relaxed);
     }
 }
@@ -82,7 +82,7 @@ impl<'a> Task<'a> for Wire<'a> {
             workspace.join(
                 (&rows, &right),
                 &pairing,
-                |l, r| joiner.combine(l, r),
+                |l, r, joined| joiner.combine(l, r, joined),
                 &Targets(&targets),
                 budget,
                 |_| (),

@@ -96,12 +96,13 @@ impl CostModel {
         let (width, failing) = (boundary.vertices().min(255), boundary.count(FAILING).min(255));
         let shapes = match self.goal {
             Goal::Rooted | Goal::Strong => {
-                let (entries, exits) = (boundary.count(ENTRY) as f64, boundary.count(EXIT) as f64);
-                let relations = (0.5 * entries * exits).min(1.5 * (entries + exits));
-                let marks = entries.max(exits)
-                    * f64::from(terminals.min(4)).sqrt()
-                    * if relations > 0.0 { 0.4 } else { 1.0 };
-                (relations + marks + 0.1 * width as f64).min(400.0).exp2()
+                // Bits per row, fitted to measured tables of grids. A terminal inside acts as one more entry or exit.
+                let (entries, exits) = (boundary.count(ENTRY), boundary.count(EXIT));
+                let (fewer, more) =
+                    ((entries.min(exits) + terminals.min(2) as usize) as f64, entries.max(exits) as f64);
+                let two_way = (entries + exits).saturating_sub(width) as f64;
+                let bits = (fewer * more).min(more + 2.8 * (fewer - 1.0)) - two_way;
+                (bits.clamp(0.0, 400.0) + 0.1 * width as f64).exp2()
             }
             // Each terminal inside may mark any one of about width / 2 groups.
             Goal::Connected if terminals > 0 => {
@@ -128,7 +129,12 @@ impl CostModel {
         let shared = |field| both.count(field).saturating_sub(union.count(field));
         let agreeing = power_of_two(shared(VARIABLE)) * self.failing_factor[shared(FAILING).min(255)];
         let pairs = left_rows * right_rows / agreeing;
-        let width_penalty = 1.0 + 2.0 * union.vertices().saturating_sub(PACKED_SLOTS) as f64;
+        let width_penalty = match self.goal {
+            // Each pair is an array with an entry for every subset of the vertices.
+            Goal::Flow(_) => 4.0 + power_of_two(union.vertices().min(100)) / 16.0,
+            Goal::Rooted | Goal::Strong => 4.0 + 8.0 * union.vertices().saturating_sub(PACKED_SLOTS) as f64,
+            _ => 1.0 + 2.0 * union.vertices().saturating_sub(PACKED_SLOTS) as f64,
+        };
         (pairs + rows.min(pairs)) * width_penalty + 8.0
     }
 }

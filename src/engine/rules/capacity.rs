@@ -7,7 +7,7 @@ use std::hash::Hash;
 use num_traits::PrimInt;
 
 use super::bits::Bits;
-use super::{Rules, Verdict};
+use super::{Context, Row, Rules, Verdict};
 use crate::engine::layout::{Slots, Step};
 use crate::engine::problem::{Goal, Part};
 
@@ -95,7 +95,25 @@ impl<'a, A: Amount> Rules<'a> for Capacity<'a, A> {
         }
     }
 
-    fn combine(&self, left: &Self::Shape, right: &Self::Action, _: bool) -> Self::Shape {
+    fn combine<C: Context>(
+        &self,
+        left: &[Row<Self::Shape, C>],
+        right: &Self::Action,
+        _: bool,
+        joined: &mut Vec<Row<Self::Shape, C>>,
+    ) {
+        joined.extend(
+            left.iter().map(|row| Row { shape: self.combine_one(&row.shape, right), context: row.context }),
+        );
+    }
+
+    fn verdict(shape: &Self::Shape) -> Option<Verdict> {
+        if let Cuts::Settled(verdict) = shape { Some(*verdict) } else { None }
+    }
+}
+
+impl<A: Amount> Capacity<'_, A> {
+    fn combine_one(&self, left: &Cuts<A>, right: &Cuts<A>) -> Cuts<A> {
         let (Cuts::Open(own), Cuts::Open(other)) = (left, right) else {
             return Cuts::Settled(
                 Verdict::of_both(Self::verdict(left), Self::verdict(right)).unwrap_or(Verdict::Fails),
@@ -117,9 +135,5 @@ impl<'a, A: Amount> Rules<'a> for Capacity<'a, A> {
         } else {
             Cuts::Open(cuts)
         }
-    }
-
-    fn verdict(shape: &Self::Shape) -> Option<Verdict> {
-        if let Cuts::Settled(verdict) = shape { Some(*verdict) } else { None }
     }
 }

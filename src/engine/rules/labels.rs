@@ -48,7 +48,8 @@ impl Labels for u64 {
     fn detach(&mut self, slot: u8) -> (u8, Option<u8>) {
         let label = self.get(slot);
         let others = nibbles_equal(*self, label) & !(1 << (4 * slot));
-        let heir = (others.trailing_zeros() / 4) as u8 & 15;
+        // The top bit spares a test for zero, and is no slot's low bit.
+        let heir = ((others | 1 << 63).trailing_zeros() / 4) as u8;
         *self ^= (others * u64::from(label ^ heir)) | (u64::from(label ^ slot) << (4 * slot));
         (label, (others != 0).then_some(heir))
     }

@@ -18,6 +18,10 @@ use super::Stop;
 use super::layout::{Layout, Seats, Step};
 use super::problem::{Goal, Part, Problem};
 
+/// Rows are combined and looked up this many at a time, one operation over all of them before the next.
+/// One row's operations depend on each other, so the processor can overlap only those of different rows.
+pub(super) const RUN: usize = 256;
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Verdict {
     Works,
@@ -55,8 +59,15 @@ pub(super) trait Rules<'a>: Sync {
     fn new(goal: Goal, step: &'a Step) -> Self;
     fn leaf(goal: Goal, part: &Part, is_up: bool) -> Self::Shape;
     fn prepare(&self, right: &Self::Shape) -> Self::Action;
-    /// `may_succeed` is false while the row still lacks its destination.
-    fn combine(&self, left: &Self::Shape, right: &Self::Action, may_succeed: bool) -> Self::Shape;
+    /// Fills the empty `joined` with a row for each of at most `RUN` left rows, keeping their contexts.
+    /// `may_succeed` is false while the rows still lack their destination.
+    fn combine<C: Context>(
+        &self,
+        left: &[Row<Self::Shape, C>],
+        right: &Self::Action,
+        may_succeed: bool,
+        joined: &mut Vec<Row<Self::Shape, C>>,
+    );
     /// The outcome, where the row settles it whatever the rest of the network does.
     fn verdict(shape: &Self::Shape) -> Option<Verdict>;
 

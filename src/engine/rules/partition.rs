@@ -1,13 +1,14 @@
 //! Rows for undirected networks: which boundary vertices the piece connects, and which of those
 //! groups hold a terminal.
 
+use std::hint::select_unpredictable;
 use std::marker::PhantomData;
 
 use smallvec::SmallVec;
 
 use super::bits::Bits;
 use super::labels::Labels;
-use super::{Outline, Rules, Verdict};
+use super::{Context, Outline, RUN, Row, Rules, Verdict};
 use crate::engine::layout::{Seats, Step};
 use crate::engine::problem::{Goal, Part};
 
@@ -36,11 +37,15 @@ impl<M: Bits> Action<M> {
         }
     }
 
-    /// The flag of the joined row, where either side has one. Failure outweighs success.
+    /// The flag of a joined row, or 0. `news` is what this step found. A flag that either side had
+    /// already comes first, and there failure outweighs success; a step finds success before it drops slots.
     #[inline(always)]
-    fn settles(&self, left_flag: u8) -> Option<u8> {
-        let flags = left_flag | self.flag;
-        (flags != 0).then_some(if flags & FAILED != 0 { FAILED } else { MET })
+    fn flag(&self, left_flag: u8, news: u8) -> u8 {
+        const FLAGS: [u8; 16] = [
+            0, FAILED, MET, MET, FAILED, FAILED, FAILED, FAILED, MET, MET, MET, MET, FAILED, FAILED, FAILED,
+            FAILED,
+        ];
+        FLAGS[usize::from((left_flag | self.flag) << 2 | news) % 16]
     }
 }
 
@@ -91,24 +96,34 @@ impl<'a> Rules<'a> for Spanning<'a> {
         Action::new(self.step, right, 0)
     }
 
-    #[inline(always)]
-    fn combine(&self, left: &u64, right: &Self::Action, _: bool) -> u64 {
-        let mut labels = *left;
-        if let Some(flag) = right.settles(labels.get(0)) {
-            return u64::flagged(flag);
-        }
+    fn combine<C: Context>(
+        &self,
+        left: &[Row<u64, C>],
+        right: &Self::Action,
+        _: bool,
+        joined: &mut Vec<Row<u64, C>>,
+    ) {
+        joined.extend_from_slice(left);
         for &(a, b) in &right.merges {
-            let (a, b) = (labels.get(a), labels.get(b));
-            labels.relabel(a.max(b), a.min(b));
+            for Row { shape: labels, .. } in &mut *joined {
+                let (a, b) = (labels.get(a), labels.get(b));
+                labels.relabel(a.max(b), a.min(b));
+            }
         }
-        if self.success == Some(labels) {
-            return u64::flagged(MET);
+        let mut news = [0; RUN];
+        if let Some(success) = self.success {
+            joined.iter().zip(&mut news).for_each(|(row, news)| *news = MET * u8::from(row.shape == success));
         }
-        let mut is_cut_off = false;
         for &slot in &self.dropped {
-            is_cut_off |= labels.detach(slot).1.is_none();
+            joined
+                .iter_mut()
+                .zip(&mut news)
+                .for_each(|(row, news)| *news |= FAILED * u8::from(row.shape.detach(slot).1.is_none()));
         }
-        std::hint::select_unpredictable(is_cut_off, u64::flagged(FAILED), labels)
+        for ((row, left), news) in joined.iter_mut().zip(left).zip(&news) {
+            let flag = right.flag(left.shape.get(0), *news);
+            row.shape = select_unpredictable(flag == 0, row.shape, u64::flagged(flag));
+        }
     }
 
     fn verdict(shape: &u64) -> Option<Verdict> {
@@ -166,30 +181,47 @@ impl<'a, L: Labels, M: Bits> Rules<'a> for Partition<'a, L, M> {
         Action::new(self.step, &labels, marks)
     }
 
-    #[inline(always)]
-    fn combine(&self, left: &Self::Shape, right: &Self::Action, may_succeed: bool) -> Self::Shape {
-        let Marked { mut labels, mut marks } = *left;
-        if let Some(flag) = right.settles(labels.get(0)) {
-            return Marked::flagged(flag);
-        }
+    fn combine<C: Context>(
+        &self,
+        left: &[Row<Self::Shape, C>],
+        right: &Self::Action,
+        may_succeed: bool,
+        joined: &mut Vec<Row<Self::Shape, C>>,
+    ) {
+        joined.extend_from_slice(left);
         for slot in right.marks.slots() {
-            marks = marks | M::bit(labels.get(slot));
+            for Row { shape, .. } in &mut *joined {
+                let Marked { labels, marks } = *shape;
+                shape.marks = marks | M::bit(labels.get(slot));
+            }
         }
         for &(a, b) in &right.merges {
-            let (a, b) = (labels.get(a), labels.get(b));
-            labels.relabel(a.max(b), a.min(b));
-            marks = move_mark(marks, a.max(b), a.min(b));
+            for Row { shape, .. } in &mut *joined {
+                let Marked { mut labels, marks } = *shape;
+                let (a, b) = (labels.get(a), labels.get(b));
+                labels.relabel(a.max(b), a.min(b));
+                *shape = Marked { labels, marks: move_mark(marks, a.max(b), a.min(b)) };
+            }
         }
-        if self.step.has_all_terminals() && may_succeed && marks.count_ones() == 1 {
-            return Marked::flagged(MET);
+        let mut news = [0; RUN];
+        if self.step.has_all_terminals() && may_succeed {
+            joined
+                .iter()
+                .zip(&mut news)
+                .for_each(|(row, news)| *news = MET * u8::from({ row.shape.marks }.count_ones() == 1));
         }
-        let mut is_cut_off = false;
         for &slot in &self.dropped {
-            let (label, heir) = labels.detach(slot);
-            is_cut_off |= heir.is_none() & marks.has(label);
-            marks = move_mark(marks, label, heir.unwrap_or(label));
+            for (Row { shape, .. }, news) in joined.iter_mut().zip(&mut news) {
+                let Marked { mut labels, marks } = *shape;
+                let (label, heir) = labels.detach(slot);
+                *news |= FAILED * u8::from(heir.is_none() & marks.has(label));
+                *shape = Marked { labels, marks: move_mark(marks, label, heir.unwrap_or(label)) };
+            }
         }
-        std::hint::select_unpredictable(is_cut_off, Marked::flagged(FAILED), Marked { labels, marks })
+        for ((row, left), news) in joined.iter_mut().zip(left).zip(&news) {
+            let flag = right.flag({ left.shape.labels }.get(0), *news);
+            row.shape = select_unpredictable(flag == 0, row.shape, Marked::flagged(flag));
+        }
     }
 
     fn verdict(&Marked { labels, .. }: &Self::Shape) -> Option<Verdict> {

@@ -10,7 +10,7 @@ use std::marker::PhantomData;
 use smallvec::SmallVec;
 
 use super::bits::Bits;
-use super::{Outline, Rules, Verdict};
+use super::{Context, Outline, Row, Rules, Verdict};
 use crate::engine::layout::{Seats, Step};
 use crate::engine::problem::{Goal, Part};
 
@@ -138,7 +138,48 @@ impl<'a, M: Bits, const N: usize> Rules<'a> for Reach<'a, M, N> {
         }
     }
 
-    fn combine(&self, left: &Self::Shape, right: &Self::Action, may_succeed: bool) -> Self::Shape {
+    fn combine<C: Context>(
+        &self,
+        left: &[Row<Self::Shape, C>],
+        right: &Self::Action,
+        may_succeed: bool,
+        joined: &mut Vec<Row<Self::Shape, C>>,
+    ) {
+        joined.extend(left.iter().map(|row| Row {
+            shape: self.combine_one(&row.shape, right, may_succeed),
+            context: row.context,
+        }));
+    }
+
+    fn verdict(shape: &Self::Shape) -> Option<Verdict> {
+        shape.verdict
+    }
+
+    fn outline(shape: &Self::Shape, seats: &Seats) -> Outline {
+        let vertices = |set: &M| {
+            seats.iter().filter(|seat| set.has(seat.slot)).map(|seat| seat.index).collect::<Vec<_>>()
+        };
+        let arcs = seats.iter().flat_map(|seat| {
+            vertices(&shape.arcs[usize::from(seat.slot)]).into_iter().map(|to| [seat.index, to])
+        });
+        Outline {
+            groups: Vec::new(),
+            reached: vertices(&shape.reached),
+            returning: vertices(&shape.returning),
+            arcs: arcs.collect(),
+            waiting: shape.waiting.iter().map(vertices).collect(),
+            sending: shape.sending.iter().map(vertices).collect(),
+        }
+    }
+}
+
+impl<M: Bits, const N: usize> Reach<'_, M, N> {
+    fn combine_one(
+        &self,
+        left: &Relation<M, N>,
+        right: &Relation<M, N>,
+        may_succeed: bool,
+    ) -> Relation<M, N> {
         if let Some(verdict) = Verdict::of_both(left.verdict, right.verdict) {
             return Relation::empty(Some(verdict));
         }
@@ -197,27 +238,6 @@ impl<'a, M: Bits, const N: usize> Rules<'a> for Reach<'a, M, N> {
             returning: returning & enterable,
             waiting,
             sending,
-        }
-    }
-
-    fn verdict(shape: &Self::Shape) -> Option<Verdict> {
-        shape.verdict
-    }
-
-    fn outline(shape: &Self::Shape, seats: &Seats) -> Outline {
-        let vertices = |set: &M| {
-            seats.iter().filter(|seat| set.has(seat.slot)).map(|seat| seat.index).collect::<Vec<_>>()
-        };
-        let arcs = seats.iter().flat_map(|seat| {
-            vertices(&shape.arcs[usize::from(seat.slot)]).into_iter().map(|to| [seat.index, to])
-        });
-        Outline {
-            groups: Vec::new(),
-            reached: vertices(&shape.reached),
-            returning: vertices(&shape.returning),
-            arcs: arcs.collect(),
-            waiting: shape.waiting.iter().map(vertices).collect(),
-            sending: shape.sending.iter().map(vertices).collect(),
         }
     }
 }

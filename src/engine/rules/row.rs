@@ -110,14 +110,17 @@ impl<'a, R: Rules<'a>, C: Context> Joiner<'a, R, C> {
         Row { shape: self.rules.prepare(&right.shape), context: C::pack(moved) }
     }
 
-    #[inline(always)]
+    /// Replaces `joined` with a row for each left row. They must be from one block, and at most `RUN`.
     pub(in crate::engine) fn combine(
         &self,
-        left: &Row<R::Shape, C>,
+        left: &[Row<R::Shape, C>],
         right: &Row<R::Action, C>,
-    ) -> Row<R::Shape, C> {
-        let context = (left.context.unpack() | right.context.unpack()) & self.kept.unpack();
-        let may_succeed = !self.needs_destination || context & C::DESTINATION != 0;
-        Row { shape: self.rules.combine(&left.shape, &right.shape, may_succeed), context: C::pack(context) }
+        joined: &mut Vec<Row<R::Shape, C>>,
+    ) {
+        let context = |left: C| (left.unpack() | right.context.unpack()) & self.kept.unpack();
+        let may_succeed = !self.needs_destination || context(left[0].context) & C::DESTINATION != 0;
+        joined.clear();
+        self.rules.combine(left, &right.shape, may_succeed, joined);
+        joined.iter_mut().for_each(|row| row.context = C::pack(context(row.context)));
     }
 }
