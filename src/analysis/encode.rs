@@ -8,7 +8,7 @@ use super::graph::{Adjacency, between_terminals};
 use super::routing::Routing;
 use super::system::{Needs, System, united};
 use super::target::Target;
-use crate::engine::{Circuit, Engine, Goal, Leaf, MAX_GUARDS, Part, Problem};
+use crate::engine::{Circuit, Engine, Goal, Leaf, MAX_GUARDS, Part, Problem, Purpose};
 
 /// A channel with all that it needs. A vertex that is down is one whose edges are all down.
 #[derive(Debug, Clone)]
@@ -47,7 +47,7 @@ pub(super) fn circuit(system: &System, target: &Target, engine: &Engine) -> Answ
         return Ok(routing.circuit(&engine.budget)?);
     }
     let problem = encode(system, target);
-    Ok(engine.circuit(&problem, &*engine.plan(&problem, 2)?)?)
+    Ok(engine.circuit(&problem, &*engine.plan(&problem, Purpose::ONCE)?)?)
 }
 
 impl Draft {

@@ -1,11 +1,13 @@
 //! Why an analysis gives no answer.
 
 use crate::engine::Stop;
-use crate::model::{ChanceError, Element, Name};
+use crate::model::{ChanceError, Element, Name, Number};
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) enum AnalysisError {
     Stopped(Stop),
+    /// Stopped, with the interval on the unreliability that had been reached.
+    StoppedWithin(Stop, Box<[Number; 2]>),
     /// The first element that has no probability, and how many others lack one.
     NoProbability(Element, usize),
     /// The first link that has no capacity, and how many others lack one.

@@ -12,7 +12,7 @@ use super::rank::ranked;
 use super::reliability::Reliability;
 use super::weights::SMALLEST_TRUSTED;
 use crate::engine::{
-    Circuit, Double, Engine, Input, Leaf, Part, Plan, Problem, Slope, Stop, Totals, Verdict, Weight,
+    Circuit, Double, Engine, Input, Leaf, Part, Plan, Problem, Purpose, Slope, Stop, Totals, Verdict, Weight,
 };
 
 /// Sources whose results are held at one time.
@@ -41,7 +41,7 @@ impl<'a> PerSource<'a> {
             input: Some((system.units.len() + vertex) as u32),
         };
         problem.leaves.extend((0..vertex_of.len()).map(destination));
-        let plan = engine.plan(&problem, 8 * source_count)?;
+        let plan = engine.plan(&problem, Purpose::Exact { runs: 8 * source_count })?;
         Ok(Self { system, engine, draft, vertex_of, problem, plan })
     }
 

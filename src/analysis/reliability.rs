@@ -7,7 +7,7 @@ use super::encode::{circuit, encode};
 use super::error::Answer;
 use super::weights::{SMALLEST_TRUSTED, numerator, rational};
 use super::{System, Target};
-use crate::engine::{Budget, Circuit, Double, Engine, Input, Long, Stop, Totals, Verdict, Weight};
+use crate::engine::{Budget, Circuit, Double, Engine, Input, Long, Purpose, Stop, Totals, Verdict, Weight};
 use crate::model::Number;
 
 /// The probability of working and that of failing. Both are exact, or both know their complement.
@@ -54,7 +54,7 @@ impl Reliability {
         Self { works: pair(works, fails), fails: pair(fails, works) }
     }
 
-    fn from_parts(works: f64, fails: f64) -> Self {
+    pub(super) fn from_parts(works: f64, fails: f64) -> Self {
         Self { works: Number::with_complement(works, fails), fails: Number::with_complement(fails, works) }
     }
 }
@@ -64,9 +64,9 @@ pub(crate) fn reliability(system: &System, target: &Target, engine: &Engine) -> 
         return evaluate(&circuit(system, target, engine)?, system, &engine.budget);
     }
     let problem = encode(system, target);
-    let plan = engine.plan(&problem, 1)?;
+    let plan = engine.plan(&problem, Purpose::ONCE)?;
     if !system.is_exact && !plan.is_light() {
-        let Totals { works, fails } = engine.solve(&problem, &plan, &system.float_inputs())?;
+        let Totals { works, fails } = engine.solve(&problem, &plan, &system.float_inputs(), 0.0)?.totals;
         if [works, fails].iter().flatten().all(|&total| total > SMALLEST_TRUSTED) {
             return Ok(Reliability::from_floats(works.unwrap_or(0.0), fails.unwrap_or(0.0)));
         }

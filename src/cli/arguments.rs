@@ -56,6 +56,10 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "N", value_parser = threads)]
     pub(super) threads: Option<NonZeroUsize>,
 
+    /// The seed for `estimate`
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    pub(super) seed: u64,
+
     /// When to use colour; auto honours NO_COLOR
     #[arg(
         long,

@@ -53,6 +53,7 @@ fn run(arguments: &Arguments) -> u8 {
     let is_interactive = arguments.interactive || (has_no_input && std::io::stdin().is_terminal());
     let settings = Settings {
         limits: Limits { time: arguments.time_limit, memory: arguments.memory_limit },
+        seed: arguments.seed,
         is_interactive,
     };
     let mut session = Session::new(settings, Console::new(arguments.format, arguments.color()));
@@ -62,7 +63,7 @@ fn run(arguments: &Arguments) -> u8 {
         interrupt.store(true, Relaxed);
         if !is_interactive {
             // The session may be blocked on input, where it cannot see the flag.
-            std::thread::sleep(std::time::Duration::from_millis(150));
+            std::thread::sleep(std::time::Duration::from_millis(120));
             std::process::exit(INTERRUPTED.into());
         }
     });

@@ -38,7 +38,7 @@ pub(crate) struct Budget {
     limits: Limits,
     interrupt: Arc<AtomicBool>,
     observer: Option<Observer>,
-    pub(crate) started: Instant,
+    started: Instant,
     memory_at_start: u64,
     next_poll_micros: AtomicU64,
     /// The bits of an `f64` from 0 to 1, or of NaN.

@@ -226,7 +226,7 @@ impl<W: Weight> Pass<'_, W> {
 }
 
 /// Undoes `arranged`.
-fn restored<T>(items: Vec<T>, order: &[u32]) -> Vec<T> {
+fn restored<T: Clone>(items: Vec<T>, order: &[u32]) -> Vec<T> {
     let mut inverse = vec![0; order.len()];
     for (&row, position) in order.iter().zip(0..) {
         inverse[row as usize] = position;

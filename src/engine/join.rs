@@ -15,10 +15,10 @@ use super::rules::RUN;
 use super::{Budget, Stop};
 
 /// Below this many pairs, threads and shards cost more than they save.
-const SMALL_JOIN: usize = 24_000;
+const SMALL_JOIN: usize = 110_000;
 const ROWS_PER_SHARD: usize = 4096;
 const MAX_SHARD_BITS: u32 = 8;
-const BATCH_PAIRS: usize = 16_384;
+const BATCH_PAIRS: usize = 8192;
 
 /// What a join does with each pair, besides finding its row.
 pub(super) trait Gather: Sync {
@@ -127,7 +127,10 @@ impl<K: Clone + Hash + Eq + Send + Sync, I: Copy + Send + Sync> Workspace<K, I> 
 
         // A round must bring each shard enough work to pay for fetching it into the cache.
         let batch_pairs = BATCH_PAIRS.max(256 << shard_bits);
-        let batches_in_round = (4 * expected_rows / batch_pairs + 2).clamp(16, 64);
+        let batches_in_round = (4 * expected_rows / batch_pairs + 2).clamp(32, 48);
+        if self.batches.first().is_some_and(|batch| batch.len() != self.shard_count) {
+            self.batches.clear();
+        }
         let mut done = 0;
         while done < pairs {
             let round: Vec<_> =

@@ -72,6 +72,8 @@ impl Step {
 pub(super) struct Boundary {
     pub(super) vertices: Seats,
     pub(super) variables: Seats,
+    /// The slots of the variables whose own leaves are inside, so that rows are weighted by them.
+    pub(super) weighted: Slots,
     has_source: bool,
     /// Terminal leaves inside or, where all vertices are terminals, interior vertices.
     sinks: usize,
@@ -94,6 +96,7 @@ impl Layout {
             boundaries.push(Boundary {
                 vertices: seat(problem.vertices(&leaf.part), &mut vertex_uses),
                 variables: seat(variables, &mut variable_uses),
+                weighted: Slots::from(matches!(leaf.part, Part::Variable(_))),
                 has_source: matches!(leaf.part, Part::Source(_)) || problem.goal == Goal::Spanning,
                 sinks: usize::from(matches!(leaf.part, Part::Terminal(_))),
             });
@@ -123,6 +126,7 @@ impl Layout {
                 slots_of(seats)
             };
             let (enterable, leavable) = (with_more(|uses| uses.entering), with_more(|uses| uses.leaving));
+            let weighted = (left.weighted | variables.moved(right.weighted)) & !variables.dropped;
             work += join.cost;
             steps.push(Step {
                 tables,
@@ -137,6 +141,7 @@ impl Layout {
             boundaries.push(Boundary {
                 vertices: vertex_seats,
                 variables: variable_seats,
+                weighted,
                 has_source,
                 sinks,
             });

@@ -13,6 +13,7 @@ mod pairing;
 mod plan;
 mod precise;
 mod problem;
+mod prune;
 mod rules;
 mod solve;
 mod weight;
@@ -24,18 +25,17 @@ pub(crate) use self::budget::{Budget, Limits, Observer, Stop};
 pub(crate) use self::circuit::{Circuit, Slope};
 pub(crate) use self::diagram::Knowledge;
 use self::layout::Layout;
-pub(crate) use self::plan::{Plan, PlanCache};
+pub(crate) use self::plan::{Plan, PlanCache, Purpose};
 pub(crate) use self::precise::{Double, Long, Residue};
 pub(crate) use self::problem::{Goal, Leaf, MAX_GUARDS, Part, Problem};
 use self::rules::dispatch;
 pub(crate) use self::rules::{Outline, Verdict};
+pub(crate) use self::solve::Solution;
 pub(crate) use self::weight::{Input, Totals, Weight};
 use self::wire::Wired;
 
-/// A table's rows, its index and the next table are in memory together.
+/// A table, the next one and its index are in memory together.
 const BYTES_PER_ROW: f64 = 64.0;
-/// A plan's estimates may be several times too high, so only a clear excess is refused unseen.
-const ESTIMATE_MARGIN: f64 = 16.0;
 
 /// The engine, set up for one analysis.
 #[derive(Default)]
@@ -45,21 +45,23 @@ pub(crate) struct Engine {
 }
 
 impl Engine {
-    /// `runs` is how many times the plan will be used, which says how much search it is worth.
-    pub(crate) fn plan(&self, problem: &Problem, runs: usize) -> Result<Arc<Plan>, Stop> {
-        self.plans.plan(problem, runs, &self.budget)
+    pub(crate) fn plan(&self, problem: &Problem, purpose: Purpose) -> Result<Arc<Plan>, Stop> {
+        self.plans.plan(problem, purpose, &self.budget)
     }
 
-    /// The totals in floats. A total is `None` where no state of the network leads to it.
+    /// The totals in floats. Pairs of rows that are less likely than `threshold` are left out.
     pub(crate) fn solve(
         &self,
         problem: &Problem,
         plan: &Plan,
         inputs: &[Input<f64>],
-    ) -> Result<Totals<Option<f64>>, Stop> {
-        self.check_fit(plan, plan.rows * BYTES_PER_ROW)?;
+        threshold: f64,
+    ) -> Result<Solution, Stop> {
+        if threshold == 0.0 {
+            self.check_fit(problem, plan, plan.rows * BYTES_PER_ROW)?;
+        }
         let layout = &Layout::new(problem, plan)?;
-        dispatch(problem, layout, solve::Solve { problem, layout, inputs, budget: &self.budget })
+        dispatch(problem, layout, solve::Solve { problem, layout, inputs, threshold, budget: &self.budget })
     }
 
     pub(crate) fn circuit(&self, problem: &Problem, plan: &Plan) -> Result<Circuit, Stop> {
@@ -78,13 +80,20 @@ impl Engine {
     }
 
     fn wire(&self, problem: &Problem, plan: &Plan, max_outlines: Option<usize>) -> Result<Wired, Stop> {
-        self.check_fit(plan, plan.rows * BYTES_PER_ROW + plan.cost * size_of::<u32>() as f64)?;
+        self.check_fit(problem, plan, plan.rows * BYTES_PER_ROW + plan.pairs * size_of::<u32>() as f64)?;
         let layout = &Layout::new(problem, plan)?;
         dispatch(problem, layout, wire::Wire { problem, layout, max_outlines, budget: &self.budget })
     }
 
-    fn check_fit(&self, plan: &Plan, bytes: f64) -> Result<(), Stop> {
-        let limit = self.budget.exceeded_by(bytes / ESTIMATE_MARGIN);
+    /// Refuses a plan that clearly needs too much memory. One that may fit is tried, under the budget's eye.
+    fn check_fit(&self, problem: &Problem, plan: &Plan, bytes: f64) -> Result<(), Stop> {
+        // How many times too high the planner's estimate may be.
+        let margin = match problem.goal {
+            Goal::Spanning => 1.5,
+            Goal::Connected => 3.0,
+            Goal::Rooted | Goal::Strong | Goal::Flow(_) => 30.0,
+        };
+        let limit = self.budget.exceeded_by(bytes / margin);
         limit.map_or(Ok(()), |limit| Err(Stop::CannotFit { width: plan.width, bytes, limit }))
     }
 }

@@ -85,12 +85,11 @@ impl Pairing {
 }
 
 /// Puts one table's items in the order that the blocks count them.
-pub(super) fn arranged<T>(items: Vec<T>, order: &[u32]) -> Vec<T> {
+pub(super) fn arranged<T: Clone>(items: Vec<T>, order: &[u32]) -> Vec<T> {
     if order.is_empty() {
         return items;
     }
-    let mut items: Vec<_> = items.into_iter().map(Some).collect();
-    order.iter().filter_map(|&at| items[at as usize].take()).collect()
+    order.iter().map(|&at| items[at as usize].clone()).collect()
 }
 
 /// An order that sorts the classes, and the range that each then covers.

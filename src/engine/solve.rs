@@ -4,6 +4,7 @@ use super::join::{Gather, Workspace};
 use super::layout::Layout;
 use super::pairing::{Pairing, arranged};
 use super::problem::Problem;
+use super::prune::Pruner;
 use super::rules::{Context, Joiner, Row, Rules, Task, Verdict, leaf_rows};
 use super::weight::{Input, Totals, leaf_weights};
 use super::{Budget, Stop};
@@ -12,7 +13,19 @@ pub(super) struct Solve<'a> {
     pub(super) problem: &'a Problem,
     pub(super) layout: &'a Layout,
     pub(super) inputs: &'a [Input<f64>],
+    /// 0 leaves nothing out.
+    pub(super) threshold: f64,
     pub(super) budget: &'a Budget,
+}
+
+#[derive(Debug)]
+pub(crate) struct Solution {
+    /// A total is `None` where no state that was kept leads to it.
+    pub(crate) totals: Totals<Option<f64>>,
+    /// At least the probability of the states that were left out.
+    pub(crate) dropped: f64,
+    /// The worst case of the relative rounding error in those three sums.
+    pub(crate) rounding: f64,
 }
 
 struct Products<'a>(&'a [f64], &'a [f64]);
@@ -32,16 +45,16 @@ impl Gather for Products<'_> {
 }
 
 impl<'a> Task<'a> for Solve<'a> {
-    /// A total is `None` where no state of the network leads to it.
-    type Output = Totals<Option<f64>>;
+    type Output = Solution;
 
     fn run<R: Rules<'a>, C: Context>(self) -> Result<Self::Output, Stop> {
-        let Self { problem, layout, inputs, budget } = self;
+        let Self { problem, layout, inputs, threshold, budget } = self;
         type Table<S, C> = (Vec<Row<S, C>>, Vec<f64>);
         // The plan lists children first, so the tables that wait form a stack.
         let mut waiting: Vec<Table<R::Shape, C>> = Vec::new();
         let mut workspace = Workspace::default();
-        let mut progress = 0.0;
+        let mut pruner = (threshold > 0.0).then(|| Pruner::new(problem, layout, inputs, threshold));
+        let (mut progress, mut operations) = (0.0, 0);
         for step in &layout.steps {
             let mut table = |id: usize| match problem.leaves.get(id) {
                 Some(leaf) => (leaf_rows::<R, C>(problem.goal, leaf), leaf_weights(leaf, inputs)),
@@ -49,9 +62,20 @@ impl<'a> Task<'a> for Solve<'a> {
             };
             let (right, right_weights) = table(step.tables[1]);
             let (left, left_weights) = table(step.tables[0]);
+            let masses = pruner.as_ref().map(|pruner| {
+                [
+                    pruner.masses(step.tables[0], &left, &left_weights),
+                    pruner.masses(step.tables[1], &right, &right_weights),
+                ]
+            });
             let joiner = Joiner::<R, C>::new(problem.goal, step, false);
             let right: Vec<_> = right.iter().map(|row| joiner.prepare(row)).collect();
-            let pairing = Pairing::new(step, &left, &right, false);
+            let mut pairing = Pairing::new(step, &left, &right, false);
+            if let Some((pruner, masses)) = pruner.as_mut().zip(masses) {
+                pruner.trim(step, &mut pairing, &left, &masses);
+            }
+            operations += pairing.pairs() + left.len() + right.len() + 400;
+            budget.reserve(if pairing.orders[0].is_empty() { 0 } else { size_of_val(&left[..]) })?;
             let [left_order, right_order] = &pairing.orders;
             let (mut left, mut left_weights) =
                 (arranged(left, left_order), arranged(left_weights, left_order));
@@ -68,18 +92,6 @@ impl<'a> Task<'a> for Solve<'a> {
                 report,
             )?;
             workspace.collect(&mut left, &mut left_weights, budget)?;
-            if std::env::var("STEPS").is_ok() && pairing.pairs() > 30000 {
-                eprintln!(
-                    "{} x {} -> {} union {} drop {} est {:.2e} t {:?}",
-                    pairing.pairs() / right.len(),
-                    right.len(),
-                    left.len(),
-                    step.vertices.union().count_ones(),
-                    step.vertices.dropped.count_ones(),
-                    step.progress - progress,
-                    budget.started.elapsed()
-                );
-            }
             waiting.push((left, left_weights));
             progress = step.progress;
         }
@@ -87,6 +99,11 @@ impl<'a> Task<'a> for Solve<'a> {
         let total = |verdict| {
             rows.iter().position(|row| R::verdict(&row.shape) == Some(verdict)).map(|row| weights[row])
         };
-        Ok(Totals { works: total(Verdict::Works), fails: total(Verdict::Fails) })
+        let totals = Totals { works: total(Verdict::Works), fails: total(Verdict::Fails) };
+        Ok(Solution {
+            totals,
+            dropped: pruner.map_or(0.0, |pruner| pruner.dropped),
+            rounding: operations as f64 * f64::EPSILON,
+        })
     }
 }

@@ -5,8 +5,10 @@ use num_bigint::Sign;
 use super::Session;
 use super::names::{as_name, find_node};
 use super::request::{Method, Request, Subject};
+use crate::analysis::interval::NARROWEST;
 use crate::diagnostic::{Diagnostic, Fallible, either, the_first_few};
-use crate::model::{Kind, quoted};
+use crate::model::{Kind, Number, quoted};
+use crate::report::figures;
 use crate::syntax::ast::{Argument, Clause, ElementRef, Expr, ExprKind, Word};
 
 impl Session {
@@ -19,6 +21,7 @@ impl Session {
             }
             ("top", Argument::Value(expr)) => self.count(expr, "top", &mut request.options.top),
             ("order", Argument::Value(expr)) => self.count(expr, "order", &mut request.options.order),
+            ("within", Argument::Value(expr)) => self.within(request, expr),
             ("demand", Argument::Value(expr)) => self.demand(request, expr, clause),
             (_, Argument::Value(expr)) => self.cut(request, expr),
             ("via", _) if request.network.routes().len() == 0 => {
@@ -61,6 +64,23 @@ impl Session {
         })?;
         *option = Some(count.try_into().unwrap_or(usize::MAX));
         Ok(number.to_string())
+    }
+
+    fn within(&mut self, request: &mut Request, expr: &Expr) -> Fallible<String> {
+        let share = self.number(expr)?;
+        request.options.within = Some(share.to_f64()).filter(|share| (NARROWEST..=1.0).contains(share));
+        let written = |share: f64| {
+            if share < 1e-5 {
+                format!("{share:e}")
+            } else {
+                figures::significant(&Number::float(100.0 * share), 10) + "%"
+            }
+        };
+        request.options.within.map(written).ok_or_else(|| {
+            let error = Diagnostic::error(format!("`within` needs a share from {NARROWEST:e} to 100%"))
+                .at(expr.span, format!("this is {share}"));
+            error.help("write, say, `within 1%`")
+        })
     }
 
     fn demand(&mut self, request: &mut Request, expr: &Expr, clause: &Clause) -> Fallible<String> {

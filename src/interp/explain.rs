@@ -1,7 +1,7 @@
 //! Why an analysis gave no answer, in the user's words and with a way forward.
 
 use super::commands::{CLAUSES, Form};
-use super::request::Request;
+use super::request::{Request, Subject};
 use crate::analysis::AnalysisError;
 use crate::diagnostic::{Diagnostic, Severity, closest, counted, grouped};
 use crate::engine::Stop;
@@ -24,7 +24,11 @@ pub(super) fn explain(error: &AnalysisError, request: &Request) -> Diagnostic {
     };
     let spelt = |element: Element| quoted(request.network.name(element));
     match error {
-        AnalysisError::Stopped(stop) => stopped(*stop, request),
+        AnalysisError::Stopped(stop) => stopped(*stop, request, "stopped here"),
+        AnalysisError::StoppedWithin(stop, ends) => {
+            let kind = if request.command == "estimate" { "a 95% interval" } else { "guaranteed" };
+            stopped(*stop, request, &format!("so far the unreliability is {} ({kind})", figures::range([&ends[0], &ends[1]], figures::fails)))
+        }
         AnalysisError::NoProbability(element, others) => {
             let fix = match element.kind() {
                 Kind::Link => "give it one, as in `[p = 0.99]`, or write `default links [p = 0.99]` for all that lack one".to_owned(),
@@ -81,9 +85,11 @@ fn misspelt(request: &Request, element: Element, wanted: &[&str]) -> Option<Stri
     })
 }
 
-fn stopped(stop: Stop, request: &Request) -> Diagnostic {
+fn stopped(stop: Stop, request: &Request, label: &str) -> Diagnostic {
     let (message, limit) = match stop {
-        Stop::Interrupted => return Diagnostic::new(Severity::Interrupted, "interrupted"),
+        Stop::Interrupted => {
+            return Diagnostic::new(Severity::Interrupted, "interrupted").at(request.span, label);
+        }
         Stop::TimeLimit(limit) => {
             (format!("this analysis reached the time limit of {limit:?}"), "raise --time-limit")
         }
@@ -105,7 +111,30 @@ fn stopped(stop: Stop, request: &Request) -> Diagnostic {
             "simplify the network",
         ),
     };
-    Diagnostic::new(Severity::TooLarge, message).at(request.span, "stopped here").help(limit)
+    Diagnostic::new(Severity::TooLarge, message)
+        .at(request.span, label)
+        .help(format!("{}{limit}", alternative(request)))
+}
+
+/// What to ask instead of something that was too large.
+fn alternative(request: &Request) -> String {
+    let target = request.title.strip_prefix(request.command).unwrap_or_default().trim();
+    let is_bare =
+        request.clauses.iter().all(|(clause, _)| matches!(*clause, "in" | "given" | "demand" | "via"));
+    let target = if is_bare && !matches!(request.subject, Subject::Pairs | Subject::Traffic) {
+        target
+    } else {
+        "TARGET"
+    };
+    match request.command {
+        "paths" | "cuts" => "ask for fewer with `top` or `order`, or ".to_owned(),
+        "estimate" => "ask for a wider interval with `within`, or ".to_owned(),
+        "bounds" => "ask for a wider interval with `within`, use `estimate`, or ".to_owned(),
+        "importance" => format!("`cuts {target} top 20` shows the weak spots at any size; or "),
+        _ => format!(
+            "`bounds {target} within 0.1%` gives a guaranteed interval, and `estimate {target}` a simulation; or "
+        ),
+    }
 }
 
 pub(super) fn misplaced_clause(

@@ -32,6 +32,7 @@ use crate::syntax::{self, ast::Statement};
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Settings {
     pub(crate) limits: Limits,
+    pub(crate) seed: u64,
     /// Whether the workspace is used again after an error, so that a failed block must be undone.
     pub(crate) is_interactive: bool,
 }

@@ -1,12 +1,14 @@
 //! From an analysis as written to a request, and on to its command.
 
+use std::sync::Arc;
+
 use super::commands::{Analysis, Command, Form};
 use super::request::{Failure, Request, Subject};
 use super::{Hand, Session, explain};
 use crate::diagnostic::{Diagnostic, Fallible, either, the_first_few};
-use crate::engine::{Budget, Engine};
+use crate::engine::{Budget, Engine, Observer};
 use crate::model::{Network, NodeId, quoted};
-use crate::report::Value;
+use crate::report::{Progress, Value};
 use crate::source::Span;
 use crate::syntax::ast::{Argument, Clause, NameRef, Query, TargetRef};
 
@@ -40,7 +42,7 @@ impl Session {
             Some((target, span)) => self.subject(&network, target, *span)?,
             None => (Subject::Structure, String::new()),
         };
-        let budget = Budget::new(self.settings.limits, self.interrupt.clone(), None);
+
         let mut request = Request {
             command,
             title: format!("{command} {described}").trim_end().to_owned(),
@@ -50,7 +52,8 @@ impl Session {
             conditions: Default::default(),
             options: Default::default(),
             clauses,
-            engine: Engine { budget, plans: self.plans.clone() },
+            engine: Engine::default(),
+            seed: self.settings.seed,
         };
         for clause in &query.clauses {
             let argument = if named.is_some() && *clause.keyword.text == *"in" {
@@ -61,6 +64,13 @@ impl Session {
             request.title =
                 format!("{} {} {argument}", request.title, clause.keyword.text).trim_end().to_owned();
         }
+        // The clock starts only now, since a clause's argument may have run an analysis of its own.
+        let observer = Progress::new(command)
+            .map(|progress| Arc::new(move |elapsed, share| progress.update(elapsed, share)) as Observer);
+        request.engine = Engine {
+            budget: Budget::new(self.settings.limits, self.interrupt.clone(), observer),
+            plans: self.plans.clone(),
+        };
         Ok(request)
     }
 

@@ -45,6 +45,7 @@ pub(super) struct Options {
     pub(super) top: Option<usize>,
     pub(super) order: Option<usize>,
     pub(super) method: Method,
+    pub(super) within: Option<f64>,
     pub(super) at: Option<Vec<NodeId>>,
 }
 
@@ -60,6 +61,7 @@ pub(super) struct Request {
     /// Each clause that was given, with its place.
     pub(super) clauses: Vec<(&'static str, Span)>,
     pub(super) engine: Engine,
+    pub(super) seed: u64,
 }
 
 pub(super) enum Failure {

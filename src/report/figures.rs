@@ -57,6 +57,30 @@ pub(crate) fn significant(number: &Number, digits: usize) -> String {
     }
 }
 
+/// `from A to B`, each end rounded outward, so that the interval shown holds the one computed.
+pub(crate) fn range([lower, upper]: [&Number; 2], show: fn(&Number, usize) -> String) -> String {
+    const DIGITS: usize = 7;
+    let outward = |end: &Number, direction: f64| {
+        let is_near_one = end.to_f64() > 0.5;
+        let (small, sign) =
+            if is_near_one { (end.complement().to_f64(), -direction) } else { (end.to_f64(), direction) };
+        // The place of the last digit that `works` shows, which `fails` matches or exceeds.
+        let place = if is_near_one {
+            (small.log10().floor() - 2.0).min(-(DIGITS as f64))
+        } else {
+            small.log10().floor() + 1.0 - DIGITS as f64
+        };
+        let unit = 10f64.powf(place);
+        let rounded = Number::float(sign * (sign * small / unit - 1e-6).ceil() * unit).to_float();
+        match () {
+            () if !unit.is_normal() => show(end, DIGITS),
+            () if is_near_one => show(&rounded.complement(), DIGITS),
+            () => show(&rounded, DIGITS),
+        }
+    };
+    format!("from {} to {}", outward(lower, -1.0), outward(upper, 1.0))
+}
+
 /// What a probability of failing means in practice: `1.5 nines, 11.3 days a year`.
 pub(crate) fn downtime(probability: &Number) -> String {
     if probability.is_zero() {
@@ -88,12 +112,13 @@ pub(crate) fn downtime(probability: &Number) -> String {
 pub(crate) fn bytes(count: f64) -> String {
     let units = [(1e15, "PB"), (1e12, "TB"), (1e9, "GB"), (1e6, "MB"), (1e3, "kB")];
     let (size, unit) = units.into_iter().find(|(size, _)| count >= *size).unwrap_or((1.0, "bytes"));
+    let (size, unit) = if count >= 1e18 { (1.0, "bytes") } else { (size, unit) };
     format!("{} {unit}", significant(&Number::float(count / size), 3))
 }
 
 #[cfg(test)]
 mod tests {
-    use super::{downtime, fails, works};
+    use super::{downtime, fails, range, works};
     use crate::model::Number;
 
     #[test]
@@ -103,6 +128,14 @@ mod tests {
         {
             assert_eq!(works(&Number::with_complement(1.0 - rest, rest), 6), shown);
         }
+    }
+
+    #[test]
+    fn an_interval_is_rounded_outward() {
+        let [lower, upper, round] =
+            [0.123_456_789, 0.987_654_321, 0.99].map(|value| Number::float(value).to_float());
+        assert_eq!(range([&lower, &upper], works), "from 0.1234567 to 0.9876544");
+        assert_eq!(range([&round, &round], works), "from 0.99 to 0.99");
     }
 
     #[test]

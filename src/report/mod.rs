@@ -4,12 +4,14 @@ mod console;
 mod csv;
 pub(crate) mod figures;
 mod json;
+mod progress;
 mod text;
 mod value;
 
 use std::rc::Rc;
 
 pub(crate) use self::console::{Console, Format};
+pub(crate) use self::progress::Progress;
 pub(crate) use self::value::{Record, Table, Value};
 use crate::model::Number;
 

@@ -7,4 +7,5 @@ mod measures;
 mod methods;
 mod oracle;
 mod reliability;
+mod scale;
 mod support;

@@ -8,28 +8,22 @@ use super::cost::Profile;
 use super::forest::{Forest, NONE, Node};
 use crate::engine::{Budget, Stop};
 
-pub(super) fn tune(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
-}
+/// At first, a move that makes two joins a third dearer is taken about one time in three.
+const HEAT: f64 = 0.3;
 
-/// Tries about `moves` rotations while cooling from `heat` to nothing.
+/// Tries about `moves` rotations while cooling to nothing.
 pub(super) fn anneal(
     forest: &mut Forest,
     moves: usize,
-    heat: f64,
     random: &mut Random,
     budget: &Budget,
 ) -> Result<(), Stop> {
     let joins = forest.leaf_count as u32..forest.nodes.len() as u32;
     let passes = moves.div_ceil(joins.len().max(1));
     let mut trial = Node::default();
-    let floor_share = tune("FLOOR", 0.01);
-    let cold = tune("COLD", 0.0);
     for pass in 0..passes {
         budget.check()?;
-        let temperature = heat * (1.0 - (pass + 1) as f64 / passes as f64 * (1.0 - cold));
-        // Joins far cheaper than the average hardly matter, so they may drift.
-        let floor = floor_share * forest.cost() / joins.len() as f64;
+        let temperature = HEAT * (1.0 - (pass + 1) as f64 / passes as f64);
         for inner in joins.clone() {
             let outer = forest.node(inner).parent;
             if outer == NONE {
@@ -46,7 +40,7 @@ pub(super) fn anneal(
             let interior = |node: &Node| node.union.0.wrapping_sub(node.profile.0);
             let union = Profile(top.union.0.wrapping_add(interior(old)).wrapping_sub(interior(&trial)));
             let top_cost = forest.join_cost(&trial, forest.node(rises), top.rows, union);
-            let ratio = (trial.cost + top_cost + floor) / (old.cost + top.cost + floor);
+            let ratio = (trial.cost + top_cost) / (old.cost + top.cost);
             if ratio <= 1.0
                 || (ratio as f32).ln() < -temperature as f32 * (draw as f32 / u32::MAX as f32).ln()
             {

@@ -129,13 +129,17 @@ impl CostModel {
         let shared = |field| both.count(field).saturating_sub(union.count(field));
         let agreeing = power_of_two(shared(VARIABLE)) * self.failing_factor[shared(FAILING).min(255)];
         let pairs = left_rows * right_rows / agreeing;
-        let width_penalty = match self.goal {
+        (pairs + rows.min(pairs)) * self.work_per_pair(union) + 8.0
+    }
+
+    /// Relative to a pair of packed partitions.
+    pub(super) fn work_per_pair(&self, union: Profile) -> f64 {
+        match self.goal {
             // Each pair is an array with an entry for every subset of the vertices.
             Goal::Flow(_) => 4.0 + power_of_two(union.vertices().min(100)) / 16.0,
             Goal::Rooted | Goal::Strong => 4.0 + 8.0 * union.vertices().saturating_sub(PACKED_SLOTS) as f64,
             _ => 1.0 + 2.0 * union.vertices().saturating_sub(PACKED_SLOTS) as f64,
-        };
-        (pairs + rows.min(pairs)) * width_penalty + 8.0
+        }
     }
 }
 

@@ -10,6 +10,7 @@ use smallvec::SmallVec;
 use super::Random;
 use super::cost::MAX_WIDTH;
 use super::forest::{Forest, Node};
+use crate::engine::{Budget, Stop};
 
 /// An index with more pieces than this is a hub. Its neighbourhood is not measured, which would take
 /// quadratic time, and it goes last.
@@ -26,10 +27,11 @@ pub(super) struct Elimination<'f, 'a> {
     latest_ticket: Vec<u32>,
     tickets: u32,
     uses: Vec<u64>,
+    budget: &'f Budget,
 }
 
 impl<'f, 'a> Elimination<'f, 'a> {
-    pub(super) fn new(forest: &'f mut Forest<'a>) -> Self {
+    pub(super) fn new(forest: &'f mut Forest<'a>, budget: &'f Budget) -> Self {
         let indices = forest.model.totals.len();
         let mut elimination = Self {
             forest,
@@ -39,6 +41,7 @@ impl<'f, 'a> Elimination<'f, 'a> {
             latest_ticket: vec![0; indices],
             tickets: 0,
             uses: vec![0; indices],
+            budget,
         };
         for id in elimination.forest.roots() {
             elimination.register(id);
@@ -47,8 +50,8 @@ impl<'f, 'a> Elimination<'f, 'a> {
     }
 
     /// Makes the joins that no plan could do better: series, parallel and dangling pieces.
-    pub(super) fn reduce(mut self) {
-        self.run(2, |width, _| width as f64);
+    pub(super) fn reduce(mut self) -> Result<(), Stop> {
+        self.run(2, |width, _| width as f64)?;
         for id in self.forest.roots() {
             if let ([touch], true) = (self.forest.boundary(id), self.forest.is_root(id)) {
                 let others = self.pieces_at[touch.index as usize].iter().rev();
@@ -59,25 +62,25 @@ impl<'f, 'a> Elimination<'f, 'a> {
                 }
             }
         }
+        Ok(())
     }
 
     /// Finishes the tree, taking the narrowest result first, with some noise. Returns false where a
     /// boundary grew too wide to follow.
-    pub(super) fn finish(mut self, random: &mut Random) -> bool {
+    pub(super) fn finish(mut self, random: &mut Random) -> Result<bool, Stop> {
         // Crediting the widest piece that is used up makes this rule much like minimum fill.
         let (credit, noise) = (random.random_range(0.0..0.8), random.random_range(0.1..1.0));
         let is_done = self.run(MAX_WIDTH, |width, widest| {
             width as f64 - credit * widest as f64 + random.random_range(0.0..noise)
-        });
-        let roots = self.forest.roots();
-        is_done && {
-            self.forest.join_evenly(roots);
-            true
+        })?;
+        if is_done {
+            self.forest.join_evenly(self.forest.roots());
         }
+        Ok(is_done)
     }
 
     /// Eliminates while the result is at most `max_width` wide. Returns whether nothing was left.
-    fn run(&mut self, max_width: usize, mut score: impl FnMut(usize, usize) -> f64) -> bool {
+    fn run(&mut self, max_width: usize, mut score: impl FnMut(usize, usize) -> f64) -> Result<bool, Stop> {
         for index in 0..self.pieces_at.len() as u32 {
             self.enqueue(index, &mut score);
         }
@@ -90,6 +93,7 @@ impl<'f, 'a> Elimination<'f, 'a> {
                 is_done = false;
                 continue;
             }
+            self.budget.check()?;
             let pieces = self.live_pieces(index).to_vec();
             let joined = self.join_all(pieces);
             let joined = self.absorb_covered(joined);
@@ -99,7 +103,7 @@ impl<'f, 'a> Elimination<'f, 'a> {
                 self.enqueue(neighbour, &mut score);
             }
         }
-        is_done
+        Ok(is_done)
     }
 
     fn enqueue(&mut self, index: u32, score: &mut impl FnMut(usize, usize) -> f64) {

@@ -113,14 +113,13 @@ impl<'a> Forest<'a> {
         id
     }
 
-    /// Joins the roots in pairs, round by round, which keeps exact numbers short. Returns the last root.
-    pub(super) fn join_evenly(&mut self, mut roots: Vec<u32>) -> u32 {
+    /// Joins the roots in pairs, round by round, which keeps exact numbers short.
+    pub(super) fn join_evenly(&mut self, mut roots: Vec<u32>) {
         while roots.len() > 1 {
             roots = roots
                 .chunks(2)
                 .map(|pair| if let [a, b] = *pair { self.join(a, b) } else { pair[0] })
                 .collect();
         }
-        roots[0]
     }
 }

@@ -20,6 +20,19 @@ use super::{Budget, Stop};
 
 type Random = rand_xoshiro::Xoshiro256PlusPlus;
 
+/// What a plan is for, which says how much search it is worth.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Purpose {
+    /// To be run in full, about this many times.
+    Exact { runs: usize },
+    /// To be run with most rows left out.
+    Pruned,
+}
+
+impl Purpose {
+    pub(crate) const ONCE: Self = Self::Exact { runs: 1 };
+}
+
 /// Tables are numbered with the problem's leaves first, then one for each join in order.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Join {
@@ -32,25 +45,25 @@ pub(super) struct Join {
 pub(crate) struct Plan {
     pub(super) joins: Vec<Join>,
     /// The most vertices on any boundary.
-    pub(crate) width: usize,
-    /// Estimates: the rows of the largest table, and the pairs of rows in all joins.
+    pub(super) width: usize,
+    /// Estimates: the rows of the largest table, the pairs of rows in all joins, and their work.
     pub(super) rows: f64,
+    pub(super) pairs: f64,
     pub(super) cost: f64,
 }
 
 impl Plan {
-    /// `runs` is how many times the plan will be used, which says how much search it is worth.
-    fn new(sketch: &Sketch, runs: f64, budget: &Budget) -> Result<Self, Stop> {
+    fn new(sketch: &Sketch, purpose: Purpose, budget: &Budget) -> Result<Self, Stop> {
         let mut plan = Self::default();
-        plan.add_tree(sketch, 0..sketch.pieces.len(), runs, budget)?;
+        plan.add_tree(sketch, 0..sketch.pieces.len(), purpose, budget)?;
         Ok(plan)
     }
 
     /// A plan whose last join has the leaves before `split` on its left and all others on its right.
     pub(super) fn split_at(problem: &Problem, split: usize, budget: &Budget) -> Result<Self, Stop> {
         let (sketch, mut plan) = (Sketch::of(problem), Self::default());
-        let near = plan.add_tree(&sketch, 0..split, 1.0, budget)?;
-        let far = plan.add_tree(&sketch, split..sketch.pieces.len(), 1.0, budget)?;
+        let near = plan.add_tree(&sketch, 0..split, Purpose::ONCE, budget)?;
+        let far = plan.add_tree(&sketch, split..sketch.pieces.len(), Purpose::ONCE, budget)?;
         plan.joins.push(Join { tables: [near, far], cost: 1.0 });
         Ok(plan)
     }
@@ -65,19 +78,18 @@ impl Plan {
         &mut self,
         sketch: &Sketch,
         leaves: Range<usize>,
-        runs: f64,
+        purpose: Purpose,
         budget: &Budget,
     ) -> Result<u32, Stop> {
         let first_join = sketch.pieces.len() as u32;
         let planar = CostModel::new(sketch, 0.0);
         let mut reduced = Forest::new(&planar, sketch.pieces[leaves.clone()].iter().cloned());
-        Elimination::new(&mut reduced).reduce();
-        budget.check()?;
+        Elimination::new(&mut reduced, budget).reduce()?;
 
         let roots = reduced.roots();
         let pieces: Vec<Piece> = roots.iter().map(|&root| reduced.node(root).piece.clone()).collect();
         let model = CostModel::new(sketch, density(&pieces));
-        let tree = search::search(&Forest::new(&model, pieces), runs, budget)?;
+        let tree = search::search(&Forest::new(&model, pieces), purpose, budget)?;
         let leaf_table = |_: &mut Self, leaf: u32| leaves.start as u32 + leaf;
         let piece_table = |plan: &mut Self, piece: u32| {
             plan.append(&reduced, roots[piece as usize], first_join, &leaf_table)
@@ -105,6 +117,7 @@ impl Plan {
                 self.joins.push(Join { tables: [pair[0], pair[1]], cost: node.cost });
                 self.width = self.width.max(node.profile.vertices());
                 self.rows = self.rows.max(node.rows);
+                self.pairs += node.cost / forest.model.work_per_pair(node.union);
                 self.cost += node.cost;
             } else {
                 let (larger, smaller) =
@@ -125,30 +138,26 @@ fn density(pieces: &[Piece]) -> f64 {
 
 /// The last few plans, so that a study that changes only probabilities plans once.
 #[derive(Default)]
-pub(crate) struct PlanCache(Mutex<Vec<(Sketch, usize, Arc<Plan>)>>);
+pub(crate) struct PlanCache(Mutex<Vec<(Sketch, Purpose, Arc<Plan>)>>);
 
 impl PlanCache {
     const CAPACITY: usize = 8;
 
-    pub(super) fn plan(&self, problem: &Problem, runs: usize, budget: &Budget) -> Result<Arc<Plan>, Stop> {
+    pub(super) fn plan(
+        &self,
+        problem: &Problem,
+        purpose: Purpose,
+        budget: &Budget,
+    ) -> Result<Arc<Plan>, Stop> {
         let sketch = Sketch::of(problem);
         let entries = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some((.., plan)) = entries().iter().find(|entry| entry.1 == runs && entry.0 == sketch) {
+        if let Some((.., plan)) = entries().iter().find(|entry| entry.1 == purpose && entry.0 == sketch) {
             return Ok(plan.clone());
         }
-        let plan = Arc::new(Plan::new(&sketch, runs as f64, budget)?);
-        if std::env::var("TRACE").is_ok() {
-            eprintln!(
-                "plan cost {:.3e} width {} rows {:.2e} at {:?}",
-                plan.cost,
-                plan.width,
-                plan.rows,
-                budget.started.elapsed()
-            );
-        }
+        let plan = Arc::new(Plan::new(&sketch, purpose, budget)?);
         let mut entries = entries();
         entries.truncate(Self::CAPACITY - 1);
-        entries.insert(0, (sketch, runs, plan.clone()));
+        entries.insert(0, (sketch, purpose, plan.clone()));
         Ok(plan)
     }
 }

@@ -4,67 +4,80 @@
 use rand::SeedableRng;
 use rayon::prelude::*;
 
-use super::Random;
-use super::anneal::{anneal, tune};
+use super::anneal::anneal;
 use super::eliminate::Elimination;
 use super::forest::Forest;
 use super::sweep::sweep;
+use super::{Purpose, Random};
 use crate::engine::{Budget, Stop};
 
-const MAX_MOVES: usize = 40_000_000;
+/// One move is allowed for this many pairs of rows, which gives planning about a quarter of the time.
+const PAIRS_PER_MOVE: f64 = 16.0;
+const MAX_MOVES: usize = 30_000_000;
+/// For plans that will never be run in full.
+const MAX_ROUGH_MOVES: usize = 5_000_000;
+/// No further search brings a plan of this cost within reach.
+const HOPELESS_COST: f64 = 1e15;
+/// A fresh start that ends this close to the best tree suggests that there is no better one.
+const AGREEMENT: f64 = 1.06;
 
-/// `runs` is how many times the plan will be used.
-pub(super) fn search<'a>(pieces: &Forest<'a>, runs: f64, budget: &Budget) -> Result<Forest<'a>, Stop> {
+pub(super) fn search<'a>(pieces: &Forest<'a>, purpose: Purpose, budget: &Budget) -> Result<Forest<'a>, Stop> {
     let size = pieces.leaf_count;
     let build = |seed: u64| {
-        let (mut forest, mut random) = (pieces.clone(), Random::seed_from_u64(seed));
+        let (mut forest, random) = (pieces.clone(), &mut Random::seed_from_u64(seed));
         let is_built = if seed % 2 == 1 {
-            sweep(&mut forest, &mut random)
+            sweep(&mut forest, random, budget)?
         } else {
-            Elimination::new(&mut forest).finish(&mut random)
+            Elimination::new(&mut forest, budget).finish(random)?
         };
-        is_built.then_some(forest)
+        Ok(is_built.then_some(forest))
     };
-    let mut best: Vec<Forest> = build(0).into_iter().collect();
-    let (mut moves, mut spent, mut seed) = (tune("FIRST", 8.0) as usize * size, 0, 1);
-    let worth = |best: &[Forest]| {
-        best.first().map_or(f64::INFINITY, |forest| runs * forest.cost() / tune("WORTH", 16.0))
-    };
-    while ((spent + 2 * moves) as f64) < worth(&best) && spent + 2 * moves < MAX_MOVES {
-        let starts = (moves / (size * tune("STARTS", 50.0) as usize)).clamp(2, 64) as u64;
-        let fresh = (seed..seed + starts).into_par_iter().map(|seed| budget.check().map(|()| build(seed)));
-        let mut fresh: Vec<_> = fresh.collect::<Result<Vec<_>, _>>()?.into_iter().flatten().collect();
-        fresh.sort_by(|a, b| a.cost().total_cmp(&b.cost()));
-        if fresh.is_empty() && best.is_empty() {
-            break;
-        }
-        fresh.truncate(1);
-        if std::env::var("TRACE").is_ok() {
-            eprintln!("moves {moves} fresh {:?}", fresh.first().map(|f| f.cost() as f32));
-        }
+    let mut best = build(0)?;
+    let (mut moves, mut spent, mut seed, mut agreements) = (8 * size, 0, 1, 0);
+    while best
+        .as_ref()
+        .map_or(spent == 0, |best| spent + 2 * moves < allowed_moves(best.cost(), purpose, agreements))
+    {
+        // Each round anneals the best tree so far, and beside it the best of some fresh starts.
+        let starts = (moves / (50 * size)).clamp(2, 64) as u64;
+        let fresh = cheapest(
+            (seed..seed + starts)
+                .into_par_iter()
+                .map(build)
+                .collect::<Result<Vec<_>, Stop>>()?
+                .into_iter()
+                .flatten(),
+        );
         seed += starts;
-        let annealed = best
-            .first()
-            .cloned()
-            .into_iter()
-            .chain(fresh)
-            .collect::<Vec<_>>()
-            .into_par_iter()
-            .enumerate()
-            .map(|(chain, mut forest)| {
-                let heat = if chain == 0 { tune("HEAT0", 0.15) } else { tune("HEAT1", 0.15) };
-                anneal(&mut forest, moves, heat, &mut Random::seed_from_u64(seed << 8 | chain as u64), budget)
-                    .map(|()| forest)
-            });
+        let chains: Vec<_> = best.iter().cloned().chain(fresh).collect();
+        let annealed = chains.into_par_iter().enumerate().map(|(chain, mut forest)| {
+            anneal(&mut forest, moves, &mut Random::seed_from_u64(seed << 8 | chain as u64), budget)
+                .map(|()| forest)
+        });
         let annealed = annealed.collect::<Result<Vec<_>, _>>()?;
-        if std::env::var("TRACE").is_ok() {
-            eprintln!("   {:?}", annealed.iter().map(|f| f.cost() as f32).collect::<Vec<_>>());
-        }
-        best.extend(annealed);
-        best.sort_by(|a, b| a.cost().total_cmp(&b.cost()));
-        best.truncate(1);
+        let ratio = best.as_ref().zip(annealed.get(1)).map(|(best, fresh)| fresh.cost() / best.cost());
+        agreements = if ratio.is_some_and(|ratio| (1.0 / AGREEMENT..AGREEMENT).contains(&ratio)) {
+            agreements + 1
+        } else {
+            0
+        };
+        best = cheapest(best.into_iter().chain(annealed));
         spent += 2 * moves;
-        moves = (moves as f64 * tune("GROW", 1.6)) as usize;
+        moves += moves * 3 / 5;
     }
-    best.pop().ok_or(Stop::TooWide)
+    best.ok_or(Stop::TooWide)
+}
+
+fn cheapest<'a>(forests: impl Iterator<Item = Forest<'a>>) -> Option<Forest<'a>> {
+    forests.min_by(|a, b| a.cost().total_cmp(&b.cost()))
+}
+
+/// `agreements` counts the latest rounds whose fresh starts all agreed with the best tree.
+fn allowed_moves(cost: f64, purpose: Purpose, agreements: usize) -> usize {
+    let (runs, most) = match purpose {
+        Purpose::Exact { runs } if cost < HOPELESS_COST => (runs, MAX_MOVES),
+        _ => (1, MAX_ROUGH_MOVES),
+    };
+    let patience = if agreements >= 2 { 0.1 } else { 1.0 };
+    ((runs as f64 * cost / PAIRS_PER_MOVE * patience) as usize).min(most)
 }

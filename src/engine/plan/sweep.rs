@@ -8,10 +8,11 @@ use rand::RngExt;
 use super::Random;
 use super::cost::MAX_WIDTH;
 use super::forest::{Forest, Node};
+use crate::engine::{Budget, Stop};
 
 /// Returns false where the boundary grew too wide, or so many pieces touch it that choosing among
 /// them would take quadratic time.
-pub(super) fn sweep(forest: &mut Forest, random: &mut Random) -> bool {
+pub(super) fn sweep(forest: &mut Forest, random: &mut Random, budget: &Budget) -> Result<bool, Stop> {
     let count = forest.leaf_count;
     let mut pieces_at = vec![Vec::new(); forest.model.totals.len()];
     for id in 0..count as u32 {
@@ -45,8 +46,9 @@ pub(super) fn sweep(forest: &mut Forest, random: &mut Random) -> bool {
             candidates.extend(unseen.find(|&id| !std::mem::replace(&mut is_seen[id as usize], true)));
         }
         if forest.boundary(swept).len() > MAX_WIDTH || candidates.len() > 8 * MAX_WIDTH {
-            return false;
+            return Ok(false);
         }
+        budget.check()?;
         let (mut best, mut least) = (0, f64::INFINITY);
         for (position, &id) in candidates.iter().enumerate() {
             forest.preview(swept, id, &mut trial);
@@ -57,7 +59,7 @@ pub(super) fn sweep(forest: &mut Forest, random: &mut Random) -> bool {
         }
         swept = forest.join(swept, candidates.remove(best));
     }
-    true
+    Ok(true)
 }
 
 /// Each piece's distance from `start`, in pieces; 0 for those it is not connected to.

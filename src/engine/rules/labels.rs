@@ -48,9 +48,11 @@ impl Labels for u64 {
     fn detach(&mut self, slot: u8) -> (u8, Option<u8>) {
         let label = self.get(slot);
         let others = nibbles_equal(*self, label) & !(1 << (4 * slot));
-        // The top bit spares a test for zero, and is no slot's low bit.
-        let heir = ((others | 1 << 63).trailing_zeros() / 4) as u8;
-        *self ^= (others * u64::from(label ^ heir)) | (u64::from(label ^ slot) << (4 * slot));
+        // The lowest of the others holds its own number in `SEPARATE`. Multiplying copies that upward.
+        let heirs = ((15 * (others & others.wrapping_neg())) & Self::SEPARATE).wrapping_mul(LOW_BITS);
+        let own = 15 << (4 * slot);
+        *self = (*self & !(15 * others) & !own) | (heirs & (15 * others)) | (Self::SEPARATE & own);
+        let heir = (heirs >> 60) as u8;
         (label, (others != 0).then_some(heir))
     }
 }

@@ -54,7 +54,7 @@ pub(crate) struct Outline {
 pub(super) trait Rules<'a>: Sync {
     type Shape: Clone + Eq + Hash + Send + Sync;
     /// A right-hand row, in the form that is quickest to apply.
-    type Action: Send + Sync;
+    type Action: Clone + Send + Sync;
 
     fn new(goal: Goal, step: &'a Step) -> Self;
     fn leaf(goal: Goal, part: &Part, is_up: bool) -> Self::Shape;

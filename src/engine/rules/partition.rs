@@ -16,6 +16,7 @@ const FAILED: u8 = 1;
 const MET: u8 = 2;
 
 /// What a row of the right table does to a row of the left.
+#[derive(Clone)]
 pub(in crate::engine) struct Action<M> {
     flag: u8,
     merges: SmallVec<[(u8, u8); 8]>,
@@ -41,12 +42,15 @@ impl<M: Bits> Action<M> {
     /// already comes first, and there failure outweighs success; a step finds success before it drops slots.
     #[inline(always)]
     fn flag(&self, left_flag: u8, news: u8) -> u8 {
-        const FLAGS: [u8; 16] = [
-            0, FAILED, MET, MET, FAILED, FAILED, FAILED, FAILED, MET, MET, MET, MET, FAILED, FAILED, FAILED,
-            FAILED,
-        ];
-        FLAGS[usize::from((left_flag | self.flag) << 2 | news) % 16]
+        let earlier = left_flag | self.flag;
+        select_unpredictable(earlier == 0, news.min(MET), earlier.min(MET) - (earlier >> 1 & earlier & 1))
     }
+}
+
+/// Runs `work` as compiled for the widest vector instructions that the processor has.
+#[multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2+popcnt"))]
+fn vectorised(work: impl FnOnce()) {
+    work();
 }
 
 fn verdict(labels: &impl Labels) -> Option<Verdict> {
@@ -104,26 +108,33 @@ impl<'a> Rules<'a> for Spanning<'a> {
         joined: &mut Vec<Row<u64, C>>,
     ) {
         joined.extend_from_slice(left);
-        for &(a, b) in &right.merges {
-            for Row { shape: labels, .. } in &mut *joined {
-                let (a, b) = (labels.get(a), labels.get(b));
-                labels.relabel(a.max(b), a.min(b));
-            }
-        }
-        let mut news = [0; RUN];
-        if let Some(success) = self.success {
-            joined.iter().zip(&mut news).for_each(|(row, news)| *news = MET * u8::from(row.shape == success));
-        }
-        for &slot in &self.dropped {
-            joined
-                .iter_mut()
-                .zip(&mut news)
-                .for_each(|(row, news)| *news |= FAILED * u8::from(row.shape.detach(slot).1.is_none()));
-        }
-        for ((row, left), news) in joined.iter_mut().zip(left).zip(&news) {
-            let flag = right.flag(left.shape.get(0), *news);
-            row.shape = select_unpredictable(flag == 0, row.shape, u64::flagged(flag));
-        }
+        vectorised(
+            #[inline(always)]
+            || {
+                for &(a, b) in &right.merges {
+                    for Row { shape: labels, .. } in &mut *joined {
+                        let (a, b) = (labels.get(a), labels.get(b));
+                        labels.relabel(a.max(b), a.min(b));
+                    }
+                }
+                let mut news = [0; RUN];
+                if let Some(success) = self.success {
+                    joined
+                        .iter()
+                        .zip(&mut news)
+                        .for_each(|(row, news)| *news = MET * u8::from(row.shape == success));
+                }
+                for &slot in &self.dropped {
+                    joined.iter_mut().zip(&mut news).for_each(|(row, news)| {
+                        *news |= FAILED * u8::from(row.shape.detach(slot).1.is_none())
+                    });
+                }
+                for ((row, left), news) in joined.iter_mut().zip(left).zip(&news) {
+                    let flag = right.flag(left.shape.get(0), *news);
+                    row.shape = select_unpredictable(flag == 0, row.shape, u64::flagged(flag));
+                }
+            },
+        );
     }
 
     fn verdict(shape: &u64) -> Option<Verdict> {
@@ -189,39 +200,43 @@ impl<'a, L: Labels, M: Bits> Rules<'a> for Partition<'a, L, M> {
         joined: &mut Vec<Row<Self::Shape, C>>,
     ) {
         joined.extend_from_slice(left);
-        for slot in right.marks.slots() {
-            for Row { shape, .. } in &mut *joined {
-                let Marked { labels, marks } = *shape;
-                shape.marks = marks | M::bit(labels.get(slot));
-            }
-        }
-        for &(a, b) in &right.merges {
-            for Row { shape, .. } in &mut *joined {
-                let Marked { mut labels, marks } = *shape;
-                let (a, b) = (labels.get(a), labels.get(b));
-                labels.relabel(a.max(b), a.min(b));
-                *shape = Marked { labels, marks: move_mark(marks, a.max(b), a.min(b)) };
-            }
-        }
-        let mut news = [0; RUN];
-        if self.step.has_all_terminals() && may_succeed {
-            joined
-                .iter()
-                .zip(&mut news)
-                .for_each(|(row, news)| *news = MET * u8::from({ row.shape.marks }.count_ones() == 1));
-        }
-        for &slot in &self.dropped {
-            for (Row { shape, .. }, news) in joined.iter_mut().zip(&mut news) {
-                let Marked { mut labels, marks } = *shape;
-                let (label, heir) = labels.detach(slot);
-                *news |= FAILED * u8::from(heir.is_none() & marks.has(label));
-                *shape = Marked { labels, marks: move_mark(marks, label, heir.unwrap_or(label)) };
-            }
-        }
-        for ((row, left), news) in joined.iter_mut().zip(left).zip(&news) {
-            let flag = right.flag({ left.shape.labels }.get(0), *news);
-            row.shape = select_unpredictable(flag == 0, row.shape, Marked::flagged(flag));
-        }
+        vectorised(
+            #[inline(always)]
+            || {
+                for slot in right.marks.slots() {
+                    for Row { shape, .. } in &mut *joined {
+                        let Marked { labels, marks } = *shape;
+                        shape.marks = marks | M::bit(labels.get(slot));
+                    }
+                }
+                for &(a, b) in &right.merges {
+                    for Row { shape, .. } in &mut *joined {
+                        let Marked { mut labels, marks } = *shape;
+                        let (a, b) = (labels.get(a), labels.get(b));
+                        labels.relabel(a.max(b), a.min(b));
+                        *shape = Marked { labels, marks: move_mark(marks, a.max(b), a.min(b)) };
+                    }
+                }
+                let mut news = [0; RUN];
+                if self.step.has_all_terminals() && may_succeed {
+                    joined.iter().zip(&mut news).for_each(|(row, news)| {
+                        *news = MET * u8::from({ row.shape.marks }.count_ones() == 1)
+                    });
+                }
+                for &slot in &self.dropped {
+                    for (Row { shape, .. }, news) in joined.iter_mut().zip(&mut news) {
+                        let Marked { mut labels, marks } = *shape;
+                        let (label, heir) = labels.detach(slot);
+                        *news |= FAILED * u8::from(heir.is_none() & marks.has(label));
+                        *shape = Marked { labels, marks: move_mark(marks, label, heir.unwrap_or(label)) };
+                    }
+                }
+                for ((row, left), news) in joined.iter_mut().zip(left).zip(&news) {
+                    let flag = right.flag({ left.shape.labels }.get(0), *news);
+                    row.shape = select_unpredictable(flag == 0, row.shape, Marked::flagged(flag));
+                }
+            },
+        );
     }
 
     fn verdict(&Marked { labels, .. }: &Self::Shape) -> Option<Verdict> {

@@ -3,13 +3,16 @@
 use crate::analysis::Keep;
 use crate::analysis::bounds::{Bound, BoundFamily, bounds};
 use crate::analysis::reliability::Reliability;
+use crate::diagnostic::Diagnostic;
 use crate::interp::request::{Reply, Request};
-use crate::model::Number;
 use crate::report::{Column, Record, Report, Style, Table, Value, figures};
 
 const SIDES: [&str; 4] = ["lower", "upper", "unreliability_lower", "unreliability_upper"];
 
 pub(super) fn run(request: &Request) -> Reply {
+    if let Some(width) = request.options.within {
+        return within(request, width);
+    }
     let (system, target) = request.problem(Keep::Unfixed)?;
     let found = bounds(&system, &target, request.place_of("associated").is_some(), &request.engine.budget)?;
     let (skipped, given): (Vec<_>, Vec<_>) =
@@ -59,6 +62,27 @@ pub(super) fn run(request: &Request) -> Reply {
     Ok(report.field("skipped", Value::list(skipped.iter().map(reason))))
 }
 
+fn within(request: &Request, width: f64) -> Reply {
+    let conflicts = [
+        (
+            "associated",
+            "under unknown dependence no interval can be made narrow, so `associated` cannot go with `within`",
+        ),
+        ("exact", "`within` rounds outward in floats, so it cannot be `exact`"),
+    ];
+    if let Some((span, reason)) =
+        conflicts.iter().find_map(|(clause, reason)| Some((request.place_of(clause)?, reason)))
+    {
+        return Err(Diagnostic::error(reason)
+            .at(span, "this clause")
+            .help("leave out one of the two")
+            .into());
+    }
+    let (system, target) = request.problem(Keep::Uncertain)?;
+    let ends = crate::analysis::interval::interval(&system, &target, width, &request.engine)?;
+    Ok(interval(request, &ends).line("The true value is guaranteed to lie in this interval."))
+}
+
 /// Its family, its scope and what it assumes.
 fn labels(bound: &Bound) -> [&'static str; 3] {
     let scope = if bound.is_by_pairs { "pairs" } else { "network" };
@@ -71,13 +95,12 @@ fn labels(bound: &Bound) -> [&'static str; 3] {
 
 /// A report that opens with an interval on the reliability.
 fn interval(request: &Request, [lower, upper]: &[Reliability; 2]) -> Report {
-    let range = |label: &str, ends: [&Number; 2], show: fn(&Number, usize) -> String| {
-        vec![label.to_owned(), format!("from {} to {}", show(ends[0], 7), show(ends[1], 7))]
-    };
     let (works, fails) = ([&lower.works, &upper.works], [&upper.fails, &lower.fails]);
+    let rows =
+        [("works", figures::range(works, figures::works)), ("fails", figures::range(fails, figures::fails))];
     let report = request
         .report()
-        .facts(vec![range("works", works, figures::works), range("fails", fails, figures::fails)]);
+        .facts(rows.into_iter().map(|(label, range)| vec![label.to_owned(), range]).collect());
     request.quantities(
         report,
         [(SIDES[0], works[0]), (SIDES[1], works[1]), (SIDES[2], fails[0]), (SIDES[3], fails[1])],

@@ -3,6 +3,7 @@
 
 mod bounds;
 mod decompose;
+mod estimate;
 pub(super) mod help;
 mod importance;
 mod reliability;

@@ -2,7 +2,7 @@
 
 use super::Form::{NoTarget, Pairs, Single, Traffic};
 use super::{
-    Analysis, ClauseHelp, Command, Group, bounds, decompose, importance, reliability, sets, working,
+    Analysis, ClauseHelp, Command, Group, bounds, decompose, estimate, importance, reliability, sets, working,
 };
 
 const fn statement(
@@ -42,8 +42,12 @@ const IMPORTANCE: Analysis = Analysis {
 };
 const SETS: Analysis =
     Analysis { run: sets::run, forms: &[(Single, &["given", "exact", "demand", "via", "top", "order"])] };
-const BOUNDS: Analysis =
-    Analysis { run: bounds::run, forms: &[(Single, &["given", "exact", "demand", "via", "associated"])] };
+const BOUNDS: Analysis = Analysis {
+    run: bounds::run,
+    forms: &[(Single, &["given", "exact", "demand", "via", "associated", "within"])],
+};
+const ESTIMATE: Analysis =
+    Analysis { run: estimate::run, forms: &[(Single, &["given", "demand", "via", "within"])] };
 const DECOMPOSE: Analysis =
     Analysis { run: decompose::run, forms: &[(NoTarget, &[]), (Single, &["given", "exact", "at"])] };
 const FACTOR: Analysis = Analysis { run: working::factor, forms: &[(Single, &["given", "exact", "via"])] };
@@ -90,10 +94,17 @@ pub(super) const COMMANDS: &[Command] = &[
     ),
     analysis(
         "bounds",
-        "lower and upper bounds on the reliability",
-        &["bounds TARGET [associated]"],
+        "bounds by family, or a guaranteed interval as narrow as asked",
+        &["bounds TARGET [associated]", "bounds TARGET within 0.1%"],
         "bounds all associated",
         BOUNDS,
+    ),
+    analysis(
+        "estimate",
+        "a rare-event simulation with a 95% interval",
+        &["estimate TARGET [within 5%]"],
+        "estimate s to t within 2%",
+        ESTIMATE,
     ),
     analysis(
         "decompose",
