@@ -38,6 +38,8 @@ struct Details {
 pub(crate) type Fallible<T> = Result<T, Diagnostic>;
 
 impl Diagnostic {
+    pub(crate) const TOO_DEEP: &str = "this is nested too deeply";
+
     pub(crate) fn new(severity: Severity, message: impl ToString) -> Self {
         Self(Box::new(Details { severity, message: message.to_string(), labels: Vec::new(), help: None }))
     }
@@ -83,6 +85,12 @@ impl Diagnostic {
 
     pub(crate) fn place(&self) -> Option<Span> {
         self.0.labels.first().map(|(span, _)| *span)
+    }
+
+    pub(crate) fn too_deep(span: Span, limit: usize) -> Self {
+        Self::error(Self::TOO_DEEP)
+            .at(span, format!("the limit is {limit} levels"))
+            .help("give the inner parts names with `let`")
     }
 
     pub(crate) fn bad_attribute(error: &AttributeError, span: Span) -> Self {

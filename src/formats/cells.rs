@@ -3,12 +3,16 @@
 use std::borrow::Cow;
 
 use num_rational::BigRational;
+use percent_encoding::percent_decode_str;
 
 use crate::diagnostic::{Diagnostic, Fallible};
 use crate::model::{
     Attribute, Attributes, DecimalError, Name, Number, PROBABILITY_KEYS, hours_in, parse_decimal,
 };
 use crate::source::Span;
+
+/// Holds a name that its format could not, percent-encoded and in brackets.
+pub(super) const EXACT_NAME: &str = "exact_name";
 
 /// How a file marks a value's type, if it does.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -36,6 +40,12 @@ impl<'a> Cell<'a> {
     ) -> Self {
         Self { key: key.into(), value: value.into(), typing, span }
     }
+
+    /// Whether this cell takes the place of a default, or of an earlier value.
+    pub(super) fn displaces(&self, other: &Self) -> bool {
+        self.key == other.key
+            || meaning(&self.key).zip(meaning(&other.key)).is_some_and(|(a, b)| Attributes::are_rivals(a, b))
+    }
 }
 
 /// Removes and returns the cell with this key, in any letter case.
@@ -44,6 +54,28 @@ pub(super) fn take<'a>(cells: &mut Vec<Cell<'a>>, key: &str) -> Option<Cell<'a>>
     exact
         .or_else(|| cells.iter().position(|cell| cell.key.eq_ignore_ascii_case(key)))
         .map(|at| cells.remove(at))
+}
+
+pub(super) fn required<'a>(
+    cells: &mut Vec<Cell<'a>>,
+    key: &str,
+    owner: &str,
+    span: Span,
+) -> Fallible<Cell<'a>> {
+    take(cells, key).ok_or_else(|| {
+        Diagnostic::error(format!("this {owner} has no `{key}`"))
+            .at(span, "here")
+            .help("a node needs an `id`, and an edge a `source` and a `target`")
+    })
+}
+
+/// Removes and returns an element's name: the exact one where there is one, else the cell `key`, trimmed.
+pub(super) fn take_name(cells: &mut Vec<Cell>, key: &str) -> Option<Name> {
+    let plain = take(cells, key).map(|cell| Name::from(cell.value.trim())).filter(|name| !name.is_empty());
+    let decoded = |cell: Cell| {
+        Some(percent_decode_str(cell.value.strip_prefix('[')?.strip_suffix(']')?).decode_utf8_lossy().into())
+    };
+    take(cells, EXACT_NAME).and_then(decoded).or(plain)
 }
 
 /// The attribute that a key stands for, where it has a meaning.
@@ -100,7 +132,7 @@ impl Converter {
             };
             let is_coordinate = matches!(key, "x" | "y");
             match number(&cell.value, matches!(key, "mtbf" | "mttr")) {
-                _ if cell.value.trim().is_empty() => {}
+                _ if matches!(&*cell.value.trim().to_lowercase(), "" | "nan") => {}
                 Ok(number) if is_coordinate && number.to_f64().is_finite() => {
                     if !cell.key.eq_ignore_ascii_case(key) {
                         self.keep(&mut attributes, &cell.key, cell)?;

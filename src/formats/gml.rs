@@ -2,12 +2,22 @@
 
 use std::borrow::Cow;
 
-use super::cells::{Cell, Typing, take};
+use super::cells::{Cell, Typing, required};
+use super::export::{Dialect, Export, Fields, Plain};
 use super::import::{Import, flag};
 use crate::diagnostic::{Diagnostic, Fallible};
-use crate::source::{Source, Span};
+use crate::source::Source;
 
 const MAX_DEPTH: usize = 100;
+
+pub(super) const DIALECT: Dialect = Dialect {
+    reserved: [&["id", "label"], &["source", "target", "name", "directed", "key"]],
+    holds_nodes: true,
+    holds_traffic: false,
+    holds_backslashes: true,
+    is_rich: false,
+    mixing: Some("it marks links among arcs with `directed 0`, which other tools take for arcs"),
+};
 
 struct Reader<'a> {
     source: &'a Source,
@@ -59,6 +69,8 @@ impl<'a> Reader<'a> {
                         let id = required(&mut cells, "id", key, span)?;
                         import.node(&id.value, "label", cells, span)?;
                     } else if key.eq_ignore_ascii_case("edge") {
+                        // NetworkX numbers parallel edges.
+                        cells.retain(|cell| cell.key != "key");
                         edges.push((
                             required(&mut cells, "source", key, span)?,
                             required(&mut cells, "target", key, span)?,
@@ -87,9 +99,7 @@ impl<'a> Reader<'a> {
             match self.entry(Some(innermost))? {
                 None => drop(open.pop()),
                 Some(Entry::List(key)) if open.len() >= MAX_DEPTH => {
-                    let error = Diagnostic::error("this is nested too deeply");
-                    return Err(error
-                        .at(self.source.span_of(key), format!("the limit is {MAX_DEPTH} levels"))
+                    return Err(Diagnostic::too_deep(self.source.span_of(key), MAX_DEPTH)
                         .help("check for a missing `]`"));
                 }
                 Some(Entry::List(key))
@@ -170,10 +180,46 @@ impl<'a> Reader<'a> {
     }
 }
 
-fn required<'a>(cells: &mut Vec<Cell<'a>>, key: &str, owner: &str, span: Span) -> Fallible<Cell<'a>> {
-    take(cells, key).ok_or_else(|| {
-        Diagnostic::error(format!("this {owner} has no `{key}`"))
-            .at(span, "here")
-            .help("a node needs an `id`, and an edge a `source` and a `target`")
-    })
+pub(super) fn write(export: &Export) -> String {
+    // GML is ASCII, and has no backslash escapes.
+    let string = |text: &str| {
+        let spelt = text.chars().map(|c| {
+            if c.is_ascii() && c != '"' && c != '&' { c.to_string() } else { format!("&#{};", u32::from(c)) }
+        });
+        format!("\"{}\"", spelt.collect::<String>())
+    };
+    let value = |value: &Plain| match value {
+        Plain::Number(digits) if digits.ends_with("inf") => {
+            if digits == "inf" { "+INF" } else { "-INF" }.to_owned()
+        }
+        // A real number needs its point.
+        Plain::Number(digits) if !digits.contains('.') => digits.replace('e', ".0e"),
+        Plain::Number(digits) => digits.clone(),
+        other => string(other.text()),
+    };
+    let fields = |fields: &Fields| {
+        fields.iter().map(|(key, own)| format!(" {key} {}", value(own))).collect::<String>()
+    };
+    let mut text = format!(
+        "graph [\n  directed {}\n  multigraph {}\n",
+        u8::from(export.has_arcs),
+        u8::from(export.has_parallels)
+    );
+    text.extend(
+        export
+            .nodes
+            .iter()
+            .enumerate()
+            .map(|(id, (label, own))| format!("  node [ id {id} label {}{} ]\n", string(label), fields(own))),
+    );
+    text.extend(export.links.iter().map(|link| {
+        let direction = if link.is_arc == export.has_arcs { "" } else { " directed 0" };
+        format!(
+            "  edge [ source {} target {}{direction}{} ]\n",
+            link.ends[0],
+            link.ends[1],
+            fields(&link.fields)
+        )
+    }));
+    text + "]\n"
 }

@@ -4,7 +4,7 @@
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::cells::{Cell, Converter, number, take};
+use super::cells::{Cell, Converter, number, take, take_name};
 use crate::diagnostic::{Diagnostic, Fallible, Severity, counted};
 use crate::model::{Attributes, Element, Kind, Name, Network, NodeId, Number};
 use crate::source::{Source, Span};
@@ -57,9 +57,7 @@ impl Import {
         mut cells: Vec<Cell>,
         span: Span,
     ) -> Fallible<()> {
-        let label = take(&mut cells, label_key)
-            .map(|cell| Name::from(cell.value.trim()))
-            .filter(|label| !label.is_empty());
+        let label = take_name(&mut cells, label_key);
         let attributes = self.converter.attributes(&cells)?;
         let at = self.mention(id, span);
         let node = &mut self.nodes[at];
@@ -81,9 +79,7 @@ impl Import {
         mut cells: Vec<Cell>,
         span: Span,
     ) -> Fallible<()> {
-        let name = take(&mut cells, "name")
-            .map(|cell| Name::from(cell.value.trim()))
-            .filter(|name| !name.is_empty());
+        let name = take_name(&mut cells, "name");
         let is_arc =
             take(&mut cells, "directed").map(|cell| flag(&cell)).transpose()?.flatten().unwrap_or(is_arc);
         let attributes = self.converter.attributes(&cells)?;
@@ -107,7 +103,12 @@ impl Import {
         Ok(())
     }
 
-    fn mention(&mut self, id: &str, span: Span) -> usize {
+    pub(super) fn has_node(&self, id: &str) -> bool {
+        self.nodes.contains_key(id)
+    }
+
+    /// The node's place in the order of first mention.
+    pub(super) fn mention(&mut self, id: &str, span: Span) -> usize {
         self.nodes.get_index_of(id).unwrap_or_else(|| {
             self.nodes
                 .insert_full(

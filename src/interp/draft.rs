@@ -7,10 +7,11 @@ use std::rc::Rc;
 use super::workspace::Variables;
 use super::{Hand, Session};
 use crate::diagnostic::{Diagnostic, Fallible, Severity, the_first_few};
+use crate::formats::{DefaultLine, literal};
 use crate::model::{Attribute, Attributes, Chance, Element, Kind, Name, Network};
 use crate::report::Value;
-use crate::source::Span;
-use crate::syntax::ast::{Assignment, Expr};
+use crate::source::{Sources, Span};
+use crate::syntax::ast::{Assignment, Expr, ExprKind};
 
 const MAX_DEFAULT_DEPTH: usize = 100;
 
@@ -58,10 +59,52 @@ impl Draft {
         self.defaults.push(rule);
     }
 
+    /// The defaults that a script can write out, with their variables' values filled in.
+    pub(super) fn default_lines(&self, sources: &Sources) -> Vec<DefaultLine> {
+        let line = |rule: &DefaultRule| {
+            let (key, value) = match &rule.value {
+                DefaultValue::Constant(value) => literal(&rule.key, value),
+                DefaultValue::Formula(formula, variables) => {
+                    (&*rule.key, self_contained(formula, variables, sources)?)
+                }
+            };
+            Some(DefaultLine { kind: rule.kind, key: key.into(), value })
+        };
+        self.defaults.iter().filter_map(line).collect()
+    }
+
     fn defaults_for(&self, element: Element) -> impl Iterator<Item = &DefaultRule> {
         let own = &self.network.entry(element).attributes;
         self.defaults.iter().filter(move |rule| rule.kind == element.kind() && own.lacks(&rule.key))
     }
+}
+
+/// The formula's text with values in place of its variables, unless it is more than plain arithmetic.
+fn self_contained(formula: &Expr, variables: &Variables, sources: &Sources) -> Option<String> {
+    let mut text = Some(sources.text(formula.span)).filter(|text| !text.contains(['\n', '{']))?.to_owned();
+    // From the right, so that a replacement moves nothing that is still to be replaced.
+    let mut pending = vec![formula];
+    while let Some(expr) = pending.pop() {
+        match &*expr.kind {
+            ExprKind::Number(_) | ExprKind::Text(_) | ExprKind::Attribute(_) => {}
+            ExprKind::Variable(name) => {
+                let value = variables.get(name)?.number().filter(|number| number.exact().is_some())?;
+                text.replace_range(
+                    expr.span.start() - formula.span.start()..expr.span.end() - formula.span.start(),
+                    &format!("({})", value.to_literal()),
+                );
+            }
+            ExprKind::Negate(inner) | ExprKind::Not(inner) => pending.push(inner),
+            ExprKind::Fields(inner, fields) if fields.is_empty() => pending.push(inner),
+            ExprKind::Call(_, arguments) => pending.extend(arguments),
+            ExprKind::Chain(first, rest) => {
+                pending.extend(std::iter::once(first).chain(rest.iter().map(|(_, next)| next)))
+            }
+            ExprKind::Compare(left, _, right) => pending.extend([left, right]),
+            _ => return None,
+        }
+    }
+    Some(text)
 }
 
 impl Session {
@@ -86,14 +129,25 @@ impl Session {
         if let Some(complete) = draft.complete.get() {
             return Ok(complete.clone());
         }
+        let network = self.with_defaults(draft, |_, _| true)?;
+        Ok(draft.complete.get_or_init(|| network).clone())
+    }
+
+    /// The network with some of its defaults applied, chosen by their kind and key.
+    pub(super) fn with_defaults(
+        &mut self,
+        draft: &Rc<Draft>,
+        is_chosen: impl Fn(Kind, &str) -> bool,
+    ) -> Fallible<Rc<Network>> {
         let mut network = draft.network.clone();
         for element in [Kind::Link, Kind::Node].into_iter().flat_map(|kind| draft.network.elements(kind)) {
-            for rule in draft.defaults_for(element) {
+            self.check_interrupt()?;
+            for rule in draft.defaults_for(element).filter(|rule| is_chosen(rule.kind, &rule.key)) {
                 let value = self.default_value(draft, element, rule, &[])?;
                 Rc::make_mut(&mut network).attributes_mut(element).put(rule.key.clone(), value);
             }
         }
-        Ok(draft.complete.get_or_init(|| network).clone())
+        Ok(network)
     }
 
     /// Runs `work` with `.name` reading this element, and names the element in any error.

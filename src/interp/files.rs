@@ -1,4 +1,4 @@
-//! Statements and arguments that read files.
+//! Statements and arguments that name files.
 
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
@@ -28,6 +28,40 @@ impl Session {
         let name = name.map(|name| self.name(name)).transpose()?;
         let resolved = self.path(path)?;
         self.open(&resolved, name, Some(path.span))
+    }
+
+    pub(super) fn load_traffic(&mut self, path: &Expr, name: Option<&NameRef>, span: Span) -> Fallible<()> {
+        if let Some(name) = name {
+            return Err(Diagnostic::error("traffic goes into the current network, so it takes no name")
+                .at(name.span, "this name")
+                .help("write `use NAME` first"));
+        }
+        let (file, (_, draft)) = (self.path(path)?, self.workspace.current(span)?);
+        let table = formats::read_traffic(&self.read(&file, Some(path.span))?, draft.network())?;
+        drop(draft);
+        table.notes.iter().for_each(|note| self.tell(note));
+        let network = self.workspace.edit().network_mut();
+        table
+            .amounts
+            .iter()
+            .try_for_each(|([from, to], amount)| network.add_traffic(*from, *to, true, amount))
+            .map_err(|error| Diagnostic::bad_edit(&error, path.span))
+    }
+
+    /// `span` is where a script names the file.
+    pub(super) fn write(&mut self, path: &Path, text: &str, span: Span) -> Fallible<()> {
+        let identity = |path: &Path| path.canonicalize().ok();
+        if identity(path).is_some_and(|written| {
+            self.scripts.iter().any(|script| identity(script).as_ref() == Some(&written))
+        }) {
+            return Err(Diagnostic::error(format!(
+                "this would overwrite {}, the script that is running",
+                path.display()
+            ))
+            .at(span, "named here")
+            .help("choose another name"));
+        }
+        formats::write_whole(path, text).map_err(|error| error.at(span, "named here"))
     }
 
     /// A path in a script starts from the script's folder.
@@ -60,13 +94,12 @@ impl Session {
             return Ok(());
         }
         if !matches!(&*formats::extension(path), "nrl" | "") {
-            let known: Vec<_> = ["nrl"].into_iter().chain(TopologyFormat::extensions()).collect();
             return Err(Diagnostic::error(format!(
                 "cannot tell the format of {} from its extension",
                 path.display()
             ))
             .at(span, "named here")
-            .help(format!("netrel reads .{}", known.join(", ."))));
+            .help(format!("netrel reads {}", TopologyFormat::extensions(false))));
         }
         self.check_nesting(path, span)?;
         match name {

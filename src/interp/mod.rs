@@ -12,6 +12,7 @@ mod loops;
 mod names;
 mod query;
 mod request;
+mod save;
 mod statement;
 mod workspace;
 

@@ -71,10 +71,11 @@ impl Session {
                 self.console.print(&help::report(topic)?, true)
             }
             StatementKind::Load { path, is_traffic: false, name } => self.load(path, name.as_ref()),
-            StatementKind::Load { .. }
-            | StatementKind::Save(_)
-            | StatementKind::Plot { .. }
-            | StatementKind::Draw { .. } => {
+            StatementKind::Load { path, is_traffic: true, name } => {
+                self.load_traffic(path, name.as_ref(), span)
+            }
+            StatementKind::Save(path) => self.save(path, span),
+            StatementKind::Plot { .. } | StatementKind::Draw { .. } => {
                 Err(Diagnostic::error("this version of netrel cannot run this statement").at(span, "here"))
             }
         }

@@ -80,6 +80,14 @@ impl Attributes {
         matches!((way(a), way(b)), (Some(a), Some(b)) if a != b)
     }
 
+    /// The same fact in the form that rounding harms least: a probability from its smaller side.
+    pub(crate) fn roundable<'a>(key: &'a str, number: &Number) -> (&'a str, Number) {
+        match key {
+            "p" | "q" if number.to_f64() > 0.5 => (if key == "p" { "q" } else { "p" }, number.complement()),
+            _ => (key, number.clone()),
+        }
+    }
+
     pub(crate) fn get(&self, key: &str) -> Option<&Attribute> {
         self.0.iter().find(|(name, _)| **name == *key).map(|(_, value)| value)
     }

@@ -11,6 +11,6 @@ mod route;
 pub(crate) use attributes::{Attribute, AttributeError, Attributes, PROBABILITY_KEYS};
 pub(crate) use chance::{Chance, ChanceError};
 pub(crate) use decimal::{DecimalError, hours_in, parse_decimal};
-pub(crate) use names::{Name, defuse_formula, is_word_char, quoted, string_literal};
+pub(crate) use names::{Name, defuse_formula, is_word_char, quoted, restore_formula, string_literal};
 pub(crate) use network::{Element, Kind, LinkId, ModelError, Network, NodeId, Route};
 pub(crate) use number::{ArithmeticError, Number};

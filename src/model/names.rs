@@ -11,8 +11,8 @@ pub(crate) fn is_word_char(c: char) -> bool {
 
 /// The name as a script must spell it: bare where that is safe in any position, else in quotes.
 pub(crate) fn quoted(name: &str) -> String {
-    let is_target_word = matches!(name, "all" | "any" | "pairs" | "traffic");
-    if !name.is_empty() && !is_target_word && name.chars().all(is_word_char) {
+    let is_special = matches!(name, "all" | "any" | "pairs" | "traffic" | "links" | "nodes" | "up" | "down");
+    if !name.is_empty() && !is_special && name.chars().all(is_word_char) {
         name.to_owned()
     } else {
         string_literal(name)
@@ -32,8 +32,16 @@ pub(crate) fn string_literal(text: &str) -> String {
     literal + "\""
 }
 
+fn could_run(cell: &str) -> bool {
+    cell.trim_start_matches(['\'', ' ']).starts_with(['=', '+', '-', '@', '\t', '\r'])
+}
+
 /// The text as a CSV cell that no spreadsheet will run as a formula: with an apostrophe before it, if needed.
 pub(crate) fn defuse_formula(text: &str) -> String {
-    let could_run = text.trim_start_matches(['\'', ' ']).starts_with(['=', '+', '-', '@', '\t', '\r']);
-    if could_run { format!("'{text}") } else { text.to_owned() }
+    if could_run(text) { format!("'{text}") } else { text.to_owned() }
+}
+
+/// Undoes `defuse_formula`.
+pub(crate) fn restore_formula(cell: &str) -> &str {
+    cell.strip_prefix('\'').filter(|text| could_run(text)).unwrap_or(cell)
 }

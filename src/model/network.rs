@@ -273,7 +273,7 @@ impl Network {
     }
 
     /// The name that the next unnamed link between these nodes gets: `a--b`, then `a--b#2` and on.
-    pub(crate) fn automatic_name(&mut self, [from, to]: [NodeId; 2], is_arc: bool) -> Name {
+    fn automatic_name(&mut self, [from, to]: [NodeId; 2], is_arc: bool) -> Name {
         let joined =
             |a, b| [&**self.node_name(a), if is_arc { "->" } else { "--" }, self.node_name(b)].concat();
         let is_taken = |name: &str| self.find(Kind::Link, name).is_some();
@@ -288,6 +288,21 @@ impl Network {
         }
         self.parallels.insert(base.clone(), number);
         format!("{base}#{number}").into()
+    }
+
+    /// The links in order, each with whether it would get its name anyway if they were declared afresh.
+    pub(crate) fn links_with_automatic_names(&self) -> Vec<(LinkId, bool)> {
+        let mut fresh = Self::default();
+        let declare = |link| {
+            let (ends, name) = (
+                self.ends(link).map(|node| fresh.node(self.node_name(node), None)),
+                self.name(Element::Link(link)),
+            );
+            let is_automatic = fresh.automatic_name(ends, self.is_arc(link)) == *name;
+            fresh.by_name[Kind::Link as usize].insert(name.clone(), Element::Link(link));
+            (link, is_automatic)
+        };
+        self.links().into_iter().map(declare).collect()
     }
 
     pub(crate) fn add_risk(

@@ -214,6 +214,34 @@ impl Number {
         }
     }
 
+    /// Whether it is exact, and its decimal ends.
+    pub(crate) fn is_decimal(&self) -> bool {
+        self.exact().and_then(exact_decimal).is_some()
+    }
+
+    /// An expression with exactly this value, whose literals are within the limits on their length.
+    pub(crate) fn to_literal(&self) -> String {
+        const PART: usize = 5000;
+        let in_parts = |whole: &BigInt| {
+            let digits = whole.magnitude().to_string();
+            let parts = digits
+                .as_bytes()
+                .rchunks(PART)
+                .enumerate()
+                .map(|(at, part)| format!("{} * 10^{}", String::from_utf8_lossy(part), at * PART));
+            format!("({})", parts.collect::<Vec<_>>().join(" + "))
+        };
+        match self.exact().filter(|value| value.numer().bits() + value.denom().bits() > PART as u64) {
+            Some(long) => format!(
+                "{}{} / {}",
+                if long.is_negative() { "-" } else { "" },
+                in_parts(long.numer()),
+                in_parts(long.denom())
+            ),
+            None => self.to_string(),
+        }
+    }
+
     /// As `1.234e-5`, with this many significant digits, at any magnitude.
     pub(crate) fn scientific(&self, digits: usize) -> String {
         match self.exact() {

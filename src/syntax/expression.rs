@@ -7,7 +7,7 @@ use pest::pratt_parser::{Assoc, Op, PrattParser};
 
 use super::ast::{Comparison, Expr, ExprKind, NameForm, NameRef, Operator, Segment};
 use super::grammar::{Builder, Node, Parts, Rule};
-use super::scan::{MAX_NESTING, too_deep};
+use super::scan::MAX_NESTING;
 use crate::diagnostic::{Diagnostic, Fallible};
 use crate::model::{Number, hours_in, parse_decimal};
 use crate::source::Span;
@@ -83,7 +83,7 @@ impl Builder<'_> {
                 _ => {}
             }
             if nots + signs > MAX_NESTING {
-                return Err(too_deep(self.span(part), MAX_NESTING));
+                return Err(Diagnostic::too_deep(self.span(part), MAX_NESTING));
             }
         }
         Ok(())

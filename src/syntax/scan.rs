@@ -48,20 +48,12 @@ pub(super) fn skip_line(text: &mut String, error: &Diagnostic) -> bool {
     };
     let can_help = line != kept
         && kept.len() <= end - start
-        && error.message() != TOO_DEEP
+        && error.message() != Diagnostic::TOO_DEEP
         && !error.message().ends_with("close this `{`");
     if can_help {
         text.replace_range(start..end, &(kept.to_owned() + &" ".repeat(end - start - kept.len())));
     }
     can_help
-}
-
-const TOO_DEEP: &str = "this is nested too deeply";
-
-pub(super) fn too_deep(span: Span, limit: usize) -> Diagnostic {
-    Diagnostic::error(TOO_DEEP)
-        .at(span, format!("the limit is {limit} levels"))
-        .help("give the inner parts names with `let`")
 }
 
 impl<'s> Scanner<'s> {
@@ -116,7 +108,7 @@ impl<'s> Scanner<'s> {
             () if is_string && strings() > MAX_STRING_NESTING => MAX_STRING_NESTING,
             () => return at + 1,
         };
-        self.errors.push(too_deep(self.byte(at), limit));
+        self.errors.push(Diagnostic::too_deep(self.byte(at), limit));
         self.open.clear();
         self.blanked.len()
     }

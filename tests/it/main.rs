@@ -2,6 +2,7 @@
 
 mod diagnostics;
 mod examples;
+mod files;
 mod language;
 mod measures;
 mod methods;

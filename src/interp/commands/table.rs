@@ -244,9 +244,16 @@ pub(super) const COMMANDS: &[Command] = &[
     statement(
         Group::Script,
         "load",
-        "runs a script, or reads a topology file",
-        &["load \"FILE\" [as NAME]"],
-        "load \"germany50.nrl\"",
+        "runs a script, or reads a topology or a traffic table",
+        &["load \"FILE\" [as NAME]", "load traffic \"FILE\""],
+        "save \"bridge.gml\"; load \"bridge.gml\" as copy",
+    ),
+    statement(
+        Group::Script,
+        "save",
+        "writes the current network in the format of the extension",
+        &["save \"FILE\""],
+        "save \"bridge.nrl\"",
     ),
     statement(Group::Script, "help", "usage and an example", &["help [TOPIC]"], "help targets"),
 ];

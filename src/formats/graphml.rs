@@ -1,0 +1,276 @@
+//! GraphML, as NetworkX, Gephi, yEd and Cytoscape write it.
+
+use html_escape::encode_double_quoted_attribute as escaped;
+use indexmap::IndexMap;
+use roxmltree::{Document, Node, ParsingOptions};
+use rustc_hash::{FxBuildHasher, FxHashSet};
+
+use super::cells::{Cell, Typing};
+use super::export::{Dialect, Export, Fields, Plain};
+use super::import::{Import, flag};
+use crate::diagnostic::{Diagnostic, Fallible};
+use crate::source::{Source, Span};
+
+const MAX_DEPTH: usize = 200;
+
+pub(super) const DIALECT: Dialect = Dialect {
+    reserved: [&["label", "SUID"], &["name", "directed"]],
+    holds_nodes: true,
+    holds_traffic: false,
+    holds_backslashes: true,
+    is_rich: true,
+    mixing: Some("it mixes links and arcs, which GraphML allows but NetworkX does not read"),
+};
+
+/// A key, as the cell that an element without its own value gets. That is empty where there is no default.
+type Keys<'a> = IndexMap<&'a str, (Cell<'a>, bool), FxBuildHasher>;
+
+struct Reader<'a> {
+    source: &'a Source,
+    /// For nodes, and for edges.
+    keys: [Keys<'a>; 2],
+}
+
+fn children<'a, 'i>(parent: Node<'a, 'i>, tag: &'static str) -> impl Iterator<Item = Node<'a, 'i>> {
+    parent.children().filter(move |child| child.tag_name().name() == tag)
+}
+
+pub(super) fn read(source: &Source) -> Fallible<Import> {
+    let document = parse(source)?;
+    let (root, mut reader) = (document.root_element(), Reader { source, keys: Default::default() });
+    children(root, "key").try_for_each(|key| reader.add_key(key))?;
+    let mut graphs = children(root, "graph");
+    let graph = graphs.next().ok_or_else(|| {
+        Diagnostic::error("expected a <graph> element")
+            .at(reader.span(root), "this has none")
+            .help("check that the file is GraphML")
+    })?;
+    if let Some(second) = graphs.next() {
+        return Err(Diagnostic::error("this file holds more than one graph")
+            .at(reader.span(second), "the second")
+            .help("put each graph in a file of its own"));
+    }
+
+    let tagged = |tag: &'static str| {
+        graph.descendants().filter(move |element| {
+            element.tag_name().name() == tag
+                && element.parent().is_some_and(|parent| parent.tag_name().name() == "graph")
+        })
+    };
+    if let Some(hyperedge) = tagged("hyperedge").next() {
+        return Err(Diagnostic::error("a hyperedge is no link")
+            .at(reader.span(hyperedge), "here")
+            .help("replace it with a node that is linked to each of its ends"));
+    }
+    let mut import = Import::with_declared_nodes();
+    // Cytoscape numbers its nodes, and keeps their labels under `name`.
+    let label_key =
+        if reader.keys[0].values().any(|(cell, _)| cell.key == "SUID") { "name" } else { "label" };
+    let linked = std::cell::LazyCell::new(|| {
+        tagged("edge")
+            .flat_map(|edge| ["source", "target"].map(|end| edge.attribute(end)))
+            .collect::<FxHashSet<_>>()
+    });
+    // A node that only groups others, as in yEd, is no part of the network.
+    for node in tagged("node")
+        .filter(|node| children(*node, "graph").next().is_none() || linked.contains(&node.attribute("id")))
+    {
+        import.node(reader.required(node, "id")?, label_key, reader.cells(node, 0), reader.span(node))?;
+    }
+    for edge in tagged("edge") {
+        let (own, default) =
+            (edge.attribute("directed"), edge.parent().and_then(|graph| graph.attribute("edgedefault")));
+        let is_arc = flag(&Cell::new(
+            if own.is_some() { "directed" } else { "edgedefault" },
+            own.or(default).unwrap_or(""),
+            Typing::Text,
+            reader.span(edge),
+        ))?;
+        import.link(
+            [reader.required(edge, "source")?, reader.required(edge, "target")?],
+            is_arc == Some(true),
+            reader.cells(edge, 1),
+            reader.span(edge),
+        )?;
+    }
+    Ok(import)
+}
+
+fn parse(source: &Source) -> Fallible<Document<'_>> {
+    let text = source.text.trim_start();
+    if let Some(at) = text.find("<!ENTITY").filter(|&at| !text[..at].contains("<graphml")) {
+        let error = Diagnostic::error("this file defines XML entities, which netrel does not expand")
+            .at(source.span_of(&text[at..at + 8]), "here");
+        return Err(error.help("write their text out in full, and remove the <!DOCTYPE>"));
+    }
+    // The parser recurses, so the depth is checked first.
+    let mut depth = 0usize;
+    for tag in text.split('<').skip(1).filter(|tag| !tag.starts_with(['?', '!'])) {
+        let mut quote = None;
+        let end = tag.find(|c| {
+            quote = if quote == Some(c) { None } else { quote.or(matches!(c, '"' | '\'').then_some(c)) };
+            c == '>' && quote.is_none()
+        });
+        depth = if tag.starts_with('/') {
+            depth.saturating_sub(1)
+        } else {
+            depth + usize::from(end.is_none_or(|end| !tag[..end].ends_with('/')))
+        };
+        if depth > MAX_DEPTH {
+            return Err(Diagnostic::too_deep(source.span_of(tag), MAX_DEPTH)
+                .help("check for elements that are never closed"));
+        }
+    }
+    Document::parse_with_options(text, ParsingOptions { allow_dtd: true, ..ParsingOptions::default() })
+        .map_err(|error| {
+            let ends_early =
+                matches!(error, roxmltree::Error::UnclosedRootNode | roxmltree::Error::UnexpectedEndOfStream);
+            let line = text
+                .split('\n')
+                .nth(error.pos().row as usize - 1)
+                .filter(|_| !ends_early)
+                .unwrap_or(&text[text.len()..]);
+            let rest = &line
+                [line.char_indices().nth(error.pos().col as usize - 1).map_or(line.len(), |(at, _)| at)..];
+            Diagnostic::error(format!("this is not well-formed XML: {error}"))
+                .at(source.span_of(&rest[..rest.ceil_char_boundary(1)]), "here")
+                .help(if ends_early {
+                    "the file may have been cut short"
+                } else {
+                    "close each element, and in text write & as &amp; and < as &lt;"
+                })
+        })
+}
+
+impl<'a> Reader<'a> {
+    fn span(&self, element: Node) -> Span {
+        self.source.span_of(&element.document().input_text()[element.range()])
+    }
+
+    fn required(&self, element: Node<'a, '_>, name: &str) -> Fallible<&'a str> {
+        element.attribute(name).ok_or_else(|| {
+            let error = Diagnostic::error(format!("this <{}> has no `{name}`", element.tag_name().name()))
+                .at(self.span(element), "here");
+            error.help("a key and a node need an `id`, and an edge a `source` and a `target`")
+        })
+    }
+
+    fn add_key(&mut self, key: Node<'a, '_>) -> Fallible<()> {
+        let (id, default) =
+            (self.required(key, "id")?, children(key, "default").next().and_then(|default| default.text()));
+        let typing = if key.attribute("attr.type") == Some("string") { Typing::Text } else { Typing::Guess };
+        let cell = Cell::new(
+            key.attribute("attr.name").unwrap_or(id),
+            default.unwrap_or(""),
+            typing,
+            self.span(key),
+        );
+        for (keys, domain) in self.keys.iter_mut().zip(["node", "edge"]) {
+            if key.attribute("for").is_none_or(|own| own == domain || own == "all") {
+                keys.insert(id, (cell.clone(), default.is_some_and(|text| !text.trim().is_empty())));
+            }
+        }
+        Ok(())
+    }
+
+    /// `side` is 0 for a node and 1 for an edge.
+    fn cells(&self, element: Node<'a, '_>, side: usize) -> Vec<Cell<'a>> {
+        let (mut cells, mut drawn) = (Vec::new(), Vec::new());
+        for data in children(element, "data") {
+            let (id, span) = (data.attribute("key").unwrap_or("data"), self.span(data));
+            if data.first_element_child().is_none() {
+                let text = data
+                    .children()
+                    .filter(Node::is_text)
+                    .filter_map(|part| part.text().map(Into::into))
+                    .reduce(|a: std::borrow::Cow<str>, b| a + b)
+                    .unwrap_or_default();
+                let key = self.keys[side].get(id).map(|(key, _)| key);
+                cells.push(Cell::new(
+                    key.map_or(id.into(), |key| key.key.clone()),
+                    text,
+                    key.map_or(Typing::Guess, |key| key.typing),
+                    span,
+                ));
+                continue;
+            }
+            // yEd keeps a node's label and position in its drawing.
+            let find = |tag: &str| data.descendants().find(|part| part.tag_name().name() == tag);
+            let position = ["x", "y"]
+                .map(|key| find("Geometry").and_then(|geometry| Some((key, geometry.attribute(key)?))));
+            let label = find("NodeLabel")
+                .or_else(|| find("EdgeLabel"))
+                .and_then(|label| Some(("label", label.text()?)));
+            drawn.extend(
+                position
+                    .into_iter()
+                    .chain([label])
+                    .flatten()
+                    .map(|(key, value)| Cell::new(key, value, Typing::Text, span)),
+            );
+        }
+        let defaults =
+            self.keys[side].values().filter(|(_, has_default)| *has_default).map(|(cell, _)| cell.clone());
+        let own = cells.len();
+        for fallback in drawn.into_iter().chain(defaults) {
+            if !cells[..own].iter().any(|cell| cell.displaces(&fallback)) {
+                cells.push(fallback);
+            }
+        }
+        cells
+    }
+}
+
+pub(super) fn write(export: &Export) -> String {
+    // NetworkX gives a key one type, so a name has a key for each type that it is used with.
+    let mut keys = IndexMap::<(&str, &str, &str), usize>::new();
+    let all_fields = export
+        .nodes
+        .iter()
+        .map(|(_, fields)| ("node", fields))
+        .chain(export.links.iter().map(|link| ("edge", &link.fields)));
+    let kind = |value: &Plain| match value {
+        Plain::Number(_) => "double",
+        Plain::Text(_) => "string",
+        Plain::Bool(_) => "boolean",
+    };
+    for (domain, (key, value)) in
+        all_fields.flat_map(|(domain, fields)| fields.iter().map(move |field| (domain, field)))
+    {
+        let number = keys.len();
+        keys.entry((domain, key, kind(value))).or_insert(number);
+    }
+    let data = |domain: &str, fields: &Fields| {
+        let one = |(key, value): &(String, Plain)| {
+            format!(
+                "<data key=\"d{}\">{}</data>",
+                keys[&(domain, key.as_str(), kind(value))],
+                escaped(value.text())
+            )
+        };
+        fields.iter().map(one).collect::<String>()
+    };
+    let mut text = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<graphml xmlns=\"http://graphml.graphdrawing.org/xmlns\">\n".to_owned();
+    text.extend(keys.iter().map(|((domain, name, kind), id)| {
+        format!(
+            "  <key id=\"d{id}\" for=\"{domain}\" attr.name=\"{}\" attr.type=\"{kind}\"/>\n",
+            escaped(name)
+        )
+    }));
+    text +=
+        &format!("  <graph edgedefault=\"{}\">\n", if export.has_arcs { "directed" } else { "undirected" });
+    text.extend(export.nodes.iter().map(|(label, fields)| {
+        format!("    <node id=\"{}\">{}</node>\n", escaped(label), data("node", fields))
+    }));
+    text.extend(export.links.iter().map(|link| {
+        let ([from, to], direction) = (
+            link.ends.map(|end| escaped(&export.nodes[end].0)),
+            if link.is_arc == export.has_arcs { "" } else { " directed=\"false\"" },
+        );
+        format!(
+            "    <edge source=\"{from}\" target=\"{to}\"{direction}>{}</edge>\n",
+            data("edge", &link.fields)
+        )
+    }));
+    text + "  </graph>\n</graphml>\n"
+}

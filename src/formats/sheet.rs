@@ -1,0 +1,150 @@
+//! Rows of cells from a spreadsheet's CSV, whatever its separator and its way of writing numbers.
+
+use std::borrow::Cow;
+
+use crate::diagnostic::{Diagnostic, Fallible};
+use crate::model::restore_formula;
+use crate::source::{Source, Span};
+
+pub(super) const SEPARATORS: [u8; 4] = [b',', b';', b'\t', b'|'];
+
+#[derive(Debug, Clone)]
+pub(super) struct Entry<'a> {
+    /// Trimmed.
+    pub(super) text: Cow<'a, str>,
+    pub(super) span: Span,
+}
+
+/// Without empty cells at its end, so never empty.
+pub(super) type SheetRow<'a> = Vec<Entry<'a>>;
+
+/// The rows that hold anything.
+pub(super) fn rows(source: &Source, separator: u8) -> impl Iterator<Item = Fallible<SheetRow<'_>>> {
+    let mut reader = csv::ReaderBuilder::new()
+        .delimiter(separator)
+        .has_headers(false)
+        .flexible(true)
+        .from_reader(source.text.as_bytes());
+    let mut record = csv::StringRecord::new();
+    let all = std::iter::from_fn(move || {
+        let start = reader.position().byte() as usize;
+        // The text is valid UTF-8 and rows may differ in length, so reading cannot fail.
+        reader.read_record(&mut record).ok().filter(|&has_more| has_more)?;
+        Some(row(
+            source,
+            source.text[start..reader.position().byte() as usize].trim_matches('\n'),
+            &record,
+            char::from(separator),
+        ))
+    });
+    all.filter(|row| !matches!(row, Ok(row) if row.is_empty()))
+}
+
+/// The reader gives no cell's place, so `raw` is walked beside the cells that it found.
+fn row<'a>(
+    source: &Source,
+    mut raw: &'a str,
+    record: &csv::StringRecord,
+    separator: char,
+) -> Fallible<SheetRow<'a>> {
+    let mut row = Vec::with_capacity(record.len());
+    for field in record {
+        let is_quoted = raw.starts_with('"');
+        let length = if is_quoted { field.len() + field.matches('"').count() + 2 } else { field.len() };
+        let Some(written) = raw
+            .get(..length)
+            .filter(|written| {
+                !is_quoted
+                    || (written.ends_with('"') && raw[length..].chars().next().is_none_or(|c| c == separator))
+            })
+            .or_else(|| {
+                // Blanks after the closing quote are harmless.
+                raw.get(..length).filter(|written| written.trim_end().ends_with('"') && !field.contains('\n'))
+            })
+        else {
+            return Err(Diagnostic::error("this cell's quotes do not match")
+                .at(source.span_of(&raw[..1]), "a quote opens here")
+                .help("close it at the end of the cell, and write a quote inside a cell as two"));
+        };
+        raw = raw.get(length + 1..).unwrap_or(&raw[length..]);
+        let trimmed = written.trim();
+        let text = match trimmed.strip_prefix('"').and_then(|inner| inner.strip_suffix('"')) {
+            _ if is_quoted => Cow::Owned(restore_formula(field.trim()).to_owned()),
+            // After a blank, the reader no longer sees a quote as one.
+            Some(inner) => Cow::Borrowed(inner.trim()),
+            None => Cow::Borrowed(restore_formula(trimmed)),
+        };
+        row.push(Entry { text, span: source.span_of(if trimmed.is_empty() { written } else { trimmed }) });
+    }
+    while row.pop_if(|entry| entry.text.is_empty()).is_some() {}
+    Ok(row)
+}
+
+/// The decimal mark that these cells show, if any does beyond doubt. `1,234` does not.
+pub(super) fn decimal_mark<'a>(cells: impl IntoIterator<Item = &'a str>) -> Option<char> {
+    cells.into_iter().filter(|text| has_marks(text)).find_map(own_mark)
+}
+
+fn digits_of(text: &str) -> &str {
+    text.trim_start_matches(['-', '+'])
+        .trim_end_matches(['%', ' ', '\u{a0}'])
+        .split(['e', 'E'])
+        .next()
+        .unwrap_or_default()
+}
+
+const GROUPERS: [char; 4] = [' ', '\u{a0}', '\u{202f}', '\''];
+
+/// Whether the text is a number with a decimal mark, or with marks between its thousands.
+fn has_marks(text: &str) -> bool {
+    let mut parts = digits_of(text).split(|c| c == '.' || c == ',' || GROUPERS.contains(&c));
+    let are_digits = |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
+    let (first, last) = (parts.next().unwrap_or_default(), parts.next_back().unwrap_or_default());
+    let ends_well =
+        last.len() == 3 || !digits_of(text)[..digits_of(text).len() - last.len()].ends_with(GROUPERS);
+    let has_exponent_digits =
+        text.split_once(['e', 'E']).is_none_or(|(_, exponent)| are_digits(digits_of(exponent)));
+    are_digits(first)
+        && are_digits(last)
+        && ends_well
+        && has_exponent_digits
+        && parts.all(|group| group.len() == 3 && first.len() <= 3 && are_digits(group))
+}
+
+fn own_mark(text: &str) -> Option<char> {
+    let digits = digits_of(text);
+    let (before, after) = digits.rsplit_once(['.', ','])?;
+    let mark = digits[before.len()..].chars().next()?;
+    let could_be_thousands =
+        after.len() == 3 && before.len() <= 3 && !before.starts_with('0') && !text.contains(['%', 'e', 'E']);
+    (!could_be_thousands && !before.contains(mark)).then_some(mark)
+}
+
+/// A number rewritten with a decimal point and nothing between its thousands. Other text stays as it is.
+/// `mark` is the decimal mark that the rest of the table shows.
+pub(super) fn plain_number<'a>(
+    entry: &Entry<'a>,
+    mark: Option<char>,
+    separator: u8,
+) -> Fallible<Cow<'a, str>> {
+    let text = &entry.text;
+    if !text.contains(|c| c == ',' || GROUPERS.contains(&c)) && mark != Some(',') || !has_marks(text) {
+        return Ok(text.clone());
+    }
+    let usual = (separator == b';').then_some(',').or((!text.contains(',')).then_some('.'));
+    let repeated = ['.', ','].into_iter().find(|&c| text.matches(c).count() > 1);
+    match (repeated.map(|c| if c == '.' { ',' } else { '.' }), own_mark(text).or(mark).or(usual)) {
+        (Some('.'), _) if !text.contains('.') => Ok(text.replace(',', "").into()),
+        // Perhaps an address or a version, so only a table with decimal commas makes it a number.
+        (Some(','), Some('.')) => Ok(text.clone()),
+        (_, Some(mark)) => Ok(text
+            .replace(|c| c != mark && (c == '.' || c == ',' || GROUPERS.contains(&c)), "")
+            .replace(mark, ".")
+            .into()),
+        (_, None) => Err(Diagnostic::error(format!(
+            "`{text}` is ambiguous: is its comma a decimal mark, or between thousands?"
+        ))
+        .at(entry.span, "nothing else in the table says which")
+        .help(format!("write it as {} or as {}", text.replace(',', "."), text.replace(',', "")))),
+    }
+}
