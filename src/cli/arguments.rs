@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use clap::{ColorChoice, Parser};
+use clap::{ColorChoice, Parser, Subcommand};
 
 use crate::report::Format;
 
@@ -13,14 +13,19 @@ Examples:
   netrel                                 open the REPL
   netrel study.nrl                       run a script
   netrel net.gml -e 'default links [p = 0.99]; reliability all'
+  netrel study.nrl --set p=0.999 --format csv
+  netrel check *.nrl && netrel fmt --check *.nrl
 
 Exit status: 0 done, 1 an assertion failed, 2 an error in the input or the call,
 3 an analysis was too large for the limits, 130 interrupted.";
 
 /// A small language for network reliability
 #[derive(Debug, Parser)]
-#[command(name = "netrel", version, after_help = EXAMPLES)]
+#[command(name = "netrel", version, after_help = EXAMPLES, disable_help_subcommand = true, subcommand_value_name = "TOOL", subcommand_help_heading = "Tools")]
 pub(super) struct Arguments {
+    #[command(subcommand)]
+    pub(super) tool: Option<Tool>,
+
     /// Scripts to run and topology files to load, in order; - is standard input
     #[arg(value_name = "FILE")]
     pub(super) files: Vec<PathBuf>,
@@ -33,15 +38,12 @@ pub(super) struct Arguments {
     #[arg(short, long)]
     pub(super) interactive: bool,
 
+    /// Override the script's top-level `let NAME`; may be repeated
+    #[arg(long = "set", value_name = "NAME=VALUE", value_parser = assignment)]
+    pub(super) overrides: Vec<(String, String)>,
+
     /// How to write results
-    #[arg(
-        long,
-        value_enum,
-        default_value_t,
-        global = true,
-        hide_possible_values = true,
-        value_name = "text|json|csv"
-    )]
+    #[arg(long, value_enum, default_value_t, hide_possible_values = true, value_name = "text|json|csv")]
     pub(super) format: Format,
 
     /// The longest that each analysis may take, such as 30s, 5min or 2h [default: none]
@@ -70,6 +72,30 @@ pub(super) struct Arguments {
         value_name = "auto|always|never"
     )]
     color: ColorChoice,
+}
+
+#[derive(Debug, Subcommand)]
+pub(super) enum Tool {
+    /// Report errors and likely slips, without running an analysis or writing a file
+    Check {
+        /// Scripts and topology files
+        #[arg(value_name = "FILE", required = true)]
+        files: Vec<PathBuf>,
+    },
+    /// Rewrite scripts in the one canonical layout, keeping their comments
+    Fmt {
+        /// Change nothing, and exit with 1 if a file would change
+        #[arg(long)]
+        check: bool,
+        /// Scripts; - formats standard input to standard output
+        #[arg(value_name = "FILE", required = true)]
+        files: Vec<PathBuf>,
+    },
+    /// Print a script that gives a shell completions for netrel
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
 }
 
 impl Arguments {
@@ -119,6 +145,13 @@ fn size(text: &str) -> Result<u64, &'static str> {
     measure(text, &[&decimal[..], &binary].concat())
         .map(|bytes| bytes as u64)
         .ok_or("write a size above 0 with its unit, such as 500MB or 2GB")
+}
+
+fn assignment(text: &str) -> Result<(String, String), &'static str> {
+    let parts = text.split_once('=').filter(|(name, _)| !name.trim().is_empty());
+    parts
+        .map(|(name, value)| (name.trim().to_owned(), value.trim().to_owned()))
+        .ok_or("write a name, = and a value, such as p=0.99")
 }
 
 fn threads(text: &str) -> Result<NonZeroUsize, &'static str> {

@@ -14,6 +14,7 @@ pub(crate) struct Decoded {
     pub(crate) text: String,
     /// Says that the encoding was a guess.
     pub(crate) note: Option<Diagnostic>,
+    pub(crate) has_crlf: bool,
 }
 
 pub(crate) fn read_file(path: &Path) -> Fallible<Decoded> {
@@ -33,6 +34,13 @@ pub(crate) fn read_bytes(reader: impl Read, name: &str) -> Fallible<Decoded> {
         return Err(too_large(name));
     }
     let (encoding, start) = Encoding::for_bom(&bytes).unwrap_or_else(|| (detect(&bytes), 0));
+    if let (true, Err(error)) = (encoding == UTF_8 && !bytes.contains(&0), std::str::from_utf8(&bytes)) {
+        let line = 1 + bytes[..error.valid_up_to()].iter().filter(|&&byte| byte == b'\n').count();
+        return Err(Diagnostic::error(format!(
+            "{name}:{line} has a byte that is not UTF-8, though the rest of the file is"
+        ))
+        .help("retype that line's accented letters, and save the file as UTF-8"));
+    }
     let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[start..]);
     let Some(text) = text.filter(|text| !text.contains('\0')) else {
         let help = match bytes.get(..2) {
@@ -47,6 +55,7 @@ pub(crate) fn read_bytes(reader: impl Read, name: &str) -> Fallible<Decoded> {
     let is_guess = encoding == WINDOWS_1252 && declared(&bytes).is_none();
     let note =
         format!("{name} is not UTF-8, so it was read as Windows-1252; if names look wrong, save it as UTF-8");
+    let has_crlf = text.contains("\r\n");
     // Some tools add a second byte-order mark, a second carriage return, or DOS's end-of-file mark.
     let text = text.trim_start_matches('\u{feff}').trim_end_matches('\x1a');
     let text = if text.contains('\r') {
@@ -54,7 +63,7 @@ pub(crate) fn read_bytes(reader: impl Read, name: &str) -> Fallible<Decoded> {
     } else {
         text.to_owned()
     };
-    Ok(Decoded { text, note: is_guess.then(|| Diagnostic::new(Severity::Note, note)) })
+    Ok(Decoded { text, has_crlf, note: is_guess.then(|| Diagnostic::new(Severity::Note, note)) })
 }
 
 /// The encoding of a file without a byte-order mark.
@@ -64,9 +73,17 @@ fn detect(bytes: &[u8]) -> &'static Encoding {
     match (zeros(0), zeros(1)) {
         (even, odd) if odd > 8 * even && 8 * odd > head.len() => UTF_16LE,
         (even, odd) if even > 8 * odd && 8 * even > head.len() => UTF_16BE,
-        _ if std::str::from_utf8(bytes).is_ok() => UTF_8,
+        _ if is_mostly_utf8(bytes) => UTF_8,
         _ => declared(bytes).unwrap_or(WINDOWS_1252),
     }
+}
+
+/// Legacy text is almost never valid UTF-8 by chance, so a few stray bytes mean a damaged UTF-8 file.
+fn is_mostly_utf8(bytes: &[u8]) -> bool {
+    let stray: usize = bytes.utf8_chunks().map(|chunk| chunk.invalid().len()).sum();
+    stray == 0
+        || stray
+            <= bytes.utf8_chunks().flat_map(|chunk| chunk.valid().chars()).filter(|c| !c.is_ascii()).count()
 }
 
 /// The legacy encoding that an XML declaration names.

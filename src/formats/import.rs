@@ -6,7 +6,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::cells::{Cell, Converter, number, take, take_name};
 use crate::diagnostic::{Diagnostic, Fallible, Severity, counted};
-use crate::model::{Attributes, Element, Kind, Name, Network, NodeId, Number};
+use crate::model::{Attributes, Element, Kind, Name, Network, NodeId, Number, likeness};
 use crate::source::{Source, Span};
 
 struct FileNode {
@@ -143,7 +143,7 @@ impl Import {
                 .add_traffic(from, to, demand.is_one_way, &demand.amount)
                 .map_err(|error| Diagnostic::bad_edit(&error, demand.span))?;
         }
-        let components = network.component_count();
+        let components = network.components().len();
         let counts = [
             (parallels, "parallel link", ""),
             (loops, "self-loop", ""),
@@ -160,7 +160,34 @@ impl Import {
             self.notes
                 .push(Diagnostic::new(Severity::Note, format!("{} has {}", source.name, facts.join(", "))));
         }
+        self.notes.extend(self.twin_warning(&network, &nodes));
         Ok((network, self.notes))
+    }
+
+    /// Where links alone declare the nodes, a slip in one name quietly makes a new node.
+    fn twin_warning(&self, network: &Network, nodes: &[NodeId]) -> Option<Diagnostic> {
+        let names: Vec<&str> = nodes
+            .iter()
+            .filter(|_| !self.needs_declarations)
+            .map(|&node| &**network.node_name(node))
+            .collect();
+        let twins = likeness::twins(&names);
+        let &[first, second] = twins.first()?;
+        let others = if twins.len() > 1 {
+            format!(", like {}", counted(twins.len() - 1, "other pair"))
+        } else {
+            String::new()
+        };
+        let warning = Diagnostic::warning(format!(
+            "`{}` and `{}` look alike but are two nodes{others}",
+            names[first], names[second]
+        ));
+        Some(
+            warning
+                .at(self.nodes[second].span, "this spelling")
+                .at(self.nodes[first].span, "and this one")
+                .help("if they are one node, spell them alike: case, accents and full stops count"),
+        )
     }
 
     /// The nodes in order, and how many had to be renamed.

@@ -113,7 +113,7 @@ fn matrix<'r, 'a>(all: &'r [SheetRow<'a>], separator: u8) -> Fallible<Vec<Triple
     let (header, mut triples) = (&all[0], Vec::new());
     for row in &all[1..] {
         if let Some(stray) = row.get(header.len()) {
-            return Err(stray_cell(stray, header.len(), separator));
+            return Err(stray_cell(stray, header.len(), separator).help(SHAPES));
         }
         triples.extend(header.iter().zip(row).skip(1).map(|(to, amount)| [&row[0], to, amount]));
     }

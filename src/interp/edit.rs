@@ -6,7 +6,7 @@ use std::rc::Rc;
 use super::Session;
 use super::draft::Draft;
 use crate::diagnostic::{Diagnostic, Fallible, the_first_few};
-use crate::model::{Attribute, Attributes, Element, Kind, ModelError, Name, NodeId};
+use crate::model::{Attribute, Attributes, Element, Kind, ModelError, Name, NodeId, Number};
 use crate::report::Value;
 use crate::source::Span;
 use crate::syntax::ast::{Assignment, Edit, ElementRef, Expr, NameRef};
@@ -193,6 +193,12 @@ impl Session {
 
     /// A value that is valid for `key`.
     pub(super) fn attribute_value(&mut self, key: &Name, expr: &Expr) -> Fallible<Attribute> {
+        let value = self.checked_attribute(key, expr);
+        // While checking, the element is still added, so that later uses of it are no errors too.
+        self.tolerate(value, Attribute::Number(Number::integer(1)))
+    }
+
+    fn checked_attribute(&mut self, key: &Name, expr: &Expr) -> Fallible<Attribute> {
         let attribute = match self.evaluate(expr)?.simplified() {
             Value::Number(number) => Attribute::Number(number),
             Value::Text(text) | Value::Element(_, text) => Attribute::Text(text),

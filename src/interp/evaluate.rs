@@ -13,10 +13,15 @@ use crate::syntax::ast::{Comparison, Expr, ExprKind, Operator, Query, Segment, W
 const MAX_STRING_BYTES: usize = 10_000_000;
 const MAX_LIST_DEPTH: usize = 100;
 pub(super) const MAX_ITEMS: usize = 10_000_000;
-pub(crate) const CONSTANTS: [&str; 5] = ["true", "false", "inf", "nodes", "links"];
+pub(super) const CONSTANTS: [&str; 6] = ["ans", "true", "false", "inf", "nodes", "links"];
 
 impl Session {
     pub(super) fn evaluate(&mut self, expr: &Expr) -> Fallible<Value> {
+        let value = self.compute(expr);
+        self.tolerate(value, Value::Unknown)
+    }
+
+    fn compute(&mut self, expr: &Expr) -> Fallible<Value> {
         let span = expr.span;
         Ok(match &*expr.kind {
             ExprKind::Number(number) => number.into(),
@@ -83,7 +88,10 @@ impl Session {
             match segment {
                 Segment::Text(part) => text.push_str(part),
                 Segment::Value(expr) => {
-                    text.push_str(&self.evaluate(expr)?.to_string());
+                    match self.evaluate(expr)? {
+                        Value::Unknown => return Err(Diagnostic::undecided()),
+                        value => text.push_str(&value.to_string()),
+                    }
                     if text.len() > MAX_STRING_BYTES {
                         let error = Diagnostic::error(format!(
                             "this string is too long: the limit is {} MB",
@@ -114,6 +122,7 @@ impl Session {
             "true" => Ok(true.into()),
             "false" => Ok(false.into()),
             "inf" => Ok(Number::INFINITY.into()),
+            "ans" if let Some(last) = &self.workspace.last_result => Ok(last.clone()),
             "nodes" => all(Kind::Node),
             "links" => all(Kind::Link),
             _ if Command::find(name).is_some() => self.query(&Query {
@@ -128,6 +137,9 @@ impl Session {
     fn unknown_variable(&self, name: &str, span: Span) -> Diagnostic {
         let error =
             Diagnostic::error(format!("there is no variable called `{name}`")).at(span, "not defined");
+        if name == "ans" {
+            return error.help("`ans` is the last result shown, and there is none yet");
+        }
         let is_attribute = |hand: &Hand| match hand {
             Hand::Holding { draft, element, .. } => {
                 draft.network().entry(*element).attributes.get(name).is_some()
@@ -216,6 +228,9 @@ impl Session {
     ) -> Fallible<(bool, [Value; 2])> {
         let sides = [self.evaluate(left)?, self.evaluate(right)?];
         let [a, b] = &sides;
+        if sides.iter().any(|side| matches!(side, Value::Unknown)) {
+            return Err(Diagnostic::undecided());
+        }
         let order = || match (a.text(), b.text()) {
             (Some(a), Some(b)) => Ok(a.cmp(b)),
             _ => Fallible::Ok(as_number(a, left.span)?.compare(as_number(b, right.span)?)),

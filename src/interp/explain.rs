@@ -1,9 +1,10 @@
 //! Why an analysis gave no answer, in the user's words and with a way forward.
 
 use super::commands::{CLAUSES, Form};
+use super::lints::meant_key;
 use super::request::{Request, Subject};
 use crate::analysis::AnalysisError;
-use crate::diagnostic::{Diagnostic, Severity, closest, counted, grouped};
+use crate::diagnostic::{Diagnostic, Severity, counted, grouped};
 use crate::engine::Stop;
 use crate::model::{ChanceError, Element, Kind, PROBABILITY_KEYS, quoted};
 use crate::report::figures;
@@ -76,12 +77,8 @@ pub(super) fn explain(error: &AnalysisError, request: &Request) -> Diagnostic {
 /// A hint where one of the element's attributes looks like a slip for one of `wanted`.
 fn misspelt(request: &Request, element: Element, wanted: &[&str]) -> Option<String> {
     request.network.entry(element).attributes.iter().find_map(|(key, _)| {
-        let is_other_word =
-            ["prob", "probability", "reliability", "availability"].contains(&&*key.to_lowercase());
-        let meant = closest(key, wanted.iter().copied())
-            .or(wanted.iter().copied().find(|&known| known == "p" && is_other_word))?;
-        (!PROBABILITY_KEYS.contains(&&**key))
-            .then(|| format!("it has `{key}`: did you mean `{meant}`? Otherwise "))
+        let meant = meant_key(key).filter(|meant| wanted.contains(meant))?;
+        Some(format!("it has `{key}`: did you mean `{meant}`? Otherwise "))
     })
 }
 

@@ -13,21 +13,42 @@ use crate::syntax::ast::{Expr, NameRef};
 
 const MAX_LOAD_DEPTH: usize = 32;
 
+fn stem(path: &Path) -> Name {
+    path.file_stem().unwrap_or_default().to_string_lossy().into()
+}
+
 impl Session {
-    /// Runs a script or reads a topology, as its extension says. `-` is standard input.
+    /// Runs a script or reads a topology that the command line names.
     pub(crate) fn run_file(&mut self, path: &Path) -> Fallible<()> {
+        let source = self.read_argument(path)?;
+        self.run_input(path, &source)
+    }
+
+    /// `-` is standard input.
+    pub(crate) fn read_argument(&mut self, path: &Path) -> Fallible<Source> {
         if path == Path::new("-") {
-            let source =
-                self.decoded("<stdin>", formats::read_bytes(std::io::stdin().lock(), "standard input")?);
-            return self.run_source(&source);
+            Ok(self.decoded("<stdin>", formats::read_bytes(std::io::stdin().lock(), "standard input")?))
+        } else {
+            self.read(path, None)
         }
-        self.open(path, None, None)
+    }
+
+    /// The path of code that comes from no file is empty.
+    pub(crate) fn run_input(&mut self, path: &Path, source: &Source) -> Fallible<()> {
+        self.open(path, source, None, None)
     }
 
     pub(super) fn load(&mut self, path: &Expr, name: Option<&NameRef>) -> Fallible<()> {
         let name = name.map(|name| self.name(name)).transpose()?;
-        let resolved = self.path(path)?;
-        self.open(&resolved, name, Some(path.span))
+        let file = self.path(path)?;
+        if self.findings.as_ref().is_some_and(|findings| findings.unwritten.contains(&file)) {
+            // The script would have saved this file by now, so the current network stands in for it.
+            let (_, draft) = self.workspace.current(path.span)?;
+            self.workspace.define(name.unwrap_or_else(|| stem(&file)), draft);
+            return Ok(());
+        }
+        let source = self.read(&file, Some(path.span))?;
+        self.open(&file, &source, name, Some(path.span))
     }
 
     pub(super) fn load_traffic(&mut self, path: &Expr, name: Option<&NameRef>, span: Span) -> Fallible<()> {
@@ -61,11 +82,15 @@ impl Session {
             .at(span, "named here")
             .help("choose another name"));
         }
+        if let Some(findings) = &mut self.findings {
+            findings.unwritten.push(path.to_owned());
+            return Ok(());
+        }
         formats::write_whole(path, text).map_err(|error| error.at(span, "named here"))
     }
 
     /// A path in a script starts from the script's folder.
-    pub(super) fn path(&mut self, expr: &Expr) -> Fallible<PathBuf> {
+    pub(crate) fn path(&mut self, expr: &Expr) -> Fallible<PathBuf> {
         let value = self.evaluate(expr)?;
         let text = value.text().ok_or_else(|| {
             value.mismatch("a path", expr.span).help("put the path in quotes, as in \"net.gml\"")
@@ -74,7 +99,7 @@ impl Session {
     }
 
     /// `span` is where a script names the file.
-    pub(crate) fn read(&mut self, path: &Path, span: Option<Span>) -> Fallible<Source> {
+    fn read(&mut self, path: &Path, span: Option<Span>) -> Fallible<Source> {
         let decoded = formats::read_file(path).map_err(|error| error.at(span, "named here"))?;
         Ok(self.decoded(&path.display().to_string(), decoded))
     }
@@ -84,12 +109,11 @@ impl Session {
         self.sources.add(name, &decoded.text)
     }
 
-    fn open(&mut self, path: &Path, name: Option<Name>, span: Option<Span>) -> Fallible<()> {
-        let source = self.read(path, span)?;
+    fn open(&mut self, path: &Path, source: &Source, name: Option<Name>, span: Option<Span>) -> Fallible<()> {
         if let Some(format) = TopologyFormat::of(path) {
-            let (network, notes) = format.read(&source)?;
+            let (network, notes) = format.read(source)?;
             notes.iter().for_each(|note| self.tell(note));
-            let name = name.unwrap_or_else(|| path.file_stem().unwrap_or_default().to_string_lossy().into());
+            let name = name.unwrap_or_else(|| stem(path));
             self.workspace.define(name, Rc::new(Draft::new(network)));
             return Ok(());
         }
@@ -103,8 +127,8 @@ impl Session {
         }
         self.check_nesting(path, span)?;
         match name {
-            Some(name) => self.run_script_as(path, &source, name),
-            None => self.run_script(path, &source),
+            Some(name) => self.run_script_as(path, source, name),
+            None => self.run_script(path, source),
         }
     }
 

@@ -32,7 +32,7 @@ const FUNCTIONS: [(&str, Function); 11] = [
     ("char", Function::OfValue(character)),
 ];
 
-pub(crate) fn names() -> impl Iterator<Item = &'static str> {
+pub(super) fn names<'a>() -> impl Iterator<Item = &'a str> {
     FUNCTIONS.iter().map(|(name, _)| *name)
 }
 

@@ -65,7 +65,7 @@ impl Session {
         self.items(&for_loop.items)?.try_for_each(|item| self.run_pass(for_loop, item?))
     }
 
-    fn run_pass(&mut self, for_loop: &Loop, item: Value) -> Fallible<()> {
+    pub(super) fn run_pass(&mut self, for_loop: &Loop, item: Value) -> Fallible<()> {
         self.check_interrupt()?;
         self.workspace.variables.insert(for_loop.variable.text.clone(), item);
         self.loop_variables.push(for_loop.variable.text.clone());
@@ -76,7 +76,7 @@ impl Session {
 
     pub(super) fn sweep(&mut self, sweep: &Loop) -> Fallible<Report> {
         let mut columns: IndexSet<Name> = IndexSet::from([sweep.variable.text.clone()]);
-        let mut rows = Vec::new();
+        let (mut rows, mut failure_columns) = (Vec::new(), IndexSet::new());
         for item in self.items(&sweep.items)? {
             let (item, before) = (item?, self.workspace.clone());
             let outer_columns = self.sweep_columns.replace(Vec::new());
@@ -85,6 +85,8 @@ impl Session {
             let after = std::mem::replace(&mut self.workspace, before);
             outcome?;
             columns.extend(bound.iter().cloned());
+            let is_failure = |name: &&Name| matches!(after.variables.get(*name), Some(Value::Report(report)) if report.command == "unreliability");
+            failure_columns.extend(bound.iter().filter(is_failure).cloned());
             let cell = |column: &Name| {
                 after
                     .variables
@@ -98,6 +100,9 @@ impl Session {
                     .collect::<Vec<_>>(),
             );
         }
+        if self.is_checking() {
+            return Err(Diagnostic::undecided());
+        }
         rows.iter_mut().for_each(|row| row.resize(columns.len(), Value::Null));
         let shown = columns.iter().map(|column| Column::new(column, Style::Computed)).collect();
         let title = format!(
@@ -105,10 +110,7 @@ impl Session {
             sweep.variable.text,
             self.sources.text(sweep.items.span).split_whitespace().collect::<Vec<_>>().join(" ")
         );
-        Ok(Report::new("sweep", title).table(
-            "rows",
-            Table { columns: columns.into_iter().collect(), rows },
-            shown,
-        ))
+        Ok(Report { failure_columns: failure_columns.into_iter().collect(), ..Report::new("sweep", title) }
+            .table("rows", Table { columns: columns.into_iter().collect(), rows }, shown))
     }
 }

@@ -1,5 +1,6 @@
 //! Runs statements against a workspace of networks and variables.
 
+mod check;
 mod clauses;
 pub(crate) mod commands;
 mod draft;
@@ -8,8 +9,11 @@ mod evaluate;
 mod explain;
 mod files;
 mod functions;
+mod lints;
 mod loops;
 mod names;
+mod overrides;
+mod pictures;
 mod query;
 mod request;
 mod save;
@@ -21,19 +25,27 @@ use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
+use indexmap::IndexSet;
+
+use self::check::Findings;
 use self::draft::Draft;
 pub(crate) use self::workspace::Workspace;
 use crate::diagnostic::{Diagnostic, Fallible, Severity};
 use crate::engine::{Limits, PlanCache};
 use crate::model::{Element, Name};
-use crate::report::Console;
+use crate::report::{Console, Report};
 use crate::source::{Source, Sources};
-use crate::syntax::{self, ast::Statement};
+use crate::syntax::{
+    self,
+    ast::{Statement, StatementKind},
+};
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Settings {
     pub(crate) limits: Limits,
     pub(crate) seed: u64,
+    /// From `--set`: names, and the text of their values.
+    pub(crate) overrides: Vec<(String, String)>,
     /// Whether the workspace is used again after an error, so that a failed block must be undone.
     pub(crate) is_interactive: bool,
 }
@@ -53,6 +65,11 @@ enum Hand {
     },
 }
 
+/// The built-in constants and functions.
+pub(crate) fn known_words<'a>() -> impl Iterator<Item = &'a str> {
+    evaluate::CONSTANTS.into_iter().chain(functions::names())
+}
+
 pub(crate) struct Session {
     pub(crate) workspace: Workspace,
     pub(crate) sources: Sources,
@@ -64,6 +81,10 @@ pub(crate) struct Session {
     plans: Arc<PlanCache>,
     hand: Hand,
     loop_variables: Vec<Name>,
+    /// The variables that top-level `let`s have bound.
+    declared: IndexSet<Name>,
+    /// Set while `netrel check` runs.
+    findings: Option<Findings>,
     /// For the innermost `sweep`, the variables that this pass has bound.
     sweep_columns: Option<Vec<Name>>,
     /// The scripts that are running, outermost first.
@@ -82,25 +103,29 @@ impl Session {
             plans: Arc::default(),
             hand: Hand::Empty,
             loop_variables: Vec::new(),
+            declared: IndexSet::new(),
+            findings: None,
             sweep_columns: None,
             scripts: Vec::new(),
         }
     }
 
-    /// Runs code that comes from no file. `name` is what diagnostics call it.
-    pub(crate) fn run_text(&mut self, name: &str, text: &str) -> Fallible<()> {
-        let source = self.sources.add(name, &text.replace("\r\n", "\n"));
-        self.run_source(&source)
+    pub(crate) fn tell(&mut self, diagnostic: &Diagnostic) {
+        match &mut self.findings {
+            Some(findings) => findings.add(diagnostic),
+            None => self.console.tell(diagnostic, &self.sources),
+        }
     }
 
-    pub(crate) fn tell(&self, diagnostic: &Diagnostic) {
-        self.console.tell(diagnostic, &self.sources);
+    /// `is_whole` shows every row of a table, even on a terminal.
+    fn output(&mut self, report: &Report, is_whole: bool) -> Fallible<()> {
+        if self.is_checking() { Ok(()) } else { self.console.print(report, is_whole) }
     }
 
     /// All the statements, or the last of the syntax errors, the others having been shown.
-    pub(crate) fn parse(&self, source: &Source) -> Fallible<Vec<Statement>> {
+    pub(crate) fn parse(&mut self, source: &Source) -> Fallible<Vec<Statement>> {
         let mut parsed = syntax::parse(source);
-        let last = parsed.errors.pop();
+        let last = parsed.errors.pop_if(|_| !self.is_checking());
         parsed.errors.iter().for_each(|error| self.tell(error));
         last.map_or(Ok(parsed.statements), Err)
     }
@@ -111,6 +136,12 @@ impl Session {
 
     /// Runs a statement that stands in no block. If it fails, the workspace is as it was.
     pub(crate) fn run_whole(&mut self, statement: &Statement) -> Fallible<()> {
+        if let StatementKind::Let(variable, default) = &statement.kind
+            && let Some(value) = self.overridden(variable, default)?
+        {
+            self.bind(variable, value);
+            return Ok(());
+        }
         // A snapshot makes the next edit copy its network, so it is taken only where it can be needed.
         let before = (self.settings.is_interactive && statement.kind.can_fail_midway())
             .then(|| self.workspace.clone());

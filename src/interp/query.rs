@@ -5,10 +5,11 @@ use std::sync::Arc;
 use super::commands::{Analysis, Command, Form};
 use super::request::{Failure, Request, Subject};
 use super::{Hand, Session, explain};
+use crate::analysis::Keep;
 use crate::diagnostic::{Diagnostic, Fallible, either, the_first_few};
 use crate::engine::{Budget, Engine, Observer};
 use crate::model::{Network, NodeId, quoted};
-use crate::report::{Progress, Value};
+use crate::report::{Progress, Report, Value};
 use crate::source::Span;
 use crate::syntax::ast::{Argument, Clause, NameRef, Query, TargetRef};
 
@@ -16,8 +17,21 @@ impl Session {
     pub(super) fn query(&mut self, query: &Query) -> Fallible<Value> {
         let (name, analysis) = Command::analysis(&query.command)?;
         let request = self.request(name, analysis, query)?;
+        if self.is_checking() {
+            // Making the system is no analysis, and finds each missing probability and capacity.
+            let needs = (!matches!(request.subject, Subject::Structure))
+                .then(|| request.system(if name == "polynomial" { Keep::Links } else { Keep::Unfixed }));
+            return needs
+                .transpose()
+                .map(|_| Value::Unknown)
+                .map_err(|error| explain::explain(&error, &request));
+        }
         match (analysis.run)(&request) {
-            Ok(report) => Ok(report.into()),
+            Ok(report) => Ok(Report {
+                network: Some((request.network_name.clone(), request.network.clone())),
+                ..report
+            }
+            .into()),
             Err(Failure::Analysis(error)) => Err(explain::explain(&error, &request)),
             Err(Failure::Refusal(refusal)) => Err(refusal),
         }
@@ -48,6 +62,7 @@ impl Session {
             title: format!("{command} {described}").trim_end().to_owned(),
             span,
             network,
+            network_name: network_name.clone(),
             subject,
             conditions: Default::default(),
             options: Default::default(),

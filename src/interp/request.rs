@@ -5,7 +5,7 @@ use std::rc::Rc;
 use crate::analysis::{AnalysisError, Conditions, Keep, System, Target};
 use crate::diagnostic::Diagnostic;
 use crate::engine::Engine;
-use crate::model::{Kind, Network, NodeId, Number};
+use crate::model::{Kind, Name, Network, NodeId, Number};
 use crate::report::{Column, Report, Table, Value};
 use crate::source::Span;
 
@@ -55,6 +55,7 @@ pub(super) struct Request {
     pub(super) title: String,
     pub(super) span: Span,
     pub(super) network: Rc<Network>,
+    pub(super) network_name: Name,
     pub(super) subject: Subject,
     pub(super) conditions: Conditions,
     pub(super) options: Options,

@@ -8,7 +8,7 @@ use crate::diagnostic::{Diagnostic, Fallible, Severity};
 use crate::model::{Name, Number};
 use crate::report::{Column, Report, Style, Table, Value, figures};
 use crate::source::Span;
-use crate::syntax::ast::{Expr, ExprKind, NameRef, Statement, StatementKind};
+use crate::syntax::ast::{Expr, ExprKind, NameRef, Statement, StatementKind, Word};
 
 impl Session {
     pub(super) fn run_block(&mut self, body: &[Statement]) -> Fallible<()> {
@@ -17,6 +17,19 @@ impl Session {
 
     pub(super) fn run(&mut self, statement: &Statement) -> Fallible<()> {
         self.check_interrupt()?;
+        let outcome = self.execute(statement).map(|()| true);
+        if self.tolerate(outcome, false)? { Ok(()) } else { self.check_bodies(statement) }
+    }
+
+    pub(super) fn bind(&mut self, variable: &Word, value: Value) {
+        self.workspace.variables.insert(variable.text.clone(), value);
+        if let Some(columns) = self.sweep_columns.as_mut().filter(|columns| !columns.contains(&variable.text))
+        {
+            columns.push(variable.text.clone());
+        }
+    }
+
+    fn execute(&mut self, statement: &Statement) -> Fallible<()> {
         let span = statement.span;
         match &statement.kind {
             StatementKind::Edit(edit) => self.edit(edit, span),
@@ -33,14 +46,7 @@ impl Session {
                 self.network(Some(name), span).map(|(name, draft)| self.workspace.define(name, draft))
             }
             StatementKind::Let(variable, value) => {
-                let value = self.evaluate(value)?;
-                self.workspace.variables.insert(variable.text.clone(), value);
-                if let Some(columns) =
-                    self.sweep_columns.as_mut().filter(|columns| !columns.contains(&variable.text))
-                {
-                    columns.push(variable.text.clone());
-                }
-                Ok(())
+                self.evaluate(value).map(|value| self.bind(variable, value))
             }
             StatementKind::Value(expr) => self.evaluate(expr).and_then(|value| self.show_value(value)),
             StatementKind::Print(exprs) => self.print(exprs),
@@ -68,16 +74,15 @@ impl Session {
             StatementKind::Help(topic) => {
                 let topic =
                     topic.as_ref().map(|topic| self.key(topic).map(|text| (text, topic.span))).transpose()?;
-                self.console.print(&help::report(topic)?, true)
+                self.output(&help::report(topic)?, true)
             }
             StatementKind::Load { path, is_traffic: false, name } => self.load(path, name.as_ref()),
             StatementKind::Load { path, is_traffic: true, name } => {
                 self.load_traffic(path, name.as_ref(), span)
             }
             StatementKind::Save(path) => self.save(path, span),
-            StatementKind::Plot { .. } | StatementKind::Draw { .. } => {
-                Err(Diagnostic::error("this version of netrel cannot run this statement").at(span, "here"))
-            }
+            StatementKind::Plot { table, path } => self.plot(table, path.as_ref()),
+            StatementKind::Draw { result, path } => self.draw(result.as_ref(), path, span),
         }
     }
 
@@ -115,14 +120,15 @@ impl Session {
             }
             other => Report::new("value", other).field("value", other.clone()).into(),
         };
-        self.console.print(&report, false)
+        self.workspace.last_result = Some(value);
+        self.output(&report, false)
     }
 
     fn print(&mut self, exprs: &[Expr]) -> Fallible<()> {
         let values: Vec<_> = self.values(exprs)?.iter().map(Value::simplified).collect();
         let line = values.iter().map(Value::to_string).collect::<Vec<_>>().join(" ");
         let twins = Value::list(values.iter().map(Value::exact_twin));
-        self.console.print(
+        self.output(
             &Report::new("print", line).field("values", Value::list(values)).field("values_exact", twins),
             true,
         )
@@ -131,7 +137,7 @@ impl Session {
     /// A failure is shown at once, and the script goes on.
     fn assert(&mut self, condition: &Expr, message: Option<&Expr>) -> Fallible<()> {
         let mut sides = Vec::new();
-        if self.holds(condition, &mut sides)? {
+        if self.holds(condition, &mut sides)? || self.is_checking() {
             return Ok(());
         }
         let message = message.map(|message| self.evaluate(message)).transpose()?;

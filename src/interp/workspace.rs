@@ -11,13 +11,15 @@ use crate::model::{Name, Network};
 use crate::report::Value;
 use crate::source::Span;
 
-pub(super) type Variables = IndexMap<Name, Value, FxBuildHasher>;
+pub(crate) type Variables = IndexMap<Name, Value, FxBuildHasher>;
 
 #[derive(Clone, Default)]
 pub(crate) struct Workspace {
     networks: IndexMap<Name, Rc<Draft>, FxBuildHasher>,
     current: Option<Name>,
     pub(crate) variables: Variables,
+    /// What `ans` stands for.
+    pub(super) last_result: Option<Value>,
 }
 
 impl Workspace {
@@ -27,6 +29,16 @@ impl Workspace {
 
     pub(crate) fn network_names(&self) -> impl Iterator<Item = &Name> {
         self.networks.keys()
+    }
+
+    pub(super) fn drafts(&self) -> Vec<(Name, Rc<Draft>)> {
+        self.networks.iter().map(|(name, draft)| (name.clone(), draft.clone())).collect()
+    }
+
+    /// Whether no network has been edited, added or replaced since `earlier` was copied from this.
+    pub(crate) fn has_networks_of(&self, earlier: &Self) -> bool {
+        self.networks.len() == earlier.networks.len()
+            && self.networks.values().zip(earlier.networks.values()).all(|(a, b)| Rc::ptr_eq(a, b))
     }
 
     /// The current network, without its defaults.
@@ -62,7 +74,7 @@ impl Workspace {
     }
 
     /// Takes back every change to networks since `earlier`, and keeps the variables.
-    pub(super) fn restore_networks(&mut self, earlier: Self) {
+    pub(crate) fn restore_networks(&mut self, earlier: Self) {
         (self.networks, self.current) = (earlier.networks, earlier.current);
     }
 

@@ -3,6 +3,7 @@
 mod attributes;
 mod chance;
 mod decimal;
+pub(crate) mod likeness;
 mod names;
 mod network;
 mod number;

@@ -228,11 +228,17 @@ impl Network {
         links
     }
 
-    /// The number of separate parts, ignoring direction.
-    pub(crate) fn component_count(&self) -> usize {
-        let mut parts = UnionFind::new(self.graph.node_bound());
-        let joins = self.graph.edge_indices().map(|link| self.ends(link));
-        self.node_count() - joins.filter(|[a, b]| parts.union(a.index(), b.index())).count()
+    /// The nodes of each separate part, ignoring direction.
+    pub(crate) fn components(&self) -> Vec<Vec<NodeId>> {
+        let mut joined = UnionFind::new(self.graph.node_bound());
+        for [a, b] in self.graph.edge_indices().map(|link| self.ends(link)) {
+            joined.union(a.index(), b.index());
+        }
+        let mut parts = Ordered::<usize, Vec<NodeId>>::default();
+        self.nodes()
+            .into_iter()
+            .for_each(|node| parts.entry(joined.find_mut(node.index())).or_default().push(node));
+        parts.into_values().collect()
     }
 
     /// The node of that name, added if it is new.

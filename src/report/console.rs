@@ -36,8 +36,12 @@ impl Console {
         Self { out: BufWriter::new(io::stdout()), format, color, csv_header: None, was_long: None }
     }
 
+    pub(crate) fn is_terminal(&self) -> bool {
+        self.out.get_ref().is_terminal()
+    }
+
     pub(crate) fn has_color(&self) -> bool {
-        self.color.unwrap_or_else(|| io::stdout().is_terminal())
+        self.color.unwrap_or_else(|| self.is_terminal())
     }
 
     /// Starts afresh, as after a prompt.
@@ -62,7 +66,7 @@ impl Console {
                 if self.was_long.replace(is_long).is_some_and(|was_long| was_long || is_long) {
                     writeln!(self.out)?;
                 }
-                let max_rows = (is_long && !is_whole && io::stdout().is_terminal()).then_some(TERMINAL_ROWS);
+                let max_rows = (is_long && !is_whole && self.is_terminal()).then_some(TERMINAL_ROWS);
                 let color = is_long && self.has_color();
                 text::write(&mut self.out, report, max_rows, color)?;
             }

@@ -4,6 +4,7 @@ mod console;
 mod csv;
 pub(crate) mod figures;
 mod json;
+pub(crate) mod picture;
 mod progress;
 mod text;
 mod value;
@@ -13,7 +14,7 @@ use std::rc::Rc;
 pub(crate) use self::console::{Console, Format};
 pub(crate) use self::progress::Progress;
 pub(crate) use self::value::{Record, Table, Value};
-use crate::model::Number;
+use crate::model::{Name, Network, Number};
 
 /// One result. Its fields are its JSON keys, and what a script can read from it.
 #[derive(Debug, Clone, Default)]
@@ -25,6 +26,10 @@ pub(crate) struct Report {
     /// The text form: a first line, and sections that are indented below it.
     pub(crate) title: String,
     pub(crate) sections: Vec<Section>,
+    /// The network that it is about, with its name, for `draw`.
+    pub(crate) network: Option<(Name, Rc<Network>)>,
+    /// The columns that are known to hold unreliabilities, for `plot`.
+    pub(crate) failure_columns: Vec<Name>,
 }
 
 #[derive(Debug, Clone)]

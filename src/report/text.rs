@@ -27,7 +27,7 @@ pub(super) fn write(
     for section in &report.sections {
         match section {
             Section::Line(line) if line.is_empty() => writeln!(out)?,
-            Section::Line(line) => writeln!(out, "  {}", printable(line))?,
+            Section::Line(line) => writeln!(out, "  {}", printable(line.trim_end()))?,
             Section::Facts(rows) => write_grid(out, rows, 3, 7)?,
             Section::Table(table, columns) => write_table(out, table, columns, max_rows)?,
         }
@@ -56,7 +56,7 @@ fn write_table(
         0 => Ok(()),
         rest => writeln!(
             out,
-            "  ... and {}: pipe the output or use --format csv to see them all",
+            "  ... and {}: pipe the output, or use --format csv, to see all",
             counted(rest, "more row")
         ),
     }

@@ -11,6 +11,8 @@ use crate::source::Span;
 #[derive(Debug, Clone)]
 pub(crate) enum Value {
     Null,
+    /// While a script is only checked: whatever an analysis would have given.
+    Unknown,
     Bool(bool),
     Number(Number),
     Text(Name),
@@ -84,6 +86,9 @@ impl Value {
 
     /// The error for this value standing where `wanted` should.
     pub(crate) fn mismatch(&self, wanted: &str, span: Span) -> Diagnostic {
+        if matches!(self, Self::Unknown) {
+            return Diagnostic::undecided();
+        }
         Diagnostic::error(format!("expected {wanted}, but found {}", self.description()))
             .at(span, format!("this is not {wanted}"))
     }
@@ -91,7 +96,7 @@ impl Value {
     /// With its article, for messages.
     pub(crate) fn description(&self) -> String {
         match self {
-            Self::Null => "an empty value".to_owned(),
+            Self::Null | Self::Unknown => "an empty value".to_owned(),
             Self::Bool(flag) => format!("`{flag}`"),
             Self::Number(_) => "a number".to_owned(),
             Self::Text(_) => "a string".to_owned(),
@@ -111,7 +116,7 @@ impl fmt::Display for Value {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let joined = |items: &[Self]| items.iter().map(Self::to_string).collect::<Vec<_>>().join(", ");
         match self {
-            Self::Null => f.write_str("null"),
+            Self::Null | Self::Unknown => f.write_str("null"),
             Self::Bool(flag) => flag.fmt(f),
             Self::Number(number) => f.write_str(&figures::whole(number)),
             Self::Text(text) | Self::Element(_, text) => text.fmt(f),

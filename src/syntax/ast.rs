@@ -73,6 +73,17 @@ pub(crate) enum StatementKind {
 }
 
 impl StatementKind {
+    /// The file that it reads or writes.
+    pub(crate) fn path(&self) -> Option<&Expr> {
+        match self {
+            Self::Load { path, .. }
+            | Self::Save(path)
+            | Self::Draw { path, .. }
+            | Self::Plot { path: Some(path), .. } => Some(path),
+            _ => None,
+        }
+    }
+
     /// Whether it runs other statements, some of which may succeed before one fails.
     pub(crate) fn can_fail_midway(&self) -> bool {
         matches!(self, Self::Network { .. } | Self::For(_) | Self::If { .. } | Self::Load { .. })
@@ -126,6 +137,16 @@ pub(crate) struct Loop {
 pub(crate) struct Expr {
     pub(crate) kind: Rc<ExprKind>,
     pub(crate) span: Span,
+}
+
+impl Expr {
+    /// Its value, if it is a string with nothing to fill in.
+    pub(crate) fn constant_text(&self) -> Option<&Name> {
+        match &*self.kind {
+            ExprKind::Text(segments) if let [Segment::Text(text)] = &segments[..] => Some(text),
+            _ => None,
+        }
+    }
 }
 
 #[derive(Debug, Clone)]

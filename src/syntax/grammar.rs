@@ -5,6 +5,7 @@ use std::cell::RefCell;
 use pest::iterators::Pair;
 
 use super::ast::Word;
+use super::plain::PlainRuns;
 use crate::diagnostic::Diagnostic;
 use crate::source::{Source, Span};
 
@@ -19,11 +20,12 @@ pub(super) struct Builder<'s> {
     pub(super) source: &'s Source,
     /// One for each statement that was left out.
     pub(super) errors: RefCell<Vec<Diagnostic>>,
+    pub(super) plain_runs: RefCell<PlainRuns>,
 }
 
 impl<'s> Builder<'s> {
     pub(super) fn new(source: &'s Source) -> Self {
-        Self { source, errors: RefCell::default() }
+        Self { source, errors: RefCell::default(), plain_runs: RefCell::default() }
     }
 
     /// Without the blanks that an optional part leaves at the end.

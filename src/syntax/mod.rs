@@ -3,7 +3,9 @@
 pub(crate) mod ast;
 mod errors;
 mod expression;
+mod format;
 mod grammar;
+mod plain;
 mod query;
 mod scan;
 mod statement;
@@ -12,12 +14,14 @@ use pest::Parser;
 use pest::iterators::Pairs;
 
 use self::ast::Statement;
+pub(crate) use self::format::format;
 use self::grammar::{Builder, Grammar, Rule};
 pub(crate) use self::scan::is_unfinished;
 use crate::diagnostic::Diagnostic;
 use crate::source::Source;
 
 const MAX_ERRORS: usize = 20;
+const LONG_SCRIPT_BYTES: usize = 100_000;
 
 /// The statements that could be read, and an error for each line that could not.
 pub(crate) struct Parsed {
@@ -26,6 +30,20 @@ pub(crate) struct Parsed {
 }
 
 pub(crate) fn parse(source: &Source) -> Parsed {
+    let shortened = (source.text.len() > LONG_SCRIPT_BYTES).then(|| parse_with_shortcut(source)).flatten();
+    shortened.map_or_else(|| parse_in_full(source), |statements| Parsed { statements, errors: Vec::new() })
+}
+
+/// `None` where there is any error.
+fn parse_with_shortcut(source: &Source) -> Option<Vec<Statement>> {
+    let (text, errors) = scan::scan(source);
+    let (marked, runs) = errors.is_empty().then(|| plain::extract(&text, source))?;
+    let builder = Builder { plain_runs: runs.into(), ..Builder::new(source) };
+    let statements = builder.statements(Grammar::parse(Rule::script, &marked).ok()?);
+    builder.errors.into_inner().is_empty().then_some(statements)
+}
+
+fn parse_in_full(source: &Source) -> Parsed {
     let (mut text, mut errors) = scan::scan(source);
     let mut statements = Vec::new();
     let builder = Builder::new(source);

@@ -8,11 +8,22 @@ use crate::model::Kind;
 impl Builder<'_> {
     /// A statement with an error is left out, and its error kept.
     pub(super) fn statements<'t>(&self, nodes: impl Iterator<Item = Node<'t>>) -> Vec<Statement> {
-        let nodes = nodes.filter(|node| !matches!(node.as_rule(), Rule::separator | Rule::EOI));
-        let built = nodes.map(|node| Ok(Statement { span: self.span(&node), kind: self.statement(node)? }));
-        built
-            .filter_map(|statement| statement.map_err(|error| self.errors.borrow_mut().push(error)).ok())
-            .collect()
+        let mut statements = Vec::new();
+        for node in nodes.filter(|node| !matches!(node.as_rule(), Rule::separator | Rule::EOI)) {
+            let span = self.span(&node);
+            let built = if node.as_rule() == Rule::plain {
+                let run = self.plain_runs.borrow_mut().remove(&span.start());
+                run.map(|mut run| statements.append(&mut run)).ok_or_else(|| {
+                    Diagnostic::error("expected a statement, but found a control character")
+                        .at(span, "here")
+                        .help("remove it")
+                })
+            } else {
+                self.statement(node).map(|kind| statements.push(Statement { kind, span }))
+            };
+            self.errors.borrow_mut().extend(built.err());
+        }
+        statements
     }
 
     fn block(&self, node: Node) -> Vec<Statement> {

@@ -130,6 +130,18 @@ fn a_note_counts_what_is_unusual() {
 }
 
 #[test]
+fn names_that_look_alike_are_pointed_out_and_a_stray_byte_is_placed() {
+    let folder = Folder::new();
+    for twin in ["KÖLN", "Ko\u{308}ln", "Köln."] {
+        folder
+            .write("a.csv", format!("from,to\nKöln,b\nb,{twin}"))
+            .run(&["a.csv"], "")
+            .fails_with(0, "look alike");
+    }
+    folder.write("a.txt", b"K\xc3\xb6ln b\nb K\xf6ln").run(&["a.txt"], "").fails_with(2, "a.txt:2");
+}
+
+#[test]
 fn traffic_is_read_as_a_matrix_or_as_rows() {
     let folder = Folder::new();
     for content in [

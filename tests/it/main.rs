@@ -7,6 +7,11 @@ mod language;
 mod measures;
 mod methods;
 mod oracle;
+mod pictures;
 mod reliability;
+#[cfg(unix)]
+mod repl;
 mod scale;
+mod scripts;
 mod support;
+mod tools;

@@ -52,12 +52,12 @@ const TOPICS: [(&str, &str, Facts); 3] = [
             ["^  * /  + -  == != < <= > >=", "operators, tightest first; then not, and, or"],
             ["exp ln log10 sqrt abs floor", "functions of a number"],
             ["min max sum len char", "other functions"],
-            ["r.unreliability  $v", "a field; a variable used as a name"],
+            ["r.unreliability  $v  ans", "a field; a variable as a name; the last result"],
         ],
     ),
 ];
 
-pub(crate) fn topics() -> impl Iterator<Item = &'static str> {
+pub(crate) fn topics<'a>() -> impl Iterator<Item = &'a str> {
     let others = TOPICS.iter().map(|(name, ..)| *name).chain(["clauses"]);
     Command::all()
         .iter()
@@ -94,7 +94,12 @@ fn overview() -> Report {
     let row = |left: &str, right: &str| vec![left.to_owned(), right.to_owned()];
     let listed = |group| names(group).map(|command| command.name).collect::<Vec<_>>().join(" ");
     let mut rows: Vec<_> = names(Group::Analysis).map(|command| row(command.name, command.summary)).collect();
-    rows.extend([Vec::new(), row("models", &listed(Group::Model)), row("scripts", &listed(Group::Script))]);
+    rows.extend([
+        Vec::new(),
+        row("models", &listed(Group::Model)),
+        row("scripts", &listed(Group::Script)),
+        row("REPL", &listed(Group::Repl)),
+    ]);
     rows.push(row("topics", "targets clauses attributes expressions"));
     Report::new("help", "Describe a network, then ask about it:")
         .line("a -- b -- c [p = 0.99]")

@@ -12,8 +12,9 @@ pub(super) mod show;
 mod table;
 mod working;
 
+pub(crate) use self::help::topics;
 pub(crate) use self::table::CLAUSES;
-use super::request::{Reply, Request};
+use super::request::{Method, Reply, Request};
 use crate::diagnostic::{Diagnostic, Fallible};
 use crate::syntax::ast::Word;
 
@@ -33,6 +34,7 @@ enum Group {
     Model,
     Analysis,
     Script,
+    Repl,
 }
 
 pub(super) struct Analysis {
@@ -56,6 +58,11 @@ pub(crate) struct ClauseHelp {
     pub(super) purpose: &'static str,
 }
 
+/// What may follow `using`.
+pub(crate) fn methods<'a>() -> impl Iterator<Item = &'a str> {
+    Method::ALL.into_iter().map(|(name, _)| name)
+}
+
 impl Form {
     pub(super) fn example(self) -> &'static str {
         match self {
@@ -76,9 +83,18 @@ impl Command {
         Self::all().iter().find(|command| command.name == name)
     }
 
+    pub(crate) fn is_analysis(&self) -> bool {
+        self.analysis.is_some()
+    }
+
     pub(super) fn analysis(word: &Word) -> Fallible<(&'static str, &'static Analysis)> {
         match Self::find(&word.text) {
             Some(Self { name, analysis: Some(analysis), .. }) => Ok((name, analysis)),
+            Some(Self { name, group: Group::Repl, .. }) => {
+                Err(Diagnostic::error(format!("`{name}` works only in the REPL, on a line of its own"))
+                    .at(word.span, "here")
+                    .help("leave it out of scripts"))
+            }
             Some(Self { name, usage, .. }) => {
                 Err(Diagnostic::error(format!("`{name}` is not complete, or not in its place"))
                     .at(word.span, "this is a statement of its own")

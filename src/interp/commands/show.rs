@@ -27,7 +27,7 @@ pub(in crate::interp) fn summary(name: &Name, network: &Network) -> Report {
         .flat_map(|&element| network.entry(element).attributes.iter())
         .map(|(key, _)| key)
         .collect();
-    let components = network.component_count();
+    let components = network.components().len();
     let rows = [
         ("nodes", nodes.len(), listed(&mut nodes.iter().map(|&node| network.name(node)))),
         ("links", links.len(), link_notes.into_iter().flatten().collect::<Vec<_>>().join("; ")),

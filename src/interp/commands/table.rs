@@ -255,6 +255,36 @@ pub(super) const COMMANDS: &[Command] = &[
         &["save \"FILE\""],
         "save \"bridge.nrl\"",
     ),
+    statement(
+        Group::Script,
+        "plot",
+        "a table's first column against the others, here or as SVG",
+        &["plot TABLE [into \"FILE.svg\"]"],
+        "plot sweep x in [1e-4, 1e-3, 1e-2, 0.1] {\n  set links [q = x]\n  let fails = unreliability all\n}",
+    ),
+    statement(
+        Group::Script,
+        "draw",
+        "the network as SVG, coloured by an importance, a cut or a decomposition",
+        &["draw [RESULT] into \"FILE.svg\""],
+        "draw importance all into \"bridge.svg\"",
+    ),
+    statement(
+        Group::Repl,
+        "undo",
+        "takes back the last change to a network; variables stay",
+        &["undo"],
+        "remove e3\nundo",
+    ),
+    statement(
+        Group::Repl,
+        "history",
+        "shows or saves the statements that succeeded",
+        &["history", "history save \"FILE\""],
+        "history save \"study.nrl\"",
+    ),
+    statement(Group::Repl, "quit", "leaves the REPL, as Ctrl-D does", &["quit"], "quit"),
+    statement(Group::Repl, "exit", "leaves the REPL, as Ctrl-D does", &["exit"], "exit"),
     statement(Group::Script, "help", "usage and an example", &["help [TOPIC]"], "help targets"),
 ];
 

@@ -1,0 +1,100 @@
+//! `--set NAME=VALUE`, which overrides a script's top-level `let NAME`.
+
+use std::path::Path;
+
+use super::Session;
+use crate::diagnostic::{Diagnostic, Fallible, the_first_few};
+use crate::formats::TopologyFormat;
+use crate::model::Name;
+use crate::report::Value;
+use crate::source::Source;
+use crate::syntax::{
+    self,
+    ast::{Expr, ExprKind, Statement, StatementKind, Word},
+};
+
+impl Session {
+    /// The value that the command line gives this variable, if it gives one.
+    pub(super) fn overridden(&mut self, variable: &Word, default: &Expr) -> Fallible<Option<Value>> {
+        self.declared.insert(variable.text.clone());
+        let Some((_, text)) =
+            self.settings.overrides.iter().rfind(|(name, _)| **name == *variable.text).cloned()
+        else {
+            return Ok(None);
+        };
+        // A shell strips quotes, so a string needs none where the script's own value is one.
+        if matches!(*default.kind, ExprKind::Text(_)) && !text.starts_with('"') {
+            return Ok(Some(text.into()));
+        }
+        let source = self.sources.add(&format!("<--set {}>", variable.text), &text);
+        let mut parsed = syntax::parse(&source);
+        let value = match (&parsed.statements[..], parsed.errors.pop()) {
+            ([Statement { kind: StatementKind::Value(expr), .. }], None) => self.evaluate(expr),
+            (_, error) => Err(error.unwrap_or_else(|| {
+                Diagnostic::error("expected one value").at(source.span(0, text.len()), "here")
+            })),
+        };
+        let is_word = text.starts_with(char::is_alphabetic)
+            && !text.contains('(')
+            && !matches!(*default.kind, ExprKind::Number(_));
+        value
+            .or_else(|error| {
+                if is_word { Ok(text.into()) } else { Err(error.at(variable.span, "it overrides this")) }
+            })
+            .map(Some)
+    }
+
+    /// Refuses a `--set` that names no `let` in these scripts, before any of them runs.
+    pub(crate) fn check_overrides_early(&mut self, inputs: &[(&Path, Source)]) -> Fallible<()> {
+        if self.settings.overrides.is_empty() {
+            return Ok(());
+        }
+        let mut visits = 64;
+        let is_known = inputs.iter().all(|(path, source)| {
+            TopologyFormat::of(path).is_some() || self.collect_declared(path, source, &mut visits)
+        });
+        if is_known { self.check_overrides() } else { Ok(()) }
+    }
+
+    /// Refuses a `--set` that names no `let` seen so far.
+    pub(crate) fn check_overrides(&self) -> Fallible<()> {
+        let Some((name, _)) =
+            self.settings.overrides.iter().find(|(name, _)| !self.declared.contains(name.as_str()))
+        else {
+            return Ok(());
+        };
+        let help = if self.declared.is_empty() {
+            format!("give the script a line such as `let {name} = 0.99`, outside any block")
+        } else {
+            format!("the variables are {}", the_first_few(&self.declared))
+        };
+        Err(Diagnostic::error(format!("--set {name} names no top-level `let`"))
+            .help(help)
+            .suggest(name, self.declared.iter().map(|known: &Name| &**known)))
+    }
+
+    /// Returns false where only running the script can tell which others it loads.
+    fn collect_declared(&mut self, path: &Path, source: &Source, visits: &mut usize) -> bool {
+        let parsed = syntax::parse(source);
+        parsed.errors.is_empty()
+            && parsed.statements.iter().all(|statement| match &statement.kind {
+                StatementKind::Let(variable, _) => {
+                    self.declared.insert(variable.text.clone());
+                    true
+                }
+                StatementKind::Load { path: loaded, is_traffic: false, .. } => {
+                    loaded.constant_text().is_some_and(|loaded| {
+                        let loaded = path.parent().unwrap_or(Path::new("")).join(&**loaded);
+                        *visits = visits.saturating_sub(1);
+                        let script = || crate::formats::read_file(&loaded).ok().filter(|_| *visits > 0);
+                        TopologyFormat::of(&loaded).is_some()
+                            || script().is_some_and(|script| {
+                                let source = self.sources.add(&loaded.display().to_string(), &script.text);
+                                self.collect_declared(&loaded, &source, visits)
+                            })
+                    })
+                }
+                other => !other.can_fail_midway() || !self.sources.text(statement.span).contains("load"),
+            })
+    }
+}

@@ -1,0 +1,172 @@
+//! How a result colours a drawing.
+
+use rustc_hash::FxHashMap;
+
+use super::PALETTE;
+use super::axis::extent;
+use crate::model::{Element, Kind, Network, Number};
+use crate::report::{Record, Report, Value, figures};
+
+/// From pale yellow to dark red, evenly darker.
+const RAMP: [[f64; 3]; 4] =
+    [[246.0, 208.0, 110.0], [240.0, 140.0, 50.0], [210.0, 55.0, 35.0], [115.0, 5.0, 40.0]];
+const LEGEND_STEPS: usize = 5;
+const ALARM: &str = "#c81e1e";
+
+#[derive(Debug, Clone)]
+pub(super) struct Look {
+    pub(super) color: String,
+    /// From 0 to 1. Heavier elements are drawn larger, and on top.
+    pub(super) weight: f64,
+}
+
+#[derive(Default)]
+pub(crate) struct Emphasis {
+    pub(super) caption: String,
+    pub(super) looks: FxHashMap<Element, Look>,
+    pub(super) heading: String,
+    pub(super) legend: Vec<(Kind, Look, String)>,
+    /// What the elements without a look of their own are.
+    pub(super) others: &'static str,
+}
+
+fn elements(list: Option<&Value>, network: &Network) -> Vec<Element> {
+    let find =
+        |item: &Value| if let Value::Element(kind, name) = item { network.find(*kind, name) } else { None };
+    list.and_then(Value::items).unwrap_or_default().iter().filter_map(find).collect()
+}
+
+fn on_ramp(share: f64) -> Look {
+    let place = share.clamp(0.0, 1.0) * (RAMP.len() - 1) as f64;
+    let stop = (place as usize).min(RAMP.len() - 2);
+    let [red, green, blue] = [0, 1, 2].map(|channel| {
+        (RAMP[stop][channel] + (RAMP[stop + 1][channel] - RAMP[stop][channel]) * (place - stop as f64)) as u8
+    });
+    Look { color: format!("#{red:02x}{green:02x}{blue:02x}"), weight: share.clamp(0.0, 1.0) }
+}
+
+impl Emphasis {
+    /// `None` for a value that says nothing about single elements.
+    pub(crate) fn of(value: &Value, network: &Network) -> Option<Self> {
+        let mut emphasis = Self { others: "other links", ..Self::default() };
+        match value {
+            Value::Report(report) => {
+                emphasis.caption.clone_from(&report.title);
+                match (report.command, value.items()?.first()) {
+                    ("importance", _) => emphasis.by_importance(report, network)?,
+                    ("decompose", _) => emphasis.by_pieces(report, network),
+                    ("cuts" | "paths", Some(Value::Record(row))) => emphasis.by_set(
+                        row,
+                        &format!("the likeliest {}", report.command.trim_end_matches('s')),
+                        network,
+                    )?,
+                    ("cuts" | "paths", _) => emphasis.heading = "there is none".to_owned(),
+                    _ => return None,
+                }
+            }
+            Value::Record(row) => emphasis.by_set(row, "the set", network)?,
+            _ => return None,
+        }
+        Some(emphasis)
+    }
+
+    fn add(&mut self, elements: Vec<Element>, kind: Kind, color: &str, weight: f64, label: String) {
+        let look = Look { color: color.to_owned(), weight };
+        self.legend.extend((!elements.is_empty() && !label.is_empty()).then(|| (kind, look.clone(), label)));
+        self.looks.extend(elements.into_iter().map(|element| (element, look.clone())));
+    }
+
+    fn by_importance(&mut self, report: &Report, network: &Network) -> Option<()> {
+        let table = report.rows()?;
+        let measure = ["birnbaum", "importance"].into_iter().find(|key| table.position(key).is_some())?;
+        let rows = table.column("element")?.zip(table.column(measure)?).filter_map(|(element, value)| {
+            let Value::Element(kind @ (Kind::Link | Kind::Node), name) = element else { return None };
+            Some((network.find(*kind, name)?, value.number()?.to_f64())).filter(|(_, value)| *value > 0.0)
+        });
+        let rows: Vec<_> = rows.collect();
+        let [least, most] = extent(rows.iter().map(|(_, value)| *value));
+        // Importances span many orders of magnitude, of which only the top few matter.
+        let (is_log, floor) = (most > 20.0 * least, least.max(1e-6 * most));
+        let is_flat = most - floor <= 1e-9 * most;
+        let share = |value: f64| {
+            if is_flat {
+                1.0
+            } else if is_log {
+                (value / floor).ln() / (most / floor).ln()
+            } else {
+                (value - floor) / (most - floor)
+            }
+        };
+        self.looks.extend(rows.iter().map(|&(element, value)| (element, on_ramp(share(value)))));
+        for step in 0..if rows.is_empty() {
+            0
+        } else if is_flat {
+            1
+        } else {
+            LEGEND_STEPS
+        } {
+            let share = 1.0 - step as f64 / (LEGEND_STEPS - 1) as f64;
+            let value =
+                if is_log { floor * (most / floor).powf(share) } else { floor + (most - floor) * share };
+            let suffix = if share == 0.0 && floor > least { " or less" } else { "" };
+            self.legend.push((
+                Kind::Link,
+                on_ramp(share),
+                figures::significant(&Number::float(value), if most > 2.0 * floor { 2 } else { 4 }) + suffix,
+            ));
+        }
+        self.heading =
+            if measure == "birnbaum" { "Birnbaum importance" } else { "Importance to traffic" }.to_owned();
+        self.others = "0, or not listed";
+        Some(())
+    }
+
+    fn by_set(&mut self, row: &Record, label: &str, network: &Network) -> Option<()> {
+        let set = elements(Some(row.get("elements")?), network);
+        self.heading = format!("Probability {}", figures::works(row.get("probability")?.number()?, 4));
+        for (number, (risk, members)) in network.risks().filter(|(risk, _)| set.contains(risk)).enumerate() {
+            self.add(
+                members.to_vec(),
+                Kind::Link,
+                PALETTE[number % PALETTE.len()],
+                0.8,
+                format!("the risk {}", network.name(risk)),
+            );
+        }
+        for kind in [Kind::Link, Kind::Node] {
+            let own = set.iter().copied().filter(|element| element.kind() == kind).collect();
+            self.add(own, kind, ALARM, 1.0, format!("in {label}"));
+        }
+        Some(())
+    }
+
+    fn by_pieces(&mut self, report: &Report, network: &Network) {
+        let field = |key: &str| elements(report.fields.get(key), network);
+        if report.fields.get("at").is_some() {
+            self.add(field("near_links"), Kind::Link, PALETTE[0], 0.4, "near side".to_owned());
+            self.add(field("far_links"), Kind::Link, PALETTE[4], 0.4, "far side".to_owned());
+        } else {
+            let blocks = report.rows().and_then(|table| table.column("links")).into_iter().flatten();
+            let (bridges, mut larger): (Vec<_>, Vec<_>) =
+                blocks.map(|links| elements(Some(links), network)).partition(|links| links.len() == 1);
+            larger.sort_by_key(|links| std::cmp::Reverse(links.len()));
+            for (number, links) in larger.into_iter().enumerate() {
+                let label = if number < PALETTE.len() - 1 {
+                    format!("a block of {} links", links.len())
+                } else {
+                    String::new()
+                };
+                self.add(links, Kind::Link, PALETTE[number % (PALETTE.len() - 1)], 0.4, label);
+            }
+            self.add(bridges.concat(), Kind::Link, "#000000", 0.4, "bridges".to_owned());
+        }
+        self.add(
+            [field("at"), field("cut_vertices")].concat(),
+            Kind::Node,
+            ALARM,
+            0.8,
+            "cut vertices".to_owned(),
+        );
+        self.heading = "Pieces".to_owned();
+    }
+}

@@ -1,0 +1,224 @@
+//! The one canonical layout of a script.
+//!
+//! It works on the parser's tokens and changes only what lies between them, so it cannot lose a
+//! comment. A line's layout depends on nothing but that line and its depth.
+
+use super::grammar::{Node, Rule};
+use crate::diagnostic::{Diagnostic, Fallible};
+use crate::source::{Source, Sources};
+
+const INDENT: &str = "  ";
+/// A list that spans lines is put on one if it is no longer than this, and holds no comment.
+const SHORT_LIST: usize = 80;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Kind {
+    Word,
+    /// Takes no space before it, or none after it, or neither.
+    Clings {
+        before: bool,
+        after: bool,
+    },
+    /// A list's brackets. A call's `(` clings to its name.
+    Open {
+        clings: bool,
+    },
+    Close,
+    BlockOpen,
+    BlockClose,
+    /// A `;` or a line end between statements.
+    Separator,
+    /// A line end within a statement.
+    Continuation,
+    Comment {
+        is_alone: bool,
+    },
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+struct Token {
+    kind: Kind,
+    text: String,
+}
+
+/// The script must be free of syntax errors.
+pub(crate) fn format(source: &Source) -> Fallible<String> {
+    let before = tokens(source)?;
+    let text = lay_out(&before);
+    let is_content = |token: &Token| !matches!(token.kind, Kind::Separator | Kind::Continuation);
+    let content = |tokens: Vec<Token>| {
+        tokens.into_iter().filter(is_content).map(|token| token.text).collect::<Vec<_>>()
+    };
+    if tokens(&Sources::default().add("", &text)).is_ok_and(|after| content(after) == content(before)) {
+        return Ok(text);
+    }
+    Err(Diagnostic::error(format!(
+        "formatting would change the meaning of {}, so it is left as it is",
+        source.name
+    ))
+    .help("this is a fault in netrel; please report it with the file"))
+}
+
+fn tokens(source: &Source) -> Fallible<Vec<Token>> {
+    let (blanked, _) = super::scan::scan(source);
+    let mut collector = Collector { text: &source.text, end: 0, tokens: Vec::new() };
+    super::pairs(&blanked, source)?.for_each(|node| collector.add(node, Rule::script, false));
+    Ok(collector.tokens)
+}
+
+struct Collector<'s> {
+    text: &'s str,
+    end: usize,
+    tokens: Vec<Token>,
+}
+
+impl Collector<'_> {
+    fn add(&mut self, node: Node, parent: Rule, has_earlier_sibling: bool) {
+        let (rule, span) = (node.as_rule(), node.as_span());
+        let is_atom =
+            matches!(rule, Rule::name | Rule::key | Rule::number | Rule::string | Rule::held | Rule::field);
+        if !is_atom && node.clone().into_inner().len() > 0 {
+            return node
+                .into_inner()
+                .enumerate()
+                .for_each(|(position, child)| self.add(child, rule, position > 0));
+        }
+        self.add_gap(span.start());
+        let clings = |before, after| Kind::Clings { before, after };
+        let kind = match rule {
+            Rule::separator | Rule::EOI => Kind::Separator,
+            Rule::open_brace if parent == Rule::block => Kind::BlockOpen,
+            Rule::close_brace if parent == Rule::block => Kind::BlockClose,
+            Rule::open_brace | Rule::open_bracket | Rule::open_paren => {
+                Kind::Open { clings: parent == Rule::call }
+            }
+            Rule::close_brace | Rule::close_bracket | Rule::close_paren => Kind::Close,
+            Rule::comma | Rule::colon => clings(true, false),
+            Rule::field if has_earlier_sibling => clings(true, false),
+            Rule::negate => clings(false, true),
+            Rule::range | Rule::power => clings(true, true),
+            _ => Kind::Word,
+        };
+        let text = match node.into_inner().map(|part| part.as_str()).collect::<Vec<_>>()[..] {
+            [digits, unit] if rule == Rule::number => [digits, unit].join(if unit == "%" { "" } else { " " }),
+            _ => span.as_str().to_owned(),
+        };
+        // A fraction of two plain numbers is written without spaces.
+        let is_plain_number =
+            |text: &str| text.starts_with(|c: char| c.is_ascii_digit()) && !text.contains(' ');
+        if let [.., above, slash] = &mut self.tokens[..]
+            && slash.text == "/"
+            && rule == Rule::number
+            && above.text.bytes().all(|byte| byte.is_ascii_digit())
+            && is_plain_number(&text)
+            && parent != Rule::target
+        {
+            slash.kind = clings(true, true);
+        }
+        self.tokens.push(Token { kind, text });
+        self.end = span.end();
+    }
+
+    /// Between two tokens there are only blanks, comments and line ends.
+    fn add_gap(&mut self, end: usize) {
+        for line in self.text[self.end..end].split_inclusive('\n') {
+            if let Some(start) = line.find('#') {
+                let is_alone = self.text[..self.end + start]
+                    .rsplit('\n')
+                    .next()
+                    .is_some_and(|before| before.trim().is_empty());
+                self.tokens.push(Token {
+                    kind: Kind::Comment { is_alone },
+                    text: line[start..].trim_end().to_owned(),
+                });
+            }
+            self.tokens.extend(
+                line.ends_with('\n').then(|| Token { kind: Kind::Continuation, text: String::new() }),
+            );
+            self.end += line.len();
+        }
+    }
+}
+
+/// Whether the list that `tokens` opens with fits one line.
+fn is_short(tokens: &[Token]) -> bool {
+    let (mut depth, mut length) = (0, 0);
+    for token in tokens {
+        length += if token.kind == Kind::Continuation { 0 } else { token.text.len() + 1 };
+        match token.kind {
+            Kind::Comment { .. } | Kind::BlockOpen => return false,
+            _ if length > SHORT_LIST => return false,
+            Kind::Open { .. } => depth += 1,
+            Kind::Close if depth == 1 => break,
+            Kind::Close => depth -= 1,
+            _ => {}
+        }
+    }
+    true
+}
+
+fn lay_out(tokens: &[Token]) -> String {
+    let mut text = String::new();
+    // For each open list or block: the depth of the line that it opened on, and whether it is a short list.
+    let mut open: Vec<(usize, Kind, bool)> = Vec::new();
+    let (mut line_depth, mut line_ends, mut is_continued) = (0, 0, false);
+    let mut previous: Option<&Token> = None;
+    for (position, token) in tokens.iter().enumerate() {
+        let previous_kind = previous.map(|previous| previous.kind);
+        let is_after_comment = matches!(previous_kind, Some(Kind::Comment { .. }));
+        match token.kind {
+            Kind::Separator => {
+                let follows_line_end = position > 0 && tokens[position - 1].text == "\n";
+                (line_ends, is_continued) =
+                    (if token.text == "\n" && follows_line_end { 2 } else { line_ends.max(1) }, false);
+                continue;
+            }
+            Kind::Continuation => {
+                if !open.last().is_some_and(|(.., is_short)| *is_short) {
+                    (line_ends, is_continued) = (1, true);
+                }
+                continue;
+            }
+            _ => {}
+        }
+        let is_else = token.text == "else"
+            && previous_kind == Some(Kind::BlockClose)
+            && (is_continued || line_ends == 0);
+        let breaks = match token.kind {
+            _ if previous.is_none() => 0,
+            Kind::Comment { is_alone: false } => 0,
+            Kind::BlockClose => usize::from(previous_kind != Some(Kind::BlockOpen)),
+            _ if previous_kind == Some(Kind::BlockOpen) => 1,
+            Kind::BlockOpen if !is_after_comment => 0,
+            _ if is_else => 0,
+            _ => line_ends,
+        };
+        let closed = matches!(token.kind, Kind::Close | Kind::BlockClose).then(|| open.pop()).flatten();
+        if breaks > 0 {
+            let (inside, is_in_list) =
+                open.last().map_or((0, false), |(depth, kind, _)| (depth + 1, *kind != Kind::BlockOpen));
+            let hangs = is_continued && !is_in_list && token.kind != Kind::BlockOpen && token.text != "else";
+            line_depth = closed.map_or(inside + usize::from(hangs), |(depth, ..)| depth);
+            text += &("\n".repeat(breaks) + &INDENT.repeat(line_depth));
+        } else if previous.is_some_and(|previous| needs_space(previous, token)) {
+            text.push(' ');
+        }
+        text += &token.text;
+        if matches!(token.kind, Kind::Open { .. } | Kind::BlockOpen) {
+            open.push((line_depth, token.kind, is_short(&tokens[position..])));
+        }
+        (line_ends, is_continued, previous) = (0, false, Some(token));
+    }
+    if text.is_empty() { text } else { text + "\n" }
+}
+
+fn needs_space(previous: &Token, next: &Token) -> bool {
+    match (previous.kind, next.kind) {
+        (_, Kind::Comment { .. }) => true,
+        // Two signs together would be a link.
+        _ if previous.text == "-" && next.text == "-" => true,
+        (Kind::Open { .. } | Kind::Clings { after: true, .. } | Kind::BlockOpen, _) => false,
+        (_, Kind::Close | Kind::Open { clings: true } | Kind::Clings { before: true, .. }) => false,
+        _ => true,
+    }
+}

@@ -1,0 +1,169 @@
+//! A shortcut for the lines that large models consist of: one link or node, with literal attributes.
+//! The parser takes ten times as long over them. Any other line, and any script with an error, is left to it.
+
+use rustc_hash::FxHashMap;
+
+use super::ast::{Assignment, Edit, Expr, ExprKind, NameForm, NameRef, Segment, Statement, StatementKind};
+use crate::model::{Number, is_word_char, parse_decimal};
+use crate::source::{Source, Span};
+
+/// Stands for lines that have been read already. The grammar's rule `plain` matches a run of it.
+const MARK: char = '\u{1}';
+
+/// The statements of each run of plain lines, by the offset of the run.
+pub(super) type PlainRuns = FxHashMap<usize, Vec<Statement>>;
+
+/// Returns the scanned text with each run of plain lines replaced by marks, and their statements.
+pub(super) fn extract(text: &str, source: &Source) -> (String, PlainRuns) {
+    let (mut marked, mut runs, mut run_start) =
+        (String::with_capacity(text.len()), PlainRuns::default(), None);
+    for line in text.split_inclusive('\n') {
+        let (start, content) = (marked.len(), line.trim_end_matches('\n'));
+        let Some(statement) =
+            (Cursor { source, rest: content, end: start + content.len(), last: start }).statement()
+        else {
+            marked.push_str(line);
+            run_start = None;
+            continue;
+        };
+        if run_start.is_some() {
+            marked.pop();
+            marked.push(MARK);
+        }
+        runs.entry(*run_start.get_or_insert(start)).or_default().push(statement);
+        marked.extend(std::iter::repeat_n(MARK, content.len()));
+        marked.push_str(&line[content.len()..]);
+    }
+    (marked, runs)
+}
+
+struct Cursor<'a> {
+    source: &'a Source,
+    rest: &'a str,
+    /// The offset of the line's end, and that of the end of what was last taken.
+    end: usize,
+    last: usize,
+}
+
+impl<'a> Cursor<'a> {
+    fn skip_blanks(&mut self) -> usize {
+        self.rest = self.rest.trim_start_matches([' ', '\t']);
+        self.end - self.rest.len()
+    }
+
+    fn take(&mut self, length: usize) -> &'a str {
+        let (taken, rest) = self.rest.split_at(length);
+        (self.rest, self.last) = (rest, self.end - rest.len());
+        taken
+    }
+
+    fn eat(&mut self, mark: &str) -> bool {
+        self.skip_blanks();
+        self.rest.starts_with(mark) && self.take(mark.len()) == mark
+    }
+
+    fn since(&self, start: usize) -> Span {
+        self.source.span(start, self.last)
+    }
+
+    fn statement(mut self) -> Option<Statement> {
+        let (start, opening) = (self.skip_blanks(), self.name()?);
+        let is_node = matches!(&opening.form, NameForm::Bare(word) if **word == *"node")
+            && !self.rest.trim_start().starts_with([':', '-']);
+        let edit = if is_node {
+            Edit::Node(vec![self.name()?], self.attributes()?)
+        } else {
+            let (name, first) = if self.eat(":") { (Some(opening), self.name()?) } else { (None, opening) };
+            let is_arc = if self.eat("--") { false } else { self.eat("->").then_some(true)? };
+            Edit::Link { name, first, hops: vec![(self.name()?, is_arc)], attributes: self.attributes()? }
+        };
+        (self.skip_blanks() == self.end)
+            .then(|| Statement { kind: StatementKind::Edit(edit), span: self.since(start) })
+    }
+
+    fn name(&mut self) -> Option<NameRef> {
+        let start = self.skip_blanks();
+        let form = match self.rest.find(|c| !is_word_char(c)).unwrap_or(self.rest.len()) {
+            0 => NameForm::Quoted(self.string()?),
+            length => NameForm::Bare(self.take(length).into()),
+        };
+        Some(NameRef { form, span: self.since(start) })
+    }
+
+    /// One that is not empty, and holds no quote and nothing to fill in.
+    fn string(&mut self) -> Option<Vec<Segment>> {
+        let length = self.rest.strip_prefix('"')?.find(['"', '{', '}']).filter(|&length| length > 0)?;
+        let text = self.take(length + 2)[1..].strip_suffix('"')?;
+        (!self.rest.starts_with('"')).then(|| vec![Segment::Text(text.into())])
+    }
+
+    fn attributes(&mut self) -> Option<Vec<Assignment>> {
+        let mut assignments = Vec::new();
+        while self.eat(if assignments.is_empty() { "[" } else { "," }) {
+            let key = self.name()?;
+            assignments.reserve_exact(1);
+            assignments.push(Assignment { key, value: self.eat("=").then(|| self.value())?? });
+        }
+        (assignments.is_empty() || self.eat("]")).then_some(assignments)
+    }
+
+    fn value(&mut self) -> Option<Expr> {
+        let start = self.skip_blanks();
+        let kind = match self.rest.as_bytes() {
+            [b'"', ..] => ExprKind::Text(self.string()?),
+            [b'-', b'0'..=b'9', ..] => self.eat("-").then(|| self.value()).flatten().map(ExprKind::Negate)?,
+            [b'0'..=b'9', ..] => {
+                let digits = self.take(self.rest.find([',', ']', ' '])?);
+                let has_digits_after_point = digits
+                    .split_once('.')
+                    .is_none_or(|(_, rest)| rest.starts_with(|c: char| c.is_ascii_digit()));
+                ExprKind::Number(Number::Exact(
+                    parse_decimal(digits)
+                        .ok()
+                        .filter(|_| has_digits_after_point && !digits.contains(char::is_whitespace))?,
+                ))
+            }
+            _ => return None,
+        };
+        Some(Expr { kind: kind.into(), span: self.since(start) })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng};
+
+    use crate::source::Sources;
+    use crate::syntax::{parse_in_full, parse_with_shortcut};
+
+    #[test]
+    fn the_shortcut_builds_what_the_parser_builds() {
+        let lines = [
+            "a -- b",
+            " e1 : \"N Y\"->7 [p = 90%, x=-1.5e3, \"k m\" = \"t\"] # c",
+            "node node",
+            "node -- b [q = 1]",
+            "node: a -- b",
+            "if true {",
+            "}",
+            "node a,",
+            "else {}",
+        ];
+        let scraps =
+            [" ", "\n", "\n", "\n", "\n", "\n", "\n", "\n", "\"", "-", ".", "h", ",", "[]", "{", ";", "/2"];
+        let (mut random, mut shortened) = (rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1), 0);
+        for _ in 0..5000 {
+            let mut text: String =
+                (0..3).flat_map(|_| [lines[random.random_range(0..lines.len())], "\n"]).collect();
+            text.insert_str(random.random_range(0..text.len()), scraps[random.random_range(0..scraps.len())]);
+            let source = Sources::default().add("", &text);
+            if let Some(statements) = parse_with_shortcut(&source) {
+                let full = parse_in_full(&source);
+                assert!(full.errors.is_empty(), "{text}");
+                assert_eq!(format!("{statements:?}"), format!("{:?}", full.statements), "{text}");
+                shortened += 1;
+            }
+        }
+        assert!(shortened > 300, "{shortened}");
+    }
+}

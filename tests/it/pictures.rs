@@ -1,0 +1,101 @@
+//! `plot` and `draw`.
+
+use roxmltree::Document;
+
+use crate::support::{BRIDGE, Folder, grid, text};
+
+fn picture(script: &str) -> String {
+    let folder = Folder::new();
+    folder.json(&format!("{script} into \"x.svg\""));
+    let svg = folder.read("x.svg");
+    assert!(Document::parse(&svg).is_ok() && !svg.contains("NaN") && !svg.contains("\"inf"), "{svg}");
+    svg
+}
+
+fn texts(svg: &str) -> Vec<String> {
+    Document::parse(svg)
+        .unwrap()
+        .descendants()
+        .filter(|node| node.has_tag_name("text"))
+        .filter_map(|node| node.text().map(str::to_owned))
+        .collect()
+}
+
+/// An attribute of the shape whose tooltip is `name`.
+fn look(svg: &str, name: &str, attribute: &str) -> String {
+    let document = Document::parse(svg).unwrap();
+    let tip =
+        document.descendants().rfind(|node| node.has_tag_name("title") && node.text() == Some(name)).unwrap();
+    tip.parent().unwrap().attribute(attribute).unwrap().to_owned()
+}
+
+#[test]
+fn unreliabilities_get_a_log_scale_and_reliabilities_do_not() {
+    let sweep = |command: &str| {
+        format!("{BRIDGE}plot sweep x in 0..0.9 step 0.1 {{ set links [q = x]; let y = {command} all }}")
+    };
+    assert!(texts(&picture(&sweep("unreliability"))).contains(&"y (log scale, without 1 zero)".to_owned()));
+    assert!(!picture(&sweep("reliability")).contains("log scale"));
+    insta::assert_snapshot!(text(&format!(
+        "{}\nplot sweep e in links {{ let without = unreliability all given $e down }}",
+        sweep("reliability")
+    )));
+}
+
+#[test]
+fn degenerate_tables_and_networks_can_be_pictured() {
+    for values in ["[0]", "[1, 1]", "[1e-300, 1e300]", "[-1e308, 1e308]", "[1e-320]"] {
+        let script = format!("plot sweep x in {values} {{ let y = x; let fails = x }}");
+        picture(&script);
+        text(&script);
+    }
+    for network in [
+        "network n {}",
+        "node a",
+        "a -- a; a -> a",
+        "a -- b; node a, b [x = 1, y = 1]",
+        "a -- b; c -- d; node a [x = 0, y = 0]; node b [x = 1e308, y = -1e308]",
+    ] {
+        picture(&format!("{network}; draw"));
+    }
+}
+
+#[test]
+fn names_stay_text() {
+    let svg = picture("\"<script>&\" -- \"a{char(27)}]]>\"; draw");
+    assert!(texts(&svg).contains(&"<script>&".to_owned()) && !svg.contains('\x1b'));
+}
+
+#[test]
+fn parallel_links_and_opposite_arcs_are_drawn_apart() {
+    let svg = picture("one: a -- b; two: a -- b; three: b -> a; draw");
+    let controls: std::collections::HashSet<_> = ["one", "two", "three"]
+        .map(|link| look(&svg, link, "d").split(['Q', ' ']).nth(3).unwrap().to_owned())
+        .into();
+    assert!(controls.len() == 3 && texts(&svg).contains(&"one way".to_owned()), "{svg}");
+}
+
+#[test]
+fn results_colour_their_links() {
+    let colours = |result: &str| {
+        let svg = picture(&format!("{BRIDGE}draw {result}"));
+        ["e1", "e2", "e3", "e4"].map(|link| look(&svg, link, "stroke"))
+    };
+    let [importance, cut, sides] =
+        ["importance s to t", "cuts s to t", "decompose s to t at {a, b}"].map(colours);
+    assert!(importance[0] == importance[3] && importance[0] != importance[2]);
+    assert!(
+        [cut, sides]
+            .iter()
+            .all(|colours| colours[0] == colours[1] && colours[1] != colours[2] && colours[2] == colours[3])
+    );
+}
+
+#[test]
+fn the_automatic_layout_unfolds_a_grid() {
+    let svg = picture(&(grid(5, "p = 1") + "draw"));
+    let at =
+        |node: usize| ["cx", "cy"].map(|axis| look(&svg, &node.to_string(), axis).parse::<f64>().unwrap());
+    let apart = |a: usize, b: usize| (at(a)[0] - at(b)[0]).hypot(at(a)[1] - at(b)[1]);
+    assert!(apart(0, 24) > 4.5 * apart(12, 13) && apart(4, 20) > 4.5 * apart(12, 13));
+}
