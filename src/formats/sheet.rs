@@ -49,24 +49,20 @@ fn row<'a>(
 ) -> Fallible<SheetRow<'a>> {
     let mut row = Vec::with_capacity(record.len());
     for field in record {
-        let is_quoted = raw.starts_with('"');
-        let length = if is_quoted { field.len() + field.matches('"').count() + 2 } else { field.len() };
-        let Some(written) = raw
-            .get(..length)
-            .filter(|written| {
-                !is_quoted
-                    || (written.ends_with('"') && raw[length..].chars().next().is_none_or(|c| c == separator))
-            })
-            .or_else(|| {
-                // Blanks after the closing quote are harmless.
-                raw.get(..length).filter(|written| written.trim_end().ends_with('"') && !field.contains('\n'))
-            })
-        else {
+        let (is_quoted, mut is_inside) = (raw.starts_with('"'), false);
+        let ends_cell = |c: char| {
+            is_inside ^= is_quoted && c == '"';
+            c == separator && !is_inside
+        };
+        let (written, rest) = raw.split_at(raw.find(ends_cell).unwrap_or(raw.len()));
+        // The reader would make something of stray quotes, but hardly what was meant.
+        let inner = written.trim_end().strip_prefix('"').and_then(|inner| inner.strip_suffix('"'));
+        if is_quoted && inner.is_none_or(|inner| inner.replace("\"\"", "").contains('"')) {
             return Err(Diagnostic::error("this cell's quotes do not match")
                 .at(source.span_of(&raw[..1]), "a quote opens here")
                 .help("close it at the end of the cell, and write a quote inside a cell as two"));
-        };
-        raw = raw.get(length + 1..).unwrap_or(&raw[length..]);
+        }
+        raw = rest.strip_prefix(separator).unwrap_or(rest);
         let trimmed = written.trim();
         let text = match trimmed.strip_prefix('"').and_then(|inner| inner.strip_suffix('"')) {
             _ if is_quoted => Cow::Owned(restore_formula(field.trim()).to_owned()),
