@@ -78,16 +78,16 @@ def compare(python: Path, name: str, is_pair: bool, limits: dict[str, float]) ->
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("networks", nargs="*", default=NETWORKS)
-    parser.add_argument("--limit", type=float, default=120, help="seconds for the good order")
-    parser.add_argument("--default-limit", type=float, default=30, help="seconds for the default order; 0 skips it")
+    parser.add_argument("--limit", type=float, default=120, help="seconds for the all-terminal run in the good order")
+    parser.add_argument("--other-limit", type=float, default=30, help="seconds for Graphillion's other runs")
     parser.add_argument("--only", choices=["all", "pair"], help="just the all-terminal or the two-terminal table")
     arguments = parser.parse_args()
     build()
     python = install_graphillion()
     for is_pair in [arguments.only == "pair"] if arguments.only else [False, True]:
-        limits = {"good": arguments.limit}
-        if arguments.default_limit > 0 and not is_pair:
-            limits["default"] = arguments.default_limit
+        limits = {"good": arguments.other_limit}
+        if not is_pair:
+            limits = {"good": arguments.limit, "default": arguments.other_limit}
         header(
             "network",
             "target",

@@ -55,7 +55,9 @@ def measures() -> None:
         measure(name, stock(name), "importance all")
     measure("germany50", GERMANY, "importance traffic")
     measure("europe_nosc", stock("europe_nosc"), "cuts all top 100")
-    measure("africa", stock("africa"), "sweep x in 0.9..0.999 step 0.001 { set links [p = x]; let r = reliability all }")
+    measure(
+        "africa", stock("africa"), "sweep x in 0.9..0.999 step 0.001 { set links [p = x]; let r = reliability all }"
+    )
 
 
 def methods() -> None:
@@ -64,7 +66,9 @@ def methods() -> None:
     two_way = script("two_way", [f"{u} -> {v} [p = 0.9]; {v} -> {u} [p = 0.6]" for u, v in grid(6)])
     measure("6 x 6 grid of unequal opposite arcs", two_way, "reliability 0 to 35")
     links = [link.replace("-", " -- ") for link in DODECAHEDRON.split()]
-    dodecahedron = script("dodecahedron", [f"{link} [p = 0.9, capacity = {at % 3 + 1}]" for at, link in enumerate(links)])
+    dodecahedron = script(
+        "dodecahedron", [f"{link} [p = 0.9, capacity = {at % 3 + 1}]" for at, link in enumerate(links)]
+    )
     measure("dodecahedron, capacities 1 to 3", dodecahedron, "reliability 0 to 15 demand 3")
     question = "reliability Hamburg to Muenchen demand 2"
     measure("germany50, unit capacities", GERMANY, f"set links [capacity = 1]; {question}", shown=question)
@@ -101,7 +105,10 @@ def growth() -> None:
         "tree": [[(at // 3, at + 1) for at in range(size)] for size in sizes],
     }
     files = {
-        shape: [shuffled(f"{shape}{size}", [(str(u), str(v), "0.9999") for u, v in pairs]) for size, pairs in zip(sizes, each)]
+        shape: [
+            shuffled(f"{shape}{size}", [(str(u), str(v), "0.9999") for u, v in pairs])
+            for size, pairs in zip(sizes, each)
+        ]
         for shape, each in shapes.items()
     }
     both("load .txt", files["ladder"], "show")

@@ -118,7 +118,7 @@ pub(crate) fn estimate(
     }
     let fails = sampler.scaled(tally.mean());
     let value = Reliability {
-        works: Number::with_complement(1.0 - fails.to_f64(), fails.to_f64().max(f64::MIN_POSITIVE)),
+        works: Number::with_complement(1.0 - fails.to_f64(), fails.to_f64().max(Number::TINY_COMPLEMENT)),
         fails,
     };
     Ok(Estimate { value, interval: sampler.interval(tally), samples: tally.samples, is_thorough })

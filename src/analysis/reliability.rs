@@ -48,7 +48,7 @@ impl Reliability {
             Number::approximate(other),
         ) {
             (tiny @ Number::Exact(_), _) => tiny,
-            (own, Number::Exact(_)) => Number::with_complement(own.to_f64(), f64::MIN_POSITIVE),
+            (own, Number::Exact(_)) => Number::with_complement(own.to_f64(), Number::TINY_COMPLEMENT),
             (own, other) => Number::with_complement(own.to_f64(), other.to_f64()),
         };
         Self { works: pair(works, fails), fails: pair(fails, works) }

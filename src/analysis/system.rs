@@ -86,7 +86,7 @@ pub(crate) struct System {
     pub(crate) is_exact: bool,
     pub(crate) demand: Option<u128>,
     pub(crate) is_routed: bool,
-    vertex_of: FxHashMap<NodeId, usize>,
+    pub(super) vertex_of: FxHashMap<NodeId, usize>,
 }
 
 /// What a link or node needs, or `None` where it is certainly down.

@@ -13,10 +13,12 @@ use super::weights::rational;
 use crate::engine::{Budget, Engine, Input, Slope, Stop, Totals, Verdict, Weight};
 use crate::model::{Network, Number};
 
+/// A source, and its traffic to each destination. `None` is 1 for each pair.
+type Sender = (usize, Option<Vec<(usize, Number)>>);
+
 /// For each source that sends any, the traffic to each destination.
 pub(crate) struct Demands {
-    /// `None` is 1 for each pair.
-    by_source: Vec<(usize, Option<Vec<(usize, Number)>>)>,
+    by_source: Vec<Sender>,
     pub(crate) offered: BigRational,
     denominator: BigInt,
 }
@@ -78,7 +80,7 @@ impl<'a> Traffic<'a> {
         Ok(Self { solver: PerSource::new(system, demands.by_source.len(), engine)?, demands })
     }
 
-    fn amounts(&self, (source, declared): &(usize, Option<Vec<(usize, Number)>>)) -> Vec<(usize, Number)> {
+    fn amounts(&self, (source, declared): &Sender) -> Vec<(usize, Number)> {
         declared.clone().unwrap_or_else(|| {
             partners(self.solver.system, *source).map(|to| (to, Number::integer(1))).collect()
         })
@@ -95,7 +97,7 @@ impl<'a> Traffic<'a> {
         // Traffic within one vertex never enters a circuit. It has the weight of all states together.
         let read = solver.problem.leaves.iter().filter_map(|leaf| units.get(leaf.input? as usize));
         let all_states = read.fold(W::one(), |product, input| product.times(&input.up.plus(&input.down)));
-        let of_source = |demand: &(usize, _)| {
+        let of_source = |demand: &Sender| {
             let amounts = self.amounts(demand).into_iter().map(|(to, value)| (to, amount(&value)));
             let (circuit, inputs) = (solver.circuit(demand.0)?, solver.inputs(units, amounts));
             let pass = circuit.forward(&inputs, budget)?;

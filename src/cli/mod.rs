@@ -15,6 +15,7 @@ use clap::Parser;
 use self::arguments::{Arguments, Tool};
 use crate::diagnostic::{Diagnostic, Fallible, Severity};
 use crate::engine::Limits;
+use crate::formats::TopologyFormat;
 use crate::interp::{Session, Settings};
 use crate::repl::{self, Journal};
 use crate::report::Console;
@@ -101,15 +102,25 @@ fn handle_interrupts(interrupt: Arc<AtomicBool>, is_interactive: bool) {
 }
 
 fn run_inputs(session: &mut Session, files: &[PathBuf], code: &[String]) -> Fallible<()> {
+    // Scripts are read ahead only to check --set. Otherwise one file may still be written by another.
     let mut inputs = Vec::new();
     for file in files {
-        inputs.push((file.as_path(), session.read_argument(file)?));
+        let reads_ahead = session.has_overrides() && TopologyFormat::of(file).is_none();
+        inputs.push((file.as_path(), reads_ahead.then(|| session.read_argument(file)).transpose()?));
     }
     inputs.extend(
-        code.iter().map(|code| (Path::new(""), session.sources.add("<-e>", &code.replace("\r\n", "\n")))),
+        code.iter()
+            .map(|code| (Path::new(""), Some(session.sources.add("<-e>", &code.replace("\r\n", "\n"))))),
     );
-    session.check_overrides_early(&inputs)?;
-    inputs.iter().try_for_each(|(path, source)| session.run_input(path, source))?;
+    if session.has_overrides() {
+        session.check_overrides_early(
+            inputs.iter().filter_map(|(path, source)| Some((*path, source.as_ref()?))),
+        )?;
+    }
+    inputs.iter().try_for_each(|(path, source)| match source {
+        Some(source) => session.run_input(path, source),
+        None => session.run_file(path),
+    })?;
     session.check_overrides()
 }
 

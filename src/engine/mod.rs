@@ -32,6 +32,7 @@ use self::rules::dispatch;
 pub(crate) use self::rules::{Outline, Verdict};
 pub(crate) use self::solve::Solution;
 pub(crate) use self::weight::{Input, Totals, Weight};
+pub(crate) use self::wire::RowOutline;
 use self::wire::Wired;
 
 /// A table, the next one and its index are in memory together.

@@ -22,7 +22,7 @@ pub(super) struct Wire<'a> {
 }
 
 /// A row that is still open, and the variables that are down in it. `None` is a settled row.
-type RowOutline = Option<(Outline, Vec<u32>)>;
+pub(crate) type RowOutline = Option<(Outline, Vec<u32>)>;
 /// `None` where there were too many rows to outline.
 pub(crate) type Wired = Option<(Circuit, Vec<RowOutline>)>;
 

@@ -103,7 +103,7 @@ fn stopped(stop: Stop, request: &Request, label: &str) -> Diagnostic {
             "raise --memory-limit",
         ),
         Stop::TooWide => (
-            "this network is too tightly meshed: no plan was found whose boundaries stay within the limit"
+            "this network is too tightly meshed: every plan found has a boundary of more than 96 nodes, or 64 with arcs, or 16 with a demand"
                 .to_owned(),
             "simplify the network",
         ),

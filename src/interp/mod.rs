@@ -117,9 +117,8 @@ impl Session {
         }
     }
 
-    /// `is_whole` shows every row of a table, even on a terminal.
-    fn output(&mut self, report: &Report, is_whole: bool) -> Fallible<()> {
-        if self.is_checking() { Ok(()) } else { self.console.print(report, is_whole) }
+    fn output(&mut self, report: &Report) -> Fallible<()> {
+        if self.is_checking() { Ok(()) } else { self.console.print(report) }
     }
 
     /// All the statements, or the last of the syntax errors, the others having been shown.

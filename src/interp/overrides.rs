@@ -14,6 +14,10 @@ use crate::syntax::{
 };
 
 impl Session {
+    pub(crate) fn has_overrides(&self) -> bool {
+        !self.settings.overrides.is_empty()
+    }
+
     /// The value that the command line gives this variable, if it gives one.
     pub(super) fn overridden(&mut self, variable: &Word, default: &Expr) -> Fallible<Option<Value>> {
         self.declared.insert(variable.text.clone());
@@ -45,14 +49,12 @@ impl Session {
     }
 
     /// Refuses a `--set` that names no `let` in these scripts, before any of them runs.
-    pub(crate) fn check_overrides_early(&mut self, inputs: &[(&Path, Source)]) -> Fallible<()> {
-        if self.settings.overrides.is_empty() {
-            return Ok(());
-        }
+    pub(crate) fn check_overrides_early<'a>(
+        &mut self,
+        mut scripts: impl Iterator<Item = (&'a Path, &'a Source)>,
+    ) -> Fallible<()> {
         let mut visits = 64;
-        let is_known = inputs.iter().all(|(path, source)| {
-            TopologyFormat::of(path).is_some() || self.collect_declared(path, source, &mut visits)
-        });
+        let is_known = scripts.all(|(path, source)| self.collect_declared(path, source, &mut visits));
         if is_known { self.check_overrides() } else { Ok(()) }
     }
 

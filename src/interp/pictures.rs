@@ -29,7 +29,7 @@ impl Session {
                     .map_or(80, |(width, _)| usize::from(width.0));
                 let report =
                     chart.lines(width).into_iter().fold(Report::new("plot", chart.title()), Report::line);
-                self.output(&report.field("rows", Value::Table(table.clone())), true)
+                self.output(&report.field("rows", Value::Table(table.clone())))
             }
         }
     }

@@ -86,7 +86,7 @@ impl From<Diagnostic> for Failure {
 
 impl Request {
     pub(super) fn report(&self) -> Report {
-        Report::new(self.command, &self.title)
+        Report { is_whole: self.options.top.is_some(), ..Report::new(self.command, &self.title) }
     }
 
     /// Adds computed fields. Under `exact`, each has a twin that holds its fraction.

@@ -74,7 +74,7 @@ impl Session {
             StatementKind::Help(topic) => {
                 let topic =
                     topic.as_ref().map(|topic| self.key(topic).map(|text| (text, topic.span))).transpose()?;
-                self.output(&help::report(topic)?, true)
+                self.output(&help::report(topic)?)
             }
             StatementKind::Load { path, is_traffic: false, name } => self.load(path, name.as_ref()),
             StatementKind::Load { path, is_traffic: true, name } => {
@@ -121,7 +121,7 @@ impl Session {
             other => Report::new("value", other).field("value", other.clone()).into(),
         };
         self.workspace.last_result = Some(value);
-        self.output(&report, false)
+        self.output(&report)
     }
 
     fn print(&mut self, exprs: &[Expr]) -> Fallible<()> {
@@ -130,7 +130,6 @@ impl Session {
         let twins = Value::list(values.iter().map(Value::exact_twin));
         self.output(
             &Report::new("print", line).field("values", Value::list(values)).field("values_exact", twins),
-            true,
         )
     }
 

@@ -39,6 +39,9 @@ type Outcome = Result<Number, ArithmeticError>;
 impl Number {
     pub(crate) const INFINITY: Self = Self::float(f64::INFINITY);
 
+    /// Stands for a complement that is above 0 but too small for a float.
+    pub(crate) const TINY_COMPLEMENT: f64 = f64::MIN_POSITIVE;
+
     pub(crate) const fn float(value: f64) -> Self {
         Self::Float { value, complement: None }
     }

@@ -108,7 +108,7 @@ impl Journal {
         let lines = self.lines(Path::new(""));
         session
             .console
-            .print(&Report::new("history", lines.join("\n")).field("statements", Value::list(lines)), true)
+            .print(&Report::new("history", lines.join("\n")).field("statements", Value::list(lines)))
     }
 
     /// `entry` is the whole of `history save "FILE"`.

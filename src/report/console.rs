@@ -49,15 +49,14 @@ impl Console {
         (self.csv_header, self.was_long) = (None, None);
     }
 
-    /// `is_whole` shows every row of a table, even on a terminal.
-    pub(crate) fn print(&mut self, report: &Report, is_whole: bool) -> Fallible<()> {
-        self.write(report, is_whole).map_err(|error| match error.kind() {
+    pub(crate) fn print(&mut self, report: &Report) -> Fallible<()> {
+        self.write(report).map_err(|error| match error.kind() {
             io::ErrorKind::BrokenPipe => Diagnostic::new(Severity::ClosedPipe, error),
             _ => Diagnostic::error(format!("cannot write the results: {error}")),
         })
     }
 
-    fn write(&mut self, report: &Report, is_whole: bool) -> io::Result<()> {
+    fn write(&mut self, report: &Report) -> io::Result<()> {
         match self.format {
             Format::Json => json::write(&mut self.out, report)?,
             Format::Csv => csv::write(&mut self.out, report, &mut self.csv_header)?,
@@ -66,7 +65,7 @@ impl Console {
                 if self.was_long.replace(is_long).is_some_and(|was_long| was_long || is_long) {
                     writeln!(self.out)?;
                 }
-                let max_rows = (is_long && !is_whole && self.is_terminal()).then_some(TERMINAL_ROWS);
+                let max_rows = (is_long && !report.is_whole && self.is_terminal()).then_some(TERMINAL_ROWS);
                 let color = is_long && self.has_color();
                 text::write(&mut self.out, report, max_rows, color)?;
             }

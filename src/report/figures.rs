@@ -2,9 +2,12 @@
 
 use crate::model::Number;
 
+const ALL_BUT_CERTAIN: &str = "1 - (less than 1e-307)";
+
 /// Every digit. A float that rounds to 1 but is known not to be is written as a difference.
 pub(crate) fn whole(number: &Number) -> String {
     match number {
+        Number::Float { complement: Some(Number::TINY_COMPLEMENT), .. } => ALL_BUT_CERTAIN.to_owned(),
         Number::Float { value: 1.0, complement: Some(rest) } if *rest > 0.0 => {
             format!("1 - {}", number.complement())
         }
@@ -17,6 +20,7 @@ pub(crate) fn works(probability: &Number, digits: usize) -> String {
     let rest = probability.complement();
     match rest.to_f64() {
         _ if rest.is_zero() => "1".to_owned(),
+        Number::TINY_COMPLEMENT => ALL_BUT_CERTAIN.to_owned(),
         ..1e-11 => format!("1 - {}", fails(&rest, 4)),
         rest => significant(probability, digits.max((-rest.log10()) as usize + 4)),
     }

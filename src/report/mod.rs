@@ -26,6 +26,8 @@ pub(crate) struct Report {
     /// The text form: a first line, and sections that are indented below it.
     pub(crate) title: String,
     pub(crate) sections: Vec<Section>,
+    /// Whether the user chose how many rows to see, so that a terminal shows them all.
+    pub(crate) is_whole: bool,
     /// The network that it is about, with its name, for `draw`.
     pub(crate) network: Option<(Name, Rc<Network>)>,
     /// The columns that are known to hold unreliabilities, for `plot`.

@@ -56,7 +56,7 @@ fn write_table(
         0 => Ok(()),
         rest => writeln!(
             out,
-            "  ... and {}: pipe the output, or use --format csv, to see all",
+            "  ... and {}; to see all, use `for row in ans {{ row }}`, a pipe or --format csv",
             counted(rest, "more row")
         ),
     }
@@ -65,6 +65,9 @@ fn write_table(
 pub(super) fn cell(value: &Value, style: Style) -> String {
     match (value, style) {
         (Value::Null, _) => "-".to_owned(),
+        (Value::Number(number), Style::Figure) if (0.999..1.0).contains(&number.to_f64()) => {
+            figures::works(number, 6)
+        }
         (Value::Number(number), Style::Works) => figures::works(number, 7),
         (Value::Number(number), Style::Fails) => figures::fails(number, 4),
         (Value::Number(number), Style::Computed)

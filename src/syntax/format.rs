@@ -77,7 +77,7 @@ impl Collector<'_> {
         let (rule, span) = (node.as_rule(), node.as_span());
         let is_atom =
             matches!(rule, Rule::name | Rule::key | Rule::number | Rule::string | Rule::held | Rule::field);
-        if !is_atom && node.clone().into_inner().len() > 0 {
+        if !is_atom && !node.clone().into_inner().is_empty() {
             return node
                 .into_inner()
                 .enumerate()

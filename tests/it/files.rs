@@ -251,7 +251,7 @@ fn any_name_survives_a_round_trip_through_every_writer() {
         let names: Vec<_> = names.into_iter().collect();
         let link = |at: usize| {
             let (label, sign) = (
-                if at % 2 == 0 { format!("\"{}\": ", names[at]) } else { String::new() },
+                if at.is_multiple_of(2) { format!("\"{}\": ", names[at]) } else { String::new() },
                 if at % 5 == 4 { "->" } else { "--" },
             );
             format!(

@@ -146,7 +146,7 @@ fn pairs_and_traffic_agree_with_trying_every_state() {
 }
 
 /// Each set as the bits of its units, with its probability.
-fn minimal_sets(case: &Case, is_path: bool) -> Vec<(usize, f64)> {
+pub fn minimal_sets(case: &Case, is_path: bool) -> Vec<(usize, f64)> {
     let (units, all) = (0..case.net.units.len(), case.table.len() - 1);
     let holds = |set: usize| if is_path { case.table[set] } else { !case.table[all ^ set] };
     let members = |set: usize| units.clone().filter(move |unit| set >> unit & 1 == 1);

@@ -329,6 +329,7 @@ pub fn complement(value: &BigRational) -> BigRational {
 }
 
 /// One question about one random network, with the truth.
+#[derive(Clone)]
 pub struct Case {
     pub net: Net,
     pub target: Target,

@@ -59,7 +59,13 @@ fn rare_failure_keeps_its_digits() {
     let parallel = |count: usize| "a -- b [q = 1e-12]\n".repeat(count) + "reliability a to b\n";
     assert_eq!(json(&parallel(3))[0]["unreliability"], 1e-36);
     // No float can hold this one.
-    assert!(text(&parallel(40)).contains("1.000e-480"));
+    for method in ["joins", "factoring", "products"] {
+        let shown = text(&format!("{} using {method}", parallel(40).trim_end()));
+        assert!(
+            shown.contains("fails     1.000e-480") && shown.contains("works     1 - (less than 1e-307)"),
+            "{shown}"
+        );
+    }
     assert_eq!(text(&(parallel(40).replace("reliability a to b", "print reliability a to b < 1"))), "true\n");
 }
 

@@ -12,7 +12,8 @@ use crate::analysis::graph::Adjacency;
 use crate::analysis::reliability::{Reliability, evaluate};
 use crate::analysis::{System, Target};
 use crate::engine::{
-    Budget, Circuit, Engine, Goal, Input, Leaf, Outline, Part, Problem, Stop, Totals, Verdict, Weight,
+    Budget, Circuit, Engine, Goal, Input, Leaf, Outline, Part, Problem, RowOutline, Stop, Totals, Verdict,
+    Weight,
 };
 
 const MAX_TERMS: usize = 20_000;
@@ -81,7 +82,7 @@ pub(crate) fn sides(system: &System, target: &Target, cut: &[usize], engine: &En
         };
         terms.into_iter().zip(others).map(rounded).collect()
     };
-    let term = |(row, (near, far)): (Option<(Outline, Vec<u32>)>, (Reliability, Reliability))| {
+    let term = |(row, (near, far)): (RowOutline, (Reliability, Reliability))| {
         let (outline, variables) = row.filter(|_| !far.works.is_zero())?;
         let down = sorted(variables.iter().map(|&variable| encoded.variable_units[variable as usize]));
         Some(Term {

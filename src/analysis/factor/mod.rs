@@ -12,6 +12,7 @@ use super::error::{AnalysisError, Answer};
 use super::odds::{Odds, UnitOdds};
 use super::reliability::Reliability;
 use super::split::SplitGraph;
+use super::weights::rational;
 use super::{System, Target};
 use crate::engine::Budget;
 
@@ -110,6 +111,12 @@ pub(crate) fn factor(
         factor = factor.and(&run.unit(unit));
     }
     let (term, tree) = run.solve(graph, factor)?;
+    if term.odds.is_extreme() {
+        // A float may have underflowed, so the tree is taken again in fractions, which are then rounded.
+        let (exact, working) =
+            self::factor(&System { is_exact: true, ..system.clone() }, target, shows_working, budget)?;
+        return Ok((Reliability::from_fractions(&rational(&exact.works), &rational(&exact.fails)), working));
+    }
     let working = tree.zip(term.symbol).map(|(tree, symbol)| Working {
         tree,
         leaves: run.leaves,

@@ -12,6 +12,7 @@ const PACKED_SLOTS: usize = 16;
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub(super) struct Profile(pub(super) u64);
 
+const USE_MASK: u64 = (1 << USE_BITS) - 1;
 const FIELD_BITS: u32 = 12;
 const VERTEX: u64 = 1;
 const FAILING: u64 = 1 << FIELD_BITS;
@@ -83,7 +84,7 @@ impl CostModel {
             if !has_direction {
                 return own;
             }
-            let split = |uses: u64| (uses % (1 << USE_BITS) > 0, (uses >> USE_BITS) % (1 << USE_BITS) > 0);
+            let split = |uses: u64| (uses & USE_MASK > 0, uses >> USE_BITS & USE_MASK > 0);
             let (inside_enters, inside_leaves) = split(touch.uses);
             let (outside_enters, outside_leaves) = split(self.totals[touch.index as usize] - touch.uses);
             own + ENTRY * u64::from(outside_enters && inside_leaves)

@@ -212,9 +212,9 @@ impl<M: Bits, const N: usize> Reach<'_, M, N> {
         if step.has_source && has_all_sinks && waiting.is_empty() && sending.is_empty() {
             return Relation::empty(Some(Verdict::Works));
         }
-        let is_shut_in = !reached.meets(leavable) && !(has_all_sinks && waiting.is_empty());
+        let is_shut_in = !(reached.meets(leavable) || (has_all_sinks && waiting.is_empty()));
         let is_shut_out =
-            self.is_strong && !returning.meets(enterable) && !(has_all_sinks && sending.is_empty());
+            self.is_strong && !(returning.meets(enterable) || (has_all_sinks && sending.is_empty()));
         if step.has_source && (is_shut_in || is_shut_out) {
             return Relation::empty(Some(Verdict::Fails));
         }

@@ -85,7 +85,7 @@ impl Chart {
         };
         let names = the_first_few(series.iter().map(|(name, _)| name));
         let title = format!("{names} against {}", table.columns[0]);
-        let y_label = shortened(&names, 50) + &scale(&y, zeros);
+        let y_label = if names.len() <= 50 { names.clone() } else { "value".to_owned() } + &scale(&y, zeros);
         let (ticks, labels) = match x {
             Some(x) => ([x.ticks.clone(), y.ticks], [table.columns[0].to_string() + &scale(&x, 0), y_label]),
             None => {

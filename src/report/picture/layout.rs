@@ -110,11 +110,9 @@ fn by_stress(neighbours: &[Vec<usize>]) -> Vec<Point> {
             for &(a, b, hops) in &terms {
                 let apart = distance(points[a], points[b]).max(1e-9);
                 let pull = (rate / (hops * hops)).min(1.0) * (apart - hops) / (2.0 * apart);
-                for axis in 0..2 {
-                    let step = pull * (points[a][axis] - points[b][axis]);
-                    points[a][axis] -= step;
-                    points[b][axis] += step;
-                }
+                let step = [0, 1].map(|axis| pull * (points[a][axis] - points[b][axis]));
+                points[a] = [0, 1].map(|axis| points[a][axis] - step[axis]);
+                points[b] = [0, 1].map(|axis| points[b][axis] + step[axis]);
             }
         }
         (

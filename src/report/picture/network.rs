@@ -61,7 +61,7 @@ pub(crate) fn draw(name: &str, network: &Network, emphasis: &Emphasis) -> String
             format!("{}, {}", counted(nodes.len(), "node"), counted(links.len(), "link")),
             emphasis.caption.clone(),
         ]
-        .join("   "),
+        .join(" · "),
         110,
     );
     let legend_x =
@@ -70,7 +70,7 @@ pub(crate) fn draw(name: &str, network: &Network, emphasis: &Emphasis) -> String
         ((ys[1] - ys[0]) * zoom + 90.0).max(24.0 * (emphasis.legend.len() + 6) as f64) + HEADING_HEIGHT;
     let mut svg = Svg::new([legend_x + LEGEND_WIDTH, height], name);
     svg.text([20.0, 26.0], 18.0, "start", "font-weight=\"bold\"", &shortened(name, 50));
-    svg.text([20.0, 48.0], 12.0, "start", "", caption.trim_end());
+    svg.text([20.0, 48.0], 12.0, "start", "", caption.trim_end_matches([' ', '·']));
 
     let scale = if nodes.len() > 150 { 0.7 } else { 1.0 };
     let mut drawing = Drawing { network, emphasis, svg, clutter: Clutter::default(), points, scale };
