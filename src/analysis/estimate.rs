@@ -49,13 +49,20 @@ struct Tally {
     squares: f64,
 }
 
+/// Failure probabilities raised to a floor.
+struct Raising {
+    chances: Vec<f64>,
+    /// The logarithm of how much likelier raising makes the state with all up.
+    ln_lift_all_up: f64,
+    /// What each unit that is down adds to that.
+    ln_lift_down: Vec<f64>,
+}
+
 #[derive(Default)]
 struct Sampler {
     natural: Vec<f64>,
-    raised: Vec<f64>,
-    /// The logarithm of how much likelier raising makes the state with all up, and what each unit
-    /// that is down adds to that.
-    ln_lift: (f64, Vec<f64>),
+    /// The ways to raise failure probabilities, used equally often. Empty for plain sampling.
+    raisings: Vec<Raising>,
     /// Empty for plain sampling.
     cuts: Vec<Vec<usize>>,
     /// Running sums of the cuts' probabilities, relative to their total.
@@ -148,10 +155,24 @@ impl Tally {
     }
 }
 
+impl Raising {
+    fn to_floor(floor: f64, natural: &[f64], ln_fails: &[f64]) -> Self {
+        let mut raising =
+            Self { chances: natural.to_vec(), ln_lift_all_up: 0.0, ln_lift_down: vec![0.0; natural.len()] };
+        for unit in (0..natural.len()).filter(|&unit| natural[unit] < floor) {
+            let while_up = (-floor).ln_1p() - (-natural[unit]).ln_1p();
+            raising.chances[unit] = floor;
+            raising.ln_lift_all_up += while_up;
+            raising.ln_lift_down[unit] = floor.ln() - ln_fails[unit] - while_up;
+        }
+        raising
+    }
+}
+
 impl Sampler {
     fn plain(system: &System) -> Self {
         let natural: Vec<_> = system.units.iter().map(|unit| unit.chance.q).collect();
-        Self { raised: natural.clone(), natural, ..Self::default() }
+        Self { natural, ..Self::default() }
     }
 
     /// Lists ever more cuts until those left out seem not to matter. Returns whether that was reached.
@@ -201,14 +222,15 @@ impl Sampler {
         }
         self.cuts_from = vec![Vec::new(); unit_count];
         self.cuts.iter().enumerate().for_each(|(number, cut)| self.cuts_from[cut[0]].push(number));
-        let floor = ((self.cuts[0].len() + 1) as f64 / unit_count as f64).min(0.5);
-        self.ln_lift = (0.0, vec![0.0; unit_count]);
-        for unit in (0..unit_count).filter(|&unit| self.natural[unit] < floor) {
-            let while_up = (-floor).ln_1p() - (-self.natural[unit]).ln_1p();
-            self.raised[unit] = floor;
-            self.ln_lift.0 += while_up;
-            self.ln_lift.1[unit] = floor.ln() - ln_fails[unit] - while_up;
-        }
+        // Very many long cuts can outweigh a few short ones, and only a higher floor samples them.
+        let longest = self.cuts.iter().map(Vec::len).max().unwrap_or_default();
+        let mut lengths = vec![self.cuts[0].len(), longest];
+        lengths.dedup();
+        self.raisings = lengths
+            .into_iter()
+            .map(|length| ((length + 1) as f64 / unit_count as f64).min(0.5))
+            .map(|floor| Raising::to_floor(floor, &self.natural, &ln_fails))
+            .collect();
         Ok(is_covered)
     }
 
@@ -244,7 +266,11 @@ impl Sampler {
             let draw: f64 = random.random();
             &self.cuts[self.shares.partition_point(|&share| share <= draw).min(self.cuts.len() - 1)]
         });
-        let chances = if forced.is_some() { &self.natural } else { &self.raised };
+        let chances = match (forced, &self.raisings[..]) {
+            (Some(_), _) | (_, []) => &self.natural,
+            (None, [only]) => &only.chances,
+            (None, several) => &several[random.random_range(0..several.len())].chances,
+        };
         is_up.iter_mut().zip(chances).for_each(|(is_up, &q)| *is_up = random.random::<f64>() >= q);
         forced.into_iter().flatten().for_each(|&unit| is_up[unit] = false);
         if forced.is_none() && judge.works(is_up)? {
@@ -258,8 +284,12 @@ impl Sampler {
             .flat_map(|unit| &self.cuts_from[unit])
             .filter(|&&cut| self.cuts[cut].iter().all(|&unit| !is_up[unit]))
             .count();
-        let ln_lift = self.ln_lift.0 + down().map(|unit| self.ln_lift.1[unit]).sum::<f64>();
-        Ok(Some(1.0 / (CUT_SHARE * covering as f64 + (1.0 - CUT_SHARE) * (self.ln_scale + ln_lift).exp())))
+        let lifts = self.raisings.iter().map(|raising| {
+            let ln_down: f64 = down().map(|unit| raising.ln_lift_down[unit]).sum();
+            (self.ln_scale + raising.ln_lift_all_up + ln_down).exp()
+        });
+        let lift = lifts.sum::<f64>() / self.raisings.len() as f64;
+        Ok(Some(1.0 / (CUT_SHARE * covering as f64 + (1.0 - CUT_SHARE) * lift)))
     }
 
     fn interval(&self, tally: Tally) -> [Number; 2] {

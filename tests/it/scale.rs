@@ -99,6 +99,19 @@ fn about_95_in_100_estimates_hold_the_exact_value() {
 
 /// The probabilities are pushed toward 1, so that the estimator for rare failure is the one at work.
 #[test]
+fn many_long_cuts_count_beside_one_short_cut() {
+    let script = r#"default links [q = 1e-2]; x -- s [q = 1e-7]
+        for i in 1..8 {
+            s -- "n{i}_1"; "n{i}_19" -- t
+            for j in 1..18 { "n{i}_{j}" -- "n{i}_{j + 1}" }
+        }
+        reliability x to t; estimate x to t within 10%"#;
+    let results = run(&["--format", "json"], script).results(script);
+    let [wanted, got] = [0, 1].map(|at| float(&results[at]["unreliability"]));
+    assert!((got - wanted).abs() <= 0.2 * wanted, "{got:e} for {wanted:e}");
+}
+
+#[test]
 fn rare_estimates_serve_every_kind_of_target() {
     for seed in 0..24 {
         let mut net = Net::random(seed, Features { capacities: true, routes: true, ..Features::mixed(seed) });
