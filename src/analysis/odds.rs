@@ -9,6 +9,7 @@ use super::error::{AnalysisError, Answer};
 use super::reliability::Reliability;
 use super::weights::{SMALLEST_TRUSTED, double, fractions, rational};
 use crate::engine::{Double, Input, Totals, Weight};
+use crate::model::{compare_fractions, complement_fraction};
 
 /// Beyond this an exact product is given up, because reducing it would take minutes.
 const MAX_EXACT_BITS: u64 = 300_000;
@@ -43,9 +44,7 @@ impl Odds {
     pub(super) fn not(&self) -> Self {
         match self {
             Self::Float(yes, no) => Self::Float(*no, *yes),
-            Self::Exact(value) => {
-                Self::Exact(BigRational::new_raw(value.denom() - value.numer(), value.denom().clone()))
-            }
+            Self::Exact(value) => Self::Exact(complement_fraction(value)),
             Self::TooManyDigits => Self::TooManyDigits,
         }
     }
@@ -89,7 +88,7 @@ impl Odds {
             (Self::Float(yes, no), Self::Float(other_yes, other_no)) => {
                 yes.to_f64().total_cmp(&other_yes.to_f64()).then(other_no.to_f64().total_cmp(&no.to_f64()))
             }
-            (Self::Exact(a), Self::Exact(b)) => (a.numer() * b.denom()).cmp(&(b.numer() * a.denom())),
+            (Self::Exact(a), Self::Exact(b)) => compare_fractions(a, b),
             _ => Ordering::Equal,
         }
     }

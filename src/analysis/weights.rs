@@ -5,7 +5,7 @@ use num_rational::BigRational;
 
 use super::system::System;
 use crate::engine::{Double, Input, Long, Residue, Weight};
-use crate::model::{Chance, Number};
+use crate::model::{Chance, Number, complement_fraction};
 
 /// Below this, sums of floats have lost digits to underflow.
 pub(super) const SMALLEST_TRUSTED: f64 = 1e-280;
@@ -71,13 +71,10 @@ pub(super) fn numerator(amount: &Number, denominator: &BigInt) -> BigUint {
 
 /// Two fractions with one denominator that add up to 1. For floats, the smaller is taken as exact.
 pub(super) fn fractions(chance: &Chance) -> Input<BigRational> {
-    let complement =
-        |value: &BigRational| BigRational::new_raw(value.denom() - value.numer(), value.denom().clone());
-
     let up = if chance.p < chance.q {
         rational(&chance.works)
     } else {
-        complement(&rational(&chance.works.complement()))
+        complement_fraction(&rational(&chance.works.complement()))
     };
-    Input { down: complement(&up), up }
+    Input { down: complement_fraction(&up), up }
 }

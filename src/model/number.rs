@@ -114,9 +114,7 @@ impl Number {
     /// 1 - self, with no loss of digits where they are known.
     pub(crate) fn complement(&self) -> Self {
         match self {
-            Self::Exact(value) => {
-                Self::Exact(BigRational::new_raw(value.denom() - value.numer(), value.denom().clone()))
-            }
+            Self::Exact(value) => Self::Exact(complement_fraction(value)),
             Self::Float { value, complement } => {
                 Self::with_complement(complement.unwrap_or(1.0 - value), *value)
             }
@@ -283,8 +281,13 @@ impl Number {
 
 /// By cross-multiplying, because the library's own comparison recurses once for each term of the
 /// continued fraction.
-fn compare_fractions(a: &BigRational, b: &BigRational) -> Ordering {
+pub(crate) fn compare_fractions(a: &BigRational, b: &BigRational) -> Ordering {
     (a.numer() * b.denom()).cmp(&(b.numer() * a.denom()))
+}
+
+/// 1 - value over the same denominator, which spares a gcd.
+pub(crate) fn complement_fraction(value: &BigRational) -> BigRational {
+    BigRational::new_raw(value.denom() - value.numer(), value.denom().clone())
 }
 
 fn compare_floats(a: f64, b: f64) -> Ordering {
