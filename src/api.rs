@@ -2,9 +2,10 @@
 
 use std::fmt;
 
-use crate::analysis::{self, AnalysisError, Conditions, Keep, System};
 use crate::engine::Engine;
 use crate::model::{self, Attribute, Attributes, Element, Kind, Name, Number, parse_decimal};
+use crate::questions;
+use crate::solve::{AnalysisError, Conditions, Keep, SingleTarget, System};
 
 /// How likely an element is to work.
 ///
@@ -75,7 +76,7 @@ pub enum Error {
 
 /// Nodes and links that fail independently. Analyses run on rayon's current thread pool.
 #[derive(Clone, Default)]
-pub struct Network(model::Network);
+pub struct Network(model::Model);
 
 impl fmt::Debug for Network {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -140,7 +141,7 @@ impl Network {
     pub fn reliability(&self, target: Target) -> Result<Reliability, Error> {
         let (system, target) = self.problem(target, Keep::Uncertain)?;
         let answer =
-            analysis::reliability::reliability(&system, &target, &Engine::default()).map_err(too_large)?;
+            questions::reliability::reliability(&system, &target, &Engine::default()).map_err(too_large)?;
         Ok(Reliability { works: answer.works.to_f64(), fails: answer.fails.to_f64() })
     }
 
@@ -148,8 +149,8 @@ impl Network {
     pub fn importance(&self, target: Target) -> Result<Vec<Importance>, Error> {
         let (system, target) = self.problem(target, Keep::All)?;
         let rows =
-            analysis::importance::importance(&system, &target, &Engine::default()).map_err(too_large)?;
-        let public = |row: analysis::importance::Importance| Importance {
+            questions::importance::importance(&system, &target, &Engine::default()).map_err(too_large)?;
+        let public = |row: questions::importance::UnitImportance| Importance {
             element: system.units[row.unit].name.to_string(),
             birnbaum: row.birnbaum.to_f64(),
             improvement: row.improvement.to_f64(),
@@ -171,7 +172,7 @@ impl Network {
         Ok(self)
     }
 
-    fn problem(&self, target: Target, keep: Keep) -> Result<(System, analysis::Target), Error> {
+    fn problem(&self, target: Target, keep: Keep) -> Result<(System, SingleTarget), Error> {
         let system = System::new(&self.0, &Conditions::default(), keep).map_err(too_large)?;
         let vertex = |name: &&str| {
             self.0
@@ -180,10 +181,10 @@ impl Network {
                 .ok_or_else(|| Error::UnknownNode((*name).to_owned()))
         };
         let mutual = |terminals: Vec<usize>| {
-            Ok(analysis::Target::mutual(*terminals.first().ok_or(Error::EmptyTarget)?, terminals))
+            Ok(SingleTarget::mutual(*terminals.first().ok_or(Error::EmptyTarget)?, terminals))
         };
         let target = match target {
-            Target::Between(source, sink) => analysis::Target::each(vertex(&source)?, [vertex(&sink)?]),
+            Target::Between(source, sink) => SingleTarget::each(vertex(&source)?, [vertex(&sink)?]),
             Target::Among(names) => mutual(names.iter().map(vertex).collect::<Result<_, _>>()?)?,
             Target::All => mutual((0..system.vertices.len()).collect())?,
         };

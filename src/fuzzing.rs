@@ -44,7 +44,7 @@ fn topology(extension: &str, source: &Source) -> Vec<crate::diagnostic::Diagnost
     if let Some((text, _)) = format_of(extension).write(&network).filter(|_| network.link_count() > 0) {
         let (again, _) =
             format_of(extension).read(&Sources::default().add("again", &text)).expect("our own file");
-        let names = |network: &crate::model::Network| {
+        let names = |network: &crate::model::Model| {
             network
                 .links()
                 .into_iter()

@@ -24,9 +24,9 @@
 
 #![warn(missing_docs)]
 
-mod analysis;
 mod api;
 mod cli;
+mod collections;
 mod diagnostic;
 mod engine;
 mod formats;
@@ -35,8 +35,10 @@ mod formats;
 pub mod fuzzing;
 mod interp;
 mod model;
+mod questions;
 mod repl;
 mod report;
+mod solve;
 mod source;
 mod syntax;
 

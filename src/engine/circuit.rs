@@ -9,12 +9,12 @@ use super::weight::{Input, Totals, Weight, branch_weights};
 use super::{Budget, Stop};
 
 /// A table that the circuit starts from.
-pub(super) struct Source {
+pub(super) struct LeafTable {
     pub(super) input: Option<u32>,
     pub(super) branches: smallvec::SmallVec<[Branch; 8]>,
 }
 
-/// One join. Tables are numbered with the sources first, then one for each gate in order.
+/// One join. Tables are numbered with the leaves first, then one for each gate in order.
 pub(super) struct Gate {
     pub(super) tables: [usize; 2],
     pub(super) pairing: Pairing,
@@ -24,7 +24,7 @@ pub(super) struct Gate {
 }
 
 pub(crate) struct Circuit {
-    pub(super) sources: Vec<Source>,
+    pub(super) leaves: Vec<LeafTable>,
     pub(super) gates: Vec<Gate>,
     /// What each row of the last table means. `None` rows lack their destination.
     pub(super) verdicts: Vec<Option<Verdict>>,
@@ -82,10 +82,10 @@ impl Circuit {
         keeps_tables: bool,
         budget: &Budget,
     ) -> Result<Pass<'_, W>, Stop> {
-        let weights = |source: &Source| {
-            branch_weights(source.branches.iter().copied(), source.input.map(|input| &inputs[input as usize]))
+        let weights = |leaf: &LeafTable| {
+            branch_weights(leaf.branches.iter().copied(), leaf.input.map(|input| &inputs[input as usize]))
         };
-        let mut tables: Vec<Vec<W>> = self.sources.iter().map(weights).collect();
+        let mut tables: Vec<Vec<W>> = self.leaves.iter().map(weights).collect();
         for gate in &self.gates {
             let [left, right] = [0, 1].map(|side| {
                 arranged(std::mem::take(&mut tables[gate.tables[side]]), &gate.pairing.orders[side])
@@ -154,12 +154,12 @@ impl<W: Weight> Pass<'_, W> {
             self.step_back(gate, &mut adjoints, budget)?;
         }
         let mut slopes: Vec<Option<Slope<W>>> = vec![None; self.input_count];
-        for (source, adjoints) in self.circuit.sources.iter().zip(&adjoints) {
+        for (leaf, adjoints) in self.circuit.leaves.iter().zip(&adjoints) {
             let part = |branch| {
-                let rows = source.branches.iter().zip(adjoints).filter(|(own, _)| **own == branch);
+                let rows = leaf.branches.iter().zip(adjoints).filter(|(own, _)| **own == branch);
                 rows.fold(W::zero(), |sum, (_, adjoint)| sum.plus(adjoint))
             };
-            if let Some(input) = source.input {
+            if let Some(input) = leaf.input {
                 slopes[input as usize] = Some(Slope {
                     up: part(Branch::Up),
                     down: part(Branch::Down),

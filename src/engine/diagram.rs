@@ -4,8 +4,8 @@ use std::hash::Hash;
 
 use indexmap::IndexSet;
 
-use super::circuit::{Circuit, Gate, Source};
-use super::pairing::{Block, Pairing};
+use super::circuit::{Circuit, Gate, LeafTable};
+use super::pairing::{PairBlock, Pairing};
 use super::rules::{Branch, Verdict};
 use super::{Budget, Stop};
 
@@ -25,16 +25,18 @@ impl Circuit {
         mut decide: impl FnMut(&S, usize, bool) -> Result<Knowledge<S>, Stop>,
         budget: &Budget,
     ) -> Result<Self, Stop> {
-        let read = inputs.iter().map(|&input| Source {
+        let read = inputs.iter().map(|&input| LeafTable {
             input: Some(input as u32),
             branches: [Branch::Up, Branch::Down][..].into(),
         });
-        let sources: Vec<_> =
-            read.chain([Source { input: None, branches: [Branch::Up][..].into() }]).collect();
+        let leaves: Vec<_> =
+            read.chain([LeafTable { input: None, branches: [Branch::Up][..].into() }]).collect();
         let (mut level, mut gates) = (IndexSet::from([start]), Vec::new());
         for position in 0..inputs.len() {
-            let pairing =
-                Pairing { blocks: vec![Block { left: 0..level.len(), right: 0..2 }], ..Pairing::default() };
+            let pairing = Pairing {
+                blocks: vec![PairBlock { left: 0..level.len(), right: 0..2 }],
+                ..Pairing::default()
+            };
             let (mut next, mut targets) = (IndexSet::new(), Vec::new());
             for (row, branch) in pairing.tiles().flat_map(|tile| {
                 tile.right.flat_map(move |branch| tile.left.clone().map(move |row| (row, branch)))
@@ -57,6 +59,6 @@ impl Circuit {
         let verdicts = level
             .iter()
             .map(|known| if let Knowledge::Settled(verdict) = known { Some(*verdict) } else { None });
-        Ok(Self { sources, gates, verdicts: verdicts.collect() })
+        Ok(Self { leaves, gates, verdicts: verdicts.collect() })
     }
 }

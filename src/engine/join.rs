@@ -10,7 +10,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::index::{RowIndex, hash};
-use super::pairing::{Block, Pairing};
+use super::pairing::{PairBlock, Pairing};
 use super::rules::RUN;
 use super::{Budget, Stop};
 
@@ -60,20 +60,20 @@ impl<K: Clone + Hash + Eq> Shard<K> {
 type Batch<K, I> = Vec<Vec<(K, I)>>;
 
 /// Memory that serves one join after another, because fresh pages cost more than the join itself.
-pub(super) struct Workspace<K, I> {
+pub(super) struct JoinBuffers<K, I> {
     shards: Vec<Shard<K>>,
     shard_count: usize,
     batches: Vec<Batch<K, I>>,
     run: Vec<K>,
 }
 
-impl<K, I> Default for Workspace<K, I> {
+impl<K, I> Default for JoinBuffers<K, I> {
     fn default() -> Self {
         Self { shards: Vec::new(), shard_count: 0, batches: Vec::new(), run: Vec::new() }
     }
 }
 
-impl<K: Clone + Hash + Eq + Send + Sync, I: Copy + Send + Sync> Workspace<K, I> {
+impl<K: Clone + Hash + Eq + Send + Sync, I: Copy + Send + Sync> JoinBuffers<K, I> {
     /// `combine` takes a run of left rows and a right row. `progress` is told the share of pairs done.
     pub(super) fn join<A: Sync>(
         &mut self,
@@ -213,7 +213,10 @@ impl<K: Clone + Hash + Eq + Send + Sync, I: Copy + Send + Sync> Workspace<K, I> 
 }
 
 /// The next tiles, up to about `size` pairs.
-fn take_batch(tiles: &mut impl Iterator<Item = (usize, Block)>, size: usize) -> Option<Vec<(usize, Block)>> {
+fn take_batch(
+    tiles: &mut impl Iterator<Item = (usize, PairBlock)>,
+    size: usize,
+) -> Option<Vec<(usize, PairBlock)>> {
     let (mut batch, mut pairs) = (Vec::new(), 0);
     while let Some(tile) = (4 * pairs < 3 * size).then(|| tiles.next()).flatten() {
         pairs += tile.1.pairs();
@@ -223,7 +226,7 @@ fn take_batch(tiles: &mut impl Iterator<Item = (usize, Block)>, size: usize) -> 
 }
 
 /// A tile's pairs in order, as runs: some left rows, a right row, and the number of the first pair.
-fn runs(tile: &Block, first_pair: usize) -> impl Iterator<Item = (Range<usize>, usize, usize)> {
+fn runs(tile: &PairBlock, first_pair: usize) -> impl Iterator<Item = (Range<usize>, usize, usize)> {
     let Range { start, end } = tile.left;
     tile.right.clone().zip((first_pair..).step_by(end - start)).flat_map(move |(r, pair)| {
         (start..end).step_by(RUN).map(move |first| (first..end.min(first + RUN), r, pair + first - start))

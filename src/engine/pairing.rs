@@ -12,12 +12,12 @@ const TILE_LEFT_ROWS: usize = 256;
 
 /// Every row in `left` meets every row in `right`, right row by right row.
 #[derive(Debug, Clone)]
-pub(super) struct Block {
+pub(super) struct PairBlock {
     pub(super) left: Range<usize>,
     pub(super) right: Range<usize>,
 }
 
-impl Block {
+impl PairBlock {
     pub(super) fn pairs(&self) -> usize {
         self.left.len() * self.right.len()
     }
@@ -40,7 +40,7 @@ impl Block {
 pub(super) struct Pairing {
     /// For each table, the rows in the order that the blocks count them. Empty where that is their own.
     pub(super) orders: [Vec<u32>; 2],
-    pub(super) blocks: Vec<Block>,
+    pub(super) blocks: Vec<PairBlock>,
 }
 
 impl Pairing {
@@ -56,7 +56,7 @@ impl Pairing {
         if shared == 0 && !has_destinations {
             return Self {
                 orders: Default::default(),
-                blocks: vec![Block { left: 0..left.len(), right: 0..right.len() }],
+                blocks: vec![PairBlock { left: 0..left.len(), right: 0..right.len() }],
             };
         }
         let class = |context: C| {
@@ -68,7 +68,7 @@ impl Pairing {
         for (class, left) in left_runs {
             for partner in [class & !1].into_iter().chain((class & 1 == 0).then_some(class | 1)) {
                 if let Ok(at) = right_runs.binary_search_by_key(&partner, |(class, _)| *class) {
-                    blocks.push(Block { left: left.clone(), right: right_runs[at].1.clone() });
+                    blocks.push(PairBlock { left: left.clone(), right: right_runs[at].1.clone() });
                 }
             }
         }
@@ -76,11 +76,11 @@ impl Pairing {
     }
 
     pub(super) fn pairs(&self) -> usize {
-        self.blocks.iter().map(Block::pairs).sum()
+        self.blocks.iter().map(PairBlock::pairs).sum()
     }
 
-    pub(super) fn tiles(&self) -> impl Iterator<Item = Block> {
-        self.blocks.iter().flat_map(Block::tiles)
+    pub(super) fn tiles(&self) -> impl Iterator<Item = PairBlock> {
+        self.blocks.iter().flat_map(PairBlock::tiles)
     }
 }
 

@@ -38,6 +38,11 @@ impl Double {
         self.high
     }
 
+    /// Exact where `factor` is a power of two.
+    pub(crate) fn scaled_by(self, factor: f64) -> Self {
+        Self { high: self.high * factor, low: self.low * factor }
+    }
+
     pub(crate) fn minus(self, other: Self) -> Self {
         let (high, error) = exact_sum(self.high, -other.high);
         let (high, low) = exact_sum(high, error + (self.low - other.low));

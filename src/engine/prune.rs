@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::layout::{Boundary, Layout, Slots, Step};
-use super::pairing::{Block, Pairing};
+use super::pairing::{PairBlock, Pairing};
 use super::problem::{Part, Problem};
 use super::rules::{Context, Row};
 use super::weight::Input;
@@ -93,7 +93,9 @@ impl<'a> Pruner<'a> {
                 let rows = block.left.start..block.left.start + kept;
                 match pairing.blocks.last_mut() {
                     Some(last) if last.left == rows && last.right.end == r => last.right.end += 1,
-                    _ => pairing.blocks.extend((kept > 0).then_some(Block { left: rows, right: r..r + 1 })),
+                    _ => {
+                        pairing.blocks.extend((kept > 0).then_some(PairBlock { left: rows, right: r..r + 1 }))
+                    }
                 }
             }
         }

@@ -1,6 +1,6 @@
 //! The fast path: one pass over the plan in floats, keeping only the tables that are still needed.
 
-use super::join::{Gather, Workspace};
+use super::join::{Gather, JoinBuffers};
 use super::layout::Layout;
 use super::pairing::{Pairing, arranged};
 use super::problem::Problem;
@@ -49,10 +49,10 @@ impl<'a> Task<'a> for Solve<'a> {
 
     fn run<R: Rules<'a>, C: Context>(self) -> Result<Self::Output, Stop> {
         let Self { problem, layout, inputs, threshold, budget } = self;
-        type Table<S, C> = (Vec<Row<S, C>>, Vec<f64>);
+        type WeightedRows<S, C> = (Vec<Row<S, C>>, Vec<f64>);
         // The plan lists children first, so the tables that wait form a stack.
-        let mut waiting: Vec<Table<R::Shape, C>> = Vec::new();
-        let mut workspace = Workspace::default();
+        let mut waiting: Vec<WeightedRows<R::Shape, C>> = Vec::new();
+        let mut buffers = JoinBuffers::default();
         let mut pruner = (threshold > 0.0).then(|| Pruner::new(problem, layout, inputs, threshold));
         let (mut progress, mut operations) = (0.0, 0);
         for step in &layout.steps {
@@ -83,7 +83,7 @@ impl<'a> Task<'a> for Solve<'a> {
 
             let products = Products(&left_weights, &right_weights);
             let report = |share| budget.set_progress(progress + share * (step.progress - progress));
-            workspace.join(
+            buffers.join(
                 (&left, &right),
                 &pairing,
                 |l, r, joined| joiner.combine(l, r, joined),
@@ -91,7 +91,7 @@ impl<'a> Task<'a> for Solve<'a> {
                 budget,
                 report,
             )?;
-            workspace.collect(&mut left, &mut left_weights, budget)?;
+            buffers.collect(&mut left, &mut left_weights, budget)?;
             waiting.push((left, left_weights));
             progress = step.progress;
         }

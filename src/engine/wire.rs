@@ -2,8 +2,8 @@
 
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
-use super::circuit::{Circuit, Gate, Source};
-use super::join::{Gather, Workspace};
+use super::circuit::{Circuit, Gate, LeafTable};
+use super::join::{Gather, JoinBuffers};
 use super::layout::Layout;
 use super::pairing::{Pairing, arranged};
 use super::problem::Problem;
@@ -50,7 +50,7 @@ impl<'a> Task<'a> for Wire<'a> {
         let has_destinations = problem.has_destinations();
         let mut waiting: Vec<Vec<Row<R::Shape, C>>> = Vec::new();
         let (mut gates, mut outlines) = (Vec::with_capacity(layout.steps.len()), Vec::new());
-        let mut workspace = Workspace::default();
+        let mut buffers = JoinBuffers::default();
         for step in &layout.steps {
             let mut table = |id: usize| match problem.leaves.get(id) {
                 Some(leaf) => leaf_rows::<R, C>(problem.goal, leaf),
@@ -79,7 +79,7 @@ impl<'a> Task<'a> for Wire<'a> {
 
             budget.reserve(pairing.pairs() * size_of::<u32>())?;
             let targets: Vec<_> = std::iter::repeat_with(AtomicU32::default).take(pairing.pairs()).collect();
-            workspace.join(
+            buffers.join(
                 (&rows, &right),
                 &pairing,
                 |l, r, joined| joiner.combine(l, r, joined),
@@ -87,8 +87,8 @@ impl<'a> Task<'a> for Wire<'a> {
                 budget,
                 |_| (),
             )?;
-            let starts = workspace.shard_starts();
-            workspace.collect(&mut rows, &mut Vec::new(), budget)?;
+            let starts = buffers.shard_starts();
+            buffers.collect(&mut rows, &mut Vec::new(), budget)?;
             let mut ends = starts.iter().skip(1).copied().chain([rows.len()]).zip(&starts);
             if ends.any(|(end, start)| end - start >= 1 << ROW_BITS) {
                 return Err(Stop::TooWide);
@@ -105,10 +105,10 @@ impl<'a> Task<'a> for Wire<'a> {
             R::verdict(&row.shape).filter(|_| !has_destinations || row.context.unpack() != 0)
         };
         let verdicts = waiting.iter().flatten().map(verdict).collect();
-        let sources = problem
+        let leaves = problem
             .leaves
             .iter()
-            .map(|leaf| Source { input: leaf.input, branches: leaf_branches(leaf).collect() });
-        Ok(Some((Circuit { sources: sources.collect(), gates, verdicts }, outlines)))
+            .map(|leaf| LeafTable { input: leaf.input, branches: leaf_branches(leaf).collect() });
+        Ok(Some((Circuit { leaves: leaves.collect(), gates, verdicts }, outlines)))
     }
 }

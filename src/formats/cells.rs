@@ -228,3 +228,18 @@ fn not_a_number(key: &str, error: DecimalError, cell: &Cell) -> Diagnostic {
         .at(cell.span, "not a number")
         .help(help)
 }
+
+/// The attribute and the unit in a header such as `Availability (%)` or `MTBF [years]`.
+pub(super) fn with_unit(header: &str) -> Option<(&'static str, &'static str)> {
+    let (key, unit) = header.split_once(['(', '[', ' '])?;
+    let unit = unit.trim_matches(['(', ')', '[', ']', ' ']).to_lowercase();
+    let unit = match (meaning(key.trim())?, unit.strip_suffix('s').unwrap_or(&unit)) {
+        ("p" | "q", "%" | "percent") => "%",
+        ("mtbf" | "mttr", "h" | "hr" | "hour") => "h",
+        ("mtbf" | "mttr", "min" | "minute") => "min",
+        ("mtbf" | "mttr", "d" | "day") => "days",
+        ("mtbf" | "mttr", "y" | "yr" | "year") => "years",
+        _ => return None,
+    };
+    Some((meaning(key.trim())?, unit))
+}

@@ -6,7 +6,7 @@ use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::cells::{Cell, Typing, take};
-use super::dot_tokens::{Form, Token, Tokens};
+use super::dot_tokens::{DotToken, TokenForm, Tokens};
 use super::export::{Dialect, Export, Fields};
 use super::import::Import;
 use crate::diagnostic::{Diagnostic, Fallible, Severity, counted, grouped};
@@ -32,7 +32,7 @@ struct Scope<'a> {
     members: IndexSet<usize, FxBuildHasher>,
 }
 
-struct Reader<'a> {
+struct DotReader<'a> {
     tokens: Tokens<'a>,
     is_directed: bool,
     /// For a strict graph, the edge between each pair.
@@ -60,7 +60,7 @@ pub(super) fn read(source: &Source) -> Fallible<Import> {
     if tokens.is_at_id() {
         tokens.id()?;
     }
-    let mut reader = Reader {
+    let mut reader = DotReader {
         tokens,
         is_directed,
         strict_edges,
@@ -71,7 +71,7 @@ pub(super) fn read(source: &Source) -> Fallible<Import> {
     };
     reader.block(&mut Scope::default(), 0)?;
     reader.tokens.eat(";")?;
-    if reader.tokens.next.form != Form::End {
+    if reader.tokens.next.form != TokenForm::End {
         return Err(reader
             .tokens
             .unexpected("the end of the file")
@@ -80,7 +80,7 @@ pub(super) fn read(source: &Source) -> Fallible<Import> {
     reader.into_import(source)
 }
 
-impl<'a> Reader<'a> {
+impl<'a> DotReader<'a> {
     fn block(&mut self, scope: &mut Scope<'a>, depth: usize) -> Fallible<()> {
         if depth > MAX_DEPTH {
             return Err(
@@ -164,7 +164,7 @@ impl<'a> Reader<'a> {
         }
         let mut nodes = Vec::new();
         while nodes.is_empty() || self.tokens.eat(",")? {
-            let Token { text, span, .. } = self.tokens.id()?;
+            let DotToken { text, span, .. } = self.tokens.id()?;
             if self.tokens.eat("=")? {
                 return self.tokens.id().map(|_| Vec::new());
             }
@@ -189,7 +189,8 @@ impl<'a> Reader<'a> {
                 let value = self.tokens.id()?;
                 cells.retain(|old| old.key != key);
                 // Markup is no name, so such a node goes by its id.
-                let text = if value.form == Form::Html && key == "label" { "".into() } else { value.text };
+                let text =
+                    if value.form == TokenForm::Html && key == "label" { "".into() } else { value.text };
                 cells.push(Cell::new(key, text, Typing::Guess, value.span));
                 let _ = self.tokens.eat(",")? || self.tokens.eat(";")?;
             }

@@ -6,7 +6,7 @@ use crate::diagnostic::{Diagnostic, Fallible};
 use crate::source::{Source, Span};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Form {
+pub(super) enum TokenForm {
     Bare,
     Quoted,
     Html,
@@ -15,8 +15,8 @@ pub(super) enum Form {
 }
 
 #[derive(Debug, Clone)]
-pub(super) struct Token<'a> {
-    pub(super) form: Form,
+pub(super) struct DotToken<'a> {
+    pub(super) form: TokenForm,
     pub(super) text: Cow<'a, str>,
     pub(super) span: Span,
 }
@@ -24,7 +24,7 @@ pub(super) struct Token<'a> {
 pub(super) struct Tokens<'a> {
     source: &'a Source,
     rest: &'a str,
-    pub(super) next: Token<'a>,
+    pub(super) next: DotToken<'a>,
 }
 
 impl<'a> Tokens<'a> {
@@ -32,19 +32,20 @@ impl<'a> Tokens<'a> {
         let mut tokens = Self {
             source,
             rest: &source.text,
-            next: Token { form: Form::End, text: "".into(), span: source.span(0, 0) },
+            next: DotToken { form: TokenForm::End, text: "".into(), span: source.span(0, 0) },
         };
         tokens.advance().map(|_| tokens)
     }
 
-    pub(super) fn advance(&mut self) -> Fallible<Token<'a>> {
+    pub(super) fn advance(&mut self) -> Fallible<DotToken<'a>> {
         let following = self.scan()?;
         Ok(std::mem::replace(&mut self.next, following))
     }
 
     /// Whether the next token is this mark, or this keyword in any letter case.
     pub(super) fn is_at(&self, text: &str) -> bool {
-        matches!(self.next.form, Form::Bare | Form::Mark) && self.next.text.eq_ignore_ascii_case(text)
+        matches!(self.next.form, TokenForm::Bare | TokenForm::Mark)
+            && self.next.text.eq_ignore_ascii_case(text)
     }
 
     pub(super) fn eat(&mut self, text: &str) -> Fallible<bool> {
@@ -56,14 +57,14 @@ impl<'a> Tokens<'a> {
     }
 
     pub(super) fn is_at_id(&self) -> bool {
-        !matches!(self.next.form, Form::Mark | Form::End)
+        !matches!(self.next.form, TokenForm::Mark | TokenForm::End)
     }
 
     /// Quoted strings may be joined with `+`.
-    pub(super) fn id(&mut self) -> Fallible<Token<'a>> {
+    pub(super) fn id(&mut self) -> Fallible<DotToken<'a>> {
         let mut id = if self.is_at_id() { self.advance()? } else { return Err(self.unexpected("a name")) };
-        while id.form == Form::Quoted && self.eat("+")? {
-            let more = if self.next.form == Form::Quoted {
+        while id.form == TokenForm::Quoted && self.eat("+")? {
+            let more = if self.next.form == TokenForm::Quoted {
                 self.advance()?
             } else {
                 return Err(self.unexpected("a string"));
@@ -75,7 +76,7 @@ impl<'a> Tokens<'a> {
 
     pub(super) fn unexpected(&self, wanted: &str) -> Diagnostic {
         let (found, help) = match self.next.form {
-            Form::End => ("the end of the file".to_owned(), "the file may have been cut short"),
+            TokenForm::End => ("the end of the file".to_owned(), "the file may have been cut short"),
             _ => (
                 format!("`{}`", self.next.text),
                 "DOT looks like `graph { a -- \"New York\" [p=0.9] }`; a name with signs or spaces needs quotes",
@@ -92,7 +93,7 @@ impl<'a> Tokens<'a> {
         error.help(format!("add the missing `{closer}`"))
     }
 
-    fn scan(&mut self) -> Fallible<Token<'a>> {
+    fn scan(&mut self) -> Fallible<DotToken<'a>> {
         loop {
             self.rest = self.rest.trim_start();
             let at_line_start = || {
@@ -113,10 +114,10 @@ impl<'a> Tokens<'a> {
             c.is_ascii_alphanumeric() || matches!(c, '_' | '.') || (!c.is_ascii() && !c.is_whitespace())
         };
         let (form, length) = match self.rest.as_bytes() {
-            [] => (Form::End, 0),
-            [b'"', ..] => (Form::Quoted, self.quoted_length()?),
-            [b'<', ..] => (Form::Html, self.html_length()?),
-            [b'-', b'-' | b'>', ..] => (Form::Mark, 2),
+            [] => (TokenForm::End, 0),
+            [b'"', ..] => (TokenForm::Quoted, self.quoted_length()?),
+            [b'<', ..] => (TokenForm::Html, self.html_length()?),
+            [b'-', b'-' | b'>', ..] => (TokenForm::Mark, 2),
             [b'0'..=b'9' | b'.', ..] | [b'-', b'0'..=b'9' | b'.', ..] => {
                 // Graphviz wants quotes around 1e-3 and 99%, but what is meant is plain.
                 let mut previous = ' ';
@@ -126,23 +127,23 @@ impl<'a> Tokens<'a> {
                         || c == '%'
                 };
                 let length = 1 + self.rest[1..].find(|c| !is_part(c)).unwrap_or(self.rest.len() - 1);
-                (Form::Bare, self.rest[..length].trim_end_matches(['-', '+']).len())
+                (TokenForm::Bare, self.rest[..length].trim_end_matches(['-', '+']).len())
             }
             _ if self.rest.starts_with(is_word) => {
-                (Form::Bare, self.rest.find(|c| !is_word(c)).unwrap_or(self.rest.len()))
+                (TokenForm::Bare, self.rest.find(|c| !is_word(c)).unwrap_or(self.rest.len()))
             }
-            _ => (Form::Mark, 1),
+            _ => (TokenForm::Mark, 1),
         };
         let (written, rest) = self.rest.split_at(length);
         self.rest = rest;
         let text = match form {
-            Form::Quoted if written.contains('\\') => {
+            TokenForm::Quoted if written.contains('\\') => {
                 written[1..length - 1].replace("\\\n", "").replace("\\\"", "\"").into()
             }
-            Form::Quoted | Form::Html => written[1..length - 1].into(),
+            TokenForm::Quoted | TokenForm::Html => written[1..length - 1].into(),
             _ => written.into(),
         };
-        Ok(Token { form, text, span: self.source.span_of(written) })
+        Ok(DotToken { form, text, span: self.source.span_of(written) })
     }
 
     fn quoted_length(&self) -> Fallible<usize> {

@@ -5,9 +5,9 @@ use indexmap::IndexSet;
 use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::cells::{EXACT_NAME, meaning};
+use super::cells::{EXACT_NAME, meaning, with_unit};
 use crate::diagnostic::counted;
-use crate::model::{Attribute, Attributes, Element, Network, Number};
+use crate::model::{Attribute, Attributes, Element, Model, Number};
 
 /// What one format can hold.
 pub(super) struct Dialect {
@@ -61,7 +61,7 @@ impl Plain {
 }
 
 impl Export {
-    pub(super) fn new(network: &Network, dialect: &'static Dialect) -> Self {
+    pub(super) fn new(network: &Model, dialect: &'static Dialect) -> Self {
         let has_arcs = network.arc_count() > 0;
         let mut export = Self {
             nodes: Vec::new(),
@@ -106,7 +106,7 @@ impl Export {
         export
     }
 
-    fn add_traffic(&mut self, network: &Network, vertex_of: &FxHashMap<crate::model::NodeId, usize>) {
+    fn add_traffic(&mut self, network: &Model, vertex_of: &FxHashMap<crate::model::NodeId, usize>) {
         let mut totals = std::collections::BTreeMap::<[usize; 2], num_rational::BigRational>::new();
         for (pair, amount) in network.traffic() {
             let ([from, to], amount) =
@@ -124,7 +124,7 @@ impl Export {
             totals.into_iter().map(|(ends, amount)| (ends, self.decimal(&Number::Exact(amount)))).collect();
     }
 
-    fn note_losses(&mut self, network: &Network) {
+    fn note_losses(&mut self, network: &Model) {
         let nodes = if self.dialect.holds_nodes { Vec::new() } else { network.nodes() };
         let described = nodes
             .iter()
@@ -227,11 +227,7 @@ impl Export {
         });
         let is_reserved = spelt.to_lowercase().starts_with("exact_")
             || self.dialect.reserved[side].iter().any(|word| word.eq_ignore_ascii_case(&spelt));
-        if is_misread || is_reserved || super::link_table::with_unit(&spelt).is_some() {
-            format!("own_{spelt}")
-        } else {
-            spelt
-        }
+        if is_misread || is_reserved || with_unit(&spelt).is_some() { format!("own_{spelt}") } else { spelt }
     }
 
     fn decimal(&mut self, number: &Number) -> String {

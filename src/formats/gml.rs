@@ -19,30 +19,30 @@ pub(super) const DIALECT: Dialect = Dialect {
     mixing: Some("it marks links among arcs with `directed 0`, which other tools take for arcs"),
 };
 
-struct Reader<'a> {
+struct GmlReader<'a> {
     source: &'a Source,
     rest: &'a str,
 }
 
-enum Entry<'a> {
+enum GmlEntry<'a> {
     Value(Cell<'a>),
     /// A key and `[`. The list's entries come next.
     List(&'a str),
 }
 
 pub(super) fn read(source: &Source) -> Fallible<Import> {
-    let mut reader = Reader { source, rest: &source.text };
+    let mut reader = GmlReader { source, rest: &source.text };
     let mut import = None;
     while let Some(entry) = reader.entry(None)? {
         match entry {
-            Entry::List(key) if key.eq_ignore_ascii_case("graph") && import.is_some() => {
+            GmlEntry::List(key) if key.eq_ignore_ascii_case("graph") && import.is_some() => {
                 return Err(Diagnostic::error("this file holds more than one graph")
                     .at(source.span_of(key), "the second")
                     .help("put each graph in a file of its own"));
             }
-            Entry::List(key) if key.eq_ignore_ascii_case("graph") => import = Some(reader.graph(key)?),
-            Entry::List(key) => drop(reader.cells(key)?),
-            Entry::Value(_) => {}
+            GmlEntry::List(key) if key.eq_ignore_ascii_case("graph") => import = Some(reader.graph(key)?),
+            GmlEntry::List(key) => drop(reader.cells(key)?),
+            GmlEntry::Value(_) => {}
         }
     }
     import.ok_or_else(|| {
@@ -52,18 +52,18 @@ pub(super) fn read(source: &Source) -> Fallible<Import> {
     })
 }
 
-impl<'a> Reader<'a> {
+impl<'a> GmlReader<'a> {
     fn graph(&mut self, opener: &'a str) -> Fallible<Import> {
         let mut import = Import::with_declared_nodes();
         // `directed` may come after the edges that it applies to.
         let (mut edges, mut is_directed) = (Vec::new(), false);
         while let Some(entry) = self.entry(Some(opener))? {
             match entry {
-                Entry::Value(cell) if cell.key.eq_ignore_ascii_case("directed") => {
+                GmlEntry::Value(cell) if cell.key.eq_ignore_ascii_case("directed") => {
                     is_directed = flag(&cell)? == Some(true)
                 }
-                Entry::Value(_) => {}
-                Entry::List(key) => {
+                GmlEntry::Value(_) => {}
+                GmlEntry::List(key) => {
                     let (mut cells, span) = (self.cells(key)?, self.source.span_of(key));
                     if key.eq_ignore_ascii_case("node") {
                         let id = required(&mut cells, "id", key, span)?;
@@ -98,19 +98,19 @@ impl<'a> Reader<'a> {
         while let Some(&innermost) = open.last() {
             match self.entry(Some(innermost))? {
                 None => drop(open.pop()),
-                Some(Entry::List(key)) if open.len() >= MAX_DEPTH => {
+                Some(GmlEntry::List(key)) if open.len() >= MAX_DEPTH => {
                     return Err(Diagnostic::too_deep(self.source.span_of(key), MAX_DEPTH)
                         .help("check for a missing `]`"));
                 }
-                Some(Entry::List(key))
+                Some(GmlEntry::List(key))
                     if ["node", "edge"].contains(&key) && ["node", "edge"].contains(&opener) =>
                 {
                     return Err(self
                         .unclosed(innermost)
                         .at(self.source.span_of(key), format!("the next {key} starts here")));
                 }
-                Some(Entry::List(key)) => open.push(key),
-                Some(Entry::Value(mut cell)) => {
+                Some(GmlEntry::List(key)) => open.push(key),
+                Some(GmlEntry::Value(mut cell)) => {
                     let is_position = open[1..] == ["graphics"] && matches!(&*cell.key, "x" | "y");
                     if open.len() > 1 && !is_position {
                         cell.key = format!("{}_{}", open[1..].join("_"), cell.key).into();
@@ -123,7 +123,7 @@ impl<'a> Reader<'a> {
     }
 
     /// The next entry of the list that `opener` began, or `None` at its end.
-    fn entry(&mut self, opener: Option<&'a str>) -> Fallible<Option<Entry<'a>>> {
+    fn entry(&mut self, opener: Option<&'a str>) -> Fallible<Option<GmlEntry<'a>>> {
         let key = match (self.token()?, opener) {
             ("", None) | ("]", Some(_)) => return Ok(None),
             ("", Some(opener)) => return Err(self.unclosed(opener)),
@@ -138,15 +138,15 @@ impl<'a> Reader<'a> {
         let span = self.source.span_of(value);
         Ok(Some(match value.strip_prefix('"').and_then(|inner| inner.strip_suffix('"')) {
             Some(text) => {
-                Entry::Value(Cell::new(key, html_escape::decode_html_entities(text), Typing::Text, span))
+                GmlEntry::Value(Cell::new(key, html_escape::decode_html_entities(text), Typing::Text, span))
             }
-            None if value == "[" => Entry::List(key),
+            None if value == "[" => GmlEntry::List(key),
             None if value.is_empty() || value == "]" => {
                 let error = Diagnostic::error(format!("expected a value after `{key}`"))
                     .at(self.source.span_of(key), "this key has none");
                 return Err(error.help("give it a value; if the file ends here, it may have been cut short"));
             }
-            None => Entry::Value(Cell::new(key, Cow::Borrowed(value), Typing::Guess, span)),
+            None => GmlEntry::Value(Cell::new(key, Cow::Borrowed(value), Typing::Guess, span)),
         }))
     }
 

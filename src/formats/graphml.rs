@@ -25,7 +25,7 @@ pub(super) const DIALECT: Dialect = Dialect {
 /// A key, as the cell that an element without its own value gets. That is empty where there is no default.
 type Keys<'a> = IndexMap<&'a str, (Cell<'a>, bool), FxBuildHasher>;
 
-struct Reader<'a> {
+struct GraphmlReader<'a> {
     source: &'a Source,
     /// For nodes, and for edges.
     keys: [Keys<'a>; 2],
@@ -37,7 +37,7 @@ fn children<'a, 'i>(parent: Node<'a, 'i>, tag: &'static str) -> impl Iterator<It
 
 pub(super) fn read(source: &Source) -> Fallible<Import> {
     let document = parse(source)?;
-    let (root, mut reader) = (document.root_element(), Reader { source, keys: Default::default() });
+    let (root, mut reader) = (document.root_element(), GraphmlReader { source, keys: Default::default() });
     children(root, "key").try_for_each(|key| reader.add_key(key))?;
     let mut graphs = children(root, "graph");
     let graph = graphs.next().ok_or_else(|| {
@@ -142,7 +142,7 @@ fn parse(source: &Source) -> Fallible<Document<'_>> {
         })
 }
 
-impl<'a> Reader<'a> {
+impl<'a> GraphmlReader<'a> {
     fn span(&self, element: Node) -> Span {
         self.source.span_of(&element.document().input_text()[element.range()])
     }

@@ -6,7 +6,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::cells::{Cell, Converter, number, take, take_name};
 use crate::diagnostic::{Diagnostic, Fallible, Severity, counted};
-use crate::model::{Attributes, Element, Kind, Name, Network, NodeId, Number, likeness};
+use crate::model::{Attributes, Element, Kind, Model, Name, NodeId, Number, likeness};
 use crate::source::{Source, Span};
 
 struct FileNode {
@@ -119,7 +119,7 @@ impl Import {
         })
     }
 
-    pub(super) fn into_network(mut self, source: &Source) -> Fallible<(Network, Vec<Diagnostic>)> {
+    pub(super) fn into_network(mut self, source: &Source) -> Fallible<(Model, Vec<Diagnostic>)> {
         if self.nodes.is_empty() {
             let error = Diagnostic::error(format!("{} holds no nodes and no links", source.name));
             return Err(error
@@ -133,7 +133,7 @@ impl Import {
                 .at(node.span, "it is used here")
                 .help("declare that node, or correct the id; links refer to nodes by id, not by label"));
         }
-        let mut network = Network::default();
+        let mut network = Model::default();
         let (nodes, renamed) = self.add_nodes(&mut network);
         let (parallels, loops) = self.count_parallels_and_loops();
         let renamed_links = self.add_links(&mut network, &nodes)?;
@@ -165,7 +165,7 @@ impl Import {
     }
 
     /// Where links alone declare the nodes, a slip in one name quietly makes a new node.
-    fn twin_warning(&self, network: &Network, nodes: &[NodeId]) -> Option<Diagnostic> {
+    fn twin_warning(&self, network: &Model, nodes: &[NodeId]) -> Option<Diagnostic> {
         let names: Vec<&str> = nodes
             .iter()
             .filter(|_| !self.needs_declarations)
@@ -191,7 +191,7 @@ impl Import {
     }
 
     /// The nodes in order, and how many had to be renamed.
-    fn add_nodes(&mut self, network: &mut Network) -> (Vec<NodeId>, usize) {
+    fn add_nodes(&mut self, network: &mut Model) -> (Vec<NodeId>, usize) {
         let wanted = |(id, node): (&Name, &FileNode)| node.label.clone().unwrap_or_else(|| id.trim().into());
         let names: Vec<Name> = self.nodes.iter().map(wanted).collect();
         let mut claims = FxHashMap::<&str, usize>::default();
@@ -211,7 +211,7 @@ impl Import {
     }
 
     /// Returns how many had to be renamed.
-    fn add_links(&mut self, network: &mut Network, nodes: &[NodeId]) -> Fallible<usize> {
+    fn add_links(&mut self, network: &mut Model, nodes: &[NodeId]) -> Fallible<usize> {
         let mut repeats = FxHashMap::<Name, usize>::default();
         let mut renamed = 0;
         for FileLink { ends, is_arc, mut name, attributes, span } in std::mem::take(&mut self.links) {

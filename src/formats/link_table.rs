@@ -4,10 +4,10 @@ use std::borrow::Cow;
 
 use indexmap::IndexSet;
 
-use super::cells::{Cell, EXACT_NAME, Typing, meaning, take};
+use super::cells::{Cell, EXACT_NAME, Typing, meaning, take, with_unit};
 use super::export::{Dialect, Export, Plain};
 use super::import::Import;
-use super::sheet::{Entry, SEPARATORS, SheetRow, decimal_mark, plain_number, rows};
+use super::sheet::{SEPARATORS, SheetCell, SheetRow, decimal_mark, plain_number, rows};
 use crate::diagnostic::{Diagnostic, Fallible, counted};
 use crate::model::defuse_formula;
 use crate::source::Source;
@@ -52,21 +52,6 @@ pub(super) fn find_header(source: &Source) -> Option<(u8, usize)> {
 pub(super) fn has_header_first(source: &Source) -> bool {
     !source.text.trim_start().starts_with('#')
         && find_header(source).is_some_and(|(_, position)| position == 0)
-}
-
-/// The attribute and the unit in a header such as `Availability (%)` or `MTBF [years]`.
-pub(super) fn with_unit(header: &str) -> Option<(&'static str, &'static str)> {
-    let (key, unit) = header.split_once(['(', '[', ' '])?;
-    let unit = unit.trim_matches(['(', ')', '[', ']', ' ']).to_lowercase();
-    let unit = match (meaning(key.trim())?, unit.strip_suffix('s').unwrap_or(&unit)) {
-        ("p" | "q", "%" | "percent") => "%",
-        ("mtbf" | "mttr", "h" | "hr" | "hour") => "h",
-        ("mtbf" | "mttr", "min" | "minute") => "min",
-        ("mtbf" | "mttr", "d" | "day") => "days",
-        ("mtbf" | "mttr", "y" | "yr" | "year") => "years",
-        _ => return None,
-    };
-    Some((meaning(key.trim())?, unit))
 }
 
 struct Heading<'a> {
@@ -152,7 +137,7 @@ fn headings<'a>(header: &SheetRow<'a>, ends: [usize; 2], body: &[SheetRow]) -> F
         .copied()
         .filter(|first| marks.iter().flatten().all(|mark| mark == first));
     let mut seen = rustc_hash::FxHashMap::default();
-    let heading = |(column, entry): (usize, &Entry<'a>)| {
+    let heading = |(column, entry): (usize, &SheetCell<'a>)| {
         let (key, unit) =
             with_unit(&entry.text).map_or((entry.text.clone(), ""), |(key, unit)| (key.into(), unit));
         let end_role = END_HEADERS
@@ -175,7 +160,7 @@ fn headings<'a>(header: &SheetRow<'a>, ends: [usize; 2], body: &[SheetRow]) -> F
     header.iter().enumerate().map(heading).collect()
 }
 
-fn cell<'a>(heading: &'a Heading, entry: &Entry<'a>, separator: u8) -> Fallible<Cell<'a>> {
+fn cell<'a>(heading: &'a Heading, entry: &SheetCell<'a>, separator: u8) -> Fallible<Cell<'a>> {
     let mut value = match heading.decimal_mark {
         None => entry.text.clone(),
         // No probability has thousands.
@@ -190,7 +175,7 @@ fn cell<'a>(heading: &'a Heading, entry: &Entry<'a>, separator: u8) -> Fallible<
     Ok(Cell::new(&*heading.key, value, Typing::Guess, entry.span))
 }
 
-pub(super) fn stray_cell(entry: &Entry, columns: usize, separator: u8) -> Diagnostic {
+pub(super) fn stray_cell(entry: &SheetCell, columns: usize, separator: u8) -> Diagnostic {
     Diagnostic::error(format!("the cell `{}` has no header above it", entry.text))
         .at(entry.span, format!("the header has {}", counted(columns, "column")))
         .help(if separator == b',' {

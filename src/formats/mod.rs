@@ -26,7 +26,7 @@ pub(crate) use self::nrl::{DefaultLine, literal, write as write_script};
 pub(crate) use self::traffic_table::read as read_traffic;
 pub(crate) use self::write::write_whole;
 use crate::diagnostic::{Diagnostic, Fallible};
-use crate::model::Network;
+use crate::model::Model;
 use crate::source::Source;
 
 type Writer = (&'static Dialect, fn(&Export) -> String);
@@ -91,12 +91,12 @@ impl TopologyFormat {
     }
 
     /// The network, and notes on anything in the file that its user might not expect.
-    pub(crate) fn read(&self, source: &Source) -> Fallible<(Network, Vec<Diagnostic>)> {
+    pub(crate) fn read(&self, source: &Source) -> Fallible<(Model, Vec<Diagnostic>)> {
         (self.read)(source)?.into_network(source)
     }
 
     /// The file's text, and what it cannot hold. `None` for a format that is only read.
-    pub(crate) fn write(&self, network: &Network) -> Option<(String, Vec<String>)> {
+    pub(crate) fn write(&self, network: &Model) -> Option<(String, Vec<String>)> {
         let (dialect, write) = self.write?;
         let export = Export::new(network, dialect);
         Some((write(&export), export.losses.into_iter().collect()))

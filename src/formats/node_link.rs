@@ -31,7 +31,7 @@ pub(super) const DIALECT: Dialect = Dialect {
 /// Values stay as they are written, so that numbers keep every digit and errors have a place.
 type Object<'a> = IndexMap<String, &'a RawValue, FxBuildHasher>;
 
-struct Reader<'a> {
+struct JsonReader<'a> {
     source: &'a Source,
     /// The source's text, or a copy of the same length with stand-ins.
     text: &'a str,
@@ -39,7 +39,7 @@ struct Reader<'a> {
 
 pub(super) fn read(source: &Source) -> Fallible<Import> {
     let text = with_stand_ins(&source.text);
-    let reader = Reader { source, text: &text };
+    let reader = JsonReader { source, text: &text };
     let whole: &RawValue = serde_json::from_str(&text).map_err(|error| reader.malformed(&error))?;
     let top = reader.object(whole)?;
     let is_directed =
@@ -107,7 +107,7 @@ fn with_stand_ins(text: &str) -> Cow<'_, str> {
         .collect()
 }
 
-impl<'a> Reader<'a> {
+impl<'a> JsonReader<'a> {
     fn span(&self, value: &RawValue) -> Span {
         let start = value.get().as_ptr() as usize - self.text.as_ptr() as usize;
         self.source.span(start, start + value.get().len())

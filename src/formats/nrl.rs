@@ -1,7 +1,7 @@
 //! Writes a network as a script. Each line holds one thing and is not aligned with its neighbours, so
 //! that one change is one line of a diff.
 
-use crate::model::{Attribute, Attributes, Element, Kind, Name, Network, quoted, string_literal};
+use crate::model::{Attribute, Attributes, Element, Kind, Model, Name, quoted, string_literal};
 
 /// A default, with its value as a script writes it.
 pub(crate) struct DefaultLine {
@@ -30,7 +30,7 @@ fn bracketed(assignments: impl Iterator<Item = String>) -> String {
         .unwrap_or_default()
 }
 
-pub(crate) fn write(name: &str, network: &Network, defaults: &[DefaultLine]) -> String {
+pub(crate) fn write(name: &str, network: &Model, defaults: &[DefaultLine]) -> String {
     let spelt = |element: Element| quoted(network.name(element));
     let attributes = |element: Element| {
         let literals = network.entry(element).attributes.iter().map(|(key, value)| literal(key, value));

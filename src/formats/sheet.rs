@@ -9,14 +9,14 @@ use crate::source::{Source, Span};
 pub(super) const SEPARATORS: [u8; 4] = [b',', b';', b'\t', b'|'];
 
 #[derive(Debug, Clone)]
-pub(super) struct Entry<'a> {
+pub(super) struct SheetCell<'a> {
     /// Trimmed.
     pub(super) text: Cow<'a, str>,
     pub(super) span: Span,
 }
 
 /// Without empty cells at its end, so never empty.
-pub(super) type SheetRow<'a> = Vec<Entry<'a>>;
+pub(super) type SheetRow<'a> = Vec<SheetCell<'a>>;
 
 /// The rows that hold anything.
 pub(super) fn rows(source: &Source, separator: u8) -> impl Iterator<Item = Fallible<SheetRow<'_>>> {
@@ -70,7 +70,10 @@ fn row<'a>(
             Some(inner) => Cow::Borrowed(inner.trim()),
             None => Cow::Borrowed(restore_formula(trimmed)),
         };
-        row.push(Entry { text, span: source.span_of(if trimmed.is_empty() { written } else { trimmed }) });
+        row.push(SheetCell {
+            text,
+            span: source.span_of(if trimmed.is_empty() { written } else { trimmed }),
+        });
     }
     while row.pop_if(|entry| entry.text.is_empty()).is_some() {}
     Ok(row)
@@ -119,7 +122,7 @@ fn own_mark(text: &str) -> Option<char> {
 /// A number rewritten with a decimal point and nothing between its thousands. Other text stays as it is.
 /// `mark` is the decimal mark that the rest of the table shows.
 pub(super) fn plain_number<'a>(
-    entry: &Entry<'a>,
+    entry: &SheetCell<'a>,
     mark: Option<char>,
     separator: u8,
 ) -> Fallible<Cow<'a, str>> {

@@ -2,9 +2,9 @@
 
 use super::import::traffic_amount;
 use super::link_table::{end_columns, stray_cell};
-use super::sheet::{Entry, SEPARATORS, SheetRow, decimal_mark, plain_number, rows};
+use super::sheet::{SEPARATORS, SheetCell, SheetRow, decimal_mark, plain_number, rows};
 use crate::diagnostic::{Diagnostic, Fallible, Severity, counted};
-use crate::model::{Network, NodeId, Number};
+use crate::model::{Model, NodeId, Number};
 use crate::source::Source;
 
 const AMOUNT_HEADERS: [&str; 6] = ["traffic", "demand", "amount", "volume", "value", "weight"];
@@ -17,10 +17,10 @@ pub(crate) struct TrafficTable {
 }
 
 /// The two ends and the amount.
-type Triple<'r, 'a> = [&'r Entry<'a>; 3];
+type Triple<'r, 'a> = [&'r SheetCell<'a>; 3];
 
-pub(crate) fn read(source: &Source, network: &Network) -> Fallible<TrafficTable> {
-    let is_node = |entry: &Entry| network.find_node(&entry.text).is_some();
+pub(crate) fn read(source: &Source, network: &Model) -> Fallible<TrafficTable> {
+    let is_node = |entry: &SheetCell| network.find_node(&entry.text).is_some();
     let nodes_found =
         |separator: &u8| rows(source, *separator).take(50).flatten().flatten().filter(is_node).count();
     let separator = SEPARATORS.into_iter().rev().max_by_key(nodes_found).unwrap_or(b',');
@@ -69,7 +69,7 @@ pub(crate) fn read(source: &Source, network: &Network) -> Fallible<TrafficTable>
     Ok(table)
 }
 
-fn node(entry: &Entry, network: &Network) -> Fallible<NodeId> {
+fn node(entry: &SheetCell, network: &Model) -> Fallible<NodeId> {
     network.find_node(&entry.text).ok_or_else(|| {
         let error = Diagnostic::error(format!("there is no node called `{}`", entry.text))
             .at(entry.span, "not in the current network");

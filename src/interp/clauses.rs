@@ -5,10 +5,10 @@ use num_bigint::Sign;
 use super::Session;
 use super::names::{as_name, find_node};
 use super::request::{Method, Request, Subject};
-use crate::analysis::interval::NARROWEST;
 use crate::diagnostic::{Diagnostic, Fallible, either, the_first_few};
 use crate::model::{Kind, Number, quoted};
 use crate::report::figures;
+use crate::solve::interval::NARROWEST;
 use crate::syntax::ast::{Argument, Clause, ElementRef, Expr, ExprKind, Word};
 
 impl Session {

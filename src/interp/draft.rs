@@ -8,7 +8,7 @@ use super::workspace::Variables;
 use super::{Hand, Session};
 use crate::diagnostic::{Diagnostic, Fallible, Severity, the_first_few};
 use crate::formats::{DefaultLine, literal};
-use crate::model::{Attribute, Attributes, Chance, Element, Kind, Name, Network};
+use crate::model::{Attribute, Attributes, Chance, Element, Kind, Model, Name};
 use crate::report::Value;
 use crate::source::{Sources, Span};
 use crate::syntax::ast::{Assignment, Expr, ExprKind};
@@ -32,21 +32,21 @@ pub(super) struct DefaultRule {
 
 #[derive(Clone, Default)]
 pub(super) struct Draft {
-    network: Rc<Network>,
+    network: Rc<Model>,
     defaults: Vec<DefaultRule>,
-    complete: OnceCell<Rc<Network>>,
+    complete: OnceCell<Rc<Model>>,
 }
 
 impl Draft {
-    pub(super) fn new(network: Network) -> Self {
+    pub(super) fn new(network: Model) -> Self {
         Self { network: Rc::new(network), ..Self::default() }
     }
 
-    pub(super) fn network(&self) -> &Network {
+    pub(super) fn network(&self) -> &Model {
         &self.network
     }
 
-    pub(super) fn network_mut(&mut self) -> &mut Network {
+    pub(super) fn network_mut(&mut self) -> &mut Model {
         self.complete.take();
         Rc::make_mut(&mut self.network)
     }
@@ -125,7 +125,7 @@ impl Session {
     }
 
     /// The network with its defaults applied.
-    pub(super) fn complete(&mut self, draft: &Rc<Draft>) -> Fallible<Rc<Network>> {
+    pub(super) fn complete(&mut self, draft: &Rc<Draft>) -> Fallible<Rc<Model>> {
         if let Some(complete) = draft.complete.get() {
             return Ok(complete.clone());
         }
@@ -138,7 +138,7 @@ impl Session {
         &mut self,
         draft: &Rc<Draft>,
         is_chosen: impl Fn(Kind, &str) -> bool,
-    ) -> Fallible<Rc<Network>> {
+    ) -> Fallible<Rc<Model>> {
         let mut network = draft.network.clone();
         for element in [Kind::Link, Kind::Node].into_iter().flat_map(|kind| draft.network.elements(kind)) {
             self.check_interrupt()?;

@@ -1,13 +1,13 @@
 //! Why an analysis gave no answer, in the user's words and with a way forward.
 
-use super::commands::{CLAUSES, Form};
+use super::commands::{CLAUSES, TargetForm};
 use super::lints::meant_key;
 use super::request::{Request, Subject};
-use crate::analysis::AnalysisError;
 use crate::diagnostic::{Diagnostic, Severity, counted, grouped};
 use crate::engine::Stop;
 use crate::model::{ChanceError, Element, Kind, PROBABILITY_KEYS, quoted};
 use crate::report::figures;
+use crate::solve::AnalysisError;
 use crate::source::Span;
 
 pub(super) fn explain(error: &AnalysisError, request: &Request) -> Diagnostic {
@@ -136,16 +136,16 @@ fn alternative(request: &Request) -> String {
 
 pub(super) fn misplaced_clause(
     command: &str,
-    form: Form,
+    form: TargetForm,
     allowed: &[&str],
     keyword: &str,
     span: Span,
 ) -> Diagnostic {
     let purpose = CLAUSES.iter().find(|clause| clause.keyword == keyword).map_or("", |clause| clause.purpose);
     let subject = match form {
-        Form::Pairs | Form::Traffic => format!("`{command}` of {}", form.example()),
-        Form::Single => format!("`{command}` of a single target"),
-        Form::NoTarget => format!("`{command}` without a target"),
+        TargetForm::Pairs | TargetForm::Traffic => format!("`{command}` of {}", form.example()),
+        TargetForm::Single => format!("`{command}` of a single target"),
+        TargetForm::NoTarget => format!("`{command}` without a target"),
     };
     let allowed: Vec<_> = ["in"].iter().chain(allowed).map(|keyword| format!("`{keyword}`")).collect();
     Diagnostic::error(format!("`{keyword}` has no meaning for {subject}"))

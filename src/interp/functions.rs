@@ -4,17 +4,15 @@ use num_traits::ToPrimitive;
 
 use super::evaluate::{as_number, bad_arithmetic};
 use crate::diagnostic::{Diagnostic, Fallible, counted};
-use crate::model::{ArithmeticError, Number};
+use crate::model::{ArithmeticError, Calculated, Number};
 use crate::report::Value;
 use crate::source::Span;
 use crate::syntax::ast::Word;
 
-type Outcome = Result<Number, ArithmeticError>;
-
 enum Function {
-    OfNumber(fn(&Number) -> Outcome),
+    OfNumber(fn(&Number) -> Calculated),
     /// Takes a list or several numbers, and gives this for none.
-    Fold(fn(&Number, &Number) -> Outcome, Option<u8>),
+    Fold(fn(&Number, &Number) -> Calculated, Option<u8>),
     OfValue(fn(&Value, Span) -> Fallible<Value>),
 }
 
@@ -53,7 +51,7 @@ pub(super) fn call(name: &Word, arguments: &[(Value, Span)], span: Span) -> Fall
             .at(span, format!("it is given {}", counted(arguments.len(), "argument")))
             .help(format!("write it as `{}(x)`", name.text))
     };
-    let checked = |outcome: Outcome| outcome.map_err(|error| bad_arithmetic(error, span));
+    let checked = |outcome: Calculated| outcome.map_err(|error| bad_arithmetic(error, span));
     match (function, arguments) {
         (Function::OfNumber(apply), [(value, span)]) => {
             checked(apply(as_number(value, *span)?)).map(Value::from)
@@ -81,17 +79,17 @@ pub(super) fn call(name: &Word, arguments: &[(Value, Span)], span: Span) -> Fall
     }
 }
 
-fn logarithm(x: &Number, value: f64) -> Outcome {
+fn logarithm(x: &Number, value: f64) -> Calculated {
     if x.is_zero() { Err(ArithmeticError::Undefined) } else { Number::finite(value) }
 }
 
-fn log10(x: &Number) -> Outcome {
+fn log10(x: &Number) -> Calculated {
     // The direct form is exact at powers of ten. The other keeps digits near 1, and beyond a float's range.
     let is_direct = x.to_f64().is_normal() && !(0.5..2.0).contains(&x.to_f64());
     logarithm(x, if is_direct { x.to_f64().log10() } else { x.ln() / std::f64::consts::LN_10 })
 }
 
-fn sqrt(x: &Number) -> Outcome {
+fn sqrt(x: &Number) -> Calculated {
     Number::finite(if x.to_f64().is_normal() || x.is_zero() {
         x.to_f64().sqrt()
     } else {
@@ -100,7 +98,7 @@ fn sqrt(x: &Number) -> Outcome {
 }
 
 /// A whole number is exact, so that it can count and name things.
-fn floor(x: &Number) -> Outcome {
+fn floor(x: &Number) -> Calculated {
     let whole = x.to_rational().ok_or(ArithmeticError::TooLarge)?.floor();
     let is_just_below_one = x.to_f64() == 1.0 && x.compare(&Number::integer(1)).is_lt();
     Ok(if is_just_below_one { Number::integer(0) } else { Number::Exact(whole) })

@@ -3,12 +3,12 @@
 use indexmap::IndexMap;
 
 use crate::diagnostic::{Diagnostic, closest, counted};
-use crate::model::{Chance, Element, Kind, Name, Network, NodeId, likeness};
+use crate::model::{Chance, Element, Kind, Model, Name, NodeId, likeness};
 
 const MEANINGFUL_KEYS: [&str; 7] = ["p", "q", "mtbf", "mttr", "capacity", "x", "y"];
 
 /// The network must have its defaults applied.
-pub(super) fn lints(name: &str, network: &Network) -> Vec<Diagnostic> {
+pub(super) fn lints(name: &str, network: &Model) -> Vec<Diagnostic> {
     let elements: Vec<_> = Kind::ALL.into_iter().flat_map(|kind| network.elements(kind)).collect();
     [
         similar_names(network),
@@ -19,7 +19,7 @@ pub(super) fn lints(name: &str, network: &Network) -> Vec<Diagnostic> {
     .concat()
 }
 
-fn similar_names(network: &Network) -> Vec<Diagnostic> {
+fn similar_names(network: &Model) -> Vec<Diagnostic> {
     let nodes = network.nodes();
     let names: Vec<&str> = nodes.iter().map(|&node| &**network.node_name(node)).collect();
     let is_dead_end = |node: NodeId| network.links_at(node).nth(1).is_none();
@@ -49,7 +49,7 @@ pub(super) fn meant_key(key: &str) -> Option<&'static str> {
     closest(key, MEANINGFUL_KEYS).or(is_word_for_p.then_some("p")).filter(|_| !MEANINGFUL_KEYS.contains(&key))
 }
 
-fn misspelt_keys(network: &Network, elements: &[Element]) -> Vec<Diagnostic> {
+fn misspelt_keys(network: &Model, elements: &[Element]) -> Vec<Diagnostic> {
     let mut uses = IndexMap::<&Name, (usize, Element)>::new();
     for &element in elements {
         network
@@ -77,7 +77,7 @@ fn misspelt_keys(network: &Network, elements: &[Element]) -> Vec<Diagnostic> {
     uses.iter().filter_map(warn).collect()
 }
 
-fn separate_parts(name: &str, network: &Network) -> Vec<Diagnostic> {
+fn separate_parts(name: &str, network: &Model) -> Vec<Diagnostic> {
     let mut parts = network.components();
     parts.sort_by_key(|nodes| std::cmp::Reverse(nodes.len()));
     let warn = |smallest: &Vec<NodeId>| {
@@ -95,7 +95,7 @@ fn separate_parts(name: &str, network: &Network) -> Vec<Diagnostic> {
     parts.last().filter(|_| parts.len() > 1).map(warn).into_iter().collect()
 }
 
-fn missing_chances(network: &Network, elements: &[Element]) -> Vec<Diagnostic> {
+fn missing_chances(network: &Model, elements: &[Element]) -> Vec<Diagnostic> {
     let mut problems = IndexMap::<(Kind, String), (usize, Element)>::new();
     for &element in elements {
         let problem = match Chance::of(&network.entry(element).attributes) {

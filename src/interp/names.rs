@@ -2,7 +2,7 @@
 
 use super::Session;
 use crate::diagnostic::{Diagnostic, Fallible, either, the_first_few};
-use crate::model::{Element, Kind, Name, Network, NodeId, quoted};
+use crate::model::{Element, Kind, Model, Name, NodeId, quoted};
 use crate::report::Value;
 use crate::source::Span;
 use crate::syntax::ast::{ElementRef, NameForm, NameRef};
@@ -55,11 +55,11 @@ impl Session {
         Ok(members)
     }
 
-    pub(super) fn node(&mut self, network: &Network, name: &NameRef) -> Fallible<NodeId> {
+    pub(super) fn node(&mut self, network: &Model, name: &NameRef) -> Fallible<NodeId> {
         find_node(network, &self.name(name)?, name.span)
     }
 
-    pub(super) fn nodes(&mut self, network: &Network, names: &[NameRef]) -> Fallible<Vec<NodeId>> {
+    pub(super) fn nodes(&mut self, network: &Model, names: &[NameRef]) -> Fallible<Vec<NodeId>> {
         self.members(names)?
             .iter()
             .map(|(member, span)| find_node(network, &as_name(member, *span)?, *span))
@@ -69,7 +69,7 @@ impl Session {
     /// `kinds` are those that may stand here.
     pub(super) fn element(
         &mut self,
-        network: &Network,
+        network: &Model,
         reference: &ElementRef,
         kinds: &[Kind],
     ) -> Fallible<Element> {
@@ -121,11 +121,11 @@ pub(super) fn as_name(value: &Value, span: Span) -> Fallible<Name> {
     })
 }
 
-pub(super) fn find_node(network: &Network, name: &str, span: Span) -> Fallible<NodeId> {
+pub(super) fn find_node(network: &Model, name: &str, span: Span) -> Fallible<NodeId> {
     network.find_node(name).ok_or_else(|| unknown(network, &[Kind::Node], name, span))
 }
 
-pub(super) fn unknown(network: &Network, kinds: &[Kind], name: &str, span: Span) -> Diagnostic {
+pub(super) fn unknown(network: &Model, kinds: &[Kind], name: &str, span: Span) -> Diagnostic {
     let known: Vec<&str> = kinds
         .iter()
         .flat_map(|&kind| network.elements(kind))
@@ -149,7 +149,7 @@ pub(super) fn unknown(network: &Network, kinds: &[Kind], name: &str, span: Span)
     }
 }
 
-fn only_link(network: &Network, [from, to]: [NodeId; 2], is_arc: bool, span: Span) -> Fallible<Element> {
+fn only_link(network: &Model, [from, to]: [NodeId; 2], is_arc: bool, span: Span) -> Fallible<Element> {
     let (a, b) = (quoted(network.node_name(from)), quoted(network.node_name(to)));
     let written = format!("{a} {} {b}", if is_arc { "->" } else { "--" });
     let names = |links: &[_]| {

@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use super::commands::{Analysis, Command, Form};
+use super::commands::{Analysis, Command, TargetForm};
 use super::request::{Failure, Request, Subject};
 use super::{Hand, Session, explain};
-use crate::analysis::Keep;
 use crate::diagnostic::{Diagnostic, Fallible, either, the_first_few};
 use crate::engine::{Budget, Engine, Observer};
-use crate::model::{Network, NodeId, quoted};
+use crate::model::{Model, NodeId, quoted};
 use crate::report::{Progress, Report, Value};
+use crate::solve::Keep;
 use crate::source::Span;
 use crate::syntax::ast::{Argument, Clause, NameRef, Query, TargetRef};
 
@@ -90,7 +90,7 @@ impl Session {
     }
 
     /// The target, and how a title writes it.
-    fn subject(&mut self, network: &Network, target: &TargetRef, span: Span) -> Fallible<(Subject, String)> {
+    fn subject(&mut self, network: &Model, target: &TargetRef, span: Span) -> Fallible<(Subject, String)> {
         let name = |node: &NodeId| quoted(network.node_name(*node));
         let terminals = |session: &mut Self, names: Option<&Vec<NameRef>>| {
             let nodes = names.map_or_else(|| Ok(network.nodes()), |names| session.nodes(network, names))?;
@@ -132,14 +132,14 @@ fn check_form(
     target_span: Span,
 ) -> Fallible<Vec<(&'static str, Span)>> {
     let form = match &query.target {
-        None => Form::NoTarget,
-        Some((TargetRef::Pairs, _)) => Form::Pairs,
-        Some((TargetRef::Traffic, _)) => Form::Traffic,
-        Some(_) => Form::Single,
+        None => TargetForm::NoTarget,
+        Some((TargetRef::Pairs, _)) => TargetForm::Pairs,
+        Some((TargetRef::Traffic, _)) => TargetForm::Traffic,
+        Some(_) => TargetForm::Single,
     };
     let Some((_, allowed)) = analysis.forms.iter().find(|(known, _)| *known == form) else {
         let message = match form {
-            Form::NoTarget => format!("`{command}` needs a target"),
+            TargetForm::NoTarget => format!("`{command}` needs a target"),
             _ => {
                 format!("`{command}` answers for one target at a time, so it cannot take {}", form.example())
             }
@@ -150,7 +150,7 @@ fn check_form(
                 analysis
                     .forms
                     .iter()
-                    .filter(|(form, _)| *form != Form::NoTarget)
+                    .filter(|(form, _)| *form != TargetForm::NoTarget)
                     .map(|(form, _)| form.example())
             )
         );

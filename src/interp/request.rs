@@ -2,11 +2,11 @@
 
 use std::rc::Rc;
 
-use crate::analysis::{AnalysisError, Conditions, Keep, System, Target};
 use crate::diagnostic::Diagnostic;
 use crate::engine::Engine;
-use crate::model::{Kind, Name, Network, NodeId, Number};
+use crate::model::{Kind, Model, Name, NodeId, Number};
 use crate::report::{Column, Report, Table, Value};
+use crate::solve::{AnalysisError, Conditions, Keep, SingleTarget, System};
 use crate::source::Span;
 
 #[derive(Debug, Clone, Default)]
@@ -54,7 +54,7 @@ pub(super) struct Request {
     /// The question in the model's own names, with variables filled in.
     pub(super) title: String,
     pub(super) span: Span,
-    pub(super) network: Rc<Network>,
+    pub(super) network: Rc<Model>,
     pub(super) network_name: Name,
     pub(super) subject: Subject,
     pub(super) conditions: Conditions,
@@ -135,13 +135,13 @@ impl Request {
     }
 
     /// The system with the single target that was asked about.
-    pub(super) fn problem(&self, keep: Keep) -> Result<(System, Target), AnalysisError> {
+    pub(super) fn problem(&self, keep: Keep) -> Result<(System, SingleTarget), AnalysisError> {
         let system = self.system(keep)?;
         let vertices = |nodes: &[NodeId]| nodes.iter().map(|&node| system.vertex(node)).collect::<Vec<_>>();
         let target = match &self.subject {
-            Subject::Each(source, sinks) => Target::each(system.vertex(*source), vertices(sinks)),
-            Subject::Any(source, sinks) => Target::any(system.vertex(*source), vertices(sinks)),
-            Subject::Mutual(source, others) => Target::mutual(system.vertex(*source), vertices(others)),
+            Subject::Each(source, sinks) => SingleTarget::each(system.vertex(*source), vertices(sinks)),
+            Subject::Any(source, sinks) => SingleTarget::any(system.vertex(*source), vertices(sinks)),
+            Subject::Mutual(source, others) => SingleTarget::mutual(system.vertex(*source), vertices(others)),
             Subject::Structure | Subject::Pairs | Subject::Traffic => {
                 unreachable!("the command table admits only single targets here")
             }

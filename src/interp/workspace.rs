@@ -7,7 +7,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::draft::Draft;
 use crate::diagnostic::{Diagnostic, Fallible, the_first_few};
-use crate::model::{Name, Network};
+use crate::model::{Model, Name};
 use crate::report::Value;
 use crate::source::Span;
 
@@ -42,7 +42,7 @@ impl Workspace {
     }
 
     /// The current network, without its defaults.
-    pub(crate) fn current_network(&self) -> Option<&Network> {
+    pub(crate) fn current_network(&self) -> Option<&Model> {
         self.current.as_ref().map(|name| self.networks[name].network())
     }
 

@@ -1,5 +1,6 @@
 //! Finds names that may be slips for one another.
 
+use crate::collections::sorted_distinct;
 use rustc_hash::FxHashMap;
 use unicode_normalization::UnicodeNormalization;
 
@@ -55,7 +56,5 @@ pub(crate) fn near_misses(names: &[&str]) -> Vec<[usize; 2]> {
             earlier.push(at);
         }
     }
-    pairs.sort_unstable();
-    pairs.dedup();
-    pairs
+    sorted_distinct(pairs)
 }

@@ -8,6 +8,7 @@ use petgraph::visit::{EdgeRef, NodeIndexable};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::{Attributes, Name, Number};
+use crate::collections::sorted_distinct;
 use crate::source::Span;
 
 pub(crate) type NodeId = NodeIndex;
@@ -84,7 +85,7 @@ pub(crate) struct Route {
     /// The nodes along it, one more than the links, in a direction that it can be used in.
     pub(crate) nodes: Vec<NodeId>,
     pub(crate) is_one_way: bool,
-    origin: Option<Span>,
+    pub(super) origin: Option<Span>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -107,10 +108,10 @@ pub(crate) enum ModelError {
 }
 
 #[derive(Debug, Clone, Default)]
-pub(crate) struct Network {
+pub(crate) struct Model {
     graph: StableDiGraph<Entry, Link>,
     risks: Ordered<u32, Risk>,
-    routes: Ordered<Name, Route>,
+    pub(super) routes: Ordered<Name, Route>,
     traffic: Ordered<Pair, Number>,
     by_name: [FxHashMap<Name, Element>; 3],
     /// For each automatic name that has parallels, the last number handed out.
@@ -118,7 +119,7 @@ pub(crate) struct Network {
     next_serial: u32,
 }
 
-impl Network {
+impl Model {
     pub(crate) fn node_count(&self) -> usize {
         self.graph.node_count()
     }
@@ -222,10 +223,9 @@ impl Network {
             let ends = self.ends(link);
             self.is_arc(link) == is_arc && (ends == [from, to] || (!is_arc && ends == [to, from]))
         };
-        let mut links: Vec<_> = self.links_at(from).filter(fits).collect();
-        links.sort_by_key(|&link| self.graph[link].entry.serial);
-        links.dedup();
-        links
+        // A loop is met from both its ends.
+        let numbered = self.links_at(from).filter(fits).map(|link| (self.graph[link].entry.serial, link));
+        sorted_distinct(numbered).into_iter().map(|(_, link)| link).collect()
     }
 
     /// The nodes of each separate part, ignoring direction.
@@ -322,25 +322,6 @@ impl Network {
         let entry = self.new_entry(name.clone(), attributes, origin);
         self.by_name[Kind::Risk as usize].insert(name, Element::Risk(entry.serial));
         self.risks.insert(entry.serial, Risk { entry, members });
-        Ok(())
-    }
-
-    pub(crate) fn add_route(
-        &mut self,
-        name: Name,
-        mut links: Vec<LinkId>,
-        origin: Option<Span>,
-    ) -> Result<(), ModelError> {
-        if let Some(first) = self.routes.get(&name) {
-            return Err(ModelError::Duplicate { what: "route", name, first: first.origin });
-        }
-        let (mut nodes, is_reversed) = super::route::trace(self, &links)?;
-        if is_reversed {
-            links.reverse();
-            nodes.reverse();
-        }
-        let is_one_way = links.iter().any(|&link| self.is_arc(link));
-        self.routes.insert(name, Route { links, nodes, is_one_way, origin });
         Ok(())
     }
 

@@ -34,7 +34,7 @@ pub(crate) enum ArithmeticError {
     Undefined,
 }
 
-type Outcome = Result<Number, ArithmeticError>;
+pub(crate) type Calculated = Result<Number, ArithmeticError>;
 
 impl Number {
     pub(crate) const INFINITY: Self = Self::float(f64::INFINITY);
@@ -55,7 +55,7 @@ impl Number {
     }
 
     /// A float result, refused where it overflowed or is not a number.
-    pub(crate) fn finite(value: f64) -> Outcome {
+    pub(crate) fn finite(value: f64) -> Calculated {
         match value {
             value if value.is_nan() => Err(ArithmeticError::Undefined),
             value if value.is_infinite() => Err(ArithmeticError::TooLarge),
@@ -125,7 +125,7 @@ impl Number {
         self.exact().map_or_else(|| Self::float(-self.to_f64()), |value| Self::Exact(-value))
     }
 
-    pub(crate) fn add(&self, other: &Self) -> Outcome {
+    pub(crate) fn add(&self, other: &Self) -> Calculated {
         self.combine(
             other,
             |a, b| if a.is_integer() && b.is_integer() { (a.numer() + b.numer()).into() } else { a + b },
@@ -133,7 +133,7 @@ impl Number {
         )
     }
 
-    pub(crate) fn subtract(&self, other: &Self) -> Outcome {
+    pub(crate) fn subtract(&self, other: &Self) -> Calculated {
         if self.exact().is_some_and(One::is_one) {
             Ok(other.complement())
         } else {
@@ -141,7 +141,7 @@ impl Number {
         }
     }
 
-    pub(crate) fn multiply(&self, other: &Self) -> Outcome {
+    pub(crate) fn multiply(&self, other: &Self) -> Calculated {
         let product = self.combine(other, |a, b| a * b, |a, b| a * b)?;
         let keeps_digits =
             |n: &Self| !matches!(n, Self::Float { complement: None, .. }) && n.is_probability();
@@ -155,14 +155,14 @@ impl Number {
         })
     }
 
-    pub(crate) fn divide(&self, other: &Self) -> Outcome {
+    pub(crate) fn divide(&self, other: &Self) -> Calculated {
         if other.is_zero() {
             return Err(ArithmeticError::DivisionByZero);
         }
         self.combine(other, |a, b| a / b, |a, b| a / b)
     }
 
-    pub(crate) fn power(&self, exponent: &Self) -> Outcome {
+    pub(crate) fn power(&self, exponent: &Self) -> Calculated {
         if self.is_zero() && exponent.is_negative() {
             return Err(ArithmeticError::DivisionByZero);
         }
@@ -177,7 +177,7 @@ impl Number {
         Self::finite(self.to_f64().powf(exponent.to_f64()))
     }
 
-    pub(crate) fn exp(x: f64) -> Outcome {
+    pub(crate) fn exp(x: f64) -> Calculated {
         Self::finite(x.exp()).map(|value| Self::with_complement(value.to_f64(), -x.exp_m1()))
     }
 
@@ -261,7 +261,7 @@ impl Number {
         other: &Self,
         exact: impl Fn(&BigRational, &BigRational) -> BigRational,
         float: impl Fn(f64, f64) -> f64,
-    ) -> Outcome {
+    ) -> Calculated {
         if let (Some(a), Some(b)) = (self.exact(), other.exact()) {
             return Self::within_limit(exact(a, b));
         }
@@ -273,7 +273,7 @@ impl Number {
         }
     }
 
-    fn within_limit(value: BigRational) -> Outcome {
+    fn within_limit(value: BigRational) -> Calculated {
         let fits = value.numer().bits().max(value.denom().bits()) <= MAX_BITS;
         if fits { Ok(Self::Exact(value)) } else { Err(ArithmeticError::TooLarge) }
     }

@@ -2,10 +2,33 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Element, LinkId, ModelError, Network, NodeId};
+use super::Name;
+use super::network::{Element, LinkId, Model, ModelError, NodeId, Route};
+use crate::source::Span;
+
+impl Model {
+    pub(crate) fn add_route(
+        &mut self,
+        name: Name,
+        mut links: Vec<LinkId>,
+        origin: Option<Span>,
+    ) -> Result<(), ModelError> {
+        if let Some(first) = self.routes.get(&name) {
+            return Err(ModelError::Duplicate { what: "route", name, first: first.origin });
+        }
+        let (mut nodes, is_reversed) = trace(self, &links)?;
+        if is_reversed {
+            links.reverse();
+            nodes.reverse();
+        }
+        let is_one_way = links.iter().any(|&link| self.is_arc(link));
+        self.routes.insert(name, Route { links, nodes, is_one_way, origin });
+        Ok(())
+    }
+}
 
 /// The nodes along the links as listed, and whether its arcs all point against that order.
-pub(super) fn trace(network: &Network, links: &[LinkId]) -> Result<(Vec<NodeId>, bool), ModelError> {
+fn trace(network: &Model, links: &[LinkId]) -> Result<(Vec<NodeId>, bool), ModelError> {
     let broken = |position: usize, problem| ModelError::BrokenRoute {
         link: network.name(Element::Link(links[position])).clone(),
         position,

@@ -14,7 +14,7 @@ const UNDO_STEPS: usize = 100;
 const HISTORY_SAVE: &str = "history save \"FILE.nrl\"";
 
 /// A statement as the text around the path that it names, if it names one.
-struct Entry {
+struct JournalEntry {
     before: String,
     path: Option<PathBuf>,
     after: String,
@@ -22,12 +22,12 @@ struct Entry {
 
 #[derive(Default)]
 pub(crate) struct Journal {
-    entries: Vec<Entry>,
+    entries: Vec<JournalEntry>,
     /// For each edit: the workspace before it, and how many entries there were.
     edits: Vec<(Workspace, usize)>,
 }
 
-impl Entry {
+impl JournalEntry {
     fn of(statement: &Statement, session: &Session) -> Self {
         let text = session.sources.text(statement.span);
         let named = statement.kind.path().and_then(|expr| Some((expr.constant_text()?, expr.span)));
@@ -49,7 +49,7 @@ impl Entry {
 impl Journal {
     /// Notes a file that the command line had run before the REPL began.
     pub(crate) fn note_file(&mut self, path: &Path) {
-        self.entries.push(Entry {
+        self.entries.push(JournalEntry {
             before: "load ".to_owned(),
             path: Some(path.to_owned()),
             after: String::new(),
@@ -67,7 +67,7 @@ impl Journal {
                 self.edits.push((before, self.entries.len()));
             }
             if !session.has_failed_assertion && !matches!(statement.kind, StatementKind::Help(_)) {
-                self.entries.push(Entry::of(&statement, session));
+                self.entries.push(JournalEntry::of(&statement, session));
             }
         }
         Ok(())
@@ -87,7 +87,7 @@ impl Journal {
             session.workspace.variables.iter().filter_map(|(name, value)| Some((name, literal(value)?)));
         let changed = values
             .filter(|(name, value)| before.variables.get(*name).and_then(literal).as_ref() != Some(value));
-        self.entries.extend(changed.map(|(name, value)| Entry {
+        self.entries.extend(changed.map(|(name, value)| JournalEntry {
             before: format!("let {name} = {value}"),
             path: None,
             after: String::new(),

@@ -14,7 +14,7 @@ use std::rc::Rc;
 pub(crate) use self::console::{Console, Format};
 pub(crate) use self::progress::Progress;
 pub(crate) use self::value::{Record, Table, Value};
-use crate::model::{Name, Network, Number};
+use crate::model::{Model, Name, Number};
 
 /// One result. Its fields are its JSON keys, and what a script can read from it.
 #[derive(Debug, Clone, Default)]
@@ -29,7 +29,7 @@ pub(crate) struct Report {
     /// Whether the user chose how many rows to see, so that a terminal shows them all.
     pub(crate) is_whole: bool,
     /// The network that it is about, with its name, for `draw`.
-    pub(crate) network: Option<(Name, Rc<Network>)>,
+    pub(crate) network: Option<(Name, Rc<Model>)>,
     /// The columns that are known to hold unreliabilities, for `plot`.
     pub(crate) failure_columns: Vec<Name>,
 }

@@ -12,7 +12,7 @@ const INDENT: &str = "  ";
 const SHORT_LIST: usize = 80;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Kind {
+enum TokenRole {
     Word,
     /// Takes no space before it, or none after it, or neither.
     Clings {
@@ -37,7 +37,7 @@ enum Kind {
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 struct Token {
-    kind: Kind,
+    kind: TokenRole,
     text: String,
 }
 
@@ -45,7 +45,7 @@ struct Token {
 pub(crate) fn format(source: &Source) -> Fallible<String> {
     let before = tokens(source)?;
     let text = lay_out(&before);
-    let is_content = |token: &Token| !matches!(token.kind, Kind::Separator | Kind::Continuation);
+    let is_content = |token: &Token| !matches!(token.kind, TokenRole::Separator | TokenRole::Continuation);
     let content = |tokens: Vec<Token>| {
         tokens.into_iter().filter(is_content).map(|token| token.text).collect::<Vec<_>>()
     };
@@ -62,7 +62,7 @@ pub(crate) fn format(source: &Source) -> Fallible<String> {
 fn tokens(source: &Source) -> Fallible<Vec<Token>> {
     let (blanked, _) = super::scan::scan(source);
     let mut collector = Collector { text: &source.text, end: 0, tokens: Vec::new() };
-    super::pairs(&blanked, source)?.for_each(|node| collector.add(node, Rule::script, false));
+    super::parse::pairs(&blanked, source)?.for_each(|node| collector.add(node, Rule::script, false));
     Ok(collector.tokens)
 }
 
@@ -84,20 +84,20 @@ impl Collector<'_> {
                 .for_each(|(position, child)| self.add(child, rule, position > 0));
         }
         self.add_gap(span.start());
-        let clings = |before, after| Kind::Clings { before, after };
+        let clings = |before, after| TokenRole::Clings { before, after };
         let kind = match rule {
-            Rule::separator | Rule::EOI => Kind::Separator,
-            Rule::open_brace if parent == Rule::block => Kind::BlockOpen,
-            Rule::close_brace if parent == Rule::block => Kind::BlockClose,
+            Rule::separator | Rule::EOI => TokenRole::Separator,
+            Rule::open_brace if parent == Rule::block => TokenRole::BlockOpen,
+            Rule::close_brace if parent == Rule::block => TokenRole::BlockClose,
             Rule::open_brace | Rule::open_bracket | Rule::open_paren => {
-                Kind::Open { clings: parent == Rule::call }
+                TokenRole::Open { clings: parent == Rule::call }
             }
-            Rule::close_brace | Rule::close_bracket | Rule::close_paren => Kind::Close,
+            Rule::close_brace | Rule::close_bracket | Rule::close_paren => TokenRole::Close,
             Rule::comma | Rule::colon => clings(true, false),
             Rule::field if has_earlier_sibling => clings(true, false),
             Rule::negate => clings(false, true),
             Rule::range | Rule::power => clings(true, true),
-            _ => Kind::Word,
+            _ => TokenRole::Word,
         };
         let text = match node.into_inner().map(|part| part.as_str()).collect::<Vec<_>>()[..] {
             [digits, unit] if rule == Rule::number => [digits, unit].join(if unit == "%" { "" } else { " " }),
@@ -128,12 +128,12 @@ impl Collector<'_> {
                     .next()
                     .is_some_and(|before| before.trim().is_empty());
                 self.tokens.push(Token {
-                    kind: Kind::Comment { is_alone },
+                    kind: TokenRole::Comment { is_alone },
                     text: line[start..].trim_end().to_owned(),
                 });
             }
             self.tokens.extend(
-                line.ends_with('\n').then(|| Token { kind: Kind::Continuation, text: String::new() }),
+                line.ends_with('\n').then(|| Token { kind: TokenRole::Continuation, text: String::new() }),
             );
             self.end += line.len();
         }
@@ -144,13 +144,13 @@ impl Collector<'_> {
 fn is_short(tokens: &[Token]) -> bool {
     let (mut depth, mut length) = (0, 0);
     for token in tokens {
-        length += if token.kind == Kind::Continuation { 0 } else { token.text.len() + 1 };
+        length += if token.kind == TokenRole::Continuation { 0 } else { token.text.len() + 1 };
         match token.kind {
-            Kind::Comment { .. } | Kind::BlockOpen => return false,
+            TokenRole::Comment { .. } | TokenRole::BlockOpen => return false,
             _ if length > SHORT_LIST => return false,
-            Kind::Open { .. } => depth += 1,
-            Kind::Close if depth == 1 => break,
-            Kind::Close => depth -= 1,
+            TokenRole::Open { .. } => depth += 1,
+            TokenRole::Close if depth == 1 => break,
+            TokenRole::Close => depth -= 1,
             _ => {}
         }
     }
@@ -160,20 +160,20 @@ fn is_short(tokens: &[Token]) -> bool {
 fn lay_out(tokens: &[Token]) -> String {
     let mut text = String::new();
     // For each open list or block: the depth of the line that it opened on, and whether it is a short list.
-    let mut open: Vec<(usize, Kind, bool)> = Vec::new();
+    let mut open: Vec<(usize, TokenRole, bool)> = Vec::new();
     let (mut line_depth, mut line_ends, mut is_continued) = (0, 0, false);
     let mut previous: Option<&Token> = None;
     for (position, token) in tokens.iter().enumerate() {
         let previous_kind = previous.map(|previous| previous.kind);
-        let is_after_comment = matches!(previous_kind, Some(Kind::Comment { .. }));
+        let is_after_comment = matches!(previous_kind, Some(TokenRole::Comment { .. }));
         match token.kind {
-            Kind::Separator => {
+            TokenRole::Separator => {
                 let follows_line_end = position > 0 && tokens[position - 1].text == "\n";
                 (line_ends, is_continued) =
                     (if token.text == "\n" && follows_line_end { 2 } else { line_ends.max(1) }, false);
                 continue;
             }
-            Kind::Continuation => {
+            TokenRole::Continuation => {
                 if !open.last().is_some_and(|(.., is_short)| *is_short) {
                     (line_ends, is_continued) = (1, true);
                 }
@@ -182,29 +182,31 @@ fn lay_out(tokens: &[Token]) -> String {
             _ => {}
         }
         let is_else = token.text == "else"
-            && previous_kind == Some(Kind::BlockClose)
+            && previous_kind == Some(TokenRole::BlockClose)
             && (is_continued || line_ends == 0);
         let breaks = match token.kind {
             _ if previous.is_none() => 0,
-            Kind::Comment { is_alone: false } => 0,
-            Kind::BlockClose => usize::from(previous_kind != Some(Kind::BlockOpen)),
-            _ if previous_kind == Some(Kind::BlockOpen) => 1,
-            Kind::BlockOpen if !is_after_comment => 0,
+            TokenRole::Comment { is_alone: false } => 0,
+            TokenRole::BlockClose => usize::from(previous_kind != Some(TokenRole::BlockOpen)),
+            _ if previous_kind == Some(TokenRole::BlockOpen) => 1,
+            TokenRole::BlockOpen if !is_after_comment => 0,
             _ if is_else => 0,
             _ => line_ends,
         };
-        let closed = matches!(token.kind, Kind::Close | Kind::BlockClose).then(|| open.pop()).flatten();
+        let closed =
+            matches!(token.kind, TokenRole::Close | TokenRole::BlockClose).then(|| open.pop()).flatten();
         if breaks > 0 {
             let (inside, is_in_list) =
-                open.last().map_or((0, false), |(depth, kind, _)| (depth + 1, *kind != Kind::BlockOpen));
-            let hangs = is_continued && !is_in_list && token.kind != Kind::BlockOpen && token.text != "else";
+                open.last().map_or((0, false), |(depth, kind, _)| (depth + 1, *kind != TokenRole::BlockOpen));
+            let hangs =
+                is_continued && !is_in_list && token.kind != TokenRole::BlockOpen && token.text != "else";
             line_depth = closed.map_or(inside + usize::from(hangs), |(depth, ..)| depth);
             text += &("\n".repeat(breaks) + &INDENT.repeat(line_depth));
         } else if previous.is_some_and(|previous| needs_space(previous, token)) {
             text.push(' ');
         }
         text += &token.text;
-        if matches!(token.kind, Kind::Open { .. } | Kind::BlockOpen) {
+        if matches!(token.kind, TokenRole::Open { .. } | TokenRole::BlockOpen) {
             open.push((line_depth, token.kind, is_short(&tokens[position..])));
         }
         (line_ends, is_continued, previous) = (0, false, Some(token));
@@ -214,11 +216,13 @@ fn lay_out(tokens: &[Token]) -> String {
 
 fn needs_space(previous: &Token, next: &Token) -> bool {
     match (previous.kind, next.kind) {
-        (_, Kind::Comment { .. }) => true,
+        (_, TokenRole::Comment { .. }) => true,
         // Two signs together would be a link.
         _ if previous.text == "-" && next.text == "-" => true,
-        (Kind::Open { .. } | Kind::Clings { after: true, .. } | Kind::BlockOpen, _) => false,
-        (_, Kind::Close | Kind::Open { clings: true } | Kind::Clings { before: true, .. }) => false,
+        (TokenRole::Open { .. } | TokenRole::Clings { after: true, .. } | TokenRole::BlockOpen, _) => false,
+        (_, TokenRole::Close | TokenRole::Open { clings: true } | TokenRole::Clings { before: true, .. }) => {
+            false
+        }
         _ => true,
     }
 }

@@ -5,6 +5,7 @@ use crate::diagnostic::Diagnostic;
 use crate::source::{Source, Sources, Span};
 
 pub(super) const MAX_NESTING: usize = 100;
+pub(super) const MAX_ERRORS: usize = 20;
 const MAX_STRING_NESTING: usize = 8;
 
 struct Scanner<'s> {
@@ -61,7 +62,7 @@ impl<'s> Scanner<'s> {
         let text = source.text.as_bytes();
         let mut scanner = Self { source, blanked: text.to_vec(), open: Vec::new(), errors: Vec::new() };
         let mut at = 0;
-        while at < text.len() && scanner.errors.len() < super::MAX_ERRORS {
+        while at < text.len() && scanner.errors.len() < MAX_ERRORS {
             at = if matches!(scanner.open.last(), Some((b'"', _))) {
                 scanner.in_string(at)
             } else {

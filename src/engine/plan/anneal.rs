@@ -3,9 +3,9 @@
 
 use rand::RngExt;
 
-use super::Random;
 use super::cost::Profile;
-use super::forest::{Forest, NONE, Node};
+use super::effort::Random;
+use super::forest::{Forest, NONE, TreeNode};
 use crate::engine::{Budget, Stop};
 
 /// At first, a move that makes two joins a third dearer is taken about one time in three.
@@ -20,7 +20,7 @@ pub(super) fn anneal(
 ) -> Result<(), Stop> {
     let joins = forest.leaf_count as u32..forest.nodes.len() as u32;
     let passes = moves.div_ceil(joins.len().max(1));
-    let mut trial = Node::default();
+    let mut trial = TreeNode::default();
     for pass in 0..passes {
         budget.check()?;
         let temperature = HEAT * (1.0 - (pass + 1) as f64 / passes as f64);
@@ -37,7 +37,7 @@ pub(super) fn anneal(
             forest.preview(stays, sinks, &mut trial);
 
             let (old, top) = (forest.node(inner), forest.node(outer));
-            let interior = |node: &Node| node.union.0.wrapping_sub(node.profile.0);
+            let interior = |node: &TreeNode| node.union.0.wrapping_sub(node.profile.0);
             let union = Profile(top.union.0.wrapping_add(interior(old)).wrapping_sub(interior(&trial)));
             let top_cost = forest.join_cost(&trial, forest.node(rises), top.rows, union);
             let ratio = (trial.cost + top_cost) / (old.cost + top.cost);

@@ -7,9 +7,9 @@ use std::collections::BinaryHeap;
 use rand::RngExt;
 use smallvec::SmallVec;
 
-use super::Random;
 use super::cost::MAX_WIDTH;
-use super::forest::{Forest, Node};
+use super::effort::Random;
+use super::forest::{Forest, TreeNode};
 use crate::engine::{Budget, Stop};
 
 /// An index with more pieces than this is a hub. Its neighbourhood is not measured, which would take
@@ -142,7 +142,7 @@ impl<'f, 'a> Elimination<'f, 'a> {
     /// Joins the cheapest pair again and again, or for many pieces, each to the one before.
     fn join_all(&mut self, mut pieces: Vec<u32>) -> u32 {
         pieces.sort_by_key(|&id| Reverse(self.forest.boundary(id).len()));
-        let mut trial = Node::default();
+        let mut trial = TreeNode::default();
         while let count @ 2.. = pieces.len() {
             let (mut best, mut least) = ((count - 2, count - 1), f64::INFINITY);
             if (3..=6).contains(&count) {

@@ -8,7 +8,7 @@ use super::sketch::{Piece, Touch};
 pub(super) const NONE: u32 = u32::MAX;
 
 #[derive(Debug, Clone, Default)]
-pub(super) struct Node {
+pub(super) struct TreeNode {
     pub(super) piece: Piece,
     pub(super) children: [u32; 2],
     pub(super) parent: u32,
@@ -23,7 +23,7 @@ pub(super) struct Node {
 pub(super) struct Forest<'a> {
     pub(super) model: &'a CostModel,
     /// The starting pieces, then a node for each join.
-    pub(super) nodes: Vec<Node>,
+    pub(super) nodes: Vec<TreeNode>,
     pub(super) leaf_count: usize,
     /// Zero between calls.
     pending_uses: Vec<u64>,
@@ -34,13 +34,13 @@ impl<'a> Forest<'a> {
         let leaf = |piece: Piece| {
             let profile = model.profile(&piece.boundary);
             let rows = model.rows(profile, piece.choices, piece.terminals);
-            Node { piece, children: [NONE; 2], parent: NONE, profile, rows, ..Node::default() }
+            TreeNode { piece, children: [NONE; 2], parent: NONE, profile, rows, ..TreeNode::default() }
         };
         let nodes: Vec<_> = pieces.into_iter().map(leaf).collect();
         Self { model, leaf_count: nodes.len(), nodes, pending_uses: vec![0; model.totals.len()] }
     }
 
-    pub(super) fn node(&self, id: u32) -> &Node {
+    pub(super) fn node(&self, id: u32) -> &TreeNode {
         &self.nodes[id as usize]
     }
 
@@ -61,7 +61,7 @@ impl<'a> Forest<'a> {
     }
 
     /// Works out the join of `a` and `b` in `joined`, whose storage is reused. Nothing is linked.
-    pub(super) fn preview(&mut self, a: u32, b: u32, joined: &mut Node) {
+    pub(super) fn preview(&mut self, a: u32, b: u32, joined: &mut TreeNode) {
         let (left, right, model) = (&self.nodes[a as usize], &self.nodes[b as usize], self.model);
         let boundary: &mut SmallVec<_> = &mut joined.piece.boundary;
         boundary.resize(left.piece.boundary.len() + right.piece.boundary.len(), Touch::default());
@@ -92,7 +92,7 @@ impl<'a> Forest<'a> {
         joined.cost = self.join_cost(left, right, joined.rows, joined.union);
     }
 
-    pub(super) fn join_cost(&self, left: &Node, right: &Node, rows: f64, union: Profile) -> f64 {
+    pub(super) fn join_cost(&self, left: &TreeNode, right: &TreeNode, rows: f64, union: Profile) -> f64 {
         self.model.join(
             left.rows,
             right.rows,
@@ -103,7 +103,7 @@ impl<'a> Forest<'a> {
     }
 
     pub(super) fn join(&mut self, a: u32, b: u32) -> u32 {
-        let mut joined = Node { parent: NONE, ..Node::default() };
+        let mut joined = TreeNode { parent: NONE, ..TreeNode::default() };
         self.preview(a, b, &mut joined);
         joined.piece.boundary.shrink_to_fit();
         let id = self.nodes.len() as u32;

@@ -2,6 +2,7 @@
 
 mod anneal;
 mod cost;
+mod effort;
 mod eliminate;
 mod forest;
 mod search;
@@ -12,26 +13,12 @@ use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use self::cost::CostModel;
+pub(crate) use self::effort::Purpose;
 use self::eliminate::Elimination;
 use self::forest::{Forest, NONE};
 use self::sketch::{Piece, Sketch};
 use super::problem::Problem;
 use super::{Budget, Stop};
-
-type Random = rand_xoshiro::Xoshiro256PlusPlus;
-
-/// What a plan is for, which says how much search it is worth.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Purpose {
-    /// To be run in full, about this many times.
-    Exact { runs: usize },
-    /// To be run with most rows left out.
-    Pruned,
-}
-
-impl Purpose {
-    pub(crate) const ONCE: Self = Self::Exact { runs: 1 };
-}
 
 /// Tables are numbered with the problem's leaves first, then one for each join in order.
 #[derive(Debug, Clone, Copy)]

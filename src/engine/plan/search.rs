@@ -5,10 +5,10 @@ use rand::SeedableRng;
 use rayon::prelude::*;
 
 use super::anneal::anneal;
+use super::effort::{Purpose, Random};
 use super::eliminate::Elimination;
 use super::forest::Forest;
 use super::sweep::sweep;
-use super::{Purpose, Random};
 use crate::engine::{Budget, Stop};
 
 /// One move is allowed for this many pairs of rows, which gives planning about a quarter of the time.

@@ -5,9 +5,9 @@ use std::collections::VecDeque;
 
 use rand::RngExt;
 
-use super::Random;
 use super::cost::MAX_WIDTH;
-use super::forest::{Forest, Node};
+use super::effort::Random;
+use super::forest::{Forest, TreeNode};
 use crate::engine::{Budget, Stop};
 
 /// Returns false where the boundary grew too wide, or so many pieces touch it that choosing among
@@ -30,7 +30,7 @@ pub(super) fn sweep(forest: &mut Forest, random: &mut Random, budget: &Budget) -
     let distance = distances(forest, &pieces_at, start);
     let pull = [0.1, 0.4, 3.0][random.random_range(0..3)];
 
-    let (mut swept, mut trial) = (start, Node::default());
+    let (mut swept, mut trial) = (start, TreeNode::default());
     let mut candidates: Vec<u32> = Vec::new();
     let mut is_seen = vec![false; count];
     let mut unseen = 0..count as u32;

@@ -21,7 +21,7 @@ impl Amount for u32 {}
 impl Amount for u128 {}
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
-pub(in crate::engine) enum Cuts<A> {
+pub(in crate::engine) enum CutCapacities<A> {
     Settled(Verdict),
     /// Bit i of an entry's index says that the i-th lowest slot is on the source's side.
     Open(Box<[A]>),
@@ -42,8 +42,8 @@ fn amount<A: Amount>(goal: Goal, capacity: u128) -> A {
 }
 
 impl<'a, A: Amount> Rules<'a> for Capacity<'a, A> {
-    type Shape = Cuts<A>;
-    type Action = Cuts<A>;
+    type Shape = CutCapacities<A>;
+    type Action = CutCapacities<A>;
 
     fn new(goal: Goal, step: &'a Step) -> Self {
         let merge = &step.vertices;
@@ -73,7 +73,7 @@ impl<'a, A: Amount> Rules<'a> for Capacity<'a, A> {
 
     fn leaf(goal: Goal, part: &Part, is_up: bool) -> Self::Shape {
         let (none, all) = (A::zero(), amount(goal, u128::MAX));
-        Cuts::Open(match *part {
+        CutCapacities::Open(match *part {
             Part::Link { capacity, is_arc, .. } => {
                 let carried = if is_up { amount(goal, capacity) } else { none };
                 [none, carried, if is_arc { none } else { carried }, none].into()
@@ -81,15 +81,15 @@ impl<'a, A: Amount> Rules<'a> for Capacity<'a, A> {
             Part::Source(_) => [all, none].into(),
             Part::Terminal(_) => [none, all].into(),
             Part::Pin(_) | Part::Destination(_) => [none; 2].into(),
-            Part::Vital if !is_up => return Cuts::Settled(Verdict::Fails),
+            Part::Vital if !is_up => return CutCapacities::Settled(Verdict::Fails),
             Part::Vital | Part::Variable(_) => [none].into(),
         })
     }
 
     fn prepare(&self, right: &Self::Shape) -> Self::Action {
         match right {
-            Cuts::Open(cuts) => {
-                Cuts::Open(self.entries[1].iter().map(|&entry| cuts[usize::from(entry)]).collect())
+            CutCapacities::Open(cuts) => {
+                CutCapacities::Open(self.entries[1].iter().map(|&entry| cuts[usize::from(entry)]).collect())
             }
             settled => settled.clone(),
         }
@@ -108,14 +108,14 @@ impl<'a, A: Amount> Rules<'a> for Capacity<'a, A> {
     }
 
     fn verdict(shape: &Self::Shape) -> Option<Verdict> {
-        if let Cuts::Settled(verdict) = shape { Some(*verdict) } else { None }
+        if let CutCapacities::Settled(verdict) = shape { Some(*verdict) } else { None }
     }
 }
 
 impl<A: Amount> Capacity<'_, A> {
-    fn combine_one(&self, left: &Cuts<A>, right: &Cuts<A>) -> Cuts<A> {
-        let (Cuts::Open(own), Cuts::Open(other)) = (left, right) else {
-            return Cuts::Settled(
+    fn combine_one(&self, left: &CutCapacities<A>, right: &CutCapacities<A>) -> CutCapacities<A> {
+        let (CutCapacities::Open(own), CutCapacities::Open(other)) = (left, right) else {
+            return CutCapacities::Settled(
                 Verdict::of_both(Self::verdict(left), Self::verdict(right)).unwrap_or(Verdict::Fails),
             );
         };
@@ -129,11 +129,11 @@ impl<A: Amount> Capacity<'_, A> {
         let is_short = |has_terminal: bool, cut: A| has_terminal && cut < self.demand;
         if is_short(self.step.has_source, cuts[0]) || is_short(self.step.has_all_sinks, cuts[cuts.len() - 1])
         {
-            Cuts::Settled(Verdict::Fails)
+            CutCapacities::Settled(Verdict::Fails)
         } else if cuts.iter().all(|&cut| cut == self.demand) {
-            Cuts::Settled(Verdict::Works)
+            CutCapacities::Settled(Verdict::Works)
         } else {
-            Cuts::Open(cuts)
+            CutCapacities::Open(cuts)
         }
     }
 }

@@ -1,11 +1,12 @@
 //! `bounds`.
 
-use crate::analysis::Keep;
-use crate::analysis::bounds::{Bound, BoundFamily, bounds};
-use crate::analysis::reliability::Reliability;
 use crate::diagnostic::Diagnostic;
 use crate::interp::request::{Reply, Request};
+use crate::questions::bounds::{Bound, BoundFamily, bounds};
+use crate::questions::reliability::reliability_within;
 use crate::report::{Column, Record, Report, Style, Table, Value, figures};
+use crate::solve::Keep;
+use crate::solve::Outcomes;
 
 const SIDES: [&str; 4] = ["lower", "upper", "unreliability_lower", "unreliability_upper"];
 
@@ -79,7 +80,7 @@ fn within(request: &Request, width: f64) -> Reply {
             .into());
     }
     let (system, target) = request.problem(Keep::Uncertain)?;
-    let ends = crate::analysis::interval::interval(&system, &target, width, &request.engine)?;
+    let ends = reliability_within(&system, &target, width, &request.engine)?;
     Ok(interval(request, &ends).line("The true value is guaranteed to lie in this interval."))
 }
 
@@ -94,7 +95,7 @@ fn labels(bound: &Bound) -> [&'static str; 3] {
 }
 
 /// A report that opens with an interval on the reliability.
-fn interval(request: &Request, [lower, upper]: &[Reliability; 2]) -> Report {
+fn interval(request: &Request, [lower, upper]: &[Outcomes; 2]) -> Report {
     let (works, fails) = ([&lower.works, &upper.works], [&upper.fails, &lower.fails]);
     let rows =
         [("works", figures::range(works, figures::works)), ("fails", figures::range(fails, figures::fails))];

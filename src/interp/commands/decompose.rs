@@ -1,13 +1,13 @@
 //! `decompose`.
 
 use super::reliability::answered;
-use crate::analysis::decompose::{Chain, Sides, Term, balanced_cut, chain, sides, structure};
-use crate::analysis::reliability::reliability;
-use crate::analysis::{Keep, System};
 use crate::diagnostic::{counted, the_first_few};
 use crate::interp::request::{Reply, Request, Subject, node_value, units_value};
 use crate::model::{Element, Kind, quoted};
+use crate::questions::decompose::{Chain, CutTerm, Sides, balanced_cut, chain, sides, structure};
+use crate::questions::reliability::reliability;
 use crate::report::{Column, Report, Style, Table, Value, figures};
+use crate::solve::{Keep, System};
 
 pub(super) fn run(request: &Request) -> Reply {
     if matches!(request.subject, Subject::Structure) {
@@ -167,7 +167,7 @@ fn at_cut(request: &Request, system: &System, cut: &[usize], sides: &Sides) -> R
         )
     };
     let groups = |groups: &[Vec<usize>]| Value::list(groups.iter().map(|vertices| group(vertices)));
-    let row = |Term { behaviour: key, near, far }: &Term| {
+    let row = |CutTerm { behaviour: key, near, far }: &CutTerm| {
         let (arcs, down) = (
             Value::list(key.arcs.iter().map(|ends| Value::list(nodes(system, ends)))),
             units_value(system, &key.down),

@@ -1,11 +1,11 @@
 //! `estimate`.
 
-use crate::analysis::Keep;
-use crate::analysis::estimate::estimate;
 use crate::diagnostic::counted;
 use crate::interp::request::{Reply, Request};
 use crate::model::Number;
+use crate::questions::estimate::estimate;
 use crate::report::figures;
+use crate::solve::Keep;
 
 const DEFAULT_HALF_WIDTH: f64 = 0.05;
 

@@ -1,10 +1,10 @@
 //! `importance`.
 
-use crate::analysis::importance::{Importance, importance, traffic_importance};
-use crate::analysis::traffic::Demands;
-use crate::analysis::{Keep, System};
 use crate::interp::request::{Reply, Request, Subject, unit_value};
+use crate::questions::importance::{UnitImportance, importance, traffic_importance};
 use crate::report::{Column, Style, Table, Value};
+use crate::solve::traffic::Demands;
+use crate::solve::{Keep, System};
 
 pub(super) fn run(request: &Request) -> Reply {
     let method = super::reliability::engine_method(request)?;
@@ -24,7 +24,7 @@ pub(super) fn run(request: &Request) -> Reply {
     } else {
         let (system, target) = request.problem(Keep::All)?;
         let rows = request.first(importance(&system, &target, &request.engine)?).map(
-            |Importance { unit, birnbaum, improvement, criticality, raw, rrw }| {
+            |UnitImportance { unit, birnbaum, improvement, criticality, raw, rrw }| {
                 row(
                     &system,
                     unit,

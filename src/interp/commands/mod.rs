@@ -40,11 +40,11 @@ enum Group {
 pub(super) struct Analysis {
     pub(super) run: fn(&Request) -> Reply,
     /// Each form of target that it takes, with the clauses that go with it. `in` goes with all.
-    pub(super) forms: &'static [(Form, &'static [&'static str])],
+    pub(super) forms: &'static [(TargetForm, &'static [&'static str])],
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Form {
+pub(super) enum TargetForm {
     NoTarget,
     Single,
     Pairs,
@@ -63,7 +63,7 @@ pub(crate) fn methods<'a>() -> impl Iterator<Item = &'a str> {
     Method::ALL.into_iter().map(|(name, _)| name)
 }
 
-impl Form {
+impl TargetForm {
     pub(super) fn example(self) -> &'static str {
         match self {
             Self::NoTarget => "no target",

@@ -1,14 +1,17 @@
 //! `reliability` and `unreliability`.
 
-use crate::analysis::formula::formula;
-use crate::analysis::pairs::{PairReliability, pairs};
-use crate::analysis::reliability::{Reliability, reliability};
-use crate::analysis::traffic::{Demands, traffic};
-use crate::analysis::{Keep, Target, factor};
 use crate::diagnostic::{Diagnostic, Fallible, counted};
 use crate::interp::request::{Method, Reply, Request, Subject, node_value};
 use crate::model::Number;
+use crate::questions::factor;
+use crate::questions::formula::formula;
+use crate::questions::pairs::{PairReliability, pairs};
+use crate::questions::reliability::reliability;
+use crate::questions::reliability::traffic;
 use crate::report::{Column, Report, Style, Table, figures};
+use crate::solve::Outcomes;
+use crate::solve::traffic::Demands;
+use crate::solve::{Keep, SingleTarget};
 
 pub(super) fn run(request: &Request) -> Reply {
     let (method, report) = match request.subject {
@@ -49,7 +52,7 @@ pub(super) fn engine_method(request: &Request) -> Fallible<&'static str> {
         .help("leave out `using`"))
 }
 
-pub(super) fn require_factorable(request: &Request, target: &Target) -> Fallible<()> {
+pub(super) fn require_factorable(request: &Request, target: &SingleTarget) -> Fallible<()> {
     let reason = match () {
         () if request.conditions.demand.is_some() => {
             "factoring knows nothing of capacities, so it cannot take a `demand`"
@@ -112,8 +115,8 @@ fn of_traffic(request: &Request) -> Reply {
 }
 
 /// A report that opens with the probabilities of working and of failing, and counts as one of them.
-pub(super) fn answered(request: &Request, answer: &Reliability) -> Report {
-    let Reliability { works, fails } = answer;
+pub(super) fn answered(request: &Request, answer: &Outcomes) -> Report {
+    let Outcomes { works, fails } = answer;
     let mut rows = vec![
         vec!["works".to_owned(), figures::works(works, 10)],
         vec!["fails".to_owned(), figures::fails(fails, 7), figures::downtime(fails)],

@@ -1,10 +1,11 @@
 //! `paths` and `cuts`.
 
-use crate::analysis::Keep;
-use crate::analysis::sets::{Family, Selection, minimal_sets, probabilities};
 use crate::diagnostic::counted;
 use crate::interp::request::{Reply, Request, units_value};
+use crate::questions::sets::{minimal_sets, probabilities};
 use crate::report::{Column, Style, Table};
+use crate::solve::Keep;
+use crate::solve::sets::{Family, Selection};
 
 pub(super) fn run(request: &Request) -> Reply {
     let (family, noun, column) = match request.command {

@@ -1,10 +1,10 @@
 //! `show`: a summary of a network.
 
 use crate::diagnostic::{grouped, the_first_few};
-use crate::model::{Chance, Element, Kind, Name, Network, quoted};
+use crate::model::{Chance, Element, Kind, Model, Name, quoted};
 use crate::report::{Report, figures};
 
-pub(in crate::interp) fn summary(name: &Name, network: &Network) -> Report {
+pub(in crate::interp) fn summary(name: &Name, network: &Model) -> Report {
     let chance = |&element: &Element| Chance::of(&network.entry(element).attributes).ok().flatten();
     let (nodes, links) = (network.elements(Kind::Node), network.elements(Kind::Link));
     let chances: Vec<_> = links.iter().filter_map(chance).collect();

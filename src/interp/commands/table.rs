@@ -1,6 +1,6 @@
 //! Every command and clause, once.
 
-use super::Form::{NoTarget, Pairs, Single, Traffic};
+use super::TargetForm::{NoTarget, Pairs, Single, Traffic};
 use super::{
     Analysis, ClauseHelp, Command, Group, bounds, decompose, estimate, importance, reliability, sets, working,
 };

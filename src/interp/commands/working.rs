@@ -3,12 +3,13 @@
 use num_traits::{One, Zero};
 
 use super::reliability::{answered, require_factorable};
-use crate::analysis::factor::{Tree, factor as run_factoring, state_symbol};
-use crate::analysis::formula::Term;
-use crate::analysis::{self, Keep};
 use crate::diagnostic::counted;
 use crate::interp::request::{Reply, Request, units_value};
+use crate::questions;
+use crate::questions::factor::{FactorTree, factor as run_factoring, state_symbol};
+use crate::questions::formula::Term;
 use crate::report::{Column, Record, Style, Table, Value, figures};
+use crate::solve::Keep;
 
 pub(super) fn factor(request: &Request) -> Reply {
     let (system, target) = request.problem(Keep::Unfixed)?;
@@ -32,7 +33,7 @@ pub(super) fn factor(request: &Request) -> Reply {
     Ok(report)
 }
 
-fn draw_tree(tree: &Tree, margin: &str, lines: &mut Vec<String>) {
+fn draw_tree(tree: &FactorTree, margin: &str, lines: &mut Vec<String>) {
     lines.extend(tree.steps.iter().map(|step| format!("{margin}{}: {}", step.rule, step.detail)));
     if let Some((name, branches)) = &tree.split {
         lines.push(format!("{margin}split on {name}"));
@@ -48,7 +49,7 @@ fn draw_tree(tree: &Tree, margin: &str, lines: &mut Vec<String>) {
     }
 }
 
-fn tree_value(tree: &Tree, request: &Request) -> Value {
+fn tree_value(tree: &FactorTree, request: &Request) -> Value {
     let steps = tree
         .steps
         .iter()
@@ -68,7 +69,7 @@ fn tree_value(tree: &Tree, request: &Request) -> Value {
 
 pub(super) fn formula(request: &Request) -> Reply {
     let (system, target) = request.problem(Keep::Unfixed)?;
-    let formula = analysis::formula::formula(&system, &target, true, &request.engine.budget)?;
+    let formula = questions::formula::formula(&system, &target, true, &request.engine.budget)?;
     let product = |Term { up, down }: &Term| {
         let mut states: Vec<_> =
             up.iter().map(|&unit| (unit, true)).chain(down.iter().map(|&unit| (unit, false))).collect();
@@ -105,7 +106,7 @@ pub(super) fn formula(request: &Request) -> Reply {
 
 pub(super) fn polynomial(request: &Request) -> Reply {
     let (system, target) = request.problem(Keep::Links)?;
-    let counts = analysis::polynomial::polynomial(&system, &target, &request.engine)?;
+    let counts = questions::polynomial::polynomial(&system, &target, &request.engine)?;
     let links = counts.len() - 1;
     let power = |base: char, exponent: usize| {
         (exponent > 0).then(|| if exponent == 1 { base.to_string() } else { format!("{base}^{exponent}") })

@@ -3,8 +3,8 @@
 use unicode_width::UnicodeWidthStr;
 
 use super::axis::{Axis, extent};
+use super::canvas::{PALETTE, Point};
 use super::svg::{Svg, shortened, text_width};
-use super::{PALETTE, Point};
 use crate::diagnostic::{counted, printable, the_first_few};
 use crate::model::Name;
 use crate::report::{Table, Value};

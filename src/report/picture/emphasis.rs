@@ -2,9 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::PALETTE;
 use super::axis::extent;
-use crate::model::{Element, Kind, Network, Number};
+use super::canvas::PALETTE;
+use crate::model::{Element, Kind, Model, Number};
 use crate::report::{Record, Report, Value, figures};
 
 /// From pale yellow to dark red, evenly darker.
@@ -30,7 +30,7 @@ pub(crate) struct Emphasis {
     pub(super) others: &'static str,
 }
 
-fn elements(list: Option<&Value>, network: &Network) -> Vec<Element> {
+fn elements(list: Option<&Value>, network: &Model) -> Vec<Element> {
     let find =
         |item: &Value| if let Value::Element(kind, name) = item { network.find(*kind, name) } else { None };
     list.and_then(Value::items).unwrap_or_default().iter().filter_map(find).collect()
@@ -47,7 +47,7 @@ fn on_ramp(share: f64) -> Look {
 
 impl Emphasis {
     /// `None` for a value that says nothing about single elements.
-    pub(crate) fn of(value: &Value, network: &Network) -> Option<Self> {
+    pub(crate) fn of(value: &Value, network: &Model) -> Option<Self> {
         let mut emphasis = Self { others: "other links", ..Self::default() };
         match value {
             Value::Report(report) => {
@@ -76,7 +76,7 @@ impl Emphasis {
         self.looks.extend(elements.into_iter().map(|element| (element, look.clone())));
     }
 
-    fn by_importance(&mut self, report: &Report, network: &Network) -> Option<()> {
+    fn by_importance(&mut self, report: &Report, network: &Model) -> Option<()> {
         let table = report.rows()?;
         let measure = ["birnbaum", "importance"].into_iter().find(|key| table.position(key).is_some())?;
         let rows = table.column("element")?.zip(table.column(measure)?).filter_map(|(element, value)| {
@@ -121,7 +121,7 @@ impl Emphasis {
         Some(())
     }
 
-    fn by_set(&mut self, row: &Record, label: &str, network: &Network) -> Option<()> {
+    fn by_set(&mut self, row: &Record, label: &str, network: &Model) -> Option<()> {
         let set = elements(Some(row.get("elements")?), network);
         self.heading = format!("Probability {}", figures::works(row.get("probability")?.number()?, 4));
         for (number, (risk, members)) in network.risks().filter(|(risk, _)| set.contains(risk)).enumerate() {
@@ -140,7 +140,7 @@ impl Emphasis {
         Some(())
     }
 
-    fn by_pieces(&mut self, report: &Report, network: &Network) {
+    fn by_pieces(&mut self, report: &Report, network: &Model) {
         let field = |key: &str| elements(report.fields.get(key), network);
         if report.fields.get("at").is_some() {
             self.add(field("near_links"), Kind::Link, PALETTE[0], 0.4, "near side".to_owned());

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Point;
+use super::canvas::Point;
 use super::layout::distance;
 
 /// The page is divided into squares of this side, each with a cost for covering it.

@@ -5,8 +5,8 @@ use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
 
-use super::Point;
 use super::axis::extent;
+use super::canvas::Point;
 
 /// Above this many pairs, distances are kept only from some far-flung nodes.
 const MAX_PAIRS: usize = 300_000;

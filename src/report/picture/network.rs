@@ -2,14 +2,14 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Point;
 use super::axis::extent;
+use super::canvas::Point;
 use super::emphasis::{Emphasis, Look};
 use super::labels::Clutter;
 use super::layout::{distance, positions};
 use super::svg::{Svg, shortened, text_width, through};
 use crate::diagnostic::counted;
-use crate::model::{Element, Kind, Network};
+use crate::model::{Element, Kind, Model};
 
 pub(crate) const MAX_DRAWN_NODES: usize = 20_000;
 const PLAIN_LINK: &str = "#8a949e";
@@ -21,7 +21,7 @@ const LONGEST_LABEL: usize = 28;
 const FAN: f64 = 16.0;
 
 struct Drawing<'a> {
-    network: &'a Network,
+    network: &'a Model,
     emphasis: &'a Emphasis,
     svg: Svg,
     clutter: Clutter,
@@ -30,7 +30,7 @@ struct Drawing<'a> {
     scale: f64,
 }
 
-pub(crate) fn draw(name: &str, network: &Network, emphasis: &Emphasis) -> String {
+pub(crate) fn draw(name: &str, network: &Model, emphasis: &Emphasis) -> String {
     let (nodes, links) = (network.elements(Kind::Node), network.links());
     let vertex_of: FxHashMap<_, _> = network.nodes().into_iter().zip(0..).collect();
     let ends: Vec<[usize; 2]> =

@@ -2,7 +2,7 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use super::Point;
+use super::canvas::Point;
 use crate::diagnostic::printable;
 
 pub(super) struct Svg(String);

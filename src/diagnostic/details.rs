@@ -1,0 +1,113 @@
+//! What a diagnostic holds, and the ones that several layers raise.
+
+use super::wording::closest;
+use crate::model::{AttributeError, ModelError};
+use crate::source::Span;
+
+/// What went wrong, which decides the exit status.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Severity {
+    Note,
+    Warning,
+    FailedAssertion,
+    Error,
+    TooLarge,
+    Interrupted,
+    /// Nobody is reading the output any more. The run ends without a word.
+    ClosedPipe,
+    /// A value cannot be known yet. This is never shown.
+    Undecided,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Diagnostic(pub(super) Box<Details>);
+
+#[derive(Debug, Clone)]
+pub(super) struct Details {
+    pub(super) severity: Severity,
+    pub(super) message: String,
+    pub(super) labels: Vec<(Span, String)>,
+    pub(super) help: Option<String>,
+}
+
+pub(crate) type Fallible<T> = Result<T, Diagnostic>;
+
+impl Diagnostic {
+    pub(crate) const TOO_DEEP: &str = "this is nested too deeply";
+
+    pub(crate) fn new(severity: Severity, message: impl ToString) -> Self {
+        Self(Box::new(Details { severity, message: message.to_string(), labels: Vec::new(), help: None }))
+    }
+
+    pub(crate) fn error(message: impl ToString) -> Self {
+        Self::new(Severity::Error, message)
+    }
+
+    pub(crate) fn undecided() -> Self {
+        Self::new(Severity::Undecided, "")
+    }
+
+    pub(crate) fn warning(message: impl ToString) -> Self {
+        Self::new(Severity::Warning, message)
+    }
+
+    /// Adds a labelled place, where there is one. The first is the main place.
+    pub(crate) fn at(mut self, span: impl Into<Option<Span>>, label: impl ToString) -> Self {
+        self.0.labels.extend(span.into().map(|span| (span, label.to_string())));
+        self
+    }
+
+    pub(crate) fn help(mut self, help: impl ToString) -> Self {
+        self.0.help = Some(help.to_string());
+        self
+    }
+
+    /// Replaces the help with "did you mean" where a candidate is close to `typed`.
+    pub(crate) fn suggest<'a>(self, typed: &str, candidates: impl IntoIterator<Item = &'a str>) -> Self {
+        match closest(typed, candidates) {
+            Some(meant) => self.help(format!("did you mean `{}`?", crate::model::quoted(meant))),
+            None => self,
+        }
+    }
+
+    pub(crate) fn severity(&self) -> Severity {
+        self.0.severity
+    }
+
+    pub(crate) fn message(&self) -> &str {
+        &self.0.message
+    }
+
+    pub(crate) fn place(&self) -> Option<Span> {
+        self.0.labels.first().map(|(span, _)| *span)
+    }
+
+    pub(crate) fn too_deep(span: Span, limit: usize) -> Self {
+        Self::error(Self::TOO_DEEP)
+            .at(span, format!("the limit is {limit} levels"))
+            .help("give the inner parts names with `let`")
+    }
+
+    pub(crate) fn bad_attribute(error: &AttributeError, span: Span) -> Self {
+        Self::error(error).at(span, format!("this gives `{}` its value", error.key)).help(error.help())
+    }
+
+    pub(crate) fn bad_edit(error: &ModelError, span: Span) -> Self {
+        let diagnostic = Self::error(error);
+        match error {
+            ModelError::Duplicate { first, what, .. } => diagnostic
+                .at(span, "declared again here")
+                .at(*first, "first declared here")
+                .help(format!("give each {what} a name of its own")),
+            ModelError::BrokenRoute { .. } => diagnostic
+                .at(span, "the path breaks here")
+                .help("list the links in order, from one end of the route to the other"),
+            ModelError::BadTraffic(_) => {
+                diagnostic.at(span, "this amount").help("give an amount such as 2.5")
+            }
+            ModelError::TrafficToItself(_) => {
+                diagnostic.at(span, "this never uses the network").help("name two nodes, or leave it out")
+            }
+        }
+    }
+}

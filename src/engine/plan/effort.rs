@@ -1,0 +1,16 @@
+//! What steers the search for a plan: what the plan is for, and a repeatable random stream.
+
+pub(super) type Random = rand_xoshiro::Xoshiro256PlusPlus;
+
+/// What a plan is for, which says how much search it is worth.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Purpose {
+    /// To be run in full, about this many times.
+    Exact { runs: usize },
+    /// To be run with most rows left out.
+    Pruned,
+}
+
+impl Purpose {
+    pub(crate) const ONCE: Self = Self::Exact { runs: 1 };
+}

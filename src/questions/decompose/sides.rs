@@ -1,0 +1,252 @@
+//! The two sides of a given cut, and the terms that join them: R is the sum of near times far.
+//!
+//! The engine's plan is made to end by joining the two sides. The near table's rows are then the
+//! terms, and one backward step gives each its far reliability.
+
+use num_bigint::BigUint;
+use num_rational::BigRational;
+
+use crate::collections::sorted_distinct;
+use crate::engine::{
+    Budget, Circuit, Engine, Goal, Input, Leaf, Outline, Part, Problem, RowOutline, Stop, Totals, Verdict,
+    Weight,
+};
+use crate::solve::Outcomes;
+use crate::solve::encode::{Blueprint, Encoded, certain};
+use crate::solve::graph::Adjacency;
+use crate::solve::precision::evaluate;
+use crate::solve::{AnalysisError, Solved};
+use crate::solve::{SingleTarget, System};
+
+const MAX_TERMS: usize = 20_000;
+
+/// One way that the near side can behave. All its vertices are cut vertices.
+#[derive(Debug, Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Behaviour {
+    /// The failing cut vertices and spanning risks that are down.
+    pub(crate) down: Vec<usize>,
+    pub(crate) reached: Vec<usize>,
+    /// Without arcs: the other groups of two or more that it connects.
+    pub(crate) joined: Vec<Vec<usize>>,
+    /// With arcs: who else reaches whom, where that can matter.
+    pub(crate) arcs: Vec<[usize; 2]>,
+    /// For each terminal on the near side that is not yet reached, the vertices that lead to it.
+    pub(crate) waiting: Vec<Vec<usize>>,
+    /// Where terminals must reach each other: the vertices that reach the source, and for each terminal
+    /// on the near side that does not yet, the vertices that it reaches.
+    pub(crate) returning: Vec<usize>,
+    pub(crate) sending: Vec<Vec<usize>>,
+    /// For `any`: the source has reached a sink already.
+    pub(crate) is_done: bool,
+}
+
+pub(crate) struct CutTerm {
+    pub(crate) behaviour: Behaviour,
+    pub(crate) near: Outcomes,
+    pub(crate) far: Outcomes,
+}
+
+pub(crate) struct Sides {
+    pub(crate) reliability: Outcomes,
+    /// For each channel.
+    pub(crate) is_near: Vec<bool>,
+    /// Without those in which the network cannot work.
+    pub(crate) terms: Vec<CutTerm>,
+}
+
+pub(crate) fn sides(system: &System, target: &SingleTarget, cut: &[usize], engine: &Engine) -> Solved<Sides> {
+    let target = &with_source_outside(system, target, cut)?;
+    let is_inside = source_side(system, target, cut)?;
+    let blueprint = Blueprint::new(system, target);
+    let touches_inside = |ends: [usize; 2]| ends.iter().any(|&end| is_inside.get(end) == Some(&true));
+    let is_near: Vec<_> = blueprint.edges.iter().map(|edge| touches_inside(edge.ends)).collect();
+    let encoded = blueprint.encode_edges();
+    let (problem, split) = two_sided(system, &blueprint, &encoded, &is_near, &is_inside, cut);
+    let (circuit, outlines) = engine
+        .split_circuit(&problem, split, MAX_TERMS)?
+        .ok_or(AnalysisError::TooMuchWorking("this cut gives more than 20,000 terms"))?;
+
+    let weights = if system.is_exact {
+        let terms = last_join(&circuit, &system.exact_inputs(), &engine.budget)?;
+        let whole: BigUint = terms.iter().map(|(near, _)| near).sum();
+        let exact = |(near, far): (BigUint, _)| {
+            (
+                Outcomes::exact(BigRational::new(near.into(), whole.clone().into())),
+                Outcomes::from_numerators(far),
+            )
+        };
+        terms.into_iter().map(exact).collect::<Vec<_>>()
+    } else {
+        let terms = last_join(&circuit, &system.double_inputs(), &engine.budget)?;
+        let others = sums_of_others(&terms.iter().map(|(near, _)| *near).collect::<Vec<_>>());
+        let rounded = |((works, far), fails)| {
+            (Outcomes::from_doubles(Totals { works, fails }), Outcomes::from_doubles(far))
+        };
+        terms.into_iter().zip(others).map(rounded).collect()
+    };
+    let term = |(row, (near, far)): (RowOutline, (Outcomes, Outcomes))| {
+        let (outline, variables) = row.filter(|_| !far.works.is_zero())?;
+        let down =
+            sorted_distinct(variables.iter().map(|&variable| encoded.variable_units[variable as usize]));
+        Some(CutTerm {
+            behaviour: Behaviour { down, ..behaviour(&outline, &blueprint, system.vertices.len()) },
+            near,
+            far,
+        })
+    };
+    let mut terms: Vec<_> = outlines.into_iter().zip(weights).filter_map(term).collect();
+    terms.sort_by(|a, b| {
+        b.near.works.to_f64().total_cmp(&a.near.works.to_f64()).then_with(|| a.behaviour.cmp(&b.behaviour))
+    });
+    Ok(Sides {
+        reliability: evaluate(&circuit, system, &engine.budget)?,
+        is_near: is_near[..system.channels.len()].to_vec(),
+        terms,
+    })
+}
+
+/// Where any terminal may serve as the source, the first that is not in the cut does.
+fn with_source_outside(system: &System, target: &SingleTarget, cut: &[usize]) -> Solved<SingleTarget> {
+    match (target, target.required().find(|terminal| !cut.contains(terminal))) {
+        _ if !cut.contains(&target.source()) => Ok(target.clone()),
+        (SingleTarget::Mutual { .. }, Some(source)) => Ok(SingleTarget::mutual(source, target.required())),
+        _ => Err(AnalysisError::SourceInCut(system.vertices[target.source()].name.clone())),
+    }
+}
+
+/// The source's component once the cut is removed. Refuses a set that cuts nothing off.
+fn source_side(system: &System, target: &SingleTarget, cut: &[usize]) -> Solved<Vec<bool>> {
+    let mut is_cut = vec![false; system.vertices.len()];
+    cut.iter().for_each(|&vertex| is_cut[vertex] = true);
+    let adjacency = Adjacency::new(is_cut.len(), system.channels.iter().map(|channel| (channel.ends, false)));
+    let is_inside = adjacency.reached([target.source()], |_, vertex| !is_cut[vertex]);
+    let is_connected = adjacency.reached([target.source()], |_, _| true);
+    if (0..is_cut.len()).any(|vertex| is_connected[vertex] && !is_inside[vertex] && !is_cut[vertex]) {
+        return Ok(is_inside);
+    }
+    let tree = adjacency.search(target.source(), |vertex| !is_cut[vertex]);
+    let mut goal = tree
+        .iter()
+        .rev()
+        .find(|(vertex, _)| target.sinks().contains(vertex))
+        .or(tree.last())
+        .map(|(vertex, _)| *vertex);
+    let mut around = Vec::new();
+    for &(vertex, before) in tree.iter().rev() {
+        if goal == Some(vertex) {
+            around.push(system.vertices[vertex].name.clone());
+            goal = Some(before);
+        }
+    }
+    around.reverse();
+    Err(AnalysisError::NotACut(around))
+}
+
+/// The problem with its near leaves first, and how many those are.
+fn two_sided(
+    system: &System,
+    blueprint: &Blueprint,
+    encoded: &Encoded,
+    is_near: &[bool],
+    is_inside: &[bool],
+    cut: &[usize],
+) -> (Problem, usize) {
+    let mut is_near_unit = vec![false; blueprint.unit_count];
+    let near_edges = blueprint
+        .edges
+        .iter()
+        .zip(is_near)
+        .filter(|(_, is_near)| **is_near)
+        .flat_map(|(edge, _)| &edge.needs);
+    let near_vertices = system
+        .vertices
+        .iter()
+        .zip(is_inside)
+        .filter(|(_, is_inside)| **is_inside)
+        .flat_map(|(vertex, _)| &vertex.needs);
+    near_edges.chain(near_vertices).for_each(|&unit| is_near_unit[unit] = true);
+    let (mut near, mut far) = (vec![certain(Part::Source(blueprint.source as u32))], Vec::new());
+    for (position, leaf) in encoded.problem.leaves.iter().enumerate() {
+        let is_unit_near = || leaf.input.is_some_and(|unit| is_near_unit[unit as usize]);
+        if encoded.leaf_edges.get(position).map_or_else(is_unit_near, |&edge| is_near[edge]) {
+            &mut near
+        } else {
+            &mut far
+        }
+        .push(leaf.clone());
+    }
+    for &sink in &blueprint.sinks {
+        if is_inside.get(sink) == Some(&true) { &mut near } else { &mut far }
+            .push(certain(Part::Terminal(sink as u32)));
+    }
+    // Pins keep the cut on the boundary, and with it the source, so that its group can be told apart.
+    // As a terminal of the far side, the source also keeps the near side from settling any row as working.
+    let behind = blueprint.sinks.iter().filter(|&&sink| sink >= is_inside.len());
+    let pins: Vec<Leaf> = cut.iter().chain(behind).map(|&vertex| certain(Part::Pin(vertex as u32))).collect();
+    near.extend(pins.iter().cloned());
+    far.extend(pins.into_iter().chain([certain(Part::Terminal(blueprint.source as u32))]));
+    let split = near.len();
+    (Problem { leaves: [near, far].concat(), ..encoded.problem.clone() }, split)
+}
+
+fn last_join<W: Weight>(
+    circuit: &Circuit,
+    inputs: &[Input<W>],
+    budget: &Budget,
+) -> Result<Vec<(W, Totals<W>)>, Stop> {
+    let pass = circuit.forward(inputs, budget)?;
+    let both =
+        pass.last_join(Verdict::Works, budget)?.into_iter().zip(pass.last_join(Verdict::Fails, budget)?);
+    Ok(both.map(|((near, works), (_, fails))| (near, Totals { works, fails })).collect())
+}
+
+/// For each weight, the sum of all the others, without subtracting.
+fn sums_of_others<W: Weight>(weights: &[W]) -> Vec<W> {
+    let running = |sum: &mut W, weight: &W| Some(std::mem::replace(sum, sum.plus(weight)));
+    let after: Vec<_> = weights.iter().rev().scan(W::zero(), running).collect();
+    weights
+        .iter()
+        .scan(W::zero(), running)
+        .zip(after.iter().rev())
+        .map(|(before, after)| before.plus(after))
+        .collect()
+}
+
+/// Vertices from `real_count` on are not nodes: for `any`, one stands behind all the sinks.
+fn behaviour(outline: &Outline, blueprint: &Blueprint, real_count: usize) -> Behaviour {
+    let is_behind = |vertex: &u32| *vertex as usize >= real_count;
+    let cut_vertices = |vertices: &Vec<u32>| {
+        sorted_distinct(
+            vertices
+                .iter()
+                .map(|&vertex| vertex as usize)
+                .filter(|&vertex| vertex < real_count && vertex != blueprint.source),
+        )
+    };
+    let (own, others): (Vec<_>, Vec<_>) =
+        outline.groups.iter().partition(|group| group.contains(&(blueprint.source as u32)));
+    let reached = if blueprint.goal == Goal::Connected { own[0] } else { &outline.reached };
+    let to_a_sink: Vec<_> =
+        outline.arcs.iter().filter(|[_, to]| is_behind(to)).map(|[from, _]| *from).collect();
+    let with_a_sink = others.iter().copied().filter(|group| group.iter().any(is_behind));
+    let waiting =
+        outline.waiting.iter().filter(|&group| !own.contains(&group)).chain(with_a_sink).chain([&to_a_sink]);
+    Behaviour {
+        down: Vec::new(),
+        reached: cut_vertices(reached),
+        joined: sorted_distinct(
+            others.iter().map(|group| cut_vertices(group)).filter(|group| group.len() > 1),
+        ),
+        arcs: sorted_distinct(
+            outline
+                .arcs
+                .iter()
+                .filter(|ends| !ends.iter().any(is_behind))
+                .map(|ends| ends.map(|end| end as usize)),
+        ),
+        waiting: sorted_distinct(waiting.map(cut_vertices).filter(|group| !group.is_empty())),
+        returning: cut_vertices(&outline.returning),
+        sending: sorted_distinct(outline.sending.iter().map(cut_vertices)),
+        is_done: reached.iter().any(is_behind),
+    }
+}

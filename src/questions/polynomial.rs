@@ -1,0 +1,35 @@
+//! The reliability polynomial: how many states with k links up are working.
+
+use num_bigint::BigUint;
+
+use crate::engine::{Engine, Input, Totals};
+use crate::model::Kind;
+use crate::solve::encode::circuit;
+use crate::solve::{AnalysisError, Solved};
+use crate::solve::{SingleTarget, System};
+
+/// The counts of this many links already run to a million digits.
+const MAX_LINKS: usize = 2000;
+
+/// Item k is the count for k links up. The system must keep every link that `given` leaves open.
+pub(crate) fn polynomial(system: &System, target: &SingleTarget, engine: &Engine) -> Solved<Vec<BigUint>> {
+    if let Some(unit) = system.units.iter().find(|unit| unit.element.kind() != Kind::Link) {
+        return Err(AnalysisError::NotOnlyLinks(unit.element));
+    }
+    let links = system.units.len();
+    if links > MAX_LINKS {
+        return Err(AnalysisError::TooMuchWorking(
+            "the polynomial of more than 2,000 links has too many digits",
+        ));
+    }
+    // Kronecker's trick: evaluate at an x above every count, and the counts are the digits in base x.
+    let digit_bits = links + 2;
+    let x = BigUint::from(1u8) << digit_bits;
+    let inputs = vec![Input { up: x.clone(), down: 1u8.into() }; links];
+    let Totals { works, fails } = circuit(system, target, engine)?.totals(&inputs, &engine.budget)?;
+    // Links that play no part were left out. Each doubles the states.
+    let counted = (&works + fails).bits() as usize / digit_bits;
+    let all = (counted..links).fold(works, |all, _| (&all << digit_bits) + all);
+    let mask = x - 1u8;
+    Ok((0..=links).map(|up| (&all >> (up * digit_bits)) & &mask).collect())
+}

@@ -1,0 +1,37 @@
+//! The minimal sets that make a network work or fail, with their probabilities.
+
+use crate::engine::Budget;
+use crate::model::Number;
+use crate::solve::odds::UnitOdds;
+use crate::solve::sets::{Family, Listing, Selection, minimal_sets_within};
+use crate::solve::{SingleTarget, Solved, System};
+
+/// The steps that a full listing may take before it is refused: a few seconds' worth.
+const LISTING_WORK: usize = 400_000_000;
+
+pub(crate) fn minimal_sets(
+    system: &System,
+    target: &SingleTarget,
+    family: Family,
+    selection: Selection,
+    budget: &Budget,
+) -> Solved<Listing> {
+    let is_full_listing = selection.top.is_none() && selection.order.is_none();
+    let mut work = if is_full_listing { LISTING_WORK } else { usize::MAX };
+    minimal_sets_within(system, target, family, selection, &mut work, budget)
+}
+
+/// For each set, the probability that all its units are up, or for cuts, down.
+pub(crate) fn probabilities(
+    system: &System,
+    sets: &[Vec<usize>],
+    family: Family,
+    budget: &Budget,
+) -> Solved<Vec<Number>> {
+    let odds = UnitOdds::new(system);
+    let probability = |set: &Vec<usize>| {
+        budget.check()?;
+        Ok(odds.all(set.iter().copied(), family == Family::Paths).to_outcomes()?.works)
+    };
+    sets.iter().map(probability).collect()
+}

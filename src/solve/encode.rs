@@ -1,0 +1,289 @@
+//! Turns a system and a target into a problem for the engine. Input numbers are unit numbers.
+
+use petgraph::unionfind::UnionFind;
+use smallvec::SmallVec;
+
+use super::error::Solved;
+use super::graph::{Adjacency, between_terminals};
+use super::routing::Routing;
+use super::system::{Needs, System, united};
+use super::target::SingleTarget;
+use crate::engine::{Circuit, Engine, Goal, Leaf, MAX_GUARDS, Part, Problem, Purpose};
+
+/// A channel with all that it needs. A vertex that is down is one whose edges are all down.
+#[derive(Debug, Clone)]
+pub(crate) struct Edge {
+    pub(crate) ends: [usize; 2],
+    pub(crate) is_arc: bool,
+    pub(crate) needs: Needs,
+    pub(crate) capacity: u128,
+}
+
+/// A target in its simplest terms: the source must reach all the sinks, and for `Goal::Strong` be
+/// reached by them.
+#[derive(Debug, Clone)]
+pub(crate) struct Blueprint {
+    pub(crate) goal: Goal,
+    pub(crate) vertex_count: usize,
+    pub(crate) source: usize,
+    pub(crate) sinks: Vec<usize>,
+    pub(crate) edges: Vec<Edge>,
+    /// The units that a required terminal needs. No edge lists them.
+    pub(crate) vital: Needs,
+    pub(crate) unit_count: usize,
+}
+
+pub(crate) fn encode(system: &System, target: &SingleTarget) -> Problem {
+    let mut blueprint = Blueprint::new(system, target);
+    if !matches!(blueprint.goal, Goal::Flow(_)) {
+        blueprint.contract_certain_links();
+    }
+    blueprint.drop_useless_edges();
+    blueprint.into_problem()
+}
+
+pub(crate) fn circuit(system: &System, target: &SingleTarget, engine: &Engine) -> Solved<Circuit> {
+    if let Some(mut routing) = Routing::new(system, target) {
+        return Ok(routing.circuit(&engine.budget)?);
+    }
+    let problem = encode(system, target);
+    Ok(engine.circuit(&problem, &*engine.plan(&problem, Purpose::ONCE)?)?)
+}
+
+impl Blueprint {
+    /// The system's channels as edges, in order, with no terminal but the source.
+    pub(crate) fn of_channels(system: &System, source: usize) -> Self {
+        let edges = system.channels.iter().map(|channel| Edge {
+            ends: channel.ends,
+            is_arc: channel.is_arc,
+            needs: system.needs_with_ends(channel),
+            capacity: channel.capacity,
+        });
+        let has_arcs = system.channels.iter().any(|channel| channel.is_arc);
+        Self {
+            goal: if has_arcs { Goal::Rooted } else { Goal::Connected },
+            vertex_count: system.vertices.len(),
+            source,
+            sinks: Vec::new(),
+            edges: edges.collect(),
+            vital: Needs::new(),
+            unit_count: system.units.len(),
+        }
+    }
+
+    /// Without a demand, the first edges are the system's channels, in order. `any` adds one sink behind all of its own.
+    pub(crate) fn new(system: &System, target: &SingleTarget) -> Self {
+        let mut blueprint = Self::of_channels(system, target.source());
+        blueprint.sinks = target.sinks().to_vec();
+        match target {
+            SingleTarget::Any { sinks, .. } => {
+                let (behind, is_arc) = (blueprint.add_vertex(), blueprint.goal == Goal::Rooted);
+                blueprint.edges.extend(sinks.iter().map(|&sink| Edge {
+                    ends: [sink, behind],
+                    is_arc,
+                    needs: Needs::new(),
+                    capacity: 0,
+                }));
+                blueprint.sinks = vec![behind];
+            }
+            SingleTarget::Mutual { .. } if blueprint.goal == Goal::Rooted => blueprint.goal = Goal::Strong,
+            _ => {}
+        }
+        if let (Some(demand), [_]) = (system.demand, &blueprint.sinks[..]) {
+            blueprint.goal = Goal::Flow(demand);
+            blueprint.split_narrow_vertices(system, demand);
+        }
+        if target.required().any(|terminal| system.vertices[terminal].is_dead) {
+            let unreachable = blueprint.add_vertex();
+            blueprint.sinks = vec![unreachable];
+        }
+        blueprint.vital = united(target.required().map(|terminal| &system.vertices[terminal].needs[..]));
+        for edge in &mut blueprint.edges {
+            edge.needs.retain(|unit| blueprint.vital.binary_search(unit).is_err());
+        }
+        blueprint
+    }
+
+    /// Makes each vertex that cannot pass the whole demand an arc between its two halves.
+    fn split_narrow_vertices(&mut self, system: &System, demand: u128) {
+        let (mut exits, edges): (Vec<_>, _) =
+            ((0..self.vertex_count).collect(), std::mem::take(&mut self.edges));
+        for (entry, vertex) in
+            system.vertices.iter().enumerate().filter(|(_, vertex)| vertex.capacity < demand)
+        {
+            exits[entry] = self.add_vertex();
+            self.edges.push(Edge {
+                ends: [entry, exits[entry]],
+                is_arc: true,
+                needs: Needs::new(),
+                capacity: vertex.capacity,
+            });
+        }
+        for edge in edges {
+            let [from, to] = edge.ends;
+            let is_split = exits[from] != from || exits[to] != to;
+            self.edges.extend((is_split && !edge.is_arc).then(|| Edge {
+                ends: [exits[to], from],
+                is_arc: true,
+                ..edge.clone()
+            }));
+            self.edges.push(Edge { ends: [exits[from], to], is_arc: edge.is_arc || is_split, ..edge });
+        }
+        self.sinks[0] = exits[self.sinks[0]];
+    }
+
+    fn add_vertex(&mut self) -> usize {
+        self.vertex_count += 1;
+        self.vertex_count - 1
+    }
+
+    /// Merges the ends of links that cannot fail. Returns the vertex that each has become.
+    pub(crate) fn contract_certain_links(&mut self) -> Vec<usize> {
+        let mut merged = UnionFind::new(self.vertex_count);
+        for edge in self.edges.iter().filter(|edge| edge.needs.is_empty() && !edge.is_arc) {
+            merged.union(edge.ends[0], edge.ends[1]);
+        }
+        let becomes = merged.into_labeling();
+        self.edges.iter_mut().for_each(|edge| edge.ends = edge.ends.map(|end| becomes[end]));
+        let renamed = SingleTarget::each(becomes[self.source], self.sinks.iter().map(|&sink| becomes[sink]));
+        (self.source, self.sinks) = (renamed.source(), renamed.sinks().to_vec());
+        becomes
+    }
+
+    pub(crate) fn adjacency(&self, is_reversed: bool) -> Adjacency {
+        let oriented = |[from, to]: [usize; 2]| if is_reversed { [to, from] } else { [from, to] };
+        Adjacency::new(self.vertex_count, self.edges.iter().map(|edge| (oriented(edge.ends), edge.is_arc)))
+    }
+
+    pub(crate) fn terminals(&self) -> Vec<usize> {
+        [&[self.source][..], &self.sinks].concat()
+    }
+
+    /// Drops the edges that lie on no path between terminals: all of them, where the target cannot be met.
+    pub(crate) fn drop_useless_edges(&mut self) {
+        if self.goal != Goal::Connected {
+            let is_reached = self.adjacency(false).reached([self.source], |_, _| true);
+            let ends = if self.goal == Goal::Strong { vec![self.source] } else { self.sinks.clone() };
+            let leads_on = self.adjacency(true).reached(ends, |_, _| true);
+            let is_useful = |vertex: &usize| is_reached[*vertex] && leads_on[*vertex];
+            self.edges.retain(|edge| edge.ends.iter().all(is_useful));
+        }
+        let ends: Vec<_> = self.edges.iter().map(|edge| edge.ends).collect();
+        let mut is_useful =
+            between_terminals(self.vertex_count, &ends, &self.terminals()).unwrap_or_default().into_iter();
+        self.edges.retain(|_| is_useful.next() == Some(true));
+    }
+
+    pub(crate) fn into_problem(self) -> Problem {
+        let Encoded { mut problem, .. } = self.encode_edges();
+        let mut is_terminal = vec![false; problem.vertex_count];
+        self.terminals().into_iter().for_each(|terminal| is_terminal[terminal] = true);
+        let spans = |leaf: &Leaf| {
+            if let Part::Link { ends, .. } = leaf.part {
+                ends.iter().all(|&end| is_terminal[end as usize])
+            } else {
+                true
+            }
+        };
+        if self.goal == Goal::Connected && !self.edges.is_empty() && problem.leaves.iter().all(spans) {
+            // Useless edges are gone, so the terminals are exactly the vertices that are still touched.
+            problem.goal = Goal::Spanning;
+        } else {
+            problem.leaves.push(certain(Part::Source(self.source as u32)));
+            problem.leaves.extend(self.sinks.iter().map(|&sink| certain(Part::Terminal(sink as u32))));
+        }
+        if problem.leaves.len() < 2 {
+            problem.leaves.push(certain(Part::Pin(self.source as u32)));
+        }
+        problem
+    }
+
+    /// The leaves for the edges and the units, without any for terminals.
+    pub(crate) fn encode_edges(&self) -> Encoded {
+        let edges = || self.edges.iter().enumerate().filter(|(_, edge)| edge.ends[0] != edge.ends[1]);
+        let (mut uses, mut degree) = (vec![0; self.unit_count], vec![0; self.vertex_count]);
+        let mut common_ends: Vec<SmallVec<[usize; 2]>> = vec![SmallVec::new(); self.unit_count];
+        for (_, edge) in edges() {
+            edge.ends.iter().for_each(|&end| degree[end] += 1);
+            for &unit in &edge.needs {
+                if uses[unit] == 0 {
+                    common_ends[unit] = edge.ends.into();
+                }
+                common_ends[unit].retain(|end| edge.ends.contains(end));
+                uses[unit] += 1;
+            }
+        }
+
+        let problem = Problem {
+            goal: self.goal,
+            vertex_count: self.vertex_count,
+            anchors: Vec::new(),
+            leaves: Vec::new(),
+        };
+        let mut encoded = Encoded { problem, leaf_edges: Vec::new(), variable_units: Vec::new() };
+        let mut variable_of = vec![None; self.unit_count];
+        for (number, edge) in edges() {
+            let own = edge.needs.iter().copied().find(|&unit| uses[unit] == 1);
+            let shared = edge.needs.iter().copied().filter(|&unit| Some(unit) != own);
+            let guards: Vec<u32> = shared
+                .map(|unit| {
+                    let anchor = common_ends[unit].iter().copied().find(|&end| degree[end] == uses[unit]);
+                    *variable_of[unit].get_or_insert_with(|| encoded.add_variable(unit, anchor))
+                })
+                .collect();
+            encoded.add_edge(number, edge, own, &guards);
+        }
+        let leaf = |part, unit: usize| Leaf { part, input: Some(unit as u32) };
+        let variables = encoded
+            .variable_units
+            .iter()
+            .zip(0..)
+            .map(|(&unit, variable)| leaf(Part::Variable(variable), unit));
+        encoded
+            .problem
+            .leaves
+            .extend(variables.chain(self.vital.iter().map(|&unit| leaf(Part::Vital, unit))));
+        encoded
+    }
+}
+
+pub(crate) struct Encoded {
+    /// Its link leaves come first.
+    pub(crate) problem: Problem,
+    /// The edge of each link leaf.
+    pub(crate) leaf_edges: Vec<usize>,
+    /// The unit of each variable.
+    pub(crate) variable_units: Vec<usize>,
+}
+
+impl Encoded {
+    fn add_variable(&mut self, unit: usize, anchor: Option<usize>) -> u32 {
+        self.problem.anchors.push(anchor.map(|vertex| vertex as u32));
+        self.variable_units.push(unit);
+        self.variable_units.len() as u32 - 1
+    }
+
+    /// An edge with many guards becomes several links in series.
+    fn add_edge(&mut self, number: usize, edge: &Edge, mut own: Option<usize>, guards: &[u32]) {
+        let segments = guards.len().div_ceil(MAX_GUARDS).max(1);
+        let (mut from, mut groups) = (edge.ends[0], guards.chunks(MAX_GUARDS));
+        for segment in 1..=segments {
+            let to = if segment == segments { edge.ends[1] } else { self.problem.vertex_count };
+            self.problem.vertex_count += usize::from(segment < segments);
+            let guards = groups.next().unwrap_or_default().into();
+            let part = Part::Link {
+                ends: [from as u32, to as u32],
+                is_arc: edge.is_arc,
+                guards,
+                capacity: edge.capacity,
+            };
+            self.problem.leaves.push(Leaf { part, input: own.take().map(|unit| unit as u32) });
+            self.leaf_edges.push(number);
+            from = to;
+        }
+    }
+}
+
+pub(crate) fn certain(part: Part) -> Leaf {
+    Leaf { part, input: None }
+}

@@ -1,0 +1,114 @@
+//! A guaranteed interval on the unreliability, for networks beyond an exact answer.
+//!
+//! The engine leaves out products below a threshold. The unreliability then lies between the failing
+//! total and that total plus all that was left out. The threshold falls until the interval is narrow enough.
+
+use super::encode::encode;
+use super::error::{AnalysisError, Solved};
+use super::outcomes::Outcomes;
+use super::scaled::SMALLEST_TRUSTED;
+use super::total;
+use super::weights::rational;
+use super::{SingleTarget, System};
+use crate::engine::{Engine, Purpose, Solution, Stop};
+use crate::model::Number;
+
+/// The narrowest interval that floats can stand behind.
+pub(crate) const NARROWEST: f64 = 1e-12;
+
+/// The lower and the upper bound on the reliability, each with its complement. `width` is relative
+/// to the unreliability.
+pub(crate) fn interval(
+    system: &System,
+    target: &SingleTarget,
+    width: f64,
+    engine: &Engine,
+) -> Solved<[Outcomes; 2]> {
+    let mut reached = [Outcomes::from_parts(0.0, 1.0), Outcomes::from_parts(1.0, 0.0)];
+    match narrow(system, target, width, engine, &mut reached) {
+        Ok(true) => Ok(reached),
+        Ok(false) => total::outcomes(system, target, engine)
+            .map(|answer| widened(&answer))
+            .map_err(|error| with_progress(error, reached)),
+        Err(stop) => Err(with_progress(stop.into(), reached)),
+    }
+}
+
+fn with_progress(error: AnalysisError, [lower, upper]: [Outcomes; 2]) -> AnalysisError {
+    match error {
+        AnalysisError::Stopped(stop) => {
+            AnalysisError::StoppedWithin(stop, Box::new([upper.fails, lower.fails]))
+        }
+        other => other,
+    }
+}
+
+/// Returns false where the exact answer is cheap, or is the only way to get that narrow.
+fn narrow(
+    system: &System,
+    target: &SingleTarget,
+    width: f64,
+    engine: &Engine,
+    reached: &mut [Outcomes; 2],
+) -> Result<bool, Stop> {
+    if system.is_routed && system.demand.is_some() {
+        return Ok(false);
+    }
+    let (problem, inputs) = (encode(system, target), system.float_inputs());
+    let plan = engine.plan(&problem, Purpose::Pruned)?;
+    let mut threshold = 1e-4;
+    while !plan.is_light() && threshold > SMALLEST_TRUSTED {
+        let solution = engine.solve(&problem, &plan, &inputs, threshold)?;
+        *reached = around(&solution);
+        let (most, least) = (reached[0].fails.to_f64(), reached[1].fails.to_f64());
+        if most - least <= width * least {
+            return Ok(true);
+        }
+        if solution.dropped < solution.rounding * least {
+            break;
+        }
+        // What is left out shrinks a little more slowly than the threshold, and work grows as it falls.
+        let excess = (most - least) / (width * least);
+        threshold /= excess.powf(1.3).clamp(3.0, if least > 0.0 { 100.0 } else { 1e3 });
+    }
+    Ok(false)
+}
+
+fn around(solution: &Solution) -> [Outcomes; 2] {
+    let range = |total: Option<f64>| {
+        let total = total.unwrap_or(0.0);
+        [
+            total * (1.0 - solution.rounding),
+            ((total + solution.dropped) * (1.0 + solution.rounding) + SMALLEST_TRUSTED).min(1.0),
+        ]
+    };
+    let ([works_least, works_most], [fails_least, fails_most]) =
+        (range(solution.totals.works), range(solution.totals.fails));
+    // Each total also bounds the other, and does so more tightly where it is the smaller.
+    let (least, most) = (
+        |own: f64, other: f64| own.max((1.0 - other).next_down()),
+        |own: f64, other: f64| own.min((1.0 - other).next_up()),
+    );
+    [
+        Outcomes::from_parts(least(works_least, fails_most), most(fails_most, works_least)),
+        Outcomes::from_parts(most(works_most, fails_least), least(fails_least, works_most)),
+    ]
+}
+
+/// An exact answer, with room for its rounding.
+fn widened(answer: &Outcomes) -> [Outcomes; 2] {
+    let is_certain = answer.works.is_zero() || answer.fails.is_zero();
+    let moved = |number: &Number, sign: f64| {
+        let factor = 1.0 + sign * NARROWEST / 4.0;
+        match number {
+            _ if is_certain => number.clone(),
+            // Too small for a float.
+            Number::Exact(tiny) => Number::approximate(&(tiny * rational(&Number::float(factor)))),
+            _ => Number::with_complement(
+                (number.to_f64() * factor).min(1.0),
+                number.complement().to_f64() / factor,
+            ),
+        }
+    };
+    [-1.0, 1.0].map(|sign| Outcomes { works: moved(&answer.works, sign), fails: moved(&answer.fails, -sign) })
+}

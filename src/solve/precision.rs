@@ -1,0 +1,97 @@
+//! Picks the number type in which totals are found: integers for `exact`, and otherwise double-doubles,
+//! with a second pass in scaled floats where those have underflowed.
+
+use std::sync::OnceLock;
+
+use num_bigint::{BigInt, BigUint};
+use num_rational::BigRational;
+
+use super::scaled::SMALLEST_TRUSTED;
+use super::scaled::Scaled;
+use super::weights::{numerator, rational};
+use super::{Outcomes, Solved, System};
+use crate::engine::{Budget, Circuit, Double, Input, Stop, Totals, Verdict, Weight};
+use crate::model::Number;
+
+/// Turns an amount of traffic into a weight.
+pub(crate) type Weigh<'a, W> = &'a (dyn Fn(&Number) -> W + Sync);
+
+/// Something whose totals can be found in any number type.
+pub(crate) trait Evaluable {
+    /// One pair of totals for each event that it describes.
+    fn totals<W: Weight>(
+        &self,
+        inputs: &[Input<W>],
+        weigh: Weigh<W>,
+        budget: &Budget,
+    ) -> Result<Vec<Totals<W>>, Stop>;
+
+    /// Whether any state leads that event to this verdict, which tells a true zero from an underflow.
+    fn allows(&self, event: usize, verdict: Verdict) -> bool;
+
+    /// What the two totals add up to, and a multiple of the denominators of all amounts.
+    fn scale(&self) -> (BigRational, BigInt) {
+        (BigInt::from(1).into(), 1.into())
+    }
+}
+
+impl Evaluable for Circuit {
+    fn totals<W: Weight>(
+        &self,
+        inputs: &[Input<W>],
+        _: Weigh<W>,
+        budget: &Budget,
+    ) -> Result<Vec<Totals<W>>, Stop> {
+        Ok(vec![self.totals(inputs, budget)?])
+    }
+
+    fn allows(&self, _: usize, verdict: Verdict) -> bool {
+        self.allows(verdict)
+    }
+}
+
+/// Evaluates on one system. Each kind of input is made once, however many circuits read it.
+pub(crate) struct Evaluator<'a> {
+    system: &'a System,
+    budget: &'a Budget,
+    integers: OnceLock<Vec<Input<BigUint>>>,
+    doubles: OnceLock<Vec<Input<Double>>>,
+    scaled: OnceLock<Vec<Input<Scaled>>>,
+}
+
+impl<'a> Evaluator<'a> {
+    pub(crate) fn new(system: &'a System, budget: &'a Budget) -> Self {
+        Self { system, budget, integers: OnceLock::new(), doubles: OnceLock::new(), scaled: OnceLock::new() }
+    }
+
+    /// For each event, each total's share of the two.
+    pub(crate) fn outcomes(&self, events: &impl Evaluable) -> Result<Vec<Outcomes>, Stop> {
+        let (whole, denominator) = events.scale();
+        if self.system.is_exact {
+            let inputs = self.integers.get_or_init(|| self.system.exact_inputs());
+            let totals = events.totals(inputs, &|amount| numerator(amount, &denominator), self.budget)?;
+            return Ok(totals.into_iter().map(Outcomes::from_numerators).collect());
+        }
+
+        let share = |amount: &Number| rational(amount) / &whole;
+        let inputs = self.doubles.get_or_init(|| self.system.double_inputs());
+        let totals = events.totals(inputs, &|amount| Double::from_fraction(&share(amount)), self.budget)?;
+        let has_underflowed = |(event, totals): (usize, &Totals<Double>)| {
+            [Verdict::Works, Verdict::Fails].into_iter().any(|verdict| {
+                totals.of(verdict).to_f64() <= SMALLEST_TRUSTED && events.allows(event, verdict)
+            })
+        };
+        if !totals.iter().enumerate().any(has_underflowed) {
+            return Ok(totals.into_iter().map(Outcomes::from_doubles).collect());
+        }
+
+        let inputs = self.scaled.get_or_init(|| self.system.scaled_inputs());
+        let totals = events.totals(inputs, &|amount| Scaled::from_fraction(&share(amount)), self.budget)?;
+        Ok(totals.into_iter().map(Outcomes::from_scaled).collect())
+    }
+}
+
+/// The outcomes of something that describes a single event.
+pub(crate) fn evaluate(event: &impl Evaluable, system: &System, budget: &Budget) -> Solved<Outcomes> {
+    Ok(Evaluator::new(system, budget).outcomes(event)?.remove(0))
+}

@@ -1,0 +1,50 @@
+//! The two families of minimal set, and what each unit costs in them.
+
+use crate::solve::System;
+
+/// Minus the logarithm of a probability, in fixed point, so that sums and flows are exact.
+pub(crate) type Cost = u128;
+
+/// The cost of the least likely unit that is possible at all, and of any one unit when sets are sized.
+pub(super) const COST_UNIT: Cost = 1 << 56;
+
+const IMPOSSIBLE: Cost = COST_UNIT << 24;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Family {
+    /// The network works when all of a set's units are up.
+    Paths,
+    /// It fails when all are down.
+    Cuts,
+}
+
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Selection {
+    pub(crate) top: Option<usize>,
+    pub(crate) order: Option<usize>,
+}
+
+/// Of each unit's probability of being up, or for cuts, down.
+pub(crate) fn logarithms(system: &System, family: Family) -> Vec<f64> {
+    system
+        .units
+        .iter()
+        .map(|unit| {
+            if family == Family::Paths { unit.chance.works.ln() } else { unit.chance.works.complement().ln() }
+        })
+        .collect()
+}
+
+/// None is 0, so that a cheapest set never holds a unit that it does not need.
+pub(crate) fn costs(system: &System, family: Family) -> Vec<Cost> {
+    let logarithms = logarithms(system, family);
+    let largest = logarithms
+        .iter()
+        .map(|logarithm| -logarithm)
+        .filter(|cost| cost.is_finite())
+        .fold(f64::MIN_POSITIVE, f64::max);
+    logarithms
+        .iter()
+        .map(|logarithm| ((-logarithm / largest * COST_UNIT as f64) as Cost).clamp(1, IMPOSSIBLE))
+        .collect()
+}

@@ -1,0 +1,78 @@
+//! Minimal sets of any target, from nothing but tests of single states. It serves capacities, and
+//! the paths of targets that must be connected both ways.
+//!
+//! A *blocker* is a set of units of which every set must hold one. The search branches on a blocker,
+//! and its bound charges the cheapest unit of one blocker after another.
+
+use super::family::Cost;
+use super::search::{Choice, Decided, Finding, SearchBranch, Space, Split};
+use super::set_test::SetTest;
+use crate::engine::Stop;
+
+pub(super) struct AnySets<'a>(SetTest<'a>);
+
+impl<'a> AnySets<'a> {
+    pub(super) fn new(test: SetTest<'a>) -> Self {
+        Self(test)
+    }
+
+    /// Adds to the members all of `candidates` that it can without making them hold, halving the list
+    /// where it cannot. Those left out go to `blocker`.
+    fn saturate(&mut self, is_member: &mut [bool], candidates: &[usize], blocker: &mut Vec<usize>) {
+        candidates.iter().for_each(|&unit| is_member[unit] = true);
+        if candidates.is_empty() || !self.0.holds(is_member) {
+            return;
+        }
+        candidates.iter().for_each(|&unit| is_member[unit] = false);
+        if let [only] = candidates {
+            return blocker.push(*only);
+        }
+        let (first, second) = candidates.split_at(candidates.len() / 2);
+        self.saturate(is_member, first, blocker);
+        self.saturate(is_member, second, blocker);
+    }
+}
+
+impl Space for AnySets<'_> {
+    fn class_count(&self) -> usize {
+        1
+    }
+
+    fn explore(
+        &mut self,
+        branch: &SearchBranch,
+        costs: &[Cost],
+        ceiling: Cost,
+        wants_bound: bool,
+    ) -> Option<Finding> {
+        let decided = Decided::new(branch, 0, costs.len()).units;
+        let mut is_member: Vec<_> = decided.iter().map(|&decision| decision == Some(true)).collect();
+        let mut bound: Cost = branch.taken_units().map(|unit| costs[unit]).sum();
+        let (mut rest, mut smallest) = (costs.to_vec(), None::<Vec<usize>>);
+        while bound <= ceiling && (wants_bound || smallest.is_none()) && !self.0.holds(&is_member) {
+            let mut open: Vec<_> =
+                (0..costs.len()).filter(|&unit| !is_member[unit] && decided[unit].is_none()).collect();
+            open.sort_by_key(|&unit| rest[unit]);
+            let mut blocker = Vec::new();
+            self.saturate(&mut is_member.clone(), &open, &mut blocker);
+            let charge = blocker.iter().map(|&unit| rest[unit]).min()?;
+            bound += charge;
+            for &unit in &blocker {
+                rest[unit] -= charge;
+                is_member[unit] = rest[unit] == 0;
+            }
+            smallest = smallest.filter(|smallest| smallest.len() <= blocker.len()).or(Some(blocker));
+        }
+        let set =
+            if smallest.is_none() && bound <= ceiling { self.0.minimal(branch.taken_units()) } else { None };
+        (bound <= ceiling).then(|| Finding {
+            bound,
+            set,
+            split: Split::TakesOne(smallest.into_iter().flatten().map(Choice::Unit).collect()),
+        })
+    }
+
+    fn take_work(&mut self) -> Result<usize, Stop> {
+        self.0.take_work()
+    }
+}

@@ -1,0 +1,55 @@
+//! Tests a set of units against the definition of a path set or a cut set.
+
+use super::family::Family;
+use crate::collections::sorted_distinct;
+use crate::engine::Stop;
+use crate::solve::System;
+use crate::solve::judge::Judge;
+
+/// Tests sets against the definition.
+pub(super) struct SetTest<'a> {
+    pub(super) judge: Judge<'a>,
+    pub(super) family: Family,
+    pub(super) unit_count: usize,
+    pub(super) work: usize,
+    /// Set where the budget ran out. Answers mean nothing from then on, and the search ends at its next step.
+    pub(super) stop: Option<Stop>,
+}
+
+impl<'a> SetTest<'a> {
+    pub(super) fn new(judge: Judge<'a>, family: Family, system: &System) -> Self {
+        Self { judge, family, unit_count: system.units.len(), work: 0, stop: None }
+    }
+
+    /// The steps taken since the last call.
+    pub(super) fn take_work(&mut self) -> Result<usize, Stop> {
+        self.stop.map_or(Ok(std::mem::take(&mut self.work)), Err)
+    }
+
+    /// Whether the units marked are a path set, or a cut set.
+    pub(super) fn holds(&mut self, is_member: &[bool]) -> bool {
+        self.work += self.judge.work();
+        let holds = match self.family {
+            Family::Paths => self.judge.works(is_member),
+            Family::Cuts => self
+                .judge
+                .works(&is_member.iter().map(|is_down| !is_down).collect::<Vec<_>>())
+                .map(|works| !works),
+        };
+        holds.inspect_err(|&stop| self.stop = Some(stop)).unwrap_or(true)
+    }
+
+    /// The units sorted and without repeats, if no one of them can be left out.
+    pub(super) fn minimal(&mut self, units: impl IntoIterator<Item = usize>) -> Option<Vec<usize>> {
+        let (set, mut is_member) = (sorted_distinct(units), vec![false; self.unit_count]);
+        set.iter().for_each(|&unit| is_member[unit] = true);
+        let mut is_needed = |unit: usize| {
+            is_member[unit] = false;
+            let holds = self.holds(&is_member);
+            is_member[unit] = true;
+            !holds
+        };
+        // The network is not constant, so a single unit is always needed.
+        (set.len() == 1 || set.iter().all(|&unit| is_needed(unit))).then_some(set)
+    }
+}

@@ -1,0 +1,55 @@
+//! What it means for the network to work.
+
+/// Nodes are a system's vertex numbers. No list repeats one.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) enum SingleTarget {
+    /// The source reaches each sink. It is not among them.
+    Each { source: usize, sinks: Vec<usize> },
+    /// The source reaches at least one of two or more sinks. It is not among them.
+    Any { source: usize, sinks: Vec<usize> },
+    /// The source and the others, of which there is at least one, all reach each other.
+    Mutual { source: usize, others: Vec<usize> },
+}
+
+impl SingleTarget {
+    pub(crate) fn each(source: usize, sinks: impl IntoIterator<Item = usize>) -> Self {
+        Self::Each { source, sinks: distinct(sinks, source) }
+    }
+
+    pub(crate) fn any(source: usize, sinks: Vec<usize>) -> Self {
+        match distinct(sinks.iter().copied(), source) {
+            _ if sinks.contains(&source) => Self::each(source, []),
+            sinks if sinks.len() == 1 => Self::each(source, sinks),
+            sinks => Self::Any { source, sinks },
+        }
+    }
+
+    pub(crate) fn mutual(source: usize, others: impl IntoIterator<Item = usize>) -> Self {
+        match distinct(others, source) {
+            others if others.is_empty() => Self::each(source, []),
+            others => Self::Mutual { source, others },
+        }
+    }
+
+    pub(crate) fn source(&self) -> usize {
+        let (Self::Each { source, .. } | Self::Any { source, .. } | Self::Mutual { source, .. }) = self;
+        *source
+    }
+
+    /// The terminals other than the source.
+    pub(crate) fn sinks(&self) -> &[usize] {
+        let (Self::Each { sinks, .. } | Self::Any { sinks, .. } | Self::Mutual { others: sinks, .. }) = self;
+        sinks
+    }
+
+    /// The terminals that must all be up, the source first.
+    pub(crate) fn required(&self) -> impl Iterator<Item = usize> {
+        let sinks = if matches!(self, Self::Any { .. }) { &[] } else { self.sinks() };
+        std::iter::once(self.source()).chain(sinks.iter().copied())
+    }
+}
+
+fn distinct(vertices: impl IntoIterator<Item = usize>, except: usize) -> Vec<usize> {
+    let mut seen = rustc_hash::FxHashSet::from_iter([except]);
+    vertices.into_iter().filter(|&vertex| seen.insert(vertex)).collect()
+}
