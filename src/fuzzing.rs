@@ -9,7 +9,7 @@ use crate::syntax;
 
 /// Reads `bytes` as `kind`: `script`, `fmt`, `traffic` or a topology's extension. Panics on any fault.
 pub fn feed(kind: &str, bytes: &[u8]) {
-    let Ok(decoded) = formats::read_bytes(bytes, "input") else { return };
+    let Ok(decoded) = formats::decode(bytes, "input") else { return };
     let mut sources = Sources::default();
     let source = sources.add("input", &decoded.text);
     let diagnostics = match kind {

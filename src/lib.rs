@@ -1,7 +1,24 @@
 //! Network reliability: how likely a network is to work, and which link matters most.
 //!
-//! This crate is mainly the `netrel` command, a small language for such questions. The library offers
-//! its exact engine for the commonest two.
+//! A [`Session`] runs scripts in the netrel language, and returns their results and messages as data.
+//!
+//! ```
+//! let mut session = netrel::Session::new();
+//! let results = session.run("a -- b -- c [p = 0.9]; reliability a to c")?;
+//! assert_eq!(results[0].number("unreliability"), Some(0.19));
+//! assert!(results[0].to_json().starts_with(r#"{"command":"reliability","reliability":0.81,"#));
+//!
+//! let stop = session.run("print 1\nreliability a to z").unwrap_err();
+//! assert_eq!(stop.error().text(), "there is no node called `z`");
+//! assert_eq!(stop.error().places()[0].line, 2);
+//! assert_eq!(stop.output()[0].to_string(), "1");
+//! # Ok::<(), netrel::RunError>(())
+//! ```
+//!
+//! Files, the clock, progress and output go through a [`Host`]. The default feature `cli` adds the
+//! `netrel` command. Without it, the crate depends on nothing for the terminal.
+//!
+//! A [`Network`] answers the commonest two questions without a script.
 //!
 //! ```
 //! use netrel::{Network, Probability, Target};
@@ -23,8 +40,11 @@
 //! ```
 
 #![warn(missing_docs)]
+// Formatting, completion and the REPL's history are private, and only the terminal calls them.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 mod api;
+#[cfg(feature = "cli")]
 mod cli;
 mod collections;
 mod diagnostic;
@@ -33,14 +53,24 @@ mod formats;
 #[cfg(fuzzing)]
 #[doc(hidden)]
 pub mod fuzzing;
+mod host;
+mod ide;
 mod interp;
 mod model;
 mod questions;
+#[cfg(feature = "cli")]
 mod repl;
 mod report;
+mod session;
 mod solve;
 mod source;
+mod stack;
 mod syntax;
+#[cfg(feature = "cli")]
+mod terminal;
 
 pub use api::{Error, Importance, Network, Probability, Reliability, Target};
+#[cfg(feature = "cli")]
 pub use cli::run_command_line;
+pub use host::{Answer, Host, Message, MessageKind, Output, Place, Progress};
+pub use session::{Canceller, RunError, Session};

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use crate::collections::sorted_distinct;
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct SourceId(u32);
 
@@ -48,7 +50,8 @@ impl Source {
     }
 }
 
-#[derive(Debug, Default)]
+/// In order of their ids.
+#[derive(Debug, Clone, Default)]
 pub(crate) struct Sources(Vec<Source>);
 
 impl Sources {
@@ -65,7 +68,13 @@ impl Sources {
     }
 
     pub(crate) fn get(&self, id: SourceId) -> &Source {
-        &self.0[id.0 as usize]
+        &self.0[self.0.partition_point(|source| source.id < id)]
+    }
+
+    /// Just the sources that these spans point into, for a message to keep. None may be added to it.
+    pub(crate) fn holding(&self, spans: impl Iterator<Item = Span>) -> Self {
+        let ids = sorted_distinct(spans.map(|span| span.source));
+        Self(ids.into_iter().map(|id| self.get(id).clone()).collect())
     }
 
     pub(crate) fn text(&self, span: Span) -> &str {

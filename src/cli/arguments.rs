@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use clap::{ColorChoice, Parser, Subcommand};
 
-use crate::report::Format;
+use crate::terminal::Format;
 
 const EXAMPLES: &str = "\
 Examples:

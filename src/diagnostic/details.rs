@@ -78,6 +78,14 @@ impl Diagnostic {
         &self.0.message
     }
 
+    pub(crate) fn labels(&self) -> &[(Span, String)] {
+        &self.0.labels
+    }
+
+    pub(crate) fn advice(&self) -> Option<&str> {
+        self.0.help.as_deref()
+    }
+
     pub(crate) fn place(&self) -> Option<Span> {
         self.0.labels.first().map(|(span, _)| *span)
     }

@@ -33,9 +33,18 @@ pub(crate) fn grouped(count: impl Display) -> String {
 
 /// `a, b or c`.
 pub(crate) fn either(items: impl IntoIterator<Item = impl Display>) -> String {
+    series(items, "or")
+}
+
+/// `a, b and c`.
+pub(crate) fn every(items: impl IntoIterator<Item = impl Display>) -> String {
+    series(items, "and")
+}
+
+fn series(items: impl IntoIterator<Item = impl Display>, conjunction: &str) -> String {
     let items: Vec<_> = items.into_iter().map(|item| item.to_string()).collect();
     match items.split_last() {
-        Some((last, rest @ [_, ..])) => format!("{} or {last}", rest.join(", ")),
+        Some((last, rest @ [_, ..])) => format!("{} {conjunction} {last}", rest.join(", ")),
         _ => items.concat(),
     }
 }

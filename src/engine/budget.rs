@@ -31,14 +31,37 @@ pub(crate) enum Stop {
     TooWide,
 }
 
-/// Told how long the work has run, and what share of it is done where that is known.
-pub(crate) type Observer = Arc<dyn Fn(Duration, Option<f64>) + Send + Sync>;
+/// An analysis's view of the world outside it.
+pub(crate) trait Monitor: Send + Sync {
+    /// The time since some fixed moment.
+    fn now(&self) -> Duration;
+
+    /// Told how long the work has run, and what share of it is done where that is known.
+    fn observe(&self, elapsed: Duration, share: Option<f64>);
+}
+
+/// Serves work that nobody watches.
+struct Unwatched;
+
+impl Monitor for Unwatched {
+    fn now(&self) -> Duration {
+        system_time()
+    }
+
+    fn observe(&self, _: Duration, _: Option<f64>) {}
+}
+
+/// The time since this was first called, by the machine's steady clock.
+pub(crate) fn system_time() -> Duration {
+    static START: OnceLock<Instant> = OnceLock::new();
+    START.get_or_init(Instant::now).elapsed()
+}
 
 pub(crate) struct Budget {
     limits: Limits,
     interrupt: Arc<AtomicBool>,
-    observer: Option<Observer>,
-    started: Instant,
+    monitor: Arc<dyn Monitor>,
+    started: Duration,
     memory_at_start: u64,
     next_poll_micros: AtomicU64,
     /// The bits of an `f64` from 0 to 1, or of NaN.
@@ -46,12 +69,12 @@ pub(crate) struct Budget {
 }
 
 impl Budget {
-    pub(crate) fn new(limits: Limits, interrupt: Arc<AtomicBool>, observer: Option<Observer>) -> Self {
+    pub(crate) fn new(limits: Limits, interrupt: Arc<AtomicBool>, monitor: Arc<dyn Monitor>) -> Self {
         Self {
             limits,
             interrupt,
-            observer,
-            started: Instant::now(),
+            started: monitor.now(),
+            monitor,
             memory_at_start: resident_bytes(),
             next_poll_micros: AtomicU64::new(POLL_INTERVAL.as_micros() as u64),
             progress: AtomicU64::new(f64::NAN.to_bits()),
@@ -63,19 +86,15 @@ impl Budget {
         if self.interrupt.load(Relaxed) {
             return Err(Stop::Interrupted);
         }
-        let elapsed = self.started.elapsed();
+        let elapsed = self.monitor.now().saturating_sub(self.started);
         if let Some(limit) = self.limits.time.filter(|&limit| elapsed > limit) {
             return Err(Stop::TimeLimit(limit));
         }
         if elapsed.as_micros() as u64 >= self.next_poll_micros.load(Relaxed) {
             self.poll_memory(0)?;
             self.next_poll_micros.store((elapsed + POLL_INTERVAL).as_micros() as u64, Relaxed);
-            if let Some(observer) = &self.observer {
-                observer(
-                    elapsed,
-                    Some(f64::from_bits(self.progress.load(Relaxed))).filter(|share| !share.is_nan()),
-                );
-            }
+            let share = f64::from_bits(self.progress.load(Relaxed));
+            self.monitor.observe(elapsed, (!share.is_nan()).then_some(share));
         }
         Ok(())
     }
@@ -103,7 +122,7 @@ impl Budget {
 
 impl Default for Budget {
     fn default() -> Self {
-        Self::new(Limits::default(), Arc::default(), None)
+        Self::new(Limits::default(), Arc::default(), Arc::new(Unwatched))
     }
 }
 

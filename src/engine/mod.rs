@@ -21,7 +21,7 @@ mod wire;
 
 use std::sync::Arc;
 
-pub(crate) use self::budget::{Budget, Limits, Observer, Stop};
+pub(crate) use self::budget::{Budget, Limits, Monitor, Stop, system_time};
 pub(crate) use self::circuit::{Circuit, Slope};
 pub(crate) use self::diagram::Knowledge;
 use self::layout::Layout;

@@ -2,12 +2,11 @@
 
 use std::borrow::Cow;
 
-use num_rational::BigRational;
 use percent_encoding::percent_decode_str;
 
 use crate::diagnostic::{Diagnostic, Fallible};
 use crate::model::{
-    Attribute, Attributes, DecimalError, Name, Number, PROBABILITY_KEYS, hours_in, parse_decimal,
+    Attribute, Attributes, DecimalError, Name, Number, PROBABILITY_KEYS, TimeUnit, parse_decimal,
 };
 use crate::source::Span;
 
@@ -109,11 +108,11 @@ pub(super) fn number(text: &str, allows_units: bool) -> Result<Number, DecimalEr
         }
         _ => parse_decimal(digits.trim_end())?,
     };
-    let in_hours = |hours: BigRational| &value * hours;
     match &text[digits.len()..] {
         "" => Ok(Number::Exact(value)),
-        unit => {
-            hours_in(&unit.to_lowercase()).map(in_hours).map(Number::Exact).ok_or(DecimalError::Malformed)
+        word => {
+            let unit = TimeUnit::find(&word.to_lowercase()).ok_or(DecimalError::Malformed)?;
+            Ok(Number::Exact(value * unit.hours()))
         }
     }
 }
@@ -233,13 +232,9 @@ fn not_a_number(key: &str, error: DecimalError, cell: &Cell) -> Diagnostic {
 pub(super) fn with_unit(header: &str) -> Option<(&'static str, &'static str)> {
     let (key, unit) = header.split_once(['(', '[', ' '])?;
     let unit = unit.trim_matches(['(', ')', '[', ']', ' ']).to_lowercase();
-    let unit = match (meaning(key.trim())?, unit.strip_suffix('s').unwrap_or(&unit)) {
-        ("p" | "q", "%" | "percent") => "%",
-        ("mtbf" | "mttr", "h" | "hr" | "hour") => "h",
-        ("mtbf" | "mttr", "min" | "minute") => "min",
-        ("mtbf" | "mttr", "d" | "day") => "days",
-        ("mtbf" | "mttr", "y" | "yr" | "year") => "years",
-        _ => return None,
-    };
-    Some((meaning(key.trim())?, unit))
+    match meaning(key.trim())? {
+        key @ ("p" | "q") => matches!(&*unit, "%" | "percent" | "percents").then_some((key, "%")),
+        key @ ("mtbf" | "mttr") => Some((key, TimeUnit::find_loosely(&unit)?.words[0])),
+        _ => None,
+    }
 }

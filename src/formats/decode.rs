@@ -1,13 +1,10 @@
 //! From bytes to text, however the file was saved.
 
-use std::io::Read;
-use std::path::Path;
-
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::diagnostic::{Diagnostic, Fallible, Severity};
 
-const MAX_FILE_BYTES: u64 = 256_000_000;
+pub(crate) const MAX_FILE_BYTES: u64 = 256_000_000;
 
 pub(crate) struct Decoded {
     /// With every line end as `\n`.
@@ -17,24 +14,13 @@ pub(crate) struct Decoded {
     pub(crate) has_crlf: bool,
 }
 
-pub(crate) fn read_file(path: &Path) -> Fallible<Decoded> {
-    let name = path.display().to_string();
-    let file = std::fs::File::open(path)
-        .map_err(|error| unreadable(&name, &error).help(advice_for_missing(path)))?;
-    if file.metadata().is_ok_and(|metadata| metadata.len() > MAX_FILE_BYTES) {
-        return Err(too_large(&name));
-    }
-    read_bytes(file, &name)
-}
-
-pub(crate) fn read_bytes(reader: impl Read, name: &str) -> Fallible<Decoded> {
-    let mut bytes = Vec::new();
-    reader.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes).map_err(|error| unreadable(name, &error))?;
+/// `name` is for messages.
+pub(crate) fn decode(bytes: &[u8], name: &str) -> Fallible<Decoded> {
     if bytes.len() as u64 > MAX_FILE_BYTES {
         return Err(too_large(name));
     }
-    let (encoding, start) = Encoding::for_bom(&bytes).unwrap_or_else(|| (detect(&bytes), 0));
-    if let (true, Err(error)) = (encoding == UTF_8 && !bytes.contains(&0), std::str::from_utf8(&bytes)) {
+    let (encoding, start) = Encoding::for_bom(bytes).unwrap_or_else(|| (detect(bytes), 0));
+    if let (true, Err(error)) = (encoding == UTF_8 && !bytes.contains(&0), std::str::from_utf8(bytes)) {
         let line = 1 + bytes[..error.valid_up_to()].iter().filter(|&&byte| byte == b'\n').count();
         return Err(Diagnostic::error(format!(
             "{name}:{line} has a byte that is not UTF-8, though the rest of the file is"
@@ -52,7 +38,7 @@ pub(crate) fn read_bytes(reader: impl Read, name: &str) -> Fallible<Decoded> {
             Diagnostic::error(format!("{name} is not text in any encoding that netrel knows")).help(help)
         );
     };
-    let is_guess = encoding == WINDOWS_1252 && declared(&bytes).is_none();
+    let is_guess = encoding == WINDOWS_1252 && declared(bytes).is_none();
     let note =
         format!("{name} is not UTF-8, so it was read as Windows-1252; if names look wrong, save it as UTF-8");
     let has_crlf = text.contains("\r\n");
@@ -94,27 +80,7 @@ fn declared(bytes: &[u8]) -> Option<&'static Encoding> {
     Encoding::for_label(label.as_bytes()).filter(|encoding| encoding.output_encoding() != UTF_8)
 }
 
-fn unreadable(name: &str, error: &std::io::Error) -> Diagnostic {
-    let reason = match error.kind() {
-        std::io::ErrorKind::NotFound => "there is no such file".to_owned(),
-        kind => kind.to_string(),
-    };
-    Diagnostic::error(format!("cannot read {name}: {reason}"))
-}
-
-fn too_large(name: &str) -> Diagnostic {
+pub(crate) fn too_large(name: &str) -> Diagnostic {
     Diagnostic::error(format!("{name} is too large: the limit is {} MB", MAX_FILE_BYTES / 1_000_000))
         .help("keep only the links and the attributes that the analysis needs")
-}
-
-fn advice_for_missing(path: &Path) -> String {
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let entries = std::fs::read_dir(folder).into_iter().flatten().flatten();
-    let mut names: Vec<_> = entries.map(|entry| entry.file_name().to_string_lossy().into_owned()).collect();
-    names.sort();
-    let wanted = path.file_name().unwrap_or_default().to_string_lossy();
-    match crate::diagnostic::closest(&wanted, names.iter().map(String::as_str)) {
-        Some(meant) => format!("did you mean {meant}?"),
-        None => "check the path; in a script, a path starts from the script's own folder".to_owned(),
-    }
 }

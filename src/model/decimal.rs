@@ -50,18 +50,6 @@ pub(crate) fn parse_decimal(text: &str) -> Result<BigRational, DecimalError> {
     Ok(if is_negative { -value } else { value })
 }
 
-/// The hours in one unit of duration.
-pub(crate) fn hours_in(unit: &str) -> Option<BigRational> {
-    let (above, below) = match unit {
-        "min" => (1, 60),
-        "h" => (1, 1),
-        "day" | "days" => (24, 1),
-        "year" | "years" => (8760, 1),
-        _ => return None,
-    };
-    Some(BigRational::new_raw(above.into(), below.into()))
-}
-
 fn split_sign(text: &str) -> (bool, &str) {
     (text.starts_with('-'), text.strip_prefix(['-', '+']).unwrap_or(text))
 }

@@ -8,10 +8,12 @@ mod names;
 mod network;
 mod number;
 mod route;
+mod units;
 
 pub(crate) use attributes::{Attribute, AttributeError, Attributes, PROBABILITY_KEYS};
 pub(crate) use chance::{Chance, ChanceError};
-pub(crate) use decimal::{DecimalError, hours_in, parse_decimal};
+pub(crate) use decimal::{DecimalError, parse_decimal};
 pub(crate) use names::{Name, defuse_formula, is_word_char, quoted, restore_formula, string_literal};
 pub(crate) use network::{Element, Kind, LinkId, Model, ModelError, NodeId, Route};
 pub(crate) use number::{ArithmeticError, Calculated, Number, compare_fractions, complement_fraction};
+pub(crate) use units::{TIME_UNITS, TimeUnit};

@@ -1,6 +1,7 @@
 //! What rustyline asks of the REPL: completions, hints, colours, and whether an entry is finished.
 
 use std::borrow::Cow;
+use std::path::{MAIN_SEPARATOR, Path};
 
 use rustyline::Context;
 use rustyline::completion::{Completer, FilenameCompleter};
@@ -8,9 +9,7 @@ use rustyline::highlight::{CmdKind, Highlighter};
 use rustyline::hint::{Hinter, HistoryHinter};
 use rustyline::validate::{ValidationContext, ValidationResult, Validator};
 
-use super::complete::{Completion, Vocabulary};
-use crate::interp::commands::{CLAUSES, Command};
-use crate::model::is_word_char;
+use crate::ide::{Completion, TokenClass, Vocabulary, tokens};
 use crate::syntax::is_unfinished;
 
 const BOLD_BLUE: &str = "1;34";
@@ -44,9 +43,14 @@ impl Completer for Helper {
     ) -> rustyline::Result<(usize, Vec<String>)> {
         match self.vocabulary.complete(&line[..position]) {
             Completion::Words(start, words) => Ok((start, words)),
-            Completion::Path => {
-                let (start, paths) = FilenameCompleter::new().complete_path(line, position)?;
-                Ok((start, paths.into_iter().map(|path| path.replacement).collect()))
+            Completion::Path(extensions) => {
+                let (start, entries) = FilenameCompleter::new().complete_path(line, position)?;
+                let fits = |path: &String| {
+                    // Folders and scripts may have no extension.
+                    let extension = Path::new(path).extension().filter(|_| !path.ends_with(MAIN_SEPARATOR));
+                    extension.is_none_or(|own| extensions.iter().any(|known| own.eq_ignore_ascii_case(known)))
+                };
+                Ok((start, entries.into_iter().map(|entry| entry.replacement).filter(fits).collect()))
             }
         }
     }
@@ -77,32 +81,24 @@ fn painted(text: &str, color: &str) -> String {
     format!("\x1b[{color}m{text}\x1b[0m")
 }
 
-/// The length of the first token of `text`, and its colour.
-fn first_token(text: &str) -> (usize, Option<&'static str>) {
-    let until = |ends: &dyn Fn(char) -> bool| text.find(ends).unwrap_or(text.len());
-    match text.chars().next() {
-        Some('#') => (until(&|c| c == '\n'), Some(DIM)),
-        Some('"') => (text[1..].find('"').map_or(text.len(), |at| at + 2), Some(GREEN)),
-        Some('0'..='9') => (until(&|c| !is_word_char(c) && c != '.' && c != '%'), Some(CYAN)),
-        Some(c) if is_word_char(c) => {
-            let word = &text[..until(&|c| !is_word_char(c))];
-            let is_clause = word == "to" || CLAUSES.iter().any(|clause| clause.keyword == word);
-            (word.len(), Command::find(word).map(|_| BOLD_BLUE).or(is_clause.then_some(MAGENTA)))
-        }
-        _ if text.starts_with("--") || text.starts_with("->") => (2, Some(YELLOW)),
-        other => (other.map_or(0, char::len_utf8), None),
+fn color_of(class: TokenClass) -> Option<&'static str> {
+    match class {
+        TokenClass::Command => Some(BOLD_BLUE),
+        TokenClass::Clause => Some(MAGENTA),
+        TokenClass::Connector => Some(YELLOW),
+        TokenClass::Number => Some(CYAN),
+        TokenClass::Text => Some(GREEN),
+        TokenClass::Comment => Some(DIM),
+        TokenClass::Plain => None,
     }
 }
 
 impl Highlighter for Helper {
-    fn highlight<'l>(&self, mut line: &'l str, _: usize) -> Cow<'l, str> {
-        let mut colored = String::new();
-        while let (length @ 1.., color) = first_token(line) {
-            let token = &line[..length];
-            colored += &color.map_or_else(|| token.to_owned(), |color| painted(token, color));
-            line = &line[length..];
-        }
-        colored.into()
+    fn highlight<'l>(&self, line: &'l str, _: usize) -> Cow<'l, str> {
+        let shown = |(token, class): (&str, _)| {
+            color_of(class).map_or_else(|| token.to_owned(), |color| painted(token, color))
+        };
+        tokens(line).map(shown).collect::<String>().into()
     }
 
     fn highlight_hint<'h>(&self, hint: &'h str) -> Cow<'h, str> {

@@ -1,35 +1,37 @@
 //! The REPL.
 
-mod complete;
 mod helper;
-mod journal;
 
 use std::io::IsTerminal;
 use std::path::PathBuf;
-use std::sync::atomic::Ordering::Relaxed;
 
 use rustyline::error::ReadlineError;
 use rustyline::history::FileHistory;
 use rustyline::{ColorMode, CompletionType, Config, Editor};
 
-use self::complete::Vocabulary;
 use self::helper::Helper;
-pub(crate) use self::journal::Journal;
-use crate::diagnostic::{Diagnostic, Fallible, Severity, printable};
-use crate::interp::Session;
+use crate::diagnostic::{Diagnostic, Severity, printable};
+use crate::session::{Journal, Session};
+use crate::terminal::Console;
 
 const HISTORY_ENTRIES: usize = 5000;
+const GREETING: &str = concat!(
+    "this is netrel ",
+    env!("CARGO_PKG_VERSION"),
+    "; type `help` to begin, and `quit` or Ctrl-D to leave"
+);
 
-pub(crate) fn run(session: &mut Session, mut journal: Journal) -> Fallible<()> {
-    let unusable =
-        |error: ReadlineError| Diagnostic::error(format!("cannot read from the terminal: {error}"));
-    let colors = if session.console.has_color() { ColorMode::Forced } else { ColorMode::Disabled };
+/// Reads and runs entries until the user leaves, or nobody reads the results any more.
+pub(crate) fn run(
+    session: &mut Session,
+    console: &Console,
+    mut journal: Journal,
+) -> Result<(), ReadlineError> {
     let config = Config::builder()
         .completion_type(CompletionType::List)
-        .color_mode(colors)
-        .max_history_size(HISTORY_ENTRIES)
-        .map_err(unusable)?;
-    let mut editor = Editor::<Helper, FileHistory>::with_config(config.build()).map_err(unusable)?;
+        .color_mode(if console.has_color() { ColorMode::Forced } else { ColorMode::Disabled })
+        .max_history_size(HISTORY_ENTRIES)?;
+    let mut editor = Editor::<Helper, FileHistory>::with_config(config.build())?;
     let is_terminal = std::io::stdin().is_terminal();
     // The REPL is still of use where history cannot be kept, so such failures pass in silence.
     let history = history_file().filter(|_| is_terminal);
@@ -37,43 +39,38 @@ pub(crate) fn run(session: &mut Session, mut journal: Journal) -> Fallible<()> {
         let _ = editor.load_history(file);
     }
     if is_terminal {
-        session.tell(&Diagnostic::new(
-            Severity::Note,
-            concat!(
-                "this is netrel ",
-                env!("CARGO_PKG_VERSION"),
-                "; type `help` to begin, and `quit` or Ctrl-D to leave"
-            ),
-        ));
+        session.tell(&Diagnostic::new(Severity::Note, GREETING));
     }
+
     loop {
-        editor.set_helper(Some(Helper::new(Vocabulary::of(&session.workspace), session.console.has_color())));
+        editor.set_helper(Some(Helper::new(session.vocabulary(), console.has_color())));
         let prompt =
-            format!("{}> ", session.workspace.current_name().map_or("netrel".into(), |name| printable(name)));
+            format!("{}> ", session.current_network().map_or("netrel".into(), |name| printable(name)));
         let entry = match editor.readline(if is_terminal { prompt.as_str() } else { "" }) {
             Ok(entry) => entry,
             Err(ReadlineError::Interrupted) => continue,
             Err(ReadlineError::Eof) => return Ok(()),
-            Err(error) => return Err(unusable(error)),
+            Err(error) => return Err(error),
         };
         if let (Ok(true), Some(file)) = (editor.add_history_entry(&entry), &history) {
             let _ = editor.append_history(file);
         }
-        session.interrupt.store(false, Relaxed);
-        session.console.reset();
+        session.canceller().reset();
+        console.reset();
+
         let words: Vec<_> = entry.trim().trim_end_matches(';').splitn(3, ' ').collect();
-        // A variable hides the command of the same name.
         let outcome = match words[..] {
-            [word] if session.workspace.variables.contains_key(word) => journal.run(session, &entry),
+            // A variable hides the command of the same name.
+            [word] if session.has_variable(word) => journal.run(session, &entry),
             ["quit" | "exit"] => return Ok(()),
             ["undo"] => journal.undo(session),
             ["history"] => journal.show(session),
             ["history", "save", ..] => journal.save(session, &entry),
             _ => journal.run(session, &entry),
         };
-        match outcome {
-            Err(error) if error.severity() == Severity::ClosedPipe => return Err(error),
-            outcome => outcome.unwrap_or_else(|error| session.tell(&error)),
+        // The console has shown any error.
+        if outcome.is_err_and(|stop| stop.error().diagnostic.severity() == Severity::ClosedPipe) {
+            return Ok(());
         }
     }
 }

@@ -8,7 +8,7 @@ use crate::diagnostic::printable;
 use crate::model::{Name, defuse_formula};
 
 /// `last_header` is that of the result before. Results with one header run on as one table.
-pub(super) fn write(out: &mut dyn Write, report: &Report, last_header: &mut Option<Vec<Name>>) -> Result<()> {
+pub(crate) fn write(out: &mut dyn Write, report: &Report, last_header: &mut Option<Vec<Name>>) -> Result<()> {
     let single_row;
     let (header, rows) = match (report.rows(), report.fields.get("values")) {
         (Some(table), _) => (table.columns.clone(), &table.rows[..]),

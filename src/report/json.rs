@@ -5,7 +5,7 @@ use std::io::{Result, Write};
 use super::{Report, Value};
 use crate::model::{Name, Number};
 
-pub(super) fn write(out: &mut dyn Write, report: &Report) -> Result<()> {
+pub(crate) fn write(out: &mut dyn Write, report: &Report) -> Result<()> {
     let command = (Name::from("command"), Value::from(report.command));
     write_object(out, std::iter::once((&command.0, &command.1)).chain(report.fields.iter()))?;
     writeln!(out)

@@ -11,7 +11,7 @@ use crate::diagnostic::{counted, printable, the_first_few};
 const WIDEST_COLUMN: usize = 60;
 
 /// `max_rows` cuts long tables short.
-pub(super) fn write(
+pub(crate) fn write(
     out: &mut dyn Write,
     report: &Report,
     max_rows: Option<usize>,

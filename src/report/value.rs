@@ -1,11 +1,12 @@
-//! The values that scripts compute and results hold.
+//! The values that scripts compute and results hold. A result is a value too, and holds values.
 
 use std::fmt;
-use std::rc::Rc;
+use std::sync::Arc;
 
-use super::{Report, figures};
+use super::column::Column;
+use super::figures;
 use crate::diagnostic::Diagnostic;
-use crate::model::{Attribute, Kind, Name, Number};
+use crate::model::{Attribute, Kind, Model, Name, Number};
 use crate::source::Span;
 
 #[derive(Debug, Clone)]
@@ -18,12 +19,12 @@ pub(crate) enum Value {
     Text(Name),
     /// A name that is known to be a link's, a node's or a risk's.
     Element(Kind, Name),
-    List(Rc<[Value]>),
+    List(Arc<[Value]>),
     /// Names, none of them twice.
-    Set(Rc<[Value]>),
-    Record(Rc<Record>),
-    Table(Rc<Table>),
-    Report(Rc<Report>),
+    Set(Arc<[Value]>),
+    Record(Arc<Record>),
+    Table(Arc<Table>),
+    Report(Arc<Report>),
 }
 
 #[derive(Debug, Clone, Default)]
@@ -33,6 +34,42 @@ pub(crate) struct Record(Vec<(Name, Value)>);
 pub(crate) struct Table {
     pub(crate) columns: Vec<Name>,
     pub(crate) rows: Vec<Vec<Value>>,
+}
+
+/// One result. Its fields are its JSON keys, and what a script can read from it.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Report {
+    pub(crate) command: &'static str,
+    pub(crate) fields: Record,
+    /// What it counts as in arithmetic.
+    pub(crate) number: Option<Number>,
+    /// The text form: a first line, and sections that are indented below it.
+    pub(crate) title: String,
+    pub(crate) sections: Vec<Section>,
+    /// Whether the user chose how many rows to see, so that a terminal shows them all.
+    pub(crate) is_whole: bool,
+    /// The network that it is about, with its name, for `draw`.
+    pub(crate) network: Option<(Name, Arc<Model>)>,
+    /// The columns that are known to hold unreliabilities, for `plot`.
+    pub(crate) failure_columns: Vec<Name>,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) enum Section {
+    Line(String),
+    /// Short rows, aligned to the left, with no header.
+    Facts(Vec<Vec<String>>),
+    /// Some of a table's columns, under a header.
+    Table(Arc<Table>, Vec<Column>),
+}
+
+impl Report {
+    /// The table that `for` walks and CSV writes.
+    pub(crate) fn rows(&self) -> Option<&Arc<Table>> {
+        self.fields
+            .iter()
+            .find_map(|(_, value)| if let Value::Table(table) = value { Some(table) } else { None })
+    }
 }
 
 impl Value {
@@ -61,7 +98,7 @@ impl Value {
         }
     }
 
-    pub(crate) fn table(&self) -> Option<&Rc<Table>> {
+    pub(crate) fn table(&self) -> Option<&Arc<Table>> {
         match self {
             Self::Table(table) => Some(table),
             Self::Report(report) => report.rows(),
@@ -70,7 +107,7 @@ impl Value {
     }
 
     /// What `for` walks.
-    pub(crate) fn items(&self) -> Option<Rc<[Self]>> {
+    pub(crate) fn items(&self) -> Option<Arc<[Self]>> {
         match self {
             Self::List(items) | Self::Set(items) => Some(items.clone()),
             _ => {
@@ -202,8 +239,8 @@ value_from! {
     &Name => |text: &Name| Self::Text(text.clone());
     &str => |text: &str| Self::Text(text.into());
     String => |text: String| Self::Text(text.into());
-    Record => |record| Self::Record(Rc::new(record));
-    Report => |report| Self::Report(Rc::new(report));
+    Record => |record| Self::Record(Arc::new(record));
+    Report => |report| Self::Report(Arc::new(report));
     Attribute => |attribute| match attribute {
         Attribute::Number(number) => Self::Number(number),
         Attribute::Text(text) => Self::Text(text),

@@ -1,6 +1,6 @@
 //! The syntax tree.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use crate::model::{Kind, Name, Number};
 use crate::source::Span;
@@ -135,7 +135,7 @@ pub(crate) struct Loop {
 
 #[derive(Debug, Clone)]
 pub(crate) struct Expr {
-    pub(crate) kind: Rc<ExprKind>,
+    pub(crate) kind: Arc<ExprKind>,
     pub(crate) span: Span,
 }
 
@@ -215,17 +215,40 @@ pub(crate) enum TargetRef {
 
 #[derive(Debug, Clone)]
 pub(crate) struct Clause {
-    pub(crate) keyword: Word,
-    pub(crate) argument: Argument,
+    pub(crate) kind: ClauseKind,
+    pub(crate) setting: Setting,
     pub(crate) span: Span,
 }
 
+/// Each has a row in the table of clauses.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, strum::VariantArray)]
+pub(crate) enum ClauseKind {
+    In,
+    Given,
+    Exact,
+    Demand,
+    Via,
+    Top,
+    Order,
+    Using,
+    Associated,
+    Within,
+    At,
+}
+
+/// What a clause asks for, with its argument.
 #[derive(Debug, Clone)]
-pub(crate) enum Argument {
-    None,
-    Name(NameRef),
-    Word(Word),
-    Value(Expr),
+pub(crate) enum Setting {
+    In(NameRef),
     /// Each element, and whether it is up.
-    States(Vec<(ElementRef, bool)>),
+    Given(Vec<(ElementRef, bool)>),
+    Exact,
+    Demand(Expr),
+    ViaRoutes,
+    Top(Expr),
+    Order(Expr),
+    Using(Word),
+    Associated,
+    Within(Expr),
+    At(Expr),
 }

@@ -3,8 +3,10 @@
 use pest::Parser;
 use pest::error::{Error, ErrorVariant, InputLocation};
 
+use super::ast::ClauseKind;
 use super::grammar::{Grammar, Rule};
-use crate::diagnostic::{Diagnostic, closest, either};
+use crate::diagnostic::{Diagnostic, closest, either, every};
+use crate::model::TimeUnit;
 use crate::model::is_word_char;
 use crate::source::Source;
 
@@ -79,21 +81,22 @@ pub(super) fn explain(error: &Error<Rule>, text: &str, source: &Source) -> Diagn
     };
     let expected = expectations(&rules);
     let keywords = expected.iter().filter_map(|words| words.strip_prefix('`')?.strip_suffix('`'));
-    let clauses = rules.contains(&Rule::clause).then_some(CLAUSE_WORDS).into_iter().flatten();
+    let clauses = rules
+        .contains(&Rule::clause)
+        .then(|| ClauseKind::all().map(|kind| -> &str { kind.word() }))
+        .into_iter()
+        .flatten();
     let help = match closest(token, keywords.chain(clauses)) {
         Some(meant) => format!("did you mean `{meant}`?"),
-        None => advice(&rules, before, token).map_or_else(|| match statement {
+        None => advice(&rules, before, token).unwrap_or_else(|| match statement {
             Some((word, _)) => format!("`help {word}` shows how to write this statement"),
             None => "a statement is a link such as `a -- b`, an analysis such as `reliability a to b`, or another that `help` lists".to_owned(),
-        }, str::to_owned),
+        }),
     };
     Diagnostic::error(format!("expected {}, but found {found}", either(&expected)))
         .at(span, "here")
         .help(help)
 }
-
-const CLAUSE_WORDS: [&str; 11] =
-    ["in", "given", "exact", "associated", "via", "using", "at", "demand", "top", "order", "within"];
 
 fn token_at(text: &str) -> &str {
     let length = match text.chars().next() {
@@ -158,7 +161,8 @@ fn expectations(rules: &[Rule]) -> Vec<String> {
     if words.is_empty() { vec!["a value".to_owned()] } else { words }
 }
 
-fn advice(rules: &[Rule], before: &str, token: &str) -> Option<&'static str> {
+fn advice(rules: &[Rule], before: &str, token: &str) -> Option<String> {
+    let units = format!("the units are {}", every(TimeUnit::all_words()));
     let first_word = token_at(before);
     let is_word = token.starts_with(is_word_char);
     let last = before.trim_end().chars().next_back().unwrap_or(' ');
@@ -186,9 +190,9 @@ fn advice(rules: &[Rule], before: &str, token: &str) -> Option<&'static str> {
         }
         _ if is_in_attributes && is_after_decimal_comma => "write decimals with a point, as in 0.9",
         _ if is_word && rules.contains(&Rule::unit) && is_in_attributes => {
-            "put commas between attributes; the units are min, h, day, days, year and years"
+            return Some(format!("put commas between attributes; {units}"));
         }
-        _ if is_word && rules.contains(&Rule::unit) => "the units are min, h, day, days, year and years",
+        _ if is_word && rules.contains(&Rule::unit) => &units,
         _ if is_in_attributes => "attributes look like `[p = 0.9, capacity = 10]`",
         _ if rules.contains(&Rule::kw_up) => "conditions look like `given e1 down, a up`",
         _ if rules.contains(&Rule::kw_to) => {
@@ -200,6 +204,5 @@ fn advice(rules: &[Rule], before: &str, token: &str) -> Option<&'static str> {
         {
             "a name with spaces needs quotes, as in \"New York\""
         }
-        _ => return None,
-    })
+        _ => return None, }.to_owned())
 }

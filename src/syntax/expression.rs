@@ -1,6 +1,6 @@
 //! Builds expressions, names and literals.
 
-use std::rc::Rc;
+use std::sync::Arc;
 use std::sync::LazyLock;
 
 use pest::pratt_parser::{Assoc, Op, PrattParser};
@@ -9,7 +9,7 @@ use super::ast::{Comparison, Expr, ExprKind, NameForm, NameRef, Operator, Segmen
 use super::grammar::{Builder, Node, Parts, Rule};
 use super::scan::MAX_NESTING;
 use crate::diagnostic::{Diagnostic, Fallible};
-use crate::model::{Number, hours_in, parse_decimal};
+use crate::model::{Number, TimeUnit, parse_decimal};
 use crate::source::Span;
 
 /// Loosest first.
@@ -28,7 +28,7 @@ static PRECEDENCE: LazyLock<PrattParser<Rule>> = LazyLock::new(|| {
 });
 
 fn expr(kind: ExprKind, span: Span) -> Expr {
-    Expr { kind: Rc::new(kind), span }
+    Expr { kind: Arc::new(kind), span }
 }
 
 impl Builder<'_> {
@@ -119,7 +119,7 @@ impl Builder<'_> {
             (Rule::kw_and, _) => Operator::And,
             _ => Operator::Or,
         };
-        if let Some(ExprKind::Chain(_, rest)) = Rc::get_mut(&mut left.kind) {
+        if let Some(ExprKind::Chain(_, rest)) = Arc::get_mut(&mut left.kind) {
             rest.push((operator, right));
             return Ok(Expr { span, ..left });
         }
@@ -204,7 +204,7 @@ impl Builder<'_> {
                 "write 0.5 or 5.0, not .5 or 5.",
             ));
         }
-        let hours = parts.next().and_then(|unit| hours_in(unit.as_str()));
+        let hours = parts.next().and_then(|unit| TimeUnit::find(unit.as_str())).map(TimeUnit::hours);
         let value = parse_decimal(if hours.is_some() { digits } else { text });
         let value = value.map_err(|error| refuse(error.to_string(), "use a number of a more usual size"))?;
         Ok(Number::Exact(hours.map_or_else(|| value.clone(), |hours| &value * hours)))

@@ -1,6 +1,7 @@
 //! From text to a syntax tree with spans.
 
 pub(crate) mod ast;
+mod clauses;
 mod errors;
 mod expression;
 mod format;
@@ -11,6 +12,7 @@ mod query;
 mod scan;
 mod statement;
 
+pub(crate) use self::clauses::Takes;
 pub(crate) use self::format::format;
 pub(crate) use self::parse::parse;
 pub(crate) use self::scan::is_unfinished;

@@ -1,6 +1,7 @@
 //! Builds analyses: a command, a target and clauses.
 
-use super::ast::{Argument, Clause, Expr, ExprKind, NameRef, Operator, Query, TargetRef};
+use super::ast::{Clause, ClauseKind, Expr, ExprKind, NameRef, Operator, Query, TargetRef};
+use super::clauses::Takes;
 use super::grammar::{Builder, Node, Parts, Rule};
 use crate::diagnostic::{Diagnostic, Fallible};
 
@@ -48,21 +49,22 @@ impl Builder<'_> {
     fn clause(&self, node: Node) -> Fallible<Clause> {
         let span = self.span(&node);
         let mut parts = Parts::of(node);
-        let keyword = parts.required();
-        let argument = match keyword.as_rule() {
-            Rule::kw_exact | Rule::kw_associated | Rule::kw_via => Argument::None,
-            Rule::kw_in => Argument::Name(self.name(parts.required())?),
-            Rule::kw_using => Argument::Word(self.word(&parts.required())),
-            Rule::kw_given => {
+        let word = parts.required().as_str();
+        let kind = ClauseKind::find(word).expect("the grammar has only the table's clauses");
+        let setting = match kind.row().takes {
+            Takes::Nothing(setting) | Takes::Keyword(_, setting) => setting,
+            Takes::NetworkName(setting) => setting(self.name(parts.required())?),
+            Takes::MethodName(setting) => setting(self.word(&parts.required())),
+            Takes::Amount(setting) | Takes::Nodes(setting) => setting(self.argument(parts.required(), word)?),
+            Takes::States(setting) => {
                 let mut states = Vec::new();
                 while let Some(element) = parts.next() {
                     states.push((self.element(element)?, parts.required().as_rule() == Rule::kw_up));
                 }
-                Argument::States(states)
+                setting(states)
             }
-            _ => Argument::Value(self.argument(parts.required(), keyword.as_str())?),
         };
-        Ok(Clause { keyword: self.word(&keyword), argument, span })
+        Ok(Clause { kind, setting, span })
     }
 
     fn argument(&self, node: Node, keyword: &str) -> Fallible<Expr> {

@@ -97,3 +97,26 @@ fn the_pictures_in_the_manual_are_what_netrel_draws() {
         );
     }
 }
+
+/// Each of these help pages comes from a table in the source. The manual's table must have just its rows.
+#[test]
+fn the_manual_lists_the_clauses_functions_units_and_formats_that_there_are() {
+    for (topic, page, header) in [
+        ("clauses", "reference", "| clause |"),
+        ("functions", "reference", "| function |"),
+        ("units", "reference", "| unit |"),
+        ("formats", "formats", "| extension |"),
+    ] {
+        let text = std::fs::read_to_string(root().join(format!("docs/{page}.md"))).unwrap();
+        let table = text
+            .lines()
+            .skip_while(|line| !line.starts_with(header))
+            .skip(2)
+            .take_while(|line| line.starts_with('|'));
+        let first_cells = table.map(|row| row.split('|').nth(1).unwrap());
+        let documented: Vec<_> = first_cells.flat_map(|cell| cell.split('`').skip(1).step_by(2)).collect();
+        let help = &json(&format!("help {topic}"))[0];
+        let known: Vec<_> = items(&help["forms"]).iter().map(|form| form.as_str().unwrap()).collect();
+        assert_eq!(documented.join(", "), known.join(", "), "{topic}");
+    }
+}

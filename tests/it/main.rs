@@ -1,5 +1,6 @@
-//! End-to-end tests of the `netrel` command, by feature.
+//! End-to-end tests of the `netrel` command and library, by feature.
 
+mod architecture;
 mod combinations;
 mod diagnostics;
 mod docs;
@@ -16,5 +17,6 @@ mod reliability;
 mod repl;
 mod scale;
 mod scripts;
+mod session;
 mod support;
 mod tools;

@@ -1,10 +1,15 @@
-//! `help`, from the command table.
+//! `help`, from the tables of commands, clauses, functions, units and formats.
 
-use super::{CLAUSES, Command, Group};
+use strum::{EnumString, VariantNames};
+
+use super::command::{Command, Group};
 use crate::diagnostic::{Diagnostic, Fallible};
-use crate::model::Name;
-use crate::report::Report;
+use crate::formats::{FORMATS, FileFormat};
+use crate::interp::eval::functions::{FUNCTIONS, Function};
+use crate::model::{Name, TIME_UNITS, TimeUnit};
+use crate::report::{Report, Value};
 use crate::source::Span;
+use crate::syntax::ast::ClauseKind;
 
 /// What the examples run on.
 const EXAMPLE_NETWORK: [&str; 4] = [
@@ -14,76 +19,113 @@ const EXAMPLE_NETWORK: [&str; 4] = [
     "}",
 ];
 
-type Facts = &'static [[&'static str; 2]];
+/// A page that lists things.
+#[derive(Clone, Copy, EnumString, VariantNames)]
+#[strum(serialize_all = "lowercase")]
+enum Topic {
+    Targets,
+    Clauses,
+    Attributes,
+    Expressions,
+    Functions,
+    Units,
+    Formats,
+}
 
-const TOPICS: [(&str, &str, Facts); 3] = [
-    (
-        "targets",
-        "when the network counts as working",
-        &[
-            ["s to t", "s reaches t"],
-            ["s to {a, b}, s to all", "s reaches each of them"],
-            ["s to any {a, b}", "s reaches at least one"],
-            ["{a, b, c}, all", "each reaches every other"],
-            ["pairs", "a row for each pair of nodes"],
-            ["traffic", "pairs weighted by their traffic"],
-        ],
-    ),
-    (
-        "attributes",
-        "what goes in [ ]",
-        &[
-            ["p = 0.99", "the probability of working"],
-            ["q = 1e-3", "the probability of failing"],
-            ["mtbf = 2 years, mttr = 8 h", "mean up time and mean repair time"],
-            ["capacity = 10", "for `demand`; may be inf"],
-            ["x = 7.1, y = 50.7", "a node's position"],
-            ["anything = \"else\"", "your own; `.anything` reads it in set, default and where"],
-        ],
-    ),
-    (
-        "expressions",
-        "values and operators",
-        &[
-            ["0.9  90%  9/10  1e-6", "exact numbers"],
-            ["30 min  8 h  2 days  1 year", "durations, as hours"],
-            ["\"n{i + 1}\"", "a string with a value filled in"],
-            ["[1, 2]  {a, b}  0..1 step 0.1", "a list, a set of names, a range"],
-            ["^  * /  + -  == != < <= > >=", "operators, tightest first; then not, and, or"],
-            ["exp ln log10 sqrt abs floor", "functions of a number"],
-            ["min max sum len char", "other functions"],
-            ["r.unreliability  $v  ans", "a field; a variable as a name; the last result"],
-        ],
-    ),
+/// How something is written, and what it means.
+type Fact = [String; 2];
+
+const TARGETS: &[[&str; 2]] = &[
+    ["s to t", "s reaches t"],
+    ["s to {a, b}, s to all", "s reaches each of them"],
+    ["s to any {a, b}", "s reaches at least one"],
+    ["{a, b, c}, all", "each reaches every other"],
+    ["pairs", "a row for each pair of nodes"],
+    ["traffic", "pairs weighted by their traffic"],
+];
+
+const ATTRIBUTES: &[[&str; 2]] = &[
+    ["p = 0.99", "the probability of working"],
+    ["q = 1e-3", "the probability of failing"],
+    ["mtbf = 2 years, mttr = 8 h", "mean up time and mean repair time"],
+    ["capacity = 10", "for `demand`; may be inf"],
+    ["x = 7.1, y = 50.7", "a node's position"],
+    ["anything = \"else\"", "your own; `.anything` reads it in set, default and where"],
+];
+
+const EXPRESSIONS: &[[&str; 2]] = &[
+    ["0.9  90%  9/10  1e-6", "exact numbers"],
+    ["30 min  8 h  2 days  1 year", "durations, as hours; see `help units`"],
+    ["\"n{i + 1}\"", "a string with a value filled in"],
+    ["[1, 2]  {a, b}  0..1 step 0.1", "a list, a set of names, a range"],
+    ["^  * /  + -  == != < <= > >=", "operators, tightest first; then not, and, or"],
+    ["sqrt(2)  sum([1, 2])", "calls; see `help functions`"],
+    ["r.unreliability  $v  ans", "a field; a variable as a name; the last result"],
 ];
 
 pub(crate) fn topics<'a>() -> impl Iterator<Item = &'a str> {
-    let others = TOPICS.iter().map(|(name, ..)| *name).chain(["clauses"]);
-    Command::all()
-        .iter()
-        .map(|command| command.name)
-        .chain(others)
-        .chain(CLAUSES.iter().map(|clause| clause.keyword))
+    let clauses = ClauseKind::all().map(|kind| -> &str { kind.word() });
+    let functions = FUNCTIONS.iter().map(|function| function.name);
+    Command::names().chain(Topic::VARIANTS.iter().copied()).chain(clauses).chain(functions)
 }
 
 pub(in crate::interp) fn report(topic: Option<(Name, Span)>) -> Fallible<Report> {
-    let Some((topic, span)) = topic else { return Ok(overview()) };
-    let facts =
-        |rows: &mut dyn Iterator<Item = [&str; 2]>| rows.map(|row| row.map(str::to_owned).to_vec()).collect();
-    let mut clauses =
-        CLAUSES.iter().filter(|clause| [clause.keyword, "clauses"].contains(&&*topic)).peekable();
-    let report = if let Some(command) = Command::find(&topic) {
+    let Some((name, span)) = topic else { return Ok(overview()) };
+    let report = if let Some(command) = Command::find(&name) {
         describe(command)
-    } else if let Some((name, summary, rows)) = TOPICS.iter().find(|(name, ..)| **name == *topic) {
-        Report::new("help", format!("{name}: {summary}")).facts(facts(&mut rows.iter().copied()))
-    } else if clauses.peek().is_some() {
-        Report::new("help", "a clause follows the target of an analysis")
-            .facts(facts(&mut clauses.map(|clause| [clause.usage, clause.purpose])))
+    } else if let Ok(topic) = name.parse() {
+        page(topic)
+    } else if let Some(kind) = ClauseKind::find(&name) {
+        listing(CLAUSE_TITLE, [clause_fact(kind)])
+    } else if let Some(function) = FUNCTIONS.iter().find(|function| *function.name == *name) {
+        listing("a function", [function_fact(function)])
     } else {
-        let error = Diagnostic::error(format!("there is no help on `{topic}`")).at(span, "not a topic");
-        return Err(error.help("`help` alone lists the topics").suggest(&topic, topics()));
+        let error = Diagnostic::error(format!("there is no help on `{name}`")).at(span, "not a topic");
+        return Err(error.help("`help` alone lists the topics").suggest(&name, topics()));
     };
-    Ok(report.field("topic", &topic))
+    Ok(report.field("topic", &name))
+}
+
+const CLAUSE_TITLE: &str = "a clause follows the target of an analysis";
+
+fn page(topic: Topic) -> Report {
+    let written = |rows: &'static [[&str; 2]]| rows.iter().map(|row| row.map(str::to_owned));
+    match topic {
+        Topic::Targets => listing("targets: when the network counts as working", written(TARGETS)),
+        Topic::Attributes => listing("attributes: what goes in [ ]", written(ATTRIBUTES)),
+        Topic::Expressions => listing("expressions: values and operators", written(EXPRESSIONS)),
+        Topic::Clauses => listing(CLAUSE_TITLE, ClauseKind::all().map(clause_fact)),
+        Topic::Functions => {
+            listing("functions: what an expression can call", FUNCTIONS.iter().map(function_fact))
+        }
+        Topic::Units => listing("units: a duration is a number of hours", TIME_UNITS.iter().map(unit_fact)),
+        Topic::Formats => {
+            listing("formats: the extension says what a file holds", FORMATS.iter().map(format_fact))
+        }
+    }
+}
+
+fn clause_fact(kind: ClauseKind) -> Fact {
+    [kind.row().usage, kind.row().purpose].map(str::to_owned)
+}
+
+fn function_fact(function: &Function) -> Fact {
+    [function.usage, function.summary].map(str::to_owned)
+}
+
+fn unit_fact(unit: &TimeUnit) -> Fact {
+    [unit.words.join(", "), format!("{} h", unit.hours())]
+}
+
+fn format_fact(format: &FileFormat) -> Fact {
+    let limit = if format.is_written() { "" } else { "; only read" };
+    [format!(".{}", format.extensions.join(", .")), format!("{}{limit}", format.summary)]
+}
+
+fn listing(title: &str, facts: impl IntoIterator<Item = Fact>) -> Report {
+    let rows: Vec<Vec<String>> = facts.into_iter().map(Vec::from).collect();
+    let forms = Value::list(rows.iter().map(|row| row[0].as_str()));
+    Report::new("help", title).facts(rows).field("forms", forms)
 }
 
 fn names(group: Group) -> impl Iterator<Item = &'static Command> {
@@ -100,7 +142,7 @@ fn overview() -> Report {
         row("scripts", &listed(Group::Script)),
         row("REPL", &listed(Group::Repl)),
     ]);
-    rows.push(row("topics", "targets clauses attributes expressions"));
+    rows.push(row("topics", &Topic::VARIANTS.join(" ")));
     Report::new("help", "Describe a network, then ask about it:")
         .line("a -- b -- c [p = 0.99]")
         .line("reliability a to c")
@@ -108,24 +150,17 @@ fn overview() -> Report {
         .facts(rows)
         .line("")
         .line("`help NAME` gives the usage of any of these, and an example.")
-        .field("topics", crate::report::Value::list(topics()))
+        .field("topics", Value::list(topics()))
 }
 
 fn describe(command: &Command) -> Report {
     let mut report = Report::new("help", format!("{}: {}", command.name, command.summary));
     report = command.usage.iter().fold(report, Report::line);
-    let takes = |keyword| {
-        command
-            .analysis
-            .iter()
-            .flat_map(|analysis| analysis.forms)
-            .any(|(_, allowed)| keyword == "in" || allowed.contains(&keyword))
+    let forms = command.analysis.as_ref().map_or(&[][..], |analysis| analysis.forms);
+    let takes = |kind: &ClauseKind| {
+        forms.iter().any(|(_, allowed)| *kind == ClauseKind::In || allowed.contains(kind))
     };
-    let clauses: Vec<_> = CLAUSES
-        .iter()
-        .filter(|clause| takes(clause.keyword))
-        .map(|clause| vec![clause.usage.to_owned(), clause.purpose.to_owned()])
-        .collect();
+    let clauses: Vec<_> = ClauseKind::all().filter(takes).map(|kind| clause_fact(kind).into()).collect();
     if !clauses.is_empty() {
         report = report.line("").facts(clauses);
     }
@@ -135,6 +170,6 @@ fn describe(command: &Command) -> Report {
         .fold(report.line("").line("example:"), |report, line| report.line(format!("  {line}")));
     report
         .field("summary", command.summary)
-        .field("usage", crate::report::Value::list(command.usage.iter().copied()))
+        .field("usage", Value::list(command.usage.iter().copied()))
         .field("example", example.join("\n"))
 }

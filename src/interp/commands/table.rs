@@ -1,9 +1,12 @@
-//! Every command and clause, once.
+//! Every command, once.
 
-use super::TargetForm::{NoTarget, Pairs, Single, Traffic};
-use super::{
-    Analysis, ClauseHelp, Command, Group, bounds, decompose, estimate, importance, reliability, sets, working,
-};
+use super::command::TargetForm::{NoTarget, Pairs, Single, Traffic};
+use super::command::{Analysis, Command, Group};
+use crate::diagnostic::{Diagnostic, Fallible};
+use crate::interp::query::request::Question;
+use crate::interp::replies::{bounds, decompose, estimate, importance, reliability, sets, working};
+use crate::syntax::ast::ClauseKind::{Associated, At, Demand, Exact, Given, Order, Top, Using, Via, Within};
+use crate::syntax::ast::Word;
 
 const fn statement(
     group: Group,
@@ -26,37 +29,55 @@ const fn analysis(
 }
 
 const RELIABILITY: Analysis = Analysis {
+    question: Question::Reliability,
     run: reliability::run,
     forms: &[
-        (Single, &["given", "exact", "demand", "via", "using"]),
-        (Pairs, &["given", "exact", "via", "top", "using"]),
-        (Traffic, &["given", "exact", "via", "using"]),
+        (Single, &[Given, Exact, Demand, Via, Using]),
+        (Pairs, &[Given, Exact, Via, Top, Using]),
+        (Traffic, &[Given, Exact, Via, Using]),
     ],
 };
+const UNRELIABILITY: Analysis = Analysis { question: Question::Unreliability, ..RELIABILITY };
 const IMPORTANCE: Analysis = Analysis {
+    question: Question::Importance,
     run: importance::run,
-    forms: &[
-        (Single, &["given", "exact", "demand", "via", "top", "using"]),
-        (Traffic, &["given", "exact", "via", "top", "using"]),
-    ],
+    forms: &[(Single, &[Given, Exact, Demand, Via, Top, Using]), (Traffic, &[Given, Exact, Via, Top, Using])],
 };
-const SETS: Analysis =
-    Analysis { run: sets::run, forms: &[(Single, &["given", "exact", "demand", "via", "top", "order"])] };
+const PATHS: Analysis = Analysis {
+    question: Question::Paths,
+    run: sets::paths,
+    forms: &[(Single, &[Given, Exact, Demand, Via, Top, Order])],
+};
+const CUTS: Analysis = Analysis { question: Question::Cuts, run: sets::cuts, ..PATHS };
 const BOUNDS: Analysis = Analysis {
+    question: Question::Bounds,
     run: bounds::run,
-    forms: &[(Single, &["given", "exact", "demand", "via", "associated", "within"])],
+    forms: &[(Single, &[Given, Exact, Demand, Via, Associated, Within])],
 };
-const ESTIMATE: Analysis =
-    Analysis { run: estimate::run, forms: &[(Single, &["given", "demand", "via", "within"])] };
-const DECOMPOSE: Analysis =
-    Analysis { run: decompose::run, forms: &[(NoTarget, &[]), (Single, &["given", "exact", "at"])] };
-const FACTOR: Analysis = Analysis { run: working::factor, forms: &[(Single, &["given", "exact", "via"])] };
-const FORMULA: Analysis =
-    Analysis { run: working::formula, forms: &[(Single, &["given", "exact", "demand", "via"])] };
-const POLYNOMIAL: Analysis =
-    Analysis { run: working::polynomial, forms: &[(Single, &["given", "demand", "via"])] };
+const ESTIMATE: Analysis = Analysis {
+    question: Question::Estimate,
+    run: estimate::run,
+    forms: &[(Single, &[Given, Demand, Via, Within])],
+};
+const DECOMPOSE: Analysis = Analysis {
+    question: Question::Decompose,
+    run: decompose::run,
+    forms: &[(NoTarget, &[]), (Single, &[Given, Exact, At])],
+};
+const FACTOR: Analysis =
+    Analysis { question: Question::Factor, run: working::factor, forms: &[(Single, &[Given, Exact, Via])] };
+const FORMULA: Analysis = Analysis {
+    question: Question::Formula,
+    run: working::formula,
+    forms: &[(Single, &[Given, Exact, Demand, Via])],
+};
+const POLYNOMIAL: Analysis = Analysis {
+    question: Question::Polynomial,
+    run: working::polynomial,
+    forms: &[(Single, &[Given, Demand, Via])],
+};
 
-pub(super) const COMMANDS: &[Command] = &[
+const COMMANDS: &[Command] = &[
     analysis(
         "reliability",
         "the probabilities of working and of failing",
@@ -69,7 +90,7 @@ pub(super) const COMMANDS: &[Command] = &[
         "the same, but as a number it is that of failing",
         &["unreliability TARGET"],
         "assert unreliability all < 5%",
-        RELIABILITY,
+        UNRELIABILITY,
     ),
     analysis(
         "importance",
@@ -83,14 +104,14 @@ pub(super) const COMMANDS: &[Command] = &[
         "minimal sets that make it work, the likeliest first",
         &["paths TARGET"],
         "paths s to t",
-        SETS,
+        PATHS,
     ),
     analysis(
         "cuts",
         "minimal sets that make it fail, the likeliest first",
         &["cuts TARGET"],
         "cuts all order 2",
-        SETS,
+        CUTS,
     ),
     analysis(
         "bounds",
@@ -288,20 +309,40 @@ pub(super) const COMMANDS: &[Command] = &[
     statement(Group::Script, "help", "usage and an example", &["help [TOPIC]"], "help targets"),
 ];
 
-const fn clause(keyword: &'static str, usage: &'static str, purpose: &'static str) -> ClauseHelp {
-    ClauseHelp { keyword, usage, purpose }
-}
+impl Command {
+    pub(crate) fn all() -> &'static [Self] {
+        COMMANDS
+    }
 
-pub(crate) const CLAUSES: &[ClauseHelp] = &[
-    clause("in", "in NAME", "asks about that network, not the current one"),
-    clause("given", "given e1 down, a up", "fixes elements' own states"),
-    clause("exact", "exact", "computes a probability in fractions"),
-    clause("demand", "demand D", "asks that D can be carried from one node to another"),
-    clause("via", "via routes", "lets traffic follow only chains of whole routes"),
-    clause("top", "top N", "keeps the first N rows of a ranked table"),
-    clause("order", "order K", "keeps the path or cut sets of at most K elements"),
-    clause("using", "using METHOD", "picks how a reliability is found: auto, joins, factoring or products"),
-    clause("associated", "associated", "keeps the bounds that hold when failures are positively dependent"),
-    clause("within", "within 1%", "sets how narrow an interval on the unreliability must be"),
-    clause("at", "at {u, v}", "names the cut vertices to decompose at"),
-];
+    pub(crate) fn names<'a>() -> impl Iterator<Item = &'a str> {
+        COMMANDS.iter().map(|command| command.name)
+    }
+
+    pub(crate) fn find(name: &str) -> Option<&'static Self> {
+        Self::all().iter().find(|command| command.name == name)
+    }
+
+    pub(crate) fn is_analysis(&self) -> bool {
+        self.analysis.is_some()
+    }
+
+    pub(in crate::interp) fn analysis(word: &Word) -> Fallible<(&'static str, &'static Analysis)> {
+        match Self::find(&word.text) {
+            Some(Self { name, analysis: Some(analysis), .. }) => Ok((name, analysis)),
+            Some(Self { name, group: Group::Repl, .. }) => {
+                Err(Diagnostic::error(format!("`{name}` works only in the REPL, on a line of its own"))
+                    .at(word.span, "here")
+                    .help("leave it out of scripts"))
+            }
+            Some(Self { name, usage, .. }) => {
+                Err(Diagnostic::error(format!("`{name}` is not complete, or not in its place"))
+                    .at(word.span, "this is a statement of its own")
+                    .help(format!("write it as `{}`", usage[0])))
+            }
+            None => Err(Diagnostic::error(format!("there is no command called `{}`", word.text))
+                .at(word.span, "not a command")
+                .help("`help` lists the commands")
+                .suggest(&word.text, Self::names())),
+        }
+    }
+}

@@ -1,0 +1,52 @@
+//! One result of a script.
+
+use std::fmt;
+use std::io;
+use std::sync::Arc;
+
+use crate::model::Number;
+use crate::report::{Report, json, text};
+use crate::stack::with_deep_stack;
+
+/// What one statement showed: an analysis, a printed line or a value.
+///
+/// It displays as the text that the `netrel` command prints.
+#[derive(Clone)]
+pub struct Answer(pub(crate) Arc<Report>);
+
+impl Answer {
+    /// The command that gave it, such as `reliability` or `print`, or `value` for an expression alone.
+    pub fn command(&self) -> &str {
+        self.0.command
+    }
+
+    /// The object that `--format json` writes, on one line.
+    pub fn to_json(&self) -> String {
+        written(|out| json::write(out, &self.0))
+    }
+
+    /// The number under one of its JSON keys, such as `unreliability`, as the nearest float.
+    pub fn number(&self, key: &str) -> Option<f64> {
+        self.0.fields.get(key)?.number().map(Number::to_f64)
+    }
+}
+
+/// What `write` writes, without its last line end.
+fn written(write: impl FnOnce(&mut Vec<u8>) -> io::Result<()>) -> String {
+    let mut bytes = Vec::new();
+    with_deep_stack(|| write(&mut bytes)).expect("writing to memory cannot fail");
+    bytes.pop();
+    String::from_utf8(bytes).expect("results are written from strings")
+}
+
+impl fmt::Display for Answer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&written(|out| text::write(out, &self.0, None, false)))
+    }
+}
+
+impl fmt::Debug for Answer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Answer({})", self.to_json())
+    }
+}

@@ -1,0 +1,71 @@
+//! All that a session needs from the world outside it.
+
+use std::io;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use super::{Answer, Message, disk};
+use crate::engine::system_time;
+
+/// A session's files, clock and output.
+///
+/// By default, files are the machine's own and nothing is shown. A host that keeps scripts away from
+/// the disk overrides `read`, `write` and `resolve`. `now` and `progress` are called from several threads.
+pub trait Host: Send + Sync {
+    /// The bytes of a file that is to be loaded.
+    fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
+        disk::read(path)
+    }
+
+    /// Writes a file for `save`, `plot` or `draw`, whole or not at all.
+    fn write(&self, path: &Path, contents: &[u8]) -> io::Result<()> {
+        disk::replace(path, contents)
+    }
+
+    /// One name for an existing file however it is reached, by which a script is known to load or
+    /// overwrite itself.
+    fn resolve(&self, path: &Path) -> Option<PathBuf> {
+        path.canonicalize().ok()
+    }
+
+    /// The time since some fixed moment, for the time limit and for progress. It must advance, since
+    /// memory is measured every few milliseconds by this clock.
+    fn now(&self) -> Duration {
+        system_time()
+    }
+
+    /// Gets each result as soon as it is found. An error ends the run.
+    fn answer(&self, _answer: &Answer) -> io::Result<()> {
+        Ok(())
+    }
+
+    /// Gets each note, warning, failed assertion and error as it arises.
+    fn message(&self, _message: &Message) {}
+
+    /// Called every few milliseconds during a long analysis, and once more when it has ended.
+    fn progress(&self, _progress: &Progress) {}
+
+    /// The characters that fit on a line, for a `plot` in text.
+    fn line_width(&self) -> usize {
+        80
+    }
+}
+
+/// The machine's own files and clock, and no output.
+pub(crate) struct LocalHost;
+
+impl Host for LocalHost {}
+
+/// How far an analysis has got.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The analysis's command, such as `reliability`.
+    pub command: &'static str,
+    /// How long it has run.
+    pub elapsed: Duration,
+    /// The share of its work that is done, from 0 to 1, where that is known.
+    pub share: Option<f64>,
+    /// Whether it has ended, with or without an answer.
+    pub has_ended: bool,
+}

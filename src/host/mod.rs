@@ -1,0 +1,16 @@
+//! The border between a session and the program that uses it: the trait through which files, the clock
+//! and output pass, and the data that crosses.
+
+mod answer;
+mod contract;
+pub(crate) mod disk;
+mod input;
+mod message;
+mod output;
+
+pub use self::answer::Answer;
+pub(crate) use self::contract::LocalHost;
+pub use self::contract::{Host, Progress};
+pub(crate) use self::input::Input;
+pub use self::message::{Message, MessageKind, Place};
+pub use self::output::Output;

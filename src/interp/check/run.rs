@@ -1,0 +1,70 @@
+//! `netrel check`: runs a script's model statements and goes on after errors, but runs no analysis,
+//! prints nothing and writes no file. What only an analysis could tell is an unknown value.
+
+use super::lints::lints;
+use crate::diagnostic::{Fallible, Severity};
+use crate::host::Input;
+use crate::interp::state::{Findings, Interpreter, Workspace};
+use crate::report::Value;
+use crate::syntax::ast::{Statement, StatementKind};
+
+impl Interpreter {
+    /// Shows what is wrong with the files, and returns the numbers of errors and of warnings.
+    pub(crate) fn check(&mut self, inputs: &[Input]) -> Fallible<[usize; 2]> {
+        let mut all = Findings::default();
+        let mut earlier: Option<Workspace> = None;
+        for input in inputs {
+            // A file may stand alone, or build on those before it. It is read the way that suits it.
+            let (mut findings, mut workspace) = self.check_input(input, Workspace::default())?;
+            let errors = findings.count(Severity::Error);
+            let can_read_again = !matches!(input, Input::Stdin(_));
+            if let Some(earlier) = earlier.filter(|_| errors > 0 && can_read_again) {
+                let after_others = self.check_input(input, earlier)?;
+                if after_others.0.count(Severity::Error) < errors {
+                    (findings, workspace) = after_others;
+                }
+            }
+            findings.diagnostics.iter().for_each(|diagnostic| all.add(diagnostic));
+            earlier = Some(workspace);
+        }
+        // Errors come last, where they stay in sight.
+        all.diagnostics
+            .sort_by_key(|diagnostic| (diagnostic.severity() == Severity::Error, diagnostic.place()));
+        all.diagnostics.iter().for_each(|diagnostic| self.tell(diagnostic));
+        Ok([Severity::Error, Severity::Warning].map(|severity| all.count(severity)))
+    }
+
+    fn check_input(&mut self, input: &Input, start: Workspace) -> Fallible<(Findings, Workspace)> {
+        self.workspace = start;
+        self.findings = Some(Findings::default());
+        let outcome = self.run_and_lint(input);
+        let findings = self.findings.take().unwrap_or_default();
+        outcome.map(|()| (findings, std::mem::take(&mut self.workspace)))
+    }
+
+    fn run_and_lint(&mut self, input: &Input) -> Fallible<()> {
+        let outcome = self.run_input(input);
+        self.tolerate(outcome, ())?;
+        for (name, draft) in self.workspace.drafts() {
+            let warnings = self.complete(&draft).map(|network| lints(&name, &network));
+            self.tolerate(warnings, Vec::new())?.iter().for_each(|warning| self.tell(warning));
+        }
+        Ok(())
+    }
+
+    /// Checks the bodies of a statement whose header could not be worked out. The first keeps its effects.
+    pub(in crate::interp) fn check_bodies(&mut self, statement: &Statement) -> Fallible<()> {
+        match &statement.kind {
+            StatementKind::For(for_loop) => self.run_pass(for_loop, Value::Unknown),
+            StatementKind::If { branches, otherwise } => {
+                for body in branches.iter().map(|(_, body)| body).chain([otherwise]).skip(1) {
+                    let before = self.workspace.clone();
+                    self.run_block(body)?;
+                    self.workspace = before;
+                }
+                branches.first().map_or(Ok(()), |(_, body)| self.run_block(body))
+            }
+            _ => Ok(()),
+        }
+    }
+}

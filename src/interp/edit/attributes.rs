@@ -1,0 +1,63 @@
+//! The values in a list of attributes.
+
+use crate::diagnostic::{Diagnostic, Fallible};
+use crate::interp::state::Interpreter;
+use crate::model::{Attribute, Attributes, Name, Number};
+use crate::report::Value;
+use crate::syntax::ast::{Assignment, Expr};
+
+impl Interpreter {
+    pub(super) fn attributes(&mut self, assignments: &[Assignment]) -> Fallible<Attributes> {
+        let mut attributes = Attributes::default();
+        for (key, assignment) in self.keys(assignments)?.into_iter().zip(assignments) {
+            let value = self.attribute_value(&key, &assignment.value)?;
+            attributes.put(key, value);
+        }
+        Ok(attributes)
+    }
+
+    /// Refuses a list that gives one thing twice, since one of the two would be ignored.
+    pub(super) fn keys(&mut self, assignments: &[Assignment]) -> Fallible<Vec<Name>> {
+        let mut keys: Vec<Name> = Vec::with_capacity(assignments.len());
+        for assignment in assignments {
+            let key = self.key(&assignment.key)?;
+            if let Some(first) =
+                keys.iter().position(|known| *known == key || Attributes::are_rivals(known, &key))
+            {
+                let (what, help) = if keys[first] == key {
+                    (format!("`{key}`"), "keep one of them")
+                } else {
+                    ("the probability".to_owned(), "give one of `p`, `q`, or `mtbf` with `mttr`")
+                };
+                return Err(Diagnostic::error(format!("{what} is given twice"))
+                    .at(assignment.key.span, "again here")
+                    .at(assignments[first].key.span, "first here")
+                    .help(help));
+            }
+            keys.push(key);
+        }
+        Ok(keys)
+    }
+
+    /// A value that is valid for `key`.
+    pub(in crate::interp) fn attribute_value(&mut self, key: &Name, expr: &Expr) -> Fallible<Attribute> {
+        let value = self.checked_attribute(key, expr);
+        // While checking, the element is still added, so that later uses of it are no errors too.
+        self.tolerate(value, Attribute::Number(Number::integer(1)))
+    }
+
+    fn checked_attribute(&mut self, key: &Name, expr: &Expr) -> Fallible<Attribute> {
+        let attribute = match self.evaluate(expr)?.simplified() {
+            Value::Number(number) => Attribute::Number(number),
+            Value::Text(text) | Value::Element(_, text) => Attribute::Text(text),
+            Value::Bool(flag) => Attribute::Bool(flag),
+            other => {
+                return Err(other
+                    .mismatch("a number, a string, true or false", expr.span)
+                    .help("an attribute holds a single value"));
+            }
+        };
+        attribute.check(key).map_err(|error| Diagnostic::bad_attribute(&error, expr.span))?;
+        Ok(attribute)
+    }
+}

@@ -1,0 +1,171 @@
+//! Applies defaults, and reads an element's attributes through them.
+
+use std::sync::Arc;
+
+use crate::diagnostic::{Diagnostic, Fallible, Severity, the_first_few};
+use crate::interp::state::draft::{DefaultRule, DefaultValue, Variables};
+use crate::interp::state::{Draft, Hand, Interpreter};
+use crate::model::{Attribute, Attributes, Chance, Element, Kind, Model, Name, Number, quoted};
+use crate::report::Value;
+use crate::source::Span;
+use crate::syntax::ast::Assignment;
+
+const MAX_DEFAULT_DEPTH: usize = 100;
+
+impl Interpreter {
+    pub(in crate::interp) fn default_rule(
+        &mut self,
+        kind: Kind,
+        key: Name,
+        assignment: &Assignment,
+    ) -> Fallible<DefaultRule> {
+        // With no element in hand, a value that reads an attribute is undecided. It is kept as a formula.
+        let probed =
+            self.holding(Hand::Probe, |interpreter| interpreter.attribute_value(&key, &assignment.value));
+        let value = match probed {
+            Err(error) if error.severity() == Severity::Undecided => {
+                DefaultValue::Formula(assignment.value.clone(), Arc::new(self.workspace.variables.clone()))
+            }
+            constant => DefaultValue::Constant(constant?),
+        };
+        Ok(DefaultRule { kind, key, value, span: assignment.value.span })
+    }
+
+    /// The network with its defaults applied.
+    pub(in crate::interp) fn complete(&mut self, draft: &Arc<Draft>) -> Fallible<Arc<Model>> {
+        if let Some(complete) = draft.complete.get() {
+            return Ok(complete.clone());
+        }
+        let network = self.with_defaults(draft, |_, _| true)?;
+        Ok(draft.complete.get_or_init(|| network).clone())
+    }
+
+    /// The network with some of its defaults applied, chosen by their kind and key.
+    pub(in crate::interp) fn with_defaults(
+        &mut self,
+        draft: &Arc<Draft>,
+        is_chosen: impl Fn(Kind, &str) -> bool,
+    ) -> Fallible<Arc<Model>> {
+        let mut network = draft.network.clone();
+        for element in [Kind::Link, Kind::Node].into_iter().flat_map(|kind| draft.network.elements(kind)) {
+            self.check_interrupt()?;
+            for rule in draft.defaults_for(element).filter(|rule| is_chosen(rule.kind, &rule.key)) {
+                let value = self.default_value(draft, element, rule, &[])?;
+                Arc::make_mut(&mut network).attributes_mut(element).put(rule.key.clone(), value);
+            }
+        }
+        Ok(network)
+    }
+
+    /// Runs `work` with `.name` reading this element, and names the element in any error.
+    pub(in crate::interp) fn for_element<T>(
+        &mut self,
+        draft: &Arc<Draft>,
+        element: Element,
+        pending: Vec<Name>,
+        work: impl FnOnce(&mut Self) -> Fallible<T>,
+    ) -> Fallible<T> {
+        // Where one default reads another, only the outermost names the element.
+        let is_outermost = pending.len() < 2;
+        self.holding(Hand::Holding { draft: draft.clone(), element, pending }, work).map_err(|error| {
+            let entry = draft.network.entry(element);
+            error.at(
+                entry.origin.filter(|_| is_outermost),
+                format!("for the {} `{}`, declared here", element.kind().word(), entry.name),
+            )
+        })
+    }
+
+    /// An element's own attribute, its default, or what follows from the others.
+    pub(in crate::interp) fn read_attribute(
+        &mut self,
+        draft: &Arc<Draft>,
+        element: Element,
+        key: &str,
+        pending: &[Name],
+        span: Span,
+    ) -> Fallible<Value> {
+        let (network, entry) = (draft.network(), draft.network.entry(element));
+        if let Some(own) = entry.attributes.get(key) {
+            return Ok(own.clone().into());
+        }
+        if let Some(rule) = draft.defaults_for(element).find(|rule| *rule.key == *key) {
+            return self.default_value(draft, element, rule, pending).map(Value::from);
+        }
+        let end = |side: usize| {
+            let node = network.ends(element.link()?)[side];
+            Some(Value::Element(Kind::Node, network.node_name(node).clone()))
+        };
+        let derived = match key {
+            "name" => Some(Value::from(&entry.name)),
+            "from" => end(0),
+            "to" => end(1),
+            "p" => self.works(draft, element, key, pending)?.map(Value::from),
+            "q" => self.works(draft, element, key, pending)?.map(|works| works.complement().into()),
+            _ => None,
+        };
+        derived.ok_or_else(|| no_attribute(draft, element, key, span))
+    }
+
+    /// An element's probability of working, where it is given in another way than by `key`.
+    fn works(
+        &mut self,
+        draft: &Arc<Draft>,
+        element: Element,
+        key: &str,
+        pending: &[Name],
+    ) -> Fallible<Option<Number>> {
+        let mut attributes = draft.network().entry(element).attributes.clone();
+        for rule in draft.defaults_for(element).filter(|rule| Attributes::are_rivals(&rule.key, key)) {
+            let value = self.default_value(draft, element, rule, pending)?;
+            attributes.put(rule.key.clone(), value);
+        }
+        Ok(Chance::of(&attributes).ok().flatten().map(|chance| chance.works))
+    }
+
+    fn default_value(
+        &mut self,
+        draft: &Arc<Draft>,
+        element: Element,
+        rule: &DefaultRule,
+        pending: &[Name],
+    ) -> Fallible<Attribute> {
+        let (formula, variables) = match &rule.value {
+            DefaultValue::Constant(value) => return Ok(value.clone()),
+            DefaultValue::Formula(formula, variables) => (formula, variables),
+        };
+        if pending.contains(&rule.key) || pending.len() >= MAX_DEFAULT_DEPTH {
+            return Err(Diagnostic::error(format!("the default for `{}` depends on itself", rule.key))
+                .at(rule.span, "this reads it, directly or through other defaults")
+                .help("use `set` to change an attribute from its old value"));
+        }
+        let outer = std::mem::replace(&mut self.workspace.variables, Variables::clone(variables));
+        let pending = pending.iter().chain([&rule.key]).cloned().collect();
+        let value = self.for_element(draft, element, pending, |interpreter| {
+            interpreter.attribute_value(&rule.key, formula)
+        });
+        self.workspace.variables = outer;
+        value
+    }
+
+    fn holding<T>(&mut self, hand: Hand, work: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.hand, hand);
+        let outcome = work(self);
+        self.hand = outer;
+        outcome
+    }
+}
+
+fn no_attribute(draft: &Draft, element: Element, key: &str, span: Span) -> Diagnostic {
+    let (entry, kind) = (draft.network().entry(element), element.kind().word());
+    let own = entry.attributes.iter().map(|(key, _)| &**key);
+    let known: Vec<&str> = own.chain(draft.defaults_for(element).map(|rule| &*rule.key)).collect();
+    let has = if known.is_empty() { "none".to_owned() } else { the_first_few(&known) };
+    Diagnostic::error(format!("the {kind} `{}` has no attribute `{key}`", entry.name))
+        .at(span, "read here")
+        .help(format!(
+            "it has {has}; `default {kind}s [{} = ...]` gives a value to each that lacks one",
+            quoted(key)
+        ))
+        .suggest(key, known)
+}

@@ -1,0 +1,5 @@
+//! Changes to a network, and its attributes and defaults.
+
+mod attributes;
+mod defaults;
+mod statements;

@@ -1,0 +1,179 @@
+//! Statements that change the current network. Each works out everything that can fail before it
+//! changes anything.
+
+use std::sync::Arc;
+
+use indexmap::IndexSet;
+
+use crate::diagnostic::{Diagnostic, Fallible, the_first_few};
+use crate::interp::state::{Draft, Interpreter};
+use crate::model::{Element, Kind, ModelError};
+use crate::source::Span;
+use crate::syntax::ast::{Assignment, Edit, ElementRef, Expr, NameRef};
+
+impl Interpreter {
+    pub(in crate::interp) fn edit(&mut self, edit: &Edit, span: Span) -> Fallible<()> {
+        match edit {
+            Edit::Link { name, first, hops, attributes } => {
+                self.add_links(name.as_ref(), first, hops, attributes)
+            }
+            Edit::Node(names, attributes) => self.add_nodes(names, attributes),
+            Edit::Risk { name, members, attributes } => self.add_risk(name, members, attributes, span),
+            Edit::Route { name, links } => self.add_route(name, links, span),
+            Edit::Traffic { from, to, is_one_way, amount } => {
+                self.add_traffic([from, to], *is_one_way, amount, span)
+            }
+            Edit::Default(kind, attributes) => self.add_defaults(*kind, attributes),
+            Edit::Set(element, attributes) => {
+                let elements = self.elements(std::slice::from_ref(element), &Kind::ALL, span)?;
+                self.set(self.workspace.current(span)?.1, elements, None, attributes)
+            }
+            Edit::SetAll { kind, filter, attributes } => {
+                let (_, draft) = self.workspace.current(span)?;
+                let elements = draft.network().elements(*kind);
+                self.set(draft, elements, filter.as_ref(), attributes)
+            }
+            Edit::Remove(element) => self.remove(element, span),
+        }
+    }
+
+    fn add_nodes(&mut self, names: &[NameRef], assignments: &[Assignment]) -> Fallible<()> {
+        let members = self.members(names)?;
+        let attributes = self.attributes(assignments)?;
+        let network = self.workspace.edit().network_mut();
+        for (name, span) in members.iter().filter_map(|(member, span)| Some((member.text()?, *span))) {
+            let node = network.node(name, Some(span));
+            network.attributes_mut(Element::Node(node)).overwrite_with(attributes.clone());
+        }
+        Ok(())
+    }
+
+    fn add_risk(
+        &mut self,
+        name: &NameRef,
+        members: &[ElementRef],
+        assignments: &[Assignment],
+        span: Span,
+    ) -> Fallible<()> {
+        let members: IndexSet<_> =
+            self.elements(members, &[Kind::Link, Kind::Node], span)?.into_iter().collect();
+        let text = self.name(name)?;
+        let attributes = self.attributes(assignments)?;
+        let network = self.workspace.edit().network_mut();
+        let added = network.add_risk(text, members.into_iter().collect(), attributes, Some(name.span));
+        added.map_err(|error| Diagnostic::bad_edit(&error, name.span))
+    }
+
+    /// Traffic never declares a node: a misspelt one would silently lose all its traffic.
+    fn add_traffic(
+        &mut self,
+        [from, to]: [&NameRef; 2],
+        is_one_way: bool,
+        amount: &Expr,
+        span: Span,
+    ) -> Fallible<()> {
+        let (_, draft) = self.workspace.current(span)?;
+        let (from, to) = (self.node(draft.network(), from)?, self.node(draft.network(), to)?);
+        drop(draft);
+        let value = self.number(amount)?;
+        self.workspace.edit().network_mut().add_traffic(from, to, is_one_way, &value).map_err(|error| {
+            let place = if matches!(error, ModelError::BadTraffic(_)) { amount.span } else { span };
+            Diagnostic::bad_edit(&error, place)
+        })
+    }
+
+    fn add_defaults(&mut self, kind: Kind, assignments: &[Assignment]) -> Fallible<()> {
+        let mut rules = Vec::new();
+        for (key, assignment) in self.keys(assignments)?.into_iter().zip(assignments) {
+            rules.push(self.default_rule(kind, key, assignment)?);
+        }
+        for rule in rules {
+            self.workspace.edit().add_default(rule);
+        }
+        Ok(())
+    }
+
+    fn remove(&mut self, reference: &ElementRef, span: Span) -> Fallible<()> {
+        let element = self.elements(std::slice::from_ref(reference), &Kind::ALL, span)?[0];
+        let broken = self.workspace.edit().network_mut().remove(element);
+        if !broken.is_empty() {
+            let warning = Diagnostic::warning(format!(
+                "this also removes the routes that ran over it: {}",
+                the_first_few(broken)
+            ))
+            .at(span, "removed here")
+            .help("declare them again over other links, if they should stay");
+            self.tell(&warning);
+        }
+        Ok(())
+    }
+
+    fn add_links(
+        &mut self,
+        name: Option<&NameRef>,
+        first: &NameRef,
+        hops: &[(NameRef, bool)],
+        assignments: &[Assignment],
+    ) -> Fallible<()> {
+        let mut given_name = name.map(|name| self.name(name)).transpose()?;
+        let stops: Vec<&NameRef> = std::iter::once(first).chain(hops.iter().map(|(stop, _)| stop)).collect();
+        let stop_names = stops.iter().map(|stop| self.name(stop)).collect::<Fallible<Vec<_>>>()?;
+        let attributes = self.attributes(assignments)?;
+        let network = self.workspace.edit().network_mut();
+        if let Some((text, name)) = given_name.as_ref().zip(name) {
+            network.check_free(Kind::Link, text).map_err(|error| Diagnostic::bad_edit(&error, name.span))?;
+        }
+        for (hop, (_, is_arc)) in hops.iter().enumerate() {
+            let ends = [hop, hop + 1].map(|stop| network.node(&stop_names[stop], Some(stops[stop].span)));
+            let origin = name.unwrap_or(stops[hop]).span.to(stops[hop + 1].span);
+            let added = network.add_link(given_name.take(), ends, *is_arc, attributes.clone(), Some(origin));
+            added.map_err(|error| Diagnostic::bad_edit(&error, origin))?;
+        }
+        Ok(())
+    }
+
+    fn add_route(&mut self, name: &NameRef, references: &[ElementRef], span: Span) -> Fallible<()> {
+        let elements = self.elements(references, &[Kind::Link], span)?;
+        let links = elements.into_iter().filter_map(Element::link).collect();
+        let text = self.name(name)?;
+        self.workspace.edit().network_mut().add_route(text, links, Some(name.span)).map_err(|error| {
+            let span = if let ModelError::BrokenRoute { position, .. } = error {
+                references[position].span
+            } else {
+                name.span
+            };
+            Diagnostic::bad_edit(&error, span)
+        })
+    }
+
+    fn elements(&mut self, references: &[ElementRef], kinds: &[Kind], span: Span) -> Fallible<Vec<Element>> {
+        let (_, draft) = self.workspace.current(span)?;
+        references.iter().map(|reference| self.element(draft.network(), reference, kinds)).collect()
+    }
+
+    /// Every value is worked out from the attributes as they were before the statement.
+    fn set(
+        &mut self,
+        draft: Arc<Draft>,
+        elements: Vec<Element>,
+        filter: Option<&Expr>,
+        assignments: &[Assignment],
+    ) -> Fallible<()> {
+        let mut changes = Vec::with_capacity(elements.len());
+        for element in elements {
+            self.check_interrupt()?;
+            let change = self.for_element(&draft, element, Vec::new(), |interpreter| {
+                let is_chosen = filter.map_or(Ok(true), |filter| interpreter.truth(filter))?;
+                is_chosen.then(|| interpreter.attributes(assignments)).transpose()
+            })?;
+            changes.extend(change.map(|attributes| (element, attributes)));
+        }
+        // While this handle lives, an edit would have to copy the network.
+        drop(draft);
+        let network = self.workspace.edit().network_mut();
+        for (element, attributes) in changes {
+            network.attributes_mut(element).overwrite_with(attributes);
+        }
+        Ok(())
+    }
+}

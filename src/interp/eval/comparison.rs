@@ -1,0 +1,61 @@
+//! Compares two values.
+
+use std::cmp::Ordering;
+
+use super::coerce::as_number;
+use crate::diagnostic::{Diagnostic, Fallible};
+use crate::interp::state::Interpreter;
+use crate::report::Value;
+use crate::syntax::ast::{Comparison, Expr};
+
+impl Interpreter {
+    /// Whether the comparison holds, and the two sides' values.
+    pub(in crate::interp) fn compare(
+        &mut self,
+        left: &Expr,
+        comparison: Comparison,
+        right: &Expr,
+    ) -> Fallible<(bool, [Value; 2])> {
+        let sides = [self.evaluate(left)?, self.evaluate(right)?];
+        let [a, b] = &sides;
+        if sides.iter().any(|side| matches!(side, Value::Unknown)) {
+            return Err(Diagnostic::undecided());
+        }
+        let order = || match (a.text(), b.text()) {
+            (Some(a), Some(b)) => Ok(a.cmp(b)),
+            _ => Fallible::Ok(as_number(a, left.span)?.compare(as_number(b, right.span)?)),
+        };
+        let equality = || {
+            are_equal(a, b).ok_or_else(|| {
+                b.mismatch(&a.description(), right.span)
+                    .help("compare like with like; a node's name is a string, as in \"7\"")
+            })
+        };
+        let holds = match comparison {
+            Comparison::Equal => equality()?,
+            Comparison::NotEqual => !equality()?,
+            Comparison::Less => order()?.is_lt(),
+            Comparison::AtMost => order()?.is_le(),
+            Comparison::Greater => order()?.is_gt(),
+            Comparison::AtLeast => order()?.is_ge(),
+        };
+        Ok((holds, sides))
+    }
+}
+
+/// `None` where the two cannot be compared.
+fn are_equal(a: &Value, b: &Value) -> Option<bool> {
+    if let Some((a, b)) = a.number().zip(b.number()) {
+        return Some(a.compare(b) == Ordering::Equal);
+    }
+    let names = |items: &[Value]| items.iter().map(Value::to_string).collect::<rustc_hash::FxHashSet<_>>();
+    match (a, b) {
+        (Value::Null, _) | (_, Value::Null) => Some(matches!((a, b), (Value::Null, Value::Null))),
+        (Value::Bool(a), Value::Bool(b)) => Some(a == b),
+        (Value::List(a), Value::List(b)) => {
+            Some(a.len() == b.len() && a.iter().zip(b.iter()).all(|(a, b)| are_equal(a, b) == Some(true)))
+        }
+        (Value::Set(a) | Value::List(a), Value::Set(b) | Value::List(b)) => Some(names(a) == names(b)),
+        _ => a.text().zip(b.text()).map(|(a, b)| a == b),
+    }
+}

@@ -1,0 +1,162 @@
+//! The values of expressions.
+
+use super::coerce::{as_number, as_truth, bad_arithmetic};
+use super::limits::{check_length, within_limits};
+use super::{functions, names};
+use crate::diagnostic::{Diagnostic, Fallible, the_first_few};
+use crate::interp::state::{Hand, Interpreter};
+use crate::model::{Name, Number};
+use crate::report::Value;
+use crate::source::Span;
+use crate::syntax::ast::{Expr, ExprKind, Operator, Segment};
+
+impl Interpreter {
+    pub(in crate::interp) fn evaluate(&mut self, expr: &Expr) -> Fallible<Value> {
+        let value = self.compute(expr);
+        self.tolerate(value, Value::Unknown)
+    }
+
+    fn compute(&mut self, expr: &Expr) -> Fallible<Value> {
+        let span = expr.span;
+        Ok(match &*expr.kind {
+            ExprKind::Number(number) => number.into(),
+            ExprKind::Text(segments) => Value::Text(self.fill_in(segments)?),
+            ExprKind::Variable(name) => self.variable(name, span)?,
+            ExprKind::List(items) => within_limits(Value::list(self.values(items)?), span)?,
+            ExprKind::Set(members) => {
+                let mut seen = rustc_hash::FxHashSet::default();
+                let members = self.members(members)?.into_iter().map(|(member, _)| member);
+                Value::Set(members.filter(|member| seen.insert(member.text().cloned())).collect())
+            }
+            ExprKind::Call(function, arguments) => {
+                let spans = arguments.iter().map(|argument| argument.span);
+                let placed: Vec<_> = self.values(arguments)?.into_iter().zip(spans).collect();
+                functions::call(function, &placed, span)?
+            }
+            ExprKind::Attribute(key) => {
+                let key = self.key(key)?;
+                self.attribute_in_hand(&key, span)?
+            }
+            ExprKind::Fields(base, fields) => {
+                let mut value = self.evaluate(base)?;
+                for field in fields {
+                    let key = self.key(field)?;
+                    value = self.field(&value, &key, field.span)?;
+                }
+                value
+            }
+            ExprKind::Negate(operand) => self.number(operand)?.negated().into(),
+            ExprKind::Not(operand) => (!self.truth(operand)?).into(),
+            ExprKind::Chain(first, rest) => {
+                let (mut value, mut span) = (self.evaluate(first)?, first.span);
+                for (operator, right) in rest {
+                    value = self.apply(&value, span, *operator, right)?;
+                    span = span.to(right.span);
+                }
+                value
+            }
+            ExprKind::Compare(left, comparison, right) => self.compare(left, *comparison, right)?.0.into(),
+            ExprKind::Range { .. } => Value::List(self.items(expr)?.collect::<Fallible<_>>()?),
+            ExprKind::Sweep(sweep) => within_limits(self.sweep(sweep)?.into(), span)?,
+            ExprKind::Query(query) => self.query(query)?,
+        })
+    }
+
+    pub(in crate::interp) fn values(&mut self, exprs: &[Expr]) -> Fallible<Vec<Value>> {
+        exprs.iter().map(|expr| self.evaluate(expr)).collect()
+    }
+
+    pub(in crate::interp) fn number(&mut self, expr: &Expr) -> Fallible<Number> {
+        as_number(&self.evaluate(expr)?, expr.span).cloned()
+    }
+
+    pub(in crate::interp) fn truth(&mut self, expr: &Expr) -> Fallible<bool> {
+        as_truth(&self.evaluate(expr)?, expr.span)
+    }
+
+    /// A string, with its values filled in.
+    pub(super) fn fill_in(&mut self, segments: &[Segment]) -> Fallible<Name> {
+        if let [Segment::Text(text)] = segments {
+            return Ok(text.clone());
+        }
+        let mut text = String::new();
+        for segment in segments {
+            match segment {
+                Segment::Text(part) => text.push_str(part),
+                Segment::Value(expr) => {
+                    match self.evaluate(expr)? {
+                        Value::Unknown => return Err(Diagnostic::undecided()),
+                        value => text.push_str(&value.to_string()),
+                    }
+                    check_length(&text, expr.span)?;
+                }
+            }
+        }
+        Ok(text.into())
+    }
+
+    fn attribute_in_hand(&mut self, key: &str, span: Span) -> Fallible<Value> {
+        match self.hand.clone() {
+            Hand::Holding { draft, element, pending } => {
+                self.read_attribute(&draft, element, key, &pending, span)
+            }
+            Hand::Probe => Err(Diagnostic::undecided()),
+            Hand::Empty => Err(Diagnostic::error(format!("there is no element here for `.{key}` to read"))
+                .at(span, "this reads an attribute")
+                .help(
+                    "`.name` works in `set`, `default` and `where`, as in `set links [q = .dist / 10000]`",
+                )),
+        }
+    }
+
+    fn field(&mut self, value: &Value, key: &str, span: Span) -> Fallible<Value> {
+        let record = match value {
+            Value::Element(kind, name) => {
+                let (_, draft) = self.workspace.current(span)?;
+                let element = draft
+                    .network()
+                    .find(*kind, name)
+                    .ok_or_else(|| names::unknown(draft.network(), &[*kind], name, span))?;
+                return self.read_attribute(&draft, element, key, &[], span);
+            }
+            Value::Report(report) if key == "command" => return Ok(report.command.into()),
+            Value::Report(report) => Some(&report.fields),
+            Value::Record(record) => Some(&**record),
+            Value::Table(_) => None,
+            other => {
+                return Err(other
+                    .mismatch("a result, a row or an element", span)
+                    .help("only those have fields"));
+            }
+        };
+        if let Some(field) = record.and_then(|record| record.get(key)) {
+            return Ok(field.clone());
+        }
+        if let Some(cells) = value.table().and_then(|table| table.column(key)) {
+            return Ok(Value::list(cells.cloned()));
+        }
+        let fields = record.into_iter().flat_map(|record| record.iter()).map(|(key, _)| key);
+        let columns = value.table().into_iter().flat_map(|table| &table.columns);
+        let known: Vec<&str> = fields.chain(columns).map(|key| &**key).collect();
+        Err(Diagnostic::error(format!("there is no field called `{key}`"))
+            .at(span, "not in this value")
+            .help(format!("its fields are {}", the_first_few(&known)))
+            .suggest(key, known))
+    }
+
+    fn apply(&mut self, left: &Value, left_span: Span, operator: Operator, right: &Expr) -> Fallible<Value> {
+        let arithmetic = match operator {
+            Operator::And => return Ok((as_truth(left, left_span)? && self.truth(right)?).into()),
+            Operator::Or => return Ok((as_truth(left, left_span)? || self.truth(right)?).into()),
+            Operator::Add => Number::add,
+            Operator::Subtract => Number::subtract,
+            Operator::Multiply => Number::multiply,
+            Operator::Divide => Number::divide,
+            Operator::Power => Number::power,
+        };
+        let right_value = self.number(right)?;
+        arithmetic(as_number(left, left_span)?, &right_value)
+            .map(Value::from)
+            .map_err(|error| bad_arithmetic(error, left_span.to(right.span)))
+    }
+}

@@ -1,0 +1,169 @@
+//! Every built-in function, once: its name, its help and what it computes.
+
+use num_traits::ToPrimitive;
+
+use super::coerce::{as_number, bad_arithmetic};
+use crate::diagnostic::{Diagnostic, Fallible, counted};
+use crate::interp::commands::Command;
+use crate::model::{ArithmeticError, Calculated, Number};
+use crate::report::Value;
+use crate::source::Span;
+use crate::syntax::ast::Word;
+
+pub(crate) struct Function {
+    pub(crate) name: &'static str,
+    pub(crate) usage: &'static str,
+    pub(crate) summary: &'static str,
+    body: Body,
+}
+
+/// What a function takes, and what it does with that.
+enum Body {
+    OfNumber(fn(&Number) -> Calculated),
+    /// Takes lists or several numbers, and combines them in turn.
+    Fold {
+        combine: Combine,
+        if_empty: Option<u8>,
+    },
+    OfValue(fn(&Value, Span) -> Fallible<Value>),
+}
+
+type Combine = fn(&Number, &Number) -> Calculated;
+
+const fn row(name: &'static str, usage: &'static str, summary: &'static str, body: Body) -> Function {
+    Function { name, usage, summary, body }
+}
+
+pub(crate) const FUNCTIONS: &[Function] = &[
+    row("exp", "exp(x)", "e to the power x", Body::OfNumber(|x| Number::exp(x.to_f64()))),
+    row("ln", "ln(x)", "the natural logarithm", Body::OfNumber(|x| logarithm(x, x.ln()))),
+    row("log10", "log10(x)", "the logarithm to base 10", Body::OfNumber(log10)),
+    row("sqrt", "sqrt(x)", "the square root", Body::OfNumber(sqrt)),
+    row("abs", "abs(x)", "x without its sign", Body::OfNumber(abs)),
+    row("floor", "floor(x)", "the largest whole number that is at most x", Body::OfNumber(floor)),
+    row(
+        "min",
+        "min(x, ...)",
+        "the least of some numbers or lists",
+        Body::Fold { combine: min, if_empty: None },
+    ),
+    row(
+        "max",
+        "max(x, ...)",
+        "the greatest of some numbers or lists",
+        Body::Fold { combine: max, if_empty: None },
+    ),
+    row(
+        "sum",
+        "sum(x, ...)",
+        "the total of some numbers or lists",
+        Body::Fold { combine: Number::add, if_empty: Some(0) },
+    ),
+    row("len", "len(list)", "the length of a list, a set, a table or a string", Body::OfValue(len)),
+    row("char", "char(code)", "the character with a Unicode code", Body::OfValue(character)),
+];
+
+pub(super) fn call(name: &Word, arguments: &[(Value, Span)], span: Span) -> Fallible<Value> {
+    let function =
+        FUNCTIONS.iter().find(|function| *function.name == *name.text).ok_or_else(|| unknown(name))?;
+    let wrong_count = |wanted: &str| {
+        Diagnostic::error(format!("`{}` takes {wanted}", name.text))
+            .at(span, format!("it is given {}", counted(arguments.len(), "argument")))
+            .help(format!("write it as `{}`", function.usage))
+    };
+    match (&function.body, arguments) {
+        (Body::OfNumber(apply), [(value, place)]) => {
+            apply(as_number(value, *place)?).map(Value::from).map_err(|error| bad_arithmetic(error, span))
+        }
+        (Body::OfValue(apply), [(value, place)]) => apply(value, *place),
+        (Body::OfNumber(_) | Body::OfValue(_), _) => Err(wrong_count("one argument")),
+        (Body::Fold { combine, if_empty }, _) => {
+            let result = fold(*combine, arguments, span)?.or(if_empty.map(Number::integer));
+            result.map(Value::from).ok_or_else(|| wrong_count("at least one number"))
+        }
+    }
+}
+
+fn unknown(name: &Word) -> Diagnostic {
+    let names: Vec<_> = FUNCTIONS.iter().map(|function| function.name).collect();
+    let help = match Command::find(&name.text) {
+        Some(_) => format!("`{0}` is a command, and takes no parentheses: see `help {0}`", name.text),
+        None => format!("the functions are {}", names.join(", ")),
+    };
+    Diagnostic::error(format!("there is no function called `{}`", name.text))
+        .at(name.span, "not defined")
+        .help(help)
+        .suggest(&name.text, names)
+}
+
+/// `None` where the arguments hold no number.
+fn fold(combine: Combine, arguments: &[(Value, Span)], span: Span) -> Fallible<Option<Number>> {
+    let mut result = None;
+    for (value, place) in arguments {
+        let items = if let Value::List(items) = value { &items[..] } else { std::slice::from_ref(value) };
+        for item in items {
+            let number = as_number(item, *place)?;
+            result = Some(match result {
+                None => number.clone(),
+                Some(so_far) => combine(&so_far, number).map_err(|error| bad_arithmetic(error, span))?,
+            });
+        }
+    }
+    Ok(result)
+}
+
+fn min(a: &Number, b: &Number) -> Calculated {
+    Ok(if b.compare(a).is_lt() { b } else { a }.clone())
+}
+
+fn max(a: &Number, b: &Number) -> Calculated {
+    Ok(if b.compare(a).is_gt() { b } else { a }.clone())
+}
+
+fn abs(x: &Number) -> Calculated {
+    Ok(if x.is_negative() { x.negated() } else { x.clone() })
+}
+
+fn logarithm(x: &Number, value: f64) -> Calculated {
+    if x.is_zero() { Err(ArithmeticError::Undefined) } else { Number::finite(value) }
+}
+
+fn log10(x: &Number) -> Calculated {
+    // The direct form is exact at powers of ten. The other keeps digits near 1, and beyond a float's range.
+    let is_direct = x.to_f64().is_normal() && !(0.5..2.0).contains(&x.to_f64());
+    logarithm(x, if is_direct { x.to_f64().log10() } else { x.ln() / std::f64::consts::LN_10 })
+}
+
+fn sqrt(x: &Number) -> Calculated {
+    Number::finite(if x.to_f64().is_normal() || x.is_zero() {
+        x.to_f64().sqrt()
+    } else {
+        (x.ln() / 2.0).exp()
+    })
+}
+
+/// A whole number is exact, so that it can count and name things.
+fn floor(x: &Number) -> Calculated {
+    let whole = x.to_rational().ok_or(ArithmeticError::TooLarge)?.floor();
+    let is_just_below_one = x.to_f64() == 1.0 && x.compare(&Number::integer(1)).is_lt();
+    Ok(if is_just_below_one { Number::integer(0) } else { Number::Exact(whole) })
+}
+
+fn len(value: &Value, span: Span) -> Fallible<Value> {
+    let length = match value {
+        Value::List(items) | Value::Set(items) => Some(items.len()),
+        _ => value.text().map(|text| text.chars().count()).or(value.table().map(|table| table.rows.len())),
+    };
+    length.map(Value::from).ok_or_else(|| {
+        value.mismatch("a list, a set, a table or a string", span).help("only those have a length")
+    })
+}
+
+fn character(value: &Value, span: Span) -> Fallible<Value> {
+    let code = as_number(value, span)?.to_integer().and_then(|code| code.to_u32());
+    code.and_then(char::from_u32).map(|c| c.to_string().into()).ok_or_else(|| {
+        Diagnostic::error(format!("no character has the code {value}"))
+            .at(span, "this code")
+            .help("give a Unicode code point, such as 10 for a line end")
+    })
+}

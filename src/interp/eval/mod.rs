@@ -1,0 +1,10 @@
+//! The values of expressions, and what names stand for.
+
+pub(super) mod coerce;
+mod comparison;
+mod expression;
+pub(super) mod functions;
+mod limits;
+pub(super) mod names;
+mod ranges;
+pub(super) mod variables;

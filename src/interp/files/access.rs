@@ -1,0 +1,95 @@
+//! Reads and writes through the host, and words what goes wrong.
+
+use std::io::{self, ErrorKind};
+use std::path::{Path, PathBuf};
+
+use crate::diagnostic::{Diagnostic, Fallible};
+use crate::formats::{self, Decoded};
+use crate::host::Input;
+use crate::host::disk::NearMiss;
+use crate::interp::state::Interpreter;
+use crate::source::{Source, Span};
+use crate::syntax::ast::Expr;
+
+impl Interpreter {
+    pub(crate) fn decode(&self, input: &Input) -> Fallible<Decoded> {
+        let (bytes, name) = match input {
+            Input::File(path) => (self.host.read(path), input.name()),
+            Input::Stdin(read) => (read(), "standard input".to_owned()),
+            Input::Code { text, .. } => return formats::decode(text.as_bytes(), &input.name()),
+        };
+        formats::decode(&bytes.map_err(|error| unreadable(&name, &error))?, &name)
+    }
+
+    /// `span` is where a script names the file.
+    pub(super) fn read(&mut self, input: &Input, span: Option<Span>) -> Fallible<Source> {
+        let decoded = self.decode(input).map_err(|error| error.at(span, "named here"))?;
+        if let Some(note) = &decoded.note {
+            self.tell(note);
+        }
+        Ok(self.sources.add(&input.name(), &decoded.text))
+    }
+
+    /// Writes a file that a script names at `span`.
+    pub(super) fn write(&mut self, path: &Path, text: &str, span: Span) -> Fallible<()> {
+        if self.scripts.iter().any(|script| self.is_same_file(script, path)) {
+            return Err(Diagnostic::error(format!(
+                "this would overwrite {}, the script that is running",
+                path.display()
+            ))
+            .at(span, "named here")
+            .help("choose another name"));
+        }
+        if let Some(findings) = &mut self.findings {
+            findings.unwritten.push(path.to_owned());
+            return Ok(());
+        }
+        self.write_whole(path, text).map_err(|error| error.at(span, "named here"))
+    }
+
+    pub(crate) fn write_whole(&self, path: &Path, text: &str) -> Fallible<()> {
+        self.host.write(path, text.as_bytes()).map_err(|error| {
+            Diagnostic::error(format!(
+                "cannot write {}: {}",
+                path.display(),
+                reason(&error, "its folder does not exist")
+            ))
+            .help("nothing was changed; in a script, a path starts from the script's own folder")
+        })
+    }
+
+    pub(crate) fn is_same_file(&self, a: &Path, b: &Path) -> bool {
+        a == b || self.host.resolve(a).is_some_and(|a| Some(a) == self.host.resolve(b))
+    }
+
+    /// A path in a script starts from the script's folder.
+    pub(crate) fn path(&mut self, expr: &Expr) -> Fallible<PathBuf> {
+        let value = self.evaluate(expr)?;
+        let text = value.text().ok_or_else(|| {
+            value.mismatch("a path", expr.span).help("put the path in quotes, as in \"net.gml\"")
+        })?;
+        let folder = self.scripts.last().and_then(|script| script.parent());
+        Ok(folder.unwrap_or(Path::new("")).join(&**text))
+    }
+}
+
+fn unreadable(name: &str, error: &io::Error) -> Diagnostic {
+    if error.kind() == ErrorKind::FileTooLarge {
+        return formats::too_large(name);
+    }
+    let diagnostic =
+        Diagnostic::error(format!("cannot read {name}: {}", reason(error, "there is no such file")));
+    match error.get_ref().and_then(|cause| cause.downcast_ref::<NearMiss>()) {
+        Some(near_miss) => diagnostic.help(near_miss),
+        None => diagnostic.help("check the path; in a script, a path starts from the script's own folder"),
+    }
+}
+
+/// A host's own words where it gives some, and no error numbers.
+fn reason(error: &io::Error, if_missing: &str) -> String {
+    match error.get_ref() {
+        _ if error.kind() == ErrorKind::NotFound => if_missing.to_owned(),
+        Some(cause) if !cause.is::<NearMiss>() => cause.to_string(),
+        _ => error.kind().to_string(),
+    }
+}

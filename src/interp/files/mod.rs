@@ -1,0 +1,6 @@
+//! Statements and inputs that name files. All of them go through the host.
+
+mod access;
+mod load;
+mod pictures;
+mod save;

@@ -1,0 +1,148 @@
+//! The arguments of an analysis's clauses.
+
+use indexmap::IndexSet;
+use num_bigint::Sign;
+
+use super::request::{Method, Request, Subject};
+use crate::diagnostic::{Diagnostic, Fallible, either, the_first_few};
+use crate::interp::eval::coerce::as_name;
+use crate::interp::eval::names::find_node;
+use crate::interp::state::Interpreter;
+use crate::model::{Kind, Number, quoted};
+use crate::report::figures;
+use crate::solve::interval::NARROWEST;
+use crate::syntax::ast::{Clause, ElementRef, Expr, ExprKind, Setting, Word};
+
+impl Interpreter {
+    /// Records a clause in the request, and returns its argument as a title writes it.
+    pub(in crate::interp) fn apply_clause(
+        &mut self,
+        request: &mut Request,
+        clause: &Clause,
+    ) -> Fallible<String> {
+        match &clause.setting {
+            Setting::In(_) => Ok(quoted(&request.network_name)),
+            Setting::Given(states) => self.given(request, states),
+            Setting::Exact => {
+                request.conditions.is_exact = true;
+                Ok(String::new())
+            }
+            Setting::Demand(amount) => self.demand(request, amount, clause),
+            Setting::ViaRoutes => via_routes(request, clause),
+            Setting::Top(count) => self.count(count, clause.kind.word(), &mut request.options.top),
+            Setting::Order(count) => self.count(count, clause.kind.word(), &mut request.options.order),
+            Setting::Using(word) => {
+                request.options.method = method(word)?;
+                Ok(word.text.to_string())
+            }
+            Setting::Associated => {
+                request.options.is_associated = true;
+                Ok(String::new())
+            }
+            Setting::Within(share) => self.within(request, share),
+            Setting::At(nodes) => self.cut(request, nodes),
+        }
+    }
+
+    fn given(&mut self, request: &mut Request, states: &[(ElementRef, bool)]) -> Fallible<String> {
+        let mut written = Vec::new();
+        for (reference, is_up) in states {
+            let element = self.element(&request.network, reference, &Kind::ALL)?;
+            let name = request.network.name(element);
+            if request.conditions.given.insert(element, *is_up) == Some(!is_up) {
+                let error = Diagnostic::error(format!("`{name}` is given as both up and down"));
+                return Err(error
+                    .at(reference.span, "this contradicts an earlier condition")
+                    .help("keep one of the two"));
+            }
+            written.push(format!("{} {}", quoted(name), if *is_up { "up" } else { "down" }));
+        }
+        Ok(written.join(", "))
+    }
+
+    fn count(&mut self, expr: &Expr, keyword: &str, option: &mut Option<usize>) -> Fallible<String> {
+        let number = self.number(expr)?;
+        let count = number.to_integer().filter(|count| count.sign() == Sign::Plus).ok_or_else(|| {
+            let error = Diagnostic::error(format!("`{keyword}` needs a whole number of 1 or more"));
+            error.at(expr.span, format!("this is {number}")).help(format!("write, say, `{keyword} 3`"))
+        })?;
+        *option = Some(count.try_into().unwrap_or(usize::MAX));
+        Ok(number.to_string())
+    }
+
+    fn within(&mut self, request: &mut Request, expr: &Expr) -> Fallible<String> {
+        let number = self.number(expr)?;
+        let share = number.to_f64();
+        if !(NARROWEST..=1.0).contains(&share) {
+            return Err(Diagnostic::error(format!("`within` needs a share from {NARROWEST:e} to 100%"))
+                .at(expr.span, format!("this is {number}"))
+                .help("write, say, `within 1%`"));
+        }
+        request.options.within = Some(share);
+        Ok(if share < 1e-5 {
+            format!("{share:e}")
+        } else {
+            figures::significant(&Number::float(100.0 * share), 10) + "%"
+        })
+    }
+
+    fn demand(&mut self, request: &mut Request, expr: &Expr, clause: &Clause) -> Fallible<String> {
+        let is_one_pair = match &request.subject {
+            Subject::Each(source, sinks) | Subject::Any(source, sinks) => {
+                sinks.len() == 1 && sinks[0] != *source
+            }
+            Subject::Structure | Subject::Mutual(..) | Subject::Pairs | Subject::Traffic => false,
+        };
+        if !is_one_pair {
+            return Err(Diagnostic::error("a demand is carried from one node to one other")
+                .at(clause.span, "this needs a target of the form `s to t`")
+                .help("for several sinks, link each to one new node with `[p = 1, capacity = ...]`, and ask about that node"));
+        }
+        let amount = self.number(expr)?;
+        let Some(demand) = amount.to_rational().filter(|demand| demand.numer().sign() == Sign::Plus) else {
+            return Err(Diagnostic::error("a demand must be a finite number above 0")
+                .at(expr.span, format!("this is {amount}"))
+                .help("leave out `demand` to ask only whether the two nodes are connected"));
+        };
+        request.conditions.demand = Some(demand);
+        Ok(amount.to_string())
+    }
+
+    fn cut(&mut self, request: &mut Request, expr: &Expr) -> Fallible<String> {
+        let network = &request.network;
+        let nodes = if let ExprKind::Set(names) = &*expr.kind {
+            self.nodes(network, names)?
+        } else {
+            let value = self.evaluate(expr)?;
+            let items = value.items().unwrap_or_else(|| [value].into());
+            items
+                .iter()
+                .map(|item| find_node(network, &as_name(item, expr.span)?, expr.span))
+                .collect::<Fallible<_>>()?
+        };
+        let nodes: Vec<_> = IndexSet::<_>::from_iter(nodes).into_iter().collect();
+        let written =
+            format!("{{{}}}", the_first_few(nodes.iter().map(|&node| quoted(network.node_name(node)))));
+        request.options.at = Some(nodes);
+        Ok(written)
+    }
+}
+
+fn via_routes(request: &mut Request, clause: &Clause) -> Fallible<String> {
+    if request.network.routes().len() == 0 {
+        return Err(Diagnostic::error("this network has no routes")
+            .at(clause.span, "so no traffic could flow")
+            .help("declare some, as in `route north: e1, e4`"));
+    }
+    request.conditions.is_routed = true;
+    Ok("routes".to_owned())
+}
+
+fn method(word: &Word) -> Fallible<Method> {
+    word.text.parse().map_err(|_| {
+        Diagnostic::error(format!("there is no method called `{}`", word.text))
+            .at(word.span, "not a method")
+            .help(format!("write {}", either(Method::names())))
+            .suggest(&word.text, Method::names())
+    })
+}

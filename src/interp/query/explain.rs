@@ -1,0 +1,194 @@
+//! Why an analysis gave no answer, in the user's words and with a way forward.
+
+use super::request::{Question, Request, Subject};
+use crate::diagnostic::{Diagnostic, Severity, counted, grouped};
+use crate::engine::Stop;
+use crate::interp::check::lints::meant_key;
+use crate::model::{ChanceError, Element, Kind, Name, PROBABILITY_KEYS, quoted};
+use crate::report::figures;
+use crate::solve::AnalysisError;
+use crate::syntax::ast::ClauseKind;
+
+pub(super) fn explain(error: &AnalysisError, request: &Request) -> Diagnostic {
+    let refusal = |message: &str| Diagnostic::error(message).at(request.span, "asked here");
+    let too_large =
+        |message: &str| Diagnostic::new(Severity::TooLarge, message).at(request.span, "stopped here");
+    match error {
+        AnalysisError::Stopped(stop) => stopped(*stop, request, "stopped here"),
+        AnalysisError::StoppedWithin(stop, ends) => {
+            let kind = if request.question == Question::Estimate { "a 95% interval" } else { "guaranteed" };
+            let range = figures::range([&ends[0], &ends[1]], figures::fails);
+            stopped(*stop, request, &format!("so far the unreliability is {range} ({kind})"))
+        }
+        AnalysisError::NoProbability(element, others) => no_probability(request, *element, *others),
+        AnalysisError::NoCapacity(link, others) => {
+            let fix = "give it one, as in `[capacity = 10]`, or write `default links [capacity = inf]`";
+            about(request, *link, &format!("has no capacity{}", like(*others)))
+                .help(misspelt(request, *link, &["capacity"]) + fix)
+        }
+        AnalysisError::BadChance(element, error) => bad_chance(request, *element, *error),
+        AnalysisError::Inexact(element) => {
+            let fix = "leave out `exact`, or give the probability as a decimal or a fraction, \
+                       without functions such as `exp`";
+            about(request, *element, "has a float as its probability, so no answer can be exact").help(fix)
+        }
+        AnalysisError::InexactAmount(what) => {
+            refusal(&format!("{what} is a float, so no answer can be exact"))
+                .help("leave out `exact`, or give it as a decimal or a fraction")
+        }
+        AnalysisError::NotOnlyLinks(element) => {
+            let name = quoted(request.network.name(*element));
+            about(request, *element, "can fail, but a polynomial has one probability, which is the links'")
+                .help(format!("add `given {name} up`, or use `formula`, which has a symbol for each element"))
+        }
+        AnalysisError::NotACut(around) => not_a_cut(request, around),
+        AnalysisError::SourceInCut(source) => {
+            let label = "the near side is what lies between the source and the cut";
+            Diagnostic::error(format!("the source `{source}` cannot be in the cut"))
+                .at(request.place_of(ClauseKind::At), label)
+                .help("leave the source out of the set")
+        }
+        AnalysisError::NoTraffic => refusal("this network offers no traffic")
+            .help("declare some between two nodes, as in `traffic a -- b = 1`"),
+        AnalysisError::CapacitiesTooFine => {
+            too_large("the demand and the capacities have too many digits between them: the limit is 28")
+                .help("round the capacities, as in `set links [capacity = floor(.capacity * 1000) / 1000]`")
+        }
+        AnalysisError::TooMuchWorking(reason) => too_large(reason).help(without_working(request)),
+        AnalysisError::TooManySets(found) => {
+            let fix =
+                "ask for the likeliest with `top 100`, or the smallest with a low order, as in `order 3`";
+            too_large(&format!("there are too many minimal sets to list: {} so far", grouped(found)))
+                .help(fix)
+        }
+        AnalysisError::TooManyDigits => {
+            too_large("the exact fractions would have too many digits").help("leave out `exact`")
+        }
+    }
+}
+
+/// An error that points to the question and to the element's declaration.
+fn about(request: &Request, element: Element, problem: &str) -> Diagnostic {
+    let entry = request.network.entry(element);
+    Diagnostic::error(format!("the {} `{}` {problem}", element.kind().word(), entry.name))
+        .at(request.span, "this analysis needs it")
+        .at(entry.origin, "declared here")
+}
+
+fn like(others: usize) -> String {
+    if others > 0 { format!(", like {}", counted(others, "other")) } else { String::new() }
+}
+
+fn no_probability(request: &Request, element: Element, others: usize) -> Diagnostic {
+    let fix = match element.kind() {
+        Kind::Link => "`[p = 0.99]`, or write `default links [p = 0.99]` for all that lack one".to_owned(),
+        Kind::Node | Kind::Risk => format!("`set {} [q = 0.01]`", quoted(request.network.name(element))),
+    };
+    let hint = misspelt(request, element, &PROBABILITY_KEYS);
+    about(request, element, &format!("has no probability{}", like(others)))
+        .help(format!("{hint}give it one, as in {fix}"))
+}
+
+fn bad_chance(request: &Request, element: Element, error: ChanceError) -> Diagnostic {
+    let help = match error {
+        ChanceError::HalfGiven { lacks, .. } => {
+            let (hint, name) = (misspelt(request, element, &[lacks]), quoted(request.network.name(element)));
+            format!("{hint}give it one, as in `set {name} [{lacks} = 12 h]`")
+        }
+        ChanceError::Undefined => "at least one of the two must be above 0".to_owned(),
+    };
+    about(request, element, &error.to_string()).help(help)
+}
+
+fn not_a_cut(request: &Request, around: &[Name]) -> Diagnostic {
+    let path: Vec<_> = around.iter().map(|name| quoted(name)).collect();
+    Diagnostic::error("these nodes are not a cut: without them, the rest is still in one piece")
+        .at(request.place_of(ClauseKind::At), format!("a path gets around them: {}", path.join(" -- ")))
+        .help("add a node of that path to the set, or leave out `at` to have a cut chosen")
+}
+
+/// How to get the number where its working is too long.
+fn without_working(request: &Request) -> &'static str {
+    if request.question == Question::Decompose {
+        "name a smaller cut with `at`, or use `reliability` for the number alone"
+    } else if request.place_of(ClauseKind::Using).is_some() {
+        "leave out `using`: the default method handles far larger networks"
+    } else {
+        "this command shows its working, so it suits small networks; \
+         `reliability` and `decompose` handle large ones"
+    }
+}
+
+/// The start of a help, where one of the element's attributes looks like a slip for one of `wanted`.
+fn misspelt(request: &Request, element: Element, wanted: &[&str]) -> String {
+    request
+        .network
+        .entry(element)
+        .attributes
+        .iter()
+        .find_map(|(key, _)| {
+            let meant = meant_key(key).filter(|meant| wanted.contains(meant))?;
+            Some(format!("it has `{key}`: did you mean `{meant}`? Otherwise "))
+        })
+        .unwrap_or_default()
+}
+
+fn stopped(stop: Stop, request: &Request, label: &str) -> Diagnostic {
+    let (message, limit) = match stop {
+        Stop::Interrupted => {
+            return Diagnostic::new(Severity::Interrupted, "interrupted").at(request.span, label);
+        }
+        Stop::TimeLimit(limit) => {
+            (format!("this analysis reached the time limit of {limit:?}"), "raise --time-limit")
+        }
+        Stop::MemoryLimit(limit) => (
+            format!("this analysis reached the memory limit of {}", figures::bytes(limit as f64)),
+            "raise --memory-limit",
+        ),
+        Stop::CannotFit { width, bytes, limit } => (
+            format!(
+                "an exact answer is out of reach: the best plan found has a boundary of {width} nodes and needs about {}, but the memory limit is {}",
+                figures::bytes(bytes),
+                figures::bytes(limit as f64)
+            ),
+            "raise --memory-limit",
+        ),
+        Stop::TooWide => (
+            "this network is too tightly meshed: every plan found has a boundary of more than 96 nodes, \
+             or 64 with arcs, or 16 with a demand"
+                .to_owned(),
+            "simplify the network",
+        ),
+    };
+    Diagnostic::new(Severity::TooLarge, message)
+        .at(request.span, label)
+        .help(format!("{}{limit}", alternative(request)))
+}
+
+/// What to ask instead of something that was too large.
+fn alternative(request: &Request) -> String {
+    // The rest of the title can follow another command only where that takes its target and clauses too.
+    let fits_any_command = |(kind, _): &(ClauseKind, _)| {
+        matches!(kind, ClauseKind::In | ClauseKind::Given | ClauseKind::Demand | ClauseKind::Via)
+    };
+    let is_single = !matches!(request.subject, Subject::Pairs | Subject::Traffic);
+    let target = if is_single && request.clauses.iter().all(fits_any_command) {
+        request.title[request.command.len()..].trim()
+    } else {
+        "TARGET"
+    };
+    match request.question {
+        Question::Paths | Question::Cuts => "ask for fewer with `top` or `order`, or ".to_owned(),
+        Question::Estimate => "ask for a wider interval with `within`, or ".to_owned(),
+        Question::Bounds => "ask for a wider interval with `within`, use `estimate`, or ".to_owned(),
+        Question::Importance => format!("`cuts {target} top 20` shows the weak spots at any size; or "),
+        Question::Reliability
+        | Question::Unreliability
+        | Question::Decompose
+        | Question::Factor
+        | Question::Formula
+        | Question::Polynomial => format!(
+            "`bounds {target} within 0.1%` gives a guaranteed interval, and `estimate {target}` a simulation; or "
+        ),
+    }
+}

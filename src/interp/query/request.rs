@@ -1,0 +1,189 @@
+//! A question with its names resolved and its clauses checked, as a command receives it.
+
+use std::sync::Arc;
+
+use strum::{EnumString, VariantNames};
+
+use crate::diagnostic::Diagnostic;
+use crate::engine::Engine;
+use crate::model::{Kind, Model, Name, NodeId, Number};
+use crate::report::{Column, Report, Table, Value};
+use crate::solve::{AnalysisError, Conditions, Keep, SingleTarget, System};
+use crate::source::Span;
+use crate::syntax::ast::ClauseKind;
+
+#[derive(Debug, Clone, Default)]
+pub(in crate::interp) enum Subject {
+    /// No target: the network itself.
+    #[default]
+    Structure,
+    Each(NodeId, Vec<NodeId>),
+    Any(NodeId, Vec<NodeId>),
+    Mutual(NodeId, Vec<NodeId>),
+    Pairs,
+    Traffic,
+}
+
+/// What is asked. Each is a command.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(in crate::interp) enum Question {
+    Reliability,
+    Unreliability,
+    Importance,
+    Paths,
+    Cuts,
+    Bounds,
+    Estimate,
+    Decompose,
+    Factor,
+    Formula,
+    Polynomial,
+}
+
+/// What may follow `using`.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, EnumString, VariantNames)]
+#[strum(serialize_all = "lowercase")]
+pub(crate) enum Method {
+    #[default]
+    Auto,
+    Joins,
+    Factoring,
+    Products,
+}
+
+impl Method {
+    pub(crate) fn names<'a>() -> impl Iterator<Item = &'a str> {
+        Self::VARIANTS.iter().copied()
+    }
+}
+
+/// The arguments of the clauses that shape an answer.
+#[derive(Debug, Default)]
+pub(in crate::interp) struct Options {
+    pub(in crate::interp) top: Option<usize>,
+    pub(in crate::interp) order: Option<usize>,
+    pub(in crate::interp) method: Method,
+    pub(in crate::interp) is_associated: bool,
+    pub(in crate::interp) within: Option<f64>,
+    pub(in crate::interp) at: Option<Vec<NodeId>>,
+}
+
+pub(in crate::interp) struct Request {
+    pub(in crate::interp) command: &'static str,
+    pub(in crate::interp) question: Question,
+    /// The question in the model's own names, with variables filled in.
+    pub(in crate::interp) title: String,
+    pub(in crate::interp) span: Span,
+    pub(in crate::interp) network: Arc<Model>,
+    pub(in crate::interp) network_name: Name,
+    pub(in crate::interp) subject: Subject,
+    pub(in crate::interp) conditions: Conditions,
+    pub(in crate::interp) options: Options,
+    /// Each clause that was given, with its place.
+    pub(in crate::interp) clauses: Vec<(ClauseKind, Span)>,
+    pub(in crate::interp) engine: Engine,
+    pub(in crate::interp) seed: u64,
+}
+
+pub(in crate::interp) enum Failure {
+    Analysis(AnalysisError),
+    Refusal(Diagnostic),
+}
+
+pub(in crate::interp) type Reply = Result<Report, Failure>;
+
+impl From<AnalysisError> for Failure {
+    fn from(error: AnalysisError) -> Self {
+        Self::Analysis(error)
+    }
+}
+
+impl From<Diagnostic> for Failure {
+    fn from(refusal: Diagnostic) -> Self {
+        Self::Refusal(refusal)
+    }
+}
+
+impl Request {
+    pub(in crate::interp) fn report(&self) -> Report {
+        Report { is_whole: self.options.top.is_some(), ..Report::new(self.command, &self.title) }
+    }
+
+    /// Adds computed fields. Under `exact`, each has a twin that holds its fraction.
+    pub(in crate::interp) fn quantities<const N: usize>(
+        &self,
+        mut report: Report,
+        fields: [(&str, &Number); N],
+    ) -> Report {
+        for (key, number) in fields {
+            report = report.field(key, number);
+        }
+        for (key, number) in fields.into_iter().filter(|_| self.conditions.is_exact) {
+            report = report.field(&format!("{key}_exact"), Value::from(number).exact_twin());
+        }
+        report
+    }
+
+    /// Adds a table. Under `exact`, each of its `quantities` has a twin column that holds its fraction.
+    pub(in crate::interp) fn with_table(
+        &self,
+        report: Report,
+        key: &str,
+        mut table: Table,
+        mut columns: Vec<Column>,
+        quantities: &[&str],
+    ) -> Report {
+        for quantity in quantities.iter().filter(|_| self.conditions.is_exact) {
+            let twins: Vec<_> = table.column(quantity).into_iter().flatten().map(Value::exact_twin).collect();
+            table.columns.push(format!("{quantity}_exact").into());
+            for (row, twin) in table.rows.iter_mut().zip(twins) {
+                row.push(twin);
+            }
+            // The text shows the fraction in place of the decimal.
+            if let Some(column) = columns.iter_mut().find(|column| column.key == *quantity) {
+                column.key += "_exact";
+            }
+        }
+        report.table(key, table, columns)
+    }
+
+    /// The rows that `top` keeps.
+    pub(in crate::interp) fn first<T>(&self, rows: Vec<T>) -> impl Iterator<Item = T> + use<T> {
+        rows.into_iter().take(self.options.top.unwrap_or(usize::MAX))
+    }
+
+    pub(in crate::interp) fn system(&self, keep: Keep) -> Result<System, AnalysisError> {
+        System::new(&self.network, &self.conditions, keep)
+    }
+
+    /// The system with the single target that was asked about.
+    pub(in crate::interp) fn problem(&self, keep: Keep) -> Result<(System, SingleTarget), AnalysisError> {
+        let system = self.system(keep)?;
+        let vertices = |nodes: &[NodeId]| nodes.iter().map(|&node| system.vertex(node)).collect::<Vec<_>>();
+        let target = match &self.subject {
+            Subject::Each(source, sinks) => SingleTarget::each(system.vertex(*source), vertices(sinks)),
+            Subject::Any(source, sinks) => SingleTarget::any(system.vertex(*source), vertices(sinks)),
+            Subject::Mutual(source, others) => SingleTarget::mutual(system.vertex(*source), vertices(others)),
+            Subject::Structure | Subject::Pairs | Subject::Traffic => {
+                unreachable!("the command table admits only single targets here")
+            }
+        };
+        Ok((system, target))
+    }
+
+    pub(in crate::interp) fn place_of(&self, clause: ClauseKind) -> Option<Span> {
+        self.clauses.iter().find(|(kind, _)| *kind == clause).map(|(_, span)| *span)
+    }
+}
+
+pub(in crate::interp) fn node_value(system: &System, vertex: usize) -> Value {
+    Value::Element(Kind::Node, system.vertices[vertex].name.clone())
+}
+
+pub(in crate::interp) fn unit_value(system: &System, unit: usize) -> Value {
+    Value::Element(system.units[unit].element.kind(), system.units[unit].name.clone())
+}
+
+pub(in crate::interp) fn units_value(system: &System, units: &[usize]) -> Value {
+    Value::list(units.iter().map(|&unit| unit_value(system, unit)))
+}

@@ -1,0 +1,111 @@
+//! `bounds`.
+
+use crate::diagnostic::Diagnostic;
+use crate::interp::query::request::{Reply, Request};
+use crate::questions::bounds::{Bound, BoundFamily, bounds};
+use crate::questions::reliability::reliability_within;
+use crate::report::{Column, Record, Report, Style, Table, Value, figures};
+use crate::solve::Keep;
+use crate::solve::Outcomes;
+use crate::syntax::ast::ClauseKind;
+
+const SIDES: [&str; 4] = ["lower", "upper", "unreliability_lower", "unreliability_upper"];
+
+pub(in crate::interp) fn run(request: &Request) -> Reply {
+    if let Some(width) = request.options.within {
+        return within(request, width);
+    }
+    let (system, target) = request.problem(Keep::Unfixed)?;
+    let found = bounds(&system, &target, request.options.is_associated, &request.engine.budget)?;
+    let is_skipped = |bound: &Bound| bound.sides.iter().all(Option::is_none);
+
+    let words = ["family", "scope", "assumes"];
+    let rows = found.rows.iter().filter(|bound| !is_skipped(bound)).map(row);
+    let table = Table::new(&[&words[..], &SIDES, &["note"]].concat(), rows);
+    let mut columns = words.map(|key| Column::new(key, Style::Words)).to_vec();
+    columns.extend([
+        Column::new("lower", Style::Works),
+        Column::new("upper", Style::Works),
+        Column::headed("unreliability_lower", "fails from", Style::Fails),
+        Column::headed("unreliability_upper", "fails to", Style::Fails),
+    ]);
+    let mut report =
+        request.with_table(interval(request, &found.best).line(""), "rows", table, columns, &SIDES);
+
+    let mut skipped = Vec::new();
+    for bound in found.rows.iter().filter(|bound| !bound.notes.is_empty()) {
+        let ([family, scope, _], notes) = (labels(bound), bound.notes.join("; "));
+        if is_skipped(bound) {
+            report = report.line(format!("{family}, {scope}: skipped: {notes}"));
+            skipped.push(Record::from([
+                ("family", family.into()),
+                ("scope", scope.into()),
+                ("reason", notes.into()),
+            ]));
+        } else {
+            report = report.line(format!("{family}, {scope}: {notes}"));
+        }
+    }
+    Ok(report.field("skipped", Value::list(skipped)))
+}
+
+fn row(bound: &Bound) -> Vec<Value> {
+    // A side that was skipped says nothing: 0 below, and 1 above.
+    let side = |side: &Option<Outcomes>, if_skipped: usize| match side {
+        Some(side) => [(&side.works).into(), (&side.fails).into()],
+        None => [if_skipped, 1 - if_skipped].map(Value::from),
+    };
+    let [lower, fails_most] = side(&bound.sides[0], 0);
+    let [upper, fails_least] = side(&bound.sides[1], 1);
+    let note = (!bound.notes.is_empty()).then(|| bound.notes.join("; "));
+    labels(bound)
+        .map(Value::from)
+        .into_iter()
+        .chain([lower, upper, fails_least, fails_most, note.into()])
+        .collect()
+}
+
+fn within(request: &Request, width: f64) -> Reply {
+    let conflicts = [
+        (
+            ClauseKind::Associated,
+            "under unknown dependence no interval can be made narrow, so `associated` cannot go with `within`",
+        ),
+        (ClauseKind::Exact, "`within` rounds outward in floats, so it cannot be `exact`"),
+    ];
+    if let Some((span, reason)) =
+        conflicts.iter().find_map(|(clause, reason)| Some((request.place_of(*clause)?, reason)))
+    {
+        return Err(Diagnostic::error(reason)
+            .at(span, "this clause")
+            .help("leave out one of the two")
+            .into());
+    }
+    let (system, target) = request.problem(Keep::Uncertain)?;
+    let ends = reliability_within(&system, &target, width, &request.engine)?;
+    Ok(interval(request, &ends).line("The true value is guaranteed to lie in this interval."))
+}
+
+/// Its family, its scope and what it assumes.
+fn labels(bound: &Bound) -> [&'static str; 3] {
+    let scope = if bound.is_by_pairs { "pairs" } else { "network" };
+    match bound.family {
+        BoundFamily::Trivial => ["trivial", scope, "associated"],
+        BoundFamily::Minmax => ["minmax", scope, "associated"],
+        BoundFamily::PathCut => ["path-cut", scope, "independent"],
+    }
+}
+
+/// A report that opens with an interval on the reliability.
+fn interval(request: &Request, [lower, upper]: &[Outcomes; 2]) -> Report {
+    let (works, fails) = ([&lower.works, &upper.works], [&upper.fails, &lower.fails]);
+    let rows =
+        [("works", figures::range(works, figures::works)), ("fails", figures::range(fails, figures::fails))];
+    let report = request
+        .report()
+        .facts(rows.into_iter().map(|(label, range)| vec![label.to_owned(), range]).collect());
+    request.quantities(
+        report,
+        [(SIDES[0], works[0]), (SIDES[1], works[1]), (SIDES[2], fails[0]), (SIDES[3], fails[1])],
+    )
+}

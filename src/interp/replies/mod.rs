@@ -1,0 +1,10 @@
+//! One file for each analysis, which asks its question and turns the plain data into a result.
+
+pub(super) mod bounds;
+pub(super) mod decompose;
+pub(super) mod estimate;
+pub(super) mod importance;
+pub(super) mod reliability;
+pub(super) mod sets;
+pub(super) mod show;
+pub(super) mod working;

@@ -1,0 +1,149 @@
+//! `factor`, `formula` and `polynomial`: commands that show their working.
+
+use num_traits::{One, Zero};
+
+use super::reliability::{answered, require_factorable};
+use crate::diagnostic::counted;
+use crate::interp::query::request::{Reply, Request, units_value};
+use crate::questions;
+use crate::questions::factor::{FactorTree, factor as run_factoring, state_symbol};
+use crate::questions::formula::Term;
+use crate::report::{Column, Record, Style, Table, Value, figures};
+use crate::solve::Keep;
+
+pub(in crate::interp) fn factor(request: &Request) -> Reply {
+    let (system, target) = request.problem(Keep::Unfixed)?;
+    require_factorable(request, &target)?;
+    let (answer, working) = run_factoring(&system, &target, true, &request.engine.budget)?;
+    let mut report = answered(request, &answer).field("method", "factoring");
+    if let Some(working) = working {
+        let mut lines = vec![String::new()];
+        draw_tree(&working.tree, "", &mut lines);
+        lines.extend([
+            String::new(),
+            format!("{} {}", working.leaves, if working.leaves == 1 { "leaf" } else { "leaves" }),
+            format!("R = {}", working.expression),
+        ]);
+        report = lines.into_iter().fold(report, |report, line| report.line(line));
+        report = report
+            .field("leaves", working.leaves)
+            .field("tree", tree_value(&working.tree, request))
+            .field("expression", working.expression);
+    }
+    Ok(report)
+}
+
+fn draw_tree(tree: &FactorTree, margin: &str, lines: &mut Vec<String>) {
+    lines.extend(tree.steps.iter().map(|step| format!("{margin}{}: {}", step.rule, step.detail)));
+    if let Some((name, branches)) = &tree.split {
+        lines.push(format!("{margin}split on {name}"));
+        for (branch, (corner, state, inset)) in
+            branches.iter().zip([("├─", "works", "│  "), ("└─", "fails", "   ")])
+        {
+            lines.push(format!(
+                "{margin}{corner} it {state}: R = {}",
+                figures::works(&branch.reliability.works, 7)
+            ));
+            draw_tree(branch, &format!("{margin}{inset}"), lines);
+        }
+    }
+}
+
+fn tree_value(tree: &FactorTree, request: &Request) -> Value {
+    let steps = tree
+        .steps
+        .iter()
+        .map(|step| Record::from([("rule", step.rule.into()), ("detail", step.detail.as_str().into())]));
+    let works = Value::from(&tree.reliability.works);
+    let mut record = Record::from([("steps", Value::list(steps)), ("reliability", works.clone())]);
+    if request.conditions.is_exact {
+        record.push("reliability_exact", works.exact_twin());
+    }
+    if let Some((name, branches)) = &tree.split {
+        record.push("split", name.as_str().into());
+        record.push("up", tree_value(&branches[0], request));
+        record.push("down", tree_value(&branches[1], request));
+    }
+    record.into()
+}
+
+pub(in crate::interp) fn formula(request: &Request) -> Reply {
+    let (system, target) = request.problem(Keep::Unfixed)?;
+    let formula = questions::formula::formula(&system, &target, true, &request.engine.budget)?;
+    let product = |Term { up, down }: &Term| {
+        let mut states: Vec<_> =
+            up.iter().map(|&unit| (unit, true)).chain(down.iter().map(|&unit| (unit, false))).collect();
+        states.sort_unstable();
+        joined(
+            states.into_iter().map(|(unit, is_up)| state_symbol(&system.units[unit].name, is_up)),
+            "*",
+            "1",
+        )
+    };
+    let products: Vec<_> = formula.terms.iter().map(product).collect();
+    let summary = format!(
+        "{} from {}",
+        counted(products.len(), "disjoint term"),
+        counted(formula.path_count, "minimal path set")
+    );
+    let report = answered(request, &formula.reliability).field("method", "products").line("").line(summary);
+    let lines = products
+        .iter()
+        .enumerate()
+        .map(|(position, product)| format!("{} {product}", if position == 0 { "R =" } else { "  +" }));
+    let terms = Table::new(
+        &["up", "down"],
+        formula
+            .terms
+            .iter()
+            .map(|term| vec![units_value(&system, &term.up), units_value(&system, &term.down)]),
+    );
+    let report = lines.fold(report, |report, line| report.line(line));
+    Ok(report
+        .field("expression", joined(products.iter().cloned(), " + ", "0"))
+        .field("terms", Value::Table(terms.into())))
+}
+
+pub(in crate::interp) fn polynomial(request: &Request) -> Reply {
+    let (system, target) = request.problem(Keep::Links)?;
+    let counts = questions::polynomial::polynomial(&system, &target, &request.engine)?;
+    let links = counts.len() - 1;
+    let power = |base: char, exponent: usize| {
+        (exponent > 0).then(|| if exponent == 1 { base.to_string() } else { format!("{base}^{exponent}") })
+    };
+    let terms = counts.iter().enumerate().filter(|(_, count)| !count.is_zero()).map(|(up, count)| {
+        joined(
+            [(!count.is_one()).then(|| count.to_string()), power('p', up), power('q', links - up)]
+                .into_iter()
+                .flatten(),
+            "*",
+            "1",
+        )
+    });
+    let expression = joined(terms, " + ", "0");
+    let shown =
+        if expression.len() < 2000 { &expression } else { "the sum over k of count*p^k*q^(links - k)" };
+    let table = Table::new(
+        &["up", "count"],
+        counts.iter().enumerate().map(|(up, count)| vec![up.into(), count.to_string().into()]),
+    );
+    let columns = vec![
+        Column::headed("up", "links up", Style::Words),
+        Column::headed("count", "working states", Style::Words),
+    ];
+    let report = request
+        .report()
+        .line(format!("R = {shown}"))
+        .line(format!("for {} that each work with p = 1 - q", counted(links, "link")))
+        .line("");
+    Ok(report
+        .field("counts", Value::list(counts.iter().map(ToString::to_string)))
+        .field("expression", expression)
+        .table("rows", table, columns))
+}
+
+fn joined(parts: impl Iterator<Item = String>, separator: &str, if_none: &str) -> String {
+    Some(parts.collect::<Vec<_>>().join(separator))
+        .filter(|text| !text.is_empty())
+        .unwrap_or_else(|| if_none.to_owned())
+}

@@ -1,0 +1,80 @@
+//! `assert`.
+
+use crate::diagnostic::{Diagnostic, Fallible, Severity};
+use crate::interp::state::Interpreter;
+use crate::report::{Value, figures};
+use crate::source::Span;
+use crate::syntax::ast::{Expr, ExprKind, Operator};
+
+const MAX_SIDES_SHOWN: usize = 8;
+
+impl Interpreter {
+    /// A failure is told at once, and the script goes on.
+    pub(super) fn assert(&mut self, condition: &Expr, message: Option<&Expr>) -> Fallible<()> {
+        let mut sides = Vec::new();
+        if self.holds(condition, &mut sides)? || self.is_checking() {
+            return Ok(());
+        }
+        let heading = match message {
+            Some(message) => format!("assertion failed: {}", self.evaluate(message)?),
+            None => "assertion failed".to_owned(),
+        };
+        let mut failure = Diagnostic::new(Severity::FailedAssertion, heading);
+        if sides.is_empty() {
+            failure = failure.at(condition.span, "this is false");
+        }
+        for (span, value) in sides.iter().take(MAX_SIDES_SHOWN) {
+            failure = failure.at(*span, label(value));
+        }
+        self.tell(&failure);
+        self.output.failed_assertions += 1;
+        Ok(())
+    }
+
+    /// Evaluates a condition, and notes both sides of each comparison in it.
+    fn holds(&mut self, condition: &Expr, sides: &mut Vec<(Span, Value)>) -> Fallible<bool> {
+        let is_logical = |(operator, _): &(Operator, Expr)| matches!(operator, Operator::And | Operator::Or);
+        match &*condition.kind {
+            ExprKind::Compare(left, comparison, right) => {
+                let (holds, values) = self.compare(left, *comparison, right)?;
+                sides.extend([left.span, right.span].into_iter().zip(values));
+                Ok(holds)
+            }
+            ExprKind::Chain(first, rest) if rest.iter().all(is_logical) => {
+                let mut holds = self.holds(first, sides)?;
+                for (operator, next) in rest {
+                    // `and` goes on only after true, and `or` only after false.
+                    if holds != (*operator == Operator::And) {
+                        continue;
+                    }
+                    if holds {
+                        // What has held is no part of the reason for a failure.
+                        sides.clear();
+                    }
+                    holds = self.holds(next, sides)?;
+                }
+                Ok(holds)
+            }
+            ExprKind::Not(inner) => self.holds(inner, sides).map(|holds| !holds),
+            // Parentheses.
+            ExprKind::Fields(inner, fields) if fields.is_empty() => self.holds(inner, sides),
+            _ => self.truth(condition),
+        }
+    }
+}
+
+/// A reliability near 1 is easier to judge by its unreliability.
+fn label(value: &Value) -> String {
+    match value.number() {
+        Some(number)
+            if number.is_probability() && number.to_f64() > 0.99 && !number.complement().is_zero() =>
+        {
+            format!(
+                "this is {} (fails {})",
+                figures::works(number, 12),
+                figures::fails(&number.complement(), 7)
+            )
+        }
+        _ => format!("this is {value}"),
+    }
+}

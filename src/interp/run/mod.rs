@@ -1,0 +1,8 @@
+//! Scripts and their statements.
+
+mod assertion;
+mod loops;
+mod overrides;
+mod printing;
+mod script;
+mod statement;

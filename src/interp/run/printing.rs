@@ -1,0 +1,52 @@
+//! `print`, and an expression on its own.
+
+use std::sync::Arc;
+
+use crate::diagnostic::{Fallible, counted};
+use crate::interp::state::Interpreter;
+use crate::model::Number;
+use crate::report::{Column, Report, Style, Table, Value, figures};
+use crate::syntax::ast::Expr;
+
+impl Interpreter {
+    /// Shows a value, which then is `ans`.
+    pub(super) fn show_value(&mut self, value: Value) -> Fallible<()> {
+        let report = match &value {
+            Value::Report(report) => report.clone(),
+            Value::Table(table) => Arc::new(of_table(table)),
+            Value::Number(number) => Arc::new(of_number(number)),
+            other => Arc::new(Report::new("value", other).field("value", other.clone())),
+        };
+        self.workspace.last_result = Some(value);
+        self.show(report)
+    }
+
+    pub(super) fn print(&mut self, exprs: &[Expr]) -> Fallible<()> {
+        let values: Vec<_> = self.values(exprs)?.iter().map(Value::simplified).collect();
+        let line = values.iter().map(Value::to_string).collect::<Vec<_>>().join(" ");
+        let twins = Value::list(values.iter().map(Value::exact_twin));
+        self.show(
+            Report::new("print", line).field("values", Value::list(values)).field("values_exact", twins),
+        )
+    }
+}
+
+fn of_table(table: &Table) -> Report {
+    let columns = table.columns.iter().map(|column| Column::new(column, Style::Computed)).collect();
+    Report::new("value", counted(table.rows.len(), "row")).table("rows", table.clone(), columns)
+}
+
+fn of_number(number: &Number) -> Report {
+    let (is_exact, digits) = (number.exact().is_some(), figures::whole(number));
+    let text = if !is_exact && !number.is_infinite() {
+        format!("≈ {digits}")
+    } else if digits.contains('/') {
+        format!("{digits} ≈ {}", figures::significant(number, 10))
+    } else {
+        digits
+    };
+    Report::new("value", text)
+        .field("value", number)
+        .field("exact", is_exact)
+        .field("value_exact", Value::from(number).exact_twin())
+}

@@ -1,0 +1,101 @@
+//! Runs one statement.
+
+use std::sync::Arc;
+
+use crate::diagnostic::Fallible;
+use crate::interp::commands::help;
+use crate::interp::replies::show;
+use crate::interp::state::{Draft, Interpreter};
+use crate::model::Name;
+use crate::report::Value;
+use crate::source::Span;
+use crate::syntax::ast::{NameRef, Statement, StatementKind, Word};
+
+impl Interpreter {
+    pub(in crate::interp) fn run_block(&mut self, body: &[Statement]) -> Fallible<()> {
+        body.iter().try_for_each(|statement| self.run(statement))
+    }
+
+    pub(in crate::interp) fn run(&mut self, statement: &Statement) -> Fallible<()> {
+        self.check_interrupt()?;
+        let outcome = self.execute(statement).map(|()| true);
+        // Only while checking can a statement fail and the script go on.
+        let has_run = self.tolerate(outcome, false)?;
+        if has_run { Ok(()) } else { self.check_bodies(statement) }
+    }
+
+    pub(in crate::interp) fn bind(&mut self, variable: &Word, value: Value) {
+        self.workspace.variables.insert(variable.text.clone(), value);
+        if let Some(columns) = &mut self.sweep_columns {
+            columns.insert(variable.text.clone());
+        }
+    }
+
+    fn execute(&mut self, statement: &Statement) -> Fallible<()> {
+        let span = statement.span;
+        match &statement.kind {
+            StatementKind::Edit(edit) => self.edit(edit, span),
+            StatementKind::Network { name, from, body } => {
+                let name = self.name(name)?;
+                let draft = match from {
+                    Some(other) => self.network(Some(other), span)?.1,
+                    None => Arc::default(),
+                };
+                self.workspace.define(name, draft);
+                self.run_block(body)
+            }
+            StatementKind::Use(name) => {
+                self.network(Some(name), span).map(|(name, draft)| self.workspace.define(name, draft))
+            }
+            StatementKind::Let(variable, value) => {
+                self.evaluate(value).map(|value| self.bind(variable, value))
+            }
+            StatementKind::Value(expr) => self.evaluate(expr).and_then(|value| self.show_value(value)),
+            StatementKind::Print(exprs) => self.print(exprs),
+            StatementKind::Assert(condition, message) => self.assert(condition, message.as_ref()),
+            StatementKind::For(for_loop) => self.run_loop(for_loop),
+            StatementKind::If { branches, otherwise } => {
+                for (condition, body) in branches {
+                    if self.truth(condition)? {
+                        return self.run_block(body);
+                    }
+                }
+                self.run_block(otherwise)
+            }
+            // A variable hides the command of the same name.
+            StatementKind::Show(None) | StatementKind::Help(None)
+                if self.workspace.variables.contains_key(self.sources.text(span)) =>
+            {
+                self.show_value(self.workspace.variables[self.sources.text(span)].clone())
+            }
+            StatementKind::Show(name) => {
+                let (name, draft) = self.network(name.as_ref(), span)?;
+                let network = self.complete(&draft)?;
+                self.show_value(show::summary(&name, &network).into())
+            }
+            StatementKind::Help(topic) => {
+                let topic =
+                    topic.as_ref().map(|topic| self.key(topic).map(|text| (text, topic.span))).transpose()?;
+                self.show(help::report(topic)?)
+            }
+            StatementKind::Load { path, is_traffic: false, name } => self.load(path, name.as_ref()),
+            StatementKind::Load { path, is_traffic: true, name } => {
+                self.load_traffic(path, name.as_ref(), span)
+            }
+            StatementKind::Save(path) => self.save(path, span),
+            StatementKind::Plot { table, path } => self.plot(table, path.as_ref()),
+            StatementKind::Draw { result, path } => self.draw(result.as_ref(), path, span),
+        }
+    }
+
+    /// The named network, or else the current one.
+    pub(in crate::interp) fn network(
+        &mut self,
+        name: Option<&NameRef>,
+        span: Span,
+    ) -> Fallible<(Name, Arc<Draft>)> {
+        let Some(reference) = name else { return self.workspace.current(span) };
+        let name = self.name(reference)?;
+        self.workspace.named(&name, reference.span).map(|draft| (name, draft))
+    }
+}

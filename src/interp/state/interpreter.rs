@@ -1,0 +1,143 @@
+//! The interpreter's state, and how what it has to say gets out.
+
+use std::io::ErrorKind;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use indexmap::IndexSet;
+
+use super::{Draft, Findings, Workspace};
+use crate::diagnostic::{Diagnostic, Fallible, Severity};
+use crate::engine::{Limits, PlanCache};
+use crate::host::{Answer, Host, Message, Output};
+use crate::model::{Element, Name};
+use crate::report::Report;
+use crate::source::Sources;
+
+pub(crate) struct Settings {
+    pub(crate) limits: Limits,
+    pub(crate) seed: u64,
+    /// From `--set`: names, and the text of their values.
+    pub(crate) overrides: Vec<(String, String)>,
+    /// Whether the workspace is used again after an error, so that a failed block must be undone.
+    pub(crate) undoes_failures: bool,
+    /// Whether results and messages are kept in `output`, besides going to the host.
+    pub(crate) keeps_output: bool,
+}
+
+/// Whose attributes `.name` reads.
+#[derive(Clone)]
+pub(in crate::interp) enum Hand {
+    Empty,
+    /// A default is being tried out, to learn whether it depends on its element.
+    Probe,
+    Holding {
+        draft: Arc<Draft>,
+        element: Element,
+        /// The defaults being worked out, innermost last.
+        pending: Vec<Name>,
+    },
+}
+
+pub(crate) struct Interpreter {
+    pub(crate) host: Arc<dyn Host>,
+    pub(crate) settings: Settings,
+    pub(crate) workspace: Workspace,
+    pub(crate) sources: Sources,
+    /// What the run in progress has given.
+    pub(crate) output: Output,
+    /// Set to cancel the run.
+    pub(crate) interrupt: Arc<AtomicBool>,
+    pub(in crate::interp) plans: Arc<PlanCache>,
+    pub(in crate::interp) hand: Hand,
+    pub(in crate::interp) loop_variables: Vec<Name>,
+    /// The variables that top-level `let`s have bound.
+    pub(in crate::interp) declared: IndexSet<Name>,
+    /// Set while a script is only checked.
+    pub(in crate::interp) findings: Option<Findings>,
+    /// For the innermost `sweep`, the variables that this pass has bound.
+    pub(in crate::interp) sweep_columns: Option<IndexSet<Name>>,
+    /// The scripts that are running, outermost first.
+    pub(in crate::interp) scripts: Vec<PathBuf>,
+}
+
+impl Interpreter {
+    pub(crate) fn new(host: Arc<dyn Host>) -> Self {
+        let settings = Settings {
+            limits: Limits::default(),
+            seed: 1,
+            overrides: Vec::new(),
+            undoes_failures: true,
+            keeps_output: true,
+        };
+        Self {
+            host,
+            settings,
+            workspace: Workspace::default(),
+            sources: Sources::default(),
+            output: Output::default(),
+            interrupt: Arc::default(),
+            plans: Arc::default(),
+            hand: Hand::Empty,
+            loop_variables: Vec::new(),
+            declared: IndexSet::new(),
+            findings: None,
+            sweep_columns: None,
+            scripts: Vec::new(),
+        }
+    }
+
+    /// Passes on a diagnostic. While checking, it is held back to be sorted with the others.
+    pub(crate) fn tell(&mut self, diagnostic: &Diagnostic) {
+        if let Some(findings) = &mut self.findings {
+            return findings.add(diagnostic);
+        }
+        let message = Message::new(diagnostic.clone(), &self.sources);
+        self.host.message(&message);
+        if self.settings.keeps_output {
+            self.output.messages.push(message);
+        }
+    }
+
+    /// Passes on a result, unless the script is only checked.
+    pub(crate) fn show(&mut self, report: impl Into<Arc<Report>>) -> Fallible<()> {
+        if self.is_checking() {
+            return Ok(());
+        }
+        let answer = Answer(report.into());
+        let outcome = self.host.answer(&answer);
+        if self.settings.keeps_output {
+            self.output.answers.push(answer);
+        }
+        outcome.map_err(|error| {
+            let severity =
+                if error.kind() == ErrorKind::BrokenPipe { Severity::ClosedPipe } else { Severity::Error };
+            Diagnostic::new(severity, format!("cannot write the results: {error}"))
+        })
+    }
+
+    pub(in crate::interp) fn check_interrupt(&self) -> Fallible<()> {
+        if self.interrupt.load(Relaxed) {
+            return Err(Diagnostic::new(Severity::Interrupted, "interrupted"));
+        }
+        Ok(())
+    }
+
+    pub(in crate::interp) fn is_checking(&self) -> bool {
+        self.findings.is_some()
+    }
+
+    /// While checking, notes an error and goes on with `stand_in`. Otherwise changes nothing.
+    pub(in crate::interp) fn tolerate<T>(&mut self, outcome: Fallible<T>, stand_in: T) -> Fallible<T> {
+        // A probe learns from the error that its default depends on the element.
+        let is_probing = matches!(self.hand, Hand::Probe);
+        match (outcome, &mut self.findings) {
+            (Err(error), Some(findings)) if error.severity() != Severity::Interrupted && !is_probing => {
+                findings.add(&error);
+                Ok(stand_in)
+            }
+            (outcome, _) => outcome,
+        }
+    }
+}

@@ -1,0 +1,12 @@
+//! What the interpreter holds between statements.
+
+pub(super) mod draft;
+mod findings;
+mod interpreter;
+mod workspace;
+
+pub(super) use self::draft::Draft;
+pub(super) use self::findings::Findings;
+pub(super) use self::interpreter::Hand;
+pub(crate) use self::interpreter::Interpreter;
+pub(crate) use self::workspace::Workspace;

@@ -1,0 +1,36 @@
+//! How a table's columns are shown as text.
+
+#[derive(Debug, Clone)]
+pub(crate) struct Column {
+    pub(crate) key: String,
+    pub(crate) heading: String,
+    pub(crate) style: Style,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Style {
+    /// Names, and lists of them.
+    Words,
+    /// The first few names of a list.
+    Brief,
+    /// A list of pairs, as `a -> b`.
+    Arcs,
+    /// A probability that is never rounded to 1.
+    Works,
+    /// A probability that may be very small.
+    Fails,
+    /// Six significant digits.
+    Figure,
+    /// Whatever a script computed: short exact numbers in full, and others as `Works` or `Figure`.
+    Computed,
+}
+
+impl Column {
+    pub(crate) fn new(key: &str, style: Style) -> Self {
+        Self::headed(key, key, style)
+    }
+
+    pub(crate) fn headed(key: &str, heading: &str, style: Style) -> Self {
+        Self { key: key.to_owned(), heading: heading.to_owned(), style }
+    }
+}

@@ -1,0 +1,34 @@
+//! Builds a result, field by field and line by line.
+
+use std::sync::Arc;
+
+use super::column::Column;
+use super::value::{Report, Section, Table, Value};
+
+impl Report {
+    pub(crate) fn new(command: &'static str, title: impl ToString) -> Self {
+        Self { command, title: title.to_string(), ..Self::default() }
+    }
+
+    pub(crate) fn field(mut self, key: &str, value: impl Into<Value>) -> Self {
+        self.fields.push(key, value.into());
+        self
+    }
+
+    pub(crate) fn line(mut self, line: impl ToString) -> Self {
+        self.sections.push(Section::Line(line.to_string()));
+        self
+    }
+
+    pub(crate) fn facts(mut self, rows: Vec<Vec<String>>) -> Self {
+        self.sections.push(Section::Facts(rows));
+        self
+    }
+
+    /// Adds a table both as a field and to the text.
+    pub(crate) fn table(mut self, key: &str, table: Table, columns: Vec<Column>) -> Self {
+        let table = Arc::new(table);
+        self.sections.push(Section::Table(table.clone(), columns));
+        self.field(key, Value::Table(table))
+    }
+}
