@@ -2,10 +2,17 @@
 //! Each combination agrees with trying every state, or is refused with a reason. The reference's table
 //! says which, and this test reads it.
 
-use serde_json::Value;
+use std::collections::BTreeSet;
 
-use crate::measures::{check_importance, minimal_sets};
-use crate::oracle::{Case, Features, Net, Target, complement, to_float};
+use num_rational::BigRational;
+use serde_json::{Value, json};
+
+use crate::measures::{
+    check_families, check_importance, check_listing, check_quantity, check_ranking, check_top_importance,
+    check_traffic_importance,
+};
+use crate::methods::{check_decomposition, check_expression, check_formula, check_polynomial};
+use crate::oracle::{Case, Features, Net, Target, check_clauses, complement, to_float};
 use crate::support::{float, items, root, run};
 
 const TARGETS: [&str; 7] =
@@ -42,6 +49,29 @@ fn is_allowed(table: &[Vec<&str>], command: &str, target: &str, clause: &str) ->
     admits(row[1]) && (matches!(clause, "" | "in main") || admits(row[column(clause).unwrap()]))
 }
 
+/// What the error must say of a combination that the table does not allow.
+fn reason_to_refuse(table: &[Vec<&str>], command: &str, target: &str, clause: &str) -> String {
+    let keyword = clause.split(' ').next().unwrap();
+    let takes = |clause| is_allowed(table, command, TARGETS[0], clause);
+    let (takes_target, is_single) = (is_allowed(table, command, target, ""), TARGETS[..4].contains(&target));
+    if target == "none" && !matches!(keyword, "" | "in" | "given") {
+        // Where a target is due, the clause's first word is read as the name of a node.
+        "expected `to`".to_owned()
+    } else if target == "none" && !takes_target {
+        format!("`{command}` needs a target")
+    } else if !is_single && !takes_target {
+        format!("`{command}` answers for one target at a time, so it cannot take `{target}`")
+    } else if is_single && takes(clause) && keyword == "demand" {
+        "a demand is carried from one node to one other".to_owned()
+    } else if is_single && takes(clause) {
+        "factoring needs one source and one terminal".to_owned()
+    } else if keyword == "using" && takes("using joins") {
+        "this method gives only the reliability of a single target".to_owned()
+    } else {
+        format!("`{keyword}` has no meaning for `{command}`")
+    }
+}
+
 /// A random network that has every feature, and in which a chain of routes leads from n0 to n3.
 fn network(seed: u64, has_hazards: bool) -> Net {
     let features = Features { arcs: true, hazards: has_hazards, capacities: true, routes: true };
@@ -72,76 +102,109 @@ fn case(net: &Net, target: &Target, clause: &str) -> Case {
 }
 
 fn check_single(command: &str, clause: &str, case: &Case, result: &Value) {
+    let question = format!("{command} {clause}");
+    let context = format!("{question}: {result}\n{}", case.context());
     let (works, fails) = (to_float(&case.reliability), to_float(&complement(&case.reliability)));
-    let is_given = clause.starts_with("given");
-    let holds = match command {
-        "importance" if clause == "top 2" => items(&result["rows"]).len() == 2,
-        "importance" => return check_importance(case, result),
-        "paths" | "cuts" => {
-            // With `given`, the sets are those of the network without that link.
-            let table = (0..case.table.len())
-                .map(|state| case.table[if is_given { state & !2 } else { state }])
-                .collect();
-            let sets = minimal_sets(&Case { table, ..case.clone() }, command == "paths");
-            let wanted: Vec<_> = sets
-                .iter()
-                .map(|(set, _)| *set)
-                .filter(|set| clause != "order 2" || set.count_ones() <= 2)
-                .collect();
-            let rows = items(&result["rows"]);
-            rows.len() == wanted.len().min(if clause == "top 2" { 2 } else { usize::MAX })
-                && rows.iter().all(|row| wanted.contains(&case.net.bits(&row["elements"])))
+    // With `given`, sets and formulas are those of the network without e1, which is bit 1 of a state.
+    let down = if clause.starts_with("given") { 0b10 } else { 0 };
+    let table = (0..case.table.len()).map(|state| case.table[state & !down]).collect();
+    let reduced = Case { table, ..case.clone() };
+    match command {
+        "reliability" | "unreliability" => case.check(result),
+        "importance" if clause == "top 2" => check_top_importance(case, result, 2),
+        "importance" => check_importance(case, result),
+        "paths" | "cuts" => check_listing(&reduced, &question, result),
+        "bounds" if clause == "within 10%" => {
+            let [lower, upper, least, most] =
+                ["lower", "upper", "unreliability_lower", "unreliability_upper"]
+                    .map(|key| float(&result[key]));
+            assert!((lower..=upper).contains(&works) && (least..=most).contains(&fails), "{context}");
+            assert!((most - least).max(upper - lower) <= 0.1 * least, "too wide: {context}");
         }
-        "bounds" => float(&result["lower"]) - 1e-14 <= works && works <= float(&result["upper"]) + 1e-14,
-        "estimate" => (float(&result["unreliability"]) - fails).abs() <= 0.2 * fails,
-        "polynomial" => {
-            let count = |up: usize| {
-                (0..case.table.len())
-                    .filter(|&state| {
-                        case.table[state]
-                            && state.count_ones() as usize == up
-                            && !(is_given && state & 2 != 0)
-                    })
-                    .count()
-            };
-            items(&result["counts"])
-                .iter()
-                .enumerate()
-                .all(|(up, own)| own.as_str() == Some(&count(up).to_string()))
+        "bounds" => check_families(&reduced, &question, result),
+        "estimate" => assert!((float(&result["unreliability"]) - fails).abs() <= 0.2 * fails, "{context}"),
+        "decompose" => check_decomposition(case, result),
+        "factor" => {
+            case.check(result);
+            check_expression(case, result);
         }
-        _ => return case.check(result),
-    };
-    assert!(holds, "{command} {clause}: {result}\n{}", case.context());
+        "formula" => check_formula(&reduced, result),
+        "polynomial" => check_polynomial(case, down, result),
+        _ => panic!("nothing checks `{command}`"),
+    }
 }
 
-fn check_by_pairs(command: &str, clause: &str, net: &Net, result: &Value) {
+/// The network has arcs and declares no traffic, so each ordered pair has a row, and offers 1.
+fn check_by_pairs(command: &str, target: &str, clause: &str, net: &Net, result: &Value) {
     let pairs: Vec<_> = (0..net.node_count)
         .flat_map(|from| (0..net.node_count).map(move |to| (from, to)))
         .filter(|(from, to)| from != to)
         .collect();
     let cases: Vec<_> =
         pairs.iter().map(|&(from, to)| case(net, &Target::Each(from, vec![to]), clause)).collect();
-    let total =
-        |fixed| cases.iter().map(|case| to_float(&case.net.reliability(&case.table, fixed))).sum::<f64>();
-    let is_near = |got: &Value, wanted: f64| (float(got) - wanted).abs() < 1e-12;
-    let holds = match result.get("rows").map(items) {
-        None => is_near(&result["delivered"], total(None)),
-        Some(rows) if command == "importance" => rows.iter().all(|row| {
-            let unit = net.units.iter().position(|unit| row["element"] == unit.name).unwrap();
-            is_near(
-                &row["importance"],
-                (total(Some((unit, true))) - total(Some((unit, false)))) / (pairs.len() / 2) as f64,
-            )
-        }),
-        Some(rows) => rows.iter().all(|row| {
-            let at = pairs
-                .iter()
-                .position(|(from, to)| row["from"] == format!("n{from}") && row["to"] == format!("n{to}"))
-                .unwrap();
-            is_near(&row["reliability"], to_float(&cases[at].reliability))
-        }),
+    let delivered =
+        |fixed| cases.iter().map(|case| case.net.reliability(&case.table, fixed)).sum::<BigRational>();
+    let shown = |count| if clause == "top 2" { 2 } else { count };
+    if command == "importance" {
+        check_traffic_importance(net, delivered, result, shown(net.units.len()));
+    } else if target == "traffic" {
+        let offered = BigRational::from_integer(pairs.len().into());
+        let share = delivered(None) / &offered;
+        for (key, wanted) in [
+            ("delivered", delivered(None)),
+            ("offered", offered),
+            ("unreliability", complement(&share)),
+            ("reliability", share),
+        ] {
+            check_quantity(result, key, Some(wanted), &net.script);
+        }
+    } else {
+        let names = pairs.iter().map(|(from, to)| json!([format!("n{from}"), format!("n{to}")]));
+        let ranking: Vec<_> = names.zip(cases.iter().map(|case| complement(&case.reliability))).collect();
+        let name_of = |row: &Value| json!([row["from"], row["to"]]);
+        let places = check_ranking(result, name_of, "unreliability", &ranking, shown(pairs.len()));
+        places.iter().zip(items(&result["rows"])).for_each(|(&place, row)| cases[place].check(row));
+    }
+}
+
+/// Finds the blocks, cut vertices and bridges by taking out each node in turn. Loops are in no block.
+fn check_structure(net: &Net, result: &Value) {
+    let ends = |link: usize| net.links[link].ends;
+    let links: Vec<_> = (0..net.links.len()).filter(|&link| ends(link)[0] != ends(link)[1]).collect();
+    let parts = |node: usize, pair: [usize; 2]| {
+        let pieces = net.pieces(|_, link| !link.ends.contains(&node));
+        let [a, b] = pair.map(|link| pieces[ends(link).into_iter().find(|&end| end != node).unwrap()]);
+        a != b
     };
-    assert!(holds, "{command} {clause}: {result}\n{}", net.script);
+    let block_of = |link: usize| {
+        let is_with = |other: &&usize| !(0..net.node_count).any(|node| parts(node, [link, **other]));
+        links.iter().filter(is_with).map(|other| 1 << other).sum::<usize>()
+    };
+    let blocks: BTreeSet<_> = links.iter().map(|&link| block_of(link)).collect();
+    let bridges: usize = blocks.iter().filter(|block| block.is_power_of_two()).sum();
+    // The network is connected, so a node that parts any two links is a cut vertex.
+    let cut_vertices: Vec<_> = (0..net.node_count)
+        .filter(|&node| links.iter().any(|&link| parts(node, [links[0], link])))
+        .map(|node| format!("n{node}"))
+        .collect();
+
+    let mut listed: Vec<_> = items(&result["blocks"]).iter().map(|block| net.bits(&block["links"])).collect();
+    listed.sort_unstable();
+    assert_eq!(
+        (listed, net.bits(&result["bridges"]), &result["cut_vertices"]),
+        (Vec::from_iter(blocks), bridges, &json!(cut_vertices)),
+        "{}",
+        net.script
+    );
+}
+
+/// The table's one network for `decompose` need not have a cut vertex or a bridge.
+#[test]
+fn structure_agrees_with_taking_out_each_node() {
+    for seed in 0..60 {
+        let net = Net::random(seed, Features::mixed(seed));
+        check_structure(&net, &crate::support::json(&(net.script.clone() + "decompose"))[0]);
+    }
 }
 
 #[test]
@@ -174,21 +237,23 @@ fn each_combination_agrees_with_trying_every_state_or_is_refused() {
             let question = format!("{command} {written} {clause}");
             let run = run(&["--format", "json"], &(net.script.clone() + &question));
             if !is_allowed(&table, command, TARGETS[position], clause) {
+                let reason = reason_to_refuse(&table, command, TARGETS[position], clause);
                 assert!(
-                    run.status == 2 && run.stderr.contains("help:"),
-                    "{question} should be refused: {}{}",
+                    run.status == 2 && run.stderr.contains(&reason) && run.stderr.contains("help:"),
+                    "{question} should be refused with {reason:?}: {}{}",
                     run.stdout,
                     run.stderr
                 );
                 continue;
             }
-            let result = &run.results(&question)[0];
+            let [result] = &run.results(&question).try_into().unwrap();
+            check_clauses(&question, result);
             match targets.get(position) {
                 Some(target) => check_single(command, clause, &case(&net, target, clause), result),
-                None if TARGETS[position] == "none" => assert!(!items(&result["blocks"]).is_empty()),
-                None => check_by_pairs(command, clause, &net, result),
+                None if TARGETS[position] == "none" => check_structure(&net, result),
+                None => check_by_pairs(command, TARGETS[position], clause, &net, result),
             }
         }
     }
-    run(&[], "a -- b [p = 1]; reliability all at {a}").fails_with(2, "has no meaning");
+    run(&[], "a -- b [p = 1]; reliability all at {a}").fails_with(2, "`at` has no meaning for `reliability`");
 }

@@ -180,9 +180,12 @@ fn a_saved_script_is_the_same_model_and_one_change_is_one_line() {
         let before = folder
             .json(&format!("{}{questions}; save \"a.nrl\"; set e0 [q = 1/7]; save \"b.nrl\"", net.script));
         assert_eq!(folder.json(&format!("load \"a.nrl\"; {questions}")), before);
-        assert_eq!(
-            folder.read("a.nrl").lines().zip(folder.read("b.nrl").lines()).filter(|(a, b)| a != b).count(),
-            1
+        let [old, new] = ["a.nrl", "b.nrl"].map(|name| folder.read(name));
+        assert_eq!(old.lines().count(), new.lines().count(), "{old}{new}");
+        let changed: Vec<_> = old.lines().zip(new.lines()).filter(|(a, b)| a != b).collect();
+        assert!(
+            matches!(changed[..], [(_, line)] if line.contains("e0:") && line.contains("q = 1/7")),
+            "{changed:?}"
         );
     }
 }
@@ -263,9 +266,9 @@ fn any_name_survives_a_round_trip_through_every_writer() {
         let script: String = (0..6).map(link).chain([link(1), link(3)]).collect();
         folder.json(&format!("network n {{\n{script}}}; save \"wanted.nrl\""));
         for extension in ["nrl", "csv", "tsv", "gml", "graphml", "dot", "json"] {
-            folder.json(&format!(
-                "load \"wanted.nrl\"; save \"n.{extension}\"; load \"n.{extension}\"; save \"got.nrl\""
-            ));
+            // In two runs, or a `load` that did nothing would leave the right network in place.
+            folder.json(&format!("load \"wanted.nrl\"; save \"n.{extension}\""));
+            folder.write("got.nrl", "").json(&format!("load \"n.{extension}\"; save \"got.nrl\""));
             assert_eq!(
                 folder.read("got.nrl"),
                 folder.read("wanted.nrl"),
@@ -273,9 +276,13 @@ fn any_name_survives_a_round_trip_through_every_writer() {
                 folder.read(&format!("n.{extension}"))
             );
         }
-        let mut cells =
-            csv::Reader::from_path(folder.path().join("n.csv")).unwrap().into_records().map(Result::unwrap);
-        assert!(cells.all(|row| row.iter().all(|cell| !cell.starts_with(['=', '+', '-', '@', '\t', '\r']))));
+        let rows: Vec<_> = csv::Reader::from_path(folder.path().join("n.csv"))
+            .unwrap()
+            .into_records()
+            .map(Result::unwrap)
+            .collect();
+        assert_eq!(rows.len(), 8);
+        assert!(rows.iter().flatten().all(|cell| !cell.starts_with(['=', '+', '-', '@', '\t', '\r'])));
     }
 }
 
@@ -302,12 +309,13 @@ fn a_failed_save_leaves_the_old_file_and_no_other() {
     folder
         .write("a.nrl", "old")
         .run(&[], "a -- b; default links [p = .missing]; save \"a.nrl\"")
-        .fails_with(2, "missing");
+        .fails_with(2, "has no attribute `missing`");
     folder.run(&[], "a -- b; save \"nowhere/a.nrl\"").fails_with(2, "its folder does not exist");
     folder
         .write("self.nrl", "a -- b; save \"self.nrl\"")
         .run(&["self.nrl"], "")
         .fails_with(2, "the script that is running");
+    assert_eq!(folder.read("self.nrl"), "a -- b; save \"self.nrl\"");
     assert_eq!(
         (folder.read("a.nrl").as_str(), std::fs::read_dir(folder.path()).unwrap().count()),
         ("old", 2)

@@ -108,14 +108,15 @@ fn removing_a_node_takes_its_links_and_traffic() {
 #[test]
 fn a_failed_assertion_lets_the_script_run_on() {
     let run = run(&[], "assert 1 > 2, \"first\"\nprint \"on\"\nassert true");
-    run.fails_with(1, "first");
+    run.fails_with(1, "assertion failed: first");
     assert_eq!(run.stdout, "on\n");
 }
 
 #[test]
 fn a_syntax_error_anywhere_runs_nothing() {
     let run = run(&[], "print 1\nprint (");
-    assert_eq!((run.status, run.stdout.as_str()), (2, ""));
+    run.fails_with(2, "expected `)`");
+    assert_eq!(run.stdout, "");
 }
 
 #[test]

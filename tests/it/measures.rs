@@ -5,7 +5,7 @@ use num_traits::Zero;
 use rand::RngExt;
 use serde_json::Value;
 
-use crate::oracle::{Case, Features, Net, Target, ask_mixed, complement, to_float};
+use crate::oracle::{Case, Features, Net, Target, ask_mixed, check_clauses, complement, to_float};
 use crate::support::{BRIDGE, assert_close, float, grid, items, json, run};
 
 fn hundredths(count: u128) -> BigRational {
@@ -13,7 +13,7 @@ fn hundredths(count: u128) -> BigRational {
 }
 
 #[track_caller]
-fn check_quantity(row: &Value, key: &str, wanted: Option<BigRational>, context: &str) {
+pub fn check_quantity(row: &Value, key: &str, wanted: Option<BigRational>, context: &str) {
     match &wanted {
         Some(wanted) => assert_close(&row[key], to_float(wanted), &format!("{key} in {row}\n{context}")),
         None => assert!(row[key].is_null(), "{key} in {row}\n{context}"),
@@ -28,17 +28,46 @@ fn row_of<'a>(result: &'a Value, name: &str) -> &'a Value {
 }
 
 pub fn check_importance(case: &Case, result: &Value) {
-    assert_eq!(items(&result["rows"]).len(), case.net.units.len());
-    assert!(
-        items(&result["rows"])
-            .is_sorted_by(|a, b| float(&a["birnbaum"]) >= float(&b["birnbaum"]) * (1.0 - 1e-11))
-    );
+    check_top_importance(case, result, case.net.units.len());
+}
+
+/// The rows must be the first `count` of `ranking`, each once, though ties may come in any order.
+/// Gives each row's place in `ranking`, which holds a name and the value of `key` for every candidate.
+pub fn check_ranking(
+    result: &Value,
+    name_of: impl Fn(&Value) -> Value,
+    key: &str,
+    ranking: &[(Value, BigRational)],
+    count: usize,
+) -> Vec<usize> {
+    let rows = items(&result["rows"]);
+    assert_eq!(rows.len(), count, "{result}");
+    let mut descending: Vec<_> = ranking.iter().map(|(_, value)| value).collect();
+    descending.sort_by(|a, b| b.cmp(a));
+    let mut places = Vec::new();
+    for (rank, row) in rows.iter().enumerate() {
+        let place = ranking.iter().position(|(name, _)| *name == name_of(row)).unwrap();
+        assert!(!places.contains(&place), "{row} is repeated in {result}");
+        check_quantity(row, key, Some(ranking[place].1.clone()), &result.to_string());
+        let due = to_float(descending[rank]);
+        assert!((float(&row[key]) - due).abs() <= 1e-11 * due, "row {rank} should have {due:e}: {result}");
+        places.push(place);
+    }
+    places
+}
+
+pub fn check_top_importance(case: &Case, result: &Value, count: usize) {
+    let units = &case.net.units;
+    let fixed: Vec<_> = (0..units.len())
+        .map(|number| [true, false].map(|is_up| case.net.reliability(&case.table, Some((number, is_up)))))
+        .collect();
+    let ranking: Vec<_> =
+        units.iter().zip(&fixed).map(|(unit, [up, down])| (unit.name.as_str().into(), up - down)).collect();
     let fails = complement(&case.reliability);
-    for (number, unit) in case.net.units.iter().enumerate() {
-        let [up, down] = [true, false].map(|is_up| case.net.reliability(&case.table, Some((number, is_up))));
+    for number in check_ranking(result, |row| row["element"].clone(), "birnbaum", &ranking, count) {
+        let (unit, [up, down]) = (&units[number], fixed[number].clone());
         let ratio = |above: BigRational, below: &BigRational| (!below.is_zero()).then(|| above / below);
         for (key, wanted) in [
-            ("birnbaum", Some(&up - &down)),
             ("improvement", Some(&up - &case.reliability)),
             ("criticality", ratio((&up - &down) * hundredths(100 - unit.p), &fails)),
             ("raw", ratio(complement(&down), &fails)),
@@ -76,6 +105,24 @@ fn ties_keep_the_order_of_declaration() {
     assert_eq!(results[1]["rows"][0]["elements"], serde_json::json!(["e1", "e2"]));
 }
 
+/// `delivered` gives the expected traffic with one unit fixed up or down.
+pub fn check_traffic_importance(
+    net: &Net,
+    delivered: impl Fn(Option<(usize, bool)>) -> BigRational,
+    result: &Value,
+    count: usize,
+) {
+    let pair_count = BigRational::from_integer((net.node_count * (net.node_count - 1) / 2).into());
+    let gain = |number| (delivered(Some((number, true))) - delivered(Some((number, false)))) / &pair_count;
+    let ranking: Vec<_> = net
+        .units
+        .iter()
+        .enumerate()
+        .map(|(number, unit)| (unit.name.as_str().into(), gain(number)))
+        .collect();
+    check_ranking(result, |row| row["element"].clone(), "importance", &ranking, count);
+}
+
 pub fn check_pairs_and_traffic(mut net: Net, clause: &str, wrap: fn(Target) -> Target) {
     let (nodes, has_arcs) = (net.node_count, net.has_arcs());
     let pairs: Vec<_> = (0..nodes)
@@ -108,7 +155,10 @@ pub fn check_pairs_and_traffic(mut net: Net, clause: &str, wrap: fn(Target) -> T
             .sum::<BigRational>()
     };
     let questions = ["", "exact"].map(|exact| format!("reliability pairs {exact} {clause}\nreliability traffic {exact} {clause}\nimportance traffic {exact} {clause}\n"));
-    for [by_pair, traffic, importance] in json(&(script.clone() + &questions.concat())).as_chunks().0 {
+    let results = json(&(script.clone() + &questions.concat()));
+    assert_eq!(results.len(), 6, "{script}");
+    questions.concat().lines().zip(&results).for_each(|(question, result)| check_clauses(question, result));
+    for [by_pair, traffic, importance] in results.as_chunks().0 {
         let rows = items(&by_pair["rows"]);
         assert!(
             rows.len() == pairs.len()
@@ -130,11 +180,7 @@ pub fn check_pairs_and_traffic(mut net: Net, clause: &str, wrap: fn(Target) -> T
             Some(complement(&(delivered(None) / amounts.iter().sum::<BigRational>()))),
             &script,
         );
-        for (number, unit) in net.units.iter().enumerate() {
-            let gain = delivered(Some((number, true))) - delivered(Some((number, false)));
-            let wanted = gain / BigRational::from_integer((nodes * (nodes - 1) / 2).into());
-            check_quantity(row_of(importance, &unit.name), "importance", Some(wanted), &script);
-        }
+        check_traffic_importance(&net, delivered, importance, net.units.len());
     }
 }
 
@@ -146,7 +192,7 @@ fn pairs_and_traffic_agree_with_trying_every_state() {
 }
 
 /// Each set as the bits of its units, with its probability.
-pub fn minimal_sets(case: &Case, is_path: bool) -> Vec<(usize, f64)> {
+fn minimal_sets(case: &Case, is_path: bool) -> Vec<(usize, f64)> {
     let (units, all) = (0..case.net.units.len(), case.table.len() - 1);
     let holds = |set: usize| if is_path { case.table[set] } else { !case.table[all ^ set] };
     let members = |set: usize| units.clone().filter(move |unit| set >> unit & 1 == 1);
@@ -169,29 +215,33 @@ pub const SET_QUESTIONS: [&str; 8] = [
 ];
 
 pub fn check_sets(case: &Case, results: &[Value; 8]) {
-    for (question, result) in SET_QUESTIONS.iter().zip(results) {
-        let context = format!("{question}: {result}\n{}", case.context());
-        let limit =
-            |clause: &str| question.split_once(clause).map_or(99, |(_, rest)| rest[1..2].parse().unwrap());
-        let mut wanted = minimal_sets(case, question.starts_with("paths"));
-        wanted.retain(|(set, _)| set.count_ones() as usize <= limit("order"));
-        wanted.sort_by(|a, b| b.1.total_cmp(&a.1));
-        assert!(
-            result.get("count").map_or(question.contains("top"), |count| *count == wanted.len()),
-            "{context}"
-        );
-        let rows = items(&result["rows"]);
-        let sets: std::collections::HashSet<_> =
-            rows.iter().map(|row| case.net.bits(&row["elements"])).collect();
-        let count = if question.contains("top") { wanted.len().min(limit("top")) } else { wanted.len() };
-        assert!(rows.len() == count && sets.len() == count, "{context}");
-        for (row, (_, probability)) in rows.iter().zip(&wanted) {
-            let own = wanted
-                .iter()
-                .find(|(set, _)| *set == case.net.bits(&row["elements"]))
-                .unwrap_or_else(|| panic!("not minimal\n{context}"));
-            assert_close(&row["probability"], *probability, &context);
-            assert_close(&row["probability"], own.1, &context);
+    SET_QUESTIONS.iter().zip(results).for_each(|(question, result)| check_listing(case, question, result));
+}
+
+pub fn check_listing(case: &Case, question: &str, result: &Value) {
+    let context = format!("{question}: {result}\n{}", case.context());
+    let limit =
+        |clause: &str| question.split_once(clause).map_or(99, |(_, rest)| rest[1..2].parse().unwrap());
+    let mut wanted = minimal_sets(case, question.starts_with("paths"));
+    wanted.retain(|(set, _)| set.count_ones() as usize <= limit("order"));
+    wanted.sort_by(|a, b| b.1.total_cmp(&a.1));
+    assert!(
+        result.get("count").map_or(question.contains("top"), |count| *count == wanted.len()),
+        "{context}"
+    );
+    let rows = items(&result["rows"]);
+    let sets: std::collections::HashSet<_> = rows.iter().map(|row| case.net.bits(&row["elements"])).collect();
+    let count = if question.contains("top") { wanted.len().min(limit("top")) } else { wanted.len() };
+    assert!(rows.len() == count && sets.len() == count, "{context}");
+    for (row, (_, probability)) in rows.iter().zip(&wanted) {
+        let own = wanted
+            .iter()
+            .find(|(set, _)| *set == case.net.bits(&row["elements"]))
+            .unwrap_or_else(|| panic!("not minimal\n{context}"));
+        assert_close(&row["probability"], *probability, &context);
+        assert_close(&row["probability"], own.1, &context);
+        if let Some(twin) = row["probability_exact"].as_str() {
+            assert_close(&to_float(&twin.parse().unwrap()).into(), own.1, &context);
         }
     }
 }
@@ -204,8 +254,8 @@ fn minimal_sets_agree_with_their_definition() {
 #[test]
 fn a_listing_that_is_too_large_names_top_and_order() {
     let refused = run(&[], &(grid(12, "p = 0.9") + "paths all"));
-    refused.fails_with(3, "top");
-    refused.fails_with(3, "order");
+    refused.fails_with(3, "`top 100`");
+    refused.fails_with(3, "`order 3`");
 }
 
 /// The reliability when the units of each group are driven by one uniform number, and so are associated.
@@ -229,23 +279,26 @@ fn correlated_reliability(case: &Case, group_count: usize) -> f64 {
 pub const BOUND_QUESTIONS: [&str; 3] = ["bounds @", "bounds @ exact", "bounds @ associated"];
 
 pub fn check_bounds(case: &Case, results: &[Value; 3]) {
+    BOUND_QUESTIONS.iter().zip(results).for_each(|(question, result)| check_families(case, question, result));
+}
+
+pub fn check_families(case: &Case, question: &str, result: &Value) {
+    let context = format!("{question}: {result}\n{}", case.context());
+    let (rows, is_associated) = (items(&result["rows"]), question.contains("associated"));
     let correlated = [1, 2].map(|groups| correlated_reliability(case, groups));
-    for result in results {
-        let context = format!("{result}\n{}", case.context());
-        for row in items(&result["rows"]).iter().chain([result]) {
-            let others =
-                if row["assumes"] == "associated" || *row == results[2] { &correlated[..] } else { &[] };
-            for truth in others.iter().chain([&to_float(&case.reliability)]) {
-                assert!(
-                    float(&row["lower"]) - 1e-14 <= *truth && *truth <= float(&row["upper"]) + 1e-14,
-                    "{truth} is outside {row}\n{context}"
-                );
-            }
+    for row in rows.iter().chain([result]) {
+        let others = if is_associated || row["assumes"] == "associated" { &correlated[..] } else { &[] };
+        for truth in others.iter().chain([&to_float(&case.reliability)]) {
+            assert!(
+                float(&row["lower"]) - 1e-14 <= *truth && *truth <= float(&row["upper"]) + 1e-14,
+                "{truth} is outside {row}\n{context}"
+            );
         }
     }
-    if case.reliability.is_integer() {
-        return;
-    }
+    // 0 to 1 would hold too, so the interval must be the best of the rows, and they as defined.
+    let side = |key: &'static str| rows.iter().map(move |row| float(&row[key]));
+    assert_close(&result["lower"], side("lower").fold(0.0, f64::max), &context);
+    assert_close(&result["upper"], side("upper").fold(1.0, f64::min), &context);
     let [paths, cuts] = [true, false].map(|is_path| {
         minimal_sets(case, is_path).into_iter().map(|(_, probability)| probability).collect::<Vec<_>>()
     });
@@ -256,15 +309,14 @@ pub fn check_bounds(case: &Case, results: &[Value; 3]) {
     for (family, wanted) in
         [("minmax", [best(&paths), 1.0 - best(&cuts)]), ("path-cut", [none(&cuts), 1.0 - none(&paths)])]
     {
-        let row = items(&results[0]["rows"])
-            .iter()
-            .find(|row| row["family"] == family && row["scope"] == "network")
-            .unwrap();
-        assert!(
-            (float(&row["lower"]) - wanted[0]).abs() + (float(&row["upper"]) - wanted[1]).abs() < 1e-12,
-            "{row} {wanted:?}\n{}",
-            case.context()
-        );
+        let row = rows.iter().find(|row| row["family"] == family && row["scope"] == "network");
+        if is_associated && family == "path-cut" {
+            assert_eq!(row, None, "this family needs independence\n{context}");
+        } else {
+            let row = row.unwrap_or_else(|| panic!("no {family}\n{context}"));
+            let error = (float(&row["lower"]) - wanted[0]).abs() + (float(&row["upper"]) - wanted[1]).abs();
+            assert!(error < 1e-12, "{row} {wanted:?}\n{context}");
+        }
     }
 }
 
@@ -278,6 +330,7 @@ fn a_family_that_is_too_large_is_shown_as_skipped() {
     let result = &json(&(grid(12, "p = 0.9") + "bounds all"))[0];
     assert_eq!(result["skipped"][0]["family"], "path-cut");
     assert_close(&result["upper"], 0.99, "a corner has two links");
+    assert_close(&result["lower"], 0.9_f64.powi(143), "a spanning tree has 143 links");
 }
 
 #[test]

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 use crate::measures::{
     BOUND_QUESTIONS, SET_QUESTIONS, check_bounds, check_importance, check_pairs_and_traffic, check_sets,
 };
-use crate::oracle::{Case, Features, Net, Target, ask, ask_mixed, to_float};
+use crate::oracle::{Case, Features, Net, Target, ask, ask_mixed, check_clauses, to_float};
 use crate::support::{BRIDGE, assert_close, float, grid, items, json, run, text};
 
 #[track_caller]
@@ -15,7 +15,7 @@ fn assert_near(got: f64, case: &Case, result: &Value) {
 }
 
 /// Each state must be in one term if the network works in it, and else in none.
-fn check_formula(case: &Case, result: &Value) {
+pub fn check_formula(case: &Case, result: &Value) {
     case.check(result);
     let terms: Vec<_> = items(&result["terms"])
         .iter()
@@ -29,7 +29,7 @@ fn check_formula(case: &Case, result: &Value) {
 }
 
 /// An expression is valid in the language once its symbols are numbers.
-fn check_expression(case: &Case, result: &Value) {
+pub fn check_expression(case: &Case, result: &Value) {
     let with_unit = |text: String, unit: &crate::oracle::Unit| {
         text.replace(&format!("p({})", unit.name), &format!("{}%", unit.p))
             .replace(&format!("q({})", unit.name), &format!("{}%", 100 - unit.p))
@@ -51,7 +51,6 @@ fn formulas_are_disjoint_and_cover_exactly_the_working_states() {
         check_formula(&case, &formula);
         case.check(&floats);
         case.check(&fractions);
-        assert_eq!(floats["method"], "products");
     }
 }
 
@@ -88,16 +87,17 @@ fn factoring_and_each_of_its_reductions_keep_the_reliability() {
     }
 }
 
-fn check_polynomial(case: &Case, result: &Value) {
+/// The links in `down` are given as down, and so are not counted.
+pub fn check_polynomial(case: &Case, down: usize, result: &Value) {
     let count = |up: usize| {
         (0..case.table.len())
-            .filter(|&state| case.table[state] && state.count_ones() as usize == up)
+            .filter(|&state| case.table[state] && state & down == 0 && state.count_ones() as usize == up)
             .count()
             .to_string()
     };
     assert_eq!(
         result["counts"],
-        json!((0..=case.net.links.len()).map(count).collect::<Vec<_>>()),
+        json!((0..=case.net.links.len() - down.count_ones() as usize).map(count).collect::<Vec<_>>()),
         "{}",
         case.context()
     );
@@ -111,12 +111,13 @@ fn polynomials_count_the_working_states() {
         let targets = [net.targets(), vec![Target::Demand(0, 1, 2)]].concat();
         ask(&net, targets, ["polynomial @"])
             .iter()
-            .for_each(|(case, [result])| check_polynomial(case, result));
+            .for_each(|(case, [result])| check_polynomial(case, 0, result));
     }
 }
 
-fn check_decomposition(case: &Case, result: &Value) {
+pub fn check_decomposition(case: &Case, result: &Value) {
     case.check(result);
+    assert!(result.get("rows").or(result.get("blocks")).is_some(), "no working in {result}");
     let product = |rows: &Value, key: &str| items(rows).iter().map(|row| float(&row[key])).product::<f64>();
     let sum = |rows: &Value, [a, b]: [&str; 2]| {
         items(rows).iter().map(|row| float(&row[a]) * float(&row[b])).sum::<f64>()
@@ -130,7 +131,9 @@ fn check_decomposition(case: &Case, result: &Value) {
         let keys: std::collections::HashSet<_> = items(rows).iter().map(key).collect();
         assert_eq!(keys.len(), items(rows).len(), "two terms share a key in {result}\n{}", case.context());
     }
-    if let Some(blocks) = result.get("blocks").filter(|_| !case.reliability.is_integer()) {
+    // A network that can never work may be given no blocks, and the product of none is 1.
+    let is_hopeless = |blocks: &Value| items(blocks).is_empty() && result["reliability"] == 0.0;
+    if let Some(blocks) = result.get("blocks").filter(|blocks| !is_hopeless(blocks)) {
         let series = case.net.bits(&result["series"]);
         let factors = case
             .net
@@ -153,22 +156,52 @@ fn blocks_multiply_to_the_reliability() {
     }
 }
 
+/// The reason that these nodes may be refused as a cut, if there is one.
+fn why_not_a_cut(net: &Net, target: &Target, cut: &[usize]) -> Option<String> {
+    let sources = match target {
+        Target::Each(source, _) | Target::Any(source, _) => std::slice::from_ref(source),
+        Target::Mutual(nodes) => nodes,
+        _ => panic!("{target} cannot be decomposed"),
+    };
+    if sources.iter().all(|source| cut.contains(source)) {
+        return Some(format!("the source `n{}` cannot be in the cut", sources[0]));
+    }
+    let pieces = net.pieces(|_, link| !link.ends.iter().any(|end| cut.contains(end)));
+    let rest: std::collections::HashSet<_> =
+        (0..net.node_count).filter(|node| !cut.contains(node)).map(|node| pieces[node]).collect();
+    (rest.len() == 1).then(|| "the rest is still in one piece".to_owned())
+}
+
 #[test]
 fn terms_add_up_to_the_reliability_at_any_cut() {
     let mut accepted = 0;
     for seed in 0..250 {
         let mut net = Net::random(seed, Features::mixed(seed));
-        let cut: Vec<_> = (0..net.random.random_range(1..=3)).map(|_| format!("n{}", net.node())).collect();
+        let cut: Vec<_> = (0..net.random.random_range(1..=3)).map(|_| net.node()).collect();
+        let names: Vec<_> = cut.iter().map(|node| format!("n{node}")).collect();
         for target in net.targets() {
-            let question = format!("decompose {target} at {{{}}}", cut.join(", "));
-            let run = run(&["--format", "json"], &format!("{}{question}\n{question} exact", net.script));
+            let question = format!("decompose {target} at {{{}}}", names.join(", "));
+            let script = format!("{}{question}\n{question} exact", net.script);
+            let run = run(&["--format", "json"], &script);
             if run.status == 0 {
-                run.results("")
-                    .iter()
-                    .for_each(|result| check_decomposition(&Case::new(&net, target.clone()), result));
+                let [floats, fractions] = run.results("").try_into().unwrap();
+                check_clauses(&format!("{question} exact"), &fractions);
+                let case = Case::new(&net, target);
+                for result in [floats, fractions] {
+                    assert!(result["rows"].is_array(), "no terms in {result}\n{script}");
+                    check_decomposition(&case, &result);
+                }
                 accepted += 1;
+            } else if let Some(reason) = why_not_a_cut(&net, &target, &cut) {
+                run.fails_with(2, &reason);
             } else {
-                run.fails_with(2, "cut");
+                // Not judged: a true cut is refused when all that it cuts off lies behind a `p = 0`.
+                assert!(
+                    net.units.iter().any(|unit| unit.p == 0),
+                    "a cut was refused: {script}\n{}",
+                    run.stderr
+                );
+                run.fails_with(2, "not a cut");
             }
         }
     }
@@ -223,6 +256,7 @@ fn demands_agree_with_trying_every_state() {
 
 #[test]
 fn routes_agree_with_trying_every_state() {
+    let mut routed = 0;
     for seed in 0..40 {
         let mut net = Net::random(seed, Features { routes: true, ..Features::mixed(seed) });
         if net.has_routes() {
@@ -230,8 +264,10 @@ fn routes_agree_with_trying_every_state() {
                 net.targets().into_iter().map(|target| Target::Routed(target.into())).collect();
             check_every_analysis(&net, &targets);
             check_pairs_and_traffic(net, "via routes", |target| Target::Routed(target.into()));
+            routed += 1;
         }
     }
+    assert!(routed > 30, "only {routed} of the networks had routes");
 }
 
 /// With a route for each link, the linear programme must find the ordinary maximum flow.
@@ -287,6 +323,7 @@ fn opposite_arcs_match_links_on_a_grid() {
     };
     let [by_links, by_arcs] = [links.clone(), links.lines().map(opposite).collect()]
         .map(|network| json(&(network + "reliability 0 to 24; reliability 12 to {0, 24}")));
+    assert_eq!([by_links.len(), by_arcs.len()], [2, 2]);
     for (links, arcs) in by_links.iter().zip(&by_arcs) {
         assert_close(&arcs["unreliability"], float(&links["unreliability"]), "grid");
     }

@@ -221,6 +221,16 @@ impl Net {
         !self.routes.is_empty()
     }
 
+    /// For each node, the least node that it is joined to by the links kept, whichever way they point.
+    pub fn pieces(&self, is_kept: impl Fn(usize, &Link) -> bool) -> Vec<usize> {
+        let mut pieces: Vec<_> = (0..self.node_count).collect();
+        for (_, link) in self.links.iter().enumerate().filter(|(number, link)| is_kept(*number, link)) {
+            let [a, b] = link.ends.map(|end| pieces[end]);
+            pieces.iter_mut().filter(|piece| **piece == a.max(b)).for_each(|piece| *piece = a.min(b));
+        }
+        pieces
+    }
+
     fn steps(&self, node: usize) -> impl Iterator<Item = (usize, usize)> {
         self.links.iter().enumerate().filter_map(move |(number, link)| match link.ends {
             [from, to] if from == node => Some((number, to)),
@@ -347,19 +357,49 @@ impl Case {
         format!("{}target {}", self.net.script, self.target)
     }
 
-    /// Checks `reliability` and `unreliability`, and their exact twins, as far as a result has them.
+    /// Checks `reliability` and `unreliability`, and their exact twins if the result has them.
     #[track_caller]
     pub fn check(&self, result: &serde_json::Value) {
-        assert!(result.get("reliability").is_some(), "{result}");
         for (key, wanted) in
             [("reliability", self.reliability.clone()), ("unreliability", complement(&self.reliability))]
         {
-            if let Some(got) = result.get(key) {
-                crate::support::assert_close(got, to_float(&wanted), &self.context());
-            }
+            crate::support::assert_close(&result[key], to_float(&wanted), &self.context());
             if let Some(got) = result.get(format!("{key}_exact")) {
                 assert_eq!(*got, wanted.to_string(), "{}", self.context());
             }
+        }
+    }
+}
+
+/// That a result is of the kind asked for. The checks of values take fractions where they find them, so
+/// this is what notices an `exact` or a `using` that was ignored.
+pub fn check_clauses(question: &str, result: &serde_json::Value) {
+    const QUANTITIES: [&str; 14] = [
+        "reliability",
+        "unreliability",
+        "delivered",
+        "importance",
+        "birnbaum",
+        "improvement",
+        "criticality",
+        "raw",
+        "rrw",
+        "probability",
+        "lower",
+        "upper",
+        "near",
+        "far",
+    ];
+    let mut words = question.split_whitespace();
+    assert_eq!(result["command"], words.next().unwrap(), "{question}");
+    if let Some(method) = words.skip_while(|word| *word != "using").nth(1) {
+        assert_eq!(result["method"], method, "{question}");
+    }
+    let rows = result.get("rows").map_or(&[][..], crate::support::items);
+    for part in rows.iter().chain([result]) {
+        for key in QUANTITIES.into_iter().filter(|key| part[key].is_number()) {
+            let has_twin = part[format!("{key}_exact")].is_string();
+            assert!(has_twin || !question.contains(" exact"), "{question}: no exact {key} in {part}");
         }
     }
 }
@@ -370,10 +410,15 @@ pub fn ask<const N: usize>(
     targets: Vec<Target>,
     questions: [&str; N],
 ) -> Vec<(Case, [serde_json::Value; N])> {
-    let lines = targets
+    assert!(!targets.is_empty());
+    let lines: Vec<_> = targets
         .iter()
-        .flat_map(|target| questions.map(|question| question.replace('@', &target.to_string()) + "\n"));
-    let mut results = crate::support::json(&(net.script.clone() + &lines.collect::<String>())).into_iter();
+        .flat_map(|target| questions.map(|question| question.replace('@', &target.to_string()) + "\n"))
+        .collect();
+    let results = crate::support::json(&(net.script.clone() + &lines.concat()));
+    assert_eq!(results.len(), lines.len(), "{}", net.script);
+    lines.iter().zip(&results).for_each(|(question, result)| check_clauses(question, result));
+    let mut results = results.into_iter();
     targets
         .into_iter()
         .map(|target| (Case::new(net, target), std::array::from_fn(|_| results.next().unwrap())))

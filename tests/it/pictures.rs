@@ -46,17 +46,27 @@ fn unreliabilities_get_a_log_scale_and_reliabilities_do_not() {
 fn degenerate_tables_and_networks_can_be_pictured() {
     for values in ["[0]", "[1, 1]", "[1e-300, 1e300]", "[-1e308, 1e308]", "[1e-320]"] {
         let script = format!("plot sweep x in {values} {{ let y = x; let fails = x }}");
-        picture(&script);
-        text(&script);
+        // Two series, each with a dot for each value.
+        assert_eq!(picture(&script).matches("<circle").count(), 2 * values.split(',').count(), "{values}");
+        assert!(text(&script).contains("* y   o fails"), "{values}");
     }
-    for network in [
-        "network n {}",
-        "node a",
-        "a -- a; a -> a",
-        "a -- b; node a, b [x = 1, y = 1]",
-        "a -- b; c -- d; node a [x = 0, y = 0]; node b [x = 1e308, y = -1e308]",
+    for (network, shapes) in [
+        ("network n {}", &[][..]),
+        ("node a", &["a"]),
+        ("a -- a; a -> a", &["a", "a--a", "a->a"]),
+        ("a -- b; node a, b [x = 1, y = 1]", &["a", "a--b", "b"]),
+        (
+            "a -- b; c -- d; node a [x = 0, y = 0]; node b [x = 1e308, y = -1e308]",
+            &["a", "a--b", "b", "c", "c--d", "d"],
+        ),
     ] {
-        picture(&format!("{network}; draw"));
+        let svg = picture(&format!("{network}; draw"));
+        let document = Document::parse(&svg).unwrap();
+        // The first title is that of the whole picture.
+        let tips = document.descendants().filter(|node| node.has_tag_name("title")).skip(1);
+        let mut drawn: Vec<_> = tips.map(|tip| tip.text().unwrap()).collect();
+        drawn.sort_unstable();
+        assert_eq!(drawn, shapes, "{network}");
     }
 }
 

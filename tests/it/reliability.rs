@@ -14,7 +14,6 @@ fn agrees_with_trying_every_state() {
     for (case, [floats, fractions, down, up]) in ask_mixed(200, questions) {
         case.check(&floats);
         case.check(&fractions);
-        assert!(fractions["reliability_exact"].is_string());
         for (result, is_up) in [(down, false), (up, true)] {
             assert_close(
                 &result["reliability"],
@@ -42,6 +41,7 @@ fn large_tables_give_the_same_answer_in_floats_and_fractions() {
         let script =
             format!("{}{extra}reliability {target}\nreliability {target} exact", grid(side, "p = 3/4"));
         let results = json(&script);
+        assert!(results[1]["unreliability_exact"].is_string(), "{target}");
         assert_close(&results[0]["unreliability"], float(&results[1]["unreliability"]), target);
     }
 }
@@ -51,6 +51,7 @@ fn the_answer_does_not_depend_on_the_thread_count() {
     let script = grid(9, "p = 0.93") + "reliability all\nreliability 0 to 80";
     let [one, three] =
         ["1", "3"].map(|threads| run(&["--format", "json", "--threads", threads], &script).results(""));
+    assert_eq!(one.len(), 2);
     assert_eq!(one, three);
 }
 

@@ -67,7 +67,7 @@ fn wide_boundaries_are_bounded() {
         );
         let script =
             format!("default links [q = 1e-9]\n{hubs}n1 -- end [q = 1/8]\nbounds h1 to end within 1%");
-        assert!(holds(&json(&script)[0], 0.125), "{size}");
+        check_interval(&json(&script)[0], 0.875, 0.125, 0.01, &size.to_string());
     }
 }
 

@@ -64,8 +64,15 @@ fn help_fits_one_screen_and_every_example_in_it_runs() {
         overview.lines().count() <= 23 && overview.lines().all(|line| line.chars().count() <= 80),
         "{overview}"
     );
+    for entry in ["reliability ", "polynomial ", "models ", "scripts ", "topics ", "`help NAME`"] {
+        assert!(
+            overview.lines().any(|line| line.trim_start().starts_with(entry)),
+            "no {entry} in {overview}"
+        );
+    }
     let topics = &json("help")[0]["topics"];
     let pages = json(&items(topics).iter().map(|topic| format!("help {topic}\n")).collect::<String>());
+    assert_eq!(pages.len(), items(topics).len());
     let examples: Vec<_> = pages.iter().filter_map(|page| page["example"].as_str()).collect();
     assert!(examples.len() > 25);
     for example in examples {
@@ -82,7 +89,9 @@ fn a_closed_pipe_ends_the_run_quietly() {
         .stderr(Stdio::piped())
         .spawn()
         .unwrap();
-    child.stdout.take().unwrap().read_exact(&mut [0; 2]).unwrap();
+    let mut first_line = [0; 2];
+    child.stdout.take().unwrap().read_exact(&mut first_line).unwrap();
+    assert_eq!(&first_line, b"1\n");
     let output = child.wait_with_output().unwrap();
     assert!(output.status.success() && output.stderr.is_empty());
 }
@@ -95,13 +104,13 @@ fn colour_is_used_only_where_it_is_wanted() {
 
 #[test]
 fn bad_arguments_are_errors_in_the_call() {
-    for arguments in [
+    for [flag, value] in [
         ["--time-limit", "soon"],
         ["--memory-limit", "2"],
         ["--threads", "0"],
         ["--set", "x"],
         ["--format", "xml"],
     ] {
-        run(&arguments, "").fails_with(2, arguments[0]);
+        run(&[flag, value], "").fails_with(2, &format!("invalid value '{value}' for '{flag} "));
     }
 }
