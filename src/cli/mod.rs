@@ -15,13 +15,13 @@ use clap::Parser;
 use self::arguments::{Arguments, Tool};
 use self::status::Status;
 use crate::diagnostic::Diagnostic;
-use crate::host::Input;
+use crate::host::SessionInput;
 use crate::host::disk;
 use crate::repl;
 use crate::session::{Canceller, Journal, RunError, Session};
 use crate::terminal::Console;
 
-const STDIN: Input = Input::Stdin(|| disk::read_stream(std::io::stdin().lock()));
+const STDIN: SessionInput = SessionInput::Stdin(|| disk::read_stream(std::io::stdin().lock()));
 
 /// Runs the `netrel` command with these arguments, the first being the program's name.
 ///
@@ -85,8 +85,8 @@ fn run(arguments: &Arguments) -> Status {
     outcome.unwrap_or_else(|stop| Status::of_error(&stop))
 }
 
-fn inputs(files: &[PathBuf]) -> Vec<Input<'_>> {
-    files.iter().map(|file| if file == Path::new("-") { STDIN } else { Input::File(file) }).collect()
+fn inputs(files: &[PathBuf]) -> Vec<SessionInput<'_>> {
+    files.iter().map(|file| if file == Path::new("-") { STDIN } else { SessionInput::File(file) }).collect()
 }
 
 fn handle_interrupts(canceller: Canceller, is_interactive: bool) {
@@ -103,7 +103,7 @@ fn handle_interrupts(canceller: Canceller, is_interactive: bool) {
 
 fn run_batch(session: &mut Session, arguments: &Arguments) -> Result<Status, RunError> {
     let mut inputs = inputs(&arguments.files);
-    inputs.extend(arguments.code.iter().map(|code| Input::Code { name: "<-e>", text: code }));
+    inputs.extend(arguments.code.iter().map(|code| SessionInput::Code { name: "<-e>", text: code }));
     if inputs.is_empty() {
         inputs.push(STDIN);
     }

@@ -6,18 +6,18 @@ use clap::CommandFactory;
 
 use super::arguments::Arguments;
 use super::status::Status;
-use crate::host::Input;
+use crate::host::SessionInput;
 use crate::session::{RunError, Session};
 
-pub(super) fn check(session: &mut Session, inputs: &[Input]) -> Result<Status, RunError> {
+pub(super) fn check(session: &mut Session, inputs: &[SessionInput]) -> Result<Status, RunError> {
     Ok(if session.check(inputs)? > 0 { Status::BadInput } else { Status::Done })
 }
 
 /// One file's fault does not stop the others from being formatted.
-pub(super) fn format(session: &mut Session, inputs: &[Input], only_checks: bool) -> Status {
-    let format_one = |input: &Input| {
+pub(super) fn format(session: &mut Session, inputs: &[SessionInput], only_checks: bool) -> Status {
+    let format_one = |input: &SessionInput| {
         let Ok(formatted) = session.format(input, only_checks) else { return Status::BadInput };
-        if !only_checks && matches!(input, Input::Stdin(_)) {
+        if !only_checks && matches!(input, SessionInput::Stdin(_)) {
             print(formatted.text.as_bytes());
         }
         if only_checks && formatted.differs { Status::Difference } else { Status::Done }

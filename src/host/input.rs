@@ -5,7 +5,7 @@ use std::path::Path;
 
 /// A script or a topology, wherever it comes from.
 #[derive(Clone, Copy)]
-pub(crate) enum Input<'a> {
+pub(crate) enum SessionInput<'a> {
     File(&'a Path),
     /// Standard input, which this function reads when its turn has come.
     Stdin(fn() -> io::Result<Vec<u8>>),
@@ -16,7 +16,7 @@ pub(crate) enum Input<'a> {
     },
 }
 
-impl<'a> Input<'a> {
+impl<'a> SessionInput<'a> {
     /// Empty where it is no file, so that its own paths start from the current folder.
     pub(crate) fn path(&self) -> &'a Path {
         match self {

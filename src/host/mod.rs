@@ -11,6 +11,6 @@ mod output;
 pub use self::answer::Answer;
 pub(crate) use self::contract::LocalHost;
 pub use self::contract::{Host, Progress};
-pub(crate) use self::input::Input;
+pub(crate) use self::input::SessionInput;
 pub use self::message::{Message, MessageKind, Place};
 pub use self::output::Output;

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::public::{RunError, Session};
 use crate::diagnostic::{Diagnostic, Fallible, Severity};
-use crate::host::Input;
+use crate::host::SessionInput;
 use crate::interp::{Interpreter, Workspace};
 use crate::model::{quoted, string_literal};
 use crate::report::{Report, Value};
@@ -54,9 +54,9 @@ impl JournalEntry {
 
 impl Journal {
     /// Runs an input of the command line. The history loads it, if it is a file.
-    pub(crate) fn run_input(&mut self, session: &mut Session, input: &Input) -> Result<(), RunError> {
+    pub(crate) fn run_input(&mut self, session: &mut Session, input: &SessionInput) -> Result<(), RunError> {
         session.attempt(|interpreter| interpreter.run_input(input))?;
-        if let Input::File(path) = input {
+        if let SessionInput::File(path) = input {
             self.entries
                 .push(JournalEntry { path: Some(path.into()), ..JournalEntry::plain("load ".to_owned()) });
         }

@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Duration;
 
 use crate::diagnostic::Fallible;
-use crate::host::Input;
+use crate::host::SessionInput;
 use crate::host::{Host, LocalHost, Message, MessageKind, Output};
 use crate::interp::Interpreter;
 use crate::stack::with_deep_stack;
@@ -72,15 +72,15 @@ impl Session {
 
     /// Runs a script. Its paths start from the current folder.
     pub fn run(&mut self, code: &str) -> Result<Output, RunError> {
-        self.run_inputs(&[Input::Code { name: "<input>", text: code }])
+        self.run_inputs(&[SessionInput::Code { name: "<input>", text: code }])
     }
 
     /// Runs a script file, or loads a topology, by its extension.
     pub fn run_file(&mut self, path: impl AsRef<Path>) -> Result<Output, RunError> {
-        self.run_inputs(&[Input::File(path.as_ref())])
+        self.run_inputs(&[SessionInput::File(path.as_ref())])
     }
 
-    pub(crate) fn run_inputs(&mut self, inputs: &[Input]) -> Result<Output, RunError> {
+    pub(crate) fn run_inputs(&mut self, inputs: &[SessionInput]) -> Result<Output, RunError> {
         self.attempt(|interpreter| interpreter.run_inputs(inputs)).map(|((), output)| output)
     }
 

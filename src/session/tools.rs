@@ -5,7 +5,7 @@ use std::path::Path;
 use super::public::{RunError, Session};
 use crate::diagnostic::{Diagnostic, Fallible, Severity, counted};
 use crate::formats::TopologyFormat;
-use crate::host::Input;
+use crate::host::SessionInput;
 use crate::ide::Vocabulary;
 use crate::interp::Interpreter;
 use crate::model::Name;
@@ -53,7 +53,7 @@ impl Session {
     }
 
     /// Reports errors and likely slips without running an analysis. Returns the number of errors.
-    pub(crate) fn check(&mut self, inputs: &[Input]) -> Result<usize, RunError> {
+    pub(crate) fn check(&mut self, inputs: &[SessionInput]) -> Result<usize, RunError> {
         let check = |interpreter: &mut Interpreter| {
             let [errors, warnings] = interpreter.check(inputs)?;
             if errors + warnings > 0 {
@@ -67,13 +67,13 @@ impl Session {
     }
 
     /// Rewrites a script file in the canonical layout. With `only_checks` it warns of a difference instead.
-    pub(crate) fn format(&mut self, input: &Input, only_checks: bool) -> Result<Formatted, RunError> {
+    pub(crate) fn format(&mut self, input: &SessionInput, only_checks: bool) -> Result<Formatted, RunError> {
         self.attempt(|interpreter| format(interpreter, input, only_checks)).map(|(formatted, _)| formatted)
     }
 }
 
-fn format(interpreter: &mut Interpreter, input: &Input, only_checks: bool) -> Fallible<Formatted> {
-    let path = if let Input::File(path) = input { path } else { Path::new("-") };
+fn format(interpreter: &mut Interpreter, input: &SessionInput, only_checks: bool) -> Fallible<Formatted> {
+    let path = if let SessionInput::File(path) = input { path } else { Path::new("-") };
     let name = path.display().to_string();
     if TopologyFormat::of(path).is_some() {
         return Err(
@@ -93,7 +93,7 @@ fn format(interpreter: &mut Interpreter, input: &Input, only_checks: bool) -> Fa
         interpreter.tell(&first_difference(&source, &tidy));
     }
     let text = if decoded.has_crlf { tidy.replace('\n', "\r\n") } else { tidy };
-    if differs && !only_checks && matches!(input, Input::File(_)) {
+    if differs && !only_checks && matches!(input, SessionInput::File(_)) {
         interpreter.write_whole(path, &text)?;
     }
     Ok(Formatted { text, differs })

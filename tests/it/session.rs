@@ -180,11 +180,12 @@ fn the_deepest_nesting_runs_on_a_small_stack() {
     let (mut session, sandbox) = sandboxed();
     for depth in 0..32 {
         let inner = if depth < 31 { format!("load \"{}.nrl\"", depth + 1) } else { "print 7".to_owned() };
-        let script = format!("{}{inner}{}", "let s = sweep i in [1] { ".repeat(98), " }".repeat(98));
+        let script = format!("{}{inner}{}", "sweep i in [1] { ".repeat(98), " }".repeat(98));
         sandbox.write(Path::new(&format!("{depth}.nrl")), script.as_bytes()).unwrap();
     }
     let thread = std::thread::Builder::new()
         .stack_size(128 << 10)
         .spawn(move || shown(&session.run_file("0.nrl").unwrap()));
-    assert_eq!(thread.unwrap().join().unwrap(), ["7"]);
+    let shown = thread.unwrap().join().unwrap();
+    assert_eq!((shown[0].as_str(), shown.len()), ("7", 1 + 32 * 98));
 }

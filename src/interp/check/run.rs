@@ -3,21 +3,21 @@
 
 use super::lints::lints;
 use crate::diagnostic::{Fallible, Severity};
-use crate::host::Input;
+use crate::host::SessionInput;
 use crate::interp::state::{Findings, Interpreter, Workspace};
 use crate::report::Value;
 use crate::syntax::ast::{Statement, StatementKind};
 
 impl Interpreter {
     /// Shows what is wrong with the files, and returns the numbers of errors and of warnings.
-    pub(crate) fn check(&mut self, inputs: &[Input]) -> Fallible<[usize; 2]> {
+    pub(crate) fn check(&mut self, inputs: &[SessionInput]) -> Fallible<[usize; 2]> {
         let mut all = Findings::default();
         let mut earlier: Option<Workspace> = None;
         for input in inputs {
             // A file may stand alone, or build on those before it. It is read the way that suits it.
             let (mut findings, mut workspace) = self.check_input(input, Workspace::default())?;
             let errors = findings.count(Severity::Error);
-            let can_read_again = !matches!(input, Input::Stdin(_));
+            let can_read_again = !matches!(input, SessionInput::Stdin(_));
             if let Some(earlier) = earlier.filter(|_| errors > 0 && can_read_again) {
                 let after_others = self.check_input(input, earlier)?;
                 if after_others.0.count(Severity::Error) < errors {
@@ -34,7 +34,7 @@ impl Interpreter {
         Ok([Severity::Error, Severity::Warning].map(|severity| all.count(severity)))
     }
 
-    fn check_input(&mut self, input: &Input, start: Workspace) -> Fallible<(Findings, Workspace)> {
+    fn check_input(&mut self, input: &SessionInput, start: Workspace) -> Fallible<(Findings, Workspace)> {
         self.workspace = start;
         self.findings = Some(Findings::default());
         let outcome = self.run_and_lint(input);
@@ -42,7 +42,7 @@ impl Interpreter {
         outcome.map(|()| (findings, std::mem::take(&mut self.workspace)))
     }
 
-    fn run_and_lint(&mut self, input: &Input) -> Fallible<()> {
+    fn run_and_lint(&mut self, input: &SessionInput) -> Fallible<()> {
         let outcome = self.run_input(input);
         self.tolerate(outcome, ())?;
         for (name, draft) in self.workspace.drafts() {

@@ -5,24 +5,24 @@ use std::path::{Path, PathBuf};
 
 use crate::diagnostic::{Diagnostic, Fallible};
 use crate::formats::{self, Decoded};
-use crate::host::Input;
+use crate::host::SessionInput;
 use crate::host::disk::NearMiss;
 use crate::interp::state::Interpreter;
 use crate::source::{Source, Span};
 use crate::syntax::ast::Expr;
 
 impl Interpreter {
-    pub(crate) fn decode(&self, input: &Input) -> Fallible<Decoded> {
+    pub(crate) fn decode(&self, input: &SessionInput) -> Fallible<Decoded> {
         let (bytes, name) = match input {
-            Input::File(path) => (self.host.read(path), input.name()),
-            Input::Stdin(read) => (read(), "standard input".to_owned()),
-            Input::Code { text, .. } => return formats::decode(text.as_bytes(), &input.name()),
+            SessionInput::File(path) => (self.host.read(path), input.name()),
+            SessionInput::Stdin(read) => (read(), "standard input".to_owned()),
+            SessionInput::Code { text, .. } => return formats::decode(text.as_bytes(), &input.name()),
         };
         formats::decode(&bytes.map_err(|error| unreadable(&name, &error))?, &name)
     }
 
     /// `span` is where a script names the file.
-    pub(super) fn read(&mut self, input: &Input, span: Option<Span>) -> Fallible<Source> {
+    pub(super) fn read(&mut self, input: &SessionInput, span: Option<Span>) -> Fallible<Source> {
         let decoded = self.decode(input).map_err(|error| error.at(span, "named here"))?;
         if let Some(note) = &decoded.note {
             self.tell(note);

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use crate::diagnostic::{Diagnostic, Fallible};
 use crate::formats::{self, Contents, FileFormat, TopologyFormat};
-use crate::host::Input;
+use crate::host::SessionInput;
 use crate::interp::state::{Draft, Interpreter};
 use crate::model::Name;
 use crate::source::{Source, Span};
@@ -19,7 +19,7 @@ fn stem(path: &Path) -> Name {
 
 impl Interpreter {
     /// Runs the inputs in order, and refuses an override that none of them uses.
-    pub(crate) fn run_inputs(&mut self, inputs: &[Input]) -> Fallible<()> {
+    pub(crate) fn run_inputs(&mut self, inputs: &[SessionInput]) -> Fallible<()> {
         if self.settings.overrides.is_empty() {
             return inputs.iter().try_for_each(|input| self.run_input(input));
         }
@@ -42,7 +42,7 @@ impl Interpreter {
     }
 
     /// Runs a script, or reads a topology.
-    pub(crate) fn run_input(&mut self, input: &Input) -> Fallible<()> {
+    pub(crate) fn run_input(&mut self, input: &SessionInput) -> Fallible<()> {
         let source = self.read(input, None)?;
         self.open(input.path(), &source, None, None)
     }
@@ -56,7 +56,7 @@ impl Interpreter {
             self.workspace.define(name.unwrap_or_else(|| stem(&file)), draft);
             return Ok(());
         }
-        let source = self.read(&Input::File(&file), Some(path.span))?;
+        let source = self.read(&SessionInput::File(&file), Some(path.span))?;
         self.open(&file, &source, name, Some(path.span))
     }
 
@@ -73,7 +73,7 @@ impl Interpreter {
         }
         let (file, (_, draft)) = (self.path(path)?, self.workspace.current(span)?);
         let table =
-            formats::read_traffic(&self.read(&Input::File(&file), Some(path.span))?, draft.network())?;
+            formats::read_traffic(&self.read(&SessionInput::File(&file), Some(path.span))?, draft.network())?;
         drop(draft);
         table.notes.iter().for_each(|note| self.tell(note));
         let network = self.workspace.edit().network_mut();

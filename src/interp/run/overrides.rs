@@ -4,7 +4,7 @@ use std::path::Path;
 
 use crate::diagnostic::{Diagnostic, Fallible, the_first_few};
 use crate::formats::TopologyFormat;
-use crate::host::Input;
+use crate::host::SessionInput;
 use crate::interp::state::Interpreter;
 use crate::model::Name;
 use crate::report::Value;
@@ -83,7 +83,9 @@ impl Interpreter {
         if TopologyFormat::of(path).is_some() {
             return true;
         }
-        let Some(script) = self.decode(&Input::File(path)).ok().filter(|_| *visits > 0) else { return false };
+        let Some(script) = self.decode(&SessionInput::File(path)).ok().filter(|_| *visits > 0) else {
+            return false;
+        };
         let source = self.sources.add(&path.display().to_string(), &script.text);
         self.collect_declared(path, &source, visits)
     }
