@@ -35,7 +35,9 @@ impl<'a> Capacities<'a> {
             demand: 0,
         };
         for element in [Kind::Link, Kind::Node].into_iter().flat_map(|kind| network.elements(kind)) {
-            let (own, measure) = (capacities.limited(element), &capacities.measure);
+            // The largest fraction that divides two others is the gcd of numerators over the lcm of denominators.
+            let own = capacities.limited(element);
+            let measure = &capacities.measure;
             capacities.measure =
                 BigRational::new_raw(measure.numer().gcd(own.numer()), measure.denom().lcm(own.denom()));
             if (&capacities.plenty / &capacities.measure).numer().bits() > MAX_BITS {

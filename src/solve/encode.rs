@@ -4,7 +4,7 @@ use petgraph::unionfind::UnionFind;
 use smallvec::SmallVec;
 
 use super::error::Solved;
-use super::graph::{Adjacency, between_terminals};
+use super::graph::{Adjacency, between_terminals, marked};
 use super::routing::Routing;
 use super::system::{Needs, System, united};
 use super::target::SingleTarget;
@@ -35,6 +35,7 @@ pub(crate) struct Blueprint {
 
 pub(crate) fn encode(system: &System, target: &SingleTarget) -> Problem {
     let mut blueprint = Blueprint::new(system, target);
+    // A link that cannot fail still limits a flow, so with a demand its ends must stay apart.
     if !matches!(blueprint.goal, Goal::Flow(_)) {
         blueprint.contract_certain_links();
     }
@@ -77,13 +78,16 @@ impl Blueprint {
         blueprint.sinks = target.sinks().to_vec();
         match target {
             SingleTarget::Any { sinks, .. } => {
-                let (behind, is_arc) = (blueprint.add_vertex(), blueprint.goal == Goal::Rooted);
-                blueprint.edges.extend(sinks.iter().map(|&sink| Edge {
-                    ends: [sink, behind],
-                    is_arc,
-                    needs: Needs::new(),
-                    capacity: 0,
-                }));
+                let behind = blueprint.add_vertex();
+                let is_arc = blueprint.goal == Goal::Rooted;
+                for &sink in sinks {
+                    blueprint.edges.push(Edge {
+                        ends: [sink, behind],
+                        is_arc,
+                        needs: Needs::new(),
+                        capacity: 0,
+                    });
+                }
                 blueprint.sinks = vec![behind];
             }
             SingleTarget::Mutual { .. } if blueprint.goal == Goal::Rooted => blueprint.goal = Goal::Strong,
@@ -94,10 +98,12 @@ impl Blueprint {
             blueprint.split_narrow_vertices(system, demand);
         }
         if target.required().any(|terminal| system.vertices[terminal].is_dead) {
+            // A sink that no edge touches makes every method find failure, with no case of its own.
             let unreachable = blueprint.add_vertex();
             blueprint.sinks = vec![unreachable];
         }
         blueprint.vital = united(target.required().map(|terminal| &system.vertices[terminal].needs[..]));
+        // Nothing works unless the vital units are up, so the edges may take them as given.
         for edge in &mut blueprint.edges {
             edge.needs.retain(|unit| blueprint.vital.binary_search(unit).is_err());
         }
@@ -106,29 +112,26 @@ impl Blueprint {
 
     /// Makes each vertex that cannot pass the whole demand an arc between its two halves.
     fn split_narrow_vertices(&mut self, system: &System, demand: u128) {
-        let (mut exits, edges): (Vec<_>, _) =
-            ((0..self.vertex_count).collect(), std::mem::take(&mut self.edges));
-        for (entry, vertex) in
-            system.vertices.iter().enumerate().filter(|(_, vertex)| vertex.capacity < demand)
-        {
-            exits[entry] = self.add_vertex();
-            self.edges.push(Edge {
-                ends: [entry, exits[entry]],
-                is_arc: true,
-                needs: Needs::new(),
-                capacity: vertex.capacity,
-            });
+        // Edges enter a vertex under its old number, and leave it from its exit.
+        let mut exits: Vec<_> = (0..self.vertex_count).collect();
+        let edges = std::mem::take(&mut self.edges);
+        for (entry, vertex) in system.vertices.iter().enumerate() {
+            if vertex.capacity < demand {
+                exits[entry] = self.add_vertex();
+                let ends = [entry, exits[entry]];
+                self.edges.push(Edge { ends, is_arc: true, needs: Needs::new(), capacity: vertex.capacity });
+            }
         }
         for edge in edges {
             let [from, to] = edge.ends;
             let is_split = exits[from] != from || exits[to] != to;
-            self.edges.extend((is_split && !edge.is_arc).then(|| Edge {
-                ends: [exits[to], from],
-                is_arc: true,
-                ..edge.clone()
-            }));
+            if is_split && !edge.is_arc {
+                // Each direction may have the whole capacity, since opposite flows would cancel.
+                self.edges.push(Edge { ends: [exits[to], from], is_arc: true, ..edge.clone() });
+            }
             self.edges.push(Edge { ends: [exits[from], to], is_arc: edge.is_arc || is_split, ..edge });
         }
+        // The flow must pass through the sink too, so that its own capacity counts.
         self.sinks[0] = exits[self.sinks[0]];
     }
 
@@ -144,9 +147,13 @@ impl Blueprint {
             merged.union(edge.ends[0], edge.ends[1]);
         }
         let becomes = merged.into_labeling();
-        self.edges.iter_mut().for_each(|edge| edge.ends = edge.ends.map(|end| becomes[end]));
+        for edge in &mut self.edges {
+            edge.ends = edge.ends.map(|end| becomes[end]);
+        }
+        // Terminals may have merged with each other, and a target lists each only once.
         let renamed = SingleTarget::each(becomes[self.source], self.sinks.iter().map(|&sink| becomes[sink]));
-        (self.source, self.sinks) = (renamed.source(), renamed.sinks().to_vec());
+        self.source = renamed.source();
+        self.sinks = renamed.sinks().to_vec();
         becomes
     }
 
@@ -161,6 +168,7 @@ impl Blueprint {
 
     /// Drops the edges that lie on no path between terminals: all of them, where the target cannot be met.
     pub(crate) fn drop_useless_edges(&mut self) {
+        // With arcs, a vertex is of use only if it is both reached from the source and leads to a goal.
         if self.goal != Goal::Connected {
             let is_reached = self.adjacency(false).reached([self.source], |_, _| true);
             let ends = if self.goal == Goal::Strong { vec![self.source] } else { self.sinks.clone() };
@@ -176,8 +184,7 @@ impl Blueprint {
 
     pub(crate) fn into_problem(self) -> Problem {
         let Encoded { mut problem, .. } = self.encode_edges();
-        let mut is_terminal = vec![false; problem.vertex_count];
-        self.terminals().into_iter().for_each(|terminal| is_terminal[terminal] = true);
+        let is_terminal = marked(problem.vertex_count, self.terminals());
         let spans = |leaf: &Leaf| {
             if let Part::Link { ends, .. } = leaf.part {
                 ends.iter().all(|&end| is_terminal[end as usize])
@@ -192,6 +199,7 @@ impl Blueprint {
             problem.leaves.push(certain(Part::Source(self.source as u32)));
             problem.leaves.extend(self.sinks.iter().map(|&sink| certain(Part::Terminal(sink as u32))));
         }
+        // The engine needs at least one join, and a pin changes no outcome.
         if problem.leaves.len() < 2 {
             problem.leaves.push(certain(Part::Pin(self.source as u32)));
         }
@@ -200,20 +208,7 @@ impl Blueprint {
 
     /// The leaves for the edges and the units, without any for terminals.
     pub(crate) fn encode_edges(&self) -> Encoded {
-        let edges = || self.edges.iter().enumerate().filter(|(_, edge)| edge.ends[0] != edge.ends[1]);
-        let (mut uses, mut degree) = (vec![0; self.unit_count], vec![0; self.vertex_count]);
-        let mut common_ends: Vec<SmallVec<[usize; 2]>> = vec![SmallVec::new(); self.unit_count];
-        for (_, edge) in edges() {
-            edge.ends.iter().for_each(|&end| degree[end] += 1);
-            for &unit in &edge.needs {
-                if uses[unit] == 0 {
-                    common_ends[unit] = edge.ends.into();
-                }
-                common_ends[unit].retain(|end| edge.ends.contains(end));
-                uses[unit] += 1;
-            }
-        }
-
+        let usage = UnitUsage::new(self);
         let problem = Problem {
             goal: self.goal,
             vertex_count: self.vertex_count,
@@ -222,28 +217,65 @@ impl Blueprint {
         };
         let mut encoded = Encoded { problem, leaf_edges: Vec::new(), variable_units: Vec::new() };
         let mut variable_of = vec![None; self.unit_count];
-        for (number, edge) in edges() {
-            let own = edge.needs.iter().copied().find(|&unit| uses[unit] == 1);
-            let shared = edge.needs.iter().copied().filter(|&unit| Some(unit) != own);
-            let guards: Vec<u32> = shared
-                .map(|unit| {
-                    let anchor = common_ends[unit].iter().copied().find(|&end| degree[end] == uses[unit]);
-                    *variable_of[unit].get_or_insert_with(|| encoded.add_variable(unit, anchor))
-                })
-                .collect();
+        for (number, edge) in self.edges_without_loops() {
+            // A leaf can carry one unit that nothing else needs. Any other unit becomes a variable, so
+            // that all the edges it guards see it in the same state.
+            let own = edge.needs.iter().copied().find(|&unit| usage.edge_counts[unit] == 1);
+            let mut guards = Vec::new();
+            for &unit in edge.needs.iter().filter(|&&unit| Some(unit) != own) {
+                let add_variable = || encoded.add_variable(unit, usage.anchor(unit));
+                guards.push(*variable_of[unit].get_or_insert_with(add_variable));
+            }
             encoded.add_edge(number, edge, own, &guards);
         }
         let leaf = |part, unit: usize| Leaf { part, input: Some(unit as u32) };
-        let variables = encoded
-            .variable_units
-            .iter()
-            .zip(0..)
-            .map(|(&unit, variable)| leaf(Part::Variable(variable), unit));
+        for (variable, &unit) in encoded.variable_units.iter().enumerate() {
+            encoded.problem.leaves.push(leaf(Part::Variable(variable as u32), unit));
+        }
+        for &unit in &self.vital {
+            encoded.problem.leaves.push(leaf(Part::Vital, unit));
+        }
         encoded
-            .problem
-            .leaves
-            .extend(variables.chain(self.vital.iter().map(|&unit| leaf(Part::Vital, unit))));
-        encoded
+    }
+
+    fn edges_without_loops(&self) -> impl Iterator<Item = (usize, &Edge)> {
+        self.edges.iter().enumerate().filter(|(_, edge)| edge.ends[0] != edge.ends[1])
+    }
+}
+
+/// Where in a blueprint each unit is needed.
+struct UnitUsage {
+    /// For each unit, how many edges need it.
+    edge_counts: Vec<usize>,
+    /// For each unit, the vertices that all those edges touch.
+    common_ends: Vec<SmallVec<[usize; 2]>>,
+    /// For each vertex, how many edges touch it.
+    degrees: Vec<usize>,
+}
+
+impl UnitUsage {
+    fn new(blueprint: &Blueprint) -> Self {
+        let mut edge_counts = vec![0; blueprint.unit_count];
+        let mut common_ends: Vec<SmallVec<[usize; 2]>> = vec![SmallVec::new(); blueprint.unit_count];
+        let mut degrees = vec![0; blueprint.vertex_count];
+        for (_, edge) in blueprint.edges_without_loops() {
+            for end in edge.ends {
+                degrees[end] += 1;
+            }
+            for &unit in &edge.needs {
+                if edge_counts[unit] == 0 {
+                    common_ends[unit] = edge.ends.into();
+                }
+                common_ends[unit].retain(|end| edge.ends.contains(end));
+                edge_counts[unit] += 1;
+            }
+        }
+        Self { edge_counts, common_ends, degrees }
+    }
+
+    /// A vertex whose edges are exactly those that need the unit, as with a failing node.
+    fn anchor(&self, unit: usize) -> Option<usize> {
+        self.common_ends[unit].iter().copied().find(|&end| self.degrees[end] == self.edge_counts[unit])
     }
 }
 
@@ -263,13 +295,18 @@ impl Encoded {
         self.variable_units.len() as u32 - 1
     }
 
+    fn add_vertex(&mut self) -> usize {
+        self.problem.vertex_count += 1;
+        self.problem.vertex_count - 1
+    }
+
     /// An edge with many guards becomes several links in series.
     fn add_edge(&mut self, number: usize, edge: &Edge, mut own: Option<usize>, guards: &[u32]) {
         let segments = guards.len().div_ceil(MAX_GUARDS).max(1);
-        let (mut from, mut groups) = (edge.ends[0], guards.chunks(MAX_GUARDS));
+        let mut groups = guards.chunks(MAX_GUARDS);
+        let mut from = edge.ends[0];
         for segment in 1..=segments {
-            let to = if segment == segments { edge.ends[1] } else { self.problem.vertex_count };
-            self.problem.vertex_count += usize::from(segment < segments);
+            let to = if segment == segments { edge.ends[1] } else { self.add_vertex() };
             let guards = groups.next().unwrap_or_default().into();
             let part = Part::Link {
                 ends: [from as u32, to as u32],

@@ -59,26 +59,60 @@ impl Differentiable for Circuit {
 pub(crate) struct Sensitivity {
     pub(crate) if_up: Number,
     pub(crate) if_down: Number,
+    /// Birnbaum's importance: how much likelier failure is with the unit down than with it up.
     pub(crate) birnbaum: Number,
 }
 
+/// Which of the wanted numbers a difference gives. Each but the first names a unit.
+#[derive(Clone, Copy)]
+enum GradientEntry {
+    Fails,
+    IfUp(usize),
+    IfDown(usize),
+    Birnbaum(usize),
+}
+
+/// A number as two terms, because weights cannot be subtracted without a look at what cancels.
+struct Difference<W> {
+    entry: GradientEntry,
+    larger: W,
+    smaller: W,
+}
+
 impl<W: Weight> Gradient<W> {
-    /// The failing total, and then for each unit the three parts of its sensitivity, each as a
-    /// larger term less a smaller one.
-    fn differences(&self) -> Vec<(W, W)> {
-        let alone = |value: W| (value, W::zero());
-        let of_unit = |(unit, failing): (usize, &Option<Slope<W>>)| match failing {
-            None => [alone(self.totals.fails.clone()), alone(self.totals.fails.clone()), alone(W::zero())],
-            Some(Slope { up, down, either }) => {
-                let working = self.working.as_ref().and_then(|working| working[unit].as_ref());
-                let birnbaum = working
-                    .map_or((down.clone(), up.clone()), |slope| (slope.up.clone(), slope.down.clone()));
-                [alone(up.plus(either)), alone(down.plus(either)), birnbaum]
+    /// The failing total, and then for each unit the three parts of its sensitivity.
+    fn differences(&self) -> Vec<Difference<W>> {
+        let alone = |entry, larger: W| Difference { entry, larger, smaller: W::zero() };
+        let fails = &self.totals.fails;
+        let mut differences = vec![alone(GradientEntry::Fails, fails.clone())];
+        for (unit, failing) in self.failing.iter().enumerate() {
+            let Some(Slope { up, down, either }) = failing else {
+                differences.push(alone(GradientEntry::IfUp(unit), fails.clone()));
+                differences.push(alone(GradientEntry::IfDown(unit), fails.clone()));
+                differences.push(alone(GradientEntry::Birnbaum(unit), W::zero()));
+                continue;
+            };
+            // `either` is the part in which the unit's state makes no difference, so it counts for both.
+            differences.push(alone(GradientEntry::IfUp(unit), up.plus(either)));
+            differences.push(alone(GradientEntry::IfDown(unit), down.plus(either)));
+            // What failing gains when the unit goes down, working loses, so either total serves.
+            let (larger, smaller) = match self.working.as_ref().and_then(|working| working[unit].as_ref()) {
+                Some(working) => (working.up.clone(), working.down.clone()),
+                None => (down.clone(), up.clone()),
+            };
+            differences.push(Difference { entry: GradientEntry::Birnbaum(unit), larger, smaller });
+        }
+        differences
+    }
+
+    /// The entry's unit, if it has one that plays a part.
+    fn active_unit(&self, entry: GradientEntry) -> Option<usize> {
+        match entry {
+            GradientEntry::Fails => None,
+            GradientEntry::IfUp(unit) | GradientEntry::IfDown(unit) | GradientEntry::Birnbaum(unit) => {
+                self.failing[unit].is_some().then_some(unit)
             }
-        };
-        std::iter::once(alone(self.totals.fails.clone()))
-            .chain(self.failing.iter().enumerate().flat_map(of_unit))
-            .collect()
+        }
     }
 }
 
@@ -99,19 +133,22 @@ pub(crate) fn sensitivities(
 }
 
 fn exact(model: &impl Differentiable, system: &System, budget: &Budget) -> Result<Vec<Number>, Stop> {
-    let (inputs, (offered, denominator)) = (system.exact_inputs(), model.scale());
+    let inputs = system.exact_inputs();
+    let (offered, denominator) = model.scale();
     let gradient = model.gradient(&inputs, &|amount| numerator(amount, &denominator), &|_| false, budget)?;
     let whole = BigInt::from(&gradient.totals.works + &gradient.totals.fails) * offered.denom();
-    let value = |(position, (larger, smaller)): (usize, (BigUint, BigUint))| {
+    let mut values = Vec::new();
+    for Difference { entry, larger, smaller } in gradient.differences() {
+        budget.check()?;
+        let mut numerator: BigUint = larger - smaller;
         // A slope lacks its own unit's denominator.
-        let own = position.checked_sub(1).map(|at| at / 3).filter(|&unit| gradient.failing[unit].is_some());
-        let numerator =
-            (larger - smaller) * own.map_or(1u8.into(), |unit| &inputs[unit].up + &inputs[unit].down);
-        budget.check().map(|()| {
-            Number::Exact(BigRational::new(BigInt::from(numerator) * offered.numer(), whole.clone()))
-        })
-    };
-    gradient.differences().into_iter().enumerate().map(value).collect()
+        if let Some(unit) = gradient.active_unit(entry) {
+            numerator *= &inputs[unit].up + &inputs[unit].down;
+        }
+        values
+            .push(Number::Exact(BigRational::new(BigInt::from(numerator) * offered.numer(), whole.clone())));
+    }
+    Ok(values)
 }
 
 fn rounded(model: &impl Differentiable, system: &System, budget: &Budget) -> Result<Vec<Number>, Stop> {
@@ -119,27 +156,35 @@ fn rounded(model: &impl Differentiable, system: &System, budget: &Budget) -> Res
     let is_working_rare = |totals: &Totals<Double>| totals.works.to_f64() < 1e-6 * totals.fails.to_f64();
     let gradient = model.gradient(&system.double_inputs(), &double, &is_working_rare, budget)?;
     let uses_working = gradient.working.is_some();
-    let trusted = |(position, (larger, smaller)): (usize, (Double, Double))| {
+    let trusted = |Difference { entry, larger, smaller }: Difference<Double>| {
         let difference = larger.minus(smaller).to_f64();
-        let is_absent = position > 0 && position % 3 == 0 && gradient.failing[position / 3 - 1].is_none();
-        (is_absent || difference > SMALLEST_TRUSTED.max(DOUBLE_CANCELLATION * larger.to_f64()))
-            .then_some(Number::float(difference))
+        let is_known_zero =
+            matches!(entry, GradientEntry::Birnbaum(unit) if gradient.failing[unit].is_none());
+        let has_digits = difference > SMALLEST_TRUSTED.max(DOUBLE_CANCELLATION * larger.to_f64());
+        (is_known_zero || has_digits).then_some(Number::float(difference))
     };
-    let mut values: Vec<_> = gradient.differences().into_iter().enumerate().map(trusted).collect();
+    let mut values: Vec<_> = gradient.differences().into_iter().map(trusted).collect();
 
+    // No precision would settle a true zero. Arithmetic modulo a large prime does not round, and finds those.
     if values.contains(&None) {
         let amount = |amount: &Number| Residue::from_fraction(&rational(amount));
         let residues = model.gradient(&system.residue_inputs(), &amount, &|_| false, budget)?.differences();
-        for (value, _) in values.iter_mut().zip(residues).filter(|(_, (larger, smaller))| larger == smaller) {
-            value.get_or_insert(Number::float(0.0));
+        for (value, residue) in values.iter_mut().zip(residues) {
+            if residue.larger == residue.smaller {
+                value.get_or_insert(Number::float(0.0));
+            }
         }
     }
+    // What is left is not zero, so some precision is bound to show its digits.
     let mut precision = 320;
     while values.contains(&None) {
         let amount = |amount: &Number| Long::from_fraction(&rational(amount), precision);
         let longs =
             model.gradient(&system.long_inputs(precision), &amount, &|_| uses_working, budget)?.differences();
-        for (value, (larger, smaller)) in values.iter_mut().zip(longs).filter(|(value, _)| value.is_none()) {
+        for (value, Difference { larger, smaller, .. }) in values.iter_mut().zip(longs) {
+            if value.is_some() {
+                continue;
+            }
             budget.check()?;
             let difference =
                 larger.minus(&smaller, precision - LONG_MARGIN).map(|difference| difference.to_fraction());

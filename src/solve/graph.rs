@@ -3,6 +3,7 @@
 /// For each vertex, the edges that can be taken from it, with the vertex each leads to.
 #[derive(Debug, Clone)]
 pub(crate) struct Adjacency {
+    /// Where each vertex's steps begin, and after those where the last one's end.
     starts: Vec<usize>,
     steps: Vec<(usize, usize)>,
 }
@@ -13,7 +14,9 @@ impl Adjacency {
         let mut steps = Vec::new();
         for (edge, ([from, to], is_arc)) in edges.into_iter().enumerate() {
             steps.push((from, edge, to));
-            steps.extend((!is_arc).then_some((to, edge, from)));
+            if !is_arc {
+                steps.push((to, edge, from));
+            }
         }
         steps.sort_unstable();
         let starts = (0..=vertex_count).map(|vertex| steps.partition_point(|step| step.0 < vertex)).collect();
@@ -32,15 +35,18 @@ impl Adjacency {
     /// The vertices that `source` reaches through those that `allows`, nearest first, each with the one
     /// before it. The source comes before itself.
     pub(crate) fn search(&self, source: usize, allows: impl Fn(usize) -> bool) -> Vec<(usize, usize)> {
-        let (mut found, mut is_seen, mut next) =
-            (vec![(source, source)], vec![false; self.vertex_count()], 0);
+        let mut is_seen = vec![false; self.vertex_count()];
         is_seen[source] = true;
+        // The list is its own queue: the vertices from `next` on are still to be visited.
+        let mut found = vec![(source, source)];
+        let mut next = 0;
         while let Some(&(vertex, _)) = found.get(next) {
-            let unseen = self
-                .from(vertex)
-                .iter()
-                .filter(|&&(_, to)| allows(to) && !std::mem::replace(&mut is_seen[to], true));
-            found.extend(unseen.map(|&(_, to)| (to, vertex)));
+            for &(_, to) in self.from(vertex) {
+                if allows(to) && !is_seen[to] {
+                    is_seen[to] = true;
+                    found.push((to, vertex));
+                }
+            }
             next += 1;
         }
         found
@@ -63,7 +69,9 @@ impl Adjacency {
     ) -> Vec<bool> {
         let mut is_reached = vec![false; self.vertex_count()];
         let mut stack: Vec<_> = sources.into_iter().collect();
-        stack.iter().for_each(|&source| is_reached[source] = true);
+        for &source in &stack {
+            is_reached[source] = true;
+        }
         while let Some(vertex) = stack.pop() {
             for &(edge, next) in self.from(vertex) {
                 if !is_reached[next] && allows(edge, next) {
@@ -76,38 +84,66 @@ impl Adjacency {
     }
 }
 
+/// A list of `count` flags, of which those at `positions` are set.
+pub(crate) fn marked(count: usize, positions: impl IntoIterator<Item = usize>) -> Vec<bool> {
+    let mut is_marked = vec![false; count];
+    for position in positions {
+        is_marked[position] = true;
+    }
+    is_marked
+}
+
+/// A vertex on the path of a depth-first search.
+struct PathVisit<'a> {
+    vertex: usize,
+    entered_by: Option<usize>,
+    untried: std::slice::Iter<'a, (usize, usize)>,
+}
+
 /// The block (biconnected component) of each edge, ignoring direction; `None` for a loop.
 /// Hopcroft and Tarjan's method, in linear time. Parallel edges share a block.
 pub(crate) fn blocks(vertex_count: usize, edges: &[[usize; 2]]) -> Vec<Option<usize>> {
     let adjacency = Adjacency::new(vertex_count, edges.iter().map(|&ends| (ends, false)));
-    let (mut depth, mut lowest) = (vec![0; vertex_count], vec![0; vertex_count]);
-    let (mut block_of, mut block_count, mut open_edges) = (vec![None; edges.len()], 0, Vec::new());
+    let visit = |vertex, entered_by| PathVisit { vertex, entered_by, untried: adjacency.from(vertex).iter() };
+    // Depths start at 1, so that 0 means unseen.
+    let mut depth = vec![0; vertex_count];
+    // The least depth that one edge leads back to, from the vertex or from below it.
+    let mut lowest = vec![0; vertex_count];
+    let mut open_edges = Vec::new();
+    let mut block_of = vec![None; edges.len()];
+    let mut block_count = 0;
     for root in 0..vertex_count {
         if depth[root] > 0 {
             continue;
         }
-        (depth[root], lowest[root]) = (1, 1);
-        let mut path = vec![(root, usize::MAX, adjacency.from(root).iter())];
-        while let Some((vertex, entered_by, steps)) = path.last_mut() {
-            let (vertex, entered_by) = (*vertex, *entered_by);
-            match steps.next() {
+        depth[root] = 1;
+        lowest[root] = 1;
+        let mut path = vec![visit(root, None)];
+        while let Some(&mut PathVisit { vertex, entered_by, ref mut untried }) = path.last_mut() {
+            match untried.next() {
                 Some(&(edge, next)) if depth[next] == 0 => {
                     open_edges.push(edge);
-                    (depth[next], lowest[next]) = (depth[vertex] + 1, depth[vertex] + 1);
-                    path.push((next, edge, adjacency.from(next).iter()));
+                    depth[next] = depth[vertex] + 1;
+                    lowest[next] = depth[next];
+                    path.push(visit(next, Some(edge)));
                 }
-                Some(&(edge, next)) if edge != entered_by && depth[next] < depth[vertex] => {
+                Some(&(edge, next)) if Some(edge) != entered_by && depth[next] < depth[vertex] => {
                     open_edges.push(edge);
                     lowest[vertex] = lowest[vertex].min(depth[next]);
                 }
+                // A loop, the edge just taken, or an edge already met from its deeper end.
                 Some(_) => {}
                 None => {
                     path.pop();
-                    let Some(&(parent, ..)) = path.last() else { break };
+                    let Some(&PathVisit { vertex: parent, .. }) = path.last() else { break };
                     lowest[parent] = lowest[parent].min(lowest[vertex]);
+                    // Nothing from here down gets past the parent, so the edges met since form a block.
                     if lowest[vertex] >= depth[parent] {
-                        let first = open_edges.iter().rposition(|&edge| edge == entered_by).unwrap_or(0);
-                        open_edges.drain(first..).for_each(|edge| block_of[edge] = Some(block_count));
+                        let first =
+                            open_edges.iter().rposition(|&edge| Some(edge) == entered_by).unwrap_or(0);
+                        for edge in open_edges.drain(first..) {
+                            block_of[edge] = Some(block_count);
+                        }
                         block_count += 1;
                     }
                 }
@@ -129,8 +165,79 @@ pub(crate) fn between_terminals(
         edges.iter().copied().chain(terminals.iter().map(|&terminal| [terminal, vertex_count])).collect();
     let block_of = blocks(vertex_count + 1, &with_hub);
     let (own, spokes) = block_of.split_at(edges.len());
-    spokes
-        .iter()
-        .all(|&block| block == spokes[0])
-        .then(|| own.iter().map(|&block| block == spokes[0]).collect())
+    let are_connected = spokes.iter().all(|&block| block == spokes[0]);
+    are_connected.then(|| own.iter().map(|&block| block == spokes[0]).collect())
+}
+
+#[cfg(test)]
+mod tests {
+    use petgraph::unionfind::UnionFind;
+    use rand::{RngExt, SeedableRng};
+    use rand_xoshiro::Xoshiro256PlusPlus;
+
+    use super::{between_terminals, blocks};
+
+    const VERTICES: usize = 6;
+
+    /// With loops, parallel edges and several components.
+    fn random_graphs() -> impl Iterator<Item = Vec<[usize; 2]>> {
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
+        (0..400).map(move |case| {
+            (0..case % 10).map(|_| [(); 2].map(|()| random.random_range(0..VERTICES))).collect()
+        })
+    }
+
+    /// The edges of every path that repeats no vertex, as bits. `avoided` holds vertices as bits.
+    fn paths(edges: &[[usize; 2]], from: usize, to: usize, avoided: u32) -> Vec<u32> {
+        if from == to {
+            return vec![0];
+        }
+        let mut found = Vec::new();
+        for (edge, &[a, b]) in edges.iter().enumerate() {
+            let next = if a == from { b } else { a };
+            if a != b && [a, b].contains(&from) && avoided >> next & 1 == 0 {
+                found.extend(
+                    paths(edges, next, to, avoided | 1 << from).into_iter().map(|path| path | 1 << edge),
+                );
+            }
+        }
+        found
+    }
+
+    #[test]
+    fn edges_share_a_block_when_a_cycle_holds_both() {
+        for edges in random_graphs() {
+            let block_of = blocks(VERTICES, &edges);
+            for (edge, &[from, to]) in edges.iter().enumerate() {
+                assert_eq!(block_of[edge].is_none(), from == to, "{edges:?}");
+                let on_a_cycle = paths(&edges, from, to, 0).into_iter().fold(0, |all, path| all | path);
+                for other in 0..edges.len() {
+                    let shares = block_of[edge].is_some() && block_of[edge] == block_of[other];
+                    assert_eq!(shares, on_a_cycle >> other & 1 == 1, "{edge} and {other} of {edges:?}");
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn edges_between_terminals_lie_on_a_path_between_two() {
+        for edges in random_graphs() {
+            let mut joined = UnionFind::new(VERTICES);
+            for &[from, to] in &edges {
+                joined.union(from, to);
+            }
+            let all_paths =
+                [[0, 1], [0, 2], [1, 2]].into_iter().flat_map(|[from, to]| paths(&edges, from, to, 0));
+            let used = all_paths.fold(0, |all, path| all | path);
+            let is_used: Vec<_> = (0..edges.len()).map(|edge| used >> edge & 1 == 1).collect();
+            let expected = (joined.equiv(0, 1) && joined.equiv(0, 2)).then_some(is_used);
+            assert_eq!(between_terminals(VERTICES, &edges, &[0, 1, 2]), expected, "{edges:?}");
+        }
+    }
+
+    #[test]
+    fn a_long_ring_is_one_block() {
+        let ring: Vec<_> = (0..100_000).map(|vertex| [vertex, (vertex + 1) % 100_000]).collect();
+        assert!(blocks(ring.len(), &ring).iter().all(|&block| block == Some(0)));
+    }
 }

@@ -54,16 +54,20 @@ fn narrow(
     if system.is_routed && system.demand.is_some() {
         return Ok(false);
     }
-    let (problem, inputs) = (encode(system, target), system.float_inputs());
+    let problem = encode(system, target);
+    let inputs = system.float_inputs();
     let plan = engine.plan(&problem, Purpose::Pruned)?;
     let mut threshold = 1e-4;
     while !plan.is_light() && threshold > SMALLEST_TRUSTED {
         let solution = engine.solve(&problem, &plan, &inputs, threshold)?;
         *reached = around(&solution);
-        let (most, least) = (reached[0].fails.to_f64(), reached[1].fails.to_f64());
+        let [lower, upper] = &*reached;
+        let most = lower.fails.to_f64();
+        let least = upper.fails.to_f64();
         if most - least <= width * least {
             return Ok(true);
         }
+        // Rounding now makes most of the width, and a lower threshold would only add to it.
         if solution.dropped < solution.rounding * least {
             break;
         }
@@ -78,17 +82,16 @@ fn around(solution: &Solution) -> [Outcomes; 2] {
     let range = |total: Option<f64>| {
         let total = total.unwrap_or(0.0);
         [
+            // All that was dropped may belong to either total, and `SMALLEST_TRUSTED` covers underflow.
             total * (1.0 - solution.rounding),
             ((total + solution.dropped) * (1.0 + solution.rounding) + SMALLEST_TRUSTED).min(1.0),
         ]
     };
-    let ([works_least, works_most], [fails_least, fails_most]) =
-        (range(solution.totals.works), range(solution.totals.fails));
+    let [works_least, works_most] = range(solution.totals.works);
+    let [fails_least, fails_most] = range(solution.totals.fails);
     // Each total also bounds the other, and does so more tightly where it is the smaller.
-    let (least, most) = (
-        |own: f64, other: f64| own.max((1.0 - other).next_down()),
-        |own: f64, other: f64| own.min((1.0 - other).next_up()),
-    );
+    let least = |own: f64, other: f64| own.max((1.0 - other).next_down());
+    let most = |own: f64, other: f64| own.min((1.0 - other).next_up());
     [
         Outcomes::from_parts(least(works_least, fails_most), most(fails_most, works_least)),
         Outcomes::from_parts(most(works_most, fails_least), least(fails_least, works_most)),

@@ -54,7 +54,8 @@ impl<'a> Judge<'a> {
 
     pub(crate) fn works(&mut self, is_up: &[bool]) -> Result<bool, Stop> {
         self.budget.check()?;
-        let (blueprint, all_up) = (&self.blueprint, |needs: &[usize]| needs.iter().all(|&unit| is_up[unit]));
+        let blueprint = &self.blueprint;
+        let all_up = |needs: &[usize]| needs.iter().all(|&unit| is_up[unit]);
         if !all_up(&blueprint.vital) {
             return Ok(false);
         }
@@ -77,6 +78,7 @@ impl<'a> Judge<'a> {
 
     /// The outcome, where it is the same in every state that keeps the units which `fixed` fixes.
     pub(crate) fn constant(&mut self, fixed: impl Fn(usize) -> Option<bool>) -> Result<Option<bool>, Stop> {
+        // A unit coming up never breaks a network, so the two extreme states speak for all the others.
         for outcome in [true, false] {
             let least_favourable: Vec<_> =
                 (0..self.blueprint.unit_count).map(|unit| fixed(unit).unwrap_or(!outcome)).collect();

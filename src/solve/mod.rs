@@ -1,5 +1,12 @@
 //! From a network and a target to numbers: encoding for the engine, graphs, flows, sets, gradients and
 //! intervals. Questions say what they want, and this layer picks how to get it.
+//!
+//! - A *unit* is something that fails on its own: a link, a node, or a risk that several share.
+//! - A *channel* is a way between two vertices. An *arc* is one that runs one way only.
+//! - What a vertex or a channel *needs* is the units that must all be up for it to be usable.
+//! - The *terminals* are the vertices that a target names: a *source*, and the *sinks* it must reach.
+//! - A *cut* is a set of units, edges or vertices whose loss parts the terminals.
+//! - A *block* is a largest part of a graph that the loss of no single vertex splits.
 
 mod capacities;
 pub(crate) mod encode;

@@ -52,6 +52,7 @@ impl Odds {
     pub(crate) fn and(&self, other: &Self) -> Self {
         match (self, other) {
             (Self::Float(yes, no), Self::Float(other_yes, other_no)) => {
+                // "Not both" is the first failing, or else the second: a sum, where 1 - x would cancel.
                 Self::Float(yes.times(other_yes), no.plus(&yes.times(other_no)))
             }
             (Self::Exact(a), Self::Exact(b)) if a.denom().bits() + b.denom().bits() <= MAX_EXACT_BITS => {
@@ -78,14 +79,20 @@ impl Odds {
 
     /// `count` must be 1 or more.
     pub(crate) fn power(&self, count: usize) -> Self {
-        (0..count.ilog2()).rev().fold(self.clone(), |power, bit| {
-            if count >> bit & 1 == 1 { power.and(&power).and(self) } else { power.and(&power) }
-        })
+        let mut power = self.clone();
+        for bit in (0..count.ilog2()).rev() {
+            power = power.and(&power);
+            if count >> bit & 1 == 1 {
+                power = power.and(self);
+            }
+        }
+        power
     }
 
     pub(crate) fn compare(&self, other: &Self) -> Ordering {
         match (self, other) {
             (Self::Float(yes, no), Self::Float(other_yes, other_no)) => {
+                // Close to 1, only the complements still differ.
                 yes.compare(*other_yes).then(other_no.compare(*no))
             }
             (Self::Exact(a), Self::Exact(b)) => compare_fractions(a, b),

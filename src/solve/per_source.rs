@@ -2,6 +2,7 @@
 //! destinations, and the sources are spread over the cores.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
 
@@ -41,7 +42,8 @@ impl<'a> PerSource<'a> {
     }
 
     pub(crate) fn circuit(&self, source: usize) -> Result<Circuit, Stop> {
-        let (mut problem, vertex) = (self.problem.clone(), self.vertex_of[source]);
+        let mut problem = self.problem.clone();
+        let vertex = self.vertex_of[source];
         let first_destination = problem.leaves.len() - self.vertex_of.len();
         problem.leaves[first_destination + vertex] = certain(Part::Source(vertex as u32));
         self.engine.circuit(&problem, &self.plan)
@@ -55,19 +57,20 @@ impl<'a> PerSource<'a> {
     ) -> Vec<Input<W>> {
         let mut inputs = units.to_vec();
         inputs.resize(units.len() + self.vertex_of.len(), Input { up: W::zero(), down: W::one() });
+        // Amounts add up, because several nodes may share a vertex.
         for (node, amount) in amounts {
             inputs[units.len() + self.vertex_of[node]].up.add_product(&amount, &W::one());
         }
         inputs
     }
 
-    /// Which vertices can be reached, and which are certain to be.
-    pub(crate) fn prospects(&self, source: usize) -> [Vec<bool>; 2] {
-        let (adjacency, start) = (self.blueprint.adjacency(false), [self.vertex_of[source]]);
-        [
-            adjacency.reached(start, |_, _| true),
-            adjacency.reached(start, |edge, _| self.blueprint.edges[edge].needs.is_empty()),
-        ]
+    pub(super) fn prospects(&self, source: usize) -> Prospects {
+        let adjacency = self.blueprint.adjacency(false);
+        let start = [self.vertex_of[source]];
+        Prospects {
+            is_possible: adjacency.reached(start, |_, _| true),
+            is_certain: adjacency.reached(start, |edge, _| self.blueprint.edges[edge].needs.is_empty()),
+        }
     }
 
     /// The outcomes from `source` to each vertex.
@@ -86,16 +89,20 @@ impl<'a> PerSource<'a> {
         work: impl Fn(&I) -> Result<T, Stop> + Sync,
         mut take: impl FnMut(&I, T),
     ) -> Result<(), Stop> {
-        let (budget, done) = (&self.engine.budget, std::sync::atomic::AtomicUsize::new(0));
+        let done = AtomicUsize::new(0);
+        let work_and_report = |item: &I| {
+            let result = work(item)?;
+            let count = done.fetch_add(1, Ordering::Relaxed) + 1;
+            self.engine.budget.set_progress(count as f64 / items.len() as f64);
+            Ok(result)
+        };
         for chunk in items.chunks(SOURCES_AT_ONCE) {
-            let results = chunk.par_iter().with_max_len(1).map(|item| {
-                let count = || done.fetch_add(1, std::sync::atomic::Ordering::Relaxed) + 1;
-                work(item).inspect(|_| budget.set_progress(count() as f64 / items.len() as f64))
-            });
-            chunk
-                .iter()
-                .zip(results.collect::<Result<Vec<_>, _>>()?)
-                .for_each(|(item, result)| take(item, result));
+            let results: Result<Vec<T>, Stop> =
+                chunk.par_iter().with_max_len(1).map(work_and_report).collect();
+            // A fixed order keeps sums the same for any number of threads.
+            for (item, result) in chunk.iter().zip(results?) {
+                take(item, result);
+            }
         }
         Ok(())
     }
@@ -103,15 +110,30 @@ impl<'a> PerSource<'a> {
 
 /// The other nodes that `source` is paired with: later ones, or where there are arcs, all.
 pub(crate) fn partners(system: &System, source: usize) -> impl Iterator<Item = usize> + use<> {
-    (if system.is_directed { 0 } else { source + 1 }..system.vertices.len())
-        .filter(move |&other| other != source)
+    let first = if system.is_directed { 0 } else { source + 1 };
+    (first..system.vertices.len()).filter(move |&other| other != source)
+}
+
+/// Which vertices a source can reach, and which it is certain to. This tells a true zero from an underflow.
+pub(super) struct Prospects {
+    is_possible: Vec<bool>,
+    is_certain: Vec<bool>,
+}
+
+impl Prospects {
+    pub(super) fn allows(&self, vertex: usize, verdict: Verdict) -> bool {
+        match verdict {
+            Verdict::Works => self.is_possible[vertex],
+            Verdict::Fails => !self.is_certain[vertex],
+        }
+    }
 }
 
 /// One source's circuit, with an event for each vertex as the destination.
 struct FromSource<'a> {
     solver: &'a PerSource<'a>,
     circuit: Circuit,
-    prospects: [Vec<bool>; 2],
+    prospects: Prospects,
 }
 
 impl Evaluable for FromSource<'_> {
@@ -123,7 +145,8 @@ impl Evaluable for FromSource<'_> {
     ) -> Result<Vec<Totals<W>>, Stop> {
         // A total is linear in each destination's weight, so its slope there is that destination's own total.
         let pass = self.circuit.forward(&self.solver.inputs(units, []), budget)?;
-        let (works, fails) = (pass.slopes(Verdict::Works, budget)?, pass.slopes(Verdict::Fails, budget)?);
+        let works = pass.slopes(Verdict::Works, budget)?;
+        let fails = pass.slopes(Verdict::Fails, budget)?;
         // The source's own vertex has no destination leaf, and is always reached.
         let of_vertex = |(works, fails): (Option<Slope<W>>, Option<Slope<W>>)| Totals {
             works: works.map_or_else(W::one, |slope| slope.up),
@@ -133,10 +156,6 @@ impl Evaluable for FromSource<'_> {
     }
 
     fn allows(&self, vertex: usize, verdict: Verdict) -> bool {
-        let [is_possible, is_certain] = &self.prospects;
-        match verdict {
-            Verdict::Works => is_possible[vertex],
-            Verdict::Fails => !is_certain[vertex],
-        }
+        self.prospects.allows(vertex, verdict)
     }
 }

@@ -1,7 +1,7 @@
 //! A system as arcs alone, as path, cut and factoring algorithms want it. A link is two opposite arcs,
 //! and a node that can fail is an arc between its two halves.
 
-use super::graph::{Adjacency, between_terminals};
+use super::graph::{Adjacency, between_terminals, marked};
 use super::system::{Needs, System, united};
 use super::target::SingleTarget;
 
@@ -45,62 +45,33 @@ impl SplitGraph {
 
     pub(crate) fn of_channels(system: &System, target: &SingleTarget, is_kept: &[bool]) -> Self {
         let vital = united(target.required().map(|terminal| &system.vertices[terminal].needs[..]));
-        let without_vital = |needs: &Needs| {
-            needs.iter().copied().filter(|unit| vital.binary_search(unit).is_err()).collect::<Needs>()
-        };
-        let mut vertex_count = system.vertices.len();
-        let mut parts: Vec<([usize; 2], bool, Needs)> = Vec::new();
-        let mut exits: Vec<_> = (0..vertex_count).collect();
-        for (entry, needs) in system
-            .vertices
-            .iter()
-            .map(|vertex| without_vital(&vertex.needs))
-            .enumerate()
-            .filter(|(_, needs)| !needs.is_empty())
-        {
-            exits[entry] = vertex_count;
-            parts.push(([entry, vertex_count], true, needs));
-            vertex_count += 1;
-        }
-        let node_parts = parts.len();
-        let halves = parts.iter().map(|(ends, ..)| *ends).collect();
-        let channels = system.channels.iter().zip(is_kept).filter(|(_, is_kept)| **is_kept);
-        parts.extend(
-            channels.map(|(channel, _)| (channel.ends, channel.is_arc, without_vital(&channel.needs))),
-        );
-
-        let mut users = vec![0; system.units.len()];
-        parts.iter().flat_map(|(.., needs)| needs).for_each(|&unit| users[unit] += 1);
-        let mut arcs = Vec::new();
-        for (position, ([from, to], is_arc, needs)) in parts.iter().enumerate() {
-            let own = needs.iter().copied().find(|&unit| users[unit] == 1);
-            let arc = |ends| SplitArc {
-                ends,
-                own,
-                shared: needs.iter().copied().filter(|&unit| Some(unit) != own).collect(),
-            };
-            arcs.push(arc([if position < node_parts { *from } else { exits[*from] }, *to]));
-            arcs.extend((!is_arc).then(|| arc([exits[*to], *from])));
-        }
+        let SplitParts { parts, halves, exits } = SplitParts::new(system, is_kept, &vital);
+        let mut vertex_count = system.vertices.len() + halves.len();
+        let users = count_users(&parts, system.units.len());
+        let mut arcs = arcs_of(&parts, &users);
 
         let mut sinks = target.sinks().to_vec();
         let is_hopeless = target.required().any(|terminal| system.vertices[terminal].is_dead);
         if is_hopeless || matches!(target, SingleTarget::Any { .. }) {
-            let into_last = |&sink: &usize| SplitArc {
-                ends: [exits[sink], vertex_count],
-                own: None,
-                shared: Needs::new(),
-            };
-            arcs.extend(sinks.iter().filter(|_| !is_hopeless).map(into_last));
+            // One new sink stands for all. Where a terminal is certainly down, nothing leads to it.
+            if !is_hopeless {
+                for &sink in &sinks {
+                    arcs.push(SplitArc {
+                        ends: [exits[sink], vertex_count],
+                        own: None,
+                        shared: Needs::new(),
+                    });
+                }
+            }
             sinks = vec![vertex_count];
             vertex_count += 1;
         }
-        let has_arcs = parts[node_parts..].iter().any(|(_, is_arc, _)| *is_arc);
-        let mut is_terminal = vec![false; vertex_count];
-        sinks.iter().chain([&target.source()]).for_each(|&terminal| is_terminal[terminal] = true);
+        let has_arcs = parts[halves.len()..].iter().any(|part| part.backward.is_none());
+        let is_terminal = marked(vertex_count, sinks.iter().copied().chain([target.source()]));
         let is_spanning = !has_arcs
             && sinks.len() > 1
             && arcs.iter().all(|arc| arc.ends.iter().all(|&end| is_terminal[end]));
+        // Without arcs, whatever the source reaches can reach it back.
         let is_strong = has_arcs && matches!(target, SingleTarget::Mutual { .. });
         Self {
             vertex_count,
@@ -122,14 +93,83 @@ impl SplitGraph {
     /// With every arc turned round.
     pub(crate) fn reversed(&self) -> Self {
         let mut reversed = self.clone();
-        reversed.arcs.iter_mut().for_each(|arc| arc.ends.reverse());
+        for arc in &mut reversed.arcs {
+            arc.ends.reverse();
+        }
         reversed
     }
 
     /// Itself, and for a strong target its reverse too: the target holds when the source reaches the sinks in each.
     pub(crate) fn directions(&self) -> Vec<Self> {
-        std::iter::once(self.clone()).chain(self.is_strong.then(|| self.reversed())).collect()
+        if self.is_strong { vec![self.clone(), self.reversed()] } else { vec![self.clone()] }
     }
+}
+
+/// A failing node or a channel, as the ends of its one or two arcs.
+struct SplitPart {
+    forward: [usize; 2],
+    backward: Option<[usize; 2]>,
+    needs: Needs,
+}
+
+struct SplitParts {
+    /// One for each of `halves`, then the channels.
+    parts: Vec<SplitPart>,
+    halves: Vec<[usize; 2]>,
+    /// For each of the system's vertices, the one that its arcs leave.
+    exits: Vec<usize>,
+}
+
+impl SplitParts {
+    fn new(system: &System, is_kept: &[bool], vital: &Needs) -> Self {
+        let without_vital = |needs: &Needs| -> Needs {
+            needs.iter().copied().filter(|unit| vital.binary_search(unit).is_err()).collect()
+        };
+        let mut parts = Vec::new();
+        let mut halves = Vec::new();
+        let mut exits: Vec<_> = (0..system.vertices.len()).collect();
+        for (entry, vertex) in system.vertices.iter().enumerate() {
+            let needs = without_vital(&vertex.needs);
+            if !needs.is_empty() {
+                exits[entry] = system.vertices.len() + halves.len();
+                halves.push([entry, exits[entry]]);
+                parts.push(SplitPart { forward: [entry, exits[entry]], backward: None, needs });
+            }
+        }
+        for (channel, &is_kept) in system.channels.iter().zip(is_kept) {
+            if is_kept {
+                let [from, to] = channel.ends;
+                parts.push(SplitPart {
+                    forward: [exits[from], to],
+                    backward: (!channel.is_arc).then_some([exits[to], from]),
+                    needs: without_vital(&channel.needs),
+                });
+            }
+        }
+        Self { parts, halves, exits }
+    }
+}
+
+fn count_users(parts: &[SplitPart], unit_count: usize) -> Vec<usize> {
+    let mut users = vec![0; unit_count];
+    for &unit in parts.iter().flat_map(|part| &part.needs) {
+        users[unit] += 1;
+    }
+    users
+}
+
+fn arcs_of(parts: &[SplitPart], users: &[usize]) -> Vec<SplitArc> {
+    let mut arcs = Vec::new();
+    for part in parts {
+        let own = part.needs.iter().copied().find(|&unit| users[unit] == 1);
+        let shared: Needs = part.needs.iter().copied().filter(|&unit| Some(unit) != own).collect();
+        arcs.push(SplitArc { ends: part.forward, own, shared: shared.clone() });
+        // Both directions may own the same unit, since no path from the source needs both.
+        if let Some(ends) = part.backward {
+            arcs.push(SplitArc { ends, own, shared });
+        }
+    }
+    arcs
 }
 
 /// Leaves out loops and dead ends.

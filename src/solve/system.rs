@@ -11,7 +11,7 @@ use super::error::{AnalysisError, Solved};
 use crate::collections::sorted_distinct;
 use crate::model::{Chance, Element, Kind, LinkId, Model, Name, NodeId, Number, Route};
 
-/// Unit numbers, in ascending order.
+/// The units that must all be up for something to be usable, by number and in ascending order.
 pub(crate) type Needs = SmallVec<[usize; 2]>;
 
 /// Something that fails on its own: a link, a node with a probability, or a shared risk.
@@ -96,105 +96,40 @@ type Standing = Option<Needs>;
 impl System {
     pub(crate) fn new(network: &Model, conditions: &Conditions, keep: Keep) -> Solved<Self> {
         let mut units = Vec::new();
-        let mut standing: FxHashMap<Element, Standing> = FxHashMap::default();
-        for element in Kind::ALL.into_iter().flat_map(|kind| network.elements(kind)) {
-            let own = match state(network, element, conditions, keep)? {
-                State::Fixed(is_up) => is_up.then(Needs::new),
-                State::Unit(chance) => {
-                    units.push(Unit { element, name: network.name(element).clone(), chance });
-                    Some(Needs::from_elem(units.len() - 1, 1))
-                }
-            };
-            standing.insert(element, own);
-        }
-        for (risk, members) in network.risks() {
-            for member in members {
-                let both = standing[member].as_deref().zip(standing[&risk].as_deref());
-                standing.insert(*member, both.map(|(own, shared)| united([own, shared])));
-            }
-        }
-
-        let capacities = conditions
-            .demand
-            .as_ref()
-            .map(|demand| Capacities::new(network, demand, conditions.is_routed))
-            .transpose()?;
-        let capacity = |element| capacities.as_ref().map_or(0, |capacities| capacities.of(element));
-        let vertex = |node| {
-            let (needs, capacity) = (standing[&Element::Node(node)].clone(), capacity(Element::Node(node)));
-            Vertex {
-                node,
-                name: network.node_name(node).clone(),
-                is_dead: needs.is_none(),
-                needs: needs.unwrap_or_default(),
-                capacity,
-            }
+        let standing = standings(network, conditions, keep, &mut units)?;
+        let capacities = match &conditions.demand {
+            Some(demand) => Some(Capacities::new(network, demand, conditions.is_routed)?),
+            None => None,
         };
-        let vertices: Vec<_> = network.nodes().into_iter().map(vertex).collect();
-        let vertex_of: FxHashMap<_, _> =
-            vertices.iter().zip(0..).map(|(vertex, at)| (vertex.node, at)).collect();
-        let of_link = |link| {
-            let (element, ends) = (Element::Link(link), network.ends(link).map(|node| vertex_of[&node]));
-            let needs = standing[&element]
-                .clone()
-                .filter(|_| ends.iter().all(|&end: &usize| !vertices[end].is_dead))?;
-            Some(Channel {
-                name: network.name(element).clone(),
-                ends,
-                is_arc: network.is_arc(link),
-                needs,
-                capacity: capacity(element),
-                passes: Vec::new(),
-            })
-        };
-        let of_route = |(name, route): (&Name, &Route)| {
-            let links = route.links.iter().map(|&link| of_link(link)).collect::<Option<Vec<_>>>()?;
-            let stops: Vec<_> = route.nodes.iter().map(|node| vertex_of[node]).collect();
-            let (ends, inner) = ([stops[0], stops[links.len()]], stops[1..links.len()].iter().copied());
-            let needs = united(
-                links
-                    .iter()
-                    .map(|link| &link.needs[..])
-                    .chain(inner.clone().map(|stop| &vertices[stop].needs[..])),
-            );
-            let passed_links =
-                route.links.iter().zip(&links).map(|(&id, link)| (Resource::Link(id), link.capacity));
-            let passes = passed_links
-                .chain(inner.map(|stop| (Resource::Vertex(stop), vertices[stop].capacity)))
-                .collect();
-            Some(Channel { name: name.clone(), ends, is_arc: route.is_one_way, needs, capacity: 0, passes })
-        };
-        let channels = if conditions.is_routed {
-            network.routes().filter_map(of_route).collect()
-        } else {
-            network.links().into_iter().filter_map(of_link).collect()
-        };
-        let (is_directed, demand) =
-            (network.arc_count() > 0, capacities.as_ref().map(|capacities| capacities.demand));
-        Ok(Self {
+        let elements = ElementFacts { network, standing, capacities };
+        let vertices: Vec<_> = network.nodes().into_iter().map(|node| elements.vertex(node)).collect();
+        let mut system = Self {
             units,
+            vertex_of: numbers_by_node(&vertices),
             vertices,
-            channels,
-            is_directed,
+            channels: Vec::new(),
+            is_directed: network.arc_count() > 0,
             is_exact: conditions.is_exact,
-            demand,
+            demand: elements.capacities.as_ref().map(|capacities| capacities.demand),
             is_routed: conditions.is_routed,
-            vertex_of,
-        })
+        };
+        system.channels = if conditions.is_routed {
+            network.routes().filter_map(|(name, route)| elements.route(name, route, &system)).collect()
+        } else {
+            network.links().into_iter().filter_map(|link| elements.link(link, &system)).collect()
+        };
+        Ok(system)
     }
 
     /// Some of the channels as a system of their own, with some units fixed. `first` become its first vertices.
     pub(crate) fn part(&self, first: &[usize], channels: &[usize], fixed: &FxHashMap<usize, bool>) -> Self {
-        let kept: IndexSet<usize> = first
-            .iter()
-            .copied()
-            .chain(channels.iter().flat_map(|&channel| self.channels[channel].ends))
-            .collect();
-        let all_needs = kept
-            .iter()
-            .map(|&vertex| &self.vertices[vertex].needs[..])
-            .chain(channels.iter().map(|&channel| &self.channels[channel].needs[..]));
-        let units: Vec<_> = united(all_needs).into_iter().filter(|unit| !fixed.contains_key(unit)).collect();
+        let ends = channels.iter().flat_map(|&channel| self.channels[channel].ends);
+        let kept: IndexSet<usize> = first.iter().copied().chain(ends).collect();
+        let vertex_needs = kept.iter().map(|&vertex| &self.vertices[vertex].needs[..]);
+        let channel_needs = channels.iter().map(|&channel| &self.channels[channel].needs[..]);
+        let all_needs = united(vertex_needs.chain(channel_needs));
+        let units: Vec<_> = all_needs.into_iter().filter(|unit| !fixed.contains_key(unit)).collect();
+        // A unit's new number is its place among those that are left.
         let standing = |needs: &Needs| {
             let is_alive = needs.iter().all(|unit| fixed.get(unit) != Some(&false));
             is_alive
@@ -212,7 +147,7 @@ impl System {
             Some(Channel { ends, needs, ..old.clone() })
         };
         let channels = channels.iter().filter_map(|&old| channel(&self.channels[old])).collect();
-        let vertex_of = vertices.iter().zip(0..).map(|(vertex, at)| (vertex.node, at)).collect();
+        let vertex_of = numbers_by_node(&vertices);
         Self {
             units: units.iter().map(|&unit| self.units[unit].clone()).collect(),
             vertices,
@@ -238,6 +173,104 @@ pub(crate) fn united<'a>(lists: impl IntoIterator<Item = &'a [usize]>) -> Needs 
     Needs::from_slice(&sorted_distinct(lists.into_iter().flatten().copied()))
 }
 
+fn numbers_by_node(vertices: &[Vertex]) -> FxHashMap<NodeId, usize> {
+    vertices.iter().enumerate().map(|(number, vertex)| (vertex.node, number)).collect()
+}
+
+/// What each element needs. Those that can fail are added to `units`.
+fn standings(
+    network: &Model,
+    conditions: &Conditions,
+    keep: Keep,
+    units: &mut Vec<Unit>,
+) -> Solved<FxHashMap<Element, Standing>> {
+    let mut standing: FxHashMap<Element, Standing> = FxHashMap::default();
+    for element in Kind::ALL.into_iter().flat_map(|kind| network.elements(kind)) {
+        let own = match state(network, element, conditions, keep)? {
+            State::Fixed(is_up) => is_up.then(Needs::new),
+            State::Unit(chance) => {
+                units.push(Unit { element, name: network.name(element).clone(), chance });
+                Some(Needs::from_elem(units.len() - 1, 1))
+            }
+        };
+        standing.insert(element, own);
+    }
+    // A risk that strikes takes all its members down, so each of them needs it too.
+    for (risk, members) in network.risks() {
+        for member in members {
+            let both = standing[member].as_deref().zip(standing[&risk].as_deref());
+            standing.insert(*member, both.map(|(own, shared)| united([own, shared])));
+        }
+    }
+    Ok(standing)
+}
+
+/// What is known of a network's elements, from which its vertices and channels are made.
+struct ElementFacts<'a> {
+    network: &'a Model,
+    standing: FxHashMap<Element, Standing>,
+    capacities: Option<Capacities<'a>>,
+}
+
+impl ElementFacts<'_> {
+    fn capacity(&self, element: Element) -> u128 {
+        self.capacities.as_ref().map_or(0, |capacities| capacities.of(element))
+    }
+
+    fn vertex(&self, node: NodeId) -> Vertex {
+        let needs = self.standing[&Element::Node(node)].clone();
+        Vertex {
+            node,
+            name: self.network.node_name(node).clone(),
+            is_dead: needs.is_none(),
+            needs: needs.unwrap_or_default(),
+            capacity: self.capacity(Element::Node(node)),
+        }
+    }
+
+    /// `None` where the link or one of its ends is certainly down.
+    fn link(&self, link: LinkId, system: &System) -> Option<Channel> {
+        let element = Element::Link(link);
+        let ends = self.network.ends(link).map(|node| system.vertex(node));
+        if ends.iter().any(|&end| system.vertices[end].is_dead) {
+            return None;
+        }
+        Some(Channel {
+            name: self.network.name(element).clone(),
+            ends,
+            is_arc: self.network.is_arc(link),
+            needs: self.standing[&element].clone()?,
+            capacity: self.capacity(element),
+            passes: Vec::new(),
+        })
+    }
+
+    /// `None` where anything on the route is certainly down.
+    fn route(&self, name: &Name, route: &Route, system: &System) -> Option<Channel> {
+        let mut needs = Vec::new();
+        let mut passes = Vec::new();
+        for &link in &route.links {
+            let channel = self.link(link, system)?;
+            needs.extend(channel.needs);
+            passes.push((Resource::Link(link), channel.capacity));
+        }
+        let last = route.links.len();
+        for &node in &route.nodes[1..last] {
+            let stop = system.vertex(node);
+            needs.extend_from_slice(&system.vertices[stop].needs);
+            passes.push((Resource::Vertex(stop), system.vertices[stop].capacity));
+        }
+        Some(Channel {
+            name: name.clone(),
+            ends: [route.nodes[0], route.nodes[last]].map(|node| system.vertex(node)),
+            is_arc: route.is_one_way,
+            needs: united([&needs[..]]),
+            capacity: 0,
+            passes,
+        })
+    }
+}
+
 enum State {
     Fixed(bool),
     Unit(Chance),
@@ -253,6 +286,7 @@ fn state(network: &Model, element: Element, conditions: &Conditions, keep: Keep)
             }
             Chance::new(Number::integer(u8::from(is_up)))
         }
+        // States are only counted then, so any probability that is not certain will do.
         (None, _) if keep == Keep::Links && element.kind() == Kind::Link => Chance::new(Number::float(0.5)),
         (None, Ok(Some(chance))) => chance,
         (None, Ok(None)) if element.kind() == Kind::Node => return Ok(State::Fixed(true)),

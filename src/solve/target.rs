@@ -17,18 +17,17 @@ impl SingleTarget {
     }
 
     pub(crate) fn any(source: usize, sinks: Vec<usize>) -> Self {
-        match distinct(sinks.iter().copied(), source) {
-            _ if sinks.contains(&source) => Self::each(source, []),
-            sinks if sinks.len() == 1 => Self::each(source, sinks),
-            sinks => Self::Any { source, sinks },
+        if sinks.contains(&source) {
+            // The source reaches itself, so it has only to be up.
+            return Self::each(source, []);
         }
+        let sinks = distinct(sinks, source);
+        if sinks.len() == 1 { Self::each(source, sinks) } else { Self::Any { source, sinks } }
     }
 
     pub(crate) fn mutual(source: usize, others: impl IntoIterator<Item = usize>) -> Self {
-        match distinct(others, source) {
-            others if others.is_empty() => Self::each(source, []),
-            others => Self::Mutual { source, others },
-        }
+        let others = distinct(others, source);
+        if others.is_empty() { Self::each(source, []) } else { Self::Mutual { source, others } }
     }
 
     pub(crate) fn source(&self) -> usize {

@@ -14,6 +14,7 @@ pub(crate) fn outcomes(system: &System, target: &SingleTarget, engine: &Engine) 
     let plan = engine.plan(&problem, Purpose::ONCE)?;
     if !system.is_exact && !plan.is_light() {
         let Totals { works, fails } = engine.solve(&problem, &plan, &system.float_inputs(), 0.0)?.totals;
+        // A smaller total may have lost terms to underflow, and is found again with a wider range.
         if [works, fails].iter().flatten().all(|&total| total > SMALLEST_TRUSTED) {
             return Ok(Outcomes::from_floats(works.unwrap_or(0.0), fails.unwrap_or(0.0)));
         }

@@ -13,54 +13,61 @@ use super::weights::rational;
 use crate::engine::{Budget, Engine, Input, Slope, Stop, Totals, Verdict, Weight};
 use crate::model::{Model, Number};
 
-/// A source, and its traffic to each destination. `None` is 1 for each pair.
-type Sender = (usize, Option<Vec<(usize, Number)>>);
+/// A source that sends traffic.
+struct Sender {
+    source: usize,
+    /// The traffic to each destination. `None` is 1 for each pair.
+    declared: Option<Vec<(usize, Number)>>,
+}
 
 /// For each source that sends any, the traffic to each destination.
 pub(crate) struct Demands {
     by_source: Vec<Sender>,
     pub(crate) offered: BigRational,
+    /// A common denominator of all the amounts.
     denominator: BigInt,
 }
 
 impl Demands {
     pub(crate) fn new(network: &Model, system: &System) -> Solved<Self> {
         let mut declared = vec![Vec::new(); system.vertices.len()];
-        let (mut offered, mut denominator) = (BigRational::default(), BigInt::from(1));
+        let mut offered = BigRational::default();
+        let mut denominator = BigInt::from(1);
         for (pair, amount) in network.traffic() {
             if system.is_exact && amount.exact().is_none() {
                 return Err(AnalysisError::InexactAmount("some traffic"));
             }
-            let (from, to, amount) = (system.vertex(pair.from), system.vertex(pair.to), rational(amount));
+            let from = system.vertex(pair.from);
+            let to = system.vertex(pair.to);
+            let amount = rational(amount);
             offered += &amount;
-            let shares = match (system.is_directed, pair.is_one_way) {
-                (false, _) => vec![(from.min(to), from.max(to), amount)],
-                (true, true) => vec![(from, to, amount)],
-                (true, false) => {
-                    vec![(from, to, &amount / BigInt::from(2)), (to, from, &amount / BigInt::from(2))]
-                }
+            let shares = if !system.is_directed {
+                // Both directions work or fail together, so the earlier vertex stands for the pair.
+                vec![(from.min(to), from.max(to), amount)]
+            } else if pair.is_one_way {
+                vec![(from, to, amount)]
+            } else {
+                let half = amount / BigInt::from(2);
+                vec![(from, to, half.clone()), (to, from, half)]
             };
             for (from, to, share) in shares {
                 denominator = denominator.lcm(share.denom());
                 declared[from].push((to, Number::Exact(share)));
             }
         }
-        let by_source: Vec<_> = if network.traffic().len() == 0 {
+        let mut by_source = Vec::new();
+        if network.traffic().len() == 0 {
             let nodes = system.vertices.len();
-            offered =
-                BigInt::from(nodes * nodes.saturating_sub(1) / if system.is_directed { 1 } else { 2 }).into();
-            (0..nodes)
-                .filter(|&source| partners(system, source).next().is_some())
-                .map(|source| (source, None))
-                .collect()
-        } else {
-            declared
-                .into_iter()
-                .enumerate()
-                .filter(|(_, amounts)| !amounts.is_empty())
-                .map(|(source, amounts)| (source, Some(amounts)))
-                .collect()
-        };
+            let ordered_pairs = nodes * nodes.saturating_sub(1);
+            offered = BigInt::from(if system.is_directed { ordered_pairs } else { ordered_pairs / 2 }).into();
+            let sources = (0..nodes).filter(|&source| partners(system, source).next().is_some());
+            by_source.extend(sources.map(|source| Sender { source, declared: None }));
+        }
+        for (source, amounts) in declared.into_iter().enumerate() {
+            if !amounts.is_empty() {
+                by_source.push(Sender { source, declared: Some(amounts) });
+            }
+        }
         if offered == BigRational::default() {
             Err(AnalysisError::NoTraffic)
         } else {
@@ -80,7 +87,7 @@ impl<'a> Traffic<'a> {
         Ok(Self { solver: PerSource::new(system, demands.by_source.len(), engine)?, demands })
     }
 
-    fn amounts(&self, (source, declared): &Sender) -> Vec<(usize, Number)> {
+    fn amounts(&self, Sender { source, declared }: &Sender) -> Vec<(usize, Number)> {
         declared.clone().unwrap_or_else(|| {
             partners(self.solver.system, *source).map(|to| (to, Number::integer(1))).collect()
         })
@@ -92,42 +99,55 @@ impl<'a> Traffic<'a> {
         units: &[Input<W>],
         amount: Weigh<W>,
         verdicts: &[Verdict],
-    ) -> Result<Sums<W>, Stop> {
-        let (solver, budget) = (&self.solver, &self.solver.engine.budget);
+    ) -> Result<TrafficSums<W>, Stop> {
+        let solver = &self.solver;
+        let budget = &solver.engine.budget;
         // Traffic within one vertex never enters a circuit. It has the weight of all states together.
         let read = solver.problem.leaves.iter().filter_map(|leaf| units.get(leaf.input? as usize));
         let all_states = read.fold(W::one(), |product, input| product.times(&input.up.plus(&input.down)));
-        let of_source = |demand: &Sender| {
-            let amounts = self.amounts(demand).into_iter().map(|(to, value)| (to, amount(&value)));
-            let (circuit, inputs) = (solver.circuit(demand.0)?, solver.inputs(units, amounts));
+        let of_source = |sender: &Sender| {
+            let amounts = self.amounts(sender).into_iter().map(|(to, value)| (to, amount(&value)));
+            let circuit = solver.circuit(sender.source)?;
+            let inputs = solver.inputs(units, amounts);
             let pass = circuit.forward(&inputs, budget)?;
             let slopes = verdicts
                 .iter()
                 .map(|&verdict| pass.slopes(verdict, budget))
                 .collect::<Result<Vec<_>, _>>()?;
             let mut totals = pass.totals;
-            totals.works.add_product(&inputs[units.len() + solver.vertex_of[demand.0]].up, &all_states);
-            Ok((totals, slopes))
+            let within_vertex = &inputs[units.len() + solver.vertex_of[sender.source]].up;
+            totals.works.add_product(within_vertex, &all_states);
+            Ok(TrafficSums { totals, slopes })
         };
-        let mut sums =
-            (Totals { works: W::zero(), fails: W::zero() }, vec![vec![None; units.len()]; verdicts.len()]);
-        solver.for_each(&self.demands.by_source, of_source, |_, (totals, slopes)| {
-            sums.0 =
-                Totals { works: sums.0.works.plus(&totals.works), fails: sums.0.fails.plus(&totals.fails) };
-            for (sum, slope) in
-                sums.1.iter_mut().zip(slopes).flat_map(|(sums, slopes)| sums.iter_mut().zip(slopes))
-            {
+        let mut sums = TrafficSums {
+            totals: Totals { works: W::zero(), fails: W::zero() },
+            slopes: vec![vec![None; units.len()]; verdicts.len()],
+        };
+        solver.for_each(&self.demands.by_source, of_source, |_, own| sums.add(own))?;
+        Ok(sums)
+    }
+}
+
+struct TrafficSums<W> {
+    totals: Totals<W>,
+    /// By verdict, then by unit.
+    slopes: Vec<Vec<Option<Slope<W>>>>,
+}
+
+impl<W: Weight> TrafficSums<W> {
+    fn add(&mut self, other: Self) {
+        self.totals.works = self.totals.works.plus(&other.totals.works);
+        self.totals.fails = self.totals.fails.plus(&other.totals.fails);
+        for (sums, slopes) in self.slopes.iter_mut().zip(other.slopes) {
+            for (sum, slope) in sums.iter_mut().zip(slopes) {
                 *sum = match (sum.take(), slope) {
                     (Some(a), Some(b)) => Some(Slope::plus(&a, &b)),
                     (a, b) => a.or(b),
                 };
             }
-        })?;
-        Ok(sums)
+        }
     }
 }
-
-type Sums<W> = (Totals<W>, Vec<Vec<Option<Slope<W>>>>);
 
 impl Differentiable for Traffic<'_> {
     fn gradient<W: Weight>(
@@ -137,7 +157,7 @@ impl Differentiable for Traffic<'_> {
         _: &dyn Fn(&Totals<W>) -> bool,
         _: &Budget,
     ) -> Result<Gradient<W>, Stop> {
-        let (totals, mut slopes) = self.run(inputs, amount, &[Verdict::Fails])?;
+        let TrafficSums { totals, mut slopes } = self.run(inputs, amount, &[Verdict::Fails])?;
         Ok(Gradient { totals, failing: slopes.remove(0), working: None })
     }
 }
@@ -149,20 +169,14 @@ impl Evaluable for Traffic<'_> {
         amount: Weigh<W>,
         _: &Budget,
     ) -> Result<Vec<Totals<W>>, Stop> {
-        self.run(inputs, amount, &[]).map(|(totals, _)| vec![totals])
+        Ok(vec![self.run(inputs, amount, &[])?.totals])
     }
 
     fn allows(&self, _: usize, verdict: Verdict) -> bool {
-        self.demands.by_source.iter().any(|demand| {
-            let [is_possible, is_certain] = self.solver.prospects(demand.0);
-            let mut vertices = self
-                .amounts(demand)
-                .into_iter()
-                .filter(|(_, amount)| !amount.is_zero())
-                .map(|(to, _)| self.solver.vertex_of[to]);
-            vertices.any(
-                |vertex| if verdict == Verdict::Works { is_possible[vertex] } else { !is_certain[vertex] },
-            )
+        self.demands.by_source.iter().any(|sender| {
+            let prospects = self.solver.prospects(sender.source);
+            let allows = |to: usize| prospects.allows(self.solver.vertex_of[to], verdict);
+            self.amounts(sender).into_iter().any(|(to, amount)| !amount.is_zero() && allows(to))
         })
     }
 

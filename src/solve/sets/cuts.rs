@@ -9,9 +9,10 @@ use super::set_test::SetTest;
 use crate::collections::sorted_distinct;
 use crate::engine::{Budget, Stop};
 use crate::solve::flow::{FlowNetwork, UNLIMITED};
-use crate::solve::graph::Adjacency;
+use crate::solve::graph::{Adjacency, marked};
 use crate::solve::split::{SplitArc, SplitGraph};
 
+/// The graph one way round. A cut parts its vertices into the source's *near* side and a *far* side.
 struct Direction {
     graph: SplitGraph,
     forward: Adjacency,
@@ -31,13 +32,27 @@ impl Direction {
 
     /// Whether the sides can each be connected, as those of a minimal cut are.
     fn can_be_minimal(&self, is_near: &[bool], far: &[usize]) -> bool {
-        let mut is_far = vec![false; is_near.len()];
-        far.iter().for_each(|&vertex| is_far[vertex] = true);
         let leads_to_sink = self.backward.reached([far[0]], |_, vertex| !is_near[vertex]);
-        far.iter().all(|&vertex| leads_to_sink[vertex] && !is_near[vertex]) && {
-            let is_reached = self.forward.reached([self.graph.source], |_, vertex| !is_far[vertex]);
-            is_near.iter().zip(is_reached).all(|(&is_near, is_reached)| is_reached || !is_near)
+        if far.iter().any(|&vertex| is_near[vertex] || !leads_to_sink[vertex]) {
+            return false;
         }
+        let is_far = marked(is_near.len(), far.iter().copied());
+        let is_reached = self.forward.reached([self.graph.source], |_, vertex| !is_far[vertex]);
+        is_near.iter().zip(is_reached).all(|(&is_near, is_reached)| is_reached || !is_near)
+    }
+
+    /// Which vertices must be near and which far, where the sink at `position` is the first cut off.
+    fn forced_sides(&self, branch: &SearchBranch, position: usize) -> (Vec<bool>, Vec<usize>) {
+        let graph = &self.graph;
+        let mut is_near = marked(graph.vertex_count, graph.sinks[..position].iter().copied());
+        is_near[graph.source] = true;
+        let mut far = vec![graph.sinks[position]];
+        for arc in branch.taken_arcs() {
+            let [tail, head] = graph.arcs[arc].ends;
+            is_near[tail] = true;
+            far.push(head);
+        }
+        (is_near, far)
     }
 }
 
@@ -52,21 +67,29 @@ impl<'a> CutSpace<'a> {
     }
 }
 
-/// The cheapest way to bring an arc down, and the open shared unit that gives it, if one does.
-fn price(
-    arc: &SplitArc,
-    is_refused: bool,
-    units: &[Option<bool>],
-    users: &[usize],
-    costs: &[Cost],
-) -> (Cost, Option<usize>) {
-    let own = (arc.own.filter(|_| !is_refused).map_or(UNLIMITED, |unit| costs[unit]), None);
-    let shared = arc.shared.iter().filter_map(|&unit| match units[unit] {
-        Some(true) => Some((0, None)),
+/// A way to bring an arc down.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct ArcPrice {
+    cost: Cost,
+    /// The undecided shared unit that does it, if one does.
+    open_unit: Option<usize>,
+}
+
+/// The cheapest way that the decisions leave.
+fn price(graph: &SplitGraph, arc: usize, decided: &Decided, costs: &[Cost]) -> ArcPrice {
+    const PAID: ArcPrice = ArcPrice { cost: 0, open_unit: None };
+    let SplitArc { own, shared, .. } = &graph.arcs[arc];
+    let cost = match (decided.arcs[arc], *own) {
+        (Some(true), _) => return PAID,
+        (None, Some(unit)) => costs[unit],
+        _ => UNLIMITED,
+    };
+    let by_shared = shared.iter().filter_map(|&unit| match decided.units[unit] {
+        Some(true) => Some(PAID),
         Some(false) => None,
-        None => Some(((costs[unit] / users[unit] as Cost), Some(unit))),
+        None => Some(ArcPrice { cost: costs[unit] / graph.users[unit] as Cost, open_unit: Some(unit) }),
     });
-    shared.fold(own, Ord::min)
+    by_shared.fold(ArcPrice { cost, open_unit: None }, Ord::min)
 }
 
 impl Space for CutSpace<'_> {
@@ -77,25 +100,19 @@ impl Space for CutSpace<'_> {
 
     fn explore(&mut self, branch: &SearchBranch, costs: &[Cost], ceiling: Cost, _: bool) -> Option<Finding> {
         let graph = &self.directions[0].graph;
+        // The first classes are the units that a terminal needs, each a cut by itself.
         if let Some(&unit) = graph.vital.get(branch.class) {
-            return Some(Finding {
-                bound: costs[unit],
-                set: Some(vec![unit]),
-                split: Split::MissesOne(Vec::new()),
-            });
+            let split = Split::MissesOne(Vec::new());
+            return Some(Finding { bound: costs[unit], set: Some(vec![unit]), split });
         }
-        let (class, sink_count) = (branch.class - graph.vital.len(), graph.sinks.len());
+        // The others are the sinks of one direction, and then those of the next.
+        let class = branch.class - graph.vital.len();
+        let sink_count = graph.sinks.len();
         let direction = &mut self.directions[class / sink_count];
-        let (graph, position) = (&direction.graph, class % sink_count);
+        let (is_near, far) = direction.forced_sides(branch, class % sink_count);
+        let graph = &direction.graph;
         self.test.work += 4 * graph.arcs.len();
 
-        let (mut is_near, mut far) = (vec![false; graph.vertex_count], vec![graph.sinks[position]]);
-        let tails = branch.taken_arcs().map(|arc| graph.arcs[arc].ends[0]);
-        tails
-            .chain(graph.sinks[..position].iter().copied())
-            .chain([graph.source])
-            .for_each(|vertex| is_near[vertex] = true);
-        far.extend(branch.taken_arcs().map(|arc| graph.arcs[arc].ends[1]));
         let taken: Vec<_> =
             branch.taken_units().chain(branch.taken_arcs().filter_map(|arc| graph.arcs[arc].own)).collect();
         let paid: Cost = taken.iter().map(|&unit| costs[unit]).sum();
@@ -104,32 +121,28 @@ impl Space for CutSpace<'_> {
         }
 
         let decided = Decided::new(branch, graph.arcs.len(), costs.len());
-        let price = |arc: usize| match decided.arcs[arc] {
-            Some(true) => (0, None),
-            decision => price(&graph.arcs[arc], decision.is_some(), &decided.units, &graph.users, costs),
-        };
-        direction.flow.room.iter_mut().enumerate().for_each(|(arc, room)| *room = [price(arc).0, 0]);
+        let price = |arc: usize| price(graph, arc, &decided, costs);
+        // With prices as capacities, the largest flow equals the cost of the cheapest cut.
+        for (arc, room) in direction.flow.room.iter_mut().enumerate() {
+            *room = [price(arc).cost, 0];
+        }
+        // The flow can stop at the first value that is over the ceiling.
         let too_much = (ceiling - paid).min(UNLIMITED - 1) + 1;
         let value = direction.flow.augment(|vertex| is_near[vertex], &far, too_much);
         self.test.work += std::mem::take(&mut direction.flow.work);
         if value >= too_much {
             return None;
         }
-        if let Some(unit) = direction.flow.cut().find_map(|arc| price(arc).1) {
-            return Some(Finding {
-                bound: paid + value,
-                set: None,
-                split: Split::Either(Choice::Unit(unit)),
-            });
+        let bound = paid + value;
+        // This cut paid only a share of that unit, so it is no real set until the unit is decided.
+        if let Some(unit) = direction.flow.cut().find_map(|arc| price(arc).open_unit) {
+            return Some(Finding { bound, set: None, split: Split::Either(Choice::Unit(unit)) });
         }
-        let arcs: Vec<_> = direction.flow.cut().filter(|&arc| price(arc).0 > 0).collect();
-        let set =
-            self.test.minimal(taken.into_iter().chain(arcs.iter().filter_map(|&arc| graph.arcs[arc].own)));
-        Some(Finding {
-            bound: paid + value,
-            set,
-            split: Split::MissesOne(arcs.into_iter().map(Choice::Arc).collect()),
-        })
+        let arcs: Vec<_> = direction.flow.cut().filter(|&arc| price(arc).cost > 0).collect();
+        let own_units = arcs.iter().filter_map(|&arc| graph.arcs[arc].own);
+        let set = self.test.minimal(taken.into_iter().chain(own_units));
+        let split = Split::MissesOne(arcs.into_iter().map(Choice::Arc).collect());
+        Some(Finding { bound, set, split })
     }
 
     fn take_work(&mut self) -> Result<usize, Stop> {
@@ -154,14 +167,17 @@ pub(crate) fn good_cut(
         is_near[graph.source] = true;
         for &sink in &graph.sinks {
             budget.check()?;
-            let enough = best
-                .as_ref()
-                .map_or(costs.iter().sum::<Cost>() * graph.arcs.len() as Cost + 1, |(cost, _)| *cost)
-                .min(UNLIMITED >> 8);
+            // A flow as large as the best cut so far shows that this sink has no better one.
+            let to_beat = match &best {
+                Some((cost, _)) => *cost,
+                None => costs.iter().sum::<Cost>() * graph.arcs.len() as Cost + 1,
+            };
+            let enough = to_beat.min(UNLIMITED >> 8);
             let value = flow.augment(|vertex| is_near[vertex], &[sink], enough);
             if value < enough {
                 best = Some((value, sorted_distinct(flow.cut().filter_map(cheapest))));
             }
+            // Every cut that parts this sink from the source has now been weighed.
             is_near[sink] = true;
         }
     }

@@ -38,6 +38,7 @@ pub(crate) fn logarithms(system: &System, family: Family) -> Vec<f64> {
 /// None is 0, so that a cheapest set never holds a unit that it does not need.
 pub(crate) fn costs(system: &System, family: Family) -> Vec<Cost> {
     let logarithms = logarithms(system, family);
+    // Only the ratios of costs matter, so they are scaled to use the fixed point's whole precision.
     let largest = logarithms
         .iter()
         .map(|logarithm| -logarithm)

@@ -19,13 +19,18 @@ impl<'a> AnySets<'a> {
     /// Adds to the members all of `candidates` that it can without making them hold, halving the list
     /// where it cannot. Those left out go to `blocker`.
     fn saturate(&mut self, is_member: &mut [bool], candidates: &[usize], blocker: &mut Vec<usize>) {
-        candidates.iter().for_each(|&unit| is_member[unit] = true);
+        for &unit in candidates {
+            is_member[unit] = true;
+        }
         if candidates.is_empty() || !self.0.holds(is_member) {
             return;
         }
-        candidates.iter().for_each(|&unit| is_member[unit] = false);
+        for &unit in candidates {
+            is_member[unit] = false;
+        }
         if let [only] = candidates {
-            return blocker.push(*only);
+            blocker.push(*only);
+            return;
         }
         let (first, second) = candidates.split_at(candidates.len() / 2);
         self.saturate(is_member, first, blocker);
@@ -48,11 +53,15 @@ impl Space for AnySets<'_> {
         let decided = Decided::new(branch, 0, costs.len()).units;
         let mut is_member: Vec<_> = decided.iter().map(|&decision| decision == Some(true)).collect();
         let mut bound: Cost = branch.taken_units().map(|unit| costs[unit]).sum();
-        let (mut rest, mut smallest) = (costs.to_vec(), None::<Vec<usize>>);
+        // What is left of each cost. No unit is charged more than it costs, so the bound stays valid.
+        let mut rest = costs.to_vec();
+        // The smallest blocker gives the fewest branches.
+        let mut smallest: Option<Vec<usize>> = None;
         while bound <= ceiling && (wants_bound || smallest.is_none()) && !self.0.holds(&is_member) {
             let mut open: Vec<_> =
                 (0..costs.len()).filter(|&unit| !is_member[unit] && decided[unit].is_none()).collect();
             open.sort_by_key(|&unit| rest[unit]);
+            // All the other open units together are not enough, so every set holds one of those left out.
             let mut blocker = Vec::new();
             self.saturate(&mut is_member.clone(), &open, &mut blocker);
             let charge = blocker.iter().map(|&unit| rest[unit]).min()?;
@@ -61,15 +70,17 @@ impl Space for AnySets<'_> {
                 rest[unit] -= charge;
                 is_member[unit] = rest[unit] == 0;
             }
-            smallest = smallest.filter(|smallest| smallest.len() <= blocker.len()).or(Some(blocker));
+            if smallest.as_ref().is_none_or(|smallest| blocker.len() < smallest.len()) {
+                smallest = Some(blocker);
+            }
         }
-        let set =
-            if smallest.is_none() && bound <= ceiling { self.0.minimal(branch.taken_units()) } else { None };
-        (bound <= ceiling).then(|| Finding {
-            bound,
-            set,
-            split: Split::TakesOne(smallest.into_iter().flatten().map(Choice::Unit).collect()),
-        })
+        if bound > ceiling {
+            return None;
+        }
+        // With no blocker, the units taken are a set already, and any larger one is not minimal.
+        let set = if smallest.is_none() { self.0.minimal(branch.taken_units()) } else { None };
+        let choices = smallest.into_iter().flatten().map(Choice::Unit).collect();
+        Some(Finding { bound, set, split: Split::TakesOne(choices) })
     }
 
     fn take_work(&mut self) -> Result<usize, Stop> {

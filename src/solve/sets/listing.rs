@@ -34,16 +34,19 @@ pub(crate) fn minimal_sets_within(
         let sets = if works == (family == Family::Paths) { vec![Vec::new()] } else { Vec::new() };
         return Ok(Listing { count: Some(sets.len()), sets });
     }
-    let (graph, test) = (SplitGraph::new(system, target), SetTest::new(judge, family, system));
-    let mut space: Box<dyn Space> = match family {
-        _ if system.demand.is_some() || (family == Family::Paths && graph.is_strong) => {
-            Box::new(general::AnySets::new(test))
-        }
-        Family::Paths => Box::new(paths::PathSpace::new(graph, test)),
-        Family::Cuts => Box::new(cuts::CutSpace::new(&graph, test)),
+    let graph = SplitGraph::new(system, target);
+    let test = SetTest::new(judge, family, system);
+    let needs_general_search = system.demand.is_some() || (family == Family::Paths && graph.is_strong);
+    let mut space: Box<dyn Space> = if needs_general_search {
+        Box::new(general::AnySets::new(test))
+    } else if family == Family::Paths {
+        Box::new(paths::PathSpace::new(graph, test))
+    } else {
+        Box::new(cuts::CutSpace::new(&graph, test))
     };
     let (mut sets, is_complete) = search(&mut *space, &costs(system, family), selection, work, budget)?;
     let count = is_complete.then_some(sets.len());
+    // Ranking keeps this order among sets that are equally likely.
     sets.sort_by(|a, b| a.len().cmp(&b.len()).then_with(|| a.cmp(b)));
     let logarithms = logarithms(system, family);
     let mut sets = ranked(sets, |set| set.iter().map(|&unit| logarithms[unit]).sum());
@@ -58,13 +61,18 @@ pub(crate) fn greedy_set(
     family: Family,
     budget: &Budget,
 ) -> Result<Vec<usize>, Stop> {
-    let (costs, mut test) =
-        (costs(system, family), SetTest::new(Judge::new(system, target, budget), family, system));
-    let (mut units, mut is_member): (Vec<_>, _) = ((0..costs.len()).collect(), vec![true; costs.len()]);
+    let costs = costs(system, family);
+    let mut test = SetTest::new(Judge::new(system, target, budget), family, system);
+    let mut is_member = vec![true; costs.len()];
+    let mut units: Vec<_> = (0..costs.len()).collect();
     units.sort_by_key(|&unit| std::cmp::Reverse(costs[unit]));
     for &unit in &units {
         is_member[unit] = false;
-        is_member[unit] = !test.holds(&is_member);
+        if !test.holds(&is_member) {
+            is_member[unit] = true;
+        }
     }
-    test.take_work().map(|_| sorted_distinct(units.into_iter().filter(|&unit| is_member[unit])))
+    // The tests mean nothing if the budget ran out during them.
+    test.take_work()?;
+    Ok(sorted_distinct(units.into_iter().filter(|&unit| is_member[unit])))
 }

@@ -11,7 +11,7 @@ use super::search::{Choice, Decided, Finding, SearchBranch, Space, Split};
 use super::set_test::SetTest;
 use crate::collections::sorted_distinct;
 use crate::engine::Stop;
-use crate::solve::graph::Adjacency;
+use crate::solve::graph::{Adjacency, marked};
 use crate::solve::split::{SplitArc, SplitGraph};
 
 /// What each arc would add to a set's cost, or `None` where it may not be used.
@@ -31,10 +31,12 @@ pub(crate) fn grow(
     source: usize,
     key: impl Fn(usize, Cost) -> Option<Cost>,
 ) -> Vec<(usize, Option<usize>)> {
-    let (mut best, mut reached) = (vec![Cost::MAX; adjacency.vertex_count()], Vec::new());
+    let mut best = vec![Cost::MAX; adjacency.vertex_count()];
+    let mut reached = Vec::new();
     let mut is_reached = vec![false; best.len()];
     let mut queue = BinaryHeap::from([Reverse((0, None, source))]);
     while let Some(Reverse((own_key, by, vertex))) = queue.pop() {
+        // A vertex is queued again whenever its key falls, and only its first turn counts.
         if std::mem::replace(&mut is_reached[vertex], true) {
             continue;
         }
@@ -51,15 +53,20 @@ pub(crate) fn grow(
 
 /// The arcs of a grown tree that lead to the sinks, each after the arc that leads to it.
 fn arcs_to_sinks(graph: &SplitGraph, tree: &[(usize, Option<usize>)]) -> Option<Vec<usize>> {
-    let (mut entered_by, mut arcs) = (vec![None; graph.vertex_count], Vec::new());
-    tree.iter().for_each(|&(vertex, by)| entered_by[vertex] = by);
-    let mut is_joined = vec![false; graph.vertex_count];
-    is_joined[graph.source] = true;
+    let mut entered_by = vec![None; graph.vertex_count];
+    for &(vertex, by) in tree {
+        entered_by[vertex] = by;
+    }
+    let mut is_joined = marked(graph.vertex_count, [graph.source]);
+    let mut arcs = Vec::new();
     for &sink in &graph.sinks {
-        let (mut vertex, first) = (sink, arcs.len());
-        while !std::mem::replace(&mut is_joined[vertex], true) {
-            arcs.push(entered_by[vertex]?);
-            vertex = graph.arcs[arcs[arcs.len() - 1]].ends[0];
+        let first = arcs.len();
+        let mut vertex = sink;
+        while !is_joined[vertex] {
+            is_joined[vertex] = true;
+            let arc = entered_by[vertex]?;
+            arcs.push(arc);
+            vertex = graph.arcs[arc].ends[0];
         }
         arcs[first..].reverse();
     }
@@ -67,10 +74,8 @@ fn arcs_to_sinks(graph: &SplitGraph, tree: &[(usize, Option<usize>)]) -> Option<
 }
 
 fn shortest_paths(graph: &SplitGraph, forward: &Adjacency, prices: &Prices) -> Option<Vec<usize>> {
-    arcs_to_sinks(
-        graph,
-        &grow(forward, graph.source, |arc, distance| prices[arc].map(|price| distance + price)),
-    )
+    let tree = grow(forward, graph.source, |arc, distance| prices[arc].map(|price| distance + price));
+    arcs_to_sinks(graph, &tree)
 }
 
 /// Kruskal's method, on the first arc of each link. `first` arcs are taken before all others.
@@ -83,9 +88,14 @@ fn spanning_tree(
         (0..prices.len()).step_by(2).filter_map(|arc| Some((prices[arc]?, arc))).collect();
     by_price.sort_unstable();
     let mut joined = UnionFind::new(graph.vertex_count);
-    let in_order = first.chain(by_price.into_iter().map(|(_, arc)| arc));
-    let arcs: Vec<_> =
-        in_order.filter(|&arc| joined.union(graph.arcs[arc].ends[0], graph.arcs[arc].ends[1])).collect();
+    let mut arcs = Vec::new();
+    for arc in first.chain(by_price.into_iter().map(|(_, arc)| arc)) {
+        let [from, to] = graph.arcs[arc].ends;
+        if joined.union(from, to) {
+            arcs.push(arc);
+        }
+    }
+    // A tree over the source and all the sinks has one link for each sink.
     (arcs.len() == graph.sinks.len()).then_some(arcs)
 }
 
@@ -97,16 +107,22 @@ impl<'a> PathSpace<'a> {
     /// A lower bound and a tree. Every tree enters each set of vertices that holds a sink but not the
     /// source, so the cheapest arc into such a set is charged, and taken off all the arcs into it.
     fn dual_ascent(&mut self, prices: &Prices) -> Option<(Cost, Vec<usize>)> {
-        let (graph, mut rest, mut bound) = (&self.graph, prices.to_vec(), 0);
+        let graph = &self.graph;
+        let mut rest = prices.to_vec();
+        let mut bound = 0;
         let mut paid_off_at: Vec<_> = prices.iter().map(|&price| (price == Some(0)).then_some(0)).collect();
-        let (mut is_waiting, mut seen_in) = (vec![false; graph.vertex_count], vec![0; graph.vertex_count]);
-        graph.sinks.iter().chain([&graph.source]).for_each(|&terminal| is_waiting[terminal] = true);
+        let mut is_waiting = marked(graph.vertex_count, graph.sinks.iter().copied().chain([graph.source]));
+        // Marking with the round's number saves clearing the marks.
+        let mut seen_in = vec![0; graph.vertex_count];
+        // The sink with the fewest arcs into its set goes first, since its charge uses up the least.
         let mut queue: BinaryHeap<_> = graph.sinks.iter().map(|&sink| Reverse((0, sink))).collect();
         let mut round = 0;
         'sinks: while let Some(Reverse((_, sink))) = queue.pop() {
             round += 1;
             seen_in[sink] = round;
-            let (mut stack, mut entering) = (vec![sink], Vec::new());
+            // The set is all the vertices that reach this sink by arcs that are paid off.
+            let mut stack = vec![sink];
+            let mut entering = Vec::new();
             while let Some(vertex) = stack.pop() {
                 for &(arc, from) in self.backward.from(vertex) {
                     self.test.work += 1;
@@ -116,7 +132,10 @@ impl<'a> PathSpace<'a> {
                             is_waiting[sink] = false;
                             continue 'sinks;
                         }
-                        Some(0) if std::mem::replace(&mut seen_in[from], round) != round => stack.push(from),
+                        Some(0) if seen_in[from] != round => {
+                            seen_in[from] = round;
+                            stack.push(from);
+                        }
                         Some(1..) => entering.push((arc, from)),
                         _ => {}
                     }
@@ -143,14 +162,11 @@ impl<'a> PathSpace<'a> {
         costs: &[Cost],
     ) -> (Cost, Vec<Option<Cost>>) {
         let graph = &self.graph;
-        let paid = sorted_distinct(
-            branch
-                .taken_arcs()
-                .flat_map(|arc| graph.arcs[arc].needs())
-                .chain(branch.taken_units())
-                .chain(graph.vital.iter().copied()),
-        );
-        paid.iter().for_each(|&unit| decided.units[unit] = Some(true));
+        let arc_needs = branch.taken_arcs().flat_map(|arc| graph.arcs[arc].needs());
+        let paid = sorted_distinct(arc_needs.chain(branch.taken_units()).chain(graph.vital.iter().copied()));
+        for &unit in &paid {
+            decided.units[unit] = Some(true);
+        }
         for arc in branch.taken_arcs().filter(|_| !graph.is_spanning) {
             // A tree enters a vertex once, and a single path also leaves it once.
             let [from, to] = graph.arcs[arc].ends;
@@ -159,17 +175,40 @@ impl<'a> PathSpace<'a> {
                 decided.arcs[rival].get_or_insert(false);
             }
         }
+        // An open unit's cost is spread over all that need it, so no tree pays for it more than once.
         let share = |unit: usize| match decided.units[unit] {
             None => Some(costs[unit] / graph.users[unit] as Cost),
             Some(is_paid) => is_paid.then_some(0),
         };
         let price = |(arc, decision): (&SplitArc, &Option<bool>)| {
-            (*decision != Some(false)).then(|| arc.needs().map(share).sum()).flatten()
+            if *decision == Some(false) { None } else { arc.needs().map(share).sum() }
         };
-        (
-            paid.iter().map(|&unit| costs[unit]).sum(),
-            graph.arcs.iter().zip(&decided.arcs).map(price).collect(),
-        )
+        let prices = graph.arcs.iter().zip(&decided.arcs).map(price).collect();
+        (paid.iter().map(|&unit| costs[unit]).sum(), prices)
+    }
+
+    /// How to divide the branch's other sets, given the `tree` of arcs that was found in it.
+    fn split(
+        &self,
+        branch: &SearchBranch,
+        decided: &Decided,
+        prices: &Prices,
+        tree: &[usize],
+        wants_bound: bool,
+    ) -> Split {
+        let open: Vec<_> =
+            tree.iter().copied().filter(|&arc| decided.arcs[arc].is_none()).map(Choice::Arc).collect();
+        // The branch's own trees use every arc that it took, so one that leads nowhere must be continued.
+        let skips_taken_arc = tree.len() - open.len() < branch.taken_arcs().count();
+        if skips_taken_arc && let Some(onward) = self.loose_end(branch, decided, prices) {
+            return Split::TakesOne(onward);
+        }
+        // A shared unit was charged only in part, and deciding it tightens the bound.
+        let mut shared = tree.iter().flat_map(|&arc| &self.graph.arcs[arc].shared);
+        if wants_bound && let Some(&unit) = shared.find(|&&unit| decided.units[unit].is_none()) {
+            return Split::Either(Choice::Unit(unit));
+        }
+        Split::MissesOne(open)
     }
 
     /// The ways on from a taken arc that ends nowhere, if there is one.
@@ -204,12 +243,15 @@ impl Space for PathSpace<'_> {
         let mut decided = Decided::new(branch, self.graph.arcs.len(), costs.len());
         let (paid, prices) = self.prices(branch, &mut decided, costs);
         let priced = |arcs: Vec<usize>| (arcs.iter().filter_map(|&arc| prices[arc]).sum(), arcs);
-        let (rest, arcs) = match self.graph.sinks.len() {
-            _ if self.graph.is_spanning => priced(spanning_tree(&self.graph, &prices, branch.taken_arcs())?),
-            2.. if wants_bound => self.dual_ascent(&prices)?,
-            _ => priced(shortest_paths(&self.graph, &self.forward, &prices)?),
+        let (rest, arcs) = if self.graph.is_spanning {
+            priced(spanning_tree(&self.graph, &prices, branch.taken_arcs())?)
+        } else if wants_bound && self.graph.sinks.len() > 1 {
+            self.dual_ascent(&prices)?
+        } else {
+            priced(shortest_paths(&self.graph, &self.forward, &prices)?)
         };
-        let (graph, bound) = (&self.graph, paid + rest);
+        let graph = &self.graph;
+        let bound = paid + rest;
         if bound > ceiling {
             return None;
         }
@@ -218,20 +260,7 @@ impl Space for PathSpace<'_> {
         // Where every link of a tree has a unit of its own, and no other link comes free, none can be spared.
         let is_plain = graph.arcs.iter().all(|arc| arc.own.is_some());
         let set = if is_plain { Some(sorted_distinct(units())) } else { self.test.minimal(units()) };
-        let open: Vec<_> =
-            arcs.iter().filter(|&&arc| decided.arcs[arc].is_none()).map(|&arc| Choice::Arc(arc)).collect();
-        let mut unpaid = arcs
-            .iter()
-            .flat_map(|&arc| &graph.arcs[arc].shared)
-            .filter(|&&unit| decided.units[unit].is_none());
-        let loose_end = (arcs.len() - open.len() < branch.taken_arcs().count())
-            .then(|| self.loose_end(branch, &decided, &prices))
-            .flatten();
-        let split = match (loose_end, unpaid.next().filter(|_| wants_bound)) {
-            (Some(onward), _) => Split::TakesOne(onward),
-            (None, Some(&unit)) => Split::Either(Choice::Unit(unit)),
-            (None, None) => Split::MissesOne(open),
-        };
+        let split = self.split(branch, &decided, &prices, &arcs, wants_bound);
         Some(Finding { bound, set, split })
     }
 

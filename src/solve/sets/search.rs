@@ -3,6 +3,7 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::ops::RangeInclusive;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -37,6 +38,12 @@ pub(super) enum Split {
     TakesOne(Vec<Choice>),
     /// Those that take this, and those that do not.
     Either(Choice),
+}
+
+impl Split {
+    fn has_no_branches(&self) -> bool {
+        matches!(self, Self::MissesOne(choices) | Self::TakesOne(choices) if choices.is_empty())
+    }
 }
 
 pub(super) struct Finding {
@@ -90,13 +97,69 @@ impl DecisionTree {
             Split::MissesOne(choices) => (choices, false),
             Split::TakesOne(choices) => (choices, true),
         };
-        let child = |choice| {
-            let child = self.add(id, choice, is_taken);
+        // Each child also decides all earlier choices the other way, so no two children share a set.
+        let mut children = Vec::with_capacity(choices.len());
+        for choice in choices {
+            children.push(self.add(id, choice, is_taken));
             id = self.add(id, choice, !is_taken);
-            child
-        };
-        choices.into_iter().map(child).collect()
+        }
+        children
     }
+}
+
+/// The sets found so far.
+struct FoundSets {
+    selection: Selection,
+    sets: FxHashSet<Vec<usize>>,
+    /// Those of the best `top` sets, with the worst of them on top.
+    best_costs: BinaryHeap<Cost>,
+}
+
+impl FoundSets {
+    fn add(&mut self, set: Vec<usize>, costs: &[Cost]) {
+        if self.selection.order.is_some_and(|order| set.len() > order) {
+            return;
+        }
+        let cost = set.iter().map(|&unit| costs[unit]).sum();
+        let is_new = self.sets.insert(set);
+        if is_new && let Some(top) = self.selection.top {
+            self.best_costs.push(cost);
+            if self.best_costs.len() > top {
+                self.best_costs.pop();
+            }
+        }
+    }
+
+    /// The costs that tie with the last place of the `top`, once that is filled.
+    fn last_place(&self) -> Option<RangeInclusive<Cost>> {
+        let last = *self.best_costs.peek().filter(|_| Some(self.best_costs.len()) == self.selection.top)?;
+        // Costs are rounded, so those within a hair of each other count as tied.
+        let hair = last >> 42;
+        Some(last - hair..=last + hair)
+    }
+
+    fn is_overfull(&self) -> bool {
+        self.selection.top.is_none() && self.sets.len() > MAX_LISTED
+    }
+}
+
+/// `None` where the branch holds no selected set. `sizes` gives every unit the same cost.
+fn explore_selected(
+    space: &mut dyn Space,
+    branch: &SearchBranch,
+    costs: &[Cost],
+    sizes: &[Cost],
+    selection: Selection,
+) -> Option<Finding> {
+    if let Some(order) = selection.order {
+        // With equal costs, a ceiling on the cost is one on the size.
+        let ceiling = COST_UNIT * order.min(costs.len()) as Cost;
+        let by_size = space.explore(branch, sizes, ceiling, true)?;
+        if selection.top.is_none() {
+            return Some(by_size);
+        }
+    }
+    space.explore(branch, costs, Cost::MAX, selection.top.is_some())
 }
 
 /// Sets in no order that include the best `top`, and whether they are all there are within the order.
@@ -112,16 +175,16 @@ pub(super) fn search(
     // Among equal bounds the newest branch goes first, so that ties are settled depth first.
     let mut open: BinaryHeap<(Reverse<Cost>, usize)> =
         (0..tree.class_count).map(|class| (Reverse(0), class)).collect();
+    // An explored branch waits under its own bound, and is split only if the search gets that far.
     let mut explored = FxHashMap::<usize, Split>::default();
-    let (mut found, mut best_costs) = (FxHashSet::default(), BinaryHeap::<Cost>::new());
+    let mut found = FoundSets { selection, sets: FxHashSet::default(), best_costs: BinaryHeap::new() };
     let mut tie_work = 0;
     while let Some(&(Reverse(bound), id)) = open.peek() {
         budget.check()?;
-        let last_place = best_costs.peek().filter(|_| Some(best_costs.len()) == selection.top).copied();
-        // Costs are rounded, so those within a hair of each other count as tied.
-        let hair = |cost: Cost| cost >> 42;
-        let is_tie = last_place.is_some_and(|last| bound >= last - hair(last));
-        if last_place.is_some_and(|last| bound > last + hair(last)) || (is_tie && tie_work > TIE_WORK) {
+        let last_place = found.last_place();
+        let is_tie = last_place.as_ref().is_some_and(|tied| tied.contains(&bound));
+        let is_beaten = last_place.is_some_and(|tied| bound > *tied.end());
+        if is_beaten || (is_tie && tie_work > TIE_WORK) {
             break;
         }
         open.pop();
@@ -130,37 +193,27 @@ pub(super) fn search(
             continue;
         }
         let branch = tree.branch(id);
-        let by_size = selection
-            .order
-            .map(|order| space.explore(&branch, &sizes, COST_UNIT * order.min(costs.len()) as Cost, true));
-        let finding = match (by_size, selection.top) {
-            (Some(None), _) => None,
-            (Some(finding), None) => finding,
-            (_, top) => space.explore(&branch, costs, Cost::MAX, top.is_some()),
-        };
+        let finding = explore_selected(space, &branch, costs, &sizes, selection);
         let steps = space.take_work()? + branch.decisions.len() + 200;
-        tie_work += if is_tie { steps } else { 0 };
-        *work = work
-            .checked_sub(steps)
-            .filter(|_| selection.top.is_some() || found.len() <= MAX_LISTED)
-            .ok_or(AnalysisError::TooManySets(found.len()))?;
-        let Some(finding) = finding else { continue };
-        if let Some(set) = finding.set.filter(|set| selection.order.is_none_or(|order| set.len() <= order)) {
-            let cost = set.iter().map(|&unit| costs[unit]).sum();
-            if let (true, Some(top)) = (found.insert(set), selection.top) {
-                best_costs.push(cost);
-                if best_costs.len() > top {
-                    best_costs.pop();
-                }
-            }
+        if is_tie {
+            tie_work += steps;
         }
-        if !matches!(&finding.split, Split::MissesOne(choices) | Split::TakesOne(choices) if choices.is_empty())
-        {
+        if steps > *work || found.is_overfull() {
+            return Err(AnalysisError::TooManySets(found.sets.len()));
+        }
+        *work -= steps;
+        let Some(finding) = finding else { continue };
+        if let Some(set) = finding.set {
+            found.add(set, costs);
+        }
+        if !finding.split.has_no_branches() {
+            // Without a ranking all bounds are equal, which makes the whole search depth first.
+            let bound = if selection.top.is_some() { finding.bound.max(bound) } else { 0 };
             explored.insert(id, finding.split);
-            open.push((Reverse(if selection.top.is_some() { finding.bound.max(bound) } else { 0 }), id));
+            open.push((Reverse(bound), id));
         }
     }
-    Ok((found.into_iter().collect(), open.is_empty()))
+    Ok((found.sets.into_iter().collect(), open.is_empty()))
 }
 
 /// A branch's decisions, by arc and by unit: taken, refused or open.

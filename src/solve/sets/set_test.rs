@@ -4,6 +4,7 @@ use super::family::Family;
 use crate::collections::sorted_distinct;
 use crate::engine::Stop;
 use crate::solve::System;
+use crate::solve::graph::marked;
 use crate::solve::judge::Judge;
 
 /// Tests sets against the definition.
@@ -31,18 +32,22 @@ impl<'a> SetTest<'a> {
         self.work += self.judge.work();
         let holds = match self.family {
             Family::Paths => self.judge.works(is_member),
-            Family::Cuts => self
-                .judge
-                .works(&is_member.iter().map(|is_down| !is_down).collect::<Vec<_>>())
-                .map(|works| !works),
+            Family::Cuts => {
+                let is_up: Vec<_> = is_member.iter().map(|is_down| !is_down).collect();
+                self.judge.works(&is_up).map(|works| !works)
+            }
         };
-        holds.inspect_err(|&stop| self.stop = Some(stop)).unwrap_or(true)
+        holds.unwrap_or_else(|stop| {
+            self.stop = Some(stop);
+            true
+        })
     }
 
     /// The units sorted and without repeats, if no one of them can be left out.
     pub(super) fn minimal(&mut self, units: impl IntoIterator<Item = usize>) -> Option<Vec<usize>> {
-        let (set, mut is_member) = (sorted_distinct(units), vec![false; self.unit_count]);
-        set.iter().for_each(|&unit| is_member[unit] = true);
+        let set = sorted_distinct(units);
+        let mut is_member = marked(self.unit_count, set.iter().copied());
+        // Adding units never undoes a set, so it is enough to try leaving out one at a time.
         let mut is_needed = |unit: usize| {
             is_member[unit] = false;
             let holds = self.holds(&is_member);
