@@ -4,23 +4,25 @@
 //! with failing nodes and shared risks.
 
 use crate::engine::{Budget, Double, Weight};
-use crate::solve::Outcomes;
 use crate::solve::graph::Adjacency;
 use crate::solve::judge::Judge;
 use crate::solve::odds::{Odds, UnitOdds};
 use crate::solve::scaled::{SMALLEST_TRUSTED, Scaled};
 use crate::solve::sets::{self, Family, Selection, minimal_sets_within};
 use crate::solve::split::SplitGraph;
-use crate::solve::{AnalysisError, Solved};
-use crate::solve::{SingleTarget, System};
+use crate::solve::system::united;
+use crate::solve::{AnalysisError, Outcomes, SingleTarget, Solved, System};
 
 /// The steps allowed for each search or listing: some tenths of a second.
 const WORK: usize = 40_000_000;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum BoundFamily {
+    /// All units up is a path set, and all down a cut set.
     Trivial,
+    /// From the likeliest path set and the likeliest cut set.
     Minmax,
+    /// From all the minimal sets, as if they were independent of each other.
     PathCut,
 }
 
@@ -39,7 +41,80 @@ pub(crate) struct Bounds {
     pub(crate) best: [Outcomes; 2],
 }
 
-type BoundSides = ([Option<Odds>; 2], Vec<&'static str>);
+/// A bound as it is worked out. A side is `None` where it was skipped.
+#[derive(Clone)]
+struct BoundSides {
+    lower: Option<Odds>,
+    upper: Option<Odds>,
+    notes: Vec<&'static str>,
+}
+
+impl BoundSides {
+    fn new(lower: Option<Odds>, upper: Option<Odds>) -> Self {
+        Self { lower, upper, notes: Vec::new() }
+    }
+
+    fn with_listing_notes(mut self) -> Self {
+        match (&self.lower, &self.upper) {
+            (None, None) => self.notes.push("too many cut sets and path sets to list"),
+            (None, _) => self.notes.push("no lower bound: too many cut sets to list"),
+            (_, None) => self.notes.push("no upper bound: too many path sets to list"),
+            _ => {}
+        }
+        self
+    }
+}
+
+/// The steps left for listing each family of sets.
+struct ListingWork {
+    cuts: usize,
+    paths: usize,
+}
+
+impl ListingWork {
+    const FULL: Self = Self { cuts: WORK, paths: WORK };
+}
+
+/// The rows so far, and the best of their sides.
+struct BoundTable {
+    rows: Vec<Bound>,
+    best_lower: Odds,
+    best_upper: Odds,
+    /// Whether the outcome is certain, so that a side of 0 is no underflow.
+    is_constant: bool,
+}
+
+impl BoundTable {
+    fn add(&mut self, family: BoundFamily, is_by_pairs: bool, sides: BoundSides) {
+        let BoundSides { lower, upper, mut notes } = sides;
+        let lower = lower.and_then(|odds| self.finish(odds, false, &mut notes));
+        let upper = upper.and_then(|odds| self.finish(odds, true, &mut notes));
+        notes.dedup();
+        self.rows.push(Bound { family, is_by_pairs, sides: [lower, upper], notes });
+    }
+
+    /// One side as it is shown. It also becomes the best, if it is.
+    fn finish(&mut self, odds: Odds, is_upper: bool, notes: &mut Vec<&'static str>) -> Option<Outcomes> {
+        let odds = if self.is_constant { odds } else { kept_valid(odds, is_upper) };
+        let Ok(shown) = odds.to_outcomes() else {
+            notes.push("too many digits for an exact fraction");
+            return None;
+        };
+        if is_upper && odds.compare(&self.best_upper).is_lt() {
+            self.best_upper = odds;
+        } else if !is_upper && odds.compare(&self.best_lower).is_ge() {
+            self.best_lower = odds;
+        }
+        Some(shown)
+    }
+}
+
+/// One direction of a channel, with the vertex that it enters.
+struct PathStep {
+    ends: [usize; 2],
+    cost: sets::Cost,
+    odds: Odds,
+}
 
 struct Bounder<'a> {
     system: &'a System,
@@ -58,40 +133,29 @@ pub(crate) fn bounds(
     let bounder = Bounder { system, target, odds: UnitOdds::new(system), budget };
     let constant =
         Judge::new(system, target, budget).constant(|unit| system.units[unit].chance.certainty())?;
-    let mut rows = Vec::new();
-    let mut best = [false, true].map(|side| bounder.odds.constant(side));
-    let families = [BoundFamily::Trivial, BoundFamily::Minmax, BoundFamily::PathCut];
-    for &family in &families[..if is_associated { 2 } else { 3 }] {
-        let whole = match constant {
-            Some(works) => ([works; 2].map(|works| Some(bounder.odds.constant(works))), Vec::new()),
+    let mut table = BoundTable {
+        rows: Vec::new(),
+        best_lower: bounder.odds.constant(false),
+        best_upper: bounder.odds.constant(true),
+        is_constant: constant.is_some(),
+    };
+    let mut families = vec![BoundFamily::Trivial, BoundFamily::Minmax];
+    if !is_associated {
+        families.push(BoundFamily::PathCut);
+    }
+    for family in families {
+        let whole = match constant.map(|works| bounder.odds.constant(works)) {
+            Some(odds) => BoundSides::new(Some(odds.clone()), Some(odds)),
             None => bounder.of_network(family)?,
         };
-        let by_pairs = match constant {
-            _ if bounder.pair_count() < 2 => None,
-            Some(_) => Some(whole.clone()),
-            None => Some(bounder.of_pairs(family, &whole.0)?),
-        };
-        for (is_by_pairs, ([lower, upper], mut notes)) in
-            [(false, whole)].into_iter().chain(by_pairs.map(|sides| (true, sides)))
-        {
-            let mut finish = |side: Option<Odds>, is_upper: bool| {
-                let side =
-                    side.map(|odds| if constant.is_some() { odds } else { kept_valid(odds, is_upper) })?;
-                let shown = side
-                    .to_outcomes()
-                    .inspect_err(|_| notes.push("too many digits for an exact fraction"))
-                    .ok()?;
-                if side.compare(&best[usize::from(is_upper)]).is_lt() == is_upper {
-                    best[usize::from(is_upper)] = side;
-                }
-                Some(shown)
-            };
-            let sides = [finish(lower, false), finish(upper, true)];
-            notes.dedup();
-            rows.push(Bound { family, is_by_pairs, sides, notes });
+        table.add(family, false, whole.clone());
+        // A single pair would only repeat the row above.
+        if bounder.pair_count() > 1 {
+            let by_pairs = if constant.is_some() { whole } else { bounder.of_pairs(family, whole)? };
+            table.add(family, true, by_pairs);
         }
     }
-    Ok(Bounds { rows, best: [best[0].to_outcomes()?, best[1].to_outcomes()?] })
+    Ok(Bounds { rows: table.rows, best: [table.best_lower.to_outcomes()?, table.best_upper.to_outcomes()?] })
 }
 
 /// A product over a large network can be too small even to write down, so beyond the range of floats
@@ -114,45 +178,57 @@ impl Bounder<'_> {
 
     fn of_network(&self, family: BoundFamily) -> Solved<BoundSides> {
         match family {
-            BoundFamily::Trivial => Ok((
-                [Family::Paths, Family::Cuts]
-                    .map(|family| Some(self.of_set(0..self.system.units.len(), family))),
-                Vec::new(),
-            )),
+            BoundFamily::Trivial => {
+                let of_all_units = |family| Some(self.of_set(0..self.system.units.len(), family));
+                Ok(BoundSides::new(of_all_units(Family::Paths), of_all_units(Family::Cuts)))
+            }
             BoundFamily::Minmax => self.minmax(),
-            BoundFamily::PathCut => Ok(with_listing_notes(self.path_cut(self.target, &mut [WORK; 2])?)),
+            BoundFamily::PathCut => {
+                let mut work = ListingWork::FULL;
+                Ok(self.path_cut(self.target, &mut work)?.with_listing_notes())
+            }
         }
     }
 
     fn minmax(&self) -> Solved<BoundSides> {
         let graph = SplitGraph::new(self.system, self.target);
-        let is_hard = self.system.demand.is_some() || graph.arcs.iter().any(|arc| !arc.shared.is_empty());
+        let mut notes = Vec::new();
+        let lower = self.of_likeliest_set(&graph, Family::Paths, &mut notes)?;
+        let upper = self.of_likeliest_set(&graph, Family::Cuts, &mut notes)?;
+        Ok(BoundSides { lower, upper, notes })
+    }
+
+    /// Where the likeliest set is too hard to find, a good one serves, and a note says so.
+    fn of_likeliest_set(
+        &self,
+        graph: &SplitGraph,
+        family: Family,
+        notes: &mut Vec<&'static str>,
+    ) -> Solved<Option<Odds>> {
+        let has_demand = self.system.demand.is_some();
+        let shares_units = graph.arcs.iter().any(|arc| !arc.shared.is_empty());
         let is_path_easy = !graph.is_strong && (graph.is_spanning || graph.sinks.len() < 2);
-        let (mut sides, mut notes) = ([None, None], Vec::new());
-        for (side, family, is_easy, note) in [
-            (
-                0,
-                Family::Paths,
-                is_path_easy && !is_hard,
-                "the lower bound uses a good path set, perhaps not the best",
-            ),
-            (1, Family::Cuts, !is_hard, "the upper bound uses a good cut set, perhaps not the best"),
-        ] {
-            let searched =
-                if is_easy { None } else { self.listing(self.target, family, Some(1), &mut { WORK })? };
-            notes.extend((!is_easy && searched.is_none()).then_some(note));
-            let costs = sets::costs(self.system, family);
-            let set = match (searched, family) {
-                (Some(mut sets), _) => sets.pop(),
-                (None, _) if self.system.demand.is_some() => {
-                    Some(sets::greedy_set(self.system, self.target, family, self.budget)?)
-                }
-                (None, Family::Paths) => sets::good_path(&graph, &costs),
-                (None, Family::Cuts) => sets::good_cut(&graph, &costs, self.budget)?,
-            };
-            sides[side] = set.map(|set| self.of_set(set, family));
+        // In the easy cases a shortest path, a spanning tree or a minimum cut is the likeliest set.
+        let is_easy = !has_demand && !shares_units && (family == Family::Cuts || is_path_easy);
+        if !is_easy {
+            let mut work = WORK;
+            if let Some(mut sets) = self.listing(self.target, family, Some(1), &mut work)? {
+                return Ok(sets.pop().map(|set| self.of_set(set, family)));
+            }
+            notes.push(match family {
+                Family::Paths => "the lower bound uses a good path set, perhaps not the best",
+                Family::Cuts => "the upper bound uses a good cut set, perhaps not the best",
+            });
         }
-        Ok((sides, notes))
+        let costs = sets::costs(self.system, family);
+        let set = if has_demand {
+            Some(sets::greedy_set(self.system, self.target, family, self.budget)?)
+        } else if family == Family::Paths {
+            sets::good_path(graph, &costs)
+        } else {
+            sets::good_cut(graph, &costs, self.budget)?
+        };
+        Ok(set.map(|set| self.of_set(set, family)))
     }
 
     /// `None` where the work runs out.
@@ -163,32 +239,35 @@ impl Bounder<'_> {
         top: Option<usize>,
         work: &mut usize,
     ) -> Solved<Option<Vec<Vec<usize>>>> {
-        match minimal_sets_within(
-            self.system,
-            target,
-            family,
-            Selection { top, order: None },
-            work,
-            self.budget,
-        ) {
+        let selection = Selection { top, order: None };
+        match minimal_sets_within(self.system, target, family, selection, work, self.budget) {
             Err(AnalysisError::TooManySets(_)) => Ok(None),
             listing => listing.map(|listing| Some(listing.sets)),
         }
     }
 
     /// Esary and Proschan's bounds. Each side has its own allowance of work, which a failure uses up.
-    fn path_cut(&self, target: &SingleTarget, work: &mut [usize; 2]) -> Solved<[Option<Odds>; 2]> {
-        let mut sides = [None, None];
-        for ((side, work), family) in sides.iter_mut().zip(work).zip([Family::Cuts, Family::Paths]) {
-            let sets = if *work > 0 { self.listing(target, family, None, work)? } else { None };
-            *work = if sets.is_some() { *work } else { 0 };
-            let combine = if family == Family::Cuts { Odds::and } else { Odds::or };
-            let start = self.odds.constant(family == Family::Cuts);
-            *side = sets.map(|sets| {
-                sets.into_iter().fold(start, |so_far, set| combine(&so_far, &self.of_set(set, family)))
-            });
+    fn path_cut(&self, target: &SingleTarget, work: &mut ListingWork) -> Solved<BoundSides> {
+        let lower = self.of_all_sets(target, Family::Cuts, &mut work.cuts)?;
+        let upper = self.of_all_sets(target, Family::Paths, &mut work.paths)?;
+        Ok(BoundSides::new(lower, upper))
+    }
+
+    /// That no cut set fails, or that some path set works, were the sets independent.
+    fn of_all_sets(&self, target: &SingleTarget, family: Family, work: &mut usize) -> Solved<Option<Odds>> {
+        if *work == 0 {
+            return Ok(None);
         }
-        Ok(sides)
+        let Some(sets) = self.listing(target, family, None, work)? else {
+            *work = 0;
+            return Ok(None);
+        };
+        let combine = if family == Family::Cuts { Odds::and } else { Odds::or };
+        let mut odds = self.odds.constant(family == Family::Cuts);
+        for set in sets {
+            odds = combine(&odds, &self.of_set(set, family));
+        }
+        Ok(Some(odds))
     }
 
     /// Each source with the sinks that the target needs it to reach.
@@ -197,6 +276,7 @@ impl Bounder<'_> {
         let source_count =
             if matches!(self.target, SingleTarget::Mutual { .. }) { terminals.len() } else { 1 };
         (0..source_count).map(move |at| {
+            // Without arcs a pair is the same both ways, and the earlier terminal has counted it.
             let earlier = if self.system.is_directed { &terminals[..at] } else { &[] };
             (terminals[at], [earlier, &terminals[at + 1..]].concat())
         })
@@ -214,34 +294,56 @@ impl Bounder<'_> {
 
     /// The product of the pairs' lower bounds, and the least of their upper bounds. A cut of the target
     /// is a cut of some pair, so the first two families keep the network's upper bound.
-    fn of_pairs(&self, family: BoundFamily, [lower, upper]: &[Option<Odds>; 2]) -> Solved<BoundSides> {
+    fn of_pairs(&self, family: BoundFamily, whole: BoundSides) -> Solved<BoundSides> {
         match family {
             BoundFamily::Trivial => {
-                Ok(([lower.as_ref().map(|lower| lower.power(self.pair_count())), upper.clone()], Vec::new()))
+                let lower = whole.lower.map(|lower| lower.power(self.pair_count()));
+                Ok(BoundSides::new(lower, whole.upper))
             }
             BoundFamily::Minmax => {
-                let lower = self.best_paths_of_pairs()?;
-                let notes = lower.is_none().then_some("no lower bound: too many pairs").into_iter().collect();
-                Ok(([lower, upper.clone()], notes))
-            }
-            BoundFamily::PathCut => {
-                let (mut sides, mut work) = ([true; 2].map(|side| Some(self.odds.constant(side))), [WORK; 2]);
-                for target in self.pairs().flat_map(|(source, sinks)| {
-                    sinks.into_iter().map(move |sink| SingleTarget::each(source, [sink]))
-                }) {
-                    let ([lower, upper], [own_lower, own_upper]) =
-                        (sides, self.path_cut(&target, &mut work)?);
-                    let least = |(a, b): (Odds, Odds)| {
-                        if matches!(b, Odds::TooManyDigits) || b.compare(&a).is_lt() { b } else { a }
-                    };
-                    sides = [lower.zip(own_lower).map(|(a, b)| a.and(&b)), upper.zip(own_upper).map(least)];
-                    if work == [0; 2] && sides.iter().all(Option::is_none) {
-                        break;
-                    }
+                let mut sides = BoundSides::new(self.best_paths_of_pairs()?, whole.upper);
+                if sides.lower.is_none() {
+                    sides.notes.push("no lower bound: too many pairs");
                 }
-                Ok(with_listing_notes(sides))
+                Ok(sides)
+            }
+            BoundFamily::PathCut => Ok(self.path_cut_of_pairs()?.with_listing_notes()),
+        }
+    }
+
+    fn path_cut_of_pairs(&self) -> Solved<BoundSides> {
+        let mut lower = Some(self.odds.constant(true));
+        let mut upper = lower.clone();
+        let mut work = ListingWork::FULL;
+        'pairs: for (source, sinks) in self.pairs() {
+            for sink in sinks {
+                let own = self.path_cut(&SingleTarget::each(source, [sink]), &mut work)?;
+                lower = lower.zip(own.lower).map(|(so_far, own)| so_far.and(&own));
+                upper = upper.zip(own.upper).map(|(so_far, own)| least(so_far, own));
+                if work.cuts == 0 && work.paths == 0 && lower.is_none() && upper.is_none() {
+                    break 'pairs;
+                }
             }
         }
+        Ok(BoundSides::new(lower, upper))
+    }
+
+    fn path_steps(&self) -> Vec<PathStep> {
+        let costs = sets::costs(self.system, Family::Paths);
+        let mut steps = Vec::new();
+        for channel in &self.system.channels {
+            let step = |from: usize, to: usize| {
+                let needs = united([&channel.needs[..], &self.system.vertices[to].needs]);
+                let cost = needs.iter().map(|&unit| costs[unit]).sum();
+                PathStep { ends: [from, to], cost, odds: self.odds.all(needs, true) }
+            };
+            let [from, to] = channel.ends;
+            steps.push(step(from, to));
+            if !channel.is_arc {
+                steps.push(step(to, from));
+            }
+        }
+        steps
     }
 
     /// One shortest-path tree from each source. A risk that a path meets twice is counted twice, which
@@ -253,46 +355,29 @@ impl Bounder<'_> {
         if source_count * system.channels.len() > WORK / 8 {
             return Ok(None);
         }
-        let costs = sets::costs(system, Family::Paths);
-        let directed = |channel: &crate::solve::system::Channel| {
-            [Some(channel.ends), (!channel.is_arc).then_some([channel.ends[1], channel.ends[0]])]
-        };
-        let steps = system
-            .channels
-            .iter()
-            .flat_map(|channel| directed(channel).into_iter().flatten().map(move |ends| (ends, channel)));
-        let steps: Vec<_> = steps
-            .map(|(ends, channel)| {
-                let needs =
-                    crate::solve::system::united([&channel.needs[..], &system.vertices[ends[1]].needs]);
-                (ends, needs.iter().map(|&unit| costs[unit]).sum::<sets::Cost>(), self.odds.all(needs, true))
-            })
-            .collect();
-        let adjacency = Adjacency::new(system.vertices.len(), steps.iter().map(|(ends, ..)| (*ends, true)));
+        let steps = self.path_steps();
+        let adjacency = Adjacency::new(system.vertices.len(), steps.iter().map(|step| (step.ends, true)));
         let mut product = self.odds.constant(true);
         for (source, sinks) in self.pairs() {
             self.budget.check()?;
             let mut reach = vec![self.odds.constant(false); system.vertices.len()];
-            for (vertex, by) in
-                sets::grow(&adjacency, source, |step, distance| Some(distance + steps[step].1))
-            {
+            let tree = sets::grow(&adjacency, source, |step, distance| Some(distance + steps[step].cost));
+            for (vertex, by) in tree {
+                // The tree lists each vertex after the one that leads to it, whose odds are then known.
                 reach[vertex] = match by.map(|step| &steps[step]) {
-                    Some(([from, _], _, odds)) => reach[*from].and(odds),
+                    Some(PathStep { ends: [from, _], odds, .. }) => reach[*from].and(odds),
                     None => self.odds.all(system.vertices[source].needs.iter().copied(), true),
                 };
             }
-            product = sinks.iter().fold(product, |product, &sink| product.and(&reach[sink]));
+            for sink in sinks {
+                product = product.and(&reach[sink]);
+            }
         }
         Ok(Some(product))
     }
 }
 
-fn with_listing_notes(sides: [Option<Odds>; 2]) -> BoundSides {
-    let note = match &sides {
-        [None, None] => Some("too many cut sets and path sets to list"),
-        [None, _] => Some("no lower bound: too many cut sets to list"),
-        [_, None] => Some("no upper bound: too many path sets to list"),
-        _ => None,
-    };
-    (sides, note.into_iter().collect())
+/// A value with too many digits cannot be compared, so it wins and the side is reported as skipped.
+fn least(a: Odds, b: Odds) -> Odds {
+    if matches!(b, Odds::TooManyDigits) || b.compare(&a).is_lt() { b } else { a }
 }

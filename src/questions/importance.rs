@@ -4,21 +4,22 @@ use num_rational::BigRational;
 
 use crate::engine::Engine;
 use crate::model::Number;
-use crate::solve::Solved;
 use crate::solve::encode::circuit;
 use crate::solve::gradient::{Sensitivity, sensitivities};
 use crate::solve::rank::ranked;
 use crate::solve::traffic::{Demands, Traffic};
 use crate::solve::weights::rational;
-use crate::solve::{SingleTarget, System};
+use crate::solve::{SingleTarget, Solved, System};
 
-/// A ratio is `None` where it is infinite or undefined.
+/// The measures of docs/measures.md. A ratio is `None` where it is infinite or undefined.
 pub(crate) struct UnitImportance {
     pub(crate) unit: usize,
     pub(crate) birnbaum: Number,
     pub(crate) improvement: Number,
     pub(crate) criticality: Option<Number>,
+    /// Risk achievement worth: the factor by which failure is likelier with the unit down.
     pub(crate) raw: Option<Number>,
+    /// Risk reduction worth: the factor by which it is rarer with the unit up.
     pub(crate) rrw: Option<Number>,
 }
 
@@ -57,7 +58,8 @@ pub(crate) fn traffic_importance(
 ) -> Solved<Vec<(usize, Number)>> {
     let (_, sensitivities) = sensitivities(&Traffic::new(system, demands, engine)?, system, &engine.budget)?;
     let nodes = system.vertices.len();
-    let (one, pairs) = (Number::integer(1), Number::integer(nodes * (nodes - 1) / 2));
+    let one = Number::integer(1);
+    let pairs = Number::integer(nodes * (nodes - 1) / 2);
     let rows = sensitivities
         .iter()
         .map(|sensitivity| scaled([&sensitivity.birnbaum, &one], &pairs, system.is_exact));
@@ -66,16 +68,17 @@ pub(crate) fn traffic_importance(
 
 /// `a * b / below`, in floats where they can hold it.
 fn scaled([a, b]: [&Number; 2], below: &Number, is_exact: bool) -> Number {
-    let float = a.to_f64() * b.to_f64() / below.to_f64();
-    if !is_exact
-        && ([a, b, below].iter().all(|number| number.to_f64().is_normal())
-            && (a.to_f64() * b.to_f64()).is_normal()
-            && float.is_normal())
-    {
+    let product = a.to_f64() * b.to_f64();
+    let float = product / below.to_f64();
+    // Outside the normal range a float has lost digits, or all of them.
+    let keeps_digits =
+        [a.to_f64(), b.to_f64(), below.to_f64(), product, float].into_iter().all(f64::is_normal);
+    if !is_exact && keeps_digits {
         return Number::float(float);
     }
     let [a, b, below] = [a, b, below].map(rational);
-    let (above, below) = (a.numer() * b.numer() * below.denom(), a.denom() * b.denom() * below.numer());
+    let above = a.numer() * b.numer() * below.denom();
+    let below = a.denom() * b.denom() * below.numer();
     if is_exact {
         Number::Exact(BigRational::new(above, below))
     } else {

@@ -5,8 +5,7 @@ use num_bigint::BigUint;
 use crate::engine::{Engine, Input, Totals};
 use crate::model::Kind;
 use crate::solve::encode::circuit;
-use crate::solve::{AnalysisError, Solved};
-use crate::solve::{SingleTarget, System};
+use crate::solve::{AnalysisError, SingleTarget, Solved, System};
 
 /// The counts of this many links already run to a million digits.
 const MAX_LINKS: usize = 2000;
@@ -29,7 +28,11 @@ pub(crate) fn polynomial(system: &System, target: &SingleTarget, engine: &Engine
     let Totals { works, fails } = circuit(system, target, engine)?.totals(&inputs, &engine.budget)?;
     // Links that play no part were left out. Each doubles the states.
     let counted = (&works + fails).bits() as usize / digit_bits;
-    let all = (counted..links).fold(works, |all, _| (&all << digit_bits) + all);
+    let mut all = works;
+    for _ in counted..links {
+        // Times x + 1: the link is up or it is down.
+        all = (&all << digit_bits) + all;
+    }
     let mask = x - 1u8;
     Ok((0..=links).map(|up| (&all >> (up * digit_bits)) & &mask).collect())
 }

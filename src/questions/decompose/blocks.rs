@@ -6,16 +6,14 @@
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashMap;
 
-use super::structure::grouped;
+use super::structure::{BlockGroups, grouped};
 use crate::collections::sorted_distinct;
 use crate::engine::Engine;
 use crate::questions::reliability::reliability;
-use crate::solve::Outcomes;
-use crate::solve::Solved;
 use crate::solve::graph::{Adjacency, between_terminals};
 use crate::solve::odds::{Odds, UnitOdds};
 use crate::solve::system::{Needs, united};
-use crate::solve::{SingleTarget, System};
+use crate::solve::{Outcomes, SingleTarget, Solved, System};
 
 /// Beyond this, the cases of the spanning risks are too many to show.
 const MAX_SHOWN_RISKS: usize = 5;
@@ -51,75 +49,107 @@ pub(crate) struct Chain {
 }
 
 pub(crate) fn chain(system: &System, target: &SingleTarget, engine: &Engine) -> Solved<Chain> {
-    // For `any`, one more vertex stands behind the sinks, and makes one block of all that lies between them.
-    let (behind, is_any) = (system.vertices.len(), matches!(target, SingleTarget::Any { .. }));
-    let mut ends: Vec<_> = system.channels.iter().map(|channel| channel.ends).collect();
-    ends.extend(target.sinks().iter().filter(|_| is_any).map(|&sink| [sink, behind]));
-    let terminals: Vec<_> = target.required().chain(is_any.then_some(behind)).collect();
-    let Some(is_useful) = between_terminals(behind + 1, &ends, &terminals) else {
+    let Some(ends) = useful_edges(system, target) else {
         return Ok(Chain::default());
     };
-    // A loop lies in no block, so an edge is left out by making it one.
-    ends.iter_mut()
-        .zip(is_useful)
-        .filter(|(_, is_useful)| !is_useful)
-        .for_each(|(ends, _)| ends[1] = ends[0]);
-    let (groups, mut is_terminal) = grouped(behind + 1, &ends);
-    let distance =
-        Adjacency::new(behind + 1, ends.iter().map(|&ends| (ends, false))).distances(target.source());
-    let mut chain = Chain {
-        cut_vertices: (0..behind).filter(|&vertex| is_terminal[vertex]).collect(),
-        ..Chain::default()
-    };
-    chain.cut_vertices.sort_by_key(|&vertex| distance[vertex]);
-    target.required().for_each(|terminal| is_terminal[terminal] = true);
-    chain.series = united(
-        (0..behind).filter(|&vertex| is_terminal[vertex]).map(|vertex| &system.vertices[vertex].needs[..]),
-    );
-
-    let mut blocks_using = IndexMap::<usize, usize>::new();
-    for edges in groups {
-        let (channels, virtual_edges): (Vec<_>, Vec<_>) =
-            edges.into_iter().partition(|&edge| edge < system.channels.len());
-        let touched =
-            channels.iter().flat_map(|&channel| ends[channel]).filter(|&vertex| is_terminal[vertex]);
-        let own = touched.chain(virtual_edges.iter().map(|&edge| ends[edge][0]));
-        let nearest_first = sorted_distinct(own.map(|vertex| (distance[vertex], vertex)));
-        let terminals: Vec<_> = nearest_first.into_iter().map(|(_, vertex)| vertex).collect();
-        let needs: IndexSet<_> =
-            channels.iter().flat_map(|&channel| system.needs_with_ends(&system.channels[channel])).collect();
-        needs.into_iter().for_each(|unit| *blocks_using.entry(unit).or_default() += 1);
-        let ends_in_any = !virtual_edges.is_empty();
-        let is_reached_already = ends_in_any && target.sinks().contains(&terminals[0]);
-        let block = Block { channels, terminals, reliability: Outcomes::from_floats(0.0, 1.0), ends_in_any };
-        chain.blocks.extend((!is_reached_already).then_some(block));
-    }
-    chain.blocks.sort_by_key(|block| distance[block.terminals[0]]);
-    chain.spanning = blocks_using
-        .into_iter()
-        .filter(|(unit, count)| *count > 1 && chain.series.binary_search(unit).is_err())
-        .map(|(unit, _)| unit)
-        .collect();
-
+    let mut chain = Chain::unsolved(system, target, &ends);
     let mut fixed: FxHashMap<_, _> =
         chain.series.iter().chain(&chain.spanning).map(|&unit| (unit, true)).collect();
     for block in &mut chain.blocks {
         block.reliability = block.solve(system, target, &fixed, engine)?;
     }
-    let odds = UnitOdds::new(system);
-    for state in
-        0..if (1..=MAX_SHOWN_RISKS).contains(&chain.spanning.len()) { 1 << chain.spanning.len() } else { 0 }
-    {
-        fixed.extend(chain.spanning.iter().enumerate().map(|(bit, &unit)| (unit, state >> bit & 1 == 0)));
-        let (up, down): (Vec<usize>, Vec<_>) = chain.spanning.iter().partition(|unit| fixed[unit]);
-        let times_block = |product: Odds, block: &Block| {
-            Solved::Ok(product.and(&Odds::of(&block.solve(system, target, &fixed, engine)?, system.is_exact)))
-        };
-        let product = chain.blocks.iter().try_fold(odds.constant(true), times_block)?.to_outcomes()?;
-        let probability = odds.all(up, true).and(&odds.all(down.iter().copied(), false)).to_outcomes()?;
-        chain.cases.push(Case { down, probability, product });
+    if (1..=MAX_SHOWN_RISKS).contains(&chain.spanning.len()) {
+        let odds = UnitOdds::new(system);
+        // Each bit of a state says that one risk is down.
+        for state in 0..1 << chain.spanning.len() {
+            for (bit, &unit) in chain.spanning.iter().enumerate() {
+                fixed.insert(unit, state >> bit & 1 == 0);
+            }
+            let (up, down): (Vec<usize>, Vec<_>) = chain.spanning.iter().partition(|unit| fixed[unit]);
+            // With those fixed, the blocks share no unit, and so are independent.
+            let mut product = odds.constant(true);
+            for block in &chain.blocks {
+                let reliability = block.solve(system, target, &fixed, engine)?;
+                product = product.and(&Odds::of(&reliability, system.is_exact));
+            }
+            let product = product.to_outcomes()?;
+            let probability = odds.all(up, true).and(&odds.all(down.iter().copied(), false)).to_outcomes()?;
+            chain.cases.push(Case { down, probability, product });
+        }
     }
     Ok(chain)
+}
+
+/// The ends of each channel, or `None` where the terminals are not connected. For `any`, more edges
+/// follow, to one more vertex behind the sinks. It makes one block of all that lies between them.
+fn useful_edges(system: &System, target: &SingleTarget) -> Option<Vec<[usize; 2]>> {
+    let behind = system.vertices.len();
+    let mut ends: Vec<_> = system.channels.iter().map(|channel| channel.ends).collect();
+    let mut terminals: Vec<_> = target.required().collect();
+    if matches!(target, SingleTarget::Any { .. }) {
+        ends.extend(target.sinks().iter().map(|&sink| [sink, behind]));
+        terminals.push(behind);
+    }
+    let is_useful = between_terminals(behind + 1, &ends, &terminals)?;
+    // A loop lies in no block, so an edge is left out by making it one.
+    for (ends, is_useful) in ends.iter_mut().zip(is_useful) {
+        if !is_useful {
+            ends[1] = ends[0];
+        }
+    }
+    Some(ends)
+}
+
+impl Chain {
+    /// With no cases yet, and no reliability for any block.
+    fn unsolved(system: &System, target: &SingleTarget, ends: &[[usize; 2]]) -> Self {
+        let nodes = system.vertices.len();
+        let BlockGroups { edges: groups, is_cut } = grouped(nodes + 1, ends);
+        let adjacency = Adjacency::new(nodes + 1, ends.iter().map(|&ends| (ends, false)));
+        let distance = adjacency.distances(target.source());
+        let mut cut_vertices: Vec<_> = (0..nodes).filter(|&vertex| is_cut[vertex]).collect();
+        cut_vertices.sort_by_key(|&vertex| distance[vertex]);
+        // Some terminal lies beyond each cut vertex, so its blocks must reach it as they would a terminal.
+        let mut is_terminal = is_cut;
+        for terminal in target.required() {
+            is_terminal[terminal] = true;
+        }
+        let terminals = (0..nodes).filter(|&vertex| is_terminal[vertex]);
+        let series = united(terminals.map(|vertex| &system.vertices[vertex].needs[..]));
+
+        let mut blocks = Vec::new();
+        let mut blocks_using = IndexMap::<usize, usize>::new();
+        for edges in groups {
+            let (channels, virtual_edges): (Vec<_>, Vec<_>) =
+                edges.into_iter().partition(|&edge| edge < system.channels.len());
+            let touched =
+                channels.iter().flat_map(|&channel| ends[channel]).filter(|&vertex| is_terminal[vertex]);
+            let own = touched.chain(virtual_edges.iter().map(|&edge| ends[edge][0]));
+            let nearest_first = sorted_distinct(own.map(|vertex| (distance[vertex], vertex)));
+            let terminals: Vec<_> = nearest_first.into_iter().map(|(_, vertex)| vertex).collect();
+            let needs: IndexSet<_> = channels
+                .iter()
+                .flat_map(|&channel| system.needs_with_ends(&system.channels[channel]))
+                .collect();
+            for unit in needs {
+                *blocks_using.entry(unit).or_default() += 1;
+            }
+            let ends_in_any = !virtual_edges.is_empty();
+            let is_reached_already = ends_in_any && target.sinks().contains(&terminals[0]);
+            if !is_reached_already {
+                blocks.push(Block {
+                    channels,
+                    terminals,
+                    reliability: Outcomes::from_floats(0.0, 1.0),
+                    ends_in_any,
+                });
+            }
+        }
+        blocks.sort_by_key(|block| distance[block.terminals[0]]);
+        blocks_using.retain(|unit, count| *count > 1 && series.binary_search(unit).is_err());
+        let spanning = blocks_using.into_keys().collect();
+        Self { blocks, cut_vertices, series, spanning, cases: Vec::new() }
+    }
 }
 
 impl Block {
@@ -130,7 +160,9 @@ impl Block {
         fixed: &FxHashMap<usize, bool>,
         engine: &Engine,
     ) -> Solved<Outcomes> {
-        let (part, others) = (system.part(&self.terminals, &self.channels, fixed), 1..self.terminals.len());
+        // The terminals become the part's first vertices, so its source is 0.
+        let part = system.part(&self.terminals, &self.channels, fixed);
+        let others = 1..self.terminals.len();
         let own_target = match target {
             _ if self.ends_in_any => SingleTarget::any(0, others.collect()),
             SingleTarget::Mutual { .. } => SingleTarget::mutual(0, others),

@@ -11,12 +11,10 @@ use crate::engine::{
     Budget, Circuit, Engine, Goal, Input, Leaf, Outline, Part, Problem, RowOutline, Stop, Totals, Verdict,
     Weight,
 };
-use crate::solve::Outcomes;
 use crate::solve::encode::{Blueprint, Encoded, certain};
-use crate::solve::graph::Adjacency;
+use crate::solve::graph::{Adjacency, marked};
 use crate::solve::precision::evaluate;
-use crate::solve::{AnalysisError, Solved};
-use crate::solve::{SingleTarget, System};
+use crate::solve::{AnalysisError, Outcomes, SingleTarget, Solved, System};
 
 const MAX_TERMS: usize = 20_000;
 
@@ -66,33 +64,13 @@ pub(crate) fn sides(system: &System, target: &SingleTarget, cut: &[usize], engin
         .split_circuit(&problem, split, MAX_TERMS)?
         .ok_or(AnalysisError::TooMuchWorking("this cut gives more than 20,000 terms"))?;
 
-    let weights = if system.is_exact {
-        let terms = last_join(&circuit, &system.exact_inputs(), &engine.budget)?;
-        let whole: BigUint = terms.iter().map(|(near, _)| near).sum();
-        let exact = |(near, far): (BigUint, _)| {
-            (
-                Outcomes::exact(BigRational::new(near.into(), whole.clone().into())),
-                Outcomes::from_numerators(far),
-            )
-        };
-        terms.into_iter().map(exact).collect::<Vec<_>>()
-    } else {
-        let terms = last_join(&circuit, &system.double_inputs(), &engine.budget)?;
-        let others = sums_of_others(&terms.iter().map(|(near, _)| *near).collect::<Vec<_>>());
-        let rounded = |((works, far), fails)| {
-            (Outcomes::from_doubles(Totals { works, fails }), Outcomes::from_doubles(far))
-        };
-        terms.into_iter().zip(others).map(rounded).collect()
-    };
-    let term = |(row, (near, far)): (RowOutline, (Outcomes, Outcomes))| {
+    let weights = term_weights(&circuit, system, &engine.budget)?;
+    let term = |(row, TermWeights { near, far }): (RowOutline, _)| {
         let (outline, variables) = row.filter(|_| !far.works.is_zero())?;
         let down =
             sorted_distinct(variables.iter().map(|&variable| encoded.variable_units[variable as usize]));
-        Some(CutTerm {
-            behaviour: Behaviour { down, ..behaviour(&outline, &blueprint, system.vertices.len()) },
-            near,
-            far,
-        })
+        let behaviour = Behaviour { down, ..behaviour(&outline, &blueprint, system.vertices.len()) };
+        Some(CutTerm { behaviour, near, far })
     };
     let mut terms: Vec<_> = outlines.into_iter().zip(weights).filter_map(term).collect();
     terms.sort_by(|a, b| {
@@ -105,41 +83,76 @@ pub(crate) fn sides(system: &System, target: &SingleTarget, cut: &[usize], engin
     })
 }
 
+/// How likely the near side is to behave in one way, and the network then to work.
+struct TermWeights {
+    near: Outcomes,
+    far: Outcomes,
+}
+
+/// For each row of the near table.
+fn term_weights(circuit: &Circuit, system: &System, budget: &Budget) -> Result<Vec<TermWeights>, Stop> {
+    if system.is_exact {
+        let terms = last_join(circuit, &system.exact_inputs(), budget)?;
+        // Exact weights are numerators. The rows cover every state, so their sum is the denominator.
+        let whole: BigUint = terms.iter().map(|(near, _)| near).sum();
+        let exact = |(near, far): (BigUint, _)| TermWeights {
+            near: Outcomes::exact(BigRational::new(near.into(), whole.clone().into())),
+            far: Outcomes::from_numerators(far),
+        };
+        return Ok(terms.into_iter().map(exact).collect());
+    }
+    let terms = last_join(circuit, &system.double_inputs(), budget)?;
+    let nears: Vec<_> = terms.iter().map(|(near, _)| *near).collect();
+    let rounded = |((near, far), others)| TermWeights {
+        near: Outcomes::from_doubles(Totals { works: near, fails: others }),
+        far: Outcomes::from_doubles(far),
+    };
+    Ok(terms.into_iter().zip(sums_of_others(&nears)).map(rounded).collect())
+}
+
 /// Where any terminal may serve as the source, the first that is not in the cut does.
 fn with_source_outside(system: &System, target: &SingleTarget, cut: &[usize]) -> Solved<SingleTarget> {
-    match (target, target.required().find(|terminal| !cut.contains(terminal))) {
-        _ if !cut.contains(&target.source()) => Ok(target.clone()),
-        (SingleTarget::Mutual { .. }, Some(source)) => Ok(SingleTarget::mutual(source, target.required())),
-        _ => Err(AnalysisError::SourceInCut(system.vertices[target.source()].name.clone())),
+    if !cut.contains(&target.source()) {
+        return Ok(target.clone());
     }
+    if matches!(target, SingleTarget::Mutual { .. })
+        && let Some(source) = target.required().find(|terminal| !cut.contains(terminal))
+    {
+        return Ok(SingleTarget::mutual(source, target.required()));
+    }
+    Err(AnalysisError::SourceInCut(system.vertices[target.source()].name.clone()))
 }
 
 /// The source's component once the cut is removed. Refuses a set that cuts nothing off.
 fn source_side(system: &System, target: &SingleTarget, cut: &[usize]) -> Solved<Vec<bool>> {
-    let mut is_cut = vec![false; system.vertices.len()];
-    cut.iter().for_each(|&vertex| is_cut[vertex] = true);
+    let is_cut = marked(system.vertices.len(), cut.iter().copied());
     let adjacency = Adjacency::new(is_cut.len(), system.channels.iter().map(|channel| (channel.ends, false)));
     let is_inside = adjacency.reached([target.source()], |_, vertex| !is_cut[vertex]);
     let is_connected = adjacency.reached([target.source()], |_, _| true);
     if (0..is_cut.len()).any(|vertex| is_connected[vertex] && !is_inside[vertex] && !is_cut[vertex]) {
         return Ok(is_inside);
     }
+    let around = path_around(&adjacency, target, &is_cut);
+    Err(AnalysisError::NotACut(
+        around.into_iter().map(|vertex| system.vertices[vertex].name.clone()).collect(),
+    ))
+}
+
+/// A path that avoids the cut, from the source to the farthest sink, or else to the farthest vertex.
+fn path_around(adjacency: &Adjacency, target: &SingleTarget, is_cut: &[bool]) -> Vec<usize> {
     let tree = adjacency.search(target.source(), |vertex| !is_cut[vertex]);
-    let mut goal = tree
-        .iter()
-        .rev()
-        .find(|(vertex, _)| target.sinks().contains(vertex))
-        .or(tree.last())
-        .map(|(vertex, _)| *vertex);
-    let mut around = Vec::new();
+    let farthest_sink = tree.iter().rfind(|(vertex, _)| target.sinks().contains(vertex));
+    let mut wanted = farthest_sink.or(tree.last()).map(|(vertex, _)| *vertex);
+    let mut path = Vec::new();
+    // Each vertex is listed after the one before it, so one backward pass meets the whole path.
     for &(vertex, before) in tree.iter().rev() {
-        if goal == Some(vertex) {
-            around.push(system.vertices[vertex].name.clone());
-            goal = Some(before);
+        if wanted == Some(vertex) {
+            path.push(vertex);
+            wanted = Some(before);
         }
     }
-    around.reverse();
-    Err(AnalysisError::NotACut(around))
+    path.reverse();
+    path
 }
 
 /// The problem with its near leaves first, and how many those are.
@@ -151,33 +164,26 @@ fn two_sided(
     is_inside: &[bool],
     cut: &[usize],
 ) -> (Problem, usize) {
-    let mut is_near_unit = vec![false; blueprint.unit_count];
-    let near_edges = blueprint
-        .edges
-        .iter()
-        .zip(is_near)
-        .filter(|(_, is_near)| **is_near)
-        .flat_map(|(edge, _)| &edge.needs);
-    let near_vertices = system
-        .vertices
-        .iter()
-        .zip(is_inside)
-        .filter(|(_, is_inside)| **is_inside)
-        .flat_map(|(vertex, _)| &vertex.needs);
-    near_edges.chain(near_vertices).for_each(|&unit| is_near_unit[unit] = true);
-    let (mut near, mut far) = (vec![certain(Part::Source(blueprint.source as u32))], Vec::new());
+    let near_edges = blueprint.edges.iter().zip(is_near).filter(|(_, is_near)| **is_near);
+    let near_vertices = system.vertices.iter().zip(is_inside).filter(|(_, is_inside)| **is_inside);
+    let edge_needs = near_edges.flat_map(|(edge, _)| &edge.needs);
+    let vertex_needs = near_vertices.flat_map(|(vertex, _)| &vertex.needs);
+    let is_near_unit = marked(blueprint.unit_count, edge_needs.chain(vertex_needs).copied());
+
+    let mut near = vec![certain(Part::Source(blueprint.source as u32))];
+    let mut far = Vec::new();
     for (position, leaf) in encoded.problem.leaves.iter().enumerate() {
-        let is_unit_near = || leaf.input.is_some_and(|unit| is_near_unit[unit as usize]);
-        if encoded.leaf_edges.get(position).map_or_else(is_unit_near, |&edge| is_near[edge]) {
-            &mut near
-        } else {
-            &mut far
-        }
-        .push(leaf.clone());
+        let is_near_leaf = match encoded.leaf_edges.get(position) {
+            Some(&edge) => is_near[edge],
+            // A unit that both sides need is weighed on the near side, so the far side takes it as given.
+            None => leaf.input.is_some_and(|unit| is_near_unit[unit as usize]),
+        };
+        let side = if is_near_leaf { &mut near } else { &mut far };
+        side.push(leaf.clone());
     }
     for &sink in &blueprint.sinks {
-        if is_inside.get(sink) == Some(&true) { &mut near } else { &mut far }
-            .push(certain(Part::Terminal(sink as u32)));
+        let side = if is_inside.get(sink) == Some(&true) { &mut near } else { &mut far };
+        side.push(certain(Part::Terminal(sink as u32)));
     }
     // Pins keep the cut on the boundary, and with it the source, so that its group can be told apart.
     // As a terminal of the far side, the source also keeps the near side from settling any row as working.
@@ -189,6 +195,7 @@ fn two_sided(
     (Problem { leaves: [near, far].concat(), ..encoded.problem.clone() }, split)
 }
 
+/// For each row of the near table, its weight and the far side's totals.
 fn last_join<W: Weight>(
     circuit: &Circuit,
     inputs: &[Input<W>],
@@ -202,48 +209,43 @@ fn last_join<W: Weight>(
 
 /// For each weight, the sum of all the others, without subtracting.
 fn sums_of_others<W: Weight>(weights: &[W]) -> Vec<W> {
-    let running = |sum: &mut W, weight: &W| Some(std::mem::replace(sum, sum.plus(weight)));
-    let after: Vec<_> = weights.iter().rev().scan(W::zero(), running).collect();
-    weights
-        .iter()
-        .scan(W::zero(), running)
-        .zip(after.iter().rev())
-        .map(|(before, after)| before.plus(after))
-        .collect()
+    let mut sums = Vec::with_capacity(weights.len());
+    let mut before = W::zero();
+    for weight in weights {
+        sums.push(before.clone());
+        before = before.plus(weight);
+    }
+    let mut after = W::zero();
+    for (sum, weight) in sums.iter_mut().zip(weights).rev() {
+        *sum = sum.plus(&after);
+        after = after.plus(weight);
+    }
+    sums
 }
 
 /// Vertices from `real_count` on are not nodes: for `any`, one stands behind all the sinks.
 fn behaviour(outline: &Outline, blueprint: &Blueprint, real_count: usize) -> Behaviour {
     let is_behind = |vertex: &u32| *vertex as usize >= real_count;
+    let is_cut_vertex = |vertex: &usize| *vertex < real_count && *vertex != blueprint.source;
     let cut_vertices = |vertices: &Vec<u32>| {
-        sorted_distinct(
-            vertices
-                .iter()
-                .map(|&vertex| vertex as usize)
-                .filter(|&vertex| vertex < real_count && vertex != blueprint.source),
-        )
+        sorted_distinct(vertices.iter().map(|&vertex| vertex as usize).filter(is_cut_vertex))
     };
     let (own, others): (Vec<_>, Vec<_>) =
         outline.groups.iter().partition(|group| group.contains(&(blueprint.source as u32)));
     let reached = if blueprint.goal == Goal::Connected { own[0] } else { &outline.reached };
+    // The vertex behind the sinks is pinned to the boundary, but is shown as a terminal that waits.
     let to_a_sink: Vec<_> =
         outline.arcs.iter().filter(|[_, to]| is_behind(to)).map(|[from, _]| *from).collect();
     let with_a_sink = others.iter().copied().filter(|group| group.iter().any(is_behind));
     let waiting =
         outline.waiting.iter().filter(|&group| !own.contains(&group)).chain(with_a_sink).chain([&to_a_sink]);
+    let joined = others.iter().map(|group| cut_vertices(group)).filter(|group| group.len() > 1);
+    let real_arcs = outline.arcs.iter().filter(|ends| !ends.iter().any(is_behind));
     Behaviour {
         down: Vec::new(),
         reached: cut_vertices(reached),
-        joined: sorted_distinct(
-            others.iter().map(|group| cut_vertices(group)).filter(|group| group.len() > 1),
-        ),
-        arcs: sorted_distinct(
-            outline
-                .arcs
-                .iter()
-                .filter(|ends| !ends.iter().any(is_behind))
-                .map(|ends| ends.map(|end| end as usize)),
-        ),
+        joined: sorted_distinct(joined),
+        arcs: sorted_distinct(real_arcs.map(|ends| ends.map(|end| end as usize))),
         waiting: sorted_distinct(waiting.map(cut_vertices).filter(|group| !group.is_empty())),
         returning: cut_vertices(&outline.returning),
         sending: sorted_distinct(outline.sending.iter().map(cut_vertices)),

@@ -13,31 +13,37 @@ pub(crate) struct Structure {
 }
 
 pub(crate) fn structure(network: &Model) -> Structure {
-    let (nodes, links) = (network.nodes(), network.links());
+    let nodes = network.nodes();
+    let links = network.links();
     let vertex_of: FxHashMap<_, _> = nodes.iter().copied().zip(0..).collect();
     let ends: Vec<_> = links.iter().map(|&link| network.ends(link).map(|node| vertex_of[&node])).collect();
-    let (blocks, is_cut) = grouped(nodes.len(), &ends);
+    let BlockGroups { edges, is_cut } = grouped(nodes.len(), &ends);
+    let links_of = |edges: Vec<usize>| edges.into_iter().map(|edge| links[edge]).collect();
     Structure {
-        blocks: blocks.into_iter().map(|edges| edges.into_iter().map(|edge| links[edge]).collect()).collect(),
-        cut_vertices: nodes
-            .into_iter()
-            .zip(is_cut)
-            .filter_map(|(node, is_cut)| is_cut.then_some(node))
-            .collect(),
+        blocks: edges.into_iter().map(links_of).collect(),
+        cut_vertices: (0..nodes.len()).filter(|&vertex| is_cut[vertex]).map(|vertex| nodes[vertex]).collect(),
     }
 }
 
-/// The edges of each block, and which vertices lie in more than one.
-pub(super) fn grouped(vertex_count: usize, edges: &[[usize; 2]]) -> (Vec<Vec<usize>>, Vec<bool>) {
-    let (mut first_block, mut is_cut) = (vec![None; vertex_count], vec![false; vertex_count]);
+pub(super) struct BlockGroups {
+    /// Those of each block.
+    pub(super) edges: Vec<Vec<usize>>,
+    /// Which vertices lie in more than one block.
+    pub(super) is_cut: Vec<bool>,
+}
+
+pub(super) fn grouped(vertex_count: usize, edges: &[[usize; 2]]) -> BlockGroups {
+    let mut first_block = vec![None; vertex_count];
+    let mut is_cut = vec![false; vertex_count];
     let mut members = IndexMap::<usize, Vec<usize>>::new();
-    for (edge, block) in
-        blocks(vertex_count, edges).into_iter().enumerate().filter_map(|(edge, block)| Some((edge, block?)))
-    {
+    for (edge, block) in blocks(vertex_count, edges).into_iter().enumerate() {
+        let Some(block) = block else { continue };
         members.entry(block).or_default().push(edge);
-        edges[edge]
-            .into_iter()
-            .for_each(|end| is_cut[end] |= *first_block[end].get_or_insert(block) != block);
+        for end in edges[edge] {
+            if *first_block[end].get_or_insert(block) != block {
+                is_cut[end] = true;
+            }
+        }
     }
-    (members.into_values().collect(), is_cut)
+    BlockGroups { edges: members.into_values().collect(), is_cut }
 }

@@ -2,6 +2,8 @@
 
 use std::rc::Rc;
 
+use rustc_hash::FxHashMap;
+
 use super::quantity::Quantity;
 use crate::solve::graph::Adjacency;
 use crate::solve::system::Needs;
@@ -38,88 +40,117 @@ pub(super) enum Reduction {
     Certain(usize),
 }
 
+/// The arcs that enter one vertex, or those that leave it.
+#[derive(Clone, Copy, Default)]
+pub(super) struct ArcTally {
+    pub(super) count: usize,
+    /// The position of the last, which is the only one where `count` is 1.
+    pub(super) last: usize,
+}
+
 impl Graph {
     pub(super) fn is_wrong_way(&self, arc: &FactorArc) -> bool {
-        arc.ends[0] == arc.ends[1] || arc.ends[1] == self.source || arc.ends[0] == self.terminal
+        let [from, to] = arc.ends;
+        from == to || to == self.source || from == self.terminal
     }
 
-    /// For each vertex, how many arcs leave it (side 0) or enter it (side 1), and the last of them.
-    pub(super) fn degrees(&self, side: usize) -> Vec<(usize, usize)> {
-        let mut degrees = vec![(0, 0); self.vertex_count];
-        self.arcs
-            .iter()
-            .enumerate()
-            .for_each(|(at, arc)| degrees[arc.ends[side]] = (degrees[arc.ends[side]].0 + 1, at));
-        degrees
+    /// For each vertex, the arcs that leave it.
+    pub(super) fn leaving(&self) -> Vec<ArcTally> {
+        self.tally(|[from, _]| from)
     }
 
+    /// For each vertex, the arcs that enter it.
+    fn entering(&self) -> Vec<ArcTally> {
+        self.tally(|[_, to]| to)
+    }
+
+    fn tally(&self, vertex_of: impl Fn([usize; 2]) -> usize) -> Vec<ArcTally> {
+        let mut tallies = vec![ArcTally::default(); self.vertex_count];
+        for (at, arc) in self.arcs.iter().enumerate() {
+            let tally = &mut tallies[vertex_of(arc.ends)];
+            tally.count += 1;
+            tally.last = at;
+        }
+        tallies
+    }
+
+    /// The position and the ends of the first arc whose ends fit.
+    fn find_arc(&self, fits: impl Fn([usize; 2]) -> bool) -> Option<(usize, [usize; 2])> {
+        self.arcs.iter().map(|arc| arc.ends).enumerate().find(|&(_, ends)| fits(ends))
+    }
+
+    /// Whether an arc goes from the source to an inner vertex.
+    fn leads_on(&self, [from, to]: [usize; 2]) -> bool {
+        from == self.source && to != self.terminal
+    }
+
+    /// The first rule that fits. Each may assume that none of those before it does.
     pub(super) fn next_reduction(&self) -> Option<Reduction> {
         if self.arcs.iter().any(|arc| self.is_wrong_way(arc)) {
             return Some(Reduction::WrongWay);
         }
-        let (out, into) = (self.degrees(0), self.degrees(1));
-        let arcs = || self.arcs.iter().map(|arc| arc.ends).enumerate();
+        let out = self.leaving();
+        let into = self.entering();
+        if let Some((_, [from, _])) = self.find_arc(|[from, _]| from != self.source && into[from].count == 0)
+        {
+            return Some(Reduction::NoWayIn(from));
+        }
+        if let Some((_, [_, to])) = self.find_arc(|[_, to]| to != self.terminal && out[to].count == 0) {
+            return Some(Reduction::NoWayOut(to));
+        }
+        let mut first_between = FxHashMap::default();
+        for (at, arc) in self.arcs.iter().enumerate() {
+            if let Some(first) = first_between.insert(arc.ends, at) {
+                return Some(Reduction::Parallel(first, at));
+            }
+        }
+        // A path over such an arc must also use its opposite, and so would visit a vertex twice.
         let is_useless_return = |[from, to]: [usize; 2]| {
-            let is_only = |(count, arc): (usize, usize)| count == 1 && self.arcs[arc].ends == [to, from];
-            is_only(into[from]) || is_only(out[to])
+            let is_only_opposite =
+                |arcs: ArcTally| arcs.count == 1 && self.arcs[arcs.last].ends == [to, from];
+            is_only_opposite(into[from]) || is_only_opposite(out[to])
         };
-        let is_series = |vertex: usize| into[vertex].0 == 1 && out[vertex].0 == 1;
-        let mut first_between = rustc_hash::FxHashMap::default();
-        let leads_on = |[from, to]: [usize; 2]| from == self.source && to != self.terminal;
-        None.or_else(|| {
-            arcs()
-                .find(|(_, [from, _])| *from != self.source && into[*from].0 == 0)
-                .map(|(_, [from, _])| Reduction::NoWayIn(from))
-        })
-        .or_else(|| {
-            arcs()
-                .find(|(_, [_, to])| *to != self.terminal && out[*to].0 == 0)
-                .map(|(_, [_, to])| Reduction::NoWayOut(to))
-        })
-        .or_else(|| {
-            arcs().find_map(|(at, ends)| {
-                first_between.insert(ends, at).map(|first| Reduction::Parallel(first, at))
-            })
-        })
-        .or_else(|| {
-            arcs().find(|(_, ends)| is_useless_return(*ends)).map(|(at, _)| Reduction::UselessReturn(at))
-        })
-        .or_else(|| {
-            arcs().find(|(_, [_, to])| is_series(*to)).map(|(at, [_, to])| Reduction::Series(at, out[to].1))
-        })
-        .or_else(|| {
-            arcs()
-                .find(|(_, ends)| leads_on(*ends) && out[self.source].0 == 1)
-                .map(|(at, _)| Reduction::LoneExit(at))
-        })
-        .or_else(|| {
-            arcs()
-                .find(|(at, ends)| leads_on(*ends) && self.arcs[*at].is_certain)
-                .map(|(at, _)| Reduction::Certain(at))
-        })
+        if let Some((at, _)) = self.find_arc(is_useless_return) {
+            return Some(Reduction::UselessReturn(at));
+        }
+        if let Some((at, [_, to])) = self.find_arc(|[_, to]| into[to].count == 1 && out[to].count == 1) {
+            return Some(Reduction::Series(at, out[to].last));
+        }
+        if out[self.source].count == 1
+            && let Some((at, _)) = self.find_arc(|ends| self.leads_on(ends))
+        {
+            return Some(Reduction::LoneExit(at));
+        }
+        self.arcs.iter().position(|arc| self.leads_on(arc.ends) && arc.is_certain).map(Reduction::Certain)
     }
 
     /// The arc to split on: out of the source, not straight to the terminal, and to the vertex with the
     /// fewest ways in, which leaves most to reduce when it fails.
     pub(super) fn pivot(&self) -> usize {
-        let into = self.degrees(1);
-        let candidates = (0..self.arcs.len())
-            .filter(|&at| self.arcs[at].ends[0] == self.source && self.arcs[at].ends[1] != self.terminal);
+        let into = self.entering();
+        let candidates = (0..self.arcs.len()).filter(|&at| self.leads_on(self.arcs[at].ends));
         candidates
-            .min_by_key(|&at| into[self.arcs[at].ends[1]].0)
+            .min_by_key(|&at| into[self.arcs[at].ends[1]].count)
             .expect("a reduced graph that is no leaf has such an arc")
     }
 
     pub(super) fn merge_into_source(&mut self, vertex: usize) {
-        self.arcs
-            .iter_mut()
-            .flat_map(|arc| &mut arc.ends)
-            .filter(|end| **end == vertex)
-            .for_each(|end| *end = self.source);
+        for end in self.arcs.iter_mut().flat_map(|arc| &mut arc.ends) {
+            if *end == vertex {
+                *end = self.source;
+            }
+        }
+    }
+
+    /// Takes out the arcs that fit, and returns them.
+    pub(super) fn remove_arcs(&mut self, fits: impl Fn(&Self, &FactorArc) -> bool) -> Vec<FactorArc> {
+        let (removed, kept) = std::mem::take(&mut self.arcs).into_iter().partition(|arc| fits(self, arc));
+        self.arcs = kept;
+        removed
     }
 
     pub(super) fn can_work(&self) -> bool {
-        Adjacency::new(self.vertex_count, self.arcs.iter().map(|arc| (arc.ends, true)))
-            .reached([self.source], |_, _| true)[self.terminal]
+        let adjacency = Adjacency::new(self.vertex_count, self.arcs.iter().map(|arc| (arc.ends, true)));
+        adjacency.reached([self.source], |_, _| true)[self.terminal]
     }
 }

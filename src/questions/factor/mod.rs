@@ -12,6 +12,7 @@ use self::graph::{FactorArc, Graph};
 use self::quantity::Quantity;
 use self::state::{Factoring, RuleStep};
 use crate::engine::Budget;
+use crate::model::quoted;
 use crate::solve::odds::UnitOdds;
 use crate::solve::split::SplitGraph;
 use crate::solve::{Outcomes, SingleTarget, Solved, System};
@@ -44,11 +45,7 @@ pub(crate) fn factor(
     budget: &Budget,
 ) -> Solved<(Outcomes, Option<Working>)> {
     let split = SplitGraph::of_channels(system, target, &vec![true; system.channels.len()]);
-    let name = |vertex: usize| crate::model::quoted(&system.vertices[vertex].name);
-    let mut vertex_names: Vec<_> = (0..split.vertex_count)
-        .map(|vertex| if vertex < system.vertices.len() { name(vertex) } else { "(end)".to_owned() })
-        .collect();
-    split.halves.iter().for_each(|&[entry, exit]| vertex_names[exit] = format!("{}'", name(entry)));
+    let vertex_names = vertex_names(system, &split);
     let odds = UnitOdds::new(system);
     let mut run = Factoring {
         system,
@@ -76,6 +73,7 @@ pub(crate) fn factor(
         terminal: split.sinks.first().copied().unwrap_or(split.source),
         vertex_count: split.vertex_count,
     };
+    // No arc lists what the terminals need, so that multiplies the whole tree.
     let mut factor = run.constant(true);
     for &unit in &split.vital {
         run.note("terminal", |run| format!("{} must be up: take it as a factor", run.unit_name(unit)));
@@ -91,34 +89,60 @@ pub(crate) fn factor(
     Ok((term.odds.to_outcomes()?, working))
 }
 
+/// The second half of a node `v` is `v'`, and a sink that stands for several is `(end)`.
+fn vertex_names(system: &System, split: &SplitGraph) -> Vec<String> {
+    let mut names: Vec<_> = system.vertices.iter().map(|vertex| quoted(&vertex.name)).collect();
+    names.resize(split.vertex_count, "(end)".to_owned());
+    for &[entry, exit] in &split.halves {
+        names[exit] = format!("{}'", names[entry]);
+    }
+    names
+}
+
+/// What a graph is split on, and what is left of the graph when that works and when it fails.
+struct Fork {
+    name: String,
+    chance: Quantity,
+    up: Graph,
+    down: Graph,
+}
+
 impl Factoring<'_> {
     /// `factor` times the graph's reliability.
     fn solve(&mut self, mut graph: Graph, mut factor: Quantity) -> Solved<(Quantity, Option<FactorTree>)> {
         self.spend(graph.arcs.len())?;
-        let (name, pivot, up, down) =
-            if let Some(&unit) = graph.arcs.iter().find_map(|arc| arc.shared.first()) {
-                let mut down = graph.clone();
-                down.arcs.retain(|arc| !arc.shared.contains(&unit));
-                graph.arcs.iter_mut().for_each(|arc| arc.shared.retain(|other| *other != unit));
-                (self.unit_name(unit), self.unit(unit), graph, down)
-            } else if let Some(outcome) = self.reduce(&mut graph, &mut factor)? {
-                self.leaves += 1;
-                let (term, steps) = (factor.and(&outcome), std::mem::take(&mut self.steps));
-                return self.node(term, steps, None);
-            } else {
-                let arc = graph.arcs.remove(graph.pivot());
-                let mut up = graph.clone();
-                up.merge_into_source(arc.ends[1]);
-                (self.describe(&arc), arc.chance, up, graph)
-            };
+        // The reductions take arcs to be independent, which holds only once no unit is shared.
+        let fork = if let Some(&unit) = graph.arcs.iter().find_map(|arc| arc.shared.first()) {
+            self.fork_on_unit(graph, unit)
+        } else if let Some(outcome) = self.reduce(&mut graph, &mut factor)? {
+            self.leaves += 1;
+            let steps = std::mem::take(&mut self.steps);
+            return self.node(factor.and(&outcome), steps, None);
+        } else {
+            self.fork_on_arc(graph)
+        };
         let steps = std::mem::take(&mut self.steps);
-        let (up, up_tree) = self.solve(up, self.constant(true))?;
-        let (down, down_tree) = self.solve(down, self.constant(true))?;
-        self.node(
-            factor.and(&pivot.choose(&up, &down)),
-            steps,
-            up_tree.zip(down_tree).map(|trees| (name, Box::new(trees.into()))),
-        )
+        let (up, up_tree) = self.solve(fork.up, self.constant(true))?;
+        let (down, down_tree) = self.solve(fork.down, self.constant(true))?;
+        let split = up_tree.zip(down_tree).map(|(up, down)| (fork.name, Box::new([up, down])));
+        self.node(factor.and(&fork.chance.choose(&up, &down)), steps, split)
+    }
+
+    fn fork_on_unit(&self, mut up: Graph, unit: usize) -> Fork {
+        let mut down = up.clone();
+        down.arcs.retain(|arc| !arc.shared.contains(&unit));
+        for arc in &mut up.arcs {
+            arc.shared.retain(|other| *other != unit);
+        }
+        Fork { name: self.unit_name(unit), chance: self.unit(unit), up, down }
+    }
+
+    fn fork_on_arc(&self, mut down: Graph) -> Fork {
+        let arc = down.arcs.remove(down.pivot());
+        // The arc leaves the source, so where it works, its end is as good as the source.
+        let mut up = down.clone();
+        up.merge_into_source(arc.ends[1]);
+        Fork { name: self.describe(&arc), chance: arc.chance, up, down }
     }
 
     fn node(

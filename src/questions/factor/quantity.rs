@@ -28,6 +28,7 @@ impl Quantity {
     }
 
     pub(super) fn or(&self, other: &Self) -> Self {
+        // The two may both happen, so this is 1 - (1 - a)(1 - b), not a sum.
         self.combine(other, Odds::or, |a, b| a.complement().times(&b.complement()).complement())
     }
 

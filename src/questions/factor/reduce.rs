@@ -22,68 +22,73 @@ impl Factoring<'_> {
             self.apply(reduction, graph, factor);
         }
         // With nothing to reduce, a single way out of the source goes straight to the terminal.
-        let (exits, last) = graph.degrees(0)[graph.source];
-        Ok((exits == 1).then(|| {
-            self.note("leaf", |run| format!("only {} is left", run.describe(&graph.arcs[last])));
-            graph.arcs[last].chance.clone()
-        }))
+        let exits = graph.leaving()[graph.source];
+        if exits.count != 1 {
+            return Ok(None);
+        }
+        let only = &graph.arcs[exits.last];
+        self.note("leaf", |run| format!("only {} is left", run.describe(only)));
+        Ok(Some(only.chance.clone()))
+    }
+
+    fn listed(&self, arcs: &[FactorArc]) -> String {
+        the_first_few(arcs.iter().map(|arc| self.describe(arc)))
+    }
+
+    fn drop_vertex(&mut self, rule: &'static str, graph: &mut Graph, vertex: usize) {
+        let gone = graph.remove_arcs(|_, arc| arc.ends.contains(&vertex));
+        self.note(rule, |run| format!("drop {} with {}", run.vertex_names[vertex], run.listed(&gone)));
+    }
+
+    /// Puts one arc, from the start of the first to the end of the second, in the place of both.
+    fn merge_arcs(
+        &mut self,
+        rule: &'static str,
+        graph: &mut Graph,
+        [first, second]: [usize; 2],
+        chance: Quantity,
+        is_certain: bool,
+    ) {
+        let [a, b] = [first, second].map(|at| &graph.arcs[at]);
+        self.merged_count += 1;
+        // Only the working shows names, so without it none is made.
+        let name =
+            if self.shows_working { format!("[{}]", self.merged_count).into() } else { a.name.clone() };
+        let merged =
+            FactorArc { ends: [a.ends[0], b.ends[1]], name, chance, is_certain, shared: Needs::new() };
+        self.note(rule, |run| format!("{} and {} make {}", a.name, b.name, run.describe(&merged)));
+        graph.arcs[first] = merged;
+        graph.arcs.remove(second);
     }
 
     fn apply(&mut self, reduction: Reduction, graph: &mut Graph, factor: &mut Quantity) {
-        let dropped = |graph: &mut Graph, is_dropped: &dyn Fn(&Graph, &FactorArc) -> bool| {
-            let (gone, kept): (Vec<_>, _) =
-                std::mem::take(&mut graph.arcs).into_iter().partition(|arc| is_dropped(graph, arc));
-            graph.arcs = kept;
-            gone
-        };
-        let listed = |run: &Self, arcs: &[FactorArc]| the_first_few(arcs.iter().map(|arc| run.describe(arc)));
         match reduction {
             Reduction::WrongWay => {
-                let gone = dropped(graph, &Graph::is_wrong_way);
-                self.note("wrong way", |run| format!("drop {}", listed(run, &gone)));
+                let gone = graph.remove_arcs(Graph::is_wrong_way);
+                self.note("wrong way", |run| format!("drop {}", run.listed(&gone)));
             }
-            Reduction::NoWayIn(vertex) | Reduction::NoWayOut(vertex) => {
-                let gone = dropped(graph, &|_, arc| arc.ends.contains(&vertex));
-                let rule =
-                    if matches!(reduction, Reduction::NoWayIn(_)) { "no way in" } else { "no way out" };
-                self.note(rule, |run| {
-                    format!("drop {} with {}", run.vertex_names[vertex], listed(run, &gone))
-                });
-            }
+            Reduction::NoWayIn(vertex) => self.drop_vertex("no way in", graph, vertex),
+            Reduction::NoWayOut(vertex) => self.drop_vertex("no way out", graph, vertex),
             Reduction::UselessReturn(at) => {
                 let gone = graph.arcs.remove(at);
                 self.note("useless return", |run| format!("drop {}", run.describe(&gone)));
             }
-            Reduction::Parallel(first, second) | Reduction::Series(first, second) => {
-                let ([a, b], is_series) =
-                    ([first, second].map(|at| &graph.arcs[at]), matches!(reduction, Reduction::Series(..)));
-                let (chance, is_certain) = if is_series {
-                    (a.chance.and(&b.chance), a.is_certain && b.is_certain)
-                } else {
-                    (a.chance.or(&b.chance), a.is_certain || b.is_certain)
-                };
-                self.merged_count += 1;
-                let name = if self.shows_working {
-                    format!("[{}]", self.merged_count).into()
-                } else {
-                    a.name.clone()
-                };
-                let merged = FactorArc {
-                    ends: [a.ends[0], b.ends[1]],
-                    name,
-                    chance,
-                    is_certain,
-                    shared: Needs::new(),
-                };
-                self.note(if is_series { "series" } else { "parallel" }, |run| {
-                    format!("{} and {} make {}", a.name, b.name, run.describe(&merged))
-                });
-                graph.arcs[first] = merged;
-                graph.arcs.remove(second);
+            Reduction::Parallel(first, second) => {
+                let [a, b] = [first, second].map(|at| &graph.arcs[at]);
+                let is_certain = a.is_certain || b.is_certain;
+                let chance = a.chance.or(&b.chance);
+                self.merge_arcs("parallel", graph, [first, second], chance, is_certain);
+            }
+            Reduction::Series(first, second) => {
+                let [a, b] = [first, second].map(|at| &graph.arcs[at]);
+                let is_certain = a.is_certain && b.is_certain;
+                let chance = a.chance.and(&b.chance);
+                self.merge_arcs("series", graph, [first, second], chance, is_certain);
             }
             Reduction::LoneExit(at) => {
                 let arc = graph.arcs.remove(at);
-                (*factor, graph.source) = (factor.and(&arc.chance), arc.ends[1]);
+                *factor = factor.and(&arc.chance);
+                graph.source = arc.ends[1];
                 self.note("lone exit", |run| {
                     format!(
                         "take {} as a factor; the source moves to {}",

@@ -7,9 +7,10 @@ use crate::engine::Budget;
 use crate::solve::odds::UnitOdds;
 use crate::solve::{AnalysisError, Solved, System};
 
-/// The most steps that are worth showing, and the arcs that may be looked at before giving up.
+/// The most steps that are worth showing.
 const MAX_SHOWN_STEPS: usize = 10_000;
 
+/// The arcs that may be looked at before giving up.
 const MAX_WORK: usize = 1_000_000_000;
 
 #[derive(Debug, Clone)]
@@ -63,15 +64,13 @@ impl Factoring<'_> {
     pub(super) fn spend(&mut self, work: usize) -> Solved<()> {
         self.budget.check()?;
         self.work += work + 20;
-        match () {
-            () if self.step_count > MAX_SHOWN_STEPS => {
-                Err(AnalysisError::TooMuchWorking("the factoring tree has more than 10,000 steps"))
-            }
-            () if self.work > MAX_WORK => {
-                Err(AnalysisError::TooMuchWorking("the factoring tree is too large"))
-            }
-            () => Ok(()),
+        if self.step_count > MAX_SHOWN_STEPS {
+            return Err(AnalysisError::TooMuchWorking("the factoring tree has more than 10,000 steps"));
         }
+        if self.work > MAX_WORK {
+            return Err(AnalysisError::TooMuchWorking("the factoring tree is too large"));
+        }
+        Ok(())
     }
 
     pub(super) fn describe(&self, arc: &FactorArc) -> String {
