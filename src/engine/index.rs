@@ -135,3 +135,39 @@ impl<K: Clone + Hash + Eq> RowIndex<K> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::hash::Hash;
+
+    use indexmap::IndexSet;
+    use rand::{RngExt, SeedableRng};
+    use rand_xoshiro::Xoshiro256PlusPlus;
+
+    use super::{RUN, RowIndex};
+
+    fn numbers_in_order_of_arrival<K: Clone + Hash + Eq>(row: impl Fn(u64) -> K) {
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
+        // One index serves all the rounds, so anything that a reset left behind would show.
+        let mut index = RowIndex::default();
+        for (expected_rows, shard_bits) in [(0, 0), (5000, 0), (1, 3)] {
+            index.reset(expected_rows, shard_bits);
+            let mut naive = IndexSet::new();
+            for length in [RUN, 0, 1, RUN - 1, 17].repeat(8) {
+                let run: Vec<_> = (0..length).map(|_| row(random.random_range(0..2000))).collect();
+                let mut numbers = [0; RUN];
+                index.number_all(&run, |row| row, &mut numbers);
+                let expected: Vec<_> = run.into_iter().map(|row| naive.insert_full(row).0 as u32).collect();
+                assert_eq!(numbers[..length], expected);
+            }
+            assert!(index.rows.iter().eq(&naive));
+        }
+    }
+
+    #[test]
+    fn rows_are_numbered_in_order_of_arrival() {
+        numbers_in_order_of_arrival(|value| value);
+        numbers_in_order_of_arrival(|value| value << 53);
+        numbers_in_order_of_arrival(|value| value.to_string().repeat(3));
+    }
+}

@@ -232,3 +232,73 @@ fn runs(tile: &PairBlock, first_pair: usize) -> impl Iterator<Item = (Range<usiz
         (start..end).step_by(RUN).map(move |first| (first..end.min(first + RUN), r, pair + first - start))
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeMap;
+
+    use super::{Budget, Gather, JoinBuffers, PairBlock, Pairing, SMALL_JOIN};
+
+    /// Gives each pair a whole number, so that sums are exact in any order.
+    struct WholeTerms;
+
+    impl Gather for WholeTerms {
+        type Item = f64;
+
+        fn item(&self, left: usize, right: usize, pair: usize) -> f64 {
+            ((left + 1) * (right + 2) + pair) as f64
+        }
+
+        fn gather(&self, sums: &mut [f64], _: usize, row: usize, item: f64) {
+            sums[row] += item;
+        }
+    }
+
+    fn joined(left: u64, right: u64) -> u64 {
+        (left * 31 + right * right) % 5003
+    }
+
+    fn naive_join(pairing: &Pairing) -> BTreeMap<u64, f64> {
+        let mut sums = BTreeMap::new();
+        let mut pair = 0;
+        for tile in pairing.tiles() {
+            for right in tile.right {
+                for left in tile.left.clone() {
+                    *sums.entry(joined(left as u64, right as u64)).or_default() +=
+                        WholeTerms.item(left, right, pair);
+                    pair += 1;
+                }
+            }
+        }
+        sums
+    }
+
+    #[test]
+    fn small_and_sharded_joins_match_a_map() {
+        let budget = Budget::default();
+        // The buffers are reused, as in a real run, while the number of shards goes up and down.
+        let mut buffers = JoinBuffers::default();
+        for (lefts, rights) in [(4, 2), (900, 700), (600, 40), (70_000, 4), (500, 500)] {
+            let left: Vec<_> = (0..lefts as u64).collect();
+            let right: Vec<_> = (0..rights as u64).collect();
+            let blocks = vec![
+                PairBlock { left: 0..lefts, right: 1..rights },
+                PairBlock { left: 2..lefts, right: 0..1 },
+            ];
+            let pairing = Pairing { blocks, ..Pairing::default() };
+            let combine = |run: &[u64], right: &u64, rows: &mut Vec<u64>| {
+                rows.clear();
+                rows.extend(run.iter().map(|&left| joined(left, *right)));
+            };
+            buffers.join((&left, &right), &pairing, combine, &WholeTerms, &budget, |_| {}).unwrap();
+            assert_eq!(buffers.shard_starts().len() == 1, pairing.pairs() < SMALL_JOIN);
+
+            let mut rows = Vec::new();
+            let mut sums = Vec::new();
+            buffers.collect(&mut rows, &mut sums, &budget).unwrap();
+            let mut table: Vec<_> = rows.into_iter().zip(sums).collect();
+            table.sort_by_key(|(row, _)| *row);
+            assert!(table.into_iter().eq(naive_join(&pairing)), "{lefts} by {rights}");
+        }
+    }
+}

@@ -16,6 +16,8 @@ mod problem;
 mod prune;
 mod rules;
 mod solve;
+#[cfg(test)]
+mod tests;
 mod weight;
 mod wire;
 

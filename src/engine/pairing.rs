@@ -109,3 +109,67 @@ fn runs(classes: impl Iterator<Item = Slots>) -> (Vec<u32>, Vec<(Slots, Range<us
     let runs = members.into_iter().map(run).collect();
     (order, runs)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::{Context, PairBlock, Pairing, Row, Step, TILE_PAIRS, arranged};
+    use crate::engine::layout::Merge;
+
+    fn pairs_of(block: PairBlock) -> impl Iterator<Item = (usize, usize)> {
+        block.left.flat_map(move |left| block.right.clone().map(move |right| (left, right)))
+    }
+
+    #[test]
+    fn tiles_cover_each_pair_once() {
+        for (lefts, rights) in [(0, 5), (5, 0), (1, 1), (1, 9000), (9000, 1), (256, 32), (257, 33), (700, 90)]
+        {
+            let block = PairBlock { left: 3..3 + lefts, right: 7..7 + rights };
+            assert!(block.tiles().all(|tile| (1..=TILE_PAIRS).contains(&tile.pairs())));
+            let mut covered: Vec<_> = block.tiles().flat_map(pairs_of).collect();
+            covered.sort_unstable();
+            assert!(covered.into_iter().eq(pairs_of(block)), "{lefts} by {rights}");
+        }
+    }
+
+    #[test]
+    fn rows_meet_when_they_agree_and_hold_at_most_one_destination() {
+        let destination = u32::DESTINATION as u32;
+        // Each row's shape is its position. Every state of the variables occurs several times.
+        let table = |variables: u32| -> Vec<Row<usize, u32>> {
+            let context =
+                |at: u32| ((at * 5) & variables) | if at.is_multiple_of(3) { destination } else { 0 };
+            (0..50).map(|at| Row { shape: at as usize, context: context(at) }).collect()
+        };
+        for (left_variables, right_variables) in [(0b0111, 0b1110), (0b01, 0b10)] {
+            let step = Step {
+                tables: [0, 1],
+                vertices: Merge::default(),
+                variables: Merge {
+                    left: left_variables.into(),
+                    right: right_variables.into(),
+                    ..Merge::default()
+                },
+                enterable: 0,
+                leavable: 0,
+                has_source: false,
+                has_all_sinks: false,
+                progress: 0.0,
+            };
+            let [left, right] = [left_variables, right_variables].map(table);
+            let meet = |&(l, r): &(usize, usize)| {
+                let [a, b] = [left[l].context, right[r].context];
+                (a ^ b) & left_variables & right_variables == 0 && a & b & destination == 0
+            };
+            let expected: Vec<_> = pairs_of(PairBlock { left: 0..50, right: 0..50 }).filter(meet).collect();
+
+            let pairing = Pairing::new(&step, &left, &right, true);
+            let left = arranged(left, &pairing.orders[0]);
+            let right = arranged(right, &pairing.orders[1]);
+            let mut met: Vec<_> =
+                pairing.tiles().flat_map(pairs_of).map(|(l, r)| (left[l].shape, right[r].shape)).collect();
+            met.sort_unstable();
+            assert_eq!(met, expected);
+            assert_eq!(pairing.pairs(), expected.len());
+        }
+    }
+}

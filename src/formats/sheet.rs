@@ -147,3 +147,62 @@ pub(super) fn plain_number<'a>(
         .help(format!("write it as {} or as {}", text.replace(',', "."), text.replace(',', "")))),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::{SheetCell, decimal_mark, plain_number};
+    use crate::source::Sources;
+
+    /// `None` where the text is refused as ambiguous.
+    fn plain(text: &str, mark: Option<char>, separator: u8) -> Option<String> {
+        let span = Sources::default().add("cell", text).span(0, text.len());
+        plain_number(&SheetCell { text: text.into(), span }, mark, separator).ok().map(String::from)
+    }
+
+    #[test]
+    fn only_a_mark_beyond_doubt_counts() {
+        for text in ["0,999", "1,5", "1234,567", "1.234,5", "99,999%", "1,234e-3"] {
+            assert_eq!(decimal_mark([text]), Some(','), "{text}");
+        }
+        for text in ["0.999", "1.5", "1,234.5"] {
+            assert_eq!(decimal_mark([text]), Some('.'), "{text}");
+        }
+        for text in ["1,234", "1.234", "1,234,567", "12", "1 234", "a,b", "10.0.0.1", ""] {
+            assert_eq!(decimal_mark([text]), None, "{text}");
+        }
+        assert_eq!(decimal_mark(["name", "1.234", "0,5"]), Some(','));
+    }
+
+    #[test]
+    fn every_convention_gives_the_same_number() {
+        for (mark, other) in [('.', ','), (',', '.')] {
+            for grouper in [other, ' ', '\u{a0}', '\u{202f}', '\''] {
+                for template in
+                    ["1_234", "1_234_567", "-12_345;67", "1_234_567;891", "0;5", "1;234", "2;5e-3", "99;9%"]
+                {
+                    let text = template.replace('_', &grouper.to_string()).replace(';', &mark.to_string());
+                    let expected = template.replace('_', "").replace(';', ".");
+                    assert_eq!(plain(&text, Some(mark), b'\t'), Some(expected), "{text}");
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn a_lone_comma_needs_a_hint() {
+        assert_eq!(plain("1,234", None, b','), None);
+        assert_eq!(plain("1,234", None, b';').unwrap(), "1.234");
+        assert_eq!(plain("1,234,567", None, b',').unwrap(), "1234567");
+        assert_eq!(plain("0,234", None, b',').unwrap(), "0.234");
+    }
+
+    #[test]
+    fn other_text_stays_as_it_is() {
+        for text in ["Paris, Nord", "10.0.0.1", "1,2,3", "12 34", "1,5east"] {
+            for mark in [None, Some('.'), Some(',')] {
+                assert_eq!(plain(text, mark, b';').unwrap(), text);
+            }
+        }
+        assert_eq!(plain("192.168.100.200", None, b',').unwrap(), "192.168.100.200");
+    }
+}

@@ -119,7 +119,63 @@ pub(super) fn scientific(value: &BigRational, count: usize) -> String {
 
 #[cfg(test)]
 mod tests {
-    use super::{DecimalError, exact_decimal, parse_decimal};
+    use num_bigint::BigInt;
+    use num_rational::BigRational;
+    use rand::{RngExt, SeedableRng};
+    use rand_xoshiro::Xoshiro256PlusPlus;
+
+    use super::{DecimalError, exact_decimal, parse_decimal, rounded, scientific};
+
+    fn fraction(above: i128, below: i128) -> BigRational {
+        BigRational::new(BigInt::from(above), BigInt::from(below))
+    }
+
+    #[test]
+    fn decimals_of_any_length_read_exactly_and_round_trip() {
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
+        for _ in 0..2000 {
+            // Both sides of the machine word, in digits and in exponent.
+            let digits = random.random::<i128>() >> random.random_range(30..127);
+            let exponent = random.random_range(-30..10);
+            let value = parse_decimal(&format!("{digits}e{exponent}")).unwrap();
+            let expected = fraction(digits, 1) * fraction(10, 1).pow(exponent);
+            assert_eq!((value.numer(), value.denom()), (expected.numer(), expected.denom()));
+            assert_eq!(parse_decimal(&exact_decimal(&value).unwrap()), Ok(value));
+        }
+    }
+
+    #[test]
+    fn reads_every_spelling() {
+        for (text, above, below) in
+            [(".5", 1, 2), ("5.", 5, 1), ("+2e+1", 20, 1), ("-0", 0, 1), ("12.5 %", 1, 8), ("1e2%", 1, 1)]
+        {
+            assert_eq!(parse_decimal(text), Ok(fraction(above, below)), "{text}");
+        }
+        assert!(parse_decimal("1e-10000").is_ok());
+        assert_eq!(parse_decimal("1e10001"), Err(DecimalError::ExponentTooLarge));
+        assert_eq!(exact_decimal(&fraction(1, 30)), None);
+    }
+
+    #[test]
+    fn rounds_as_floats_are_printed() {
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(2);
+        for _ in 0..500 {
+            let float = random.random_range(-1.0..1.0) * 10f64.powi(random.random_range(-40..40));
+            let value = BigRational::from_float(float).unwrap();
+            let count = random.random_range(2..12);
+            let expected = format!("{float:.*e}", count - 1);
+            assert_eq!(scientific(&value, count), expected);
+            assert_eq!(Ok(rounded(&value, count)), parse_decimal(&expected));
+        }
+    }
+
+    #[test]
+    fn halves_round_away_from_zero_and_carry() {
+        assert_eq!(scientific(&fraction(125, 1000), 2), "1.3e-1");
+        assert_eq!(scientific(&fraction(-125, 1000), 2), "-1.3e-1");
+        assert_eq!(scientific(&fraction(9995, 10), 3), "1.00e3");
+        assert_eq!(rounded(&fraction(9995, 10_000), 3), fraction(1, 1));
+    }
 
     #[test]
     fn reads_and_writes_every_digit() {

@@ -106,3 +106,53 @@ impl<const N: usize> Labels for Wide<N> {
         (label, (heir != u8::MAX).then_some(heir))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng};
+    use rand_xoshiro::Xoshiro256PlusPlus;
+
+    use super::{Labels, Wide};
+
+    /// The lowest slot of a group, in a partition that names its groups arbitrarily.
+    fn lowest(groups: &[usize], group: usize) -> Option<u8> {
+        groups.iter().position(|&own| own == group).map(|slot| slot as u8)
+    }
+
+    fn follows_a_naive_partition<L: Labels>(slots: u8) {
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
+        let mut labels = L::SEPARATE;
+        let mut groups: Vec<_> = (0..usize::from(slots)).collect();
+        for unused_name in groups.len()..3000 {
+            let [slot, other] = [(); 2].map(|()| random.random_range(0..slots));
+            let [group, other_group] = [slot, other].map(|slot| groups[usize::from(slot)]);
+            if random.random_bool(0.4) {
+                let [a, b] = [slot, other].map(|slot| labels.get(slot));
+                labels.relabel(a.max(b), a.min(b));
+                groups = groups.iter().map(|&own| if own == other_group { group } else { own }).collect();
+            } else {
+                let old = lowest(&groups, group).unwrap();
+                groups[usize::from(slot)] = unused_name;
+                assert_eq!(labels.detach(slot), (old, lowest(&groups, group)));
+            }
+            for slot in 0..slots {
+                assert_eq!(Some(labels.get(slot)), lowest(&groups, groups[usize::from(slot)]));
+            }
+            assert!(labels != L::flagged(1) && labels != L::flagged(2));
+        }
+    }
+
+    #[test]
+    fn packed_labels_are_the_lowest_slots() {
+        follows_a_naive_partition::<u64>(16);
+    }
+
+    #[test]
+    fn wide_labels_are_the_lowest_slots() {
+        // The same seed and size as for packed labels, so the two forms agree step by step.
+        follows_a_naive_partition::<Wide<32>>(16);
+        follows_a_naive_partition::<Wide<32>>(32);
+        follows_a_naive_partition::<Wide<64>>(64);
+        follows_a_naive_partition::<Wide<128>>(127);
+    }
+}
