@@ -99,8 +99,11 @@ fn has_marks(text: &str) -> bool {
     let mut parts = digits_of(text).split(|c| c == '.' || c == ',' || GROUPERS.contains(&c));
     let are_digits = |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
     let (first, last) = (parts.next().unwrap_or_default(), parts.next_back().unwrap_or_default());
-    let ends_well =
-        last.len() == 3 || !digits_of(text)[..digits_of(text).len() - last.len()].ends_with(GROUPERS);
+    // The last group is free in length only after a decimal mark, and a mark that repeats is none.
+    let before_last = &digits_of(text)[..digits_of(text).len() - last.len()];
+    let is_decimal_mark =
+        |mark: char| before_last.strip_suffix(mark).is_some_and(|rest| !rest.contains(mark));
+    let ends_well = last.len() == 3 || is_decimal_mark('.') || is_decimal_mark(',');
     let has_exponent_digits =
         text.split_once(['e', 'E']).is_none_or(|(_, exponent)| are_digits(digits_of(exponent)));
     are_digits(first)
@@ -198,7 +201,7 @@ mod tests {
 
     #[test]
     fn other_text_stays_as_it_is() {
-        for text in ["Paris, Nord", "10.0.0.1", "1,2,3", "12 34", "1,5east"] {
+        for text in ["Paris, Nord", "10.0.0.1", "1,2,3", "1,234,5", "1.234.5", "12 34", "1,5east"] {
             for mark in [None, Some('.'), Some(',')] {
                 assert_eq!(plain(text, mark, b';').unwrap(), text);
             }

@@ -39,19 +39,15 @@ impl Chance {
 
     /// The element's state, where it is certain.
     pub(crate) fn certainty(&self) -> Option<bool> {
-        match () {
-            () if self.p == 0.0 && self.works.is_zero() => Some(false),
-            () if self.q == 0.0 && self.works.complement().is_zero() => Some(true),
-            () => None,
+        if self.p == 0.0 && self.works.is_zero() {
+            Some(false)
+        } else {
+            (self.q == 0.0 && self.works.complement().is_zero()).then_some(true)
         }
     }
 }
 
 fn availability(up: &Number, down: &Number) -> Option<Number> {
-    let cycle = up.add(down).ok()?;
-    let works = up.divide(&cycle).ok()?;
-    Some(match works {
-        Number::Exact(_) => works,
-        Number::Float { value, .. } => Number::with_complement(value, down.divide(&cycle).ok()?.to_f64()),
-    })
+    let works = up.divide(&up.add(down).ok()?).ok()?;
+    Some(if works.exact().is_some() { works } else { works.to_float() })
 }

@@ -2,7 +2,7 @@
 
 mod attributes;
 mod chance;
-mod decimal;
+
 pub(crate) mod likeness;
 mod names;
 mod network;
@@ -12,8 +12,9 @@ mod units;
 
 pub(crate) use attributes::{Attribute, AttributeError, Attributes, PROBABILITY_KEYS};
 pub(crate) use chance::{Chance, ChanceError};
-pub(crate) use decimal::{DecimalError, parse_decimal};
 pub(crate) use names::{Name, defuse_formula, is_word_char, quoted, restore_formula, string_literal};
 pub(crate) use network::{Element, Kind, LinkId, Model, ModelError, NodeId, Route};
-pub(crate) use number::{ArithmeticError, Calculated, Number, compare_fractions, complement_fraction};
+pub(crate) use number::{
+    ArithmeticError, Calculated, DecimalError, Number, compare_fractions, complement_fraction, parse_decimal,
+};
 pub(crate) use units::{TIME_UNITS, TimeUnit};

@@ -124,10 +124,7 @@ pub(crate) fn estimate(
         budget.set_progress(tally.samples as f64 / wanted as f64);
     }
     let fails = sampler.scaled(tally.mean());
-    let value = Outcomes {
-        works: Number::with_complement(1.0 - fails.to_f64(), fails.to_f64().max(Number::TINY_COMPLEMENT)),
-        fails,
-    };
+    let value = Outcomes { works: Number::with_complement(1.0 - fails.to_f64(), fails.to_f64()), fails };
     Ok(Estimate { value, interval: sampler.interval(tally), samples: tally.samples, is_thorough })
 }
 

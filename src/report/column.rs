@@ -1,5 +1,7 @@
 //! How a table's columns are shown as text.
 
+use super::figures::Rounding;
+
 #[derive(Debug, Clone)]
 pub(crate) struct Column {
     pub(crate) key: String,
@@ -19,6 +21,9 @@ pub(crate) enum Style {
     Works,
     /// A probability that may be very small.
     Fails,
+    /// The same two, where they are bounds.
+    WorksBound(Rounding),
+    FailsBound(Rounding),
     /// Six significant digits.
     Figure,
     /// Whatever a script computed: short exact numbers in full, and others as `Works` or `Figure`.

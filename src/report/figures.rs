@@ -1,17 +1,20 @@
 //! Numbers for people to read. None of these rounds an imperfect network to 1.
 
-use crate::model::Number;
+use num_bigint::BigInt;
+use num_integer::Integer;
+use num_rational::BigRational;
+use num_traits::Zero;
 
-const ALL_BUT_CERTAIN: &str = "1 - (less than 1e-307)";
+use crate::model::Number;
 
 /// Every digit. A float that rounds to 1 but is known not to be is written as a difference.
 pub(crate) fn whole(number: &Number) -> String {
-    match number {
-        Number::Float { complement: Some(Number::TINY_COMPLEMENT), .. } => ALL_BUT_CERTAIN.to_owned(),
-        Number::Float { value: 1.0, complement: Some(rest) } if *rest > 0.0 => {
-            format!("1 - {}", number.complement())
-        }
-        _ => number.to_string(),
+    if number.exact().is_some() || number.to_f64() != 1.0 || number.compare(&Number::integer(1)).is_eq() {
+        return number.to_string();
+    }
+    match number.complement() {
+        rest if rest.is_negative() => format!("1 + {}", rest.negated()),
+        rest => format!("1 - {rest}"),
     }
 }
 
@@ -20,7 +23,7 @@ pub(crate) fn works(probability: &Number, digits: usize) -> String {
     let rest = probability.complement();
     match rest.to_f64() {
         _ if rest.is_zero() => "1".to_owned(),
-        Number::TINY_COMPLEMENT => ALL_BUT_CERTAIN.to_owned(),
+
         ..1e-11 => format!("1 - {}", fails(&rest, 4)),
         rest => significant(probability, digits.max((-rest.log10()) as usize + 4)),
     }
@@ -61,28 +64,54 @@ pub(crate) fn significant(number: &Number, digits: usize) -> String {
     }
 }
 
+/// Which way a bound is rounded, so that what is shown is still a bound.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Rounding {
+    Down,
+    Up,
+}
+
+/// A bound on a reliability, as `works` shows it.
+pub(crate) fn works_bound(bound: &Number, rounding: Rounding, digits: usize) -> String {
+    if bound.to_f64() <= 0.5 {
+        return works(&outward(bound, rounding, digits), digits);
+    }
+    // Near 1 the digits that count are those of the distance from 1: three, or more if there is room.
+    let rest = bound.complement();
+    let zeros = if rest.is_zero() { 0 } else { -leading_place(&rest) - 1 };
+    let rest_digits = (digits as i64 - zeros).max(3) as usize;
+    let opposite = if rounding == Rounding::Down { Rounding::Up } else { Rounding::Down };
+    works(&outward(&rest, opposite, rest_digits).complement(), digits)
+}
+
+/// A bound on an unreliability, as `fails` shows it.
+pub(crate) fn fails_bound(bound: &Number, rounding: Rounding, digits: usize) -> String {
+    fails(&outward(bound, rounding, digits), digits)
+}
+
 /// `from A to B`, each end rounded outward, so that the interval shown holds the one computed.
-pub(crate) fn range([lower, upper]: [&Number; 2], show: fn(&Number, usize) -> String) -> String {
-    const DIGITS: usize = 7;
-    let outward = |end: &Number, direction: f64| {
-        let is_near_one = end.to_f64() > 0.5;
-        let (small, sign) =
-            if is_near_one { (end.complement().to_f64(), -direction) } else { (end.to_f64(), direction) };
-        // The place of the last digit that `works` shows, which `fails` matches or exceeds.
-        let place = if is_near_one {
-            (small.log10().floor() - 2.0).min(-(DIGITS as f64))
-        } else {
-            small.log10().floor() + 1.0 - DIGITS as f64
-        };
-        let unit = 10f64.powf(place);
-        let rounded = Number::float(sign * (sign * small / unit - 1e-6).ceil() * unit).to_float();
-        match () {
-            () if !unit.is_normal() => show(end, DIGITS),
-            () if is_near_one => show(&rounded.complement(), DIGITS),
-            () => show(&rounded, DIGITS),
-        }
+pub(crate) fn range([lower, upper]: [&Number; 2], show: fn(&Number, Rounding, usize) -> String) -> String {
+    format!("from {} to {}", show(lower, Rounding::Down, 7), show(upper, Rounding::Up, 7))
+}
+
+/// The power of ten of a positive number's first digit.
+fn leading_place(number: &Number) -> i64 {
+    let text = number.scientific(17);
+    text.split_once('e').and_then(|(_, exponent)| exponent.parse().ok()).unwrap_or(0)
+}
+
+/// A number of 0 or more as an exact decimal with this many significant digits.
+fn outward(number: &Number, rounding: Rounding, digits: usize) -> Number {
+    let Some(value) = number.to_rational().filter(|_| !number.is_zero()) else { return Number::integer(0) };
+    let scale = BigInt::from(10).pow((digits as i64 - 1 - leading_place(number)).max(0) as u32);
+    let (units, rest) = (value.numer() * &scale).div_rem(value.denom());
+    // A float such as 0.99 stands for the decimal that it is within rounding of, and is not moved.
+    let is_rounding = |gap: &BigInt| number.exact().is_none() && gap << 51 <= &units * value.denom();
+    let goes_up = match rounding {
+        Rounding::Up => !rest.is_zero() && !is_rounding(&rest),
+        Rounding::Down => is_rounding(&(value.denom() - &rest)),
     };
-    format!("from {} to {}", outward(lower, -1.0), outward(upper, 1.0))
+    Number::Exact(BigRational::new_raw(units + u8::from(goes_up), scale))
 }
 
 /// What a probability of failing means in practice: `1.5 nines, 11.3 days a year`.
@@ -122,7 +151,7 @@ pub(crate) fn bytes(count: f64) -> String {
 
 #[cfg(test)]
 mod tests {
-    use super::{downtime, fails, range, works};
+    use super::{downtime, fails, fails_bound, range, works, works_bound};
     use crate::model::Number;
 
     #[test]
@@ -138,8 +167,20 @@ mod tests {
     fn an_interval_is_rounded_outward() {
         let [lower, upper, round] =
             [0.123_456_789, 0.987_654_321, 0.99].map(|value| Number::float(value).to_float());
-        assert_eq!(range([&lower, &upper], works), "from 0.1234567 to 0.9876544");
-        assert_eq!(range([&round, &round], works), "from 0.99 to 0.99");
+        assert_eq!(range([&lower, &upper], works_bound), "from 0.1234567 to 0.9876544");
+        assert_eq!(range([&round, &round], works_bound), "from 0.99 to 0.99");
+        for (value, wanted_works, wanted_fails) in [
+            ("0.999999999999998765", "from 1 - 1.240e-15 to 1 - 1.230e-15", "from 9.999999e-1 to 1"),
+            ("1.23456789e-400", "from 1.234567e-400 to 1.234568e-400", "from 1.234567e-400 to 1.234568e-400"),
+            ("0.50000000001", "from 0.5 to 0.5000001", "from 5.000e-1 to 5.000001e-1"),
+            ("1", "from 1 to 1", "from 1 to 1"),
+        ] {
+            let value = Number::Exact(crate::model::parse_decimal(value).unwrap()).to_float();
+            assert_eq!(
+                [works_bound, fails_bound].map(|show| range([&value, &value], show)),
+                [wanted_works, wanted_fails]
+            );
+        }
     }
 
     #[test]

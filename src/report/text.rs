@@ -69,6 +69,8 @@ pub(super) fn cell(value: &Value, style: Style) -> String {
             figures::works(number, 6)
         }
         (Value::Number(number), Style::Works) => figures::works(number, 7),
+        (Value::Number(number), Style::WorksBound(rounding)) => figures::works_bound(number, rounding, 7),
+        (Value::Number(number), Style::FailsBound(rounding)) => figures::fails_bound(number, rounding, 4),
         (Value::Number(number), Style::Fails) => figures::fails(number, 4),
         (Value::Number(number), Style::Computed)
             if number.exact().is_some() && number.to_string().len() <= 12 =>

@@ -3,6 +3,9 @@
 //! The engine leaves out products below a threshold. The unreliability then lies between the failing
 //! total and that total plus all that was left out. The threshold falls until the interval is narrow enough.
 
+use num_rational::BigRational;
+use num_traits::One;
+
 use super::encode::encode;
 use super::error::{AnalysisError, Solved};
 use super::outcomes::Outcomes;
@@ -100,18 +103,14 @@ fn around(solution: &Solution) -> [Outcomes; 2] {
 
 /// An exact answer, with room for its rounding.
 fn widened(answer: &Outcomes) -> [Outcomes; 2] {
-    let is_certain = answer.works.is_zero() || answer.fails.is_zero();
-    let moved = |number: &Number, sign: f64| {
-        let factor = 1.0 + sign * NARROWEST / 4.0;
-        match number {
-            _ if is_certain => number.clone(),
-            // Too small for a float.
-            Number::Exact(tiny) => Number::approximate(&(tiny * rational(&Number::float(factor)))),
-            _ => Number::with_complement(
-                (number.to_f64() * factor).min(1.0),
-                number.complement().to_f64() / factor,
-            ),
-        }
+    if answer.works.is_zero() || answer.fails.is_zero() {
+        return [answer.clone(), answer.clone()];
+    }
+    let [works, fails] = [&answer.works, &answer.fails].map(rational);
+    let moved = |value: &BigRational, sign: f64| {
+        let factor = rational(&Number::float(1.0 + sign * NARROWEST / 4.0));
+        let product = BigRational::new_raw(value.numer() * factor.numer(), value.denom() * factor.denom());
+        if product.numer() > product.denom() { BigRational::one() } else { product }
     };
-    [-1.0, 1.0].map(|sign| Outcomes { works: moved(&answer.works, sign), fails: moved(&answer.fails, -sign) })
+    [-1.0, 1.0].map(|sign| Outcomes::from_fractions(&moved(&works, sign), &moved(&fails, -sign)))
 }

@@ -43,15 +43,12 @@ impl Outcomes {
 
     /// Rounds fractions, which may lie beyond the range of a float.
     pub(crate) fn from_fractions(works: &BigRational, fails: &BigRational) -> Self {
-        let pair = |own: &BigRational, other: &BigRational| match (
-            Number::approximate(own),
-            Number::approximate(other),
-        ) {
-            (tiny @ Number::Exact(_), _) => tiny,
-            (own, Number::Exact(_)) => Number::with_complement(own.to_f64(), Number::TINY_COMPLEMENT),
-            (own, other) => Number::with_complement(own.to_f64(), other.to_f64()),
-        };
-        Self { works: pair(works, fails), fails: pair(fails, works) }
+        let [works, fails] = [works, fails].map(Number::approximate);
+        match (&works, &fails) {
+            (Number::Derived(_), _) => Self { fails: works.complement(), works },
+            (_, Number::Derived(_)) => Self { works: fails.complement(), fails },
+            _ => Self::from_parts(works.to_f64(), fails.to_f64()),
+        }
     }
 
     pub(crate) fn from_parts(works: f64, fails: f64) -> Self {

@@ -10,6 +10,7 @@ mod language;
 mod limits;
 mod measures;
 mod methods;
+mod numbers;
 mod oracle;
 mod pictures;
 mod reliability;

@@ -192,16 +192,9 @@ fn terms_add_up_to_the_reliability_at_any_cut() {
                     check_decomposition(&case, &result);
                 }
                 accepted += 1;
-            } else if let Some(reason) = why_not_a_cut(&net, &target, &cut) {
-                run.fails_with(2, &reason);
             } else {
-                // Not judged: a true cut is refused when all that it cuts off lies behind a `p = 0`.
-                assert!(
-                    net.units.iter().any(|unit| unit.p == 0),
-                    "a cut was refused: {script}\n{}",
-                    run.stderr
-                );
-                run.fails_with(2, "not a cut");
+                let reason = why_not_a_cut(&net, &target, &cut);
+                run.fails_with(2, &reason.unwrap_or_else(|| panic!("a cut was refused: {script}")));
             }
         }
     }

@@ -5,7 +5,7 @@ use num_traits::ToPrimitive;
 use super::coerce::{as_number, bad_arithmetic};
 use crate::diagnostic::{Diagnostic, Fallible, counted};
 use crate::interp::commands::Command;
-use crate::model::{ArithmeticError, Calculated, Number};
+use crate::model::{Calculated, Number};
 use crate::report::Value;
 use crate::source::Span;
 use crate::syntax::ast::Word;
@@ -35,12 +35,12 @@ const fn row(name: &'static str, usage: &'static str, summary: &'static str, bod
 }
 
 pub(crate) const FUNCTIONS: &[Function] = &[
-    row("exp", "exp(x)", "e to the power x", Body::OfNumber(|x| Number::exp(x.to_f64()))),
-    row("ln", "ln(x)", "the natural logarithm", Body::OfNumber(|x| logarithm(x, x.ln()))),
-    row("log10", "log10(x)", "the logarithm to base 10", Body::OfNumber(log10)),
-    row("sqrt", "sqrt(x)", "the square root", Body::OfNumber(sqrt)),
+    row("exp", "exp(x)", "e to the power x", Body::OfNumber(Number::exp)),
+    row("ln", "ln(x)", "the natural logarithm", Body::OfNumber(Number::logarithm)),
+    row("log10", "log10(x)", "the logarithm to base 10", Body::OfNumber(Number::log10)),
+    row("sqrt", "sqrt(x)", "the square root", Body::OfNumber(Number::sqrt)),
     row("abs", "abs(x)", "x without its sign", Body::OfNumber(abs)),
-    row("floor", "floor(x)", "the largest whole number that is at most x", Body::OfNumber(floor)),
+    row("floor", "floor(x)", "the largest whole number that is at most x", Body::OfNumber(Number::floor)),
     row(
         "min",
         "min(x, ...)",
@@ -122,31 +122,6 @@ fn max(a: &Number, b: &Number) -> Calculated {
 
 fn abs(x: &Number) -> Calculated {
     Ok(if x.is_negative() { x.negated() } else { x.clone() })
-}
-
-fn logarithm(x: &Number, value: f64) -> Calculated {
-    if x.is_zero() { Err(ArithmeticError::Undefined) } else { Number::finite(value) }
-}
-
-fn log10(x: &Number) -> Calculated {
-    // The direct form is exact at powers of ten. The other keeps digits near 1, and beyond a float's range.
-    let is_direct = x.to_f64().is_normal() && !(0.5..2.0).contains(&x.to_f64());
-    logarithm(x, if is_direct { x.to_f64().log10() } else { x.ln() / std::f64::consts::LN_10 })
-}
-
-fn sqrt(x: &Number) -> Calculated {
-    Number::finite(if x.to_f64().is_normal() || x.is_zero() {
-        x.to_f64().sqrt()
-    } else {
-        (x.ln() / 2.0).exp()
-    })
-}
-
-/// A whole number is exact, so that it can count and name things.
-fn floor(x: &Number) -> Calculated {
-    let whole = x.to_rational().ok_or(ArithmeticError::TooLarge)?.floor();
-    let is_just_below_one = x.to_f64() == 1.0 && x.compare(&Number::integer(1)).is_lt();
-    Ok(if is_just_below_one { Number::integer(0) } else { Number::Exact(whole) })
 }
 
 fn len(value: &Value, span: Span) -> Fallible<Value> {

@@ -17,7 +17,7 @@ pub(super) fn explain(error: &AnalysisError, request: &Request) -> Diagnostic {
         AnalysisError::Stopped(stop) => stopped(*stop, request, "stopped here"),
         AnalysisError::StoppedWithin(stop, ends) => {
             let kind = if request.question == Question::Estimate { "a 95% interval" } else { "guaranteed" };
-            let range = figures::range([&ends[0], &ends[1]], figures::fails);
+            let range = figures::range([&ends[0], &ends[1]], figures::fails_bound);
             stopped(*stop, request, &format!("so far the unreliability is {range} ({kind})"))
         }
         AnalysisError::NoProbability(element, others) => no_probability(request, *element, *others),

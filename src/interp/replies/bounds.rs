@@ -4,6 +4,7 @@ use crate::diagnostic::Diagnostic;
 use crate::interp::query::request::{Reply, Request};
 use crate::questions::bounds::{Bound, BoundFamily, bounds};
 use crate::questions::reliability::reliability_within;
+use crate::report::figures::Rounding::{Down, Up};
 use crate::report::{Column, Record, Report, Style, Table, Value, figures};
 use crate::solve::Keep;
 use crate::solve::Outcomes;
@@ -24,10 +25,10 @@ pub(in crate::interp) fn run(request: &Request) -> Reply {
     let table = Table::new(&[&words[..], &SIDES, &["note"]].concat(), rows);
     let mut columns = words.map(|key| Column::new(key, Style::Words)).to_vec();
     columns.extend([
-        Column::new("lower", Style::Works),
-        Column::new("upper", Style::Works),
-        Column::headed("unreliability_lower", "fails from", Style::Fails),
-        Column::headed("unreliability_upper", "fails to", Style::Fails),
+        Column::new("lower", Style::WorksBound(Down)),
+        Column::new("upper", Style::WorksBound(Up)),
+        Column::headed("unreliability_lower", "fails from", Style::FailsBound(Down)),
+        Column::headed("unreliability_upper", "fails to", Style::FailsBound(Up)),
     ]);
     let mut report =
         request.with_table(interval(request, &found.best).line(""), "rows", table, columns, &SIDES);
@@ -99,8 +100,10 @@ fn labels(bound: &Bound) -> [&'static str; 3] {
 /// A report that opens with an interval on the reliability.
 fn interval(request: &Request, [lower, upper]: &[Outcomes; 2]) -> Report {
     let (works, fails) = ([&lower.works, &upper.works], [&upper.fails, &lower.fails]);
-    let rows =
-        [("works", figures::range(works, figures::works)), ("fails", figures::range(fails, figures::fails))];
+    let rows = [
+        ("works", figures::range(works, figures::works_bound)),
+        ("fails", figures::range(fails, figures::fails_bound)),
+    ];
     let report = request
         .report()
         .facts(rows.into_iter().map(|(label, range)| vec![label.to_owned(), range]).collect());

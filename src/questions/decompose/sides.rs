@@ -3,9 +3,6 @@
 //! The engine's plan is made to end by joining the two sides. The near table's rows are then the
 //! terms, and one backward step gives each its far reliability.
 
-use num_bigint::BigUint;
-use num_rational::BigRational;
-
 use crate::collections::sorted_distinct;
 use crate::engine::{
     Budget, Circuit, Engine, Goal, Input, Leaf, Outline, Part, Problem, RowOutline, Stop, Totals, Verdict,
@@ -13,7 +10,7 @@ use crate::engine::{
 };
 use crate::solve::encode::{Blueprint, Encoded, certain};
 use crate::solve::graph::{Adjacency, marked};
-use crate::solve::precision::evaluate;
+use crate::solve::precision::{Evaluable, Evaluator, Weigh, evaluate};
 use crate::solve::{AnalysisError, Outcomes, SingleTarget, Solved, System};
 
 const MAX_TERMS: usize = 20_000;
@@ -74,7 +71,7 @@ pub(crate) fn sides(system: &System, target: &SingleTarget, cut: &[usize], engin
     };
     let mut terms: Vec<_> = outlines.into_iter().zip(weights).filter_map(term).collect();
     terms.sort_by(|a, b| {
-        b.near.works.to_f64().total_cmp(&a.near.works.to_f64()).then_with(|| a.behaviour.cmp(&b.behaviour))
+        b.near.works.ln().total_cmp(&a.near.works.ln()).then_with(|| a.behaviour.cmp(&b.behaviour))
     });
     Ok(Sides {
         reliability: evaluate(&circuit, system, &engine.budget)?,
@@ -91,23 +88,31 @@ struct TermWeights {
 
 /// For each row of the near table.
 fn term_weights(circuit: &Circuit, system: &System, budget: &Budget) -> Result<Vec<TermWeights>, Stop> {
-    if system.is_exact {
-        let terms = last_join(circuit, &system.exact_inputs(), budget)?;
-        // Exact weights are numerators. The rows cover every state, so their sum is the denominator.
-        let whole: BigUint = terms.iter().map(|(near, _)| near).sum();
-        let exact = |(near, far): (BigUint, _)| TermWeights {
-            near: Outcomes::exact(BigRational::new(near.into(), whole.clone().into())),
-            far: Outcomes::from_numerators(far),
-        };
-        return Ok(terms.into_iter().map(exact).collect());
+    let outcomes = Evaluator::new(system, budget).outcomes(&LastJoin(circuit))?;
+    Ok(outcomes.as_chunks().0.iter().cloned().map(|[near, far]| TermWeights { near, far }).collect())
+}
+
+/// Two events for each row of the near table: that it comes about, and that the network then works.
+struct LastJoin<'a>(&'a Circuit);
+
+impl Evaluable for LastJoin<'_> {
+    fn totals<W: Weight>(
+        &self,
+        inputs: &[Input<W>],
+        _: Weigh<W>,
+        budget: &Budget,
+    ) -> Result<Vec<Totals<W>>, Stop> {
+        let (nears, fars): (Vec<_>, Vec<_>) = last_join(self.0, inputs, budget)?.into_iter().unzip();
+        // The rows cover every state, so a row fails to come about just when another does.
+        let others = sums_of_others(&nears);
+        let nears = nears.into_iter().zip(others).map(|(works, fails)| Totals { works, fails });
+        Ok(nears.zip(fars).flat_map(<[_; 2]>::from).collect())
     }
-    let terms = last_join(circuit, &system.double_inputs(), budget)?;
-    let nears: Vec<_> = terms.iter().map(|(near, _)| *near).collect();
-    let rounded = |((near, far), others)| TermWeights {
-        near: Outcomes::from_doubles(Totals { works: near, fails: others }),
-        far: Outcomes::from_doubles(far),
-    };
-    Ok(terms.into_iter().zip(sums_of_others(&nears)).map(rounded).collect())
+
+    /// Which zeros are true is not known here, so any zero is looked at again.
+    fn allows(&self, _: usize, _: Verdict) -> bool {
+        true
+    }
 }
 
 /// Where any terminal may serve as the source, the first that is not in the cut does.
@@ -128,8 +133,8 @@ fn source_side(system: &System, target: &SingleTarget, cut: &[usize]) -> Solved<
     let is_cut = marked(system.vertices.len(), cut.iter().copied());
     let adjacency = Adjacency::new(is_cut.len(), system.channels.iter().map(|channel| (channel.ends, false)));
     let is_inside = adjacency.reached([target.source()], |_, vertex| !is_cut[vertex]);
-    let is_connected = adjacency.reached([target.source()], |_, _| true);
-    if (0..is_cut.len()).any(|vertex| is_connected[vertex] && !is_inside[vertex] && !is_cut[vertex]) {
+    // Links that are certainly down are gone by now, so what lies beyond the cut need not be connected to it.
+    if (0..is_cut.len()).any(|vertex| !is_inside[vertex] && !is_cut[vertex]) {
         return Ok(is_inside);
     }
     let around = path_around(&adjacency, target, &is_cut);

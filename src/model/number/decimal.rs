@@ -98,19 +98,6 @@ fn leading_digits(value: &BigRational, count: usize) -> (BigInt, i64) {
     }
 }
 
-pub(super) fn rounded(value: &BigRational, count: usize) -> BigRational {
-    let (mut digits, exponent) = leading_digits(value, count);
-    let mut scale = BigInt::from(10).pow(exponent.unsigned_abs() as u32);
-    if exponent >= 0 {
-        return (digits * scale).into();
-    }
-    // A remainder first, as the library's gcd takes quadratic time on numbers of unequal length.
-    let common = digits.gcd(&(&scale % &digits));
-    digits /= &common;
-    scale /= &common;
-    BigRational::new_raw(digits, scale)
-}
-
 pub(super) fn scientific(value: &BigRational, count: usize) -> String {
     let (digits, exponent) = leading_digits(value, count);
     let (sign, digits) = (if digits.is_negative() { "-" } else { "" }, digits.abs().to_string());
@@ -124,7 +111,7 @@ mod tests {
     use rand::{RngExt, SeedableRng};
     use rand_xoshiro::Xoshiro256PlusPlus;
 
-    use super::{DecimalError, exact_decimal, parse_decimal, rounded, scientific};
+    use super::{DecimalError, exact_decimal, parse_decimal, scientific};
 
     fn fraction(above: i128, below: i128) -> BigRational {
         BigRational::new(BigInt::from(above), BigInt::from(below))
@@ -165,7 +152,6 @@ mod tests {
             let count = random.random_range(2..12);
             let expected = format!("{float:.*e}", count - 1);
             assert_eq!(scientific(&value, count), expected);
-            assert_eq!(Ok(rounded(&value, count)), parse_decimal(&expected));
         }
     }
 
@@ -174,7 +160,6 @@ mod tests {
         assert_eq!(scientific(&fraction(125, 1000), 2), "1.3e-1");
         assert_eq!(scientific(&fraction(-125, 1000), 2), "-1.3e-1");
         assert_eq!(scientific(&fraction(9995, 10), 3), "1.00e3");
-        assert_eq!(rounded(&fraction(9995, 10_000), 3), fraction(1, 1));
     }
 
     #[test]
