@@ -3,9 +3,10 @@
 //! Finding the rows is the costly part and is done once. Any number type can then be run through
 //! the circuit, forward for the totals and backward for their gradient.
 
+use super::bundle::Bundles;
 use super::pairing::{Pairing, arranged};
 use super::rules::{Branch, Verdict};
-use super::weight::{Input, Totals, Weight, branch_weights};
+use super::weight::{Input, Slope, Totals, Weight, branch_weights};
 use super::{Budget, Stop};
 
 /// A table that the circuit starts from.
@@ -25,36 +26,17 @@ pub(super) struct Gate {
 
 pub(crate) struct Circuit {
     pub(super) leaves: Vec<LeafTable>,
+    pub(super) bundles: Bundles,
     pub(super) gates: Vec<Gate>,
     /// What each row of the last table means. `None` rows lack their destination.
     pub(super) verdicts: Vec<Option<Verdict>>,
-}
-
-/// How a total changes with the weights of one input.
-#[derive(Debug, Clone)]
-pub(crate) struct Slope<W> {
-    /// The part from states in which the input is up and matters, and the same for down.
-    pub(crate) up: W,
-    pub(crate) down: W,
-    /// The part that does not depend on the input's state. It is kept apart so that it never cancels.
-    pub(crate) either: W,
-}
-
-impl<W: Weight> Slope<W> {
-    pub(crate) fn plus(&self, other: &Self) -> Self {
-        Self {
-            up: self.up.plus(&other.up),
-            down: self.down.plus(&other.down),
-            either: self.either.plus(&other.either),
-        }
-    }
 }
 
 /// A forward pass that kept its tables, each in the order that its gate reads it.
 pub(crate) struct Pass<'a, W> {
     circuit: &'a Circuit,
     tables: Vec<Vec<W>>,
-    input_count: usize,
+    inputs: &'a [Input<W>],
     pub(crate) totals: Totals<W>,
 }
 
@@ -68,22 +50,23 @@ impl Circuit {
         self.run(inputs, false, budget).map(|pass| pass.totals)
     }
 
-    pub(crate) fn forward<W: Weight>(
-        &self,
-        inputs: &[Input<W>],
+    pub(crate) fn forward<'a, W: Weight>(
+        &'a self,
+        inputs: &'a [Input<W>],
         budget: &Budget,
-    ) -> Result<Pass<'_, W>, Stop> {
+    ) -> Result<Pass<'a, W>, Stop> {
         self.run(inputs, true, budget)
     }
 
-    fn run<W: Weight>(
-        &self,
-        inputs: &[Input<W>],
+    fn run<'a, W: Weight>(
+        &'a self,
+        inputs: &'a [Input<W>],
         keeps_tables: bool,
         budget: &Budget,
-    ) -> Result<Pass<'_, W>, Stop> {
+    ) -> Result<Pass<'a, W>, Stop> {
+        let combined = self.bundles.combined(inputs);
         let weights = |leaf: &LeafTable| {
-            branch_weights(leaf.branches.iter().copied(), leaf.input.map(|input| &inputs[input as usize]))
+            branch_weights(leaf.branches.iter().copied(), leaf.input.map(|input| &combined[input as usize]))
         };
         let mut tables: Vec<Vec<W>> = self.leaves.iter().map(weights).collect();
         for gate in &self.gates {
@@ -109,7 +92,7 @@ impl Circuit {
                 .fold(W::zero(), |sum, (_, weight)| sum.plus(weight))
         };
         let totals = Totals { works: total(Verdict::Works), fails: total(Verdict::Fails) };
-        Ok(Pass { circuit: self, tables, input_count: inputs.len(), totals })
+        Ok(Pass { circuit: self, tables, inputs, totals })
     }
 }
 
@@ -153,7 +136,7 @@ impl<W: Weight> Pass<'_, W> {
         for gate in self.circuit.gates.iter().rev() {
             self.step_back(gate, &mut adjoints, budget)?;
         }
-        let mut slopes: Vec<Option<Slope<W>>> = vec![None; self.input_count];
+        let mut slopes: Vec<Option<Slope<W>>> = vec![None; self.inputs.len()];
         for (leaf, adjoints) in self.circuit.leaves.iter().zip(&adjoints) {
             let part = |branch| {
                 let rows = leaf.branches.iter().zip(adjoints).filter(|(own, _)| **own == branch);
@@ -167,6 +150,7 @@ impl<W: Weight> Pass<'_, W> {
                 });
             }
         }
+        self.circuit.bundles.spread(&mut slopes, self.inputs);
         Ok(slopes)
     }
 

@@ -4,6 +4,7 @@ use std::hash::Hash;
 
 use indexmap::IndexSet;
 
+use super::bundle::Bundles;
 use super::circuit::{Circuit, Gate, LeafTable};
 use super::pairing::{PairBlock, Pairing};
 use super::rules::{Branch, Verdict};
@@ -59,6 +60,6 @@ impl Circuit {
         let verdicts = level
             .iter()
             .map(|known| if let Knowledge::Settled(verdict) = known { Some(*verdict) } else { None });
-        Ok(Self { leaves, gates, verdicts: verdicts.collect() })
+        Ok(Self { leaves, bundles: Bundles::default(), gates, verdicts: verdicts.collect() })
     }
 }

@@ -4,6 +4,7 @@
 //! piece can behave there. Tables are joined, along a planned tree, until one covers the network.
 
 mod budget;
+mod bundle;
 mod circuit;
 mod diagram;
 mod index;
@@ -24,7 +25,8 @@ mod wire;
 use std::sync::Arc;
 
 pub(crate) use self::budget::{Budget, Limits, Monitor, Stop, system_time};
-pub(crate) use self::circuit::{Circuit, Slope};
+pub(crate) use self::bundle::Bundles;
+pub(crate) use self::circuit::Circuit;
 pub(crate) use self::diagram::Knowledge;
 use self::layout::Layout;
 pub(crate) use self::plan::{Plan, PlanCache, Purpose};
@@ -32,8 +34,8 @@ pub(crate) use self::precise::{Double, Long, Residue};
 pub(crate) use self::problem::{Goal, Leaf, MAX_GUARDS, Part, Problem};
 use self::rules::dispatch;
 pub(crate) use self::rules::{Outline, Verdict};
-pub(crate) use self::solve::Solution;
-pub(crate) use self::weight::{Input, Totals, Weight};
+pub(crate) use self::solve::{Pruning, Solution};
+pub(crate) use self::weight::{Input, Slope, Totals, Weight};
 pub(crate) use self::wire::RowOutline;
 use self::wire::Wired;
 
@@ -52,19 +54,19 @@ impl Engine {
         self.plans.plan(problem, purpose, &self.budget)
     }
 
-    /// The totals in floats. Pairs of rows that are less likely than `threshold` are left out.
+    /// The totals in floats.
     pub(crate) fn solve(
         &self,
         problem: &Problem,
         plan: &Plan,
         inputs: &[Input<f64>],
-        threshold: f64,
+        pruning: Pruning,
     ) -> Result<Solution, Stop> {
-        if threshold == 0.0 {
+        if pruning.threshold == 0.0 {
             self.check_fit(problem, plan, plan.rows * BYTES_PER_ROW)?;
         }
         let layout = &Layout::new(problem, plan)?;
-        dispatch(problem, layout, solve::Solve { problem, layout, inputs, threshold, budget: &self.budget })
+        dispatch(problem, layout, solve::Solve { problem, layout, inputs, pruning, budget: &self.budget })
     }
 
     pub(crate) fn circuit(&self, problem: &Problem, plan: &Plan) -> Result<Circuit, Stop> {

@@ -2,6 +2,8 @@
 
 use smallvec::SmallVec;
 
+use super::bundle::Bundles;
+
 /// A leaf has a row for each state of its guards, so a link with more is split into links in series.
 pub(crate) const MAX_GUARDS: usize = 3;
 
@@ -73,8 +75,9 @@ impl std::ops::AddAssign for Uses {
 pub(crate) struct Problem {
     pub(crate) goal: Goal,
     pub(crate) vertex_count: usize,
-    /// For each variable, a vertex that all the links it guards touch, if there is one.
+    /// For each variable, a vertex that all the links it guards touch, if there is one. No two share a vertex.
     pub(crate) anchors: Vec<Option<u32>>,
+    pub(crate) bundles: Bundles,
     /// A link's ends must differ.
     pub(crate) leaves: Vec<Leaf>,
 }

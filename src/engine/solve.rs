@@ -1,9 +1,9 @@
 //! The fast path: one pass over the plan in floats, keeping only the tables that are still needed.
 
 use super::join::{Gather, JoinBuffers};
-use super::layout::Layout;
+use super::layout::{Layout, Step};
 use super::pairing::{Pairing, arranged};
-use super::problem::Problem;
+use super::problem::{Goal, Problem};
 use super::prune::Pruner;
 use super::rules::{Context, Joiner, Row, Rules, Task, Verdict, leaf_rows};
 use super::weight::{Input, Totals, leaf_weights};
@@ -13,9 +13,24 @@ pub(super) struct Solve<'a> {
     pub(super) problem: &'a Problem,
     pub(super) layout: &'a Layout,
     pub(super) inputs: &'a [Input<f64>],
-    /// 0 leaves nothing out.
-    pub(super) threshold: f64,
+    pub(super) pruning: Pruning,
     pub(super) budget: &'a Budget,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Pruning {
+    /// Pairs of rows that are less likely than this are left out.
+    pub(crate) threshold: f64,
+    /// A run that needs more work than this, in pairs of small rows, is given up as too wide.
+    pub(crate) max_work: usize,
+}
+
+impl Pruning {
+    pub(crate) const NONE: Self = Self::below(0.0);
+
+    pub(crate) const fn below(threshold: f64) -> Self {
+        Self { threshold, max_work: usize::MAX }
+    }
 }
 
 #[derive(Debug)]
@@ -26,6 +41,8 @@ pub(crate) struct Solution {
     pub(crate) dropped: f64,
     /// The worst case of the relative rounding error in those three sums.
     pub(crate) rounding: f64,
+    /// In the measure of `Pruning::max_work`.
+    pub(crate) work: usize,
 }
 
 struct Products<'a>(&'a [f64], &'a [f64]);
@@ -48,13 +65,15 @@ impl<'a> Task<'a> for Solve<'a> {
     type Output = Solution;
 
     fn run<R: Rules<'a>, C: Context>(self) -> Result<Self::Output, Stop> {
-        let Self { problem, layout, inputs, threshold, budget } = self;
+        let Self { problem, layout, inputs, pruning: Pruning { threshold, max_work }, budget } = self;
+        let inputs = &*problem.bundles.combined(inputs);
         type WeightedRows<S, C> = (Vec<Row<S, C>>, Vec<f64>);
         // The plan lists children first, so the tables that wait form a stack.
         let mut waiting: Vec<WeightedRows<R::Shape, C>> = Vec::new();
         let mut buffers = JoinBuffers::default();
         let mut pruner = (threshold > 0.0).then(|| Pruner::new(problem, layout, inputs, threshold));
-        let (mut progress, mut operations) = (0.0, 0);
+        let (mut progress, mut operations) = (0.0, 4 * problem.bundles.member_count());
+        let mut work = 0;
         for step in &layout.steps {
             let mut table = |id: usize| match problem.leaves.get(id) {
                 Some(leaf) => (leaf_rows::<R, C>(problem.goal, leaf), leaf_weights(leaf, inputs)),
@@ -75,6 +94,10 @@ impl<'a> Task<'a> for Solve<'a> {
                 pruner.trim(step, &mut pairing, &left, &masses);
             }
             operations += pairing.pairs() + left.len() + right.len() + 400;
+            work += pairing.pairs() * work_per_pair(problem.goal, step);
+            if work > max_work {
+                return Err(Stop::TooWide);
+            }
             budget.reserve(if pairing.orders[0].is_empty() { 0 } else { size_of_val(&left[..]) })?;
             let [left_order, right_order] = &pairing.orders;
             let (mut left, mut left_weights) =
@@ -104,6 +127,17 @@ impl<'a> Task<'a> for Solve<'a> {
             totals,
             dropped: pruner.map_or(0.0, |pruner| pruner.dropped),
             rounding: operations as f64 * f64::EPSILON,
+            work,
         })
+    }
+}
+
+/// Roughly, relative to a pair of packed partitions.
+fn work_per_pair(goal: Goal, step: &Step) -> usize {
+    let slots = step.vertices.union().count_ones() as usize;
+    match goal {
+        Goal::Flow(_) => 4 + (1 << slots) / 16,
+        Goal::Rooted | Goal::Strong => 4 + slots,
+        Goal::Spanning | Goal::Connected => 1 + slots / 8,
     }
 }

@@ -52,7 +52,17 @@ impl TinyProblem {
         let downs = (0..LINKS + variables).map(|_| random.random_range(0.01..0.4));
         let inputs = downs.map(|down| Input { up: 1.0 - down, down }).collect();
         let anchors = vec![None; variables as usize];
-        Self { problem: Problem { goal, vertex_count: VERTICES as usize, anchors, leaves }, sinks, inputs }
+        Self {
+            problem: Problem {
+                goal,
+                bundles: Default::default(),
+                vertex_count: VERTICES as usize,
+                anchors,
+                leaves,
+            },
+            sinks,
+            inputs,
+        }
     }
 
     /// The capacities of the usable links that lead out of a set of vertices. Both sets are bits.
@@ -94,7 +104,7 @@ impl TinyProblem {
     fn solve(&self, threshold: f64) -> Solution {
         let engine = Engine::default();
         let plan = engine.plan(&self.problem, Purpose::ONCE).unwrap();
-        engine.solve(&self.problem, &plan, &self.inputs, threshold).unwrap()
+        engine.solve(&self.problem, &plan, &self.inputs, super::Pruning::below(threshold)).unwrap()
     }
 }
 
@@ -179,6 +189,7 @@ fn one_pruned_join_drops_exactly_the_unlikely_pairs() {
     };
     let problem = Problem {
         goal: Goal::Spanning,
+        bundles: Default::default(),
         vertex_count: 2,
         anchors: Vec::new(),
         leaves: vec![link(0), link(1)],

@@ -36,6 +36,26 @@ pub(crate) struct Input<W> {
     pub(crate) down: W,
 }
 
+/// How a total changes with the weights of one input.
+#[derive(Debug, Clone)]
+pub(crate) struct Slope<W> {
+    /// The part from states in which the input is up and matters, and the same for down.
+    pub(crate) up: W,
+    pub(crate) down: W,
+    /// The part that does not depend on the input's state. It is kept apart so that it never cancels.
+    pub(crate) either: W,
+}
+
+impl<W: Weight> Slope<W> {
+    pub(crate) fn plus(&self, other: &Self) -> Self {
+        Self {
+            up: self.up.plus(&other.up),
+            down: self.down.plus(&other.down),
+            either: self.either.plus(&other.either),
+        }
+    }
+}
+
 /// Each is a sum of positive terms, so neither is found by subtracting the other from 1.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Totals<W> {

@@ -109,6 +109,9 @@ impl<'a> Task<'a> for Wire<'a> {
             .leaves
             .iter()
             .map(|leaf| LeafTable { input: leaf.input, branches: leaf_branches(leaf).collect() });
-        Ok(Some((Circuit { leaves: leaves.collect(), gates, verdicts }, outlines)))
+        Ok(Some((
+            Circuit { leaves: leaves.collect(), bundles: problem.bundles.clone(), gates, verdicts },
+            outlines,
+        )))
     }
 }

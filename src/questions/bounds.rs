@@ -76,7 +76,8 @@ impl ListingWork {
 }
 
 /// The rows so far, and the best of their sides.
-struct BoundTable {
+struct BoundTable<'a> {
+    budget: &'a Budget,
     rows: Vec<Bound>,
     best_lower: Odds,
     best_upper: Odds,
@@ -84,7 +85,7 @@ struct BoundTable {
     is_constant: bool,
 }
 
-impl BoundTable {
+impl BoundTable<'_> {
     fn add(&mut self, family: BoundFamily, is_by_pairs: bool, sides: BoundSides) {
         let BoundSides { lower, upper, mut notes } = sides;
         let lower = lower.and_then(|odds| self.finish(odds, false, &mut notes));
@@ -96,7 +97,7 @@ impl BoundTable {
     /// One side as it is shown. It also becomes the best, if it is.
     fn finish(&mut self, odds: Odds, is_upper: bool, notes: &mut Vec<&'static str>) -> Option<Outcomes> {
         let odds = if self.is_constant { odds } else { kept_valid(odds, is_upper) };
-        let Ok(shown) = odds.to_outcomes() else {
+        let Ok(shown) = odds.to_outcomes(self.budget) else {
             notes.push("too many digits for an exact fraction");
             return None;
         };
@@ -134,6 +135,7 @@ pub(crate) fn bounds(
     let constant =
         Judge::new(system, target, budget).constant(|unit| system.units[unit].chance.certainty())?;
     let mut table = BoundTable {
+        budget,
         rows: Vec::new(),
         best_lower: bounder.odds.constant(false),
         best_upper: bounder.odds.constant(true),
@@ -155,7 +157,12 @@ pub(crate) fn bounds(
             table.add(family, true, by_pairs);
         }
     }
-    Ok(Bounds { rows: table.rows, best: [table.best_lower.to_outcomes()?, table.best_upper.to_outcomes()?] })
+    // A side that the budget cut short would pass for one with too many digits.
+    budget.check()?;
+    Ok(Bounds {
+        rows: table.rows,
+        best: [table.best_lower.to_outcomes(budget)?, table.best_upper.to_outcomes(budget)?],
+    })
 }
 
 /// A product over a large network can be too small even to write down, so beyond the range of floats
@@ -239,7 +246,7 @@ impl Bounder<'_> {
         top: Option<usize>,
         work: &mut usize,
     ) -> Solved<Option<Vec<Vec<usize>>>> {
-        let selection = Selection { top, order: None };
+        let selection = Selection { top, order: None, takes_any_tie: false };
         match minimal_sets_within(self.system, target, family, selection, work, self.budget) {
             Err(AnalysisError::TooManySets(_)) => Ok(None),
             listing => listing.map(|listing| Some(listing.sets)),

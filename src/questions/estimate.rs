@@ -1,80 +1,76 @@
-//! A rare-event simulation of the unreliability.
+//! A simulation of the unreliability, with a 95% interval.
 //!
-//! Where failure is common, states are simply sampled. Where it is rare, this is Karp and Luby's
-//! coverage estimator over the likeliest minimal cuts: pick a cut in proportion to its probability,
-//! bring it down, sample the rest, and divide by the number of listed cuts that are down. Its relative
-//! error stays bounded as the failure probabilities fall. A share of the samples comes instead from
-//! raised failure probabilities, and the weights allow for both, so cuts that are not listed leave no bias.
+//! Where failure is common, states are simply sampled. Where it is rare, the two strata of
+//! `solve::sampling` are added up. Either way the result is checked against a guaranteed interval.
 
-use num_rational::BigRational;
 use rand::{RngExt, SeedableRng};
-use rand_xoshiro::Xoshiro256PlusPlus as Random;
-use rayon::prelude::*;
 
-use crate::engine::{Budget, Stop};
+use crate::engine::{Budget, Engine, Stop};
 use crate::model::Number;
-use crate::solve::Outcomes;
+use crate::solve::interval::quick_interval;
 use crate::solve::judge::Judge;
-use crate::solve::sets::{Family, Selection, logarithms, minimal_sets_within};
-use crate::solve::{AnalysisError, Solved};
-use crate::solve::{SingleTarget, System};
+use crate::solve::sampling::{ListedCuts, Random, Splitting, Tally, in_parallel};
+use crate::solve::{AnalysisError, Outcomes, SingleTarget, Solved, System};
 
-/// Each batch has its own random stream, so the result does not depend on the threads.
+/// Cheap samples are handed to a thread this many at a time.
 const BATCH: usize = 256;
-const LEAST_SAMPLES: usize = 2048;
-const LEAST_FAILURES: usize = 100;
-/// With this many failures in a pilot of `LEAST_SAMPLES`, plain sampling will do.
+const LEAST_BATCHES: usize = 8;
+/// With this many failures in `LEAST_BATCHES`, plain sampling will do.
 const COMMON_FAILURES: usize = 40;
-const CUT_SHARE: f64 = 0.7;
-const MAX_CUTS: usize = 70_000;
-/// The steps allowed for listing cuts, and for sampling on where that was not enough.
-const EXTRA_WORK: usize = 2_000_000_000;
-const Z_95: f64 = 1.959_963_984_540_054;
+const LEAST_FAILURES: usize = 100;
+/// Fewer runs of splitting would not show their own spread.
+const LEAST_RUNS: usize = 16;
 
 pub(crate) struct Estimate {
     pub(crate) value: Outcomes,
-    /// A 95% interval on the unreliability.
+    /// An interval on the unreliability: at 95%, unless the verification says otherwise.
     pub(crate) interval: [Number; 2],
     pub(crate) samples: usize,
-    /// False where so many cuts matter that neither the list nor the samples may have covered them.
-    pub(crate) is_thorough: bool,
+    pub(crate) verification: Verification,
 }
 
-/// Sums over the failing samples, whose weights are relative to the sampler's scale.
-#[derive(Default, Clone, Copy)]
-struct Tally {
-    samples: usize,
-    failures: usize,
-    sum: f64,
-    squares: f64,
-}
-
-/// Failure probabilities raised to a floor.
-struct Raising {
-    chances: Vec<f64>,
-    /// The logarithm of how much likelier raising makes the state with all up.
-    ln_lift_all_up: f64,
-    /// What each unit that is down adds to that.
-    ln_lift_down: Vec<f64>,
-}
-
-#[derive(Default)]
-struct Sampler {
-    natural: Vec<f64>,
-    /// The ways to raise failure probabilities, used equally often. Empty for plain sampling.
-    raisings: Vec<Raising>,
-    /// Empty for plain sampling.
-    cuts: Vec<Vec<usize>>,
-    /// Running sums of the cuts' probabilities, relative to their total.
-    shares: Vec<f64>,
-    /// For each unit, the cuts that start with it.
-    cuts_from: Vec<Vec<usize>>,
-    /// The logarithm of the cuts' total probability, or 0 for plain sampling.
-    ln_scale: f64,
+/// What the guaranteed interval made of the simulation.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Verification {
+    /// The two overlap.
+    Agrees,
+    /// They do not, as happens one time in twenty, and the guaranteed interval has taken its place.
+    Replaced { is_narrow_enough: bool },
 }
 
 /// `half_width` is relative to the unreliability.
 pub(crate) fn estimate(
+    system: &System,
+    target: &SingleTarget,
+    half_width: f64,
+    seed: u64,
+    engine: &Engine,
+) -> Solved<Estimate> {
+    let simulated = simulate(system, target, half_width, seed, &engine.budget)?;
+    if simulated.samples == 0 {
+        return Ok(simulated);
+    }
+    let stopped = |stop| AnalysisError::StoppedWithin(stop, simulated.interval.clone().into());
+    let [worst, best] = quick_interval(system, target, engine).map_err(stopped)?;
+    let ([least, most], [lower, upper]) = ([best.fails, worst.fails], &simulated.interval);
+    if lower.compare(&most).is_le() && upper.compare(&least).is_ge() {
+        return Ok(simulated);
+    }
+    let middle = (least.to_f64() + most.to_f64()) / 2.0;
+    let is_narrow_enough = most.to_f64() - middle <= half_width * middle;
+    // Of a wide interval, the end that the simulation points to is the better guess.
+    let nearer_end = if upper.compare(&least).is_lt() { &least } else { &most };
+    let fails = if is_narrow_enough { middle } else { nearer_end.to_f64() };
+    Ok(Estimate {
+        value: Outcomes::from_parts(1.0 - fails, fails),
+        interval: [least, most],
+        samples: simulated.samples,
+        verification: Verification::Replaced { is_narrow_enough },
+    })
+}
+
+/// The simulation alone.
+fn simulate(
     system: &System,
     target: &SingleTarget,
     half_width: f64,
@@ -84,223 +80,168 @@ pub(crate) fn estimate(
     let mut judge = Judge::new(system, target, budget);
     if let Some(works) = judge.constant(|_| None)? {
         let value = Outcomes::from_floats(u8::from(works).into(), u8::from(!works).into());
-        return Ok(Estimate {
-            interval: [value.fails.clone(), value.fails.clone()],
-            value,
-            samples: 0,
-            is_thorough: true,
-        });
+        let interval = [value.fails.clone(), value.fails.clone()];
+        return Ok(Estimate { value, interval, samples: 0, verification: Verification::Agrees });
     }
     let mut seeds = Random::seed_from_u64(seed);
-    let mut sampler = Sampler::plain(system);
-    let mut least_samples = LEAST_SAMPLES as f64;
+    let plain = |random: &mut Random| {
+        let mut judge = judge.clone();
+        batch(system, random, |is_up, _| Ok(f64::from(!judge.works(is_up)?)))
+    };
     // The pilot only picks the method. Its samples are not used again, so they leave no bias.
-    if sampler.run(LEAST_SAMPLES / BATCH, &judge, &mut seeds)?.failures < COMMON_FAILURES {
-        let is_covered = sampler.aim_at_cuts(system, target, half_width, budget)?;
-        least_samples = if is_covered {
-            least_samples
-        } else {
-            (10.0 / half_width / sampler.ln_scale.exp()).max(least_samples)
-        };
+    if in_parallel(LEAST_BATCHES, &mut seeds, plain)?.hits >= COMMON_FAILURES {
+        let stratum = Stratum { least_hits: LEAST_FAILURES, ..Stratum::of_batches(&plain, 1.0) };
+        return refine(&mut [stratum], 0.0, half_width, &mut seeds, budget);
     }
-    let affordable = (EXTRA_WORK / judge.work()).max(LEAST_SAMPLES);
-    let (is_thorough, least_samples) =
-        (least_samples <= affordable as f64, (least_samples as usize).min(affordable));
 
-    let (mut tally, mut wanted) = (Tally::default(), least_samples);
-    while tally.samples < wanted {
-        let batches = (wanted - tally.samples).div_ceil(BATCH).min(tally.samples / BATCH + 8).min(1024);
-        let more = sampler.run(batches, &judge, &mut seeds);
-        tally = tally.plus(more.map_err(|stop| match tally.failures {
-            0 => stop.into(),
-            _ => AnalysisError::StoppedWithin(stop, Box::new(sampler.interval(tally))),
-        })?);
-        let shortfall = if tally.failures < LEAST_FAILURES {
-            2.0
-        } else {
-            (tally.half_width() / (half_width * tally.mean())).powi(2)
-        };
-        wanted = least_samples.max((tally.samples as f64 * shortfall).ceil() as usize);
-        budget.set_progress(tally.samples as f64 / wanted as f64);
+    let listed = ListedCuts::new(system, target, budget)?;
+    let splitting =
+        (!listed.is_complete).then(|| Splitting::new(system, target, &mut seeds, budget)).transpose()?;
+    // Samples are relative to this, since the unreliability may be too small for a float.
+    let ln_scale =
+        splitting.as_ref().map_or(listed.ln_total, |splitting| splitting.ln_rough.max(listed.ln_total));
+    let listed_total = (listed.ln_total - ln_scale).exp();
+    let of_listed = |random: &mut Random| {
+        budget.check()?;
+        batch(system, random, |is_up, random| Ok(listed_total * listed.sample(is_up, random)))
+    };
+    let of_others = |random: &mut Random| {
+        let ln_estimate =
+            splitting.as_ref().map_or(Ok(f64::NEG_INFINITY), |splitting| splitting.run(&listed, random))?;
+        Ok(Tally::of((ln_estimate - ln_scale).exp()))
+    };
+    let mut strata = Vec::new();
+    if !listed.is_empty() {
+        strata.push(Stratum::of_batches(&of_listed, listed_total));
     }
-    let fails = sampler.scaled(tally.mean());
-    let value = Outcomes { works: Number::with_complement(1.0 - fails.to_f64(), fails.to_f64()), fails };
-    Ok(Estimate { value, interval: sampler.interval(tally), samples: tally.samples, is_thorough })
+    if let Some(splitting) = &splitting {
+        strata.push(Stratum::of_runs(&of_others, splitting.states_per_run()));
+    }
+    refine(&mut strata, ln_scale, half_width, &mut seeds, budget)
 }
 
-impl Tally {
-    fn plus(self, other: Self) -> Self {
+/// Draws states of the units, and adds up what `value` makes of each.
+fn batch(
+    system: &System,
+    random: &mut Random,
+    mut value: impl FnMut(&mut [bool], &mut Random) -> Result<f64, Stop>,
+) -> Result<Tally, Stop> {
+    let failing: Vec<_> = system.units.iter().map(|unit| unit.chance.q).collect();
+    let mut is_up = vec![true; failing.len()];
+    let mut tally = Tally::default();
+    for _ in 0..BATCH {
+        for (is_up, &q) in is_up.iter_mut().zip(&failing) {
+            *is_up = random.random::<f64>() >= q;
+        }
+        tally = tally.plus(Tally::of(value(&mut is_up, random)?));
+    }
+    Ok(tally)
+}
+
+type Draw<'a> = &'a (dyn Fn(&mut Random) -> Result<Tally, Stop> + Sync);
+
+/// A part of the unreliability that is sampled on its own.
+struct Stratum<'a> {
+    draw: Draw<'a>,
+    draws: usize,
+    least_draws: usize,
+    least_hits: usize,
+    states_per_draw: usize,
+    /// What one state of a kind that has not been seen would add to a sample.
+    unseen: f64,
+    /// Its claim on the error that is allowed. Dear samples get nearly all of it.
+    claim: f64,
+    tally: Tally,
+}
+
+impl<'a> Stratum<'a> {
+    fn of_batches(draw: Draw<'a>, largest_sample: f64) -> Self {
         Self {
-            samples: self.samples + other.samples,
-            failures: self.failures + other.failures,
-            sum: self.sum + other.sum,
-            squares: self.squares + other.squares,
+            draw,
+            draws: 0,
+            least_draws: LEAST_BATCHES,
+            least_hits: 0,
+            states_per_draw: BATCH,
+            unseen: largest_sample,
+            claim: 1.0,
+            tally: Tally::default(),
         }
     }
 
-    fn mean(&self) -> f64 {
-        self.sum / self.samples as f64
+    fn of_runs(draw: Draw<'a>, states: usize) -> Self {
+        Self {
+            least_draws: LEAST_RUNS,
+            states_per_draw: states,
+            claim: 9.0,
+            ..Self::of_batches(draw, 1.0 / states as f64)
+        }
     }
 
-    /// The normal interval, with the rule of three added so that identical samples claim no certainty.
     fn half_width(&self) -> f64 {
-        let samples = self.samples as f64;
-        let variance = (self.squares / samples - self.mean().powi(2)).max(0.0);
-        (Z_95.powi(2) * variance / (samples - 1.0)
-            + (3.0 * self.sum / self.failures as f64 / samples).powi(2))
-        .sqrt()
+        self.tally.half_width(self.unseen)
     }
-}
 
-impl Raising {
-    fn to_floor(floor: f64, natural: &[f64], ln_fails: &[f64]) -> Self {
-        let mut raising =
-            Self { chances: natural.to_vec(), ln_lift_all_up: 0.0, ln_lift_down: vec![0.0; natural.len()] };
-        for unit in (0..natural.len()).filter(|&unit| natural[unit] < floor) {
-            let while_up = (-floor).ln_1p() - (-natural[unit]).ln_1p();
-            raising.chances[unit] = floor;
-            raising.ln_lift_all_up += while_up;
-            raising.ln_lift_down[unit] = floor.ln() - ln_fails[unit] - while_up;
+    /// The draws that it needs in all, if its half-width may be `allowed`.
+    fn draws_needed(&self, allowed: f64) -> usize {
+        if self.draws < self.least_draws || self.tally.hits < self.least_hits {
+            return self.least_draws.max(2 * self.draws);
         }
-        raising
+        (self.draws as f64 * (self.half_width() / allowed).powi(2)).ceil() as usize
     }
 }
 
-impl Sampler {
-    fn plain(system: &System) -> Self {
-        let natural: Vec<_> = system.units.iter().map(|unit| unit.chance.q).collect();
-        Self { natural, ..Self::default() }
-    }
-
-    /// Lists ever more cuts until those left out seem not to matter. Returns whether that was reached.
-    fn aim_at_cuts(
-        &mut self,
-        system: &System,
-        target: &SingleTarget,
-        half_width: f64,
-        budget: &Budget,
-    ) -> Solved<bool> {
-        let (ln_fails, unit_count) = (logarithms(system, Family::Cuts), system.units.len());
-        let (mut top, mut work, mut is_covered) = (64, EXTRA_WORK, false);
-        while !is_covered && top <= MAX_CUTS {
-            let listing = match minimal_sets_within(
-                system,
-                target,
-                Family::Cuts,
-                Selection { top: Some(top), order: None },
-                &mut work,
-                budget,
-            ) {
-                Err(AnalysisError::TooManySets(_)) => break,
-                listing => listing?,
-            };
-            self.cuts = listing.sets;
-            let ln_cuts: Vec<f64> =
-                self.cuts.iter().map(|cut| cut.iter().map(|&unit| ln_fails[unit]).sum()).collect();
-            let relative: Vec<_> = ln_cuts.iter().map(|ln_cut| (ln_cut - ln_cuts[0]).exp()).collect();
-            let total: f64 = relative.iter().sum();
-            self.ln_scale = ln_cuts[0] + total.ln();
-            self.shares = relative
-                .iter()
-                .scan(0.0, |sum, own| Some(*sum + own / total).inspect(|next| *sum = *next))
-                .collect();
-            // Allow for several more cuts like the last one, for each that is listed or each unit there is.
-            let unlisted = relative[relative.len() - 1] * (4 * top.max(unit_count)) as f64;
-            is_covered = listing.count == Some(self.cuts.len()) || unlisted < 0.1 * half_width * total;
-            // With failure this common, the other samples soon find whatever the list lacks.
-            if self.ln_scale.exp() * half_width * (EXTRA_WORK / 8 / unit_count) as f64 > 10.0 {
-                break;
+/// Samples until the sum of the strata is known well enough. Their values are relative to e^`ln_scale`.
+fn refine(
+    strata: &mut [Stratum],
+    ln_scale: f64,
+    half_width: f64,
+    seeds: &mut Random,
+    budget: &Budget,
+) -> Solved<Estimate> {
+    let claims: f64 = strata.iter().map(|stratum| stratum.claim).sum();
+    loop {
+        let mean: f64 = strata.iter().map(|stratum| stratum.tally.mean()).sum();
+        let mut is_done = true;
+        for at in 0..strata.len() {
+            // Independent errors add as squares.
+            let needed = strata[at].draws_needed(half_width * mean * (strata[at].claim / claims).sqrt());
+            let Stratum { draw, draws, least_draws, .. } = strata[at];
+            if needed <= draws {
+                continue;
             }
-            top *= 4;
+            is_done = false;
+            budget.set_progress(draws as f64 / needed as f64);
+            // The need is itself an estimate, so it is met in steps.
+            let more = (needed - draws).min(draws.max(least_draws)).min(1024).next_multiple_of(4);
+            let tally = in_parallel(more, seeds, draw).map_err(|stop| {
+                let has_interval = strata.iter().all(|stratum| stratum.draws > 0);
+                if has_interval {
+                    AnalysisError::StoppedWithin(stop, summed(strata, ln_scale).interval.into())
+                } else {
+                    stop.into()
+                }
+            })?;
+            strata[at].draws += more;
+            strata[at].tally = strata[at].tally.plus(tally);
         }
-        if self.cuts.is_empty() {
-            self.cuts = vec![crate::solve::sets::greedy_set(system, target, Family::Cuts, budget)?];
-            (self.ln_scale, self.shares) = (self.cuts[0].iter().map(|&unit| ln_fails[unit]).sum(), vec![1.0]);
+        if is_done {
+            return Ok(summed(strata, ln_scale));
         }
-        self.cuts_from = vec![Vec::new(); unit_count];
-        self.cuts.iter().enumerate().for_each(|(number, cut)| self.cuts_from[cut[0]].push(number));
-        // Very many long cuts can outweigh a few short ones, and only a higher floor samples them.
-        let longest = self.cuts.iter().map(Vec::len).max().unwrap_or_default();
-        let mut lengths = vec![self.cuts[0].len(), longest];
-        lengths.dedup();
-        self.raisings = lengths
-            .into_iter()
-            .map(|length| ((length + 1) as f64 / unit_count as f64).min(0.5))
-            .map(|floor| Raising::to_floor(floor, &self.natural, &ln_fails))
-            .collect();
-        Ok(is_covered)
     }
+}
 
-    fn run(&self, batches: usize, judge: &Judge, seeds: &mut Random) -> Result<Tally, Stop> {
-        let seeds: Vec<u64> = (0..batches).map(|_| seeds.random()).collect();
-        let tallies = seeds.into_par_iter().map_init(
-            || judge.clone(),
-            |judge, seed| {
-                let (random, mut is_up) = (&mut Random::seed_from_u64(seed), vec![true; self.natural.len()]);
-                (0..BATCH).try_fold(Tally::default(), |tally, _| {
-                    let weight = self.sample(judge, random, &mut is_up)?;
-                    let own = weight.map_or_else(Tally::default, |weight| Tally {
-                        samples: 0,
-                        failures: 1,
-                        sum: weight,
-                        squares: weight * weight,
-                    });
-                    Ok(tally.plus(Tally { samples: 1, ..own }))
-                })
-            },
-        );
-        Ok(tallies.collect::<Result<Vec<_>, Stop>>()?.into_iter().fold(Tally::default(), Tally::plus))
-    }
-
-    /// One state's weight, or `None` where the network works in it.
-    fn sample(
-        &self,
-        judge: &mut Judge,
-        random: &mut Random,
-        is_up: &mut [bool],
-    ) -> Result<Option<f64>, Stop> {
-        let forced = (!self.cuts.is_empty() && random.random_bool(CUT_SHARE)).then(|| {
-            let draw: f64 = random.random();
-            &self.cuts[self.shares.partition_point(|&share| share <= draw).min(self.cuts.len() - 1)]
-        });
-        let chances = match (forced, &self.raisings[..]) {
-            (Some(_), _) | (_, []) => &self.natural,
-            (None, [only]) => &only.chances,
-            (None, several) => &several[random.random_range(0..several.len())].chances,
-        };
-        is_up.iter_mut().zip(chances).for_each(|(is_up, &q)| *is_up = random.random::<f64>() >= q);
-        forced.into_iter().flatten().for_each(|&unit| is_up[unit] = false);
-        if forced.is_none() && judge.works(is_up)? {
-            return Ok(None);
-        }
-        if self.cuts.is_empty() {
-            return Ok(Some(1.0));
-        }
-        let down = || (0..is_up.len()).filter(|&unit| !is_up[unit]);
-        let covering = down()
-            .flat_map(|unit| &self.cuts_from[unit])
-            .filter(|&&cut| self.cuts[cut].iter().all(|&unit| !is_up[unit]))
-            .count();
-        let lifts = self.raisings.iter().map(|raising| {
-            let ln_down: f64 = down().map(|unit| raising.ln_lift_down[unit]).sum();
-            (self.ln_scale + raising.ln_lift_all_up + ln_down).exp()
-        });
-        let lift = lifts.sum::<f64>() / self.raisings.len() as f64;
-        Ok(Some(1.0 / (CUT_SHARE * covering as f64 + (1.0 - CUT_SHARE) * lift)))
-    }
-
-    fn interval(&self, tally: Tally) -> [Number; 2] {
-        [-1.0, 1.0].map(|sign| self.scaled(tally.mean() + sign * tally.half_width()))
-    }
-
-    /// A relative weight as a probability, which may be too small for a float.
-    fn scaled(&self, weight: f64) -> Number {
-        let halvings = (-self.ln_scale / std::f64::consts::LN_2).max(0.0) as usize;
-        let rest = weight.max(0.0) * (self.ln_scale + halvings as f64 * std::f64::consts::LN_2).exp();
-        let (above, below) = BigRational::from_float(rest).unwrap_or_default().into_raw();
-        match Number::approximate(&BigRational::new_raw(above, below << halvings)) {
-            Number::Float { value, .. } => Number::float(value.min(1.0)).to_float(),
-            tiny => tiny,
-        }
+fn summed(strata: &[Stratum], ln_scale: f64) -> Estimate {
+    let mean: f64 = strata.iter().map(|stratum| stratum.tally.mean()).sum();
+    let half_width = strata.iter().map(Stratum::half_width).fold(0.0, f64::hypot);
+    let probability = |relative: f64| match Number::float((relative.ln() + ln_scale).min(0.0)).exp() {
+        Ok(value) if relative > 0.0 => value.to_float(),
+        _ => Number::with_complement(0.0, 1.0),
+    };
+    let fails = probability(mean);
+    Estimate {
+        value: Outcomes { works: fails.complement(), fails },
+        interval: [mean - half_width, mean + half_width].map(probability),
+        samples: strata.iter().map(|stratum| stratum.draws * stratum.states_per_draw).sum(),
+        verification: Verification::Agrees,
     }
 }

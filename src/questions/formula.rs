@@ -3,8 +3,10 @@
 use num_bigint::BigUint;
 use num_rational::BigRational;
 
-use crate::engine::{Budget, Input};
+use crate::engine::{Budget, Input, Stop, Totals};
 use crate::solve::Outcomes;
+use crate::solve::fractions::product;
+use crate::solve::graph::marked;
 use crate::solve::sets::{Family, Selection, minimal_sets_within};
 use crate::solve::{AnalysisError, Solved};
 use crate::solve::{SingleTarget, System};
@@ -46,22 +48,24 @@ pub(crate) fn formula(
 
     // The sum is taken in integers even for floats, so that 1 - R keeps its digits.
     let inputs = system.exact_inputs();
-    let whole: BigUint = inputs.iter().map(|input| &input.up + &input.down).product();
+    let totals: Vec<_> = inputs.iter().map(|input| &input.up + &input.down).collect();
+    let whole = product(&totals.iter().collect::<Vec<_>>(), budget)?;
     let (mut works, mut terms, mut count) = (BigUint::ZERO, Vec::new(), 0);
     for (position, path) in paths.iter().enumerate() {
         budget.set_progress(position as f64 / paths.len() as f64);
-        outside_all(path, &paths[..position], budget, |term| {
-            works += weight(&term, &inputs, &whole);
+        outside_all(path, &paths[..position], inputs.len(), budget, |term| {
+            works += weight(&term, &inputs, &totals, budget)?;
             terms.extend(wants_terms.then_some(term));
             count += 1;
             if count > max_terms { Err(too_long.clone()) } else { Ok(()) }
         })?;
     }
-    let [fails, works] =
-        [&whole - &works, works].map(|part| BigRational::new_raw(part.into(), whole.clone().into()));
+    let fails = &whole - &works;
     let reliability = if system.is_exact {
-        Outcomes::exact(works.reduced())
+        Outcomes::from_numerators(Totals { works, fails }, budget)?
     } else {
+        let [works, fails] =
+            [works, fails].map(|part| BigRational::new_raw(part.into(), whole.clone().into()));
         Outcomes::from_fractions(&works, &fails)
     };
     Ok(Formula { reliability, path_count: paths.len(), terms })
@@ -71,6 +75,7 @@ pub(crate) fn formula(
 fn outside_all(
     path: &[usize],
     earlier: &[Vec<usize>],
+    unit_count: usize,
     budget: &Budget,
     mut take: impl FnMut(Term) -> Solved<()>,
 ) -> Solved<()> {
@@ -92,26 +97,34 @@ fn outside_all(
         };
         // The sharp operation: x y z is left by x', by x y', or by x y z'.
         let first_part = open.len();
-        for &unit in &others[next] {
-            if !term.up.contains(&unit) {
-                let part = Term { up: term.up.clone(), down: [&term.down[..], &[unit]].concat() };
-                open.push((
-                    part,
-                    rest.iter().copied().filter(|&other| !others[other].contains(&unit)).collect(),
-                ));
-                term.up.push(unit);
-            }
+        let is_up = marked(unit_count, term.up.iter().copied());
+        for &unit in others[next].iter().filter(|&&unit| !is_up[unit]) {
+            budget.check()?;
+            let part = Term { up: term.up.clone(), down: [&term.down[..], &[unit]].concat() };
+            // A path that needs this unit cannot work in that part, so it need not be taken out of it.
+            let still_overlapping =
+                rest.iter().copied().filter(|&other| others[other].binary_search(&unit).is_err());
+            open.push((part, still_overlapping.collect()));
+            term.up.push(unit);
         }
         open[first_part..].reverse();
     }
     Ok(())
 }
 
-/// The term's probability, times `whole`.
-fn weight(term: &Term, inputs: &[Input<BigUint>], whole: &BigUint) -> BigUint {
-    let below: BigUint =
-        term.up.iter().chain(&term.down).map(|&unit| &inputs[unit].up + &inputs[unit].down).product();
-    let above =
-        term.up.iter().map(|&unit| &inputs[unit].up).chain(term.down.iter().map(|&unit| &inputs[unit].down));
-    whole / below * above.product::<BigUint>()
+/// The term's probability, times the product of `totals`, which are the units' denominators.
+fn weight(
+    term: &Term,
+    inputs: &[Input<BigUint>],
+    totals: &[BigUint],
+    budget: &Budget,
+) -> Result<BigUint, Stop> {
+    let mut factors: Vec<_> = totals.iter().collect();
+    for &unit in &term.up {
+        factors[unit] = &inputs[unit].up;
+    }
+    for &unit in &term.down {
+        factors[unit] = &inputs[unit].down;
+    }
+    product(&factors, budget)
 }

@@ -1,14 +1,12 @@
 //! Which unit matters most, by the measures that reliability engineers use.
 
-use num_rational::BigRational;
-
 use crate::engine::Engine;
 use crate::model::Number;
 use crate::solve::encode::circuit;
+use crate::solve::fractions::scaled;
 use crate::solve::gradient::{Sensitivity, sensitivities};
 use crate::solve::rank::ranked;
 use crate::solve::traffic::{Demands, Traffic};
-use crate::solve::weights::rational;
 use crate::solve::{SingleTarget, Solved, System};
 
 /// The measures of docs/measures.md. A ratio is `None` where it is infinite or undefined.
@@ -34,15 +32,15 @@ pub(crate) fn importance(
     let measures = |(unit, Sensitivity { if_up, if_down, birnbaum }): (usize, _)| {
         let q = system.units[unit].chance.works.complement();
         let ratio = |above: [&Number; 2], below: &Number| {
-            (!below.is_zero()).then(|| scaled(above, below, system.is_exact))
+            (!below.is_zero()).then(|| scaled(above, below, system.is_exact, &engine.budget)).transpose()
         };
         engine.budget.check()?;
         Ok(UnitImportance {
             unit,
-            improvement: scaled([&birnbaum, &q], &one, system.is_exact),
-            criticality: ratio([&birnbaum, &q], &fails),
-            raw: ratio([&if_down, &one], &fails),
-            rrw: ratio([&fails, &one], &if_up),
+            improvement: scaled([&birnbaum, &q], &one, system.is_exact, &engine.budget)?,
+            criticality: ratio([&birnbaum, &q], &fails)?,
+            raw: ratio([&if_down, &one], &fails)?,
+            rrw: ratio([&fails, &one], &if_up)?,
             birnbaum,
         })
     };
@@ -62,26 +60,8 @@ pub(crate) fn traffic_importance(
     let pairs = Number::integer(nodes * (nodes - 1) / 2);
     let rows = sensitivities
         .iter()
-        .map(|sensitivity| scaled([&sensitivity.birnbaum, &one], &pairs, system.is_exact));
-    Ok(ranked(rows.enumerate().collect(), |(_, importance)| importance.ln()))
-}
-
-/// `a * b / below`, in floats where they can hold it.
-fn scaled([a, b]: [&Number; 2], below: &Number, is_exact: bool) -> Number {
-    let product = a.to_f64() * b.to_f64();
-    let float = product / below.to_f64();
-    // Outside the normal range a float has lost digits, or all of them.
-    let keeps_digits =
-        [a.to_f64(), b.to_f64(), below.to_f64(), product, float].into_iter().all(f64::is_normal);
-    if !is_exact && keeps_digits {
-        return Number::float(float);
-    }
-    let [a, b, below] = [a, b, below].map(rational);
-    let above = a.numer() * b.numer() * below.denom();
-    let below = a.denom() * b.denom() * below.numer();
-    if is_exact {
-        Number::Exact(BigRational::new(above, below))
-    } else {
-        Number::approximate(&BigRational::new_raw(above, below))
-    }
+        .map(|sensitivity| scaled([&sensitivity.birnbaum, &one], &pairs, system.is_exact, &engine.budget));
+    Ok(ranked(rows.collect::<Solved<Vec<_>>>()?.into_iter().enumerate().collect(), |(_, importance)| {
+        importance.ln()
+    }))
 }

@@ -31,7 +31,7 @@ pub(crate) fn probabilities(
     let odds = UnitOdds::new(system);
     let probability = |set: &Vec<usize>| {
         budget.check()?;
-        Ok(odds.all(set.iter().copied(), family == Family::Paths).to_outcomes()?.works)
+        Ok(odds.all(set.iter().copied(), family == Family::Paths).to_outcomes(budget)?.works)
     };
     sets.iter().map(probability).collect()
 }

@@ -1,36 +1,25 @@
 //! Turns a system and a target into a problem for the engine. Input numbers are unit numbers.
 
-use petgraph::unionfind::UnionFind;
+use std::borrow::Cow;
+
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
+use super::blueprint::{Blueprint, Edge};
 use super::error::Solved;
-use super::graph::{Adjacency, between_terminals, marked};
+use super::graph::marked;
 use super::routing::Routing;
-use super::system::{Needs, System, united};
+use super::system::System;
 use super::target::SingleTarget;
-use crate::engine::{Circuit, Engine, Goal, Leaf, MAX_GUARDS, Part, Problem, Purpose};
+use crate::engine::{Bundles, Circuit, Engine, Goal, Leaf, MAX_GUARDS, Part, Problem, Purpose};
 
-/// A channel with all that it needs. A vertex that is down is one whose edges are all down.
-#[derive(Debug, Clone)]
-pub(crate) struct Edge {
-    pub(crate) ends: [usize; 2],
-    pub(crate) is_arc: bool,
-    pub(crate) needs: Needs,
-    pub(crate) capacity: u128,
-}
-
-/// A target in its simplest terms: the source must reach all the sinks, and for `Goal::Strong` be
-/// reached by them.
-#[derive(Debug, Clone)]
-pub(crate) struct Blueprint {
-    pub(crate) goal: Goal,
-    pub(crate) vertex_count: usize,
-    pub(crate) source: usize,
-    pub(crate) sinks: Vec<usize>,
-    pub(crate) edges: Vec<Edge>,
-    /// The units that a required terminal needs. No edge lists them.
-    pub(crate) vital: Needs,
-    pub(crate) unit_count: usize,
+/// Which units may be read as one, where the same edges need them.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Bundling {
+    All,
+    /// Only those of a single edge, so that each variable stands for one unit.
+    Unshared,
 }
 
 pub(crate) fn encode(system: &System, target: &SingleTarget) -> Problem {
@@ -52,138 +41,8 @@ pub(crate) fn circuit(system: &System, target: &SingleTarget, engine: &Engine) -
 }
 
 impl Blueprint {
-    /// The system's channels as edges, in order, with no terminal but the source.
-    pub(crate) fn of_channels(system: &System, source: usize) -> Self {
-        let edges = system.channels.iter().map(|channel| Edge {
-            ends: channel.ends,
-            is_arc: channel.is_arc,
-            needs: system.needs_with_ends(channel),
-            capacity: channel.capacity,
-        });
-        let has_arcs = system.channels.iter().any(|channel| channel.is_arc);
-        Self {
-            goal: if has_arcs { Goal::Rooted } else { Goal::Connected },
-            vertex_count: system.vertices.len(),
-            source,
-            sinks: Vec::new(),
-            edges: edges.collect(),
-            vital: Needs::new(),
-            unit_count: system.units.len(),
-        }
-    }
-
-    /// Without a demand, the first edges are the system's channels, in order. `any` adds one sink behind all of its own.
-    pub(crate) fn new(system: &System, target: &SingleTarget) -> Self {
-        let mut blueprint = Self::of_channels(system, target.source());
-        blueprint.sinks = target.sinks().to_vec();
-        match target {
-            SingleTarget::Any { sinks, .. } => {
-                let behind = blueprint.add_vertex();
-                let is_arc = blueprint.goal == Goal::Rooted;
-                for &sink in sinks {
-                    blueprint.edges.push(Edge {
-                        ends: [sink, behind],
-                        is_arc,
-                        needs: Needs::new(),
-                        capacity: 0,
-                    });
-                }
-                blueprint.sinks = vec![behind];
-            }
-            SingleTarget::Mutual { .. } if blueprint.goal == Goal::Rooted => blueprint.goal = Goal::Strong,
-            _ => {}
-        }
-        if let (Some(demand), [_]) = (system.demand, &blueprint.sinks[..]) {
-            blueprint.goal = Goal::Flow(demand);
-            blueprint.split_narrow_vertices(system, demand);
-        }
-        if target.required().any(|terminal| system.vertices[terminal].is_dead) {
-            // A sink that no edge touches makes every method find failure, with no case of its own.
-            let unreachable = blueprint.add_vertex();
-            blueprint.sinks = vec![unreachable];
-        }
-        blueprint.vital = united(target.required().map(|terminal| &system.vertices[terminal].needs[..]));
-        // Nothing works unless the vital units are up, so the edges may take them as given.
-        for edge in &mut blueprint.edges {
-            edge.needs.retain(|unit| blueprint.vital.binary_search(unit).is_err());
-        }
-        blueprint
-    }
-
-    /// Makes each vertex that cannot pass the whole demand an arc between its two halves.
-    fn split_narrow_vertices(&mut self, system: &System, demand: u128) {
-        // Edges enter a vertex under its old number, and leave it from its exit.
-        let mut exits: Vec<_> = (0..self.vertex_count).collect();
-        let edges = std::mem::take(&mut self.edges);
-        for (entry, vertex) in system.vertices.iter().enumerate() {
-            if vertex.capacity < demand {
-                exits[entry] = self.add_vertex();
-                let ends = [entry, exits[entry]];
-                self.edges.push(Edge { ends, is_arc: true, needs: Needs::new(), capacity: vertex.capacity });
-            }
-        }
-        for edge in edges {
-            let [from, to] = edge.ends;
-            let is_split = exits[from] != from || exits[to] != to;
-            if is_split && !edge.is_arc {
-                // Each direction may have the whole capacity, since opposite flows would cancel.
-                self.edges.push(Edge { ends: [exits[to], from], is_arc: true, ..edge.clone() });
-            }
-            self.edges.push(Edge { ends: [exits[from], to], is_arc: edge.is_arc || is_split, ..edge });
-        }
-        // The flow must pass through the sink too, so that its own capacity counts.
-        self.sinks[0] = exits[self.sinks[0]];
-    }
-
-    fn add_vertex(&mut self) -> usize {
-        self.vertex_count += 1;
-        self.vertex_count - 1
-    }
-
-    /// Merges the ends of links that cannot fail. Returns the vertex that each has become.
-    pub(crate) fn contract_certain_links(&mut self) -> Vec<usize> {
-        let mut merged = UnionFind::new(self.vertex_count);
-        for edge in self.edges.iter().filter(|edge| edge.needs.is_empty() && !edge.is_arc) {
-            merged.union(edge.ends[0], edge.ends[1]);
-        }
-        let becomes = merged.into_labeling();
-        for edge in &mut self.edges {
-            edge.ends = edge.ends.map(|end| becomes[end]);
-        }
-        // Terminals may have merged with each other, and a target lists each only once.
-        let renamed = SingleTarget::each(becomes[self.source], self.sinks.iter().map(|&sink| becomes[sink]));
-        self.source = renamed.source();
-        self.sinks = renamed.sinks().to_vec();
-        becomes
-    }
-
-    pub(crate) fn adjacency(&self, is_reversed: bool) -> Adjacency {
-        let oriented = |[from, to]: [usize; 2]| if is_reversed { [to, from] } else { [from, to] };
-        Adjacency::new(self.vertex_count, self.edges.iter().map(|edge| (oriented(edge.ends), edge.is_arc)))
-    }
-
-    pub(crate) fn terminals(&self) -> Vec<usize> {
-        [&[self.source][..], &self.sinks].concat()
-    }
-
-    /// Drops the edges that lie on no path between terminals: all of them, where the target cannot be met.
-    pub(crate) fn drop_useless_edges(&mut self) {
-        // With arcs, a vertex is of use only if it is both reached from the source and leads to a goal.
-        if self.goal != Goal::Connected {
-            let is_reached = self.adjacency(false).reached([self.source], |_, _| true);
-            let ends = if self.goal == Goal::Strong { vec![self.source] } else { self.sinks.clone() };
-            let leads_on = self.adjacency(true).reached(ends, |_, _| true);
-            let is_useful = |vertex: &usize| is_reached[*vertex] && leads_on[*vertex];
-            self.edges.retain(|edge| edge.ends.iter().all(is_useful));
-        }
-        let ends: Vec<_> = self.edges.iter().map(|edge| edge.ends).collect();
-        let mut is_useful =
-            between_terminals(self.vertex_count, &ends, &self.terminals()).unwrap_or_default().into_iter();
-        self.edges.retain(|_| is_useful.next() == Some(true));
-    }
-
     pub(crate) fn into_problem(self) -> Problem {
-        let Encoded { mut problem, .. } = self.encode_edges();
+        let Encoded { mut problem, .. } = self.encode_edges(Bundling::All);
         let is_terminal = marked(problem.vertex_count, self.terminals());
         let spans = |leaf: &Leaf| {
             if let Part::Link { ends, .. } = leaf.part {
@@ -207,12 +66,48 @@ impl Blueprint {
     }
 
     /// The leaves for the edges and the units, without any for terminals.
-    pub(crate) fn encode_edges(&self) -> Encoded {
-        let usage = UnitUsage::new(self);
+    pub(crate) fn encode_edges(&self, bundling: Bundling) -> Encoded {
+        let (blueprint, bundles) = self.bundled(bundling);
+        let mut encoded = blueprint.encode_leaves();
+        encoded.problem.bundles = bundles;
+        encoded
+    }
+
+    /// The same, with only the first of each group of units that the same edges need.
+    fn bundled(&self, bundling: Bundling) -> (Cow<'_, Self>, Bundles) {
+        let mut bundles = Bundles::default();
+        let mut blueprint = Cow::Borrowed(self);
+        if self.edges.iter().all(|edge| edge.needs.len() < 2) {
+            return (blueprint, bundles);
+        }
+        let mut edges_of = vec![SmallVec::<[usize; 2]>::new(); self.unit_count];
+        for (number, edge) in self.edges_without_loops() {
+            edge.needs.iter().for_each(|&unit| edges_of[unit].push(number));
+        }
+        let mut groups = IndexMap::<&[usize], SmallVec<[u32; 2]>, FxBuildHasher>::default();
+        for (unit, edges) in edges_of.iter().enumerate() {
+            if edges.len() == 1 || (edges.len() > 1 && bundling == Bundling::All) {
+                groups.entry(edges).or_default().push(unit as u32);
+            }
+        }
+        for (edges, members) in groups.into_iter().filter(|(_, members)| members.len() > 1) {
+            for &edge in edges {
+                blueprint.to_mut().edges[edge]
+                    .needs
+                    .retain(|unit| members[1..].binary_search(&(*unit as u32)).is_err());
+            }
+            bundles.add(members.into_vec());
+        }
+        (blueprint, bundles)
+    }
+
+    fn encode_leaves(&self) -> Encoded {
+        let mut usage = UnitUsage::new(self);
         let problem = Problem {
             goal: self.goal,
             vertex_count: self.vertex_count,
             anchors: Vec::new(),
+            bundles: Bundles::default(),
             leaves: Vec::new(),
         };
         let mut encoded = Encoded { problem, leaf_edges: Vec::new(), variable_units: Vec::new() };
@@ -223,7 +118,7 @@ impl Blueprint {
             let own = edge.needs.iter().copied().find(|&unit| usage.edge_counts[unit] == 1);
             let mut guards = Vec::new();
             for &unit in edge.needs.iter().filter(|&&unit| Some(unit) != own) {
-                let add_variable = || encoded.add_variable(unit, usage.anchor(unit));
+                let add_variable = || encoded.add_variable(unit, usage.take_anchor(unit));
                 guards.push(*variable_of[unit].get_or_insert_with(add_variable));
             }
             encoded.add_edge(number, edge, own, &guards);
@@ -273,9 +168,15 @@ impl UnitUsage {
         Self { edge_counts, common_ends, degrees }
     }
 
-    /// A vertex whose edges are exactly those that need the unit, as with a failing node.
-    fn anchor(&self, unit: usize) -> Option<usize> {
-        self.common_ends[unit].iter().copied().find(|&end| self.degrees[end] == self.edge_counts[unit])
+    /// A vertex whose edges are exactly those that need the unit, as with a failing node. The planner
+    /// counts one variable at a vertex, so each is handed out once.
+    fn take_anchor(&mut self, unit: usize) -> Option<usize> {
+        let anchor = self.common_ends[unit]
+            .iter()
+            .copied()
+            .find(|&end| self.degrees[end] == self.edge_counts[unit])?;
+        self.degrees[anchor] = 0;
+        Some(anchor)
     }
 }
 

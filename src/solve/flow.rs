@@ -1,10 +1,16 @@
 //! Maximum flow by shortest augmenting paths, searched backward from the sinks so that a cut near them
 //! is found without touching the rest of the network.
 
+use smallvec::SmallVec;
+
 use super::graph::Adjacency;
+use crate::engine::{Budget, Stop};
 
 /// More than any sum of real capacities, yet safe to add up.
 pub(crate) const UNLIMITED: u128 = 1 << 110;
+
+/// The edges to look at between checks of the budget.
+const CHECK_INTERVAL: usize = 1 << 16;
 
 #[derive(Clone)]
 pub(crate) struct FlowNetwork {
@@ -34,39 +40,39 @@ impl FlowNetwork {
     }
 
     /// Adds flow from the sources to the sinks, which must be other vertices, until there is no more
-    /// room or `enough` has been added. Returns the amount added.
+    /// room or at least `enough` has been added. Returns the amount added.
+    ///
+    /// Each path is filled to the brim, so that a long one need not be found again for a later sink.
     pub(crate) fn augment(
         &mut self,
         is_source: impl Fn(usize) -> bool,
         sinks: &[usize],
         enough: u128,
-    ) -> u128 {
-        let mut total = 0;
-        while let Some(source) = (total < enough).then(|| self.find_path(&is_source, sinks)).flatten() {
-            let path: Vec<_> = self.path_from(source).collect();
-            let amount =
-                path.iter().map(|&(edge, side)| self.room[edge][side]).fold(enough - total, u128::min);
-            for (edge, side) in path {
-                self.room[edge][side] -= amount;
-                self.room[edge][1 - side] += amount;
+        budget: &Budget,
+    ) -> Result<u128, Stop> {
+        let (mut total, mut checked) = (0, self.work);
+        while total < enough {
+            let added = self.search_and_fill(&is_source, sinks, enough - total);
+            if added == 0 {
+                break;
             }
-            total += amount;
+            total += added;
+            if self.work - checked > CHECK_INTERVAL {
+                checked = self.work;
+                budget.check()?;
+            }
         }
-        total
+        Ok(total)
     }
 
-    /// After `augment` has run out of room: the edges of a minimum cut that point toward the sinks.
-    pub(crate) fn cut(&self) -> impl Iterator<Item = usize> {
-        let crosses = |&&(edge, other): &&(usize, usize)| {
-            self.ends[edge][0] == other && self.seen[other].0 != self.search
-        };
-        self.queue
-            .iter()
-            .flat_map(move |&vertex| self.adjacency.from(vertex).iter().filter(crosses))
-            .map(|&(edge, _)| edge)
+    /// After `augment` has run out of room: whether more flow at this vertex could get to a sink.
+    pub(crate) fn leads_to_sink(&self, vertex: usize) -> bool {
+        self.seen[vertex].0 == self.search
     }
 
-    fn find_path(&mut self, is_source: impl Fn(usize) -> bool, sinks: &[usize]) -> Option<usize> {
+    /// One search, which fills each path that it finds. Going on after the first lets a hub's thousands of
+    /// paths be filled at once. If it adds nothing, it has seen all that leads to a sink.
+    fn search_and_fill(&mut self, is_source: impl Fn(usize) -> bool, sinks: &[usize], enough: u128) -> u128 {
         self.search += 1;
         self.queue.clear();
         for &sink in sinks {
@@ -74,32 +80,64 @@ impl FlowNetwork {
                 self.queue.push(sink);
             }
         }
-        let mut next = 0;
+        let (start, mut give_up_at) = (self.work, usize::MAX);
+        let (mut next, mut added) = (0, 0);
         while let Some(&vertex) = self.queue.get(next) {
             next += 1;
-            for &(edge, from) in self.adjacency.from(vertex) {
+            for step in 0..self.adjacency.from(vertex).len() {
+                let (edge, from) = self.adjacency.from(vertex)[step];
                 self.work += 1;
-                if self.seen[from].0 != self.search
-                    && self.room[edge][usize::from(self.ends[edge][0] != from)] > 0
-                {
-                    self.seen[from] = (self.search, edge);
-                    if is_source(from) {
-                        return Some(from);
+                let has_room = self.room[edge][usize::from(self.ends[edge][0] != from)] > 0;
+                if has_room && is_source(from) {
+                    let amount = self.fill(from, edge);
+                    added += amount;
+                    // The paths grow stale as they fill, so the search may at most double its cost in vain.
+                    if amount > 0 {
+                        give_up_at = self.work + (self.work - start).min(CHECK_INTERVAL);
                     }
+                } else if has_room && !self.leads_to_sink(from) {
+                    self.seen[from] = (self.search, edge);
                     self.queue.push(from);
+                }
+                if added >= enough
+                    || self.work > give_up_at
+                    || (added > 0 && self.work - start > 64 * CHECK_INTERVAL)
+                {
+                    return added;
                 }
             }
         }
-        None
+        added
     }
 
-    /// The edges that the last search found, each with the side that it is used from.
-    fn path_from(&self, mut vertex: usize) -> impl Iterator<Item = (usize, usize)> {
+    /// Sends all that fits from `source` over `edge`, and on along the search's path to a sink.
+    fn fill(&mut self, source: usize, edge: usize) -> u128 {
+        let path: SmallVec<[_; 16]> = self.path_from(source, edge).collect();
+        self.work += path.len();
+        let amount = path.iter().map(|&(edge, side)| self.room[edge][side]).min().unwrap_or(0);
+        for (edge, side) in path {
+            self.room[edge][side] -= amount;
+            self.room[edge][1 - side] += amount;
+        }
+        amount
+    }
+
+    /// After `augment` has run out of room: the edges of a minimum cut that point toward the sinks.
+    pub(crate) fn cut(&self) -> impl Iterator<Item = usize> {
+        let crosses =
+            |&&(edge, other): &&(usize, usize)| self.ends[edge][0] == other && !self.leads_to_sink(other);
+        self.queue
+            .iter()
+            .flat_map(move |&vertex| self.adjacency.from(vertex).iter().filter(crosses))
+            .map(|&(edge, _)| edge)
+    }
+
+    /// The edges of a path, each with the side that it is used from.
+    fn path_from(&self, mut vertex: usize, mut edge: usize) -> impl Iterator<Item = (usize, usize)> {
         std::iter::from_fn(move || {
-            let edge = self.seen[vertex].1;
             let side = usize::from(self.ends.get(edge)?[0] != vertex);
             vertex = self.ends[edge][1 - side];
-            Some((edge, side))
+            Some((std::mem::replace(&mut edge, self.seen[vertex].1), side))
         })
     }
 }

@@ -4,11 +4,12 @@
 //! the pass is repeated in higher precision until every difference that is not truly zero has its digits.
 
 use num_bigint::{BigInt, BigUint};
-use num_rational::BigRational;
+
 use num_traits::Zero;
 
 use super::System;
 use super::error::Solved;
+use super::fractions::reduced;
 use super::precision::{Evaluable, Weigh};
 use super::scaled::SMALLEST_TRUSTED;
 use super::weights::{double, numerator, rational};
@@ -145,8 +146,11 @@ fn exact(model: &impl Differentiable, system: &System, budget: &Budget) -> Resul
         if let Some(unit) = gradient.active_unit(entry) {
             numerator *= &inputs[unit].up + &inputs[unit].down;
         }
-        values
-            .push(Number::Exact(BigRational::new(BigInt::from(numerator) * offered.numer(), whole.clone())));
+        values.push(Number::Exact(reduced(
+            BigInt::from(numerator) * offered.numer(),
+            whole.clone(),
+            budget,
+        )?));
     }
     Ok(values)
 }

@@ -9,18 +9,41 @@ pub(crate) struct Adjacency {
 }
 
 impl Adjacency {
-    /// Each edge is its two ends, and whether it is one-way.
+    /// Each edge is its two ends, and whether it is one-way. A vertex's steps are in the order of the edges.
     pub(crate) fn new(vertex_count: usize, edges: impl IntoIterator<Item = ([usize; 2], bool)>) -> Self {
-        let mut steps = Vec::new();
-        for (edge, ([from, to], is_arc)) in edges.into_iter().enumerate() {
-            steps.push((from, edge, to));
-            if !is_arc {
-                steps.push((to, edge, from));
+        let edges: Vec<_> = edges.into_iter().collect();
+        let all_steps = || {
+            edges.iter().enumerate().flat_map(|(edge, &([from, to], is_arc))| {
+                [(from, edge, to), (to, edge, from)].into_iter().take(if is_arc { 1 } else { 2 })
+            })
+        };
+        let mut starts = vec![0; vertex_count + 1];
+        for (from, ..) in all_steps() {
+            starts[from + 1] += 1;
+        }
+        for vertex in 0..vertex_count {
+            starts[vertex + 1] += starts[vertex];
+        }
+        let mut next_free = starts.clone();
+        let mut steps = vec![(0, 0); starts[vertex_count]];
+        for (from, edge, to) in all_steps() {
+            steps[next_free[from]] = (edge, to);
+            next_free[from] += 1;
+        }
+        Self { starts, steps }
+    }
+
+    /// The vertices that `source` reaches, in the order of a depth-first search, each with its parent.
+    pub(crate) fn depth_first(&self, source: usize) -> Vec<(usize, usize)> {
+        let mut is_seen = vec![false; self.vertex_count()];
+        let (mut found, mut stack) = (Vec::new(), vec![(source, source)]);
+        while let Some((vertex, parent)) = stack.pop() {
+            if !std::mem::replace(&mut is_seen[vertex], true) {
+                found.push((vertex, parent));
+                stack.extend(self.from(vertex).iter().rev().map(|&(_, next)| (next, vertex)));
             }
         }
-        steps.sort_unstable();
-        let starts = (0..=vertex_count).map(|vertex| steps.partition_point(|step| step.0 < vertex)).collect();
-        Self { starts, steps: steps.into_iter().map(|(_, edge, to)| (edge, to)).collect() }
+        found
     }
 
     pub(crate) fn vertex_count(&self) -> usize {

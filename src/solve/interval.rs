@@ -13,11 +13,15 @@ use super::scaled::SMALLEST_TRUSTED;
 use super::total;
 use super::weights::rational;
 use super::{SingleTarget, System};
-use crate::engine::{Engine, Purpose, Solution, Stop};
+use crate::engine::{Engine, Pruning, Purpose, Solution, Stop};
 use crate::model::Number;
 
 /// The narrowest interval that floats can stand behind.
 pub(crate) const NARROWEST: f64 = 1e-12;
+
+/// What a quick interval may cost, which is some tenths of a second, and the relative width that ends it.
+const QUICK_WORK: usize = 20_000_000;
+const QUICK_WIDTH: f64 = 1e-3;
 
 /// The lower and the upper bound on the reliability, each with its complement. `width` is relative
 /// to the unreliability.
@@ -35,6 +39,47 @@ pub(crate) fn interval(
             .map_err(|error| with_progress(error, reached)),
         Err(stop) => Err(with_progress(stop.into(), reached)),
     }
+}
+
+/// The best guaranteed interval that a moment's work gives, which may be all of 0 to 1. The work is
+/// counted and not timed, so the result is repeatable.
+pub(crate) fn quick_interval(
+    system: &System,
+    target: &SingleTarget,
+    engine: &Engine,
+) -> Result<[Outcomes; 2], Stop> {
+    let mut reached = [Outcomes::from_parts(0.0, 1.0), Outcomes::from_parts(1.0, 0.0)];
+    // The engine's rows cannot share capacity among routes.
+    if system.is_routed && system.demand.is_some() {
+        return Ok(reached);
+    }
+    match glance(system, target, engine, &mut reached) {
+        Ok(()) | Err(Stop::TooWide | Stop::CannotFit { .. } | Stop::MemoryLimit(_)) => Ok(reached),
+        Err(stop @ (Stop::Interrupted | Stop::TimeLimit(_))) => Err(stop),
+    }
+}
+
+fn glance(
+    system: &System,
+    target: &SingleTarget,
+    engine: &Engine,
+    reached: &mut [Outcomes; 2],
+) -> Result<(), Stop> {
+    let problem = encode(system, target);
+    let inputs = system.float_inputs();
+    let plan = engine.plan(&problem, Purpose::Glance)?;
+    let mut pruning =
+        Pruning { threshold: if plan.is_light() { SMALLEST_TRUSTED } else { 1e-4 }, max_work: QUICK_WORK };
+    while pruning.threshold >= SMALLEST_TRUSTED {
+        let solution = engine.solve(&problem, &plan, &inputs, pruning)?;
+        *reached = around(&solution);
+        if solution.dropped <= QUICK_WIDTH * solution.totals.fails.unwrap_or(0.0) {
+            break;
+        }
+        pruning.max_work -= solution.work;
+        pruning.threshold *= pruning.threshold.sqrt();
+    }
+    Ok(())
 }
 
 fn with_progress(error: AnalysisError, [lower, upper]: [Outcomes; 2]) -> AnalysisError {
@@ -62,7 +107,7 @@ fn narrow(
     let plan = engine.plan(&problem, Purpose::Pruned)?;
     let mut threshold = 1e-4;
     while !plan.is_light() && threshold > SMALLEST_TRUSTED {
-        let solution = engine.solve(&problem, &plan, &inputs, threshold)?;
+        let solution = engine.solve(&problem, &plan, &inputs, Pruning::below(threshold))?;
         *reached = around(&solution);
         let [lower, upper] = &*reached;
         let most = lower.fails.to_f64();

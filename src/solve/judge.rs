@@ -1,6 +1,6 @@
 //! Decides whether the network works in one given state.
 
-use super::encode::Blueprint;
+use super::blueprint::Blueprint;
 use super::flow::FlowNetwork;
 use super::graph::Adjacency;
 use super::routing::Routing;
@@ -52,6 +52,10 @@ impl<'a> Judge<'a> {
         }
     }
 
+    pub(crate) fn budget(&self) -> &'a Budget {
+        self.budget
+    }
+
     pub(crate) fn works(&mut self, is_up: &[bool]) -> Result<bool, Stop> {
         self.budget.check()?;
         let blueprint = &self.blueprint;
@@ -67,10 +71,14 @@ impl<'a> Judge<'a> {
             })),
             StateTest::Flow(flow, demand) => {
                 for (room, edge) in flow.room.iter_mut().zip(&blueprint.edges) {
-                    let capacity = if all_up(&edge.needs) { edge.capacity } else { 0 };
-                    *room = [capacity, if edge.is_arc { 0 } else { capacity }];
+                    *room = if all_up(&edge.needs) { edge.room() } else { [0; 2] };
                 }
-                Ok(flow.augment(|vertex| vertex == blueprint.source, &blueprint.sinks, *demand) == *demand)
+                Ok(flow.augment(
+                    |vertex| vertex == blueprint.source,
+                    &blueprint.sinks,
+                    *demand,
+                    self.budget,
+                )? >= *demand)
             }
             StateTest::Routed(routing) => routing.works(is_up, self.budget),
         }

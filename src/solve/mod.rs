@@ -8,10 +8,13 @@
 //! - A *cut* is a set of units, edges or vertices whose loss parts the terminals.
 //! - A *block* is a largest part of a graph that the loss of no single vertex splits.
 
+pub(crate) mod blueprint;
 mod capacities;
+mod dominators;
 pub(crate) mod encode;
 mod error;
 pub(crate) mod flow;
+pub(crate) mod fractions;
 pub(crate) mod gradient;
 pub(crate) mod graph;
 pub(crate) mod interval;
@@ -22,6 +25,7 @@ pub(crate) mod per_source;
 pub(crate) mod precision;
 pub(crate) mod rank;
 mod routing;
+pub(crate) mod sampling;
 pub(crate) mod scaled;
 pub(crate) mod sets;
 mod simplex;

@@ -4,10 +4,11 @@ use std::cmp::Ordering;
 
 use num_rational::BigRational;
 
+use super::fractions::reduced;
 use super::scaled::Scaled;
 use super::weights::{fractions, rational};
 use super::{AnalysisError, Outcomes, Solved, System};
-use crate::engine::{Input, Totals, Weight};
+use crate::engine::{Budget, Input, Totals, Weight};
 use crate::model::{Number, compare_fractions, complement_fraction};
 
 /// Beyond this an exact product is given up, because reducing it would take minutes.
@@ -100,10 +101,12 @@ impl Odds {
         }
     }
 
-    pub(crate) fn to_outcomes(&self) -> Solved<Outcomes> {
+    pub(crate) fn to_outcomes(&self, budget: &Budget) -> Solved<Outcomes> {
         match self {
             Self::Float(works, fails) => Ok(Outcomes::from_scaled(Totals { works: *works, fails: *fails })),
-            Self::Exact(value) => Ok(Outcomes::exact(value.reduced())),
+            Self::Exact(value) => {
+                Ok(Outcomes::exact(reduced(value.numer().clone(), value.denom().clone(), budget)?))
+            }
             Self::TooManyDigits => Err(AnalysisError::TooManyDigits),
         }
     }

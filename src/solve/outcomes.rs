@@ -3,8 +3,9 @@
 use num_bigint::BigUint;
 use num_rational::BigRational;
 
+use super::fractions::reduced;
 use super::scaled::Scaled;
-use crate::engine::{Double, Totals};
+use crate::engine::{Budget, Double, Stop, Totals};
 use crate::model::Number;
 
 /// The probability of working and that of failing. Both are exact, or both know their complement.
@@ -30,8 +31,11 @@ impl Outcomes {
         Self::from_parts(works.to_f64(), fails.to_f64())
     }
 
-    pub(crate) fn from_numerators(Totals { works, fails }: Totals<BigUint>) -> Self {
-        Self::exact(BigRational::new(works.clone().into(), (works + fails).into()))
+    pub(crate) fn from_numerators(
+        Totals { works, fails }: Totals<BigUint>,
+        budget: &Budget,
+    ) -> Result<Self, Stop> {
+        reduced(works.clone().into(), (works + fails).into(), budget).map(Self::exact)
     }
 
     pub(crate) fn from_scaled(Totals { works, fails }: Totals<Scaled>) -> Self {

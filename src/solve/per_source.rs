@@ -6,7 +6,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
 
-use super::encode::{Blueprint, certain};
+use super::blueprint::Blueprint;
+use super::encode::{Bundling, certain};
 use super::precision::{Evaluable, Evaluator, Weigh};
 use super::{Outcomes, Solved, System};
 use crate::engine::{
@@ -31,7 +32,7 @@ impl<'a> PerSource<'a> {
     pub(crate) fn new(system: &'a System, source_count: usize, engine: &'a Engine) -> Solved<Self> {
         let mut blueprint = Blueprint::of_channels(system, 0);
         let vertex_of = blueprint.contract_certain_links();
-        let mut problem = blueprint.encode_edges().problem;
+        let mut problem = blueprint.encode_edges(Bundling::All).problem;
         let destination = |vertex| Leaf {
             part: Part::Destination(vertex as u32),
             input: Some((system.units.len() + vertex) as u32),
@@ -144,7 +145,8 @@ impl Evaluable for FromSource<'_> {
         budget: &Budget,
     ) -> Result<Vec<Totals<W>>, Stop> {
         // A total is linear in each destination's weight, so its slope there is that destination's own total.
-        let pass = self.circuit.forward(&self.solver.inputs(units, []), budget)?;
+        let inputs = self.solver.inputs(units, []);
+        let pass = self.circuit.forward(&inputs, budget)?;
         let works = pass.slopes(Verdict::Works, budget)?;
         let fails = pass.slopes(Verdict::Fails, budget)?;
         // The source's own vertex has no destination leaf, and is always reached.

@@ -70,10 +70,14 @@ impl<'a> Evaluator<'a> {
         if self.system.is_exact {
             let inputs = self.integers.get_or_init(|| self.system.exact_inputs());
             let totals = events.totals(inputs, &|amount| numerator(amount, &denominator), self.budget)?;
-            return Ok(totals.into_iter().map(Outcomes::from_numerators).collect());
+            return totals.into_iter().map(|totals| Outcomes::from_numerators(totals, self.budget)).collect();
         }
 
-        let share = |amount: &Number| rational(amount) / &whole;
+        // Not reduced, since the whole may be very long.
+        let share = |amount: &Number| {
+            let (above, below) = rational(amount).into_raw();
+            BigRational::new_raw(above * whole.denom(), below * whole.numer())
+        };
         let inputs = self.doubles.get_or_init(|| self.system.double_inputs());
         let totals = events.totals(inputs, &|amount| Double::from_fraction(&share(amount)), self.budget)?;
         let has_underflowed = |(event, totals): (usize, &Totals<Double>)| {

@@ -10,6 +10,9 @@ use super::system::{Needs, Resource};
 use super::{SingleTarget, System};
 use crate::engine::{Budget, Circuit, Knowledge, Stop, Verdict};
 
+/// The memory for remembering which sets of routes carry the demand.
+const MAX_KNOWN_BYTES: usize = 16 << 20;
+
 /// One route in one direction.
 #[derive(Clone)]
 struct Lane {
@@ -138,16 +141,18 @@ impl Routing {
             let stops = lane.ends.into_iter().zip([1, -1]).filter(|(stop, _)| !self.terminals.contains(stop));
             let loads = lane.resources.iter().map(|&(resource, capacity)| (Ok(resource), capacity, 1));
             for (key, limit, coefficient) in loads.chain(stops.map(|(stop, sign)| (Err(stop), 0, sign))) {
-                constraints
+                let constraint = constraints
                     .entry(key)
-                    .or_insert_with(|| Constraint { coefficients: vec![0; lanes.len()], limit })
-                    .coefficients[column] += coefficient;
+                    .or_insert_with(|| Constraint { coefficients: Default::default(), limit });
+                *constraint.coefficients.entry(column).or_default() += coefficient;
             }
         }
-        let objective: Vec<_> =
-            lanes.iter().map(|lane| i64::from(lane.ends[1] == self.terminals[1])).collect();
+        let arrives: Vec<_> = lanes.iter().map(|lane| lane.ends[1] == self.terminals[1]).collect();
         let carries =
-            can_reach(&objective, &constraints.into_values().collect::<Vec<_>>(), self.demand, budget)?;
+            can_reach(&arrives, &constraints.into_values().collect::<Vec<_>>(), self.demand, budget)?;
+        if self.known.len() * (alive.len() + 64) > MAX_KNOWN_BYTES {
+            self.known.clear();
+        }
         self.known.insert(alive, carries);
         Ok(carries)
     }

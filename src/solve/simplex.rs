@@ -1,67 +1,94 @@
-//! A small linear programme in exact fractions, so that a demand which is met exactly counts as met.
+//! A linear programme in exact fractions, so that a demand which is met exactly counts as met.
 //! The solvers in crates work in floats.
+
+use std::collections::BTreeMap;
 
 use num_rational::BigRational;
 use num_traits::{Signed, Zero};
 
 use crate::engine::{Budget, Stop};
 
-/// The sum of `coefficients` times the variables is at most `limit`.
+/// The sum of the variables times their coefficients is at most `limit`.
 pub(crate) struct Constraint {
-    pub(crate) coefficients: Vec<i64>,
+    /// By variable. Those that are missing are 0.
+    pub(crate) coefficients: BTreeMap<usize, i64>,
     pub(crate) limit: u128,
 }
 
-/// Whether variables of 0 or more can bring `objective` up to `goal`. Bland's rule cannot cycle.
+/// A variable as `constant` less these multiples of others, which are all at 0. None of the multiples is 0.
+#[derive(Default)]
+struct Equation {
+    constant: BigRational,
+    terms: BTreeMap<usize, BigRational>,
+}
+
+impl Equation {
+    fn new(constant: u128, terms: impl Iterator<Item = (usize, i64)>) -> Self {
+        let terms = terms.filter(|(_, coefficient)| *coefficient != 0);
+        Self {
+            constant: BigRational::from_integer(constant.into()),
+            terms: terms
+                .map(|(variable, coefficient)| (variable, BigRational::from_integer(coefficient.into())))
+                .collect(),
+        }
+    }
+
+    /// Turns the equation for `own` into one for `entering`, which must be among its terms.
+    fn solve_for(&mut self, entering: usize, own: usize) {
+        let scale = self.terms.remove(&entering).unwrap_or_default();
+        self.terms.insert(own, BigRational::from_integer(1.into()));
+        for value in self.terms.values_mut().chain([&mut self.constant]) {
+            *value /= &scale;
+        }
+    }
+
+    fn substitute(&mut self, variable: usize, equation: &Self, budget: &Budget) -> Result<(), Stop> {
+        let Some(factor) = self.terms.remove(&variable) else { return Ok(()) };
+        self.constant -= &factor * &equation.constant;
+        for (&other, coefficient) in &equation.terms {
+            let term = self.terms.entry(other).or_default();
+            *term -= &factor * coefficient;
+            if term.is_zero() {
+                self.terms.remove(&other);
+            }
+        }
+        budget.check()
+    }
+}
+
+/// Whether variables of 0 or more can bring the sum of those that `is_counted` marks up to `goal`.
 pub(crate) fn can_reach(
-    objective: &[i64],
+    is_counted: &[bool],
     constraints: &[Constraint],
     goal: u128,
     budget: &Budget,
 ) -> Result<bool, Stop> {
-    let columns = objective.len();
-    // Each row gives a basic variable as its last entry less the others times the non-basic variables.
-    let row = |coefficients: &[i64], sign: i64, last: u128| {
-        let entries =
-            coefficients.iter().map(|&coefficient| BigRational::from_integer((sign * coefficient).into()));
-        entries.chain([BigRational::from_integer(last.into())]).collect::<Vec<_>>()
+    // Each constraint's slack is a variable too. At first the slacks are the ones that have equations.
+    let of_slack = |constraint: &Constraint| {
+        Equation::new(
+            constraint.limit,
+            constraint.coefficients.iter().map(|(&variable, &value)| (variable, value)),
+        )
     };
-    let mut rows: Vec<_> =
-        constraints.iter().map(|constraint| row(&constraint.coefficients, 1, constraint.limit)).collect();
-    let mut value = row(objective, -1, 0);
-    let (mut non_basic, mut basic): (Vec<_>, Vec<_>) =
-        ((0..columns).collect(), (columns..columns + rows.len()).collect());
+    let mut rows: Vec<_> = (is_counted.len()..).zip(constraints.iter().map(of_slack)).collect();
+    let mut sum = Equation::new(0, is_counted.iter().map(|&is_counted| -i64::from(is_counted)).enumerate());
     let goal = BigRational::from_integer(goal.into());
-    while value[columns] < goal {
-        budget.check()?;
-        let Some(column) = (0..columns)
-            .filter(|&column| value[column].is_negative())
-            .min_by_key(|&column| non_basic[column])
-        else {
+    while sum.constant < goal {
+        // Bland's rule, always to take the lowest variable that will do, cannot cycle.
+        let Some((&entering, _)) = sum.terms.iter().find(|(_, coefficient)| coefficient.is_negative()) else {
             return Ok(false);
         };
-        let limiting = (0..rows.len()).filter(|&at| rows[at][column].is_positive());
-        let Some(leaving) = limiting.min_by_key(|&at| (&rows[at][columns] / &rows[at][column], basic[at]))
-        else {
-            return Ok(true);
-        };
-        let mut pivot = std::mem::take(&mut rows[leaving]);
-        let scale = std::mem::replace(&mut pivot[column], BigRational::from_integer(1.into()));
-        pivot.iter_mut().filter(|entry| !entry.is_zero()).for_each(|entry| *entry /= &scale);
-        for other in rows
-            .iter_mut()
-            .chain([&mut value])
-            .filter(|other| other.get(column).is_some_and(|entry| !entry.is_zero()))
-        {
-            let factor = std::mem::take(&mut other[column]);
-            other
-                .iter_mut()
-                .zip(&pivot)
-                .filter(|(_, own)| !own.is_zero())
-                .for_each(|(entry, own)| *entry -= &factor * own);
+        let limits = rows.iter().enumerate().filter_map(|(at, (variable, row))| {
+            let coefficient = row.terms.get(&entering).filter(|coefficient| coefficient.is_positive())?;
+            Some((&row.constant / coefficient, *variable, at))
+        });
+        let Some((_, leaving, at)) = limits.min() else { return Ok(true) };
+        let (_, mut pivot) = rows.swap_remove(at);
+        pivot.solve_for(entering, leaving);
+        for row in rows.iter_mut().map(|(_, row)| row).chain([&mut sum]) {
+            row.substitute(entering, &pivot, budget)?;
         }
-        rows[leaving] = pivot;
-        std::mem::swap(&mut non_basic[column], &mut basic[leaving]);
+        rows.push((entering, pivot));
     }
     Ok(true)
 }

@@ -86,6 +86,15 @@ impl SplitGraph {
         }
     }
 
+    /// Takes these units as always up.
+    pub(crate) fn drop_units(&mut self, is_dropped: &[bool]) {
+        self.vital.retain(|unit| !is_dropped[*unit]);
+        for arc in &mut self.arcs {
+            arc.own = arc.own.filter(|&unit| !is_dropped[unit]);
+            arc.shared.retain(|unit| !is_dropped[*unit]);
+        }
+    }
+
     pub(crate) fn adjacency(&self) -> Adjacency {
         Adjacency::new(self.vertex_count, self.arcs.iter().map(|arc| (arc.ends, true)))
     }

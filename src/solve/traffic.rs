@@ -1,15 +1,16 @@
 //! Pairs weighted by their traffic.
 
-use num_bigint::BigInt;
-use num_integer::Integer;
+use num_bigint::{BigInt, BigUint};
 use num_rational::BigRational;
+use num_traits::Zero;
 
 use super::System;
 use super::error::{AnalysisError, Solved};
+use super::fractions::{gcd, reduced};
 use super::gradient::{Differentiable, Gradient};
 use super::per_source::{PerSource, partners};
 use super::precision::{Evaluable, Weigh};
-use super::weights::rational;
+use super::weights::{numerator, rational};
 use crate::engine::{Budget, Engine, Input, Slope, Stop, Totals, Verdict, Weight};
 use crate::model::{Model, Number};
 
@@ -29,9 +30,9 @@ pub(crate) struct Demands {
 }
 
 impl Demands {
-    pub(crate) fn new(network: &Model, system: &System) -> Solved<Self> {
+    pub(crate) fn new(network: &Model, system: &System, budget: &Budget) -> Solved<Self> {
         let mut declared = vec![Vec::new(); system.vertices.len()];
-        let mut offered = BigRational::default();
+
         let mut denominator = BigInt::from(1);
         for (pair, amount) in network.traffic() {
             if system.is_exact && amount.exact().is_none() {
@@ -40,7 +41,7 @@ impl Demands {
             let from = system.vertex(pair.from);
             let to = system.vertex(pair.to);
             let amount = rational(amount);
-            offered += &amount;
+
             let shares = if !system.is_directed {
                 // Both directions work or fail together, so the earlier vertex stands for the pair.
                 vec![(from.min(to), from.max(to), amount)]
@@ -51,10 +52,18 @@ impl Demands {
                 vec![(from, to, half.clone()), (to, from, half)]
             };
             for (from, to, share) in shares {
-                denominator = denominator.lcm(share.denom());
+                budget.check()?;
+                denominator *= share.denom() / gcd(denominator.clone(), share.denom().clone(), budget)?;
                 declared[from].push((to, Number::Exact(share)));
             }
         }
+        // Over one denominator, since adding thousands of unrelated fractions would take a long gcd for each.
+        let mut total = BigUint::ZERO;
+        for (_, amount) in declared.iter().flatten() {
+            budget.check()?;
+            total += numerator(amount, &denominator);
+        }
+        let mut offered = reduced(total.into(), denominator.clone(), budget)?;
         let mut by_source = Vec::new();
         if network.traffic().len() == 0 {
             let nodes = system.vertices.len();
@@ -68,7 +77,7 @@ impl Demands {
                 by_source.push(Sender { source, declared: Some(amounts) });
             }
         }
-        if offered == BigRational::default() {
+        if offered.is_zero() {
             Err(AnalysisError::NoTraffic)
         } else {
             Ok(Self { by_source, offered, denominator })
@@ -103,7 +112,8 @@ impl<'a> Traffic<'a> {
         let solver = &self.solver;
         let budget = &solver.engine.budget;
         // Traffic within one vertex never enters a circuit. It has the weight of all states together.
-        let read = solver.problem.leaves.iter().filter_map(|leaf| units.get(leaf.input? as usize));
+        let combined = solver.problem.bundles.combined(units);
+        let read = solver.problem.leaves.iter().filter_map(|leaf| combined.get(leaf.input? as usize));
         let all_states = read.fold(W::one(), |product, input| product.times(&input.up.plus(&input.down)));
         let of_source = |sender: &Sender| {
             let amounts = self.amounts(sender).into_iter().map(|(to, value)| (to, amount(&value)));

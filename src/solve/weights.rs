@@ -75,7 +75,8 @@ pub(crate) fn rational(number: &Number) -> BigRational {
 
 /// The amount's numerator over `denominator`, which must be a multiple of its own.
 pub(crate) fn numerator(amount: &Number, denominator: &BigInt) -> BigUint {
-    (rational(amount) * denominator).to_integer().into_parts().1
+    let (above, below) = rational(amount).into_raw();
+    (denominator / below * above).into_parts().1
 }
 
 /// Two fractions with one denominator that add up to 1. For floats, the smaller is taken as exact.

@@ -1,8 +1,8 @@
-//! Guaranteed intervals, estimates, and the limits on time and memory.
+//! Guaranteed intervals, and the limits on time and memory.
 
 use serde_json::Value;
 
-use crate::oracle::{Features, Net, Target, ask, ask_mixed, complement, to_float};
+use crate::oracle::{ask_mixed, complement, to_float};
 use crate::support::{complete, float, grid, json, run};
 
 fn holds(result: &Value, fails: f64) -> bool {
@@ -12,7 +12,8 @@ fn holds(result: &Value, fails: f64) -> bool {
 #[track_caller]
 fn check_interval(result: &Value, works: f64, fails: f64, width: f64, context: &str) {
     let (least, most) = (float(&result["unreliability_lower"]), float(&result["unreliability_upper"]));
-    let holds_works = (float(&result["lower"])..=float(&result["upper"])).contains(&works);
+    let (lower, upper) = (float(&result["lower"]), float(&result["upper"]));
+    let holds_works = (lower..=upper).contains(&works) && upper - lower <= most - least + 1e-12;
     assert!(
         holds(result, fails) && holds_works && most - least <= width * least,
         "{fails:e} in {result}\n{context}"
@@ -68,68 +69,6 @@ fn wide_boundaries_are_bounded() {
         let script =
             format!("default links [q = 1e-9]\n{hubs}n1 -- end [q = 1/8]\nbounds h1 to end within 1%");
         check_interval(&json(&script)[0], 0.875, 0.125, 0.01, &size.to_string());
-    }
-}
-
-#[test]
-fn about_95_in_100_estimates_hold_the_exact_value() {
-    let cases = [
-        (grid(4, "q = 1e-6"), "0 to 15"),
-        (grid(4, "q = 0.03"), "all"),
-        (grid(4, "q = 0.3"), "0 to 15"),
-        (complete(6, "q = 0.1"), "all"),
-    ];
-    let questions = cases.iter().enumerate().map(|(at, (network, target))| {
-        format!("network g{at} {{\n{network}}}\nreliability {target}; estimate {target}\n")
-    });
-    let script: String = questions.collect();
-    let mut hits = [0; 4];
-    for seed in 0..150 {
-        let results = run(&["--format", "json", "--seed", &seed.to_string()], &script).results(&script);
-        for ([exact, estimate], hits) in results.as_chunks().0.iter().zip(&mut hits) {
-            *hits += usize::from(holds(estimate, float(&exact["unreliability"])));
-            assert!(float(&estimate["unreliability_upper"]) <= 1.050_001 * float(&estimate["unreliability"]));
-        }
-    }
-    assert!(
-        hits.iter().all(|&hits| hits >= 135) && (555..=588).contains(&hits.iter().sum::<usize>()),
-        "{hits:?} of 150 each"
-    );
-}
-
-/// The probabilities are pushed toward 1, so that the estimator for rare failure is the one at work.
-#[test]
-fn many_long_cuts_count_beside_one_short_cut() {
-    let script = r#"default links [q = 1e-2]; x -- s [q = 1e-7]
-        for i in 1..8 {
-            s -- "n{i}_1"; "n{i}_19" -- t
-            for j in 1..18 { "n{i}_{j}" -- "n{i}_{j + 1}" }
-        }
-        reliability x to t; estimate x to t within 10%"#;
-    let results = run(&["--format", "json"], script).results(script);
-    let [wanted, got] = [0, 1].map(|at| float(&results[at]["unreliability"]));
-    assert!((got - wanted).abs() <= 0.2 * wanted, "{got:e} for {wanted:e}");
-}
-
-#[test]
-fn rare_estimates_serve_every_kind_of_target() {
-    for seed in 0..24 {
-        let mut net = Net::random(seed, Features { capacities: true, routes: true, ..Features::mixed(seed) });
-        net.script +=
-            &net.units.iter().map(|unit| format!("set {} [q = .q / 1000]\n", unit.name)).collect::<String>();
-        let routed = net.has_routes().then(|| {
-            [Target::Each(0, vec![1]), Target::Demand(0, 1, 1)].map(|target| Target::Routed(target.into()))
-        });
-        let targets = net
-            .targets()
-            .into_iter()
-            .chain([Target::Demand(0, 1, 2)])
-            .chain(routed.into_iter().flatten())
-            .collect();
-        for (case, [exact, estimate]) in ask(&net, targets, ["reliability @", "estimate @"]) {
-            let (wanted, got) = (float(&exact["unreliability"]), float(&estimate["unreliability"]));
-            assert!((got - wanted).abs() <= 0.12 * wanted, "{got:e} for {wanted:e}\n{}", case.context());
-        }
     }
 }
 

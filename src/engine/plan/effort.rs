@@ -9,6 +9,8 @@ pub(crate) enum Purpose {
     Exact { runs: usize },
     /// To be run with most rows left out.
     Pruned,
+    /// To be run for a moment, and given up if it turns out dear.
+    Glance,
 }
 
 impl Purpose {

@@ -16,6 +16,7 @@ const PAIRS_PER_MOVE: f64 = 16.0;
 const MAX_MOVES: usize = 30_000_000;
 /// For plans that will never be run in full.
 const MAX_ROUGH_MOVES: usize = 5_000_000;
+const MAX_GLANCE_MOVES: usize = 200_000;
 /// No further search brings a plan of this cost within reach.
 const HOPELESS_COST: f64 = 1e15;
 /// A fresh start that ends this close to the best tree suggests that there is no better one.
@@ -76,7 +77,8 @@ fn cheapest<'a>(forests: impl Iterator<Item = Forest<'a>>) -> Option<Forest<'a>>
 fn allowed_moves(cost: f64, purpose: Purpose, agreements: usize) -> usize {
     let (runs, most) = match purpose {
         Purpose::Exact { runs } if cost < HOPELESS_COST => (runs, MAX_MOVES),
-        _ => (1, MAX_ROUGH_MOVES),
+        Purpose::Exact { .. } | Purpose::Pruned => (1, MAX_ROUGH_MOVES),
+        Purpose::Glance => (1, MAX_GLANCE_MOVES),
     };
     let patience = if agreements >= 2 { 0.1 } else { 1.0 };
     ((runs as f64 * cost / PAIRS_PER_MOVE * patience) as usize).min(most)

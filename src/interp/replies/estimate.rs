@@ -3,8 +3,8 @@
 use crate::diagnostic::counted;
 use crate::interp::query::request::{Reply, Request};
 use crate::model::Number;
-use crate::questions::estimate::estimate;
-use crate::report::figures;
+use crate::questions::estimate::{Estimate, Verification, estimate};
+use crate::report::figures::{self, Rounding};
 use crate::solve::Keep;
 
 const DEFAULT_HALF_WIDTH: f64 = 0.05;
@@ -12,30 +12,41 @@ const DEFAULT_HALF_WIDTH: f64 = 0.05;
 pub(in crate::interp) fn run(request: &Request) -> Reply {
     let (system, target) = request.problem(Keep::Uncertain)?;
     let half_width = request.options.within.unwrap_or(DEFAULT_HALF_WIDTH);
-    let found = estimate(&system, &target, half_width, request.seed, &request.engine.budget)?;
-    let ([least, most], works, fails) = (&found.interval, &found.value.works, &found.value.fails);
-    let interval = format!("95% interval from {} to {}", figures::fails(least, 4), figures::fails(most, 4));
+    let Estimate { value, interval: [least, most], samples, verification } =
+        estimate(&system, &target, half_width, request.seed, &request.engine)?;
+
+    let is_guaranteed = verification != Verification::Agrees;
+    let interval = format!(
+        "{} interval from {} to {}",
+        if is_guaranteed { "guaranteed" } else { "95%" },
+        figures::fails_bound(&least, Rounding::Down, 4),
+        figures::fails_bound(&most, Rounding::Up, 4)
+    );
+    let basis = format!("a simulation of {}, seed {}", counted(samples, "sample"), request.seed);
     let mut report = request.report().facts(vec![
-        vec!["works".to_owned(), format!("≈ {}", figures::works(works, 4))],
-        vec!["fails".to_owned(), format!("≈ {}", figures::fails(fails, 4)), interval],
-        vec![
-            "basis".to_owned(),
-            format!("a simulation of {}, seed {}", counted(found.samples, "sample"), request.seed),
-        ],
+        vec!["works".to_owned(), format!("≈ {}", figures::works(&value.works, 4))],
+        vec!["fails".to_owned(), format!("≈ {}", figures::fails(&value.fails, 4)), interval],
+        vec!["basis".to_owned(), basis],
     ]);
-    if !found.is_thorough {
-        report = report.line("Very many cuts matter here, so the interval may lie too low. `bounds ... within` gives a guarantee.");
+    if is_guaranteed {
+        report = report.line("The simulation's own interval missed these bounds, so they are shown instead.");
     }
-    report.number = Some(works.clone());
+    let is_thorough = verification != Verification::Replaced { is_narrow_enough: false };
+    if !is_thorough {
+        report =
+            report.line("They are wider than was asked for: try another --seed, or `bounds ... within`.");
+    }
+    report.number = Some(value.works.clone());
     let quantities = [
-        ("reliability", works),
-        ("unreliability", fails),
-        ("unreliability_lower", least),
-        ("unreliability_upper", most),
+        ("reliability", &value.works),
+        ("unreliability", &value.fails),
+        ("unreliability_lower", &least),
+        ("unreliability_upper", &most),
     ];
     Ok(request
         .quantities(report, quantities)
-        .field("samples", found.samples)
+        .field("samples", samples)
         .field("seed", Number::integer(request.seed))
-        .field("thorough", found.is_thorough))
+        .field("thorough", is_thorough)
+        .field("guaranteed", is_guaranteed))
 }

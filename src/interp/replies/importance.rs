@@ -39,7 +39,11 @@ fn target_rows(request: &Request) -> Solved<Vec<Vec<Value>>> {
 
 fn traffic_rows(request: &Request) -> Solved<Vec<Vec<Value>>> {
     let system = request.system(Keep::All)?;
-    let ranked = traffic_importance(&system, Demands::new(&request.network, &system)?, &request.engine)?;
+    let ranked = traffic_importance(
+        &system,
+        Demands::new(&request.network, &system, &request.engine.budget)?,
+        &request.engine,
+    )?;
     Ok(request.first(ranked).map(|(unit, importance)| row(&system, unit, [importance.into()])).collect())
 }
 

@@ -10,6 +10,7 @@ use crate::questions::reliability::reliability;
 use crate::questions::reliability::traffic;
 use crate::report::{Column, Report, Style, Table, figures};
 use crate::solve::Outcomes;
+use crate::solve::fractions::scaled;
 use crate::solve::traffic::Demands;
 use crate::solve::{Keep, SingleTarget};
 use crate::syntax::ast::ClauseKind;
@@ -92,14 +93,13 @@ fn of_pairs(request: &Request) -> Reply {
 
 fn of_traffic(request: &Request) -> Reply {
     let system = request.system(Keep::Uncertain)?;
-    let demands = Demands::new(&request.network, &system)?;
-    let offered = demands.offered.clone();
+    let demands = Demands::new(&request.network, &system, &request.engine.budget)?;
+    let offered = Number::Exact(demands.offered.clone());
     let answer = traffic(&system, demands, &request.engine)?;
     let part = |share: &Number| {
-        let amount = share.to_rational().unwrap_or_default() * &offered;
-        if system.is_exact { Number::Exact(amount) } else { Number::approximate(&amount) }
+        scaled([share, &offered], &Number::integer(1), system.is_exact, &request.engine.budget)
     };
-    let (delivered, lost, offered) = (part(&answer.works), part(&answer.fails), Number::Exact(offered));
+    let (delivered, lost) = (part(&answer.works)?, part(&answer.fails)?);
     let basis = if request.network.traffic().len() == 0 {
         " (no traffic is declared, so each pair counts 1)"
     } else {

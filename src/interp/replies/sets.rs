@@ -21,7 +21,8 @@ fn listed(request: &Request, family: Family) -> Reply {
         Family::Cuts => ("minimal cut set", Column::headed("probability", "all fail", Style::Fails)),
     };
     let (system, target) = request.problem(Keep::Unfixed)?;
-    let selection = Selection { top: request.options.top, order: request.options.order };
+    let selection =
+        Selection { top: request.options.top, order: request.options.order, takes_any_tie: false };
     let budget = &request.engine.budget;
     let listing = minimal_sets(&system, &target, family, selection, budget)?;
     let chances = probabilities(&system, &listing.sets, family, budget)?;

@@ -2,9 +2,10 @@
 
 use std::cmp::{Ordering, Reverse};
 
+use crate::engine::Budget;
 use crate::solve::flow::{FlowNetwork, UNLIMITED};
 use crate::solve::graph::{Adjacency, marked};
-use crate::solve::{SingleTarget, System};
+use crate::solve::{SingleTarget, Solved, System};
 
 /// A larger cut gives too many terms to read.
 const READABLE_CUT: usize = 6;
@@ -25,11 +26,16 @@ impl CandidateCut {
 }
 
 /// A cut of the block that these channels form, or `None` where the source neighbours all of it.
-pub(crate) fn balanced_cut(system: &System, target: &SingleTarget, channels: &[usize]) -> Option<Vec<usize>> {
+pub(crate) fn balanced_cut(
+    system: &System,
+    target: &SingleTarget,
+    channels: &[usize],
+    budget: &Budget,
+) -> Solved<Option<Vec<usize>>> {
     let count = system.vertices.len();
     let ends: Vec<_> = channels.iter().map(|&channel| system.channels[channel].ends).collect();
     let adjacency = Adjacency::new(count, ends.iter().map(|&ends| (ends, false)));
-    let vertices = from_end_to_end(&adjacency, target)?;
+    let Some(vertices) = from_end_to_end(&adjacency, target) else { return Ok(None) };
 
     // Vertex v is the edge from v to v + count, and only those edges can be cut.
     let halves = (0..count).map(|vertex| [vertex, vertex + count]);
@@ -43,10 +49,11 @@ pub(crate) fn balanced_cut(system: &System, target: &SingleTarget, channels: &[u
         for (edge, room) in flow.room.iter_mut().enumerate() {
             *room = [if edge < count { 1 } else { UNLIMITED }, 0];
         }
-        let size = flow.augment(|vertex| is_near[vertex], far, count as u128) as usize;
+        let size =
+            flow.augment(|vertex| is_near[vertex], far, count as u128, budget)?.min(count as u128) as usize;
         if size >= count {
             // The two ends touch, so no vertices part them.
-            return None;
+            return Ok(None);
         }
         let mut cut: Vec<_> = flow.cut().collect();
         cut.sort_unstable();
@@ -54,10 +61,10 @@ pub(crate) fn balanced_cut(system: &System, target: &SingleTarget, channels: &[u
         let is_reached = adjacency.reached([target.source()], |_, vertex| !is_cut[vertex]);
         let near = is_reached.into_iter().filter(|&is_reached| is_reached).count();
         let smaller_side = near.min(vertices.len() - near - size);
-        Some(CandidateCut { vertices: cut, size, badness: size as f64 / (smaller_side as f64).sqrt() })
+        Ok(Some(CandidateCut { vertices: cut, size, badness: size as f64 / (smaller_side as f64).sqrt() }))
     };
-    let candidates = [40, 30, 20, 10, 5, 0].into_iter().filter_map(cut_keeping);
-    candidates.min_by(CandidateCut::compare).map(|cut| cut.vertices)
+    let candidates = [40, 30, 20, 10, 5, 0].into_iter().map(cut_keeping).collect::<Solved<Vec<_>>>()?;
+    Ok(candidates.into_iter().flatten().min_by(CandidateCut::compare).map(|cut| cut.vertices))
 }
 
 /// The block's vertices in order, from the source to a vertex far from it: a sink, if one will do.

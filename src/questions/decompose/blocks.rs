@@ -72,8 +72,9 @@ pub(crate) fn chain(system: &System, target: &SingleTarget, engine: &Engine) -> 
                 let reliability = block.solve(system, target, &fixed, engine)?;
                 product = product.and(&Odds::of(&reliability, system.is_exact));
             }
-            let product = product.to_outcomes()?;
-            let probability = odds.all(up, true).and(&odds.all(down.iter().copied(), false)).to_outcomes()?;
+            let product = product.to_outcomes(&engine.budget)?;
+            let probability =
+                odds.all(up, true).and(&odds.all(down.iter().copied(), false)).to_outcomes(&engine.budget)?;
             chain.cases.push(Case { down, probability, product });
         }
     }

@@ -8,7 +8,8 @@ use crate::engine::{
     Budget, Circuit, Engine, Goal, Input, Leaf, Outline, Part, Problem, RowOutline, Stop, Totals, Verdict,
     Weight,
 };
-use crate::solve::encode::{Blueprint, Encoded, certain};
+use crate::solve::blueprint::Blueprint;
+use crate::solve::encode::{Bundling, Encoded, certain};
 use crate::solve::graph::{Adjacency, marked};
 use crate::solve::precision::{Evaluable, Evaluator, Weigh, evaluate};
 use crate::solve::{AnalysisError, Outcomes, SingleTarget, Solved, System};
@@ -55,7 +56,7 @@ pub(crate) fn sides(system: &System, target: &SingleTarget, cut: &[usize], engin
     let blueprint = Blueprint::new(system, target);
     let touches_inside = |ends: [usize; 2]| ends.iter().any(|&end| is_inside.get(end) == Some(&true));
     let is_near: Vec<_> = blueprint.edges.iter().map(|edge| touches_inside(edge.ends)).collect();
-    let encoded = blueprint.encode_edges();
+    let encoded = blueprint.encode_edges(Bundling::Unshared);
     let (problem, split) = two_sided(system, &blueprint, &encoded, &is_near, &is_inside, cut);
     let (circuit, outlines) = engine
         .split_circuit(&problem, split, MAX_TERMS)?

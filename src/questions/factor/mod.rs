@@ -86,7 +86,7 @@ pub(crate) fn factor(
         leaves: run.leaves,
         expression: symbol.to_string(),
     });
-    Ok((term.odds.to_outcomes()?, working))
+    Ok((term.odds.to_outcomes(budget)?, working))
 }
 
 /// The second half of a node `v` is `v'`, and a sink that stands for several is `(end)`.
@@ -151,7 +151,7 @@ impl Factoring<'_> {
         steps: Vec<RuleStep>,
         split: Option<(String, Box<[FactorTree; 2]>)>,
     ) -> Solved<(Quantity, Option<FactorTree>)> {
-        let reliability = self.shows_working.then(|| term.odds.to_outcomes()).transpose()?;
+        let reliability = self.shows_working.then(|| term.odds.to_outcomes(self.budget)).transpose()?;
         Ok((term, reliability.map(|reliability| FactorTree { steps, split, reliability })))
     }
 }

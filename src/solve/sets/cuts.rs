@@ -3,7 +3,9 @@
 //! An arc that is taken has its tail on the source's side and its head on the sink's. A shared unit
 //! spreads its cost over the arcs that need it, which keeps the bound valid, until the search decides it.
 
-use super::family::Cost;
+use std::collections::BinaryHeap;
+
+use super::family::{COST_UNIT, Cost, Selection};
 use super::search::{Choice, Decided, Finding, SearchBranch, Space, Split};
 use super::set_test::SetTest;
 use crate::collections::sorted_distinct;
@@ -11,6 +13,9 @@ use crate::engine::{Budget, Stop};
 use crate::solve::flow::{FlowNetwork, UNLIMITED};
 use crate::solve::graph::{Adjacency, marked};
 use crate::solve::split::{SplitArc, SplitGraph};
+
+/// The work that bounding the classes may take, in passes over the network.
+const PASSES_FOR_BOUNDS: usize = 2000;
 
 /// The graph one way round. A cut parts its vertices into the source's *near* side and a *far* side.
 struct Direction {
@@ -22,12 +27,62 @@ struct Direction {
 
 impl Direction {
     fn new(mut graph: SplitGraph) -> Self {
-        // Nearer sinks come first, so that each lies close to those before it.
+        // In depth-first order each sink lies next to those before it, and the flow to one serves the next.
         let forward = graph.adjacency();
-        let distances = forward.distances(graph.source);
-        graph.sinks.sort_by_key(|&sink| distances[sink]);
+        let mut place = vec![0; graph.vertex_count];
+        for (at, (vertex, _)) in forward.depth_first(graph.source).into_iter().enumerate() {
+            place[vertex] = at;
+        }
+        graph.sinks.sort_by_key(|&sink| place[sink]);
         let flow = FlowNetwork::new(graph.vertex_count, graph.arcs.iter().map(|arc| arc.ends).collect());
         Self { forward, backward: graph.reversed().adjacency(), flow, graph }
+    }
+
+    /// For each sink, a lower bound on the cost of the cuts that part it from the source and the sinks
+    /// before it. That is all but exact below `ceiling`, and `ceiling` falls to the `top`-th lowest bound.
+    ///
+    /// The flow to one sink is kept for the next, as in Hao and Orlin's method, so most searches stay local.
+    fn bound_classes(
+        &mut self,
+        costs: &[Cost],
+        mut ceiling: Cost,
+        top: Option<usize>,
+        budget: &Budget,
+    ) -> Result<Vec<Cost>, Stop> {
+        let graph = &self.graph;
+        let undecided = Decided::new(&SearchBranch::default(), graph.arcs.len(), costs.len());
+        self.flow.room =
+            (0..graph.arcs.len()).map(|arc| [price(graph, arc, &undecided, costs).cost, 0]).collect();
+        let mut is_near = marked(graph.vertex_count, [graph.source]);
+        let mut bounds = vec![0; graph.sinks.len()];
+        let mut lowest = BinaryHeap::new();
+        for (bound, &sink) in bounds.iter_mut().zip(&graph.sinks) {
+            // Where the searches do not stay local, the other classes keep a bound of 0.
+            if self.flow.work > PASSES_FOR_BOUNDS * graph.arcs.len() {
+                break;
+            }
+            budget.check()?;
+            let value = self.flow.augment(|vertex| is_near[vertex], &[sink], ceiling, budget)?;
+            // A class that is known to hold a cut of this cost goes before those that merely may.
+            *bound = value.saturating_sub(Cost::from(value < ceiling));
+            is_near[sink] = true;
+            lowest.push(value);
+            if top.is_some_and(|top| lowest.len() > top) {
+                ceiling = ceiling.min(lowest.pop().unwrap_or(ceiling));
+            }
+        }
+        self.flow.work = 0;
+        Ok(bounds)
+    }
+
+    /// For each sink, the cost of bringing down all the arcs into it.
+    fn costs_around_sinks(&self, costs: &[Cost]) -> impl Iterator<Item = Cost> {
+        let own_cost =
+            |&(arc, _): &(usize, usize)| self.graph.arcs[arc].own.map_or(UNLIMITED, |unit| costs[unit]);
+        self.graph
+            .sinks
+            .iter()
+            .map(move |&sink| self.backward.from(sink).iter().map(own_cost).fold(0, Cost::saturating_add))
     }
 
     /// Whether the sides can each be connected, as those of a minimal cut are.
@@ -62,9 +117,15 @@ pub(super) struct CutSpace<'a> {
 }
 
 impl<'a> CutSpace<'a> {
+    /// `graph` must have lost its single cuts.
     pub(super) fn new(graph: &SplitGraph, test: SetTest<'a>) -> Self {
         Self { directions: graph.directions().into_iter().map(Direction::new).collect(), test }
     }
+}
+
+/// Counting from 1.
+fn nth_lowest(mut costs: Vec<Cost>, place: usize) -> Option<Cost> {
+    (place <= costs.len()).then(|| *costs.select_nth_unstable(place - 1).1)
 }
 
 /// A way to bring an arc down.
@@ -94,20 +155,52 @@ fn price(graph: &SplitGraph, arc: usize, decided: &Decided, costs: &[Cost]) -> A
 
 impl Space for CutSpace<'_> {
     fn class_count(&self) -> usize {
-        let graph = &self.directions[0].graph;
-        graph.vital.len() + graph.sinks.len() * self.directions.len()
+        self.directions[0].graph.sinks.len() * self.directions.len()
+    }
+
+    fn class_bounds(
+        &mut self,
+        costs: &[Cost],
+        known: &[Cost],
+        selection: Selection,
+    ) -> Result<Vec<Option<Cost>>, Stop> {
+        let budget = self.test.judge.budget();
+        let mut all = Vec::new();
+        for direction in &mut self.directions {
+            let class_count = direction.graph.sinks.len();
+            let too_large =
+                selection.order.map_or(UNLIMITED, |order| COST_UNIT * order.min(costs.len()) as Cost + 1);
+            let by_size = match selection {
+                Selection { top: Some(_), order: None, .. } => vec![0; class_count],
+                _ => direction.bound_classes(&vec![COST_UNIT; costs.len()], too_large, None, budget)?,
+            };
+            let by_cost = match selection.top {
+                Some(top) => {
+                    // Any ceiling gives valid bounds. One just above the last place keeps the searches short.
+                    let easy = [direction.costs_around_sinks(costs).collect(), known.to_vec()];
+                    let last = easy
+                        .into_iter()
+                        .filter_map(|costs| nth_lowest(costs, top))
+                        .fold(UNLIMITED, Cost::min);
+                    direction.bound_classes(
+                        costs,
+                        (last + (last >> 40) + 1).min(UNLIMITED),
+                        Some(top),
+                        budget,
+                    )?
+                }
+                None => vec![0; class_count],
+            };
+            let holds_any =
+                |(cost, size): (Cost, Cost)| (cost < UNLIMITED && size < too_large).then_some(cost);
+            all.extend(by_cost.into_iter().zip(by_size).map(holds_any));
+        }
+        Ok(all)
     }
 
     fn explore(&mut self, branch: &SearchBranch, costs: &[Cost], ceiling: Cost, _: bool) -> Option<Finding> {
-        let graph = &self.directions[0].graph;
-        // The first classes are the units that a terminal needs, each a cut by itself.
-        if let Some(&unit) = graph.vital.get(branch.class) {
-            let split = Split::MissesOne(Vec::new());
-            return Some(Finding { bound: costs[unit], set: Some(vec![unit]), split });
-        }
-        // The others are the sinks of one direction, and then those of the next.
-        let class = branch.class - graph.vital.len();
-        let sink_count = graph.sinks.len();
+        // The classes are the sinks of one direction, and then those of the next.
+        let (class, sink_count) = (branch.class, self.directions[0].graph.sinks.len());
         let direction = &mut self.directions[class / sink_count];
         let (is_near, far) = direction.forced_sides(branch, class % sink_count);
         let graph = &direction.graph;
@@ -128,7 +221,9 @@ impl Space for CutSpace<'_> {
         }
         // The flow can stop at the first value that is over the ceiling.
         let too_much = (ceiling - paid).min(UNLIMITED - 1) + 1;
-        let value = direction.flow.augment(|vertex| is_near[vertex], &far, too_much);
+        let value =
+            direction.flow.augment(|vertex| is_near[vertex], &far, too_much, self.test.judge.budget());
+        let value = value.inspect_err(|&stop| self.test.stop = Some(stop)).ok()?;
         self.test.work += std::mem::take(&mut direction.flow.work);
         if value >= too_much {
             return None;
@@ -173,7 +268,7 @@ pub(crate) fn good_cut(
                 None => costs.iter().sum::<Cost>() * graph.arcs.len() as Cost + 1,
             };
             let enough = to_beat.min(UNLIMITED >> 8);
-            let value = flow.augment(|vertex| is_near[vertex], &[sink], enough);
+            let value = flow.augment(|vertex| is_near[vertex], &[sink], enough, budget)?;
             if value < enough {
                 best = Some((value, sorted_distinct(flow.cut().filter_map(cheapest))));
             }

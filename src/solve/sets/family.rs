@@ -22,6 +22,8 @@ pub(crate) enum Family {
 pub(crate) struct Selection {
     pub(crate) top: Option<usize>,
     pub(crate) order: Option<usize>,
+    /// Whether any of the sets that tie for the last place will do, so that no work goes into the earliest.
+    pub(crate) takes_any_tie: bool,
 }
 
 /// Of each unit's probability of being up, or for cuts, down.

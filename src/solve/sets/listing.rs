@@ -1,15 +1,16 @@
 //! Lists minimal sets, with the search that suits the target.
 
-use super::family::{Family, Selection, costs, logarithms};
-use super::search::{Space, search};
+use super::family::{Cost, Family, Selection, costs, logarithms};
+use super::search::{MAX_LISTED, search};
 use super::set_test::SetTest;
+use super::small_cuts::{CutPairs, single_cuts};
 use super::{cuts, general, paths};
 use crate::collections::sorted_distinct;
 use crate::engine::{Budget, Stop};
 use crate::solve::judge::Judge;
 use crate::solve::rank::ranked;
 use crate::solve::split::SplitGraph;
-use crate::solve::{SingleTarget, Solved, System};
+use crate::solve::{AnalysisError, SingleTarget, Solved, System};
 
 pub(crate) struct Listing {
     /// The most probable first, each in ascending order of unit.
@@ -36,15 +37,14 @@ pub(crate) fn minimal_sets_within(
     }
     let graph = SplitGraph::new(system, target);
     let test = SetTest::new(judge, family, system);
-    let needs_general_search = system.demand.is_some() || (family == Family::Paths && graph.is_strong);
-    let mut space: Box<dyn Space> = if needs_general_search {
-        Box::new(general::AnySets::new(test))
+    let costs = costs(system, family);
+    let (mut sets, is_complete) = if system.demand.is_some() || (family == Family::Paths && graph.is_strong) {
+        search(&mut general::AnySets::new(test), Vec::new(), &costs, selection, work, budget)?
     } else if family == Family::Paths {
-        Box::new(paths::PathSpace::new(graph, test))
+        search(&mut paths::PathSpace::new(graph, test), Vec::new(), &costs, selection, work, budget)?
     } else {
-        Box::new(cuts::CutSpace::new(&graph, test))
+        find_cuts(graph, test, &costs, selection, work)?
     };
-    let (mut sets, is_complete) = search(&mut *space, &costs(system, family), selection, work, budget)?;
     let count = is_complete.then_some(sets.len());
     // Ranking keeps this order among sets that are equally likely.
     sets.sort_by(|a, b| a.len().cmp(&b.len()).then_with(|| a.cmp(b)));
@@ -52,6 +52,37 @@ pub(crate) fn minimal_sets_within(
     let mut sets = ranked(sets, |set| set.iter().map(|&unit| logarithms[unit]).sum());
     sets.truncate(selection.top.unwrap_or(usize::MAX));
     Ok(Listing { sets, count })
+}
+
+/// As `search`, but the smallest cuts are found at one stroke where they can be.
+fn find_cuts(
+    mut graph: SplitGraph,
+    mut test: SetTest,
+    costs: &[Cost],
+    selection: Selection,
+    work: &mut usize,
+) -> Solved<(Vec<Vec<usize>>, bool)> {
+    let is_single = single_cuts(&graph, &mut test)?;
+    let mut sets: Vec<_> =
+        (0..is_single.len()).filter(|&unit| is_single[unit]).map(|unit| vec![unit]).collect();
+    if selection.order == Some(1) {
+        return Ok((sets, true));
+    }
+    // A unit that is a cut by itself is in no other minimal cut.
+    graph.drop_units(&is_single);
+    if let Some(pairs) = CutPairs::new(&graph) {
+        match (selection.order, selection.top) {
+            (Some(2), _) if pairs.count() <= MAX_LISTED => return Ok(([sets, pairs.sets()].concat(), true)),
+            (_, None) if pairs.count() > MAX_LISTED => {
+                return Err(AnalysisError::TooManySets(sets.len() + pairs.count()));
+            }
+            // The search then knows from the start how cheap a cut must be.
+            (_, Some(top)) => sets.extend(pairs.cheap_sets(costs, top.min(MAX_LISTED))),
+            (_, None) => {}
+        }
+    }
+    let budget = test.judge.budget();
+    search(&mut cuts::CutSpace::new(&graph, test), sets, costs, selection, work, budget)
 }
 
 /// A minimal set of a network that is not constant, found by leaving out the costliest units first.

@@ -12,6 +12,7 @@ mod listing;
 mod paths;
 mod search;
 mod set_test;
+mod small_cuts;
 
 pub(crate) use self::cuts::good_cut;
 pub(crate) use self::family::{Cost, Family, Selection, costs, logarithms};

@@ -9,6 +9,7 @@ use petgraph::unionfind::UnionFind;
 use super::family::Cost;
 use super::search::{Choice, Decided, Finding, SearchBranch, Space, Split};
 use super::set_test::SetTest;
+use super::small_cuts::own_single_cuts;
 use crate::collections::sorted_distinct;
 use crate::engine::Stop;
 use crate::solve::graph::{Adjacency, marked};
@@ -21,6 +22,9 @@ pub(super) struct PathSpace<'a> {
     graph: SplitGraph,
     forward: Adjacency,
     backward: Adjacency,
+    /// For each unit, whether every path set holds it.
+    is_needed: Vec<bool>,
+    is_sink: Vec<bool>,
     test: SetTest<'a>,
 }
 
@@ -101,7 +105,14 @@ fn spanning_tree(
 
 impl<'a> PathSpace<'a> {
     pub(super) fn new(graph: SplitGraph, test: SetTest<'a>) -> Self {
-        Self { forward: graph.adjacency(), backward: graph.reversed().adjacency(), graph, test }
+        Self {
+            forward: graph.adjacency(),
+            backward: graph.reversed().adjacency(),
+            is_needed: own_single_cuts(&graph),
+            is_sink: marked(graph.vertex_count, graph.sinks.iter().copied()),
+            graph,
+            test,
+        }
     }
 
     /// A lower bound and a tree. Every tree enters each set of vertices that holds a sink but not the
@@ -196,8 +207,7 @@ impl<'a> PathSpace<'a> {
         tree: &[usize],
         wants_bound: bool,
     ) -> Split {
-        let open: Vec<_> =
-            tree.iter().copied().filter(|&arc| decided.arcs[arc].is_none()).map(Choice::Arc).collect();
+        let open: Vec<_> = (0..tree.len()).filter(|&at| decided.arcs[tree[at]].is_none()).collect();
         // The branch's own trees use every arc that it took, so one that leads nowhere must be continued.
         let skips_taken_arc = tree.len() - open.len() < branch.taken_arcs().count();
         if skips_taken_arc && let Some(onward) = self.loose_end(branch, decided, prices) {
@@ -208,13 +218,30 @@ impl<'a> PathSpace<'a> {
         if wants_bound && let Some(&unit) = shared.find(|&&unit| decided.units[unit].is_none()) {
             return Split::Either(Choice::Unit(unit));
         }
-        Split::MissesOne(open)
+        // Without this, each link of a long chain would cost a search of its own.
+        let is_forced = |at: usize| {
+            self.graph.arcs[tree[at]].own.is_some_and(|unit| self.is_needed[unit])
+                || (at > 0 && self.is_only_way_on(tree[at - 1], tree[at]))
+        };
+        Split::MissesOneUnforced(open.into_iter().map(|at| (Choice::Arc(tree[at]), is_forced(at))).collect())
+    }
+
+    /// Whether a tree that takes the arc `before` must go on by `arc`.
+    fn is_only_way_on(&self, before: usize, arc: usize) -> bool {
+        let [tail, head] = self.graph.arcs[before].ends;
+        let mut onward =
+            self.forward.from(head).iter().filter(|&&(_, next)| next != tail).map(|&(arc, _)| arc);
+        // A spanning tree has no direction.
+        !self.graph.is_spanning
+            && !self.is_sink[head]
+            && onward.next() == Some(arc)
+            && onward.next().is_none()
     }
 
     /// The ways on from a taken arc that ends nowhere, if there is one.
     fn loose_end(&self, branch: &SearchBranch, decided: &Decided, prices: &Prices) -> Option<Vec<Choice>> {
         let is_loose = |head: &usize| {
-            !self.graph.sinks.contains(head)
+            !self.is_sink[*head]
                 && self.forward.from(*head).iter().all(|&(arc, _)| decided.arcs[arc] != Some(true))
         };
         let head = branch.taken_arcs().map(|arc| self.graph.arcs[arc].ends[1]).find(is_loose)?;

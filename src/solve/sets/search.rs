@@ -12,7 +12,7 @@ use crate::engine::{Budget, Stop};
 use crate::solve::{AnalysisError, Solved};
 
 /// The most sets that a listing without `top` may hold.
-const MAX_LISTED: usize = 200_000;
+pub(super) const MAX_LISTED: usize = 200_000;
 /// After the last place in a `top` is filled, the steps spent on sets that tie with it, so that the
 /// ones declared first win.
 const TIE_WORK: usize = 20_000_000;
@@ -34,6 +34,8 @@ pub(super) struct SearchBranch {
 pub(super) enum Split {
     /// Each refuses at least one of these.
     MissesOne(Vec<Choice>),
+    /// The same, but those marked are taken by every set that takes all before them.
+    MissesOneUnforced(Vec<(Choice, bool)>),
     /// Each takes at least one of these.
     TakesOne(Vec<Choice>),
     /// Those that take this, and those that do not.
@@ -42,7 +44,11 @@ pub(super) enum Split {
 
 impl Split {
     fn has_no_branches(&self) -> bool {
-        matches!(self, Self::MissesOne(choices) | Self::TakesOne(choices) if choices.is_empty())
+        match self {
+            Self::MissesOne(choices) | Self::TakesOne(choices) => choices.is_empty(),
+            Self::MissesOneUnforced(choices) => choices.iter().all(|(_, is_forced)| *is_forced),
+            Self::Either(_) => false,
+        }
     }
 }
 
@@ -56,6 +62,17 @@ pub(super) struct Finding {
 pub(super) trait Space {
     /// Together, the classes hold every set.
     fn class_count(&self) -> usize;
+
+    /// For each class, a lower bound on the cost of its sets, or `None` if it holds none within the order.
+    /// `known` are the costs of sets that have been found already.
+    fn class_bounds(
+        &mut self,
+        _costs: &[Cost],
+        _known: &[Cost],
+        _selection: Selection,
+    ) -> Result<Vec<Option<Cost>>, Stop> {
+        Ok(vec![Some(0); self.class_count()])
+    }
     /// `None` where the branch holds no set that costs at most `ceiling`. With no ceiling and no
     /// ranking, bounds are of no use, and `wants_bound` is false.
     fn explore(
@@ -92,15 +109,19 @@ impl DecisionTree {
     }
 
     fn children(&mut self, mut id: usize, split: Split) -> Vec<usize> {
+        let unforced = |choices: Vec<Choice>| choices.into_iter().map(|choice| (choice, false)).collect();
         let (choices, is_taken) = match split {
             Split::Either(choice) => return vec![self.add(id, choice, false), self.add(id, choice, true)],
-            Split::MissesOne(choices) => (choices, false),
-            Split::TakesOne(choices) => (choices, true),
+            Split::MissesOne(choices) => (unforced(choices), false),
+            Split::MissesOneUnforced(choices) => (choices, false),
+            Split::TakesOne(choices) => (unforced(choices), true),
         };
         // Each child also decides all earlier choices the other way, so no two children share a set.
         let mut children = Vec::with_capacity(choices.len());
-        for choice in choices {
-            children.push(self.add(id, choice, is_taken));
+        for (choice, is_forced) in choices {
+            if !is_forced {
+                children.push(self.add(id, choice, is_taken));
+            }
             id = self.add(id, choice, !is_taken);
         }
         children
@@ -163,8 +184,10 @@ fn explore_selected(
 }
 
 /// Sets in no order that include the best `top`, and whether they are all there are within the order.
+/// `known` are sets that have been found in another way.
 pub(super) fn search(
     space: &mut dyn Space,
+    known: Vec<Vec<usize>>,
     costs: &[Cost],
     selection: Selection,
     work: &mut usize,
@@ -173,18 +196,25 @@ pub(super) fn search(
     let sizes = vec![COST_UNIT; costs.len()];
     let mut tree = DecisionTree { class_count: space.class_count(), entries: Vec::new() };
     // Among equal bounds the newest branch goes first, so that ties are settled depth first.
-    let mut open: BinaryHeap<(Reverse<Cost>, usize)> =
-        (0..tree.class_count).map(|class| (Reverse(0), class)).collect();
+    let mut open = BinaryHeap::<(Reverse<Cost>, usize)>::new();
     // An explored branch waits under its own bound, and is split only if the search gets that far.
     let mut explored = FxHashMap::<usize, Split>::default();
     let mut found = FoundSets { selection, sets: FxHashSet::default(), best_costs: BinaryHeap::new() };
+    for set in known {
+        found.add(set, costs);
+    }
+    for (class, bound) in
+        space.class_bounds(costs, found.best_costs.as_slice(), selection)?.into_iter().enumerate()
+    {
+        open.extend(bound.map(|bound| (Reverse(bound), class)));
+    }
     let mut tie_work = 0;
     while let Some(&(Reverse(bound), id)) = open.peek() {
         budget.check()?;
         let last_place = found.last_place();
         let is_tie = last_place.as_ref().is_some_and(|tied| tied.contains(&bound));
         let is_beaten = last_place.is_some_and(|tied| bound > *tied.end());
-        if is_beaten || (is_tie && tie_work > TIE_WORK) {
+        if is_beaten || (is_tie && (selection.takes_any_tie || tie_work > TIE_WORK)) {
             break;
         }
         open.pop();

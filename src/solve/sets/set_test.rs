@@ -29,6 +29,9 @@ impl<'a> SetTest<'a> {
 
     /// Whether the units marked are a path set, or a cut set.
     pub(super) fn holds(&mut self, is_member: &[bool]) -> bool {
+        if self.stop.is_some() {
+            return true;
+        }
         self.work += self.judge.work();
         let holds = match self.family {
             Family::Paths => self.judge.works(is_member),

@@ -25,8 +25,11 @@ pub(in crate::interp) fn run(request: &Request) -> Reply {
         return Ok(at_cut(request, &system, &cut, &sides(&system, &target, &cut, engine)?));
     }
     let chain = chain(&system, &target, engine)?;
-    let cut =
-        if let [only] = &chain.blocks[..] { balanced_cut(&system, &target, &only.channels) } else { None };
+    let cut = if let [only] = &chain.blocks[..] {
+        balanced_cut(&system, &target, &only.channels, &engine.budget)?
+    } else {
+        None
+    };
     let report = match &cut {
         Some(cut) => at_cut(request, &system, cut, &sides(&system, &target, cut, engine)?),
         None => answered(request, &reliability(&system, &target, engine)?),

@@ -1,0 +1,104 @@
+//! Arithmetic on very long numbers, in steps short enough for the budget to be checked between them.
+
+use num_bigint::{BigInt, BigUint};
+use num_integer::Integer;
+use num_rational::BigRational;
+use num_traits::{One, Signed, ToPrimitive};
+
+use super::error::Solved;
+use super::weights::rational;
+use crate::engine::{Budget, Stop};
+use crate::model::Number;
+
+/// Up to this length the library's own gcd takes microseconds.
+const SHORT_BITS: u64 = 512;
+
+/// The fraction in its lowest terms. `below` must be above 0.
+pub(crate) fn reduced(above: BigInt, below: BigInt, budget: &Budget) -> Result<BigRational, Stop> {
+    let common = gcd(above.abs(), below.clone(), budget)?;
+    Ok(BigRational::new_raw(above / &common, below / common))
+}
+
+/// `a * b / below`, in floats where they can hold it.
+pub(crate) fn scaled(
+    [a, b]: [&Number; 2],
+    below: &Number,
+    is_exact: bool,
+    budget: &Budget,
+) -> Solved<Number> {
+    let product = a.to_f64() * b.to_f64();
+    let float = product / below.to_f64();
+    // Outside the normal range a float has lost digits, or all of them.
+    let keeps_digits =
+        [a.to_f64(), b.to_f64(), below.to_f64(), product, float].into_iter().all(f64::is_normal);
+    if !is_exact && keeps_digits {
+        return Ok(Number::float(float));
+    }
+    let [a, b, below] = [a, b, below].map(rational);
+    let above = a.numer() * b.numer() * below.denom();
+    let below = a.denom() * b.denom() * below.numer();
+    if is_exact {
+        Ok(Number::Exact(reduced(above, below, budget)?))
+    } else {
+        Ok(Number::approximate(&BigRational::new_raw(above, below)))
+    }
+}
+
+/// By halves, since multiplying numbers of equal length is far cheaper than growing one step by step.
+pub(crate) fn product(factors: &[&BigUint], budget: &Budget) -> Result<BigUint, Stop> {
+    if factors.len() <= 64 {
+        return Ok(factors.iter().fold(BigUint::one(), |product, factor| product * *factor));
+    }
+    let (first, second) = factors.split_at(factors.len() / 2);
+    let halves = [product(first, budget)?, product(second, budget)?];
+    budget.check()?;
+    Ok(&halves[0] * &halves[1])
+}
+
+/// Lehmer's method: the first steps of Euclid's algorithm depend only on the leading bits, so many are
+/// worked out in machine words and applied at one stroke. Neither number may be negative.
+pub(crate) fn gcd(a: BigInt, b: BigInt, budget: &Budget) -> Result<BigInt, Stop> {
+    let (mut larger, mut smaller) = if a < b { (b, a) } else { (a, b) };
+    while larger.bits() > SHORT_BITS && smaller.is_positive() {
+        budget.check()?;
+        let shift = larger.bits() - 120;
+        let [mut x, mut y] = [&larger, &smaller].map(|number| (number >> shift).to_i128().unwrap_or(0));
+        let [mut a, mut b, mut c, mut d] = [1, 0, 0, 1];
+        // The true quotient lies between these two, so it is known while they agree.
+        while y + c != 0 && y + d != 0 && (x + a) / (y + c) == (x + b) / (y + d) {
+            let quotient = (x + a) / (y + c);
+            (a, b, c, d) = (c, d, a - quotient * c, b - quotient * d);
+            (x, y) = (y, x - quotient * y);
+        }
+        (larger, smaller) = if b == 0 {
+            let rest = &larger % &smaller;
+            (smaller, rest)
+        } else {
+            (&larger * a + &smaller * b, &larger * c + &smaller * d)
+        };
+    }
+    Ok(larger.gcd(&smaller))
+}
+
+#[cfg(test)]
+mod tests {
+    use num_bigint::BigInt;
+    use num_integer::Integer;
+    use rand::{RngExt, SeedableRng};
+
+    use super::gcd;
+    use crate::engine::Budget;
+
+    #[test]
+    fn the_gcd_is_the_librarys() {
+        let mut random = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1);
+        for _ in 0..300 {
+            let [a, b, common] = [0; 3].map(|_| {
+                let words = random.random_range(0..40);
+                (0..words).fold(BigInt::ZERO, |number, _| (number << 64) + random.random::<u64>())
+            });
+            let [a, b] = [a * &common, b * &common];
+            assert_eq!(gcd(a.clone(), b.clone(), &Budget::default()), Ok(a.gcd(&b)));
+        }
+    }
+}
