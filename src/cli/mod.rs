@@ -1,6 +1,7 @@
 //! The command line: from arguments to a session, and from its outcome to an exit status.
 
 mod arguments;
+mod interrupt;
 mod status;
 mod tools;
 
@@ -14,11 +15,11 @@ use clap::Parser;
 
 use self::arguments::{Arguments, Tool};
 use self::status::Status;
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, counted};
 use crate::host::SessionInput;
 use crate::host::disk;
 use crate::repl;
-use crate::session::{Canceller, Journal, RunError, Session};
+use crate::session::{Journal, RunError, Session};
 use crate::terminal::Console;
 
 const STDIN: SessionInput = SessionInput::Stdin(|| disk::read_stream(std::io::stdin().lock()));
@@ -35,6 +36,9 @@ pub fn run_command_line(arguments: impl IntoIterator<Item = OsString>) -> ExitCo
             if error.use_stderr() { Status::BadInput } else { Status::Done }
         }
     };
+    if status == Status::Interrupted {
+        interrupt::end_process();
+    }
     ExitCode::from(status as u8)
 }
 
@@ -66,7 +70,7 @@ fn run(arguments: &Arguments) -> Status {
     if !is_interactive {
         session.expect_no_reuse();
     }
-    handle_interrupts(session.canceller(), is_interactive);
+    interrupt::handle(session.canceller(), is_interactive);
 
     let outcome = match &arguments.tool {
         Some(_) if !has_no_input || arguments.interactive || !arguments.overrides.is_empty() => {
@@ -89,25 +93,19 @@ fn inputs(files: &[PathBuf]) -> Vec<SessionInput<'_>> {
     files.iter().map(|file| if file == Path::new("-") { STDIN } else { SessionInput::File(file) }).collect()
 }
 
-fn handle_interrupts(canceller: Canceller, is_interactive: bool) {
-    // If this fails, Ctrl-C ends the process, as it would have anyway.
-    let _ = ctrlc::set_handler(move || {
-        canceller.cancel();
-        if !is_interactive {
-            // The session may be blocked on input, where it cannot see that it is cancelled.
-            std::thread::sleep(std::time::Duration::from_millis(120));
-            std::process::exit(Status::Interrupted as i32);
-        }
-    });
-}
-
 fn run_batch(session: &mut Session, arguments: &Arguments) -> Result<Status, RunError> {
     let mut inputs = inputs(&arguments.files);
     inputs.extend(arguments.code.iter().map(|code| SessionInput::Code { name: "<-e>", text: code }));
     if inputs.is_empty() {
         inputs.push(STDIN);
     }
-    session.run_inputs(&inputs).map(|output| Status::of_output(&output))
+    let outcome = session.run_inputs(&inputs);
+    // A script runs on after a failure, so its last words may well be cheerful.
+    let failures = outcome.as_ref().unwrap_or_else(|stop| stop.output()).failed_assertions();
+    if failures > 0 {
+        session.tell(&Diagnostic::error(format!("{} failed", counted(failures, "assertion"))));
+    }
+    outcome.map(|output| Status::of_output(&output))
 }
 
 /// An error in the files or the code ends them, but the REPL still opens, so that it can be looked into.

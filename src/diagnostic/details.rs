@@ -1,7 +1,7 @@
 //! What a diagnostic holds, and the ones that several layers raise.
 
 use super::wording::closest;
-use crate::model::{AttributeError, ModelError};
+use crate::model::{AttributeError, ModelError, quoted};
 use crate::source::Span;
 
 /// What went wrong, which decides the exit status.
@@ -28,6 +28,10 @@ pub(super) struct Details {
     pub(super) message: String,
     pub(super) labels: Vec<(Span, String)>,
     pub(super) help: Option<String>,
+    /// What was typed within the main place, and what was probably meant.
+    replacement: Option<[String; 2]>,
+    /// Whether the line that was meant has been looked for.
+    is_mended: bool,
 }
 
 pub(crate) type Fallible<T> = Result<T, Diagnostic>;
@@ -36,7 +40,14 @@ impl Diagnostic {
     pub(crate) const TOO_DEEP: &str = "this is nested too deeply";
 
     pub(crate) fn new(severity: Severity, message: impl ToString) -> Self {
-        Self(Box::new(Details { severity, message: message.to_string(), labels: Vec::new(), help: None }))
+        Self(Box::new(Details {
+            severity,
+            message: message.to_string(),
+            labels: Vec::new(),
+            help: None,
+            replacement: None,
+            is_mended: false,
+        }))
     }
 
     pub(crate) fn error(message: impl ToString) -> Self {
@@ -65,9 +76,28 @@ impl Diagnostic {
     /// Replaces the help with "did you mean" where a candidate is close to `typed`.
     pub(crate) fn suggest<'a>(self, typed: &str, candidates: impl IntoIterator<Item = &'a str>) -> Self {
         match closest(typed, candidates) {
-            Some(meant) => self.help(format!("did you mean `{}`?", crate::model::quoted(meant))),
+            Some(meant) => self.did_you_mean(typed, &quoted(meant)),
             None => self,
         }
+    }
+
+    pub(crate) fn did_you_mean(self, typed: &str, meant: &str) -> Self {
+        self.help(format!("did you mean `{meant}`?")).replacing(typed, meant)
+    }
+
+    /// Records that the line would be right with `meant` in place of `typed`, which is in the main place.
+    pub(crate) fn replacing(mut self, typed: &str, meant: &str) -> Self {
+        self.0.replacement = Some([typed, meant].map(str::to_owned));
+        self
+    }
+
+    pub(crate) fn replacement(&self) -> Option<&[String; 2]> {
+        self.0.replacement.as_ref()
+    }
+
+    /// Returns true the first time, so that only the innermost statement looks for the line that was meant.
+    pub(crate) fn start_mending(&mut self) -> bool {
+        !std::mem::replace(&mut self.0.is_mended, true) && self.0.severity == Severity::Error
     }
 
     pub(crate) fn severity(&self) -> Severity {

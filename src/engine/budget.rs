@@ -4,6 +4,8 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
+use super::memory::{default_limit, resident_bytes};
+
 const POLL_INTERVAL: Duration = Duration::from_millis(5);
 /// No machine's default limit is below this, so a small job need not ask how much memory there is.
 const SURELY_AVAILABLE: u64 = 32 << 20;
@@ -11,7 +13,7 @@ const SURELY_AVAILABLE: u64 = 32 << 20;
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Limits {
     pub(crate) time: Option<Duration>,
-    /// In bytes. `None` is half the machine's memory.
+    /// In bytes. `None` is half of what the process may have.
     pub(crate) memory: Option<u64>,
 }
 
@@ -106,7 +108,7 @@ impl Budget {
 
     /// The memory limit, if `bytes` is above it.
     pub(crate) fn exceeded_by(&self, bytes: f64) -> Option<u64> {
-        let limit = self.limits.memory.or_else(|| (bytes > SURELY_AVAILABLE as f64).then(half_the_machine));
+        let limit = self.limits.memory.or_else(|| (bytes > SURELY_AVAILABLE as f64).then(default_limit));
         limit.filter(|&limit| bytes > limit as f64)
     }
 
@@ -124,20 +126,4 @@ impl Default for Budget {
     fn default() -> Self {
         Self::new(Limits::default(), Arc::default(), Arc::new(Unwatched))
     }
-}
-
-fn resident_bytes() -> u64 {
-    memory_stats::memory_stats().map_or(0, |stats| stats.physical_mem as u64)
-}
-
-/// Half the memory of the machine, or of the container where that has less.
-fn half_the_machine() -> u64 {
-    static HALF: OnceLock<u64> = OnceLock::new();
-    *HALF.get_or_init(|| {
-        let known = sysinfo::System::new().into_iter().flat_map(|mut system| {
-            system.refresh_memory();
-            [Some(system.total_memory()), system.cgroup_limits().map(|limits| limits.total_memory)]
-        });
-        known.flatten().filter(|&bytes| bytes > 0).min().map_or(2 << 30, |bytes| bytes / 2)
-    })
 }

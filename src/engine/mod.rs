@@ -10,6 +10,7 @@ mod diagram;
 mod index;
 mod join;
 mod layout;
+mod memory;
 mod pairing;
 mod plan;
 mod precise;

@@ -2,16 +2,15 @@
 
 use html_escape::encode_double_quoted_attribute as escaped;
 use indexmap::IndexMap;
-use roxmltree::{Document, Node, ParsingOptions};
+use roxmltree::Node;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::cells::{Cell, Typing};
 use super::export::{Dialect, Export, Fields, Plain};
 use super::import::{Import, flag};
+use super::xml;
 use crate::diagnostic::{Diagnostic, Fallible};
 use crate::source::{Source, Span};
-
-const MAX_DEPTH: usize = 200;
 
 pub(super) const DIALECT: Dialect = Dialect {
     reserved: [&["label", "SUID"], &["name", "directed"]],
@@ -36,7 +35,7 @@ fn children<'a, 'i>(parent: Node<'a, 'i>, tag: &'static str) -> impl Iterator<It
 }
 
 pub(super) fn read(source: &Source) -> Fallible<Import> {
-    let document = parse(source)?;
+    let document = xml::parse(source)?;
     let (root, mut reader) = (document.root_element(), GraphmlReader { source, keys: Default::default() });
     children(root, "key").try_for_each(|key| reader.add_key(key))?;
     let mut graphs = children(root, "graph");
@@ -94,52 +93,6 @@ pub(super) fn read(source: &Source) -> Fallible<Import> {
         )?;
     }
     Ok(import)
-}
-
-fn parse(source: &Source) -> Fallible<Document<'_>> {
-    let text = source.text.trim_start();
-    if let Some(at) = text.find("<!ENTITY").filter(|&at| !text[..at].contains("<graphml")) {
-        let error = Diagnostic::error("this file defines XML entities, which netrel does not expand")
-            .at(source.span_of(&text[at..at + 8]), "here");
-        return Err(error.help("write their text out in full, and remove the <!DOCTYPE>"));
-    }
-    // The parser recurses, so the depth is checked first.
-    let mut depth = 0usize;
-    for tag in text.split('<').skip(1).filter(|tag| !tag.starts_with(['?', '!'])) {
-        let mut quote = None;
-        let end = tag.find(|c| {
-            quote = if quote == Some(c) { None } else { quote.or(matches!(c, '"' | '\'').then_some(c)) };
-            c == '>' && quote.is_none()
-        });
-        depth = if tag.starts_with('/') {
-            depth.saturating_sub(1)
-        } else {
-            depth + usize::from(end.is_none_or(|end| !tag[..end].ends_with('/')))
-        };
-        if depth > MAX_DEPTH {
-            return Err(Diagnostic::too_deep(source.span_of(tag), MAX_DEPTH)
-                .help("check for elements that are never closed"));
-        }
-    }
-    Document::parse_with_options(text, ParsingOptions { allow_dtd: true, ..ParsingOptions::default() })
-        .map_err(|error| {
-            let ends_early =
-                matches!(error, roxmltree::Error::UnclosedRootNode | roxmltree::Error::UnexpectedEndOfStream);
-            let line = text
-                .split('\n')
-                .nth(error.pos().row as usize - 1)
-                .filter(|_| !ends_early)
-                .unwrap_or(&text[text.len()..]);
-            let rest = &line
-                [line.char_indices().nth(error.pos().col as usize - 1).map_or(line.len(), |(at, _)| at)..];
-            Diagnostic::error(format!("this is not well-formed XML: {error}"))
-                .at(source.span_of(&rest[..rest.ceil_char_boundary(1)]), "here")
-                .help(if ends_early {
-                    "the file may have been cut short"
-                } else {
-                    "close each element, and in text write & as &amp; and < as &lt;"
-                })
-        })
 }
 
 impl<'a> GraphmlReader<'a> {

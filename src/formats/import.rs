@@ -6,7 +6,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::cells::{Cell, Converter, number, take, take_name};
 use crate::diagnostic::{Diagnostic, Fallible, Severity, counted};
-use crate::model::{Attributes, Element, Kind, Model, Name, NodeId, Number, likeness};
+use crate::model::{Attributes, Element, Kind, Model, Name, NodeId, Number, likeness, yes_or_no};
 use crate::source::{Source, Span};
 
 struct FileNode {
@@ -255,11 +255,10 @@ pub(super) fn traffic_amount(text: &str, span: Span) -> Fallible<Number> {
 
 /// A yes or a no, or `None` for an empty cell.
 pub(super) fn flag(cell: &Cell) -> Fallible<Option<bool>> {
-    match cell.value.trim().to_lowercase().as_str() {
-        "" => Ok(None),
-        "1" | "1.0" | "true" | "yes" | "y" | "directed" => Ok(Some(true)),
-        "0" | "0.0" | "false" | "no" | "n" | "undirected" => Ok(Some(false)),
-        _ => Err(Diagnostic::error(format!(
+    match yes_or_no(&cell.value) {
+        None if cell.value.trim().is_empty() => Ok(None),
+        Some(flag) => Ok(Some(flag)),
+        None => Err(Diagnostic::error(format!(
             "`{}` must be true or false, but it is `{}`",
             cell.key, cell.value
         ))

@@ -16,6 +16,7 @@ mod sheet;
 mod sndlib;
 mod table;
 mod traffic_table;
+mod xml;
 
 pub(crate) use self::decode::{Decoded, MAX_FILE_BYTES, decode, too_large};
 pub(crate) use self::nrl::{DefaultLine, literal, write as write_script};

@@ -7,6 +7,7 @@ mod commands;
 mod edit;
 mod eval;
 mod files;
+mod mend;
 mod query;
 mod replies;
 mod run;

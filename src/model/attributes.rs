@@ -114,6 +114,10 @@ impl Attributes {
         Ok(())
     }
 
+    pub(crate) fn remove(&mut self, key: &str) {
+        self.0.retain(|(name, _)| **name != *key);
+    }
+
     pub(crate) fn overwrite_with(&mut self, newer: Self) {
         for (key, value) in newer.0 {
             self.put(key, value);
@@ -133,5 +137,14 @@ impl Attributes {
                 self.0.push((key, value));
             }
         }
+    }
+}
+
+/// A truth value, in any of the ways that files write one.
+pub(crate) fn yes_or_no(text: &str) -> Option<bool> {
+    match text.trim().to_lowercase().as_str() {
+        "1" | "1.0" | "true" | "yes" | "y" | "directed" => Some(true),
+        "0" | "0.0" | "false" | "no" | "n" | "undirected" => Some(false),
+        _ => None,
     }
 }

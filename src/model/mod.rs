@@ -10,7 +10,7 @@ mod number;
 mod route;
 mod units;
 
-pub(crate) use attributes::{Attribute, AttributeError, Attributes, PROBABILITY_KEYS};
+pub(crate) use attributes::{Attribute, AttributeError, Attributes, PROBABILITY_KEYS, yes_or_no};
 pub(crate) use chance::{Chance, ChanceError};
 pub(crate) use names::{Name, defuse_formula, is_word_char, quoted, restore_formula, string_literal};
 pub(crate) use network::{Element, Kind, LinkId, Model, ModelError, NodeId, Route};

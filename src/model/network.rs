@@ -207,6 +207,11 @@ impl Model {
         self.graph[link].is_arc
     }
 
+    /// Returns what it was. Routes are not told.
+    pub(super) fn replace_direction(&mut self, link: LinkId, is_arc: bool) -> bool {
+        std::mem::replace(&mut self.graph[link].is_arc, is_arc)
+    }
+
     pub(crate) fn arc_count(&self) -> usize {
         self.graph.edge_weights().filter(|link| link.is_arc).count()
     }

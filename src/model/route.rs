@@ -10,20 +10,44 @@ impl Model {
     pub(crate) fn add_route(
         &mut self,
         name: Name,
-        mut links: Vec<LinkId>,
+        links: Vec<LinkId>,
         origin: Option<Span>,
     ) -> Result<(), ModelError> {
         if let Some(first) = self.routes.get(&name) {
             return Err(ModelError::Duplicate { what: "route", name, first: first.origin });
         }
+        let route = self.route_over(links, origin)?;
+        self.routes.insert(name, route);
+        Ok(())
+    }
+
+    /// Makes each link an arc from its first end, or two-way. If that would break a route, nothing changes.
+    pub(crate) fn set_directions(&mut self, links: &[(LinkId, bool)]) -> Result<(), ModelError> {
+        if links.is_empty() {
+            return Ok(());
+        }
+        let before: Vec<_> =
+            links.iter().map(|&(link, is_arc)| (link, self.replace_direction(link, is_arc))).collect();
+        let retrace = |(name, route): (&Name, &Route)| {
+            Ok((name.clone(), self.route_over(route.links.clone(), route.origin)?))
+        };
+        let routes = self.routes.iter().map(retrace).collect::<Result<_, _>>();
+        self.routes = routes.inspect_err(|_| {
+            for (link, was_arc) in before {
+                self.replace_direction(link, was_arc);
+            }
+        })?;
+        Ok(())
+    }
+
+    fn route_over(&self, mut links: Vec<LinkId>, origin: Option<Span>) -> Result<Route, ModelError> {
         let (mut nodes, is_reversed) = trace(self, &links)?;
         if is_reversed {
             links.reverse();
             nodes.reverse();
         }
         let is_one_way = links.iter().any(|&link| self.is_arc(link));
-        self.routes.insert(name, Route { links, nodes, is_one_way, origin });
-        Ok(())
+        Ok(Route { links, nodes, is_one_way, origin })
     }
 }
 

@@ -24,7 +24,7 @@ pub(super) fn plain_number(number: &Number) -> String {
 
 fn write_value(out: &mut dyn Write, value: &Value) -> Result<()> {
     match value {
-        Value::Null | Value::Unknown => write!(out, "null"),
+        Value::Null | Value::Unknown | Value::Expected(_) => write!(out, "null"),
         Value::Bool(flag) => write!(out, "{flag}"),
         Value::Number(number) if number.is_infinite() => write!(out, "null"),
         Value::Number(number) => write!(out, "{}", plain_number(number)),

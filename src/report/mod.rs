@@ -3,6 +3,7 @@
 mod column;
 mod compose;
 pub(crate) mod csv;
+mod expected;
 pub(crate) mod figures;
 pub(crate) mod json;
 pub(crate) mod picture;
@@ -10,4 +11,5 @@ pub(crate) mod text;
 mod value;
 
 pub(crate) use self::column::{Column, Style};
+pub(crate) use self::expected::Expected;
 pub(crate) use self::value::{Record, Report, Section, Table, Value};

@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::column::Column;
+use super::expected::Expected;
 use super::figures;
 use crate::diagnostic::Diagnostic;
 use crate::model::{Attribute, Kind, Model, Name, Number};
@@ -14,6 +15,8 @@ pub(crate) enum Value {
     Null,
     /// While a script is only checked: whatever an analysis would have given.
     Unknown,
+    /// The same, where its fields are known.
+    Expected(Arc<Expected>),
     Bool(bool),
     Number(Number),
     Text(Name),
@@ -43,6 +46,8 @@ pub(crate) struct Report {
     pub(crate) fields: Record,
     /// What it counts as in arithmetic.
     pub(crate) number: Option<Number>,
+    /// How it reads within a line, if it counts as no number.
+    pub(crate) summary: Option<String>,
     /// The text form: a first line, and sections that are indented below it.
     pub(crate) title: String,
     pub(crate) sections: Vec<Section>,
@@ -91,6 +96,10 @@ impl Value {
         self.number().map_or_else(|| self.clone(), |number| number.clone().into())
     }
 
+    pub(crate) fn is_unknown(&self) -> bool {
+        matches!(self, Self::Unknown | Self::Expected(_))
+    }
+
     pub(crate) fn text(&self) -> Option<&Name> {
         match self {
             Self::Text(text) | Self::Element(_, text) => Some(text),
@@ -123,7 +132,7 @@ impl Value {
 
     /// The error for this value standing where `wanted` should.
     pub(crate) fn mismatch(&self, wanted: &str, span: Span) -> Diagnostic {
-        if matches!(self, Self::Unknown) {
+        if self.is_unknown() {
             return Diagnostic::undecided();
         }
         Diagnostic::error(format!("expected {wanted}, but found {}", self.description()))
@@ -133,7 +142,7 @@ impl Value {
     /// With its article, for messages.
     pub(crate) fn description(&self) -> String {
         match self {
-            Self::Null | Self::Unknown => "an empty value".to_owned(),
+            Self::Null | Self::Unknown | Self::Expected(_) => "an empty value".to_owned(),
             Self::Bool(flag) => format!("`{flag}`"),
             Self::Number(_) => "a number".to_owned(),
             Self::Text(_) => "a string".to_owned(),
@@ -153,7 +162,7 @@ impl fmt::Display for Value {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let joined = |items: &[Self]| items.iter().map(Self::to_string).collect::<Vec<_>>().join(", ");
         match self {
-            Self::Null | Self::Unknown => f.write_str("null"),
+            Self::Null | Self::Unknown | Self::Expected(_) => f.write_str("null"),
             Self::Bool(flag) => flag.fmt(f),
             Self::Number(number) => f.write_str(&figures::whole(number)),
             Self::Text(text) | Self::Element(_, text) => text.fmt(f),
@@ -161,6 +170,7 @@ impl fmt::Display for Value {
             Self::Set(items) => write!(f, "{{{}}}", joined(items)),
             Self::Record(record) => record.fmt(f),
             Self::Table(_) => write!(f, "[{}]", joined(&self.items().unwrap_or_default())),
+            Self::Report(report) if let Some(summary) = &report.summary => summary.fmt(f),
             Self::Report(report) => match (&report.number, report.rows()) {
                 (Some(_), _) => self.simplified().fmt(f),
                 (None, Some(table)) => Self::Table(table.clone()).fmt(f),
@@ -216,6 +226,15 @@ impl Table {
         self.position(key).map(|at| self.rows.iter().map(move |row| &row[at]))
     }
 
+    /// Adds the column `KEY_exact`, which holds the fractions of the column `key`.
+    pub(crate) fn add_exact_twin(&mut self, key: &str) {
+        let Some(at) = self.position(key) else { return };
+        self.columns.push(format!("{key}_exact").into());
+        for row in &mut self.rows {
+            row.push(row[at].exact_twin());
+        }
+    }
+
     fn records(&self) -> impl Iterator<Item = Record> {
         self.rows.iter().map(|row| Record(self.columns.iter().cloned().zip(row.iter().cloned()).collect()))
     }
@@ -239,6 +258,7 @@ value_from! {
     &Name => |text: &Name| Self::Text(text.clone());
     &str => |text: &str| Self::Text(text.into());
     String => |text: String| Self::Text(text.into());
+    Expected => |expected| Self::Expected(Arc::new(expected));
     Record => |record| Self::Record(Arc::new(record));
     Report => |report| Self::Report(Arc::new(report));
     Attribute => |attribute| match attribute {

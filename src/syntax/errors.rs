@@ -73,7 +73,7 @@ pub(super) fn explain(error: &Error<Rule>, text: &str, source: &Source) -> Diagn
     {
         return Diagnostic::error(format!("there is no command called `{first_word}`"))
             .at(source.span(start, start + first_word.len()), "expected a statement")
-            .help(format!("did you mean `{meant}`?"));
+            .did_you_mean(first_word, meant);
     }
     let (found, span) = match text[..at].trim_end_matches(' ').len() {
         end if matches!(token, "" | "\n") => ("the end of the line".to_owned(), source.span(end, end)),
@@ -86,16 +86,19 @@ pub(super) fn explain(error: &Error<Rule>, text: &str, source: &Source) -> Diagn
         .then(|| ClauseKind::all().map(|kind| -> &str { kind.word() }))
         .into_iter()
         .flatten();
-    let help = match closest(token, keywords.chain(clauses)) {
-        Some(meant) => format!("did you mean `{meant}`?"),
-        None => advice(&rules, before, token).unwrap_or_else(|| match statement {
+    let error =
+        Diagnostic::error(format!("expected {}, but found {found}", either(&expected))).at(span, "here");
+    if let Some(meant) = closest(token, keywords.chain(clauses)) {
+        return error.did_you_mean(token, meant);
+    }
+    error.help(advice(&rules, before, token).unwrap_or_else(|| {
+        match statement {
             Some((word, _)) => format!("`help {word}` shows how to write this statement"),
-            None => "a statement is a link such as `a -- b`, an analysis such as `reliability a to b`, or another that `help` lists".to_owned(),
-        }),
-    };
-    Diagnostic::error(format!("expected {}, but found {found}", either(&expected)))
-        .at(span, "here")
-        .help(help)
+            None => "a statement is a link such as `a -- b`, an analysis such as `reliability a to b`, \
+                 or another that `help` lists"
+                .to_owned(),
+        }
+    }))
 }
 
 fn token_at(text: &str) -> &str {
@@ -196,13 +199,11 @@ fn advice(rules: &[Rule], before: &str, token: &str) -> Option<String> {
         _ if is_in_attributes => "attributes look like `[p = 0.9, capacity = 10]`",
         _ if rules.contains(&Rule::kw_up) => "conditions look like `given e1 down, a up`",
         _ if rules.contains(&Rule::kw_to) => {
-            "a target looks like `s to t`, `{a, b, c}` or `all`; a name with spaces needs quotes"
+            "a target looks like `s to t`, `{a, b, c}` or `all`"
         }
-        _ if is_word
-            && is_word_char(last)
-            && (rules.contains(&Rule::connector) || rules.contains(&Rule::clause)) =>
-        {
+        _ if is_word && is_word_char(last) && rules.contains(&Rule::connector) => {
             "a name with spaces needs quotes, as in \"New York\""
         }
-        _ => return None, }.to_owned())
+        _ if is_word && rules.contains(&Rule::clause) => "`help clauses` lists what may follow a target; a name with spaces needs quotes",
+            _ => return None, }.to_owned())
 }

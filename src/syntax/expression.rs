@@ -62,16 +62,8 @@ impl Builder<'_> {
 
     /// Refuses `1/2 year`, and runs of operators that would nest too deeply.
     fn check_sequence(&self, parts: &[Node]) -> Fallible<()> {
-        let is_duration =
-            |part: &Node| part.as_rule() == Rule::number && part.as_str().ends_with(char::is_alphabetic);
-        let is_plain = |part: &Node| part.as_rule() == Rule::number && !is_duration(part);
-        if let Some([above, _, below]) =
-            parts.windows(3).find(|w| is_plain(&w[0]) && w[1].as_rule() == Rule::divide && is_duration(&w[2]))
-        {
-            let (above_text, below_text) = (above.as_str(), below.as_str());
-            return Err(Diagnostic::error("a number over a duration is ambiguous")
-                .at(self.span(above).to(self.span(below)), "is this a duration, or a rate?")
-                .help(format!("write a duration as one literal, such as `0.5 year`, and a rate as `{above_text} / ({below_text})`")));
+        for window in parts.windows(3).filter(|window| window[1].as_rule() == Rule::divide) {
+            self.check_quotient(&window[0], &window[2])?;
         }
         let (mut nots, mut signs) = (0, 0);
         for part in parts {
@@ -87,6 +79,21 @@ impl Builder<'_> {
             }
         }
         Ok(())
+    }
+
+    /// Refuses a plain number over a duration.
+    pub(super) fn check_quotient(&self, above: &Node, below: &Node) -> Fallible<()> {
+        let has_unit = |part: &Node| part.as_str().ends_with(char::is_alphabetic);
+        if [above, below].iter().any(|part| part.as_rule() != Rule::number)
+            || has_unit(above)
+            || !has_unit(below)
+        {
+            return Ok(());
+        }
+        let rate = format!("{} / ({})", above.as_str(), below.as_str());
+        Err(Diagnostic::error("a number over a duration is ambiguous")
+            .at(self.span(above).to(self.span(below)), "is this a duration, or a rate?")
+            .help(format!("write a duration as one literal, such as `0.5 year`, and a rate as `{rate}`")))
     }
 
     fn infix(&self, mut left: Expr, operator: &Node, right: Expr) -> Fallible<Expr> {
@@ -171,7 +178,8 @@ impl Builder<'_> {
                         } else {
                             ""
                         }
-                    )));
+                    ))
+                    .replacing(text, &format!("\"{text}\"")));
             }
             _ if text.starts_with('$') => NameForm::Held(text[1..].into()),
             (Some(string), _) if string.as_rule() == Rule::string => NameForm::Quoted(self.segments(string)?),

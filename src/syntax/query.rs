@@ -73,9 +73,12 @@ impl Builder<'_> {
         }
         let (span, text) = (self.span(&node), node.as_str().trim_end());
         let mut parts = Parts::of(node);
-        let mut value = self.operand(parts.required())?;
+        let first = parts.required();
+        let mut value = self.operand(first.clone())?;
         if parts.has(Rule::divide) {
-            let below = self.operand(parts.required())?;
+            let second = parts.required();
+            self.check_quotient(&first, &second)?;
+            let below = self.operand(second)?;
             value = Expr { kind: ExprKind::Chain(value, vec![(Operator::Divide, below)]).into(), span };
         }
         match parts.next() {

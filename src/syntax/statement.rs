@@ -1,6 +1,6 @@
 //! Builds statements.
 
-use super::ast::{Assignment, Edit, ElementRef, Loop, NameRef, Statement, StatementKind};
+use super::ast::{Assignment, Edit, ElementRef, Loop, NameForm, NameRef, Statement, StatementKind};
 use super::grammar::{Builder, Node, Parts, Rule};
 use crate::diagnostic::{Diagnostic, Fallible};
 use crate::model::Kind;
@@ -54,7 +54,9 @@ impl Builder<'_> {
             Rule::for_loop => StatementKind::For(self.loop_body(parts)?),
             Rule::conditional => self.conditional(parts)?,
             Rule::show => StatementKind::Show(self.names(&mut parts)?.pop()),
-            Rule::help => StatementKind::Help(self.names(&mut parts)?.pop()),
+            Rule::help => {
+                StatementKind::Help(parts.optional(Rule::name).map(|topic| self.topic(topic)).transpose()?)
+            }
             Rule::load => {
                 let is_traffic = parts.has(Rule::kw_traffic);
                 let path = self.expression(parts.required())?;
@@ -172,6 +174,14 @@ impl Builder<'_> {
 
     pub(super) fn names(&self, parts: &mut Parts) -> Fallible<Vec<NameRef>> {
         std::iter::from_fn(|| parts.optional(Rule::name)).map(|name| self.name(name)).collect()
+    }
+
+    /// A topic may hold a hyphen, as `fussell-vesely` does.
+    fn topic(&self, node: Node) -> Fallible<NameRef> {
+        if node.as_str().starts_with(['"', '$']) {
+            return self.name(node);
+        }
+        Ok(NameRef { form: NameForm::Bare(node.as_str().into()), span: self.span(&node) })
     }
 
     fn name_after(&self, keyword: Rule, parts: &mut Parts) -> Fallible<Option<NameRef>> {

@@ -4,7 +4,7 @@ use roxmltree::{Document, Node};
 
 use crate::support::{Folder, assert_close, files_in, items};
 
-const SILENT: [&str; 2] = ["bounds-plot.nrl", "germany50.nrl"];
+const SILENT: [&str; 3] = ["bounds-plot.nrl", "germany50.nrl", "guard.nrl"];
 
 #[test]
 fn examples_print_what_they_should() {
@@ -54,4 +54,11 @@ fn germany50_defines_the_whole_backbone() {
     assert_eq!(results[0]["name"], "germany50");
     assert_eq!(["nodes", "links", "components"].map(|key| &results[0][key]), [50, 88, 1]);
     assert_close(&results[1]["offered"], 2365.0, "the sum of its 662 demands");
+}
+
+#[test]
+fn the_guard_fails_on_a_target_that_is_missed_and_claims_nothing() {
+    let run = Folder::with_examples().run(&["guard.nrl", "--set", "target=99.9999%"], "");
+    run.fails_with(1, "the backbone misses its target");
+    assert_eq!(run.stdout, "");
 }

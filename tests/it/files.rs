@@ -321,3 +321,51 @@ fn a_failed_save_leaves_the_old_file_and_no_other() {
         ("old", 2)
     );
 }
+
+#[test]
+#[cfg(unix)]
+fn saving_keeps_hard_links_symbolic_links_and_the_owner() {
+    use std::os::unix::fs::{MetadataExt, chown, symlink};
+    let folder = Folder::new();
+    let path = |name: &str| folder.path().join(name);
+    folder.write("first.csv", "a longer text than the one that replaces it").write("owned.csv", "old");
+    std::fs::hard_link(path("first.csv"), path("second.csv")).unwrap();
+    symlink("not-yet.csv", path("dangling.csv")).unwrap();
+    // Only root can give a file away. For others the owner is their own, and must stay so.
+    let _ = chown(path("owned.csv"), Some(1234), Some(1234));
+    let owner = || path("owned.csv").metadata().map(|file| (file.uid(), file.gid())).unwrap();
+    let before = owner();
+    folder.json("a -- b; save \"first.csv\"; save \"dangling.csv\"; save \"owned.csv\"");
+    assert_eq!(
+        ["second.csv", "not-yet.csv", "owned.csv"].map(|name| folder.read(name)),
+        ["source,target\na,b\n"; 3]
+    );
+    assert!(path("dangling.csv").is_symlink() && owner() == before);
+    assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 5);
+}
+
+#[test]
+fn comments_and_cdata_neither_hide_nor_feign_xml_markup() {
+    let graph = |label: &str| {
+        format!(
+            "<graphml><key id='l' for='node' attr.name='label'/><graph><node id='a'><data key='l'>{label}</data></node></graph></graphml>"
+        )
+    };
+    let folder = Folder::new();
+    let deep = "<a>".repeat(300);
+    for (content, name) in [
+        (format!("<!-- <!ENTITY x 'y'> {deep} -->{}", graph("n")), "n"),
+        (format!("<?xml version='1.0'?>\n<!DOCTYPE graphml SYSTEM \"graphml.dtd\">\n{}", graph("n")), "n"),
+        (format!("<!DOCTYPE graphml [<!-- <!ENTITY --> <!ELEMENT a (b)>]>{}", graph("n")), "n"),
+        (graph(&format!("<![CDATA[{deep}]]>")), &deep),
+    ] {
+        assert_eq!(
+            folder.write("g.graphml", content).run(&["g.graphml", "-e", "print nodes"], "").stdout,
+            format!("[{name}]\n")
+        );
+    }
+    let hidden = format!("<!-- <graphml --><!DOCTYPE g [<!ENTITY x 'y'>]>{}", graph("&x;"));
+    folder.write("g.graphml", hidden).run(&["g.graphml"], "").fails_with(2, "defines XML entities");
+    let unwound = "<a><!-- </a> -->".repeat(100_000);
+    folder.write("g.graphml", unwound).run(&["g.graphml"], "").fails_with(2, "nested too deeply");
+}

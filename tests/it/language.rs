@@ -128,3 +128,82 @@ fn files_then_code_run_in_one_workspace_with_paths_from_the_script() {
         .run(&["-e", "print reliability all in mine", "sub/main.nrl", "-", "-e", "print x"], "let x = 2");
     assert_eq!(run.stdout, "0.5\n2\n");
 }
+
+#[test]
+fn a_probability_under_another_name_is_never_passed_over_in_silence() {
+    for (model, key) in [
+        ("default links [p = 0.9]; a -- b [P = 0.5]", "P"),
+        ("a -- b [availability = 0.5]; default links [q = 0.1]", "availability"),
+        ("default links [mtbf = 9, mttr = 1]; a -- b [MTTR = 5]", "MTTR"),
+        ("a -- b [p = 0.9]; node a [unavailability = 0.5]", "unavailability"),
+        ("e: a -- b [p = 0.9]; set e [P = 0.5]", "P"),
+        ("default links [p = 0.9, capacity = 1]; a -- b [Capacity = 5]", "Capacity"),
+    ] {
+        let run = run(&[], &format!("{model}; for i in 1..3 {{ node z; print reliability a to b }}"));
+        assert_eq!(
+            (run.stdout.as_str(), run.stderr.matches("warning:").count()),
+            ("0.9\n0.9\n0.9\n", 1),
+            "{model}"
+        );
+        assert!(
+            run.stderr.starts_with(&format!("warning: `{key}` is an attribute of your own")),
+            "{}",
+            run.stderr
+        );
+    }
+    for model in [
+        "a -- b [availability = 0.9]; default links [p = .availability]",
+        "a -- b [availability = 0.9]; set links [p = .availability]",
+        "a -- b [p = 0.9]; node a [P = 120, Q = 40]",
+    ] {
+        let run = run(&[], &format!("{model}; print reliability all"));
+        assert_eq!((run.stdout.as_str(), run.stderr.as_str()), ("0.9\n", ""), "{model}");
+    }
+}
+
+#[test]
+fn directed_turns_links_and_their_routes() {
+    let both_ways = "for l in links { print reliability a to b, reliability b to a via routes, l.directed }";
+    let script = format!(
+        "default links [p = 0.5]; e: a -> b; route r: e; set links [directed = false]; {both_ways}; set e [directed = true]; {both_ways}"
+    );
+    prints(&script, "0.5 0.5 false\n0.5 0 true");
+    prints("a -- b [p = 0.5, directed = true]; print reliability b to a", "0");
+    run(&[], "e: a -- b; f: c -- b; route r: e, f; set links [directed = true]")
+        .fails_with(2, "points against");
+    run(&[], "default links [directed = true]").fails_with(0, "a default cannot give a direction");
+}
+
+#[test]
+fn an_edit_in_one_networks_block_never_changes_another() {
+    for switch in ["use x", "network x {}"] {
+        run(&[], &format!("network x {{ a -- b }}; network y {{ {switch}; b -- c }}"))
+            .fails_with(2, "this would edit `x`");
+    }
+    prints(
+        "network x { a -- b }; network y { use x; let n = len(links); use y; b -- $n }; print links",
+        "[b--1]",
+    );
+}
+
+#[test]
+fn a_number_over_a_duration_is_refused_in_a_clause_too() {
+    run(&[], "a -- b [p = 1, capacity = 1]; reliability a to b demand 1/2 year").fails_with(2, "ambiguous");
+}
+
+#[test]
+fn print_lays_out_results_that_are_no_number() {
+    prints("a -- b [p = 2/3]; print \"R is\", bounds all", "R is from 0.6666666 to 0.6666667");
+    assert_eq!(text(&format!("{BRIDGE}print cuts all")), text(&format!("{BRIDGE}cuts all")));
+}
+
+#[test]
+fn failed_assertions_are_counted_at_the_end() {
+    let run = run(&[], "for i in 1..3 { assert i == 2 }; print \"done\"");
+    assert_eq!((run.status, run.stderr.lines().last()), (1, Some("error: 2 assertions failed")));
+}
+
+#[test]
+fn a_probability_compared_with_a_percentage_that_lacks_its_sign_is_pointed_out() {
+    run(&[], "a -- b [p = 0.5]; assert unreliability all < 5").fails_with(0, "write `5%`");
+}

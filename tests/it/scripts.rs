@@ -114,3 +114,46 @@ fn bad_arguments_are_errors_in_the_call() {
         run(&[flag, value], "").fails_with(2, &format!("invalid value '{value}' for '{flag} "));
     }
 }
+
+#[test]
+fn a_sweep_keeps_every_let_and_its_fractions() {
+    let results =
+        json("a -- b -- c; sweep x in [1/3] { set links [p = x]; let r = reliability all exact; let x = 2 }");
+    let wanted = json!([{"x": 1.0 / 3.0, "r": 1.0 / 9.0, "x_2": 2, "x_exact": "1/3", "r_exact": "1/9", "x_2_exact": "2"}]);
+    assert_eq!(results[0]["rows"], wanted);
+}
+
+#[test]
+fn help_says_how_criticality_relates_to_fussell_vesely() {
+    for topic in ["importance", "fussell-vesely", "\"Fussell Vesely\"", "criticality"] {
+        assert!(
+            text(&format!("help {topic}")).contains("improvement / Q, which PRA codes call Fussell-Vesely"),
+            "{topic}"
+        );
+    }
+}
+
+/// A shell goes on with its loop after a program that merely exits with 130.
+#[test]
+#[cfg(unix)]
+fn ctrl_c_ends_the_process_by_the_signal() {
+    use std::os::unix::process::ExitStatusExt;
+    let mut child = command()
+        .args(["-e", "print 1; for i in 1..1e7 { for j in 1..1e7 {} }"])
+        .stdout(Stdio::piped())
+        .stderr(Stdio::null())
+        .spawn()
+        .unwrap();
+    child.stdout.as_mut().unwrap().read_exact(&mut [0; 2]).unwrap();
+    std::process::Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
+    assert_eq!(child.wait().unwrap().signal(), Some(2));
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn many_threads_fit_in_a_limited_address_space() {
+    let line =
+        format!("ulimit -v 2000000; exec '{}' --threads 64 -e 'print 1'", env!("CARGO_BIN_EXE_netrel"));
+    let output = std::process::Command::new("sh").args(["-c", &line]).output().unwrap();
+    assert_eq!((&output.stdout[..], &output.stderr[..]), (&b"1\n"[..], &b""[..]));
+}

@@ -82,3 +82,38 @@ fn check_passes_sound_files_and_only_warns_of_a_missing_probability() {
 fn completions_name_the_flags() {
     assert!(run(&["completions", "bash"], "").stdout.contains("--time-limit"));
 }
+
+#[test]
+fn check_knows_the_fields_of_results() {
+    let folder = Folder::new();
+    for (code, field) in [
+        ("print (reliability all).unrelability", "unrelability"),
+        ("let r = reliability all; print r.reliability_exact", "reliability_exact"),
+        ("for row in importance all { print row.birnbam }", "birnbam"),
+        ("let c = cuts all; for row in c.rows { print row.element }", "element"),
+        ("let s = sweep i in 1..2 { let r = reliability all }; print s.q", "q"),
+    ] {
+        let checked = folder.write("x.nrl", format!("a -- b [p = 0.5]; {code}")).run(&["check", "x.nrl"], "");
+        checked.fails_with(2, &format!("there is no field called `{field}`"));
+    }
+    let sound = "a -- b [p = 0.5]; print (bounds all).family, (reliability all exact).reliability_exact, (factor a to b).tree.steps";
+    assert_eq!(folder.write("x.nrl", sound).run(&["check", "x.nrl"], "").stderr, "");
+}
+
+#[test]
+fn check_reads_a_fragment_only_where_it_is_loaded() {
+    let folder = Folder::new();
+    folder
+        .write("part.nrl", "b -- c [p = level]")
+        .write("whole.nrl", "let level = 0.9; a -- b [p = 1]; load \"part.nrl\"");
+    let run = folder.run(&["check", "part.nrl", "whole.nrl"], "");
+    assert_eq!((run.status, run.stderr.as_str()), (0, ""));
+    folder
+        .write("part.nrl", "b -- c [p = levl]")
+        .run(&["check", "part.nrl", "whole.nrl"], "")
+        .fails_with(2, "part.nrl:1");
+    folder
+        .write("part.nrl", "load \"whole.nrl\"")
+        .run(&["check", "part.nrl", "whole.nrl"], "")
+        .fails_with(2, "loads itself");
+}

@@ -43,10 +43,12 @@ fn similar_names(network: &Model) -> Vec<Diagnostic> {
 
 /// The attribute with a meaning that `key` was probably meant to be.
 pub(in crate::interp) fn meant_key(key: &str) -> Option<&'static str> {
-    let is_word_for_p = ["prob", "probability", "reliability", "availability"]
-        .iter()
-        .any(|word| word.eq_ignore_ascii_case(key));
-    closest(key, MEANINGFUL_KEYS).or(is_word_for_p.then_some("p")).filter(|_| !MEANINGFUL_KEYS.contains(&key))
+    let synonym = match &*key.to_lowercase() {
+        "prob" | "probability" | "reliability" | "availability" | "avail" | "uptime" => Some("p"),
+        "unreliability" | "unavailability" => Some("q"),
+        _ => None,
+    };
+    synonym.or_else(|| closest(key, MEANINGFUL_KEYS)).filter(|_| !MEANINGFUL_KEYS.contains(&key))
 }
 
 fn misspelt_keys(network: &Model, elements: &[Element]) -> Vec<Diagnostic> {

@@ -1,4 +1,5 @@
 //! Finding errors and likely slips without running an analysis.
 
 pub(super) mod lints;
+pub(super) mod passed_over;
 mod run;

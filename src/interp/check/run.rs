@@ -11,7 +11,7 @@ use crate::syntax::ast::{Statement, StatementKind};
 impl Interpreter {
     /// Shows what is wrong with the files, and returns the numbers of errors and of warnings.
     pub(crate) fn check(&mut self, inputs: &[SessionInput]) -> Fallible<[usize; 2]> {
-        let mut all = Findings::default();
+        let mut each = Vec::new();
         let mut earlier: Option<Workspace> = None;
         for input in inputs {
             // A file may stand alone, or build on those before it. It is read the way that suits it.
@@ -24,8 +24,20 @@ impl Interpreter {
                     (findings, workspace) = after_others;
                 }
             }
-            findings.diagnostics.iter().for_each(|diagnostic| all.add(diagnostic));
+            each.push((input.path(), findings));
             earlier = Some(workspace);
+        }
+        // A file that another loads has been checked there, with the names that it relies on. Only in a
+        // cycle is there no outermost file to say what is wrong.
+        let loads =
+            |findings: &Findings, file| findings.loaded.iter().any(|loaded| self.is_same_file(loaded, file));
+        let outermost: Vec<_> =
+            each.iter().filter(|(file, _)| !each.iter().any(|(_, other)| loads(other, file))).collect();
+        let mut all = Findings::default();
+        for (_, findings) in
+            each.iter().filter(|(file, _)| !outermost.iter().any(|(_, other)| loads(other, file)))
+        {
+            findings.diagnostics.iter().for_each(|diagnostic| all.add(diagnostic));
         }
         // Errors come last, where they stay in sight.
         all.diagnostics
@@ -55,7 +67,13 @@ impl Interpreter {
     /// Checks the bodies of a statement whose header could not be worked out. The first keeps its effects.
     pub(in crate::interp) fn check_bodies(&mut self, statement: &Statement) -> Fallible<()> {
         match &statement.kind {
-            StatementKind::For(for_loop) => self.run_pass(for_loop, Value::Unknown),
+            StatementKind::For(for_loop) => {
+                let item = match self.evaluate(&for_loop.items)? {
+                    Value::Expected(expected) if !expected.columns.is_empty() => expected.row().into(),
+                    _ => Value::Unknown,
+                };
+                self.run_pass(for_loop, item)
+            }
             StatementKind::If { branches, otherwise } => {
                 for body in branches.iter().map(|(_, body)| body).chain([otherwise]).skip(1) {
                     let before = self.workspace.clone();

@@ -6,6 +6,7 @@ use super::command::{Command, Group};
 use crate::diagnostic::{Diagnostic, Fallible};
 use crate::formats::{FORMATS, FileFormat};
 use crate::interp::eval::functions::{FUNCTIONS, Function};
+use crate::interp::query::request::Question;
 use crate::model::{Name, TIME_UNITS, TimeUnit};
 use crate::report::{Report, Value};
 use crate::source::Span;
@@ -24,6 +25,7 @@ const EXAMPLE_NETWORK: [&str; 4] = [
 #[strum(serialize_all = "lowercase")]
 enum Topic {
     Targets,
+    Measures,
     Clauses,
     Attributes,
     Expressions,
@@ -42,6 +44,29 @@ const TARGETS: &[[&str; 2]] = &[
     ["{a, b, c}, all", "each reaches every other"],
     ["pairs", "a row for each pair of nodes"],
     ["traffic", "pairs weighted by their traffic"],
+];
+
+const MEASURES: &[[&str; 2]] = &[
+    ["birnbaum", "Q with the element down, less Q with it up"],
+    ["improvement", "how far Q would fall if the element never failed"],
+    ["criticality", "improvement / Q, which PRA codes call Fussell-Vesely;"],
+    ["", "the cut-set Fussell-Vesely is at least this, and near it if Q is small"],
+    ["raw", "risk achievement worth: Q with the element down, over Q"],
+    ["rrw", "risk reduction worth: Q over Q with the element up"],
+];
+
+/// Other words under which people look for the measures, without their hyphens or letter case.
+const MEASURE_WORDS: [&str; 10] = [
+    "fussellvesely",
+    "fussell",
+    "vesely",
+    "fv",
+    "birnbaum",
+    "improvement",
+    "criticality",
+    "raw",
+    "rrw",
+    "worth",
 ];
 
 const ATTRIBUTES: &[[&str; 2]] = &[
@@ -79,6 +104,8 @@ pub(in crate::interp) fn report(topic: Option<(Name, Span)>) -> Fallible<Report>
         listing(CLAUSE_TITLE, [clause_fact(kind)])
     } else if let Some(function) = FUNCTIONS.iter().find(|function| *function.name == *name) {
         listing("a function", [function_fact(function)])
+    } else if MEASURE_WORDS.contains(&&*name.to_lowercase().replace(['-', '_', ' ', '–'], "")) {
+        page(Topic::Measures)
     } else {
         let error = Diagnostic::error(format!("there is no help on `{name}`")).at(span, "not a topic");
         return Err(error.help("`help` alone lists the topics").suggest(&name, topics()));
@@ -92,6 +119,9 @@ fn page(topic: Topic) -> Report {
     let written = |rows: &'static [[&str; 2]]| rows.iter().map(|row| row.map(str::to_owned));
     match topic {
         Topic::Targets => listing("targets: when the network counts as working", written(TARGETS)),
+        Topic::Measures => {
+            listing("measures: the columns of `importance`, with Q the unreliability", written(MEASURES))
+        }
         Topic::Attributes => listing("attributes: what goes in [ ]", written(ATTRIBUTES)),
         Topic::Expressions => listing("expressions: values and operators", written(EXPRESSIONS)),
         Topic::Clauses => listing(CLAUSE_TITLE, ClauseKind::all().map(clause_fact)),
@@ -163,6 +193,10 @@ fn describe(command: &Command) -> Report {
     let clauses: Vec<_> = ClauseKind::all().filter(takes).map(|kind| clause_fact(kind).into()).collect();
     if !clauses.is_empty() {
         report = report.line("").facts(clauses);
+    }
+    if command.analysis.as_ref().is_some_and(|analysis| analysis.question == Question::Importance) {
+        report = report.line("");
+        report.sections.extend(page(Topic::Measures).sections);
     }
     let example: Vec<_> = EXAMPLE_NETWORK.into_iter().chain(command.example.lines()).collect();
     report = example

@@ -4,7 +4,7 @@ use crate::diagnostic::{Diagnostic, Fallible};
 use crate::interp::state::Interpreter;
 use crate::model::{Attribute, Attributes, Name, Number};
 use crate::report::Value;
-use crate::syntax::ast::{Assignment, Expr};
+use crate::syntax::ast::{Assignment, Expr, ExprKind};
 
 impl Interpreter {
     pub(super) fn attributes(&mut self, assignments: &[Assignment]) -> Fallible<Attributes> {
@@ -57,7 +57,16 @@ impl Interpreter {
                     .help("an attribute holds a single value"));
             }
         };
-        attribute.check(key).map_err(|error| Diagnostic::bad_attribute(&error, expr.span))?;
+        attribute.check(key).map_err(|error| {
+            // The mended line is offered only if it runs, which it does where a percentage was meant.
+            let written = self.sources.text(expr.span);
+            let error = Diagnostic::bad_attribute(&error, expr.span);
+            if matches!(&*expr.kind, ExprKind::Number(_)) {
+                error.replacing(written, &format!("{written}%"))
+            } else {
+                error
+            }
+        })?;
         Ok(attribute)
     }
 }

@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
+use super::direction::DIRECTED;
 use crate::diagnostic::{Diagnostic, Fallible, Severity, the_first_few};
+use crate::interp::check::passed_over::passed_over;
 use crate::interp::state::draft::{DefaultRule, DefaultValue, Variables};
 use crate::interp::state::{Draft, Hand, Interpreter};
 use crate::model::{Attribute, Attributes, Chance, Element, Kind, Model, Name, Number, quoted};
@@ -37,6 +39,12 @@ impl Interpreter {
             return Ok(complete.clone());
         }
         let network = self.with_defaults(draft, |_, _| true)?;
+        // `check` has a wider warning of its own.
+        if !self.is_checking() {
+            for warning in passed_over(draft, &network, &self.sources) {
+                self.tell_once(&warning);
+            }
+        }
         Ok(draft.complete.get_or_init(|| network).clone())
     }
 
@@ -98,6 +106,7 @@ impl Interpreter {
         };
         let derived = match key {
             "name" => Some(Value::from(&entry.name)),
+            DIRECTED => element.link().map(|link| network.is_arc(link).into()),
             "from" => end(0),
             "to" => end(1),
             "p" => self.works(draft, element, key, pending)?.map(Value::from),

@@ -2,4 +2,5 @@
 
 mod attributes;
 mod defaults;
+mod direction;
 mod statements;

@@ -5,14 +5,16 @@ use std::sync::Arc;
 
 use indexmap::IndexSet;
 
+use super::direction::{DIRECTED, take_direction};
 use crate::diagnostic::{Diagnostic, Fallible, the_first_few};
 use crate::interp::state::{Draft, Interpreter};
-use crate::model::{Element, Kind, ModelError};
+use crate::model::{Element, Kind, ModelError, quoted};
 use crate::source::Span;
 use crate::syntax::ast::{Assignment, Edit, ElementRef, Expr, NameRef};
 
 impl Interpreter {
     pub(in crate::interp) fn edit(&mut self, edit: &Edit, span: Span) -> Fallible<()> {
+        self.check_block(span)?;
         match edit {
             Edit::Link { name, first, hops, attributes } => {
                 self.add_links(name.as_ref(), first, hops, attributes)
@@ -34,6 +36,23 @@ impl Interpreter {
                 self.set(draft, elements, filter.as_ref(), attributes)
             }
             Edit::Remove(element) => self.remove(element, span),
+        }
+    }
+
+    /// Refuses an edit that stands in one network's block, but would change another.
+    pub(in crate::interp) fn check_block(&self, span: Span) -> Fallible<()> {
+        match (&self.open_block, self.workspace.current_name()) {
+            (Some((own, place)), Some(current)) if own != current => Err(Diagnostic::error(format!(
+                "this would edit `{current}`, though it stands in the block of `{own}`"
+            ))
+            .at(span, format!("a `use`, `load` or `network` before this has made `{current}` current"))
+            .at(*place, "the block starts here")
+            .help(format!(
+                "to build on a copy, open the block with `network {0} from {1} {{`; or put `use {0}` before this",
+                quoted(own),
+                quoted(current)
+            ))),
+            _ => Ok(()),
         }
     }
 
@@ -85,6 +104,13 @@ impl Interpreter {
     fn add_defaults(&mut self, kind: Kind, assignments: &[Assignment]) -> Fallible<()> {
         let mut rules = Vec::new();
         for (key, assignment) in self.keys(assignments)?.into_iter().zip(assignments) {
+            if kind == Kind::Link && *key == *DIRECTED {
+                let warning =
+                    Diagnostic::warning("a default cannot give a direction, since every link has its own")
+                        .at(assignment.key.span, "this changes no link")
+                        .help("write `set links [directed = ...]` after the links");
+                self.tell_once(&warning);
+            }
             rules.push(self.default_rule(kind, key, assignment)?);
         }
         for rule in rules {
@@ -118,7 +144,8 @@ impl Interpreter {
         let mut given_name = name.map(|name| self.name(name)).transpose()?;
         let stops: Vec<&NameRef> = std::iter::once(first).chain(hops.iter().map(|(stop, _)| stop)).collect();
         let stop_names = stops.iter().map(|stop| self.name(stop)).collect::<Fallible<Vec<_>>>()?;
-        let attributes = self.attributes(assignments)?;
+        let mut attributes = self.attributes(assignments)?;
+        let direction = take_direction(&mut attributes);
         let network = self.workspace.edit().network_mut();
         if let Some((text, name)) = given_name.as_ref().zip(name) {
             network.check_free(Kind::Link, text).map_err(|error| Diagnostic::bad_edit(&error, name.span))?;
@@ -126,7 +153,13 @@ impl Interpreter {
         for (hop, (_, is_arc)) in hops.iter().enumerate() {
             let ends = [hop, hop + 1].map(|stop| network.node(&stop_names[stop], Some(stops[stop].span)));
             let origin = name.unwrap_or(stops[hop]).span.to(stops[hop + 1].span);
-            let added = network.add_link(given_name.take(), ends, *is_arc, attributes.clone(), Some(origin));
+            let added = network.add_link(
+                given_name.take(),
+                ends,
+                direction.unwrap_or(*is_arc),
+                attributes.clone(),
+                Some(origin),
+            );
             added.map_err(|error| Diagnostic::bad_edit(&error, origin))?;
         }
         Ok(())
@@ -168,9 +201,17 @@ impl Interpreter {
             })?;
             changes.extend(change.map(|attributes| (element, attributes)));
         }
+        let turn =
+            |(element, attributes): &mut (Element, _)| Some((element.link()?, take_direction(attributes)?));
+        let turns: Vec<_> = changes.iter_mut().filter_map(turn).collect();
         // While this handle lives, an edit would have to copy the network.
         drop(draft);
         let network = self.workspace.edit().network_mut();
+        network.set_directions(&turns).map_err(|error| {
+            Diagnostic::error(&error)
+                .at(assignments.first().map(|first| first.key.span), "this would break a route")
+                .help("keep that link two-way")
+        })?;
         for (element, attributes) in changes {
             network.attributes_mut(element).overwrite_with(attributes);
         }

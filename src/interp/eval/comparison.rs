@@ -6,6 +6,7 @@ use super::coerce::as_number;
 use crate::diagnostic::{Diagnostic, Fallible};
 use crate::interp::state::Interpreter;
 use crate::report::Value;
+use crate::source::Span;
 use crate::syntax::ast::{Comparison, Expr};
 
 impl Interpreter {
@@ -18,8 +19,13 @@ impl Interpreter {
     ) -> Fallible<(bool, [Value; 2])> {
         let sides = [self.evaluate(left)?, self.evaluate(right)?];
         let [a, b] = &sides;
-        if sides.iter().any(|side| matches!(side, Value::Unknown)) {
+        if sides.iter().any(Value::is_unknown) {
             return Err(Diagnostic::undecided());
+        }
+        for (result, other, span) in [(a, b, right.span), (b, a, left.span)] {
+            if let Some(warning) = lost_percent_sign(result, other, span) {
+                self.tell_once(&warning);
+            }
         }
         let order = || match (a.text(), b.text()) {
             (Some(a), Some(b)) => Ok(a.cmp(b)),
@@ -58,4 +64,18 @@ fn are_equal(a: &Value, b: &Value) -> Option<bool> {
         (Value::Set(a) | Value::List(a), Value::Set(b) | Value::List(b)) => Some(names(a) == names(b)),
         _ => a.text().zip(b.text()).map(|(a, b)| a == b),
     }
+}
+
+/// A warning where an analysis is compared with a number that no probability reaches, as in `> 99.9`.
+fn lost_percent_sign(result: &Value, other: &Value, span: Span) -> Option<Diagnostic> {
+    let (Value::Report(report), Value::Number(number)) = (result, other) else { return None };
+    let is_slip = report.number.is_some()
+        && number.exact().is_some()
+        && number.to_f64() > 1.0
+        && number.to_f64() <= 100.0;
+    is_slip.then(|| {
+        Diagnostic::warning("a probability is at most 1, so this comparison always comes out the same")
+            .at(span, format!("this is {number}"))
+            .help(format!("for a percentage, write `{number}%`"))
+    })
 }

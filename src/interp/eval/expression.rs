@@ -57,7 +57,7 @@ impl Interpreter {
             }
             ExprKind::Compare(left, comparison, right) => self.compare(left, *comparison, right)?.0.into(),
             ExprKind::Range { .. } => Value::List(self.items(expr)?.collect::<Fallible<_>>()?),
-            ExprKind::Sweep(sweep) => within_limits(self.sweep(sweep)?.into(), span)?,
+            ExprKind::Sweep(sweep) => within_limits(self.sweep(sweep)?, span)?,
             ExprKind::Query(query) => self.query(query)?,
         })
     }
@@ -85,7 +85,7 @@ impl Interpreter {
                 Segment::Text(part) => text.push_str(part),
                 Segment::Value(expr) => {
                     match self.evaluate(expr)? {
-                        Value::Unknown => return Err(Diagnostic::undecided()),
+                        value if value.is_unknown() => return Err(Diagnostic::undecided()),
                         value => text.push_str(&value.to_string()),
                     }
                     check_length(&text, expr.span)?;
@@ -119,6 +119,10 @@ impl Interpreter {
                     .ok_or_else(|| names::unknown(draft.network(), &[*kind], name, span))?;
                 return self.read_attribute(&draft, element, key, &[], span);
             }
+            Value::Expected(expected) if !expected.keys().any(|known| known == key) => {
+                return Err(no_field(key, expected.keys().collect(), span));
+            }
+            Value::Expected(expected) if key == "rows" => return Ok(expected.table().into()),
             Value::Report(report) if key == "command" => return Ok(report.command.into()),
             Value::Report(report) => Some(&report.fields),
             Value::Record(record) => Some(&**record),
@@ -137,11 +141,7 @@ impl Interpreter {
         }
         let fields = record.into_iter().flat_map(|record| record.iter()).map(|(key, _)| key);
         let columns = value.table().into_iter().flat_map(|table| &table.columns);
-        let known: Vec<&str> = fields.chain(columns).map(|key| &**key).collect();
-        Err(Diagnostic::error(format!("there is no field called `{key}`"))
-            .at(span, "not in this value")
-            .help(format!("its fields are {}", the_first_few(&known)))
-            .suggest(key, known))
+        Err(no_field(key, fields.chain(columns).map(|key| &**key).collect(), span))
     }
 
     fn apply(&mut self, left: &Value, left_span: Span, operator: Operator, right: &Expr) -> Fallible<Value> {
@@ -159,4 +159,11 @@ impl Interpreter {
             .map(Value::from)
             .map_err(|error| bad_arithmetic(error, left_span.to(right.span)))
     }
+}
+
+fn no_field(key: &str, known: Vec<&str>, span: Span) -> Diagnostic {
+    Diagnostic::error(format!("there is no field called `{key}`"))
+        .at(span, "not in this value")
+        .help(format!("its fields are {}", the_first_few(&known)))
+        .suggest(key, known)
 }

@@ -17,7 +17,8 @@ impl Interpreter {
                     .at(name.span, "which is meant?")
                     .help(format!(
                         "write `${word}` for the variable's value, or \"{word}\" for the name itself"
-                    )))
+                    ))
+                    .replacing(word, &format!("${word}")))
             }
             NameForm::Bare(word) => Ok(word.into()),
             NameForm::Quoted(segments) => self.fill_in(segments).map(Value::Text),

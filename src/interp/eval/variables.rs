@@ -72,7 +72,9 @@ impl Interpreter {
         if let Hand::Holding { draft, element, .. } = &self.hand
             && draft.network().entry(*element).attributes.get(name).is_some()
         {
-            return undefined(name, span).help(format!("write `.{name}` to read the attribute"));
+            return undefined(name, span)
+                .help(format!("write `.{name}` to read the attribute"))
+                .replacing(name, &format!(".{name}"));
         }
         let variables = self.workspace.variables.keys().map(|known| &**known);
         undefined(name, span)

@@ -56,6 +56,9 @@ impl Interpreter {
             self.workspace.define(name.unwrap_or_else(|| stem(&file)), draft);
             return Ok(());
         }
+        if let Some(findings) = &mut self.findings {
+            findings.loaded.push(file.clone());
+        }
         let source = self.read(&SessionInput::File(&file), Some(path.span))?;
         self.open(&file, &source, name, Some(path.span))
     }
@@ -71,6 +74,7 @@ impl Interpreter {
                 .at(name.span, "this name")
                 .help("write `use NAME` first"));
         }
+        self.check_block(span)?;
         let (file, (_, draft)) = (self.path(path)?, self.workspace.current(span)?);
         let table =
             formats::read_traffic(&self.read(&SessionInput::File(&file), Some(path.span))?, draft.network())?;
@@ -119,7 +123,9 @@ impl Interpreter {
         self.scripts.push(path.to_owned());
         // The names in one file do not clash with the loops of another.
         let outer_loops = std::mem::take(&mut self.loop_variables);
+        let outer_block = self.open_block.take();
         let outcome = self.run_source(source);
+        self.open_block = outer_block;
         self.loop_variables = outer_loops;
         self.scripts.pop();
         outcome

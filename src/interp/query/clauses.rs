@@ -76,7 +76,8 @@ impl Interpreter {
         if !(NARROWEST..=1.0).contains(&share) {
             return Err(Diagnostic::error(format!("`within` needs a share from {NARROWEST:e} to 100%"))
                 .at(expr.span, format!("this is {number}"))
-                .help("write, say, `within 1%`"));
+                .help("write, say, `within 1%`")
+                .replacing(&number.to_string(), &format!("{number}%")));
         }
         request.options.within = Some(share);
         Ok(if share < 1e-5 {

@@ -3,6 +3,7 @@
 mod clauses;
 mod explain;
 mod form;
+mod keys;
 mod monitor;
 pub(super) mod request;
 mod resolve;

@@ -134,11 +134,7 @@ impl Request {
         quantities: &[&str],
     ) -> Report {
         for quantity in quantities.iter().filter(|_| self.conditions.is_exact) {
-            let twins: Vec<_> = table.column(quantity).into_iter().flatten().map(Value::exact_twin).collect();
-            table.columns.push(format!("{quantity}_exact").into());
-            for (row, twin) in table.rows.iter_mut().zip(twins) {
-                row.push(twin);
-            }
+            table.add_exact_twin(quantity);
             // The text shows the fraction in place of the decimal.
             if let Some(column) = columns.iter_mut().find(|column| column.key == *quantity) {
                 column.key += "_exact";

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::explain::explain;
 use super::form::check_form;
+use super::keys::{expected, has_only};
 use super::monitor::HostMonitor;
 use super::request::{Failure, Question, Request, Subject};
 use crate::diagnostic::{Diagnostic, Fallible, the_first_few};
@@ -20,13 +21,19 @@ impl Interpreter {
     pub(in crate::interp) fn query(&mut self, query: &Query) -> Fallible<Value> {
         let (name, analysis) = Command::analysis(&query.command)?;
         let request = self.request(name, analysis, query)?;
+        self.exact_answers += usize::from(request.conditions.is_exact);
         if self.is_checking() {
-            return check_needs(&request).map(|()| Value::Unknown);
+            return check_needs(&request).map(|()| expected(&request).into());
         }
         let mut report = (analysis.run)(&request).map_err(|failure| match failure {
             Failure::Analysis(error) => explain(&error, &request),
             Failure::Refusal(refusal) => refusal,
         })?;
+        debug_assert!(
+            has_only(&report, &expected(&request)),
+            "`check` does not know all the keys of {}",
+            request.title
+        );
         report.network = Some((request.network_name, request.network));
         Ok(report.into())
     }

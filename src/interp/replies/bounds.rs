@@ -104,9 +104,10 @@ fn interval(request: &Request, [lower, upper]: &[Outcomes; 2]) -> Report {
         ("works", figures::range(works, figures::works_bound)),
         ("fails", figures::range(fails, figures::fails_bound)),
     ];
-    let report = request
+    let mut report = request
         .report()
         .facts(rows.into_iter().map(|(label, range)| vec![label.to_owned(), range]).collect());
+    report.summary = Some(figures::range(works, figures::works_bound));
     request.quantities(
         report,
         [(SIDES[0], works[0]), (SIDES[1], works[1]), (SIDES[2], fails[0]), (SIDES[3], fails[1])],

@@ -6,3 +6,4 @@ mod overrides;
 mod printing;
 mod script;
 mod statement;
+mod sweep;

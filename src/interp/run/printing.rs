@@ -23,12 +23,20 @@ impl Interpreter {
 
     pub(super) fn print(&mut self, exprs: &[Expr]) -> Fallible<()> {
         let values: Vec<_> = self.values(exprs)?.iter().map(Value::simplified).collect();
-        let line = values.iter().map(Value::to_string).collect::<Vec<_>>().join(" ");
         let twins = Value::list(values.iter().map(Value::exact_twin));
-        self.show(
-            Report::new("print", line).field("values", Value::list(values)).field("values_exact", twins),
-        )
+        let report = match &values[..] {
+            // A table has no form that fits one line.
+            [Value::Report(report)] if report.summary.is_none() => laid_out(report),
+            [Value::Table(table)] => laid_out(&of_table(table)),
+            _ => Report::new("print", values.iter().map(Value::to_string).collect::<Vec<_>>().join(" ")),
+        };
+        self.show(report.field("values", Value::list(values)).field("values_exact", twins))
     }
+}
+
+/// A `print` whose text is that of the result.
+fn laid_out(result: &Report) -> Report {
+    Report { sections: result.sections.clone(), is_whole: true, ..Report::new("print", &result.title) }
 }
 
 fn of_table(table: &Table) -> Report {

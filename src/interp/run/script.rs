@@ -13,6 +13,7 @@ impl Interpreter {
     /// every error is told, and the statements that could be read are returned.
     pub(crate) fn parse(&mut self, source: &Source) -> Fallible<Vec<Statement>> {
         let mut parsed = syntax::parse(source);
+        parsed.errors = parsed.errors.into_iter().map(|error| self.with_meant_line(error)).collect();
         let last = parsed.errors.pop_if(|_| !self.is_checking());
         for error in &parsed.errors {
             self.tell(error);

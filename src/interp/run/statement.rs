@@ -18,7 +18,10 @@ impl Interpreter {
 
     pub(in crate::interp) fn run(&mut self, statement: &Statement) -> Fallible<()> {
         self.check_interrupt()?;
-        let outcome = self.execute(statement).map(|()| true);
+        let outcome = self
+            .execute(statement)
+            .map(|()| true)
+            .map_err(|error| self.with_meant_statement(error, statement));
         // Only while checking can a statement fail and the script go on.
         let has_run = self.tolerate(outcome, false)?;
         if has_run { Ok(()) } else { self.check_bodies(statement) }
@@ -36,13 +39,16 @@ impl Interpreter {
         match &statement.kind {
             StatementKind::Edit(edit) => self.edit(edit, span),
             StatementKind::Network { name, from, body } => {
-                let name = self.name(name)?;
+                let (place, name) = (name.span, self.name(name)?);
                 let draft = match from {
                     Some(other) => self.network(Some(other), span)?.1,
                     None => Arc::default(),
                 };
-                self.workspace.define(name, draft);
-                self.run_block(body)
+                self.workspace.define(name.clone(), draft);
+                let outer = self.open_block.replace((name, place));
+                let outcome = self.run_block(body);
+                self.open_block = outer;
+                outcome
             }
             StatementKind::Use(name) => {
                 self.network(Some(name), span).map(|(name, draft)| self.workspace.define(name, draft))

@@ -12,6 +12,10 @@ pub(in crate::interp) struct Findings {
     pub(in crate::interp) diagnostics: Vec<Diagnostic>,
     /// The files that the script would have written by now.
     pub(in crate::interp) unwritten: Vec<PathBuf>,
+    /// Whether only a mended line is being tried out.
+    pub(in crate::interp) is_trial: bool,
+    /// The files that it has loaded.
+    pub(in crate::interp) loaded: Vec<PathBuf>,
 }
 
 impl Findings {

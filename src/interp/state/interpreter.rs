@@ -6,6 +6,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use indexmap::IndexSet;
+use rustc_hash::FxHashSet;
 
 use super::{Draft, Findings, Workspace};
 use crate::diagnostic::{Diagnostic, Fallible, Severity};
@@ -13,7 +14,7 @@ use crate::engine::{Limits, PlanCache};
 use crate::host::{Answer, Host, Message, Output};
 use crate::model::{Element, Name};
 use crate::report::Report;
-use crate::source::Sources;
+use crate::source::{Sources, Span};
 
 pub(crate) struct Settings {
     pub(crate) limits: Limits,
@@ -58,6 +59,12 @@ pub(crate) struct Interpreter {
     pub(in crate::interp) findings: Option<Findings>,
     /// For the innermost `sweep`, the variables that this pass has bound.
     pub(in crate::interp) sweep_columns: Option<IndexSet<Name>>,
+    /// The `network` block of this script that is running, and its place.
+    pub(in crate::interp) open_block: Option<(Name, Span)>,
+    /// How many analyses have been asked for `exact`.
+    pub(in crate::interp) exact_answers: usize,
+    /// The warnings that are given only once, by their words and place.
+    warned: FxHashSet<(String, Option<Span>)>,
     /// The scripts that are running, outermost first.
     pub(in crate::interp) scripts: Vec<PathBuf>,
 }
@@ -84,6 +91,9 @@ impl Interpreter {
             declared: IndexSet::new(),
             findings: None,
             sweep_columns: None,
+            open_block: None,
+            exact_answers: 0,
+            warned: FxHashSet::default(),
             scripts: Vec::new(),
         }
     }
@@ -97,6 +107,13 @@ impl Interpreter {
         self.host.message(&message);
         if self.settings.keeps_output {
             self.output.messages.push(message);
+        }
+    }
+
+    /// For a warning that a loop would repeat.
+    pub(in crate::interp) fn tell_once(&mut self, warning: &Diagnostic) {
+        if self.is_checking() || self.warned.insert((warning.message().to_owned(), warning.place())) {
+            self.tell(warning);
         }
     }
 

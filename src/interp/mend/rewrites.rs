@@ -1,0 +1,176 @@
+//! The rewritings that a template cannot express. One that does not apply returns what it matched.
+
+use std::sync::LazyLock;
+
+use regex_lite::{Captures, Regex};
+
+use crate::interp::commands::Command;
+use crate::interp::eval::functions::FUNCTIONS;
+use crate::model::TimeUnit;
+use crate::syntax::ast::ClauseKind;
+
+pub(super) fn group<'a>(found: &'a Captures, number: usize) -> &'a str {
+    found.get(number).map_or("", |part| part.as_str())
+}
+
+/// The names in a list, however they are separated.
+pub(super) fn names(list: &str) -> impl Iterator<Item = &str> {
+    list.split([',', ' ', ';']).filter(|name| !matches!(*name, "" | "and" | "or" | "&"))
+}
+
+pub(super) fn listed(list: &str) -> String {
+    names(list).collect::<Vec<_>>().join(", ")
+}
+
+pub(super) fn lower_command(found: &Captures) -> String {
+    let word = found[1].to_lowercase();
+    if Command::find(&word).is_some() { word + &found[2] } else { found[0].to_owned() }
+}
+
+pub(super) fn known_function(found: &Captures) -> String {
+    let name = match &*found[1].to_lowercase() {
+        "log" if &found[1] == "LOG" => "log10".to_owned(),
+        "log" => "ln".to_owned(),
+        "length" | "count" | "size" => "len".to_owned(),
+        "int" => "floor".to_owned(),
+        other => other.to_owned(),
+    };
+    if FUNCTIONS.iter().any(|function| function.name == name) { name + "(" } else { found[0].to_owned() }
+}
+
+pub(super) fn known_unit(found: &Captures) -> String {
+    let word = found[2].to_lowercase();
+    match TimeUnit::find_loosely(&word).filter(|_| TimeUnit::find(&found[2]).is_none()) {
+        Some(unit) => format!("{} {}", &found[1], unit.words[unit.words.len() - 1]),
+        None if matches!(&*word, "percent" | "pct") => format!("{}%", &found[1]),
+        None => found[0].to_owned(),
+    }
+}
+
+/// In parentheses, unless it is one word or number.
+fn enclosed(operand: &str) -> String {
+    if operand.contains([' ', '+', '-', '*', '/']) { format!("({operand})") } else { operand.to_owned() }
+}
+
+pub(super) fn power(found: &Captures) -> String {
+    format!("{}^{}", enclosed(&found[1]), enclosed(&found[2]))
+}
+
+pub(super) fn update(found: &Captures) -> String {
+    format!("let {0} = {0} {1} {2}", &found[1], &found[2], enclosed(&found[3]))
+}
+
+/// Python's ranges stop before their end.
+pub(super) fn one_less(end: &str) -> String {
+    end.trim().parse::<i64>().map_or_else(|_| format!("{end} - 1"), |end| end.saturating_sub(1).to_string())
+}
+
+pub(super) fn into_file(found: &Captures) -> String {
+    format!("{} into {}", found[1].trim_end_matches(" into"), &found[2])
+}
+
+fn is_command(word: &str) -> bool {
+    Command::find(word).is_some()
+}
+
+pub(super) fn plain_link(found: &Captures) -> String {
+    if is_command(&found[2]) {
+        found[0].to_owned()
+    } else {
+        format!("{}{} -- {}{}", group(found, 1), &found[2], &found[3], &found[4])
+    }
+}
+
+pub(super) fn table_row(found: &Captures) -> String {
+    if is_command(&found[2]) {
+        found[0].to_owned()
+    } else {
+        format!("{}{} -- {} [p = {}]", group(found, 1), &found[2], &found[3], &found[4])
+    }
+}
+
+/// DOT's `a -- {b c}`.
+pub(super) fn fan_out(found: &Captures) -> String {
+    let link = |end| format!("{} {} {end}{}", &found[1], &found[2], &found[4]);
+    names(&found[3]).map(link).collect::<Vec<_>>().join("; ")
+}
+
+pub(super) fn bracketed(found: &Captures) -> String {
+    if found[0].starts_with("traffic") {
+        found[0].to_owned()
+    } else {
+        format!("{} [{}]", &found[1], &found[2])
+    }
+}
+
+/// Mends `:` or nothing for `=`, and `;` or nothing for `,`, and closes the bracket.
+pub(super) fn tidy_attributes(found: &Captures) -> String {
+    static PATTERNS: LazyLock<[(Regex, &str); 3]> = LazyLock::new(|| {
+        [
+            (r#"(\w|"\d+")\s*(?::|==?)\s*"#, "$1 = "),
+            (r"(^|, )([A-Za-z_]\w*) (\d)", "$1$2 = $3"),
+            (r#"([\w%"])\s*[\s;]\s*(\w+ = )"#, "$1, $2"),
+        ]
+        .map(|(pattern, template)| (Regex::new(pattern).expect("a valid pattern"), template))
+    });
+    let is_statement = found[1].contains("--")
+        || found[1].contains("->")
+        || ["node", "set", "risk", "default"].iter().any(|word| found[1].starts_with(word));
+    if !is_statement {
+        return found[0].to_owned();
+    }
+    let list = PATTERNS.iter().fold(found[2].to_owned(), |list, (pattern, template)| {
+        pattern.replace_all(&list, *template).into_owned()
+    });
+    format!("{} [{list}]", found[1].trim_end())
+}
+
+/// An analysis with no target. `decompose` needs none.
+pub(super) fn whole_network(found: &Captures) -> String {
+    if found[0].trim() == "decompose" {
+        found[0].to_owned()
+    } else {
+        format!("{} all{}", &found[1], &found[2])
+    }
+}
+
+pub(super) fn pair(found: &Captures) -> String {
+    let is_other_word = |word: &str| {
+        matches!(word, "all" | "pairs" | "traffic" | "to" | "exactly") || ClauseKind::find(word).is_some()
+    };
+    if is_other_word(&found[2]) || is_other_word(&found[3]) {
+        found[0].to_owned()
+    } else {
+        format!("{} {} to {}{}", &found[1], &found[2], &found[3], &found[4])
+    }
+}
+
+/// Gives each element a state of its own. One that has none shares the next, or else is down.
+pub(super) fn conditions(found: &Captures) -> String {
+    let (mut stated, mut waiting) = (Vec::new(), Vec::new());
+    let words = found[1].replace(['=', '{', '}', '[', ']'], " ").replace(" -- ", "--").replace(" -> ", "->");
+    for word in names(&words).filter(|word| !matches!(*word, "is" | "are" | "has" | "that")).chain(["down"]) {
+        let state = match word {
+            "down" | "fails" | "fail" | "failed" | "failing" | "broken" | "off" | "false" => "down",
+            "up" | "works" | "work" | "working" | "true" => "up",
+            "link" | "node" | "risk" => return found[0].to_owned(),
+            name => {
+                waiting.push(name.replace("--", " -- ").replace("->", " -> "));
+                continue;
+            }
+        };
+        stated.extend(waiting.drain(..).map(|name| format!("{name} {state}")));
+    }
+    format!("given {}{}", stated.join(", "), &found[2])
+}
+
+pub(super) fn quote_words(found: &Captures) -> String {
+    let is_language = |word: &str| {
+        is_command(word) || ClauseKind::find(word).is_some() || matches!(word, "to" | "all" | "any")
+    };
+    if found[2].split(' ').any(is_language) {
+        found[0].to_owned()
+    } else {
+        format!("{}\"{}\"{}", &found[1], &found[2], &found[3])
+    }
+}
