@@ -58,6 +58,7 @@ mod ide;
 mod interp;
 mod model;
 mod questions;
+mod random;
 #[cfg(feature = "cli")]
 mod repl;
 mod report;

@@ -67,6 +67,15 @@ impl Sources {
         source
     }
 
+    pub(crate) fn count(&self) -> usize {
+        self.0.len()
+    }
+
+    /// Forgets the later ones. No span may point into them any more.
+    pub(crate) fn truncate(&mut self, count: usize) {
+        self.0.truncate(count);
+    }
+
     pub(crate) fn get(&self, id: SourceId) -> &Source {
         &self.0[self.0.partition_point(|source| source.id < id)]
     }

@@ -66,7 +66,7 @@ fn run(arguments: &Arguments) -> Status {
         .set_memory_limit(arguments.memory_limit)
         .set_seed(arguments.seed)
         .set_keeps_output(false)
-        .set_overrides(arguments.overrides.clone());
+        .set_flags(arguments.overrides.clone());
     if !is_interactive {
         session.expect_no_reuse();
     }

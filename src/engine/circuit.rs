@@ -5,8 +5,8 @@
 
 use super::bundle::Bundles;
 use super::pairing::{Pairing, arranged};
-use super::rules::{Branch, Verdict};
-use super::weight::{Input, Slope, Totals, Weight, branch_weights};
+use super::rules::{Branch, Verdict, branch_weights};
+use super::weight::{Input, Slope, Totals, Weight};
 use super::{Budget, Stop};
 
 /// A table that the circuit starts from.

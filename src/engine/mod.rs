@@ -33,10 +33,10 @@ use self::layout::Layout;
 pub(crate) use self::plan::{Plan, PlanCache, Purpose};
 pub(crate) use self::precise::{Double, Long, Residue};
 pub(crate) use self::problem::{Goal, Leaf, MAX_GUARDS, Part, Problem};
+pub(crate) use self::rules::Outline;
 use self::rules::dispatch;
-pub(crate) use self::rules::{Outline, Verdict};
 pub(crate) use self::solve::{Pruning, Solution};
-pub(crate) use self::weight::{Input, Slope, Totals, Weight};
+pub(crate) use self::weight::{Input, Slope, Totals, Verdict, Weight};
 pub(crate) use self::wire::RowOutline;
 use self::wire::Wired;
 

@@ -38,6 +38,10 @@ impl Double {
         self.high
     }
 
+    pub(crate) fn to_fraction(self) -> BigRational {
+        [self.high, self.low].into_iter().filter_map(BigRational::from_float).sum()
+    }
+
     /// Exact where `factor` is a power of two.
     pub(crate) fn scaled_by(self, factor: f64) -> Self {
         Self { high: self.high * factor, low: self.low * factor }

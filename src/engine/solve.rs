@@ -5,8 +5,8 @@ use super::layout::{Layout, Step};
 use super::pairing::{Pairing, arranged};
 use super::problem::{Goal, Problem};
 use super::prune::Pruner;
-use super::rules::{Context, Joiner, Row, Rules, Task, Verdict, leaf_rows};
-use super::weight::{Input, Totals, leaf_weights};
+use super::rules::{Context, Joiner, Row, Rules, Task, Verdict, leaf_rows, leaf_weights};
+use super::weight::{Input, Totals};
 use super::{Budget, Stop};
 
 pub(super) struct Solve<'a> {

@@ -3,9 +3,6 @@
 use num_bigint::BigUint;
 use num_traits::Zero;
 
-use super::problem::Leaf;
-use super::rules::{Branch, Verdict, leaf_branches};
-
 pub(crate) trait Weight: Clone + Send + Sync {
     fn zero() -> Self;
     fn one() -> Self;
@@ -56,6 +53,19 @@ impl<W: Weight> Slope<W> {
     }
 }
 
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Verdict {
+    Works,
+    Fails,
+}
+
+impl Verdict {
+    /// What two pieces settle between them. Failure outweighs success, since it may be a terminal's own.
+    pub(super) fn of_both(left: Option<Self>, right: Option<Self>) -> Option<Self> {
+        if right == Some(Self::Fails) { right } else { left.or(right) }
+    }
+}
+
 /// Each is a sum of positive terms, so neither is found by subtracting the other from 1.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Totals<W> {
@@ -70,23 +80,6 @@ impl<W> Totals<W> {
             Verdict::Fails => &self.fails,
         }
     }
-}
-
-pub(super) fn leaf_weights<W: Weight>(leaf: &Leaf, inputs: &[Input<W>]) -> Vec<W> {
-    branch_weights(leaf_branches(leaf), leaf.input.map(|input| &inputs[input as usize]))
-}
-
-pub(super) fn branch_weights<W: Weight>(
-    branches: impl Iterator<Item = Branch>,
-    input: Option<&Input<W>>,
-) -> Vec<W> {
-    let weight = |branch| match (input, branch) {
-        (None, _) => W::one(),
-        (Some(input), Branch::Up) => input.up.clone(),
-        (Some(input), Branch::Down) => input.down.clone(),
-        (Some(input), Branch::Either) => input.up.plus(&input.down),
-    };
-    branches.map(weight).collect()
 }
 
 impl Weight for f64 {

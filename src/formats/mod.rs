@@ -20,5 +20,5 @@ mod xml;
 
 pub(crate) use self::decode::{Decoded, MAX_FILE_BYTES, decode, too_large};
 pub(crate) use self::nrl::{DefaultLine, literal, write as write_script};
-pub(crate) use self::table::{Contents, FORMATS, FileFormat, TopologyFormat, extension};
+pub(crate) use self::table::{Contents, FORMATS, FileFormat, PICTURE_EXTENSION, TopologyFormat, extension};
 pub(crate) use self::traffic_table::read as read_traffic;

@@ -58,6 +58,9 @@ pub(crate) const FORMATS: &[FileFormat] = &[
     topology(&["txt", "edges", "dat"], "an edge list, SNDlib or a link table", read_plain_text, None),
 ];
 
+/// Pictures are only written, by `plot` and `draw`.
+pub(crate) const PICTURE_EXTENSION: &str = "svg";
+
 /// These extensions say nothing of the format, so the first line decides. Spreadsheets save tables as .txt too.
 fn read_plain_text(source: &Source) -> Fallible<Import> {
     if sndlib::is_native(&source.text) {

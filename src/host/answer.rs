@@ -25,7 +25,8 @@ impl Answer {
         written(|out| json::write(out, &self.0))
     }
 
-    /// The number under one of its JSON keys, such as `unreliability`, as the nearest float.
+    /// The number under one of its JSON keys, such as `unreliability`, as the nearest float. That is 0
+    /// below 1e-308, where [`to_json`](Self::to_json) still has the digits.
     pub fn number(&self, key: &str) -> Option<f64> {
         self.0.fields.get(key)?.number().map(Number::to_f64)
     }

@@ -24,7 +24,7 @@ pub enum MessageKind {
     Warning,
     /// An `assert` did not hold. The script ran on.
     FailedAssertion,
-    /// A fault in the input.
+    /// A fault in the input, or in reading or writing it.
     Error,
     /// An analysis was too large for the limits.
     TooLarge,

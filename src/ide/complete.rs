@@ -1,14 +1,13 @@
 //! What may follow the text that has been typed so far.
 
 use crate::collections::sorted_distinct;
-use crate::formats::FileFormat;
+use crate::formats::{FileFormat, PICTURE_EXTENSION};
 use crate::interp::{Command, Constant, FUNCTIONS, Method, Workspace, help_topics};
-use crate::model::{Kind, Name, TimeUnit, is_word_char, quoted, string_literal};
+use crate::model::{Kind, Name, TARGET_WORDS, TimeUnit, is_word_char, quoted, string_literal};
 use crate::syntax::Takes;
 use crate::syntax::ast::ClauseKind;
 
-const TARGET_WORDS: [&str; 5] = ["to", "all", "any", "pairs", "traffic"];
-const OTHER_WORDS: [&str; 8] = ["up", "down", "where", "from", "into", "as", "step", "else"];
+const OTHER_WORDS: [&str; 9] = ["to", "up", "down", "where", "from", "into", "as", "step", "else"];
 
 /// The names in a workspace at one moment.
 #[derive(Default)]
@@ -73,7 +72,7 @@ impl<'a> Caret<'a> {
             _ if !self.is_in_string => None,
             (_, "load") | ("load traffic", _) => Some(FileFormat::all_extensions(false)),
             (_, "save") => Some(FileFormat::all_extensions(true)),
-            (_, "into") => Some(vec!["svg"]),
+            (_, "into") => Some(vec![PICTURE_EXTENSION]),
             _ => None,
         }
     }

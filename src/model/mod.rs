@@ -12,7 +12,9 @@ mod units;
 
 pub(crate) use attributes::{Attribute, AttributeError, Attributes, PROBABILITY_KEYS, yes_or_no};
 pub(crate) use chance::{Chance, ChanceError};
-pub(crate) use names::{Name, defuse_formula, is_word_char, quoted, restore_formula, string_literal};
+pub(crate) use names::{
+    Name, TARGET_WORDS, defuse_formula, is_word_char, quoted, restore_formula, string_literal,
+};
 pub(crate) use network::{Element, Kind, LinkId, Model, ModelError, NodeId, Route};
 pub(crate) use number::{
     ArithmeticError, Calculated, DecimalError, Number, compare_fractions, complement_fraction, parse_decimal,

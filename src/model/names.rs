@@ -4,6 +4,9 @@ use std::sync::Arc;
 
 pub(crate) type Name = Arc<str>;
 
+/// Where a target is expected, a node of one of these names needs quotes.
+pub(crate) const TARGET_WORDS: [&str; 4] = ["all", "any", "pairs", "traffic"];
+
 /// Whether `c` may be part of a bare word. This mirrors `word_char` in the grammar.
 pub(crate) fn is_word_char(c: char) -> bool {
     c.is_ascii_alphanumeric() || c == '_' || (!c.is_ascii() && pest::unicode::XID_CONTINUE(c))
@@ -11,7 +14,7 @@ pub(crate) fn is_word_char(c: char) -> bool {
 
 /// The name as a script must spell it: bare where that is safe in any position, else in quotes.
 pub(crate) fn quoted(name: &str) -> String {
-    let is_special = matches!(name, "all" | "any" | "pairs" | "traffic" | "links" | "nodes" | "up" | "down");
+    let is_special = TARGET_WORDS.contains(&name) || matches!(name, "links" | "nodes" | "up" | "down");
     if !name.is_empty() && !is_special && name.chars().all(is_word_char) {
         name.to_owned()
     } else {

@@ -165,14 +165,14 @@ pub(crate) fn bounds(
     })
 }
 
-/// A product over a large network can be too small even to write down, so beyond the range of floats
-/// a bound is rounded outward: to 0, or to the smallest trusted float.
+/// A product over a large network can be too small even to write down. Such a bound is rounded outward:
+/// to 0, or to the smallest trusted float.
 fn kept_valid(odds: Odds, is_upper: bool) -> Odds {
     let Odds::Float(works, fails) = odds else { return odds };
-    let outward = |side: Scaled, is_raised: bool| match side.to_double() {
-        Some(_) if !side.is_zero() => side,
-        _ if is_raised => Scaled::new(Double::new(SMALLEST_TRUSTED)),
-        _ => Scaled::zero(),
+    let outward = |side: Scaled, is_raised: bool| match (side.is_short(), is_raised) {
+        (true, _) => side,
+        (false, true) => Scaled::new(Double::new(SMALLEST_TRUSTED)),
+        (false, false) => Scaled::zero(),
     };
     Odds::Float(outward(works, is_upper), outward(fails, !is_upper))
 }

@@ -7,9 +7,10 @@ use rand::{RngExt, SeedableRng};
 
 use crate::engine::{Budget, Engine, Stop};
 use crate::model::Number;
+use crate::random::Random;
 use crate::solve::interval::quick_interval;
 use crate::solve::judge::Judge;
-use crate::solve::sampling::{ListedCuts, Random, Splitting, Tally, in_parallel};
+use crate::solve::sampling::{ListedCuts, Splitting, Tally, in_parallel};
 use crate::solve::{AnalysisError, Outcomes, SingleTarget, Solved, System};
 
 /// Cheap samples are handed to a thread this many at a time.

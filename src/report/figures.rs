@@ -165,8 +165,8 @@ mod tests {
 
     #[test]
     fn an_interval_is_rounded_outward() {
-        let [lower, upper, round] =
-            [0.123_456_789, 0.987_654_321, 0.99].map(|value| Number::float(value).to_float());
+        let [lower, upper] = [0.123_456_789, 0.987_654_321].map(|value| Number::float(value).to_float());
+        let round = Number::with_complement(0.99, 0.01);
         assert_eq!(range([&lower, &upper], works_bound), "from 0.1234567 to 0.9876544");
         assert_eq!(range([&round, &round], works_bound), "from 0.99 to 0.99");
         for (value, wanted_works, wanted_fails) in [

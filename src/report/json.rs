@@ -15,9 +15,8 @@ pub(crate) fn write(out: &mut dyn Write, report: &Report) -> Result<()> {
 pub(super) fn plain_number(number: &Number) -> String {
     match number.exact() {
         Some(exact) if exact.is_integer() && exact.numer().bits() < 1000 => exact.numer().to_string(),
-        _ if !number.is_zero() && !number.is_infinite() && !number.to_f64().is_normal() => {
-            number.scientific(16)
-        }
+        Some(_) if !number.to_f64().is_normal() => number.scientific(16),
+        None if !number.is_zero() && !number.to_f64().is_normal() => number.to_string(),
         _ => format!("{:?}", number.to_f64() + 0.0),
     }
 }

@@ -84,7 +84,7 @@ impl Journal {
     }
 
     fn run_statements(&mut self, interpreter: &mut Interpreter, text: &str) -> Fallible<()> {
-        let source = interpreter.sources.add("<input>", text);
+        let source = interpreter.sources.add("<input>", &text.replace("\r\n", "\n"));
         for statement in interpreter.parse(&source)? {
             let before = interpreter.workspace.clone();
             let failures_before = interpreter.output.failed_assertions;

@@ -1,4 +1,4 @@
-//! The session: the one way into the interpreter, for the library's users and the terminal alike.
+//! The session: through which scripts are run, by the library's users and the terminal alike.
 
 mod journal;
 mod public;

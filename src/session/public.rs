@@ -8,14 +8,15 @@ use std::time::Duration;
 
 use crate::diagnostic::Fallible;
 use crate::host::SessionInput;
-use crate::host::{Host, LocalHost, Message, MessageKind, Output};
+use crate::host::{Host, LocalHost, Message, Output};
 use crate::interp::Interpreter;
 use crate::stack::with_deep_stack;
 
 /// Runs scripts, and keeps their networks and variables from one run to the next.
 ///
 /// A statement that fails leaves them as they were before it. Analyses run on rayon's current thread
-/// pool, and their results do not depend on its size.
+/// pool, and their results do not depend on its size. The text of a run that edits a network is kept, since
+/// later messages may point into it.
 pub struct Session {
     pub(super) interpreter: Interpreter,
 }
@@ -90,6 +91,7 @@ impl Session {
         work: impl FnOnce(&mut Interpreter) -> Fallible<T>,
     ) -> Result<(T, Output), RunError> {
         let interpreter = &mut self.interpreter;
+        interpreter.begin_run();
         let outcome = with_deep_stack(|| work(interpreter));
         if let Err(error) = &outcome {
             interpreter.tell(error);
@@ -100,8 +102,7 @@ impl Session {
             Ok(value) => Ok((value, output)),
             Err(last) => {
                 // Of several syntax errors, the first is the one to fix first.
-                let first =
-                    output.messages.iter().find(|message| message.kind() == MessageKind::Error).cloned();
+                let first = interpreter.first_error.take();
                 let error = first.unwrap_or_else(|| Message::new(last, &interpreter.sources));
                 Err(RunError(Box::new((error, output))))
             }

@@ -19,8 +19,9 @@ pub(crate) struct Formatted {
 }
 
 impl Session {
-    /// Gives top-level `let`s these values, each as the text of an expression.
-    pub(crate) fn set_overrides(&mut self, overrides: Vec<(String, String)>) {
+    /// Takes the values of `--set`, and lets messages name the other flags.
+    pub(crate) fn set_flags(&mut self, overrides: Vec<(String, String)>) {
+        self.interpreter.settings.has_flags = true;
         self.interpreter.settings.overrides = overrides;
     }
 

@@ -24,6 +24,8 @@ pub(crate) struct FlowNetwork {
     queue: Vec<usize>,
     /// The edges looked at so far.
     pub(crate) work: usize,
+    /// Those since the budget was last checked. Many short flows add up like one long one.
+    unchecked_work: usize,
 }
 
 impl FlowNetwork {
@@ -36,6 +38,7 @@ impl FlowNetwork {
             search: 0,
             queue: Vec::new(),
             work: 0,
+            unchecked_work: 0,
         }
     }
 
@@ -50,17 +53,19 @@ impl FlowNetwork {
         enough: u128,
         budget: &Budget,
     ) -> Result<u128, Stop> {
-        let (mut total, mut checked) = (0, self.work);
+        let mut total = 0;
         while total < enough {
+            let work_before = self.work;
             let added = self.search_and_fill(&is_source, sinks, enough - total);
+            self.unchecked_work += self.work - work_before;
+            if self.unchecked_work > CHECK_INTERVAL {
+                self.unchecked_work = 0;
+                budget.check()?;
+            }
             if added == 0 {
                 break;
             }
             total += added;
-            if self.work - checked > CHECK_INTERVAL {
-                checked = self.work;
-                budget.check()?;
-            }
         }
         Ok(total)
     }

@@ -3,7 +3,6 @@
 use std::cmp::Ordering;
 
 use num_rational::BigRational;
-use num_traits::Zero;
 
 use crate::engine::{Double, Weight};
 
@@ -35,11 +34,15 @@ impl Scaled {
         Self::normalised(Double::from_fraction(&lifted), depth)
     }
 
-    /// To a float's digits, and not reduced. Its size grows with the exponent.
+    /// Not reduced. Its size grows with the exponent.
     pub(crate) fn to_fraction(self) -> BigRational {
-        let mantissa = BigRational::from_float(self.mantissa.to_f64()).unwrap_or_else(BigRational::zero);
-        let (above, below) = mantissa.into_raw();
+        let (above, below) = self.mantissa.to_fraction().into_raw();
         BigRational::new_raw(above, below << (self.depth * STEP_BITS))
+    }
+
+    /// Whether it is above 0, and no smaller than about 1e-5000.
+    pub(crate) fn is_short(self) -> bool {
+        !self.is_zero() && self.depth <= 16_600 / STEP_BITS
     }
 
     /// `None` where a float would lose digits to underflow.

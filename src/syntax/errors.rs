@@ -6,8 +6,8 @@ use pest::error::{Error, ErrorVariant, InputLocation};
 use super::ast::ClauseKind;
 use super::grammar::{Grammar, Rule};
 use crate::diagnostic::{Diagnostic, closest, either, every};
-use crate::model::TimeUnit;
 use crate::model::is_word_char;
+use crate::model::{TARGET_WORDS, TimeUnit};
 use crate::source::Source;
 
 const STATEMENTS: [(&str, Rule); 21] = [
@@ -188,7 +188,7 @@ fn advice(rules: &[Rule], before: &str, token: &str) -> Option<String> {
         "," if matches!(first_word, "for" | "if" | "sweep") => {
             "here `{` opens the body: put an analysis of a set in parentheses, as in `for c in (cuts {a, b}) { ... }`"
         }
-        "to" | "all" | "any" | "pairs" | "traffic" if !rules.contains(&Rule::kw_to) => {
+        _ if (token == "to" || TARGET_WORDS.contains(&token)) && !rules.contains(&Rule::kw_to) => {
             "to name a node `all`, `any`, `pairs` or `traffic`, put it in quotes"
         }
         _ if is_in_attributes && is_after_decimal_comma => "write decimals with a point, as in 0.9",

@@ -29,7 +29,8 @@ impl Builder<'_> {
         Ok(match (first.as_rule(), parts.nth(1)) {
             (Rule::kw_pairs, _) => TargetRef::Pairs,
             (Rule::kw_traffic, _) => TargetRef::Traffic,
-            (_, None) => TargetRef::Mutual(None),
+            (Rule::kw_all, _) => TargetRef::Mutual(None),
+            (rule, None) => unreachable!("the grammar has no target {rule:?}"),
             (_, Some(sinks)) => match sinks.as_rule() {
                 Rule::kw_all => TargetRef::Each(self.name(first)?, None),
                 Rule::kw_any => TargetRef::Any(self.name(first)?, self.terminals(parts.required())?),

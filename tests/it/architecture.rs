@@ -166,7 +166,7 @@ fn layers() -> Vec<(String, Vec<String>)> {
 
 #[test]
 fn each_layer_imports_just_what_the_manual_says_and_only_from_above() {
-    const SHARED: [&str; 5] = ["collections", "stack", "source", "model", "diagnostic"];
+    const SHARED: [&str; 6] = ["collections", "random", "stack", "source", "model", "diagnostic"];
     let (source, layers) = (Crate::read(), layers());
     let position = |layer: &str| {
         layers

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
 
 use netrel::{Host, Session};
-use serde_json::{Value, json};
+use serde_json::Value;
 
 use crate::support::{assert_close, float, items};
 
@@ -83,17 +83,16 @@ fn the_small_cuts_of_large_networks_are_listed() {
         (ladder, 2, SIZE / 2 - 1 + 4, 1e-6),
         ("a -- $i -- b", 0, SIZE, 1e-12),
     ] {
-        let script = format!(
-            "default links [q = 1e-6]; for i in 1..{SIZE} {{ {body} }}; cuts all order 1; cuts all order 2; cuts all top 10"
-        );
-        let results = limited(3 * SIZE as u64, &script);
-        assert_eq!(
-            [&results[0]["count"], &results[1]["count"]],
-            [&json!(singles), &json!(singles + pairs)],
-            "{body}"
-        );
-        assert_eq!(items(&results[2]["rows"]).len(), 10);
-        assert_close(&results[2]["rows"][0]["probability"], likeliest, body);
+        // Each set of an answer may take a check, but not each node.
+        let ask = |question: &str, sets: usize| {
+            let script = format!("default links [q = 1e-6]; for i in 1..{SIZE} {{ {body} }}; {question}");
+            limited((sets + SIZE / 4) as u64, &script).remove(0)
+        };
+        assert_eq!(ask("cuts all order 1", singles)["count"], singles, "{body}");
+        assert_eq!(ask("cuts all order 2", singles + pairs)["count"], singles + pairs, "{body}");
+        let top = ask("cuts all top 10", 10);
+        assert_eq!(items(&top["rows"]).len(), 10);
+        assert_close(&top["rows"][0]["probability"], likeliest, body);
     }
 }
 
@@ -102,7 +101,7 @@ fn the_small_cuts_of_large_networks_are_listed() {
 fn the_likeliest_cuts_of_an_uneven_ring_are_found() {
     let script = "for i in 1..5000 { \"e{i}\": $i -- \"{i - 5000 * floor(i / 5000) + 1}\" [q = 1e-9 * (1 + i * 37 - 5003 * floor(i * 37 / 5003))] }
                   cuts all top 3; sweep e in links { let q = e.q }";
-    let results = limited(15_000, script);
+    let results = limited(2500, script);
     let mut weakest: Vec<_> = items(&results[1]["rows"]).iter().map(|row| float(&row["q"])).collect();
     weakest.sort_by(|a, b| b.total_cmp(a));
     let wanted = [

@@ -63,7 +63,7 @@ fn rare_failure_keeps_its_digits() {
     for method in ["joins", "factoring", "products"] {
         let shown = text(&format!("{} using {method}", parallel(40).trim_end()));
         assert!(
-            shown.contains("fails     1.000e-480") && shown.contains("works     1 - (less than 1e-307)"),
+            shown.contains("fails     1.000e-480") && shown.contains("works     1 - 1.000e-480"),
             "{shown}"
         );
     }

@@ -189,3 +189,32 @@ fn the_deepest_nesting_runs_on_a_small_stack() {
     let shown = thread.unwrap().join().unwrap();
     assert_eq!((shown[0].as_str(), shown.len()), ("7", 1 + 32 * 98));
 }
+
+#[test]
+fn a_panic_in_the_host_leaves_the_session_usable() {
+    struct Touchy;
+    impl Host for Touchy {
+        fn answer(&self, answer: &Answer) -> io::Result<()> {
+            assert_ne!(answer.to_string(), "1");
+            Ok(())
+        }
+    }
+    let mut session = Session::with_host(Arc::new(Touchy));
+    std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| {
+        session.run("assert false; for i in [1] { print i }")
+    }))
+    .unwrap_err();
+    let output = session.run("i -- j; print 2").unwrap();
+    assert_eq!((shown(&output), output.failed_assertions()), (vec!["2".to_owned()], 0));
+}
+
+#[test]
+fn a_later_error_points_into_the_run_that_declared_the_element() {
+    let mut session = Session::new();
+    for code in ["print 1", "\n\na -- b", "print 2", "let x = 3"] {
+        session.run(code).unwrap();
+    }
+    let stop = session.set_keeps_output(false).run("reliability all").unwrap_err();
+    assert!(stop.error().places()[1].line == 3 && stop.to_string().contains("3 │ a -- b"), "{stop}");
+    assert_eq!(session.run("print 1 1\nprint 2 2").unwrap_err().error().places()[0].line, 1);
+}

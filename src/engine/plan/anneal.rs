@@ -4,9 +4,9 @@
 use rand::RngExt;
 
 use super::cost::Profile;
-use super::effort::Random;
 use super::forest::{Forest, NONE, TreeNode};
 use crate::engine::{Budget, Stop};
+use crate::random::Random;
 
 /// At first, a move that makes two joins a third dearer is taken about one time in three.
 const HEAT: f64 = 0.3;

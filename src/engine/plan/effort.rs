@@ -1,7 +1,5 @@
 //! What steers the search for a plan: what the plan is for, and a repeatable random stream.
 
-pub(super) type Random = rand_xoshiro::Xoshiro256PlusPlus;
-
 /// What a plan is for, which says how much search it is worth.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Purpose {

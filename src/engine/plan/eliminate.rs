@@ -8,9 +8,9 @@ use rand::RngExt;
 use smallvec::SmallVec;
 
 use super::cost::MAX_WIDTH;
-use super::effort::Random;
 use super::forest::{Forest, TreeNode};
 use crate::engine::{Budget, Stop};
+use crate::random::Random;
 
 /// An index with more pieces than this is a hub. Its neighbourhood is not measured, which would take
 /// quadratic time, and it goes last.

@@ -5,11 +5,12 @@ use rand::SeedableRng;
 use rayon::prelude::*;
 
 use super::anneal::anneal;
-use super::effort::{Purpose, Random};
+use super::effort::Purpose;
 use super::eliminate::Elimination;
 use super::forest::Forest;
 use super::sweep::sweep;
 use crate::engine::{Budget, Stop};
+use crate::random::Random;
 
 /// One move is allowed for this many pairs of rows, which gives planning about a quarter of the time.
 const PAIRS_PER_MOVE: f64 = 16.0;

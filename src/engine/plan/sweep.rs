@@ -6,9 +6,9 @@ use std::collections::VecDeque;
 use rand::RngExt;
 
 use super::cost::MAX_WIDTH;
-use super::effort::Random;
 use super::forest::{Forest, TreeNode};
 use crate::engine::{Budget, Stop};
+use crate::random::Random;
 
 /// Returns false where the boundary grew too wide, or so many pieces touch it that choosing among
 /// them would take quadratic time.

@@ -5,23 +5,11 @@ use std::hash::Hash;
 use super::row::{Context, Row};
 use crate::engine::layout::{Seats, Step};
 use crate::engine::problem::{Goal, Part};
+use crate::engine::weight::Verdict;
 
 /// Rows are combined and looked up this many at a time, one operation over all of them before the next.
 /// One row's operations depend on each other, so the processor can overlap only those of different rows.
 pub(in crate::engine) const RUN: usize = 256;
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) enum Verdict {
-    Works,
-    Fails,
-}
-
-impl Verdict {
-    /// What two pieces settle between them. Failure outweighs success, since it may be a terminal's own.
-    pub(super) fn of_both(left: Option<Self>, right: Option<Self>) -> Option<Self> {
-        if right == Some(Self::Fails) { right } else { left.or(right) }
-    }
-}
 
 /// A row in plain terms, for showing the working. It names vertices, not slots.
 #[derive(Debug, Clone, Default)]

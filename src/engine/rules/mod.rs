@@ -10,16 +10,17 @@ mod reach;
 mod row;
 
 use self::capacity::Capacity;
-pub(crate) use self::contract::{Outline, Verdict};
+pub(crate) use self::contract::Outline;
 pub(super) use self::contract::{RUN, Rules};
 pub(super) use self::joiner::{Joiner, leaf_rows};
 use self::labels::Wide;
 use self::partition::{Partition, Spanning};
 use self::reach::Reach;
-pub(super) use self::row::{Branch, Context, Row, leaf_branches};
+pub(super) use self::row::{Branch, Context, Row, branch_weights, leaf_branches, leaf_weights};
 use super::Stop;
 use super::layout::Layout;
 use super::problem::{Goal, Problem};
+pub(super) use super::weight::Verdict;
 
 /// Work that is written once for all forms of row.
 pub(super) trait Task<'a> {

@@ -6,6 +6,7 @@ use std::hash::Hash;
 use super::bits::Bits;
 use crate::engine::layout::Slots;
 use crate::engine::problem::{Leaf, Part};
+use crate::engine::weight::{Input, Weight};
 
 /// The variables that are down, with the top bit set where the row holds a destination.
 /// `()` takes no room, and serves problems that have neither.
@@ -67,4 +68,21 @@ pub(in crate::engine) fn leaf_branches(leaf: &Leaf) -> impl Iterator<Item = Bran
     let guard_states = if let Part::Link { guards, .. } = &leaf.part { 1 << guards.len() } else { 1 };
     let own = std::iter::once(Branch::Up).chain(leaf.input.map(|_| Branch::Down));
     own.chain(std::iter::repeat_n(Branch::Either, guard_states - 1))
+}
+
+pub(in crate::engine) fn leaf_weights<W: Weight>(leaf: &Leaf, inputs: &[Input<W>]) -> Vec<W> {
+    branch_weights(leaf_branches(leaf), leaf.input.map(|input| &inputs[input as usize]))
+}
+
+pub(in crate::engine) fn branch_weights<W: Weight>(
+    branches: impl Iterator<Item = Branch>,
+    input: Option<&Input<W>>,
+) -> Vec<W> {
+    let weight = |branch| match (input, branch) {
+        (None, _) => W::one(),
+        (Some(input), Branch::Up) => input.up.clone(),
+        (Some(input), Branch::Down) => input.down.clone(),
+        (Some(input), Branch::Either) => input.up.plus(&input.down),
+    };
+    branches.map(weight).collect()
 }

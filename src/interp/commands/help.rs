@@ -172,7 +172,8 @@ fn overview() -> Report {
         row("scripts", &listed(Group::Script)),
         row("REPL", &listed(Group::Repl)),
     ]);
-    rows.push(row("topics", &Topic::VARIANTS.join(" ")));
+    let (first, rest) = Topic::VARIANTS.split_at(Topic::VARIANTS.len() / 2);
+    rows.extend([row("topics", &first.join(" ")), row("", &rest.join(" "))]);
     Report::new("help", "Describe a network, then ask about it:")
         .line("a -- b -- c [p = 0.99]")
         .line("reliability a to c")

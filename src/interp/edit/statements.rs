@@ -15,6 +15,7 @@ use crate::syntax::ast::{Assignment, Edit, ElementRef, Expr, NameRef};
 impl Interpreter {
     pub(in crate::interp) fn edit(&mut self, edit: &Edit, span: Span) -> Fallible<()> {
         self.check_block(span)?;
+        self.has_left_places = true;
         match edit {
             Edit::Link { name, first, hops, attributes } => {
                 self.add_links(name.as_ref(), first, hops, attributes)

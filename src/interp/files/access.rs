@@ -16,7 +16,13 @@ impl Interpreter {
         let (bytes, name) = match input {
             SessionInput::File(path) => (self.host.read(path), input.name()),
             SessionInput::Stdin(read) => (read(), "standard input".to_owned()),
-            SessionInput::Code { text, .. } => return formats::decode(text.as_bytes(), &input.name()),
+            SessionInput::Code { text, .. } => {
+                return Ok(Decoded {
+                    text: text.replace("\r\n", "\n"),
+                    note: None,
+                    has_crlf: text.contains("\r\n"),
+                });
+            }
         };
         formats::decode(&bytes.map_err(|error| unreadable(&name, &error))?, &name)
     }
@@ -81,15 +87,18 @@ fn unreadable(name: &str, error: &io::Error) -> Diagnostic {
         Diagnostic::error(format!("cannot read {name}: {}", reason(error, "there is no such file")));
     match error.get_ref().and_then(|cause| cause.downcast_ref::<NearMiss>()) {
         Some(near_miss) => diagnostic.help(near_miss),
-        None => diagnostic.help("check the path; in a script, a path starts from the script's own folder"),
+        None if error.kind() == ErrorKind::NotFound => {
+            diagnostic.help("check the path; in a script, a path starts from the script's own folder")
+        }
+        None => diagnostic,
     }
 }
 
 /// A host's own words where it gives some, and no error numbers.
 fn reason(error: &io::Error, if_missing: &str) -> String {
     match error.get_ref() {
-        _ if error.kind() == ErrorKind::NotFound => if_missing.to_owned(),
         Some(cause) if !cause.is::<NearMiss>() => cause.to_string(),
+        _ if error.kind() == ErrorKind::NotFound => if_missing.to_owned(),
         _ => error.kind().to_string(),
     }
 }

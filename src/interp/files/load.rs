@@ -105,6 +105,7 @@ impl Interpreter {
         match contents {
             Contents::Topology(format) => {
                 let (network, notes) = format.read(source)?;
+                self.has_left_places = true;
                 notes.iter().for_each(|note| self.tell(note));
                 self.workspace.define(name.unwrap_or_else(|| stem(path)), Arc::new(Draft::new(network)));
                 Ok(())

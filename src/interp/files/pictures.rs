@@ -1,7 +1,7 @@
 //! `plot` and `draw`.
 
 use crate::diagnostic::{Diagnostic, Fallible, Severity, grouped};
-use crate::formats::extension;
+use crate::formats::{PICTURE_EXTENSION, extension};
 use crate::interp::state::Interpreter;
 use crate::report::picture::{Chart, Emphasis, MAX_DRAWN_NODES, draw};
 use crate::report::{Report, Value};
@@ -64,7 +64,7 @@ impl Interpreter {
 
     fn write_picture(&mut self, path: &Expr, svg: &str) -> Fallible<()> {
         let file = self.path(path)?;
-        if extension(&file) != "svg" {
+        if extension(&file) != PICTURE_EXTENSION {
             return Err(Diagnostic::error("pictures are written as SVG")
                 .at(path.span, "this has another extension")
                 .help("end the name with .svg"));

@@ -147,7 +147,7 @@ pub(super) const HABITS: &[Habit] = &[
         (r"^(.*NAME\s*)\[(NAME\s*[^\]]*)\]?$", By(tidy_attributes)),
     ]),
     ("a risk or a route has a name, a colon and a list", &[
-        (r"^(risk|route)\s+(NAME)(?:\s*[:=]\s*|\s+)[{(\[]?\s*(NAME(?:\s*[,\s]\s*NAME)*)\s*[})\]]?(\s*\[.*)?$",
+        (r"^(risk|route)\s+(NAME)(?:\s*[:=]\s*|\s+)[{(\[]?\s*(NAME(?:\s*[,\s]\s*NAME)*)(?:\s*[})\]])?(\s*\[.*)?$",
             By(|found| format!("{} {}: {}{}", &found[1], &found[2], listed(&found[3]), group(found, 4)))),
     ]),
     ("nodes are listed after `node`, with commas", &[
@@ -212,7 +212,7 @@ pub(super) const HABITS: &[Habit] = &[
 #[rustfmt::skip]
 pub(super) const GUESSES: &[Habit] = &[
     ("a name with spaces needs quotes", &[
-        (r"(^|: |-[->] |^ASK | to )(WORD(?: WORD)+?)( -[->] | to | \[|END)", By(quote_words)),
+        ("WORD(?: WORD)+", By(quote_words)),
     ]),
     ("`let` needs an `=`", &[
         (r"^let (\w+) ([^=].*)", To("let $1 = $2")),

@@ -56,7 +56,7 @@ impl Interpreter {
         if text.len() > LONGEST_LINE {
             return Vec::new();
         }
-        let mut candidates = Vec::new();
+        let mut candidates = rewritings(text);
         if let Some(([typed, meant], place)) = error.replacement().zip(error.place()) {
             let marked = self.sources.text(place);
             // A name in quotes is replaced together with them.
@@ -70,12 +70,10 @@ impl Interpreter {
             if let Some((before, after)) = text.get(..start).zip(text.get(end..)) {
                 let masked = MaskedLine::new(&[before, &mended, after].concat());
                 let line = masked.restore(masked.text.trim());
-                let with_rules = rewritings(&line);
-                candidates.push(MeantLine { line, lesson: None });
-                candidates.extend(with_rules);
+                candidates.extend(rewritings(&line));
+                candidates.insert(0, MeantLine { line, lesson: None });
             }
         }
-        candidates.extend(rewritings(text));
         candidates
     }
 
@@ -116,8 +114,8 @@ fn offered(error: Diagnostic, meant: Option<MeantLine>) -> Diagnostic {
         Some(MeantLine { line, lesson: Some(lesson) }) => error.help(format!("write `{line}`: {lesson}")),
         Some(MeantLine { line, lesson: None }) => {
             let hint = error.advice().unwrap_or_default().to_owned();
-            let joint = if hint.ends_with('?') { " Then" } else { "; then" };
-            error.help(format!("{hint}{joint} the line is `{line}`"))
+            let joint = if hint.ends_with('?') { " Then the line is" } else { "; perhaps you meant" };
+            error.help(format!("{hint}{joint} `{line}`"))
         }
         None => error,
     }

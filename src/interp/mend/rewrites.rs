@@ -164,13 +164,16 @@ pub(super) fn conditions(found: &Captures) -> String {
     format!("given {}{}", stated.join(", "), &found[2])
 }
 
+/// Puts quotes around each run of words that are not the language's own.
 pub(super) fn quote_words(found: &Captures) -> String {
     let is_language = |word: &str| {
-        is_command(word) || ClauseKind::find(word).is_some() || matches!(word, "to" | "all" | "any")
+        is_command(word)
+            || ClauseKind::find(word).is_some()
+            || TimeUnit::find(word).is_some()
+            || matches!(word, "to" | "all" | "any" | "up" | "down")
     };
-    if found[2].split(' ').any(is_language) {
-        found[0].to_owned()
-    } else {
-        format!("{}\"{}\"{}", &found[1], &found[2], &found[3])
-    }
+    let words: Vec<_> = found[0].split(' ').collect();
+    let runs = words.chunk_by(|a, b| !is_language(a) && !is_language(b));
+    let quoted = |run: &[&str]| if run.len() > 1 { format!("\"{}\"", run.join(" ")) } else { run.concat() };
+    runs.map(quoted).collect::<Vec<_>>().join(" ")
 }

@@ -29,7 +29,7 @@ fn compiled(habits: &'static [Habit]) -> Vec<CompiledRule> {
     let clauses: Vec<_> = ClauseKind::all().map(ClauseKind::word).collect();
     let expanded = |pattern: &str| {
         pattern
-            .replace("END", r"\s*$|\s*[<>=!)}]|\s+(?:CLAUSE)\b")
+            .replace("END", r"\s*$|\s*(?:[<>!)}]|==)|\s+(?:CLAUSE)\b")
             .replace("NAME", r#"(?:"\d+"|\$?WORD)"#)
             .replace("WORD", r"(?:[\w\x{c0}-\x{1fff}\x{3000}-\x{10ffff}]+)")
             .replace("ASK", &format!("(?:{})", analyses.join("|")))
@@ -91,7 +91,10 @@ pub(super) fn rewritings(line: &str) -> Vec<MeantLine> {
             candidates.push(finished(&statements, *lesson.get_or_insert(own)));
         }
     }
-    if candidates.is_empty() && tidied(line) != line {
+    if let Some(last) = candidates.last_mut() {
+        // Later rules may have changed its spacing.
+        last.line = finished(&statements, "").line;
+    } else if tidied(line) != line {
         candidates.push(finished(&statements, "a number takes no quotes"));
     }
     candidates.reverse();

@@ -134,16 +134,19 @@ fn misspelt(request: &Request, element: Element, wanted: &[&str]) -> String {
 }
 
 fn stopped(stop: Stop, request: &Request, label: &str) -> Diagnostic {
+    let raise = |what: &str| {
+        if request.has_flags { format!("raise --{what}-limit") } else { format!("raise the {what} limit") }
+    };
     let (message, limit) = match stop {
         Stop::Interrupted => {
             return Diagnostic::new(Severity::Interrupted, "interrupted").at(request.span, label);
         }
         Stop::TimeLimit(limit) => {
-            (format!("this analysis reached the time limit of {limit:?}"), "raise --time-limit")
+            (format!("this analysis reached the time limit of {limit:?}"), raise("time"))
         }
         Stop::MemoryLimit(limit) => (
             format!("this analysis reached the memory limit of {}", figures::bytes(limit as f64)),
-            "raise --memory-limit",
+            raise("memory"),
         ),
         Stop::CannotFit { width, bytes, limit } => (
             format!(
@@ -151,13 +154,13 @@ fn stopped(stop: Stop, request: &Request, label: &str) -> Diagnostic {
                 figures::bytes(bytes),
                 figures::bytes(limit as f64)
             ),
-            "raise --memory-limit",
+            raise("memory"),
         ),
         Stop::TooWide => (
             "this network is too tightly meshed: every plan found has a boundary of more than 96 nodes, \
              or 64 with arcs, or 16 with a demand"
                 .to_owned(),
-            "simplify the network",
+            "simplify the network".to_owned(),
         ),
     };
     Diagnostic::new(Severity::TooLarge, message)

@@ -83,6 +83,8 @@ pub(in crate::interp) struct Request {
     pub(in crate::interp) clauses: Vec<(ClauseKind, Span)>,
     pub(in crate::interp) engine: Engine,
     pub(in crate::interp) seed: u64,
+    /// Whether messages may name flags of the command line.
+    pub(in crate::interp) has_flags: bool,
 }
 
 pub(in crate::interp) enum Failure {

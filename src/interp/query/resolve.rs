@@ -72,6 +72,7 @@ impl Interpreter {
             clauses: query.clauses.iter().map(|clause| (clause.kind, clause.span)).collect(),
             engine: Engine::default(),
             seed: self.settings.seed,
+            has_flags: self.settings.has_flags,
         };
         for clause in &query.clauses {
             let argument = self.apply_clause(&mut request, clause)?;

@@ -33,8 +33,7 @@ pub(in crate::interp) fn run(request: &Request) -> Reply {
     }
     let is_thorough = verification != Verification::Replaced { is_narrow_enough: false };
     if !is_thorough {
-        report =
-            report.line("They are wider than was asked for: try another --seed, or `bounds ... within`.");
+        report = report.line("They are wider than was asked for: try another seed, or `bounds ... within`.");
     }
     report.number = Some(value.works.clone());
     let quantities = [

@@ -19,7 +19,9 @@ pub(in crate::interp) fn run(request: &Request) -> Reply {
     let (method, mut report) = match request.subject {
         Subject::Pairs => (engine_method(request)?, of_pairs(request)?),
         Subject::Traffic => (engine_method(request)?, of_traffic(request)?),
-        _ => of_single_target(request)?,
+        Subject::Each(..) | Subject::Any(..) | Subject::Mutual(..) | Subject::Structure => {
+            of_single_target(request)?
+        }
     };
     if request.place_of(ClauseKind::Using).is_some() {
         report = report.facts(vec![vec!["method".to_owned(), method.to_owned()]]);

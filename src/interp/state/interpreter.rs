@@ -25,6 +25,8 @@ pub(crate) struct Settings {
     pub(crate) undoes_failures: bool,
     /// Whether results and messages are kept in `output`, besides going to the host.
     pub(crate) keeps_output: bool,
+    /// Whether the limits were set by the command line's flags, which messages then name.
+    pub(crate) has_flags: bool,
 }
 
 /// Whose attributes `.name` reads.
@@ -48,6 +50,11 @@ pub(crate) struct Interpreter {
     pub(crate) sources: Sources,
     /// What the run in progress has given.
     pub(crate) output: Output,
+    /// The first error of that run.
+    pub(crate) first_error: Option<Message>,
+    /// Whether it has left places in a network, so that its texts must be kept.
+    pub(in crate::interp) has_left_places: bool,
+    sources_before_run: usize,
     /// Set to cancel the run.
     pub(crate) interrupt: Arc<AtomicBool>,
     pub(in crate::interp) plans: Arc<PlanCache>,
@@ -77,6 +84,7 @@ impl Interpreter {
             overrides: Vec::new(),
             undoes_failures: true,
             keeps_output: true,
+            has_flags: false,
         };
         Self {
             host,
@@ -84,6 +92,9 @@ impl Interpreter {
             workspace: Workspace::default(),
             sources: Sources::default(),
             output: Output::default(),
+            first_error: None,
+            has_left_places: false,
+            sources_before_run: 0,
             interrupt: Arc::default(),
             plans: Arc::default(),
             hand: Hand::Empty,
@@ -98,12 +109,33 @@ impl Interpreter {
         }
     }
 
+    /// Clears what the last run has left, even one that a panic in the host cut short.
+    pub(crate) fn begin_run(&mut self) {
+        if !self.has_left_places {
+            self.sources.truncate(self.sources_before_run);
+        }
+        self.sources_before_run = self.sources.count();
+        self.has_left_places = false;
+        self.output = Output::default();
+        self.first_error = None;
+        self.hand = Hand::Empty;
+        self.findings = None;
+        self.sweep_columns = None;
+        self.open_block = None;
+        self.warned.clear();
+        self.loop_variables.clear();
+        self.scripts.clear();
+    }
+
     /// Passes on a diagnostic. While checking, it is held back to be sorted with the others.
     pub(crate) fn tell(&mut self, diagnostic: &Diagnostic) {
         if let Some(findings) = &mut self.findings {
             return findings.add(diagnostic);
         }
         let message = Message::new(diagnostic.clone(), &self.sources);
+        if diagnostic.severity() == Severity::Error && self.first_error.is_none() {
+            self.first_error = Some(message.clone());
+        }
         self.host.message(&message);
         if self.settings.keeps_output {
             self.output.messages.push(message);

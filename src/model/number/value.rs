@@ -265,7 +265,8 @@ impl fmt::Display for Number {
             Self::Exact(value) => f.write_str(&exact_decimal(value).unwrap_or_else(|| value.to_string())),
             _ if self.is_zero() => f.write_str("0"),
             Self::Derived(_) if !self.to_f64().is_normal() => {
-                let text = self.scientific(16);
+                // The sixteenth digit of a float may be off by one.
+                let text = self.scientific(15);
                 let (digits, exponent) = text.split_once('e').unwrap_or((&text, "0"));
                 write!(f, "{}e{exponent}", digits.trim_end_matches('0').trim_end_matches('.'))
             }

@@ -3,10 +3,10 @@
 
 use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
-use rand_xoshiro::Xoshiro256PlusPlus as Random;
 
 use super::axis::extent;
 use super::canvas::Point;
+use crate::random::Random;
 
 /// Above this many pairs, distances are kept only from some far-flung nodes.
 const MAX_PAIRS: usize = 300_000;

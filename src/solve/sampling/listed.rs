@@ -4,8 +4,8 @@
 
 use rand::RngExt;
 
-use super::tally::Random;
 use crate::engine::Budget;
+use crate::random::Random;
 use crate::solve::sets::{Family, Selection, logarithms, minimal_sets_within};
 use crate::solve::{AnalysisError, SingleTarget, Solved, System};
 

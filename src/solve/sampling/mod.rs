@@ -10,4 +10,4 @@ mod tally;
 
 pub(crate) use self::listed::ListedCuts;
 pub(crate) use self::splitting::Splitting;
-pub(crate) use self::tally::{Random, Tally, in_parallel};
+pub(crate) use self::tally::{Tally, in_parallel};

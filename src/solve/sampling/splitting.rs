@@ -14,8 +14,8 @@ use rand::seq::SliceRandom;
 
 use super::listed::ListedCuts;
 use super::repair::FailingState;
-use super::tally::Random;
 use crate::engine::{Budget, Stop};
+use crate::random::Random;
 use crate::solve::graph::marked;
 use crate::solve::sets::{Family, logarithms};
 use crate::solve::{SingleTarget, System};

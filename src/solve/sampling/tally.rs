@@ -4,8 +4,7 @@ use rand::{RngExt, SeedableRng};
 use rayon::prelude::*;
 
 use crate::engine::Stop;
-
-pub(crate) type Random = rand_xoshiro::Xoshiro256PlusPlus;
+use crate::random::Random;
 
 const Z_95: f64 = 1.959_963_984_540_054;
 

@@ -61,7 +61,6 @@ impl Direction {
             if self.flow.work > PASSES_FOR_BOUNDS * graph.arcs.len() {
                 break;
             }
-            budget.check()?;
             let value = self.flow.augment(|vertex| is_near[vertex], &[sink], ceiling, budget)?;
             // A class that is known to hold a cut of this cost goes before those that merely may.
             *bound = value.saturating_sub(Cost::from(value < ceiling));
@@ -261,7 +260,6 @@ pub(crate) fn good_cut(
         let mut is_near = vec![false; graph.vertex_count];
         is_near[graph.source] = true;
         for &sink in &graph.sinks {
-            budget.check()?;
             // A flow as large as the best cut so far shows that this sink has no better one.
             let to_beat = match &best {
                 Some((cost, _)) => *cost,

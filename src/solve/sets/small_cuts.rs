@@ -2,13 +2,13 @@
 
 use indexmap::IndexMap;
 use rand::{RngExt, SeedableRng};
-use rand_xoshiro::Xoshiro256PlusPlus;
 use rustc_hash::FxBuildHasher;
 
 use super::family::Cost;
 use super::set_test::SetTest;
 use crate::collections::sorted_distinct;
 use crate::engine::Stop;
+use crate::random::Random;
 use crate::solve::dominators::indispensable_arcs;
 use crate::solve::graph::{Adjacency, marked};
 use crate::solve::split::SplitGraph;
@@ -134,7 +134,7 @@ fn cycle_labels(graph: &SplitGraph, links: &[TwoWayLink], tied: &[usize]) -> Vec
     });
     let is_in_tree = marked(links.len(), tree.iter().map(|&(_, link)| link));
 
-    let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
+    let mut random = Random::seed_from_u64(1);
     let mut at_vertex = vec![0; graph.vertex_count];
     let mut label_between = |ends: [usize; 2]| {
         let label: u128 = random.random();
