@@ -5,6 +5,7 @@ use num_traits::{One, ToPrimitive};
 
 use super::binary::Binary;
 use super::derived::{Derived, MAX_PRECISION};
+use super::fraction;
 use super::value::Number;
 
 /// About 100,000 decimal digits, above or below the line.
@@ -39,11 +40,7 @@ impl Number {
     }
 
     pub(crate) fn add(&self, other: &Self) -> Calculated {
-        // Whole numbers need no gcd.
-        let exact = |a: &BigRational, b: &BigRational| {
-            if a.is_integer() && b.is_integer() { (a.numer() + b.numer()).into() } else { a + b }
-        };
-        self.combine(other, exact, Derived::plus, |a, b| a + b)
+        self.combine(other, fraction::sum, Derived::plus, |a, b| a + b)
     }
 
     pub(crate) fn subtract(&self, other: &Self) -> Calculated {
@@ -55,14 +52,14 @@ impl Number {
     }
 
     pub(crate) fn multiply(&self, other: &Self) -> Calculated {
-        self.combine(other, |a, b| a * b, Derived::times, |a, b| a * b)
+        self.combine(other, fraction::product, Derived::times, |a, b| a * b)
     }
 
     pub(crate) fn divide(&self, other: &Self) -> Calculated {
         if other.is_zero() {
             return Err(ArithmeticError::DivisionByZero);
         }
-        self.combine(other, |a, b| a / b, Derived::over, |a, b| a / b)
+        self.combine(other, |a, b| fraction::product(a, &b.recip()), Derived::over, |a, b| a / b)
     }
 
     pub(crate) fn power(&self, exponent: &Self) -> Calculated {

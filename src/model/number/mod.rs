@@ -4,6 +4,7 @@ mod arithmetic;
 mod binary;
 mod decimal;
 mod derived;
+mod fraction;
 mod value;
 
 pub(crate) use self::arithmetic::{ArithmeticError, Calculated};
