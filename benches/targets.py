@@ -117,7 +117,7 @@ def growth() -> None:
             netrel(path, f'save "{path.with_suffix("." + extension)}"', repeats=1)
         both(f"load .{extension}", [path.with_suffix(f".{extension}") for path in files["ladder"]], "show")
     for shape, paths in files.items():
-        for question in ("reliability all", "importance all top 1"):
+        for question in ("reliability all", "importance all top 1", "cuts all order 1", "cuts all top 10"):
             both(f"{shape}: `{question}`", paths, question)
 
 

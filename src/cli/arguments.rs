@@ -50,7 +50,7 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "TIME", value_parser = duration)]
     pub(super) time_limit: Option<Duration>,
 
-    /// The most memory that each analysis may use, such as 500MB or 2GB [default: half the machine's]
+    /// The most memory that each analysis may use, such as 500MB or 2GB [default: half of what is allowed]
     #[arg(long, value_name = "SIZE", value_parser = size)]
     pub(super) memory_limit: Option<u64>,
 

@@ -129,6 +129,8 @@ pub(crate) struct PlanCache(Mutex<Vec<(Sketch, Purpose, Arc<Plan>)>>);
 
 impl PlanCache {
     const CAPACITY: usize = 8;
+    /// What planning allocates before its first joins.
+    const BYTES_PER_LEAF: usize = 600;
 
     pub(super) fn plan(
         &self,
@@ -136,6 +138,7 @@ impl PlanCache {
         purpose: Purpose,
         budget: &Budget,
     ) -> Result<Arc<Plan>, Stop> {
+        budget.reserve(Self::BYTES_PER_LEAF * problem.leaves.len())?;
         let sketch = Sketch::of(problem);
         let entries = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some((.., plan)) = entries().iter().find(|entry| entry.1 == purpose && entry.0 == sketch) {

@@ -60,6 +60,7 @@ pub(crate) fn factor(
         work: 0,
     };
 
+    budget.reserve(2 * split.arcs.len() * size_of::<FactorArc>())?;
     let arcs = split.arcs.iter().map(|arc| FactorArc {
         ends: arc.ends,
         name: arc.own.map_or("a certain arc".to_owned(), |unit| run.unit_name(unit)).into(),
@@ -111,6 +112,7 @@ impl Factoring<'_> {
     /// `factor` times the graph's reliability.
     fn solve(&mut self, mut graph: Graph, mut factor: Quantity) -> Solved<(Quantity, Option<FactorTree>)> {
         self.spend(graph.arcs.len())?;
+        self.budget.reserve(graph.arcs.len() * size_of::<FactorArc>())?;
         // The reductions take arcs to be independent, which holds only once no unit is shared.
         let fork = if let Some(&unit) = graph.arcs.iter().find_map(|arc| arc.shared.first()) {
             self.fork_on_unit(graph, unit)
