@@ -111,7 +111,7 @@ fn intervals_cover_in_every_family() {
     let mut least_hits = u64::MAX;
     for (name, script, target) in families() {
         let started = std::time::Instant::now();
-        let (hits, ratio) = coverage(&script, target, 0.1, 200);
+        let (hits, ratio) = coverage(&script, target, 0.2, 200);
         println!(
             "| {name} | {}% | {ratio:.3} | {:.2} |",
             hits as f64 / 2.0,

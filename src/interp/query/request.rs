@@ -152,7 +152,7 @@ impl Request {
 
     pub(in crate::interp) fn system(&self, keep: Keep) -> Result<System, AnalysisError> {
         // No step can be stopped while it copies the network, so the room for that is asked for first.
-        const BYTES_PER_LINK: usize = 300;
+        const BYTES_PER_LINK: usize = 650;
         self.engine.budget.reserve(BYTES_PER_LINK * self.network.link_count())?;
         System::new(&self.network, &self.conditions, keep)
     }

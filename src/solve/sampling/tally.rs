@@ -46,7 +46,9 @@ impl Tally {
         // Student's quantile, by the first terms of its series.
         let freedom = samples - 1.0;
         let quantile = Z_95 + 2.372 / freedom + 2.823 / freedom.powi(2);
-        (quantile * (variance / freedom).sqrt()).hypot(3.0 * unseen / samples)
+        // Sampling stops when the spread happens to look small, so one standard error of the spread is added.
+        let spread = (variance / freedom).sqrt() * (1.0 + (2.0 * freedom).sqrt().recip());
+        (quantile * spread).hypot(3.0 * unseen / samples)
     }
 }
 
