@@ -15,6 +15,12 @@ impl Bundles {
         self.0.push(members);
     }
 
+    /// The inputs that a leaf reads under this number.
+    pub(crate) fn members(&self, first: usize) -> Vec<usize> {
+        let bundle = self.0.iter().find(|members| members[0] as usize == first);
+        bundle.map_or(vec![first], |members| members.iter().map(|&member| member as usize).collect())
+    }
+
     pub(crate) fn member_count(&self) -> usize {
         self.0.iter().map(Vec::len).sum()
     }

@@ -22,6 +22,10 @@ const LEAST_FAILURES: usize = 100;
 /// Fewer runs of splitting would not show their own spread.
 const LEAST_RUNS: usize = 16;
 
+/// Some seconds of simulation. A test under a demand counts as `FLOW_WORK` others.
+const WORK_WORTH_SAVING: f64 = 1e8;
+const FLOW_WORK: f64 = 4.0;
+
 pub(crate) struct Estimate {
     pub(crate) value: Outcomes,
     /// An interval on the unreliability: at 95%, unless the verification says otherwise.
@@ -37,6 +41,8 @@ pub(crate) enum Verification {
     Agrees,
     /// They do not, as happens one time in twenty, and the guaranteed interval has taken its place.
     Replaced { is_narrow_enough: bool },
+    /// The guaranteed interval was narrow enough, and the simulation would have been slow.
+    Quicker,
 }
 
 /// `half_width` is relative to the unreliability.
@@ -47,42 +53,53 @@ pub(crate) fn estimate(
     seed: u64,
     engine: &Engine,
 ) -> Solved<Estimate> {
-    let simulated = simulate(system, target, half_width, seed, &engine.budget)?;
-    if simulated.samples == 0 {
-        return Ok(simulated);
-    }
-    let stopped = |stop| AnalysisError::StoppedWithin(stop, simulated.interval.clone().into());
-    let [worst, best] = quick_interval(system, target, engine).map_err(stopped)?;
-    let ([least, most], [lower, upper]) = ([best.fails, worst.fails], &simulated.interval);
-    if lower.compare(&most).is_le() && upper.compare(&least).is_ge() {
-        return Ok(simulated);
-    }
-    let middle = (least.to_f64() + most.to_f64()) / 2.0;
-    let is_narrow_enough = most.to_f64() - middle <= half_width * middle;
-    // Of a wide interval, the end that the simulation points to is the better guess.
-    let nearer_end = if upper.compare(&least).is_lt() { &least } else { &most };
-    let fails = if is_narrow_enough { middle } else { nearer_end.to_f64() };
-    Ok(Estimate {
+    let [worst, best] = quick_interval(system, target, engine)?;
+    let ends = [best.fails, worst.fails];
+    let [least, most] = ends.each_ref().map(Number::to_f64);
+    let middle = (least + most) / 2.0;
+    let is_narrow_enough = most - middle <= half_width * middle;
+    let guaranteed = |fails: f64, samples, verification| Estimate {
         value: Outcomes::from_parts(1.0 - fails, fails),
-        interval: [least, most],
-        samples: simulated.samples,
-        verification: Verification::Replaced { is_narrow_enough },
-    })
+        interval: ends.clone(),
+        samples,
+        verification,
+    };
+
+    let aim = Aim { half_width, max_work: if is_narrow_enough { WORK_WORTH_SAVING } else { f64::INFINITY } };
+    let Some(simulated) = simulate(system, target, aim, seed, &engine.budget)? else {
+        return Ok(guaranteed(middle, 0, Verification::Quicker));
+    };
+    let [lower, upper] = &simulated.interval;
+    if simulated.samples == 0 || (lower.compare(&ends[1]).is_le() && upper.compare(&ends[0]).is_ge()) {
+        return Ok(simulated);
+    }
+    // Of a wide interval, the end that the simulation points to is the better guess.
+    let nearer_end = if upper.compare(&ends[0]).is_lt() { least } else { most };
+    let fails = if is_narrow_enough { middle } else { nearer_end };
+    Ok(guaranteed(fails, simulated.samples, Verification::Replaced { is_narrow_enough }))
 }
 
-/// The simulation alone.
+#[derive(Clone, Copy)]
+struct Aim {
+    /// Relative to the unreliability.
+    half_width: f64,
+    /// A simulation that looks like needing more tests of a unit than this is given up.
+    max_work: f64,
+}
+
+/// The simulation alone. `None` where it was given up.
 fn simulate(
     system: &System,
     target: &SingleTarget,
-    half_width: f64,
+    aim: Aim,
     seed: u64,
     budget: &Budget,
-) -> Solved<Estimate> {
+) -> Solved<Option<Estimate>> {
     let mut judge = Judge::new(system, target, budget);
     if let Some(works) = judge.constant(|_| None)? {
         let value = Outcomes::from_floats(u8::from(works).into(), u8::from(!works).into());
         let interval = [value.fails.clone(), value.fails.clone()];
-        return Ok(Estimate { value, interval, samples: 0, verification: Verification::Agrees });
+        return Ok(Some(Estimate { value, interval, samples: 0, verification: Verification::Agrees }));
     }
     let mut seeds = Random::seed_from_u64(seed);
     let plain = |random: &mut Random| {
@@ -92,7 +109,7 @@ fn simulate(
     // The pilot only picks the method. Its samples are not used again, so they leave no bias.
     if in_parallel(LEAST_BATCHES, &mut seeds, plain)?.hits >= COMMON_FAILURES {
         let stratum = Stratum { least_hits: LEAST_FAILURES, ..Stratum::of_batches(&plain, 1.0) };
-        return refine(&mut [stratum], 0.0, half_width, &mut seeds, budget);
+        return refine(&mut [stratum], 0.0, aim, &mut seeds, budget);
     }
 
     let listed = ListedCuts::new(system, target, budget)?;
@@ -116,9 +133,13 @@ fn simulate(
         strata.push(Stratum::of_batches(&of_listed, listed_total));
     }
     if let Some(splitting) = &splitting {
-        strata.push(Stratum::of_runs(&of_others, splitting.states_per_run()));
+        let work = splitting.tests_per_run() as f64 * if system.demand.is_some() { FLOW_WORK } else { 1.0 };
+        strata.push(Stratum {
+            work_per_draw: work,
+            ..Stratum::of_runs(&of_others, splitting.states_per_run())
+        });
     }
-    refine(&mut strata, ln_scale, half_width, &mut seeds, budget)
+    refine(&mut strata, ln_scale, aim, &mut seeds, budget)
 }
 
 /// Draws states of the units, and adds up what `value` makes of each.
@@ -146,6 +167,8 @@ struct Stratum<'a> {
     draw: Draw<'a>,
     draws: usize,
     least_draws: usize,
+    /// In tests of a unit. Only splitting is dear enough to count.
+    work_per_draw: f64,
     least_hits: usize,
     states_per_draw: usize,
     /// What one state of a kind that has not been seen would add to a sample.
@@ -162,6 +185,7 @@ impl<'a> Stratum<'a> {
             draws: 0,
             least_draws: LEAST_BATCHES,
             least_hits: 0,
+            work_per_draw: 0.0,
             states_per_draw: BATCH,
             unseen: largest_sample,
             claim: 1.0,
@@ -195,10 +219,10 @@ impl<'a> Stratum<'a> {
 fn refine(
     strata: &mut [Stratum],
     ln_scale: f64,
-    half_width: f64,
+    Aim { half_width, max_work }: Aim,
     seeds: &mut Random,
     budget: &Budget,
-) -> Solved<Estimate> {
+) -> Solved<Option<Estimate>> {
     let claims: f64 = strata.iter().map(|stratum| stratum.claim).sum();
     loop {
         let mean: f64 = strata.iter().map(|stratum| stratum.tally.mean()).sum();
@@ -206,9 +230,12 @@ fn refine(
         for at in 0..strata.len() {
             // Independent errors add as squares.
             let needed = strata[at].draws_needed(half_width * mean * (strata[at].claim / claims).sqrt());
-            let Stratum { draw, draws, least_draws, .. } = strata[at];
+            let Stratum { draw, draws, least_draws, work_per_draw, .. } = strata[at];
             if needed <= draws {
                 continue;
+            }
+            if needed as f64 * work_per_draw > max_work {
+                return Ok(None);
             }
             is_done = false;
             budget.set_progress(draws as f64 / needed as f64);
@@ -226,7 +253,7 @@ fn refine(
             strata[at].tally = strata[at].tally.plus(tally);
         }
         if is_done {
-            return Ok(summed(strata, ln_scale));
+            return Ok(Some(summed(strata, ln_scale)));
         }
     }
 }

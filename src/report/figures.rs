@@ -7,14 +7,18 @@ use num_traits::Zero;
 
 use crate::model::Number;
 
-/// Every digit. A float that rounds to 1 but is known not to be is written as a difference.
+/// Every digit. A float that rounds to 1 or another round number, but is known not to be it, is written
+/// as a difference.
 pub(crate) fn whole(number: &Number) -> String {
-    if number.exact().is_some() || number.to_f64() != 1.0 || number.compare(&Number::integer(1)).is_eq() {
-        return number.to_string();
-    }
-    match number.complement() {
-        rest if rest.is_negative() => format!("1 + {}", rest.negated()),
-        rest => format!("1 - {rest}"),
+    match number.near_round_number() {
+        Some((round, rest)) if round.to_f64() == number.to_f64() && number.compare(&round).is_ne() => {
+            if rest.is_negative() {
+                format!("{round} - {}", rest.negated())
+            } else {
+                format!("{round} + {rest}")
+            }
+        }
+        _ => number.to_string(),
     }
 }
 

@@ -18,6 +18,8 @@ use crate::model::Number;
 
 /// A difference this much smaller than its terms still has 13 digits in double-double arithmetic.
 const DOUBLE_CANCELLATION: f64 = 1e-17;
+/// A double-double holds ten digits of this distance from 1.
+const NEAREST_TO_ONE: f64 = 1e-20;
 /// Bits allowed for the answer itself and for rounding along the way.
 const LONG_MARGIN: u64 = 96;
 
@@ -165,7 +167,13 @@ fn rounded(model: &impl Differentiable, system: &System, budget: &Budget) -> Res
         let is_known_zero =
             matches!(entry, GradientEntry::Birnbaum(unit) if gradient.failing[unit].is_none());
         let has_digits = difference > SMALLEST_TRUSTED.max(DOUBLE_CANCELLATION * larger.to_f64());
-        (is_known_zero || has_digits).then_some(Number::float(difference))
+        let rest = Double::one().minus(larger.minus(smaller)).to_f64();
+        let value = if (NEAREST_TO_ONE..0.5).contains(&rest) {
+            Number::with_complement(difference, rest)
+        } else {
+            Number::float(difference)
+        };
+        (is_known_zero || has_digits).then_some(value)
     };
     let mut values: Vec<_> = gradient.differences().into_iter().map(trusted).collect();
 

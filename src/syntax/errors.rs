@@ -173,6 +173,12 @@ fn advice(rules: &[Rule], before: &str, token: &str) -> Option<String> {
     let is_after_decimal_comma = last.is_ascii_digit()
         && before.trim_end().trim_end_matches(|c: char| c.is_ascii_digit()).ends_with(',');
     Some(match token {
+_ if first_word == "while" => "there is no `while`: loop over a range or a list with `for`",
+_ if matches!(first_word, "def" | "function" | "lambda") => "a script cannot define functions: `let` binds a value, and `load` runs another script",
+_ if matches!(first_word, "subgraph" | "strict") => "put DOT in a file of its own and `load` it, or write the links one to a line",
+"to" if last == '}' => "a target has one source, as in `c to {a, b}` or `c to any {a, b}`",
+"[" if first_word == "print" => "a list has no index: walk it with `for`",
+_ if first_word == "traffic" && !rules.contains(&Rule::add) => "traffic looks like `traffic a -- b = 1000`",
         "'" | "“" | "”" | "„" | "‘" | "’" => {
             "strings take straight double quotes, as in \"New York\""
         }
@@ -185,7 +191,8 @@ fn advice(rules: &[Rule], before: &str, token: &str) -> Option<String> {
         "[" | "--" | "->" if rules.contains(&Rule::add) || rules.contains(&Rule::kw_to) => {
             "write a link as `a -- b [p = 0.9]`, with quotes around any name that holds spaces or signs"
         }
-        "," if matches!(first_word, "for" | "if" | "sweep") => {
+        "," if matches!(first_word, "for" | "sweep") && !before.contains('{') => "a loop has one variable, and walks a list such as `[0.9, 0.99]`",
+"," if matches!(first_word, "for" | "if" | "sweep") => {
             "here `{` opens the body: put an analysis of a set in parentheses, as in `for c in (cuts {a, b}) { ... }`"
         }
         _ if (token == "to" || TARGET_WORDS.contains(&token)) && !rules.contains(&Rule::kw_to) => {
@@ -193,7 +200,7 @@ fn advice(rules: &[Rule], before: &str, token: &str) -> Option<String> {
         }
         _ if is_in_attributes && is_after_decimal_comma => "write decimals with a point, as in 0.9",
         _ if is_word && rules.contains(&Rule::unit) && is_in_attributes => {
-            return Some(format!("put commas between attributes; {units}"));
+            return Some(format!("put commas between attributes; {units}, and no other number takes one"));
         }
         _ if is_word && rules.contains(&Rule::unit) => &units,
         _ if is_in_attributes => "attributes look like `[p = 0.9, capacity = 10]`",

@@ -31,6 +31,10 @@ fn expr(kind: ExprKind, span: Span) -> Expr {
     Expr { kind: Arc::new(kind), span }
 }
 
+fn has_unit(part: &Node) -> bool {
+    part.as_rule() == Rule::number && part.as_str().ends_with(char::is_alphabetic)
+}
+
 impl Builder<'_> {
     pub(super) fn expressions(&self, parts: Parts) -> Fallible<Vec<Expr>> {
         parts.filter(|part| part.as_rule() == Rule::expression).map(|part| self.expression(part)).collect()
@@ -60,10 +64,18 @@ impl Builder<'_> {
             .parse(parts)
     }
 
-    /// Refuses `1/2 year`, and runs of operators that would nest too deeply.
+    /// Refuses `1/2 year`, `10^3 days`, and runs of operators that would nest too deeply.
     fn check_sequence(&self, parts: &[Node]) -> Fallible<()> {
         for window in parts.windows(3).filter(|window| window[1].as_rule() == Rule::divide) {
             self.check_quotient(&window[0], &window[2])?;
+        }
+        let operands: Vec<_> = parts.iter().filter(|part| part.as_rule() != Rule::negate).collect();
+        if let Some(pair) =
+            operands.windows(2).find(|pair| pair[0].as_rule() == Rule::power && has_unit(pair[1]))
+        {
+            return Err(Diagnostic::error("an exponent cannot have a unit")
+                .at(self.span(pair[1]), "the unit belongs to this number alone")
+                .help("multiply by the unit, as in `10^3 * 1 day`, or write `1e3 days`"));
         }
         let (mut nots, mut signs) = (0, 0);
         for part in parts {
@@ -83,11 +95,10 @@ impl Builder<'_> {
 
     /// Refuses a plain number over a duration.
     pub(super) fn check_quotient(&self, above: &Node, below: &Node) -> Fallible<()> {
-        let has_unit = |part: &Node| part.as_str().ends_with(char::is_alphabetic);
-        if [above, below].iter().any(|part| part.as_rule() != Rule::number)
-            || has_unit(above)
-            || !has_unit(below)
-        {
+        let is_plain = matches!(above.as_rule(), Rule::number | Rule::named)
+            && !above.as_str().contains(|c: char| c.is_alphabetic() && !matches!(c, 'e' | 'E'))
+            && above.as_str().starts_with(|c: char| c.is_ascii_digit() || c == '(');
+        if !is_plain || !has_unit(below) {
             return Ok(());
         }
         let rate = format!("{} / ({})", above.as_str(), below.as_str());

@@ -55,3 +55,62 @@ fn no_line_is_offered_that_would_fail_too_and_trying_it_changes_nothing() {
     assert!(help(&mut session, "a - c").contains("`a -- c`"));
     assert_eq!(session.run("print nodes").unwrap()[0].to_string(), "[a, b]");
 }
+
+#[test]
+fn no_line_is_offered_where_the_meaning_is_in_doubt() {
+    for slip in [
+        "reliability a to c given e1 or e2 down",
+        "reliability a to c given e1 fine",
+        "reliability a to c with e1",
+        "a -- c [mtbf = 6 fortnights, mttr = 4 h]",
+        "a -- c [capacity = 10 Gbps]",
+        "strict digraph G { a -> b }",
+        "print [1, 2][0]",
+        "a;c;0,9",
+        "rankdir=LR",
+    ] {
+        let error = netrel::Session::new().run(slip).unwrap_err().to_string();
+        assert!(!error.contains("help: write `") || error.contains("`let NAME"), "{error}");
+    }
+}
+
+#[test]
+fn a_duration_is_refused_where_it_would_give_a_wrong_number() {
+    for slip in [
+        "print 10^2 days",
+        "print 10^-2 h",
+        "print (1 + 2)/2 year",
+        "let n = 3; set e [mttr = n/2 h]",
+        "set e [q = 5 min]",
+        "default links [capacity = 2 * 5 days]",
+        "reliability a to b demand 1 h",
+        "importance all top 2 h",
+        "estimate all within 3 min",
+        "traffic a -- b = 5 years",
+    ] {
+        let error =
+            netrel::Session::new().run(&format!("e: a -- b [p = 0.9, capacity = 1]; {slip}")).unwrap_err();
+        assert!(error.to_string().contains("duration") || error.to_string().contains("unit"), "{error}");
+    }
+    let sound = "let t = 5; a -- b [q = 5 min / 1 year]; b -- c [p = exp(-t / 1000 h)]; c -- d [mtbf = t * 1 year / 2, mttr = t / 1 h]";
+    assert!(netrel::Session::new().run(sound).unwrap().is_empty());
+}
+
+#[test]
+fn whatever_a_run_passes_over_gets_a_warning() {
+    for (slip, says) in [
+        ("a -- c [reliabilty = 0.5]", "not used as `p`"),
+        ("a -- c [Availability_pct = 99.5]", "not used as `p`"),
+        ("a -- c [unavailabilty = 0.5]", "not used as `q`"),
+        ("a -- c [p_fail = 0.5]", "not used as `q`"),
+        ("node b [Capacity = 1]", "not used as `capacity`"),
+        ("a -- c [Directed = true]", "no direction"),
+        ("a -> c [dir = \"both\"]", "no direction"),
+        ("risk k: a -- b [q = 0.1, capacity = 3]", "no meaning for a risk"),
+        ("for p in 0.9..0.99 { }", "holds only 0.9"),
+    ] {
+        let script = format!("default links [p = 0.9, capacity = 5]; a -- b -- c; {slip}; reliability all");
+        let run = Folder::new().run(&[], &script);
+        assert!(run.status == 0 && run.stderr.contains(says), "{slip}\n{}", run.stderr);
+    }
+}

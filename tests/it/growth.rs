@@ -41,8 +41,7 @@ fn many_risks_on_the_same_links_are_easy() {
         let script = format!(
             "default links [p = 0.9]; e: a -- b; f: a -- c; c -- b
              for i in 1..60 {{ risk \"r{{i}}\": {members} [q = 0.001] }}
-             reliability a to b; reliability a to b exact; importance a to b; reliability pairs; estimate a to b"
-        );
+             reliability a to b; reliability a to b exact; importance a to b; reliability pairs; estimate a to b" );
         let results = limited(100_000, &script);
         assert_close(&results[0]["reliability"], works, members);
         assert_close(&results[1]["reliability"], works, members);
@@ -112,4 +111,28 @@ fn the_likeliest_cuts_of_an_uneven_ring_are_found() {
     for (at, wanted) in wanted.into_iter().enumerate() {
         assert_close(&results[0]["rows"][at]["probability"], wanted, "ring");
     }
+}
+
+#[test]
+fn a_risk_does_not_slow_the_cuts_of_order_two() {
+    let script = "default links [q = 1e-3]
+        for i in 1..3000 { \"a{i - 1}\" -- \"a{i}\" -- \"b{i}\" -- \"b{i - 1}\" }; a0 -- b0
+        risk duct: a5 -- a6, b8 -- b9 [q = 1e-3]; cuts all order 2";
+    // Each step between rungs is a pair, each end rung makes two more, and the duct pairs with two links.
+    assert_eq!(limited(4500, script)[0]["count"], 3000 + 4 + 2);
+}
+
+#[test]
+fn an_estimate_does_not_toil_where_bounds_are_at_hand() {
+    let script = "for i in 1..36 { s -- t [q = 0.01, capacity = i] }; estimate s to t demand 450; reliability s to t demand 450";
+    let results = limited(20_000_000, script);
+    assert_eq!(results[0]["guaranteed"], true);
+    assert_close(&results[0]["unreliability"], float(&results[1]["unreliability"]), script);
+}
+
+#[test]
+fn many_risks_across_a_cut_are_one_condition() {
+    let script = "e: a -- b [p = 0.9]; f: b -- c [p = 0.9]; for i in 1..30 { risk \"r{i}\": e, f [q = 0.01] }
+                  decompose a to c at {b}";
+    assert_close(&limited(1000, script)[0]["reliability"], 0.81 * 0.99f64.powi(30), script);
 }

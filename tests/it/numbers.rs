@@ -137,3 +137,22 @@ fn bounds_are_rounded_outward_in_every_cell() {
     assert_eq!(rows.len(), 3);
     assert!(rows.iter().all(|row| row.ends_with("0.6666666  0.6666667  3.333e-1    3.334e-1")), "{shown}");
 }
+
+#[test]
+fn functions_keep_a_distance_from_any_round_number() {
+    for q in [1e-14, 1e-18, 1e-40] {
+        let script = format!(
+            "x -- y [q = {q:e}]; let r = reliability x to y; let t = reliability traffic
+             print 2 - 2^r, exp(1) - exp(r), ln(100) - ln(100 * r), log10(100) - log10(100 * r), 4^0.3 - (4 * r)^0.3, t.offered - t.delivered"
+        );
+        let slopes = [2.0 * 2f64.ln(), 1f64.exp(), 1.0, 1.0 / 10f64.ln(), 0.3 * 4f64.powf(0.3), 1.0];
+        for (got, slope) in
+            crate::support::items(&crate::support::json(&script)[0]["values"]).iter().zip(slopes)
+        {
+            crate::support::assert_close(got, slope * q, &script);
+        }
+    }
+    let script =
+        "x -- y -- z [q = 1e-18]; print 100 * (reliability x to y), max((importance x to z).birnbaum) < 1";
+    assert_eq!(crate::support::text(script), "100 - 1e-16 true\n");
+}

@@ -43,11 +43,18 @@ fn similar_names(network: &Model) -> Vec<Diagnostic> {
 
 /// The attribute with a meaning that `key` was probably meant to be.
 pub(in crate::interp) fn meant_key(key: &str) -> Option<&'static str> {
-    let synonym = match &*key.to_lowercase() {
-        "prob" | "probability" | "reliability" | "availability" | "avail" | "uptime" => Some("p"),
-        "unreliability" | "unavailability" => Some("q"),
-        _ => None,
-    };
+    const SYNONYMS: [(&str, &[&str]); 2] = [
+        ("q", &["unreliability", "unavailability", "pfail", "pfailure", "failureprobability", "failprob"]),
+        ("p", &["prob", "probability", "reliability", "availability", "avail", "uptime"]),
+    ];
+    let folded = key.to_lowercase().replace(['_', ' ', '(', ')', '%'], "");
+    let folded = folded.trim_end_matches("pct").trim_end_matches("percent");
+    // Short words are one letter away from too many others.
+    let distance =
+        |word: &str| Some(strsim::osa_distance(folded, word)).filter(|&edits| edits <= word.len() / 10);
+    let spellings = SYNONYMS.iter().flat_map(|(meant, words)| words.iter().map(move |word| (*meant, word)));
+    let synonym =
+        spellings.filter_map(|(meant, word)| Some((distance(word)?, meant))).min().map(|(_, meant)| meant);
     synonym.or_else(|| closest(key, MEANINGFUL_KEYS)).filter(|_| !MEANINGFUL_KEYS.contains(&key))
 }
 

@@ -8,12 +8,15 @@ use super::lints::meant_key;
 use crate::diagnostic::{Diagnostic, counted};
 use crate::interp::state::Draft;
 use crate::interp::state::draft::DefaultValue;
-use crate::model::{Attribute, Attributes, Element, Kind, Model, Name, PROBABILITY_KEYS};
+use crate::model::{Attribute, Attributes, Element, Kind, Model, Name, PROBABILITY_KEYS, yes_or_no};
 use crate::source::Sources;
 
 /// `complete` is the draft's network with its defaults applied.
 pub(in crate::interp) fn passed_over(draft: &Draft, complete: &Model, sources: &Sources) -> Vec<Diagnostic> {
-    let mut warnings = Vec::new();
+    let has_capacity = |link: &Element| complete.entry(*link).attributes.get("capacity").is_some();
+    let has_capacities = complete.elements(Kind::Link).iter().any(has_capacity);
+    let mut warnings: Vec<_> =
+        unread_direction(complete).into_iter().chain(unread_on_risk(complete)).collect();
     for kind in Kind::ALL {
         let mut meanings = FxHashMap::<&Name, Option<Name>>::default();
         // For each key: the first element whose value is passed over, and how many there are.
@@ -27,7 +30,7 @@ pub(in crate::interp) fn passed_over(draft: &Draft, complete: &Model, sources: &
                     && is_passed_over(
                         (key, value),
                         meant,
-                        kind,
+                        kind == Kind::Node && (has_capacities || **meant != *"capacity"),
                         &draft.network().entry(element).attributes,
                         all,
                     )
@@ -60,21 +63,54 @@ fn unread_meaning(draft: &Draft, kind: Kind, key: &str, sources: &Sources) -> Op
     (!is_read).then(|| meant.into())
 }
 
+/// `is_optional` says that an analysis would run without the attribute that is meant.
 fn is_passed_over(
     (key, value): (&Name, &Attribute),
     meant: &Name,
-    kind: Kind,
+    is_optional: bool,
     own: &Attributes,
     all: &Attributes,
 ) -> bool {
     // `P = 120` on a bus is a power, and no slip for a probability.
-    if value.check(meant).is_err() || all.get(meant) == Some(value) {
+    let is_percentage = key.len() > 4
+        && matches!(value, Attribute::Number(number) if (0.0..=100.0).contains(&number.to_f64()));
+    if (value.check(meant).is_err() && !is_percentage) || all.get(meant) == Some(value) {
         return false;
     }
     if !own.lacks(meant) {
         // Beside the real one it may be a note, unless only its letter case differs.
         return key.eq_ignore_ascii_case(meant);
     }
-    // A link without any probability gets an error. A node without one just never fails.
-    !all.lacks(meant) || (kind == Kind::Node && **meant != *"capacity")
+    !all.lacks(meant) || is_optional
+}
+
+/// For the first link whose `Directed`, or whose `dir` as in DOT, says other than its `--` or `->`.
+fn unread_direction(network: &Model) -> Option<Diagnostic> {
+    network.links().into_iter().find_map(|link| {
+        let entry = network.entry(Element::Link(link));
+        let says_arc = |(key, value): &(Name, Attribute)| match key {
+            _ if key.eq_ignore_ascii_case("directed") => yes_or_no(&value.to_string()),
+            _ if **key == *"dir" => match &*value.to_string() {
+                "forward" | "back" => Some(true),
+                "both" | "none" => Some(false),
+                _ => None,
+            },
+            _ => None,
+        };
+        let (key, _) = entry.attributes.iter().find(|own| says_arc(own) == Some(!network.is_arc(link)))?;
+        let warning =
+            Diagnostic::warning(format!("`{key}` is an attribute of your own, so it gives no direction"))
+                .at(entry.origin, format!("the link `{}` has it", entry.name));
+        Some(warning.help("write `--` for a two-way link and `->` for an arc, or `directed = true`"))
+    })
+}
+
+fn unread_on_risk(network: &Model) -> Option<Diagnostic> {
+    network.risks().find_map(|(risk, _)| {
+        let entry = network.entry(risk);
+        let key = ["capacity", "directed"].into_iter().find(|key| entry.attributes.get(key).is_some())?;
+        let warning = Diagnostic::warning(format!("`{key}` has no meaning for a risk"))
+            .at(entry.origin, format!("the risk `{}` has it", entry.name));
+        Some(warning.help("give it to the risk's links, with `set`"))
+    })
 }

@@ -47,6 +47,13 @@ impl Interpreter {
     }
 
     fn checked_attribute(&mut self, key: &Name, expr: &Expr) -> Fallible<Attribute> {
+        match &**key {
+            "p" => self.refuse_duration(expr, "`p`")?,
+            "q" => self.refuse_duration(expr, "`q`")?,
+            "capacity" => self.refuse_duration(expr, "a capacity")?,
+            "mtbf" | "mttr" => self.refuse_rate(expr, key)?,
+            _ => {}
+        }
         let attribute = match self.evaluate(expr)?.simplified() {
             Value::Number(number) => Attribute::Number(number),
             Value::Text(text) | Value::Element(_, text) => Attribute::Text(text),

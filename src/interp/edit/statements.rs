@@ -95,7 +95,7 @@ impl Interpreter {
         let (_, draft) = self.workspace.current(span)?;
         let (from, to) = (self.node(draft.network(), from)?, self.node(draft.network(), to)?);
         drop(draft);
-        let value = self.number(amount)?;
+        let value = self.timeless_number(amount, "traffic")?;
         self.workspace.edit().network_mut().add_traffic(from, to, is_one_way, &value).map_err(|error| {
             let place = if matches!(error, ModelError::BadTraffic(_)) { amount.span } else { span };
             Diagnostic::bad_edit(&error, place)

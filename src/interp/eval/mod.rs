@@ -2,6 +2,7 @@
 
 pub(super) mod coerce;
 mod comparison;
+mod durations;
 mod expression;
 pub(super) mod functions;
 mod limits;

@@ -32,6 +32,13 @@ impl Interpreter {
         let (first, last) = (self.number(from)?, self.number(to)?);
         let step = step.map(|step| self.number(step)).transpose()?;
         let count = item_count(&first, &last, step.as_ref().unwrap_or(&Number::integer(1)), span)?;
+        if step.is_none() && count == 1 && first.to_integer().is_none() && first.compare(&last).is_lt() {
+            self.tell_once(
+                &Diagnostic::warning(format!("this range goes in steps of 1, so it holds only {first}"))
+                    .at(span, "it has no `step`")
+                    .help("give one, as in `0.9..0.99 step 0.01`"),
+            );
+        }
         // Each item is found from the first, so that rounding does not add up.
         let item = move |at: usize| match &step {
             Some(step) => first.add(&step.multiply(&Number::integer(at))?),

@@ -8,8 +8,9 @@ use regex_lite::Captures;
 
 use self::Rewrite::{By, To};
 use super::rewrites::{
-    bracketed, conditions, fan_out, group, into_file, known_function, known_unit, listed, lower_command,
-    names, one_less, pair, plain_link, power, quote_words, table_row, tidy_attributes, update, whole_network,
+    binding, bracketed, conditions, dot_direction, fan_out, group, into_file, known_function, known_unit,
+    listed, lower_command, names, one_less, pair, plain_link, power, quote_words, table_row, tidy_attributes,
+    update, whole_network,
 };
 
 pub(super) enum Rewrite {
@@ -49,7 +50,8 @@ pub(super) const HABITS: &[Habit] = &[
     ("`help functions` lists the functions", &[
         (r"\b(?:math|np|numpy)\.(\w)", To("$1")),
         (r"\b(\w+)\(", By(known_function)),
-        (r"\b(?:pow|power|POWER)\(([^(),]+),\s*([^(),]+)\)", By(power)),
+        (r"\b(?:pow|power|POWER)\(([^(),]+),\s*([^(),]+)\)(\s*\^)?", By(power)),
+        (r"(^print |= |[-+] )([\w.]+)\s*//\s*([\w.]+)$", To("${1}floor($2 / $3)")),
         (r"(NAME)\.(?:length|size)\b(?:\(\))?", To("len($1)")),
         (r"(\w+\([^()]*);", To("$1,")),
     ]),
@@ -61,6 +63,7 @@ pub(super) const HABITS: &[Habit] = &[
         (r"(\d)\.([\s\],)]|$)", To("$1$2")),
         (r"(\b0|[=<>]\s*\d+),(\d{1,2}|\d{4,})\b", To("$1.$2")),
         (r"\b0,(\d+)", To("0.$1")),
+        (r"(=\s*\d+),(\d+\s*%)", To("$1.$2")),
         (r"([=<>]\s*\d+)((?:[,_]\d{3})+)\b",
             By(|found| found[1].to_owned() + &found[2].replace([',', '_'], ""))),
     ]),
@@ -68,8 +71,8 @@ pub(super) const HABITS: &[Habit] = &[
         (r"(\d)\s*([A-Za-z]+)\b", By(known_unit)),
     ]),
     ("a block is `network NAME {`, and a default `default links [...]`", &[
-        (r"^(?:strict\s+)?(?:di)?graph\s*\{", To("network main {")),
-        (r"^(?:strict\s+)?(?:di)?graph\s+(NAME)\s*\{", To("network $1 {")),
+        (r"^(?:di)?graph\s*\{", To("network main {")),
+        (r"^(?:di)?graph\s+(NAME)\s*\{", To("network $1 {")),
         (r"^(?:edge|edges|links)\s*\[", To("default links [")),
         (r"^nodes?\s*\[", To("default nodes [")),
         (r"^defaults?\s+(?:link|edge|edges)\b", To("default links")),
@@ -84,6 +87,7 @@ pub(super) const HABITS: &[Habit] = &[
         (r"\brange\(([^(),]+),\s*([^(),]+),\s*(\d+)\)",
             By(|found| format!("{}..{} step {}", &found[1], one_less(&found[2]), &found[3]))),
         (r"^((?:for|sweep) \w+)\s*(?:in|=|from)\s*([\d.]+)\s*(?:to|:|\.\.\.)\s*(\w)", To("$1 in $2..$3")),
+        (r"^((?:for|sweep) \w+ in )\(?([\d.%]+(?:\s*,\s*[\d.%]+)+)\)?", To("$1[$2]")),
         (r"^(for \w+ in )(?:\w+\.)?edges(?:\(\))?", To("${1}links")),
         (r"^(for \w+ in )(?:\w+\.)?nodes(?:\(\))?", To("${1}nodes")),
     ]),
@@ -92,6 +96,9 @@ pub(super) const HABITS: &[Habit] = &[
         (r"^(?:\}\s*)?else\s*:$", To("} else {")),
         (r"^((?:for|sweep|if|network|\} else if) [^{]*?)\s*(?::|\bthen|\bdo)$", To("$1 {")),
         (r"^((?:for|sweep|if) [^{:]*?)\s*(?::|\bthen\b|\bdo\b)\s*(\S.*)$", To("$1 { $2 }")),
+    ]),
+    ("each comparison stands on its own", &[
+        (r"^((?:assert|if|print) [\w.%]+\s*[<>]=?\s*)([\w.%]+)(\s*[<>]=?)", To("$1$2 and $2$3")),
     ]),
     ("`==` compares", &[
         (r"^((?:assert|if|\} else if) [^{\[]*?[^=!<>])=([^=])", To("$1==$2")),
@@ -115,7 +122,7 @@ pub(super) const HABITS: &[Habit] = &[
         (r"^remove\s+edge\s+", To("remove ")),
         (r"^(?:\w+\.)?remove_node\((NAME)\)$", To("remove $1")),
         (r"^(?:\w+\.)?remove_edge\((NAME),\s*(NAME)\)$", To("remove $1 -- $2")),
-        (r"^remove\s+(NAME(?:\s*,\s*NAME)+)$",
+        (r"^remove\s+(NAME(?:(?:\s*,\s*|\s+and\s+)NAME)+)$",
             By(|found| names(&found[1]).map(|name| format!("remove {name}")).collect::<Vec<_>>().join("; "))),
     ]),
     ("a link is `a -- b`, and an arc `a -> b`", &[
@@ -132,9 +139,12 @@ pub(super) const HABITS: &[Habit] = &[
         (r"^(NAME\s*:\s*)?(NAME)(?:\s*-\s*|\s+to\s+)(NAME)(\s*[\[(]|\s*$)", By(plain_link)),
         (r"^(NAME\s*:\s*)?(NAME)\s*[,\s]\s*(NAME)\s*[,\s]\s*(0\.\d+|1|[\d.]+%)$", By(table_row)),
         (r"^(NAME)\s*(-[->])\s*\{([^}]*)\}(.*)$", By(fan_out)),
+        (r"^(NAME)\s*-[->]\s*(NAME)\s*\[(.*?)\bdir\s*=\s*(both|none|forward|back)\b(.*)\]$", By(dot_direction)),
     ]),
     ("`set` changes an attribute", &[
         (r"^(?:set\s+)?(NAME)\.(\w+)\s*=\s*(.*)$", To("set $1 [$2 = $3]")),
+        (r"^set (NAME(?:\s*,\s*NAME)+)\s*(\[.*\])$",
+            By(|found| names(&found[1]).map(|name| format!("set {name} {}", &found[2])).collect::<Vec<_>>().join("; "))),
         (r"^set (links|nodes)\s*(\[.*\])\s*(where .*)$", To("set $1 $3 $2")),
     ]),
     ("attributes look like `[p = 0.9, capacity = 10]`", &[
@@ -143,7 +153,7 @@ pub(super) const HABITS: &[Habit] = &[
         (r"^([^\[]*NAME\s*-[->]\s*NAME|(?:node|set|risk|default) [^\[]*?NAME)(?:\s*[,:]\s*|\s+(?:with\s+)?)(\w+\s*=[^=][^\[\]]*)$",
             By(bracketed)),
         (r"^((?:NAME\s*:\s*)?NAME\s*-[->]\s*NAME)\s*[\s:,=\[(]\s*([\d.]+%?)[\])]?$", To("$1 [p = $2]")),
-        (r"\]\s*\[", To(", ")),
+        (r"^((?:node|set|risk|default) .*|.*-[->].*)\]\s*\[", To("$1, ")),
         (r"^(.*NAME\s*)\[(NAME\s*[^\]]*)\]?$", By(tidy_attributes)),
     ]),
     ("a risk or a route has a name, a colon and a list", &[
@@ -161,7 +171,7 @@ pub(super) const HABITS: &[Habit] = &[
             To("traffic $1 -> $2 = $3")),
     ]),
     ("`let` binds a variable, each time", &[
-        (r"^(?:(?:var|const|set)\s+)?(\w+)\s*(?::=|=)\s*([^=].*)$", To("let $1 = $2")),
+        (r"^(?:(?:var|const|set)\s+)?(\w+)\s*(?::=|=)\s*([^=].*)$", By(binding)),
         (r"^(?:let\s+)?(\w+)\s*([-+*/])=\s*(.*)$", By(update)),
     ]),
     ("`help` lists the analyses", &[
@@ -199,7 +209,7 @@ pub(super) const HABITS: &[Habit] = &[
         (r"\bgiven (.*?)(END)", By(conditions)),
     ]),
     ("`help clauses` lists what may follow a target", &[
-        (r"\b(ASK .*?),?\s+(top|order|within|demand|using)\s*[=:]\s*", To("$1 $2 ")),
+        (r"\b(ASK .*?),?\s+(top|order|within|demand|using)\s*(?:<=|[=:])\s*", To("$1 $2 ")),
         (r"\b(ASK .*?),\s*(CLAUSE)\b", To("$1 $2")),
         (r"\b(ASK .*) (?:limit|first|head) (\d)", To("$1 top $2")),
         (r"\b(ASK .*) (top|order)(\d)", To("$1 $2 $3")),
@@ -213,6 +223,12 @@ pub(super) const HABITS: &[Habit] = &[
 pub(super) const GUESSES: &[Habit] = &[
     ("a name with spaces needs quotes", &[
         ("WORD(?: WORD)+", By(quote_words)),
+    ]),
+    ("`set` changes a link or a node, and `node` declares a new one", &[
+        (r"^(NAME)\s*\[(\w+)\s*=\s*(.*)\]$", To("set $1 [$2 = $3]")),
+    ]),
+    ("a link is `a -- b`, and a name with spaces needs quotes", &[
+        (r"^(WORD(?: WORD)*)\s*,\s*(WORD(?: WORD)*)\s*,\s*(0\.\d+|[\d.]+%)$", To(r#""$1" -- "$2" [p = $3]"#)),
     ]),
     ("`let` needs an `=`", &[
         (r"^let (\w+) ([^=].*)", To("let $1 = $2")),

@@ -22,10 +22,19 @@ impl MaskedLine {
             if c == '#' && follows_blank {
                 break;
             }
-            // After a value, `//` may be Python's division. Then a digit follows.
+            // In a calculation, `//` before a number or a single word is Python's division.
+            let divides = |after: &str| {
+                let is_calculation = ["print ", "let ", "assert "]
+                    .iter()
+                    .any(|word| masked.text.trim_start().starts_with(word));
+                is_calculation
+                    && rest.starts_with("//")
+                    && (after.trim().chars().all(is_word_char)
+                        || after.trim_start().starts_with(|c: char| c.is_ascii_digit()))
+            };
             if let Some(comment) = rest.strip_prefix("//").or(rest.strip_prefix("/*"))
                 && follows_blank
-                && !comment.trim_start().starts_with(|c: char| c.is_ascii_digit() && !masked.text.is_empty())
+                && !divides(comment)
             {
                 masked.foreign_comment = Some(comment.trim().trim_end_matches("*/").trim_end().to_owned());
                 break;

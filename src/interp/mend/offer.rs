@@ -134,13 +134,17 @@ fn completed(line: &str) -> String {
 fn is_well_formed(line: &str) -> bool {
     static CALL: LazyLock<Regex> = LazyLock::new(|| Regex::new(r"(\w+)\(").expect("a valid pattern"));
     let is_function = |name: &str| FUNCTIONS.iter().any(|function| function.name == name);
+    let parsed = syntax::parse(&Sources::default().add("", &completed(line)));
     let is_sound = |statement: &Statement| match &statement.kind {
+        // Bare words between semicolons are the cells of a table.
+        StatementKind::Value(expr) if matches!(*expr.kind, ExprKind::Variable(_)) => {
+            parsed.statements.len() == 1
+        }
         StatementKind::Value(expr) if let ExprKind::Query(query) = &*expr.kind => {
             Command::find(&query.command.text).is_some_and(Command::is_analysis)
         }
         _ => true,
     };
-    let parsed = syntax::parse(&Sources::default().add("", &completed(line)));
     parsed.errors.is_empty()
         && parsed.statements.iter().all(is_sound)
         && CALL.captures_iter(&MaskedLine::new(line).text).all(|call| is_function(&call[1]))

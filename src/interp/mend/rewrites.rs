@@ -49,11 +49,12 @@ pub(super) fn known_unit(found: &Captures) -> String {
 
 /// In parentheses, unless it is one word or number.
 fn enclosed(operand: &str) -> String {
-    if operand.contains([' ', '+', '-', '*', '/']) { format!("({operand})") } else { operand.to_owned() }
+    if operand.contains([' ', '+', '-', '*', '/', '^']) { format!("({operand})") } else { operand.to_owned() }
 }
 
 pub(super) fn power(found: &Captures) -> String {
-    format!("{}^{}", enclosed(&found[1]), enclosed(&found[2]))
+    let power = format!("{}^{}", enclosed(&found[1]), enclosed(&found[2]));
+    if found.get(3).is_some() { format!("({power})^") } else { power }
 }
 
 pub(super) fn update(found: &Captures) -> String {
@@ -147,21 +148,70 @@ pub(super) fn pair(found: &Captures) -> String {
 
 /// Gives each element a state of its own. One that has none shares the next, or else is down.
 pub(super) fn conditions(found: &Captures) -> String {
-    let (mut stated, mut waiting) = (Vec::new(), Vec::new());
-    let words = found[1].replace(['=', '{', '}', '[', ']'], " ").replace(" -- ", "--").replace(" -> ", "->");
-    for word in names(&words).filter(|word| !matches!(*word, "is" | "are" | "has" | "that")).chain(["down"]) {
-        let state = match word {
-            "down" | "fails" | "fail" | "failed" | "failing" | "broken" | "off" | "false" => "down",
-            "up" | "works" | "work" | "working" | "true" => "up",
-            "link" | "node" | "risk" => return found[0].to_owned(),
-            name => {
-                waiting.push(name.replace("--", " -- ").replace("->", " -> "));
-                continue;
+    static TRUTH: LazyLock<Regex> = LazyLock::new(|| Regex::new(r"=+\s*([01])\b").expect("a valid pattern"));
+    let spelt =
+        TRUTH.replace_all(&found[1], |digit: &Captures| if &digit[1] == "1" { " up" } else { " down" });
+    let words = spelt.replace(['=', '{', '}', '[', ']'], " ").replace(" -- ", "--").replace(" -> ", "->");
+    let (mut stated, mut waiting, mut is_negated) = (Vec::new(), Vec::new(), false);
+    let mut settle = |waiting: &mut Vec<String>, is_up: bool| {
+        stated.extend(waiting.drain(..).map(|name| format!("{name} {}", if is_up { "up" } else { "down" })));
+    };
+    for part in words.replace(" and ", ",").split([',', '&']) {
+        let before = waiting.len();
+        for word in part.split_whitespace() {
+            match word {
+                "is" | "are" | "has" | "that" => {}
+                "not" => is_negated = true,
+                "or" | "link" | "node" | "risk" => return found[0].to_owned(),
+                _ => match state_of(word) {
+                    Some(is_up) => settle(&mut waiting, is_up != std::mem::take(&mut is_negated)),
+                    None => waiting.push(word.replace("--", " -- ").replace("->", " -> ")),
+                },
             }
-        };
-        stated.extend(waiting.drain(..).map(|name| format!("{name} {state}")));
+        }
+        // A second word may be a state that is not known here.
+        if waiting.len() > before + 1 {
+            return found[0].to_owned();
+        }
+        if std::mem::take(&mut is_negated) {
+            settle(&mut waiting, false);
+        }
     }
+    settle(&mut waiting, false);
     format!("given {}{}", stated.join(", "), &found[2])
+}
+
+/// Whether the word says up or down.
+fn state_of(word: &str) -> Option<bool> {
+    match word {
+        "down" | "fails" | "fail" | "failed" | "failing" | "broken" | "off" | "offline" | "dead"
+        | "false" => Some(false),
+        "up" | "works" | "work" | "working" | "ok" | "alive" | "on" | "online" | "true" => Some(true),
+        _ => None,
+    }
+}
+
+/// `x = VALUE`, unless the value is a word such as DOT's `LR`, which no script would have bound.
+pub(super) fn binding(found: &Captures) -> String {
+    if found[2].chars().all(|c| c.is_ascii_uppercase()) {
+        found[0].to_owned()
+    } else {
+        format!("let {} = {}", &found[1], &found[2])
+    }
+}
+
+/// DOT's `a -> b [dir=both]`.
+pub(super) fn dot_direction(found: &Captures) -> String {
+    let link = match &found[4] {
+        "forward" => format!("{} -> {}", &found[1], &found[2]),
+        "back" => format!("{} -> {}", &found[2], &found[1]),
+        _ => format!("{} -- {}", &found[1], &found[2]),
+    };
+    let others = [&found[3], &found[5]].map(|part| part.trim_matches([',', ';', ' ']));
+    match others.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(", ") {
+        attributes if attributes.is_empty() => link,
+        attributes => format!("{link} [{attributes}]"),
+    }
 }
 
 /// Puts quotes around each run of words that are not the language's own.
@@ -170,10 +220,12 @@ pub(super) fn quote_words(found: &Captures) -> String {
         is_command(word)
             || ClauseKind::find(word).is_some()
             || TimeUnit::find(word).is_some()
-            || matches!(word, "to" | "all" | "any" | "up" | "down")
+            || matches!(word, "to" | "all" | "any" | "up" | "down" | "and" | "or" | "not" | "with" | "is")
     };
     let words: Vec<_> = found[0].split(' ').collect();
     let runs = words.chunk_by(|a, b| !is_language(a) && !is_language(b));
-    let quoted = |run: &[&str]| if run.len() > 1 { format!("\"{}\"", run.join(" ")) } else { run.concat() };
+    // A number before a word is more likely an amount with its unit.
+    let is_name = |run: &[&str]| run.len() > 1 && !run[0].starts_with(|c: char| c.is_ascii_digit());
+    let quoted = |run: &[&str]| if is_name(run) { format!("\"{}\"", run.join(" ")) } else { run.concat() };
     runs.map(quoted).collect::<Vec<_>>().join(" ")
 }

@@ -61,7 +61,7 @@ impl Interpreter {
     }
 
     fn count(&mut self, expr: &Expr, keyword: &str, option: &mut Option<usize>) -> Fallible<String> {
-        let number = self.number(expr)?;
+        let number = self.timeless_number(expr, &format!("`{keyword}`"))?;
         let count = number.to_integer().filter(|count| count.sign() == Sign::Plus).ok_or_else(|| {
             let error = Diagnostic::error(format!("`{keyword}` needs a whole number of 1 or more"));
             error.at(expr.span, format!("this is {number}")).help(format!("write, say, `{keyword} 3`"))
@@ -71,7 +71,7 @@ impl Interpreter {
     }
 
     fn within(&mut self, request: &mut Request, expr: &Expr) -> Fallible<String> {
-        let number = self.number(expr)?;
+        let number = self.timeless_number(expr, "`within`")?;
         let share = number.to_f64();
         if !(NARROWEST..=1.0).contains(&share) {
             return Err(Diagnostic::error(format!("`within` needs a share from {NARROWEST:e} to 100%"))
@@ -99,7 +99,7 @@ impl Interpreter {
                 .at(clause.span, "this needs a target of the form `s to t`")
                 .help("for several sinks, link each to one new node with `[p = 1, capacity = ...]`, and ask about that node"));
         }
-        let amount = self.number(expr)?;
+        let amount = self.timeless_number(expr, "a demand")?;
         let Some(demand) = amount.to_rational().filter(|demand| demand.numer().sign() == Sign::Plus) else {
             return Err(Diagnostic::error("a demand must be a finite number above 0")
                 .at(expr.span, format!("this is {amount}"))

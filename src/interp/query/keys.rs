@@ -32,7 +32,7 @@ pub(super) fn expected(request: &Request) -> Expected {
             (&[&["rows", "method"]], &[&["from", "to"], OUTCOMES])
         }
         (Reliability | Unreliability, Subject::Traffic) => {
-            (&[OUTCOMES, &["delivered", "offered", "method"]], &[])
+            (&[OUTCOMES, &["delivered", "offered", "lost", "method"]], &[])
         }
         (Reliability | Unreliability, _) => (&[OUTCOMES, &["method"]], &[]),
         (Importance, Subject::Traffic) => (&[&["rows", "method"]], &[&["element", "kind", "importance"]]),

@@ -22,13 +22,16 @@ pub(in crate::interp) fn run(request: &Request) -> Reply {
         figures::fails_bound(&least, Rounding::Down, 4),
         figures::fails_bound(&most, Rounding::Up, 4)
     );
-    let basis = format!("a simulation of {}, seed {}", counted(samples, "sample"), request.seed);
+    let basis = match verification {
+        Verification::Quicker => "bounds, which were quicker here than a simulation".to_owned(),
+        _ => format!("a simulation of {}, seed {}", counted(samples, "sample"), request.seed),
+    };
     let mut report = request.report().facts(vec![
         vec!["works".to_owned(), format!("≈ {}", figures::works(&value.works, 4))],
         vec!["fails".to_owned(), format!("≈ {}", figures::fails(&value.fails, 4)), interval],
         vec!["basis".to_owned(), basis],
     ]);
-    if is_guaranteed {
+    if matches!(verification, Verification::Replaced { .. }) {
         report = report.line("The simulation's own interval missed these bounds, so they are shown instead.");
     }
     let is_thorough = verification != Verification::Replaced { is_narrow_enough: false };

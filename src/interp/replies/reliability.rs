@@ -101,7 +101,13 @@ fn of_traffic(request: &Request) -> Reply {
     let part = |share: &Number| {
         scaled([share, &offered], &Number::integer(1), system.is_exact, &request.engine.budget)
     };
-    let (delivered, lost) = (part(&answer.works)?, part(&answer.fails)?);
+    let lost = part(&answer.fails)?;
+    // Where little is lost, only a difference keeps what is delivered apart from what is offered.
+    let delivered =
+        match (!system.is_exact && answer.fails.to_f64() < 0.5).then(|| offered.multiply(&answer.works)) {
+            Some(Ok(delivered)) => delivered,
+            _ => part(&answer.works)?,
+        };
     let basis = if request.network.traffic().len() == 0 {
         " (no traffic is declared, so each pair counts 1)"
     } else {
@@ -114,7 +120,7 @@ fn of_traffic(request: &Request) -> Reply {
         figures::significant(&lost, 4)
     );
     let report = answered(request, &answer).facts(vec![vec!["carries".to_owned(), amounts]]);
-    Ok(request.quantities(report, [("delivered", &delivered), ("offered", &offered)]))
+    Ok(request.quantities(report, [("delivered", &delivered), ("offered", &offered), ("lost", &lost)]))
 }
 
 /// A report that opens with the probabilities of working and of failing, and counts as one of them.

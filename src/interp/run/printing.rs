@@ -5,6 +5,7 @@ use std::sync::Arc;
 use crate::diagnostic::{Fallible, counted};
 use crate::interp::state::Interpreter;
 use crate::model::Number;
+use crate::report::figures::Rounding;
 use crate::report::{Column, Report, Style, Table, Value, figures};
 use crate::syntax::ast::Expr;
 
@@ -40,7 +41,15 @@ fn laid_out(result: &Report) -> Report {
 }
 
 fn of_table(table: &Table) -> Report {
-    let columns = table.columns.iter().map(|column| Column::new(column, Style::Computed)).collect();
+    let is_of_bounds = table.position("family").is_some() && table.position("assumes").is_some();
+    let style = |key: &str| match key {
+        "lower" if is_of_bounds => Style::WorksBound(Rounding::Down),
+        "upper" if is_of_bounds => Style::WorksBound(Rounding::Up),
+        "unreliability_lower" if is_of_bounds => Style::FailsBound(Rounding::Down),
+        "unreliability_upper" if is_of_bounds => Style::FailsBound(Rounding::Up),
+        _ => Style::Computed,
+    };
+    let columns = table.columns.iter().map(|column| Column::new(column, style(column))).collect();
     Report::new("value", counted(table.rows.len(), "row")).table("rows", table.clone(), columns)
 }
 

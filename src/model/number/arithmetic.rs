@@ -4,6 +4,7 @@ use num_rational::BigRational;
 use num_traits::{One, ToPrimitive};
 
 use super::binary::Binary;
+use super::decimal::parse_decimal;
 use super::derived::{Derived, MAX_PRECISION};
 use super::fraction;
 use super::value::Number;
@@ -13,6 +14,8 @@ const MAX_BITS: u64 = 332_200;
 
 /// Within this of 0, exp(x) is 1 + x and ln(1 + x) is x, to a float's digits.
 const LINEAR: f64 = 1e-17;
+/// Nearer than this to a round number, a float has fewer than seven digits of the distance.
+const ROUND_NEIGHBOURHOOD: f64 = 1e-9;
 /// Larger whole powers of a float go through the logarithm.
 const MAX_SQUARED_EXPONENT: u32 = 1 << 20;
 
@@ -80,6 +83,14 @@ impl Number {
             let base = if exponent.is_negative() { Self::integer(1).divide(self)? } else { self.clone() };
             return Self::derived_result(base.derived(None).power(size));
         }
+        if let Some((round, rest)) =
+            exponent.near_round_number().filter(|_| !self.is_negative() && !self.is_zero())
+        {
+            return self.power(&round)?.multiply(&self.logarithm()?.multiply(&rest)?.exp()?);
+        }
+        if let Some((round, ratio)) = self.times_round_number() {
+            return round.power(exponent)?.multiply(&ratio.power(exponent)?);
+        }
         let in_floats = self.to_f64().powf(exponent.to_f64());
         let is_near_one = |value: f64| (0.5..2.0).contains(&value);
         let is_accurate = self.to_f64().is_normal()
@@ -97,6 +108,9 @@ impl Number {
         if x.abs() < LINEAR {
             return Ok(Self::Derived(self.derived(None).negated().complement().into()));
         }
+        if let Some((round, rest)) = self.near_round_number() {
+            return round.exp()?.multiply(&rest.exp()?);
+        }
         if x.exp().is_normal() || x > 0.0 || self.is_infinite() {
             return Self::finite(x.exp()).map(|_| Self::with_complement(x.exp(), -x.exp_m1()));
         }
@@ -111,6 +125,9 @@ impl Number {
         if self.is_zero() || self.is_negative() {
             return Err(ArithmeticError::Undefined);
         }
+        if let Some((round, ratio)) = self.times_round_number() {
+            return round.logarithm()?.add(&ratio.logarithm()?);
+        }
         let rest = self.complement();
         if !rest.is_zero() && rest.to_f64().abs() < LINEAR {
             return Ok(Self::rounded(&rest.derived(None).value.negated()));
@@ -119,6 +136,9 @@ impl Number {
     }
 
     pub(crate) fn log10(&self) -> Calculated {
+        if let Some((round, ratio)) = self.times_round_number() {
+            return round.log10()?.add(&ratio.log10()?);
+        }
         let logarithm = self.logarithm()?;
         let x = self.to_f64();
         if (0.5..2.0).contains(&x) {
@@ -155,6 +175,31 @@ impl Number {
         } else {
             Ok(whole)
         }
+    }
+
+    /// For a number such as 100 times a reliability: the round number that it is very near, and its
+    /// distance from that. A function of it is worked out from the two, since a float would lose the distance.
+    pub(crate) fn near_round_number(&self) -> Option<(Self, Self)> {
+        let is_fine = match self {
+            Self::Exact(_) => false,
+            Self::Float { complement, .. } => complement.is_some(),
+            Self::Derived(derived) => derived.is_fine,
+        };
+        if !is_fine || !(1e-3..1e15).contains(&self.to_f64().abs()) {
+            return None;
+        }
+        let round = Self::Exact(parse_decimal(&format!("{:.5e}", self.to_f64())).ok()?);
+        let rest = self.subtract(&round).ok()?;
+        let is_near = rest.to_f64().abs() < ROUND_NEIGHBOURHOOD * self.to_f64().abs().min(1000.0);
+        (is_near && !rest.is_zero()).then_some((round, rest))
+    }
+
+    /// The same as a product, for a positive number that is not near 1 already.
+    fn times_round_number(&self) -> Option<(Self, Self)> {
+        let (round, _) =
+            self.near_round_number().filter(|(round, _)| round.to_f64() > 0.0 && round.to_f64() != 1.0)?;
+        let ratio = self.divide(&round).ok()?;
+        Some((round, ratio))
     }
 
     fn combine(

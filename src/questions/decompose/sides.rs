@@ -15,6 +15,8 @@ use crate::solve::precision::{Evaluable, Evaluator, Weigh, evaluate};
 use crate::solve::{AnalysisError, Outcomes, SingleTarget, Solved, System};
 
 const MAX_TERMS: usize = 20_000;
+/// Each risk may double the terms. Beyond this many, those on the same links count as one.
+const MAX_SEPARATE_RISKS: usize = 12;
 
 /// One way that the near side can behave. All its vertices are cut vertices.
 #[derive(Debug, Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -56,7 +58,10 @@ pub(crate) fn sides(system: &System, target: &SingleTarget, cut: &[usize], engin
     let blueprint = Blueprint::new(system, target);
     let touches_inside = |ends: [usize; 2]| ends.iter().any(|&end| is_inside.get(end) == Some(&true));
     let is_near: Vec<_> = blueprint.edges.iter().map(|edge| touches_inside(edge.ends)).collect();
-    let encoded = blueprint.encode_edges(Bundling::Unshared);
+    let mut encoded = blueprint.encode_edges(Bundling::Unshared);
+    if encoded.problem.anchors.iter().filter(|anchor| anchor.is_none()).count() > MAX_SEPARATE_RISKS {
+        encoded = blueprint.encode_edges(Bundling::All);
+    }
     let (problem, split) = two_sided(system, &blueprint, &encoded, &is_near, &is_inside, cut);
     let (circuit, outlines) = engine
         .split_circuit(&problem, split, MAX_TERMS)?
@@ -65,8 +70,8 @@ pub(crate) fn sides(system: &System, target: &SingleTarget, cut: &[usize], engin
     let weights = term_weights(&circuit, system, &engine.budget)?;
     let term = |(row, TermWeights { near, far }): (RowOutline, _)| {
         let (outline, variables) = row.filter(|_| !far.works.is_zero())?;
-        let down =
-            sorted_distinct(variables.iter().map(|&variable| encoded.variable_units[variable as usize]));
+        let units_of = |&variable: &u32| problem.bundles.members(encoded.variable_units[variable as usize]);
+        let down = sorted_distinct(variables.iter().flat_map(units_of));
         let behaviour = Behaviour { down, ..behaviour(&outline, &blueprint, system.vertices.len()) };
         Some(CutTerm { behaviour, near, far })
     };

@@ -90,6 +90,10 @@ impl<'a> Splitting<'a> {
         PILOT_STATES.max(STATES_PER_STEP * self.times.len())
     }
 
+    pub(crate) fn tests_per_run(&self) -> usize {
+        self.states_per_run() * self.times.len() * self.walker.units.len()
+    }
+
     /// The logarithm of one estimate of the probability that the network fails with no listed cut down.
     pub(crate) fn run(&self, listed: &ListedCuts, random: &mut Random) -> Result<f64, Stop> {
         let mut walker = self.walker.clone();

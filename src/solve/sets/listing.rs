@@ -3,7 +3,7 @@
 use super::family::{Cost, Family, Selection, costs, logarithms};
 use super::search::{MAX_LISTED, search};
 use super::set_test::SetTest;
-use super::small_cuts::{CutPairs, single_cuts};
+use super::small_cuts::{CutPairs, pairs_despite_risks, single_cuts};
 use super::{cuts, general, paths};
 use crate::collections::sorted_distinct;
 use crate::engine::{Budget, Stop};
@@ -70,6 +70,11 @@ fn find_cuts(
     }
     // A unit that is a cut by itself is in no other minimal cut.
     graph.drop_units(&is_single);
+    if selection.order == Some(2)
+        && let Some(pairs) = pairs_despite_risks(&graph, &mut test)?
+    {
+        return Ok(([sets, pairs].concat(), true));
+    }
     if let Some(pairs) = CutPairs::new(&graph) {
         match (selection.order, selection.top) {
             (Some(2), _) if pairs.count() <= MAX_LISTED => return Ok(([sets, pairs.sets()].concat(), true)),

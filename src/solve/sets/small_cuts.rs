@@ -5,13 +5,17 @@ use rand::{RngExt, SeedableRng};
 use rustc_hash::FxBuildHasher;
 
 use super::family::Cost;
+use super::search::MAX_LISTED;
 use super::set_test::SetTest;
 use crate::collections::sorted_distinct;
 use crate::engine::Stop;
 use crate::random::Random;
 use crate::solve::dominators::indispensable_arcs;
 use crate::solve::graph::{Adjacency, marked};
-use crate::solve::split::SplitGraph;
+use crate::solve::split::{SplitArc, SplitGraph};
+
+/// Each pair of shared units takes a test of its own.
+const MAX_RISKS: usize = 100;
 
 /// For each unit, whether it is a cut because a terminal or an indispensable arc needs it.
 pub(super) fn own_single_cuts(graph: &SplitGraph) -> Vec<bool> {
@@ -38,6 +42,37 @@ pub(super) fn single_cuts(graph: &SplitGraph, test: &mut SetTest) -> Result<Vec<
         is_member[unit] = false;
     }
     test.take_work().map(|_| is_single)
+}
+
+/// The minimal cuts of two units, where two-way links share a few units. Each of those takes a pass.
+/// `None` for any other kind of network, or too many cuts. `graph` must have lost its single cuts.
+pub(super) fn pairs_despite_risks(
+    graph: &SplitGraph,
+    test: &mut SetTest,
+) -> Result<Option<Vec<Vec<usize>>>, Stop> {
+    let risks =
+        sorted_distinct(graph.arcs.iter().flat_map(SplitArc::needs).filter(|&unit| graph.users[unit] > 1));
+    if risks.is_empty() || risks.len() > MAX_RISKS {
+        return Ok(None);
+    }
+    let is_risk = marked(graph.users.len(), risks.iter().copied());
+    let mut plain = graph.clone();
+    plain.drop_units(&is_risk);
+    let Some(pairs) = CutPairs::new(&plain).filter(|pairs| pairs.count() <= MAX_LISTED) else {
+        return Ok(None);
+    };
+    let mut sets = pairs.sets();
+    for (position, &risk) in risks.iter().enumerate() {
+        let mut struck = graph.clone();
+        struck.arcs.retain(|arc| arc.needs().all(|unit| unit != risk));
+        let completes = own_single_cuts(&struck);
+        let partners = (0..completes.len()).filter(|&unit| completes[unit] && !is_risk[unit]);
+        sets.extend(partners.map(|unit| vec![unit.min(risk), unit.max(risk)]));
+        let is_cut = |&&other: &&usize| test.holds(&marked(is_risk.len(), [other, risk]));
+        sets.extend(risks[..position].iter().filter(is_cut).map(|&other| vec![other, risk]));
+        test.take_work()?;
+    }
+    Ok((sets.len() <= MAX_LISTED).then_some(sets))
 }
 
 /// The minimal cuts of two units, in a network of two-way links that share no unit.
