@@ -206,12 +206,15 @@ impl Converter {
     }
 
     fn set(&mut self, attributes: &mut Attributes, key: &str, value: Attribute, span: Span) -> Fallible<()> {
-        let shared = self.0.get(key).cloned().unwrap_or_else(|| {
+        attributes.set(self.shared(key), value).map_err(|error| Diagnostic::bad_attribute(&error, span))
+    }
+
+    pub(super) fn shared(&mut self, key: &str) -> Name {
+        self.0.get(key).cloned().unwrap_or_else(|| {
             let key = Name::from(key);
             self.0.insert(key.clone());
             key
-        });
-        attributes.set(shared, value).map_err(|error| Diagnostic::bad_attribute(&error, span))
+        })
     }
 }
 

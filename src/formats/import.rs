@@ -6,7 +6,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::cells::{Cell, Converter, number, take, take_name};
 use crate::diagnostic::{Diagnostic, Fallible, Severity, counted};
-use crate::model::{Attributes, Element, Kind, Model, Name, NodeId, Number, likeness, yes_or_no};
+use crate::model::{Attribute, Attributes, Element, Kind, Model, Name, NodeId, Number, likeness, yes_or_no};
 use crate::source::{Source, Span};
 
 struct FileNode {
@@ -101,6 +101,13 @@ impl Import {
             self.demands.push(Demand { ends, is_one_way, amount, span });
         }
         Ok(())
+    }
+
+    /// Gives a declared node an attribute that the reader has worked out.
+    pub(super) fn describe_node(&mut self, id: &str, key: &str, value: Attribute) {
+        if let Some(node) = self.nodes.get_mut(id) {
+            node.attributes.put(self.converter.shared(key), value);
+        }
     }
 
     pub(super) fn has_node(&self, id: &str) -> bool {

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::export::{Dialect, Export};
 use super::import::Import;
-use super::{dot, edge_list, gml, graphml, link_table, node_link, sndlib};
+use super::{dot, edge_list, epanet, gml, graphml, link_table, matpower, node_link, sndlib};
 use crate::diagnostic::{Diagnostic, Fallible};
 use crate::model::Model;
 use crate::source::Source;
@@ -55,6 +55,8 @@ pub(crate) const FORMATS: &[FileFormat] = &[
     topology(&["graphml"], "GraphML", graphml::read, Some((&graphml::DIALECT, graphml::write))),
     topology(&["dot", "gv"], "Graphviz", dot::read, Some((&dot::DIALECT, dot::write))),
     topology(&["json"], "NetworkX node-link", node_link::read, Some((&node_link::DIALECT, node_link::write))),
+    topology(&["m"], "a MATPOWER case", matpower::read, None),
+    topology(&["inp"], "an EPANET water network", epanet::read, None),
     topology(&["txt", "edges", "dat"], "an edge list, SNDlib or a link table", read_plain_text, None),
 ];
 
