@@ -5,6 +5,7 @@ use std::fmt;
 use crate::engine::Engine;
 use crate::model::{self, Attribute, Attributes, Element, Kind, Name, Number, parse_decimal};
 use crate::questions;
+use crate::solve::answer::{Service, Solver};
 use crate::solve::{AnalysisError, Conditions, Keep, SingleTarget, System};
 
 /// How likely an element is to work.
@@ -148,12 +149,16 @@ impl Network {
     /// Each link and each failing node, the most important first.
     pub fn importance(&self, target: Target) -> Result<Vec<Importance>, Error> {
         let (system, target) = self.problem(target, Keep::All)?;
-        let rows =
-            questions::importance::importance(&system, &target, &Engine::default()).map_err(too_large)?;
+        let rows = questions::importance::importance(
+            &Solver { system: &system, within: None, engine: &Engine::default() },
+            Service::Single(&target),
+            None,
+        )
+        .map_err(too_large)?;
         let public = |row: questions::importance::UnitImportance| Importance {
             element: system.units[row.unit].name.to_string(),
-            birnbaum: row.birnbaum.to_f64(),
-            improvement: row.improvement.to_f64(),
+            birnbaum: row.birnbaum.value.to_f64(),
+            improvement: row.improvement.value.to_f64(),
         };
         Ok(rows.into_iter().map(public).collect())
     }

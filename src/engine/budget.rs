@@ -40,6 +40,12 @@ pub(crate) trait Monitor: Send + Sync {
 
     /// Told how long the work has run, and what share of it is done where that is known.
     fn observe(&self, elapsed: Duration, share: Option<f64>);
+
+    /// Told, perhaps many times, that an exact answer will take more than a few seconds.
+    fn foresee_delay(&self) {}
+
+    /// Told the ends of the interval on the unreliability, each time that they are found anew.
+    fn narrow(&self, _: [f64; 2]) {}
 }
 
 /// Serves work that nobody watches.
@@ -114,6 +120,14 @@ impl Budget {
 
     pub(crate) fn set_progress(&self, share: f64) {
         self.progress.store(share.to_bits(), Relaxed);
+    }
+
+    pub(super) fn foresee_delay(&self) {
+        self.monitor.foresee_delay();
+    }
+
+    pub(crate) fn set_interval(&self, ends: [f64; 2]) {
+        self.monitor.narrow(ends);
     }
 
     fn poll_memory(&self, more: u64) -> Result<(), Stop> {

@@ -46,6 +46,12 @@ impl Circuit {
         self.verdicts.contains(&Some(verdict))
     }
 
+    /// At least the number of roundings on the way to a total or a slope.
+    pub(crate) fn operations(&self) -> usize {
+        let in_gates: usize = self.gates.iter().map(|gate| gate.targets.len() + 8).sum();
+        2 * in_gates + 8 * self.bundles.member_count()
+    }
+
     pub(crate) fn totals<W: Weight>(&self, inputs: &[Input<W>], budget: &Budget) -> Result<Totals<W>, Stop> {
         self.run(inputs, false, budget).map(|pass| pass.totals)
     }

@@ -10,8 +10,8 @@ use super::problem::{Goal, Part, Problem, Uses};
 
 /// A set of slots, one bit each.
 pub(super) type Slots = u128;
-/// One bit is kept back to say that a row holds a destination.
-const MAX_SLOTS: usize = 127;
+/// Two bits are kept back to count a row's destinations.
+const MAX_SLOTS: usize = 126;
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Seat {
@@ -91,13 +91,14 @@ impl Layout {
         let mut vertex_uses = vec![Uses::default(); problem.vertex_count];
         let mut variable_uses = vec![Uses::default(); problem.anchors.len()];
         let mut boundaries = Vec::with_capacity(2 * problem.leaves.len());
+        let needs_no_source = problem.goal == Goal::Spanning || problem.destinations_needed() == 2;
         for leaf in &problem.leaves {
             let variables = leaf.part.variables().iter().map(|&variable| (variable, Uses::BOTH));
             boundaries.push(Boundary {
                 vertices: seat(problem.vertices(&leaf.part), &mut vertex_uses),
                 variables: seat(variables, &mut variable_uses),
                 weighted: Slots::from(matches!(leaf.part, Part::Variable(_))),
-                has_source: matches!(leaf.part, Part::Source(_)) || problem.goal == Goal::Spanning,
+                has_source: matches!(leaf.part, Part::Source(_)) || needs_no_source,
                 sinks: usize::from(matches!(leaf.part, Part::Terminal(_))),
             });
         }

@@ -52,7 +52,11 @@ pub(crate) struct Engine {
 
 impl Engine {
     pub(crate) fn plan(&self, problem: &Problem, purpose: Purpose) -> Result<Arc<Plan>, Stop> {
-        self.plans.plan(problem, purpose, &self.budget)
+        let plan = self.plans.plan(problem, purpose, &self.budget)?;
+        if purpose.is_slow(plan.cost) && self.check_fit(problem, &plan, plan.rows * BYTES_PER_ROW).is_ok() {
+            self.budget.foresee_delay();
+        }
+        Ok(plan)
     }
 
     /// The totals in floats.
@@ -74,6 +78,25 @@ impl Engine {
         self.wire(problem, plan, None)?.map(|(circuit, _)| circuit).ok_or(Stop::TooWide)
     }
 
+    /// A circuit without the states that are unlikely by these inputs. Its totals are lower bounds.
+    pub(crate) fn pruned_circuit(
+        &self,
+        problem: &Problem,
+        plan: &Plan,
+        inputs: &[Input<f64>],
+        pruning: Pruning,
+    ) -> Result<Circuit, Stop> {
+        let layout = &Layout::new(problem, plan)?;
+        let task = wire::Wire {
+            problem,
+            layout,
+            max_outlines: None,
+            pruning: Some((inputs, pruning)),
+            budget: &self.budget,
+        };
+        dispatch(problem, layout, task)?.map(|(circuit, _)| circuit).ok_or(Stop::TooWide)
+    }
+
     /// A circuit whose last join has the leaves before `split` on its left, and that table's rows.
     /// `None` where it has more than `max_rows`.
     pub(crate) fn split_circuit(
@@ -88,7 +111,11 @@ impl Engine {
     fn wire(&self, problem: &Problem, plan: &Plan, max_outlines: Option<usize>) -> Result<Wired, Stop> {
         self.check_fit(problem, plan, plan.rows * BYTES_PER_ROW + plan.pairs * size_of::<u32>() as f64)?;
         let layout = &Layout::new(problem, plan)?;
-        dispatch(problem, layout, wire::Wire { problem, layout, max_outlines, budget: &self.budget })
+        dispatch(
+            problem,
+            layout,
+            wire::Wire { problem, layout, max_outlines, pruning: None, budget: &self.budget },
+        )
     }
 
     /// Refuses a plan that clearly needs too much memory. One that may fit is tried, under the budget's eye.

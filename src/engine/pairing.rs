@@ -1,5 +1,5 @@
-//! Which rows of two tables meet: those that agree on the variables they share, and that do not both
-//! hold a destination.
+//! Which rows of two tables meet: those that agree on the variables they share, and that do not hold
+//! too many destinations between them.
 
 use std::ops::Range;
 
@@ -50,23 +50,25 @@ impl Pairing {
         step: &Step,
         left: &[Row<S, C>],
         right: &[Row<A, C>],
-        has_destinations: bool,
+        destinations_needed: usize,
     ) -> Self {
         let shared = step.variables.left & step.variables.right;
-        if shared == 0 && !has_destinations {
+        if shared == 0 && destinations_needed == 0 {
             return Self {
                 orders: Default::default(),
                 blocks: vec![PairBlock { left: 0..left.len(), right: 0..right.len() }],
             };
         }
+        // The shared variables, and in the two lowest bits the number of destinations.
+        let counted = C::destination_bits(destinations_needed);
         let class = |context: C| {
-            (context.unpack() & shared) << 1 | Slots::from(context.unpack() & C::DESTINATION != 0)
+            (context.unpack() & shared) << 2 | Slots::from((context.unpack() & counted).count_ones())
         };
         let (left_order, left_runs) = runs(left.iter().map(|row| class(row.context)));
         let (right_order, right_runs) = runs(right.iter().map(|row| class(row.context)));
         let mut blocks = Vec::new();
         for (class, left) in left_runs {
-            for partner in [class & !1].into_iter().chain((class & 1 == 0).then_some(class | 1)) {
+            for partner in (0..=destinations_needed as Slots - (class & 3)).map(|count| class & !3 | count) {
                 if let Ok(at) = right_runs.binary_search_by_key(&partner, |(class, _)| *class) {
                     blocks.push(PairBlock { left: left.clone(), right: right_runs[at].1.clone() });
                 }
@@ -162,7 +164,7 @@ mod tests {
             };
             let expected: Vec<_> = pairs_of(PairBlock { left: 0..50, right: 0..50 }).filter(meet).collect();
 
-            let pairing = Pairing::new(&step, &left, &right, true);
+            let pairing = Pairing::new(&step, &left, &right, 1);
             let left = arranged(left, &pairing.orders[0]);
             let right = arranged(right, &pairing.orders[1]);
             let mut met: Vec<_> =

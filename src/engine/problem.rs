@@ -37,7 +37,8 @@ pub(crate) enum Part {
     Source(u32),
     Terminal(u32),
     /// A terminal when its input is up. States with two such terminals are left out, so the gradient
-    /// gives the answer for every destination at once.
+    /// gives the answer for every destination at once. In a `Connected` problem without a source, states
+    /// have two, so the totals are sums over all pairs.
     Destination(u32),
     /// Does nothing but touch a vertex, which keeps that vertex on the boundary of the other leaves.
     Pin(u32),
@@ -83,8 +84,14 @@ pub(crate) struct Problem {
 }
 
 impl Problem {
-    pub(super) fn has_destinations(&self) -> bool {
-        self.leaves.iter().any(|leaf| matches!(leaf.part, Part::Destination(_)))
+    /// How many destinations a state must hold: one beside a source, and two without.
+    pub(super) fn destinations_needed(&self) -> usize {
+        let has = |test: fn(&Part) -> bool| self.leaves.iter().any(|leaf| test(&leaf.part));
+        match has(|part| matches!(part, Part::Destination(_))) {
+            false => 0,
+            true if has(|part| matches!(part, Part::Source(_))) => 1,
+            true => 2,
+        }
     }
 
     /// The vertices that a part touches, in the order of their slots in its table.

@@ -41,9 +41,9 @@ pub(crate) struct Solution {
     pub(crate) dropped: f64,
     /// The worst case of the relative rounding error in those three sums.
     pub(crate) rounding: f64,
-    /// In the measure of `Pruning::max_work`.
-    pub(crate) work: usize,
 }
+
+pub(super) type WeightedRows<S, C> = (Vec<Row<S, C>>, Vec<f64>);
 
 struct Products<'a>(&'a [f64], &'a [f64]);
 
@@ -67,7 +67,7 @@ impl<'a> Task<'a> for Solve<'a> {
     fn run<R: Rules<'a>, C: Context>(self) -> Result<Self::Output, Stop> {
         let Self { problem, layout, inputs, pruning: Pruning { threshold, max_work }, budget } = self;
         let inputs = &*problem.bundles.combined(inputs);
-        type WeightedRows<S, C> = (Vec<Row<S, C>>, Vec<f64>);
+
         // The plan lists children first, so the tables that wait form a stack.
         let mut waiting: Vec<WeightedRows<R::Shape, C>> = Vec::new();
         let mut buffers = JoinBuffers::default();
@@ -87,9 +87,9 @@ impl<'a> Task<'a> for Solve<'a> {
                     pruner.masses(step.tables[1], &right, &right_weights),
                 ]
             });
-            let joiner = Joiner::<R, C>::new(problem.goal, step, false);
+            let joiner = Joiner::<R, C>::new(problem.goal, step, 0);
             let right: Vec<_> = right.iter().map(|row| joiner.prepare(row)).collect();
-            let mut pairing = Pairing::new(step, &left, &right, false);
+            let mut pairing = Pairing::new(step, &left, &right, 0);
             if let Some((pruner, masses)) = pruner.as_mut().zip(masses) {
                 pruner.trim(step, &mut pairing, &left, &masses);
             }
@@ -127,13 +127,12 @@ impl<'a> Task<'a> for Solve<'a> {
             totals,
             dropped: pruner.map_or(0.0, |pruner| pruner.dropped),
             rounding: operations as f64 * f64::EPSILON,
-            work,
         })
     }
 }
 
 /// Roughly, relative to a pair of packed partitions.
-fn work_per_pair(goal: Goal, step: &Step) -> usize {
+pub(super) fn work_per_pair(goal: Goal, step: &Step) -> usize {
     let slots = step.vertices.union().count_ones() as usize;
     match goal {
         Goal::Flow(_) => 4 + (1 << slots) / 16,

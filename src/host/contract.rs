@@ -66,6 +66,8 @@ pub struct Progress {
     pub elapsed: Duration,
     /// The share of its work that is done, from 0 to 1, where that is known.
     pub share: Option<f64>,
+    /// The least and the most that the unreliability can be, where bounds are being narrowed.
+    pub interval: Option<[f64; 2]>,
     /// Whether it has ended, with or without an answer.
     pub has_ended: bool,
 }

@@ -7,7 +7,8 @@ use crate::model::{Kind, Name, TARGET_WORDS, TimeUnit, is_word_char, quoted, str
 use crate::syntax::Takes;
 use crate::syntax::ast::ClauseKind;
 
-const OTHER_WORDS: [&str; 9] = ["to", "up", "down", "where", "from", "into", "as", "step", "else"];
+const OTHER_WORDS: [&str; 11] =
+    ["supply", "weight", "to", "up", "down", "where", "from", "into", "as", "step", "else"];
 
 /// The names in a workspace at one moment.
 #[derive(Default)]
@@ -107,6 +108,7 @@ impl Vocabulary {
             (statement, _) if statement.ends_with('$') => caret.words(self.variables()),
             ("help", _) => caret.words(help_topics()),
             ("history", _) => caret.words(["save"]),
+            (statement, "from") if statement.contains("supply") => caret.names(&self.elements),
             ("use" | "show", _) | (_, "from") => caret.names(&self.networks),
             (_, "to") => with_elements(caret.words(["all", "any"])),
             ("", _) => {

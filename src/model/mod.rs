@@ -17,6 +17,7 @@ pub(crate) use names::{
 };
 pub(crate) use network::{Element, Kind, LinkId, Model, ModelError, NodeId, Route};
 pub(crate) use number::{
-    ArithmeticError, Calculated, DecimalError, Number, compare_fractions, complement_fraction, parse_decimal,
+    ArithmeticError, Calculated, DecimalError, Figure, Number, compare_fractions, complement_fraction,
+    parse_decimal,
 };
 pub(crate) use units::{TIME_UNITS, TimeUnit};

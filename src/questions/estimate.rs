@@ -5,10 +5,11 @@
 
 use rand::{RngExt, SeedableRng};
 
-use crate::engine::{Budget, Engine, Stop};
+use crate::engine::{Budget, Stop};
 use crate::model::Number;
 use crate::random::Random;
-use crate::solve::interval::quick_interval;
+
+use crate::solve::answer::{Service, Solver};
 use crate::solve::judge::Judge;
 use crate::solve::sampling::{ListedCuts, Splitting, Tally, in_parallel};
 use crate::solve::{AnalysisError, Outcomes, SingleTarget, Solved, System};
@@ -46,15 +47,8 @@ pub(crate) enum Verification {
 }
 
 /// `half_width` is relative to the unreliability.
-pub(crate) fn estimate(
-    system: &System,
-    target: &SingleTarget,
-    half_width: f64,
-    seed: u64,
-    engine: &Engine,
-) -> Solved<Estimate> {
-    let [worst, best] = quick_interval(system, target, engine)?;
-    let ends = [best.fails, worst.fails];
+pub(crate) fn estimate(solver: &Solver, service: Service, half_width: f64, seed: u64) -> Solved<Estimate> {
+    let ends = solver.quick_interval(service)?;
     let [least, most] = ends.each_ref().map(Number::to_f64);
     let middle = (least + most) / 2.0;
     let is_narrow_enough = most - middle <= half_width * middle;
@@ -66,7 +60,14 @@ pub(crate) fn estimate(
     };
 
     let aim = Aim { half_width, max_work: if is_narrow_enough { WORK_WORTH_SAVING } else { f64::INFINITY } };
-    let Some(simulated) = simulate(system, target, aim, seed, &engine.budget)? else {
+    let (system, budget) = (solver.system, &solver.engine.budget);
+    let simulated = match service {
+        Service::Single(target) => simulate(system, target, None, aim, seed, budget),
+        Service::Weighted(demands) => {
+            simulate(system, &demands.all_delivered(), Some(&demands.lost_share()), aim, seed, budget)
+        }
+    };
+    let Some(simulated) = simulated? else {
         return Ok(guaranteed(middle, 0, Verification::Quicker));
     };
     let [lower, upper] = &simulated.interval;
@@ -87,28 +88,43 @@ struct Aim {
     max_work: f64,
 }
 
-/// The simulation alone. `None` where it was given up.
+/// The share of the service that is lost when just these units are up.
+type Loss<'a> = &'a (dyn Fn(&[bool]) -> f64 + Sync);
+
+/// The simulation alone, or `None` where it was given up. With a `loss`, each state in which the target
+/// fails counts for just that much.
 fn simulate(
     system: &System,
     target: &SingleTarget,
+    loss: Option<Loss>,
     aim: Aim,
     seed: u64,
     budget: &Budget,
 ) -> Solved<Option<Estimate>> {
     let mut judge = Judge::new(system, target, budget);
-    if let Some(works) = judge.constant(|_| None)? {
-        let value = Outcomes::from_floats(u8::from(works).into(), u8::from(!works).into());
+    let [least, most] = [true, false].map(|is_up| vec![is_up; system.units.len()]).map(|state| match loss {
+        Some(loss) => Ok(loss(&state).min(1.0)),
+        None => judge.works(&state).map(|works| f64::from(!works)),
+    });
+    let (least, most) = (least?, most?);
+    if least == most {
+        let value = Outcomes::from_floats(1.0 - least, least);
         let interval = [value.fails.clone(), value.fails.clone()];
         return Ok(Some(Estimate { value, interval, samples: 0, verification: Verification::Agrees }));
     }
+    let weight = loss.unwrap_or(&|_| 1.0);
     let mut seeds = Random::seed_from_u64(seed);
     let plain = |random: &mut Random| {
         let mut judge = judge.clone();
-        batch(system, random, |is_up, _| Ok(f64::from(!judge.works(is_up)?)))
+        batch(system, random, |is_up, _| Ok(if judge.works(is_up)? { 0.0 } else { weight(is_up) }))
     };
     // The pilot only picks the method. Its samples are not used again, so they leave no bias.
-    if in_parallel(LEAST_BATCHES, &mut seeds, plain)?.hits >= COMMON_FAILURES {
-        let stratum = Stratum { least_hits: LEAST_FAILURES, ..Stratum::of_batches(&plain, 1.0) };
+    if in_parallel(LEAST_BATCHES, &mut seeds, plain)?.hits >= COMMON_FAILURES
+        || judge.clone().constant(|_| None)?.is_some()
+    {
+        let work_per_draw = if loss.is_some() { (BATCH * judge.work()) as f64 } else { 0.0 };
+        let stratum =
+            Stratum { least_hits: LEAST_FAILURES, work_per_draw, ..Stratum::of_batches(&plain, 1.0) };
         return refine(&mut [stratum], 0.0, aim, &mut seeds, budget);
     }
 
@@ -121,11 +137,12 @@ fn simulate(
     let listed_total = (listed.ln_total - ln_scale).exp();
     let of_listed = |random: &mut Random| {
         budget.check()?;
-        batch(system, random, |is_up, random| Ok(listed_total * listed.sample(is_up, random)))
+        batch(system, random, |is_up, random| Ok(listed_total * listed.sample(is_up, random) * weight(is_up)))
     };
     let of_others = |random: &mut Random| {
-        let ln_estimate =
-            splitting.as_ref().map_or(Ok(f64::NEG_INFINITY), |splitting| splitting.run(&listed, random))?;
+        let ln_estimate = splitting
+            .as_ref()
+            .map_or(Ok(f64::NEG_INFINITY), |splitting| splitting.run(&listed, weight, random))?;
         Ok(Tally::of((ln_estimate - ln_scale).exp()))
     };
     let mut strata = Vec::new();
@@ -167,7 +184,7 @@ struct Stratum<'a> {
     draw: Draw<'a>,
     draws: usize,
     least_draws: usize,
-    /// In tests of a unit. Only splitting is dear enough to count.
+    /// In tests of a unit. It is 0 where that is never much.
     work_per_draw: f64,
     least_hits: usize,
     states_per_draw: usize,

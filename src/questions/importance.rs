@@ -1,67 +1,78 @@
 //! Which unit matters most, by the measures that reliability engineers use.
 
-use crate::engine::Engine;
-use crate::model::Number;
-use crate::solve::encode::circuit;
-use crate::solve::fractions::scaled;
-use crate::solve::gradient::{Sensitivity, sensitivities};
+use crate::model::{Figure, Number};
+use crate::solve::Solved;
+use crate::solve::answer::{Service, Solver, UnitReading};
+use crate::solve::demands::Demands;
+use crate::solve::fractions::scaled_figure;
 use crate::solve::rank::ranked;
-use crate::solve::traffic::{Demands, Traffic};
-use crate::solve::{SingleTarget, Solved, System};
 
 /// The measures of docs/measures.md. A ratio is `None` where it is infinite or undefined.
 pub(crate) struct UnitImportance {
     pub(crate) unit: usize,
-    pub(crate) birnbaum: Number,
-    pub(crate) improvement: Number,
-    pub(crate) criticality: Option<Number>,
+    pub(crate) birnbaum: Figure,
+    pub(crate) improvement: Figure,
+    pub(crate) criticality: Option<Figure>,
     /// Risk achievement worth: the factor by which failure is likelier with the unit down.
-    pub(crate) raw: Option<Number>,
+    pub(crate) raw: Option<Figure>,
     /// Risk reduction worth: the factor by which it is rarer with the unit up.
-    pub(crate) rrw: Option<Number>,
+    pub(crate) rrw: Option<Figure>,
 }
 
-/// The largest Birnbaum importance first.
+/// The `top` units with the largest Birnbaum importance, or all of them, the largest first.
 pub(crate) fn importance(
-    system: &System,
-    target: &SingleTarget,
-    engine: &Engine,
+    solver: &Solver,
+    service: Service,
+    top: Option<usize>,
 ) -> Solved<Vec<UnitImportance>> {
-    let (fails, sensitivities) = sensitivities(&circuit(system, target, engine)?, system, &engine.budget)?;
-    let one = Number::integer(1);
-    let measures = |(unit, Sensitivity { if_up, if_down, birnbaum }): (usize, _)| {
-        let q = system.units[unit].chance.works.complement();
-        let ratio = |above: [&Number; 2], below: &Number| {
-            (!below.is_zero()).then(|| scaled(above, below, system.is_exact, &engine.budget)).transpose()
+    let (system, budget) = (solver.system, &solver.engine.budget);
+    let (fails, units) = solver.units(service)?;
+    let one = Figure::from(Number::integer(1));
+    let measures = |(unit, UnitReading { if_up, if_down, birnbaum }): (usize, _)| {
+        let q = Figure::from(system.units[unit].chance.works.complement());
+        let ratio = |above: [&Figure; 2], below: &Figure| {
+            (!below.ends()[1].is_zero())
+                .then(|| scaled_figure(above, below, system.is_exact, budget))
+                .transpose()
         };
-        engine.budget.check()?;
+        budget.check()?;
+        let criticality = ratio([&birnbaum, &q], &fails)?.map(|share| share.narrowed_to([0.0, 1.0]));
+        // rrw is also 1 / (1 - criticality), which may be known better. The margin covers the rounding.
+        let [least, most] = criticality.as_ref().map_or([0.0, 1.0], |share| share.ends().map(Number::to_f64));
+        let rrw_range =
+            [1.0 / (1.0 - least + 1e-15), 1.0 / (1.0 - most - 1e-15).max(0.0)].map(|end: f64| end.max(1.0));
         Ok(UnitImportance {
             unit,
-            improvement: scaled([&birnbaum, &q], &one, system.is_exact, &engine.budget)?,
-            criticality: ratio([&birnbaum, &q], &fails)?,
-            raw: ratio([&if_down, &one], &fails)?,
-            rrw: ratio([&fails, &one], &if_up)?,
+            improvement: scaled_figure([&birnbaum, &q], &one, system.is_exact, budget)?,
+            criticality,
+            raw: ratio([&if_down, &one], &fails)?.map(|raw| raw.narrowed_to([1.0, f64::INFINITY])),
+            rrw: ratio([&fails, &one], &if_up)?.map(|rrw| rrw.narrowed_to(rrw_range)),
             birnbaum,
         })
     };
-    let rows = sensitivities.into_iter().enumerate().map(measures).collect::<Solved<_>>()?;
-    Ok(ranked(rows, |row| row.birnbaum.ln()))
+    by_birnbaum(units, top).map(measures).collect()
 }
 
-/// Each unit with its traffic-weighted importance, the largest first.
+/// The same for the traffic-weighted importance.
 pub(crate) fn traffic_importance(
-    system: &System,
-    demands: Demands,
-    engine: &Engine,
-) -> Solved<Vec<(usize, Number)>> {
-    let (_, sensitivities) = sensitivities(&Traffic::new(system, demands, engine)?, system, &engine.budget)?;
-    let nodes = system.vertices.len();
-    let one = Number::integer(1);
-    let pairs = Number::integer(nodes * (nodes - 1) / 2);
-    let rows = sensitivities
-        .iter()
-        .map(|sensitivity| scaled([&sensitivity.birnbaum, &one], &pairs, system.is_exact, &engine.budget));
-    Ok(ranked(rows.collect::<Solved<Vec<_>>>()?.into_iter().enumerate().collect(), |(_, importance)| {
-        importance.ln()
-    }))
+    solver: &Solver,
+    demands: &Demands,
+    top: Option<usize>,
+) -> Solved<Vec<(usize, Figure)>> {
+    let nodes = solver.system.vertices.len();
+    let [offered, pairs] =
+        [Number::Exact(demands.offered.clone()), Number::integer(nodes * (nodes - 1) / 2)].map(Figure::from);
+    let of_unit = |(unit, own): (usize, UnitReading)| {
+        Ok((
+            unit,
+            scaled_figure([&own.birnbaum, &offered], &pairs, solver.system.is_exact, &solver.engine.budget)?,
+        ))
+    };
+    by_birnbaum(solver.units(Service::Weighted(demands))?.1, top).map(of_unit).collect()
+}
+
+fn by_birnbaum(units: Vec<UnitReading>, top: Option<usize>) -> impl Iterator<Item = (usize, UnitReading)> {
+    // By the lower end, since a unit that is only in doubt should not pass one that is known to matter.
+    let units = ranked(units.into_iter().enumerate().collect(), |(_, own)| own.birnbaum.ends()[0].ln());
+    units.into_iter().take(top.unwrap_or(usize::MAX))
 }

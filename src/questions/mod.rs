@@ -10,3 +10,5 @@ pub(crate) mod pairs;
 pub(crate) mod polynomial;
 pub(crate) mod reliability;
 pub(crate) mod sets;
+pub(crate) mod supply;
+pub(crate) mod supply_cuts;

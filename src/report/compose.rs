@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::column::Column;
+use super::expected::BOUND_SUFFIXES;
 use super::value::{Report, Section, Table, Value};
 
 impl Report {
@@ -13,6 +14,15 @@ impl Report {
     pub(crate) fn field(mut self, key: &str, value: impl Into<Value>) -> Self {
         self.fields.push(key, value.into());
         self
+    }
+
+    /// Adds a field, and where it is bounded, its twins.
+    pub(crate) fn figure(self, key: &str, value: impl Into<Value>) -> Self {
+        let value = value.into();
+        let twins = value.bounded().map(|_| BOUND_SUFFIXES.into_iter().zip(value.bound_twins()));
+        twins.into_iter().flatten().fold(self.field(key, value), |report, (suffix, end)| {
+            report.field(&format!("{key}{suffix}"), end)
+        })
     }
 
     pub(crate) fn line(mut self, line: impl ToString) -> Self {
@@ -26,7 +36,8 @@ impl Report {
     }
 
     /// Adds a table both as a field and to the text.
-    pub(crate) fn table(mut self, key: &str, table: Table, columns: Vec<Column>) -> Self {
+    pub(crate) fn table(mut self, key: &str, mut table: Table, columns: Vec<Column>) -> Self {
+        table.add_bound_twins();
         let table = Arc::new(table);
         self.sections.push(Section::Table(table.clone(), columns));
         self.field(key, Value::Table(table))

@@ -2,7 +2,7 @@
 
 use std::io::{Result, Write};
 
-use super::json::plain_number;
+use super::json::{plain_number, rounded_outward};
 use super::{Report, Style, Value, text};
 use crate::diagnostic::printable;
 use crate::model::{Name, defuse_formula};
@@ -29,10 +29,13 @@ pub(crate) fn write(out: &mut dyn Write, report: &Report, last_header: &mut Opti
     if is_new_table && !header.is_empty() {
         writer.write_record(header.iter().map(|key| cell(&key.into()))).map_err(io_error)?;
     }
-    *last_header = Some(header);
+    let of_column = |(at, value): (usize, &Value)| {
+        cell(header.get(at).and_then(|key| rounded_outward(key, value)).as_ref().unwrap_or(value))
+    };
     for row in rows {
-        writer.write_record(row.iter().map(cell)).map_err(io_error)?;
+        writer.write_record(row.iter().enumerate().map(of_column)).map_err(io_error)?;
     }
+    *last_header = Some(header);
     writer.flush()
 }
 
@@ -41,6 +44,7 @@ fn cell(value: &Value) -> String {
         Value::Null => String::new(),
         Value::List(items) if items.is_empty() => String::new(),
         Value::Number(number) => plain_number(number),
+        Value::Bounded(figure) => plain_number(&figure.value),
         _ => defuse_formula(&printable(&text::cell(value, Style::Words))),
     }
 }

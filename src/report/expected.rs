@@ -2,6 +2,9 @@
 
 use crate::model::Name;
 
+/// What a bounded key's twins end in.
+pub(crate) const BOUND_SUFFIXES: [&str; 2] = ["_lower", "_upper"];
+
 #[derive(Debug, Default)]
 pub(crate) struct Expected {
     pub(crate) fields: Vec<Name>,
@@ -17,6 +20,18 @@ impl Expected {
             keys.iter().map(|&key| Name::from(key)).chain(twins).collect()
         };
         Self { fields: with_twins(&[fields, &["command"]].concat()), columns: with_twins(columns) }
+    }
+
+    /// Lets each of these keys have the twins of a bounded number.
+    pub(crate) fn with_bounds(mut self, keys: &[&str]) -> Self {
+        for known in [&mut self.fields, &mut self.columns] {
+            let bounded = keys.iter().filter(|key| known.iter().any(|own| **own == ***key));
+            let twins: Vec<_> = bounded
+                .flat_map(|key| BOUND_SUFFIXES.map(|suffix| Name::from(format!("{key}{suffix}"))))
+                .collect();
+            known.extend(twins);
+        }
+        self
     }
 
     pub(crate) fn table(&self) -> Self {

@@ -105,7 +105,7 @@ fn leading_place(number: &Number) -> i64 {
 }
 
 /// A number of 0 or more as an exact decimal with this many significant digits.
-fn outward(number: &Number, rounding: Rounding, digits: usize) -> Number {
+pub(super) fn outward(number: &Number, rounding: Rounding, digits: usize) -> Number {
     let Some(value) = number.to_rational().filter(|_| !number.is_zero()) else { return Number::integer(0) };
     let scale = BigInt::from(10).pow((digits as i64 - 1 - leading_place(number)).max(0) as u32);
     let (units, rest) = (value.numer() * &scale).div_rem(value.denom());

@@ -4,6 +4,7 @@ use std::io::{Result, Write};
 
 use super::{Report, Value};
 use crate::model::{Name, Number};
+use num_rational::BigRational;
 
 pub(crate) fn write(out: &mut dyn Write, report: &Report) -> Result<()> {
     let command = (Name::from("command"), Value::from(report.command));
@@ -21,12 +22,30 @@ pub(super) fn plain_number(number: &Number) -> String {
     }
 }
 
+/// A bound that the nearest float would cross, as 1 - 1e-20 would, moved to the float on its safe side.
+pub(super) fn rounded_outward(key: &str, value: &Value) -> Option<Value> {
+    let is_lower = match key.rsplit('_').next() {
+        Some("lower") => true,
+        Some("upper") => false,
+        _ => return None,
+    };
+    let Value::Number(number) = value else { return None };
+    if !matches!(number, Number::Derived(_)) {
+        number.near_round_number()?;
+    }
+    let float = number.to_f64();
+    let error = number.subtract(&Number::Exact(BigRational::from_float(float)?)).ok()?;
+    (!error.is_zero() && error.is_negative() == is_lower)
+        .then(|| Number::float(if is_lower { float.next_down() } else { float.next_up() }).into())
+}
+
 fn write_value(out: &mut dyn Write, value: &Value) -> Result<()> {
     match value {
         Value::Null | Value::Unknown | Value::Expected(_) => write!(out, "null"),
         Value::Bool(flag) => write!(out, "{flag}"),
         Value::Number(number) if number.is_infinite() => write!(out, "null"),
         Value::Number(number) => write!(out, "{}", plain_number(number)),
+        Value::Bounded(figure) => write_value(out, &figure.value.clone().into()),
         Value::Text(text) | Value::Element(_, text) => write_string(out, text),
         Value::List(items) | Value::Set(items) => write_joined(out, ["[", "]"], items.iter(), write_value),
         Value::Record(record) => write_object(out, record.iter()),
@@ -53,7 +72,7 @@ fn write_object<'a>(out: &mut dyn Write, fields: impl Iterator<Item = (&'a Name,
     write_joined(out, ["{", "}"], fields, |out, (key, value)| {
         write_string(out, key)?;
         write!(out, ":")?;
-        write_value(out, value)
+        write_value(out, rounded_outward(key, value).as_ref().unwrap_or(value))
     })
 }
 

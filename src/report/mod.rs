@@ -1,5 +1,6 @@
 //! Results, and how they are written: as text for people, or as JSON or CSV for programs.
 
+pub(crate) mod bounded;
 mod column;
 mod compose;
 pub(crate) mod csv;
@@ -11,5 +12,5 @@ pub(crate) mod text;
 mod value;
 
 pub(crate) use self::column::{Column, Style};
-pub(crate) use self::expected::Expected;
+pub(crate) use self::expected::{BOUND_SUFFIXES, Expected};
 pub(crate) use self::value::{Record, Report, Section, Table, Value};

@@ -4,7 +4,7 @@ use std::io::{Result, Write};
 
 use unicode_width::UnicodeWidthStr;
 
-use super::{Column, Report, Section, Style, Table, Value, figures};
+use super::{Column, Report, Section, Style, Table, Value, bounded, figures};
 use crate::diagnostic::{counted, printable, the_first_few};
 
 /// A cell wider than this does not widen its column, so one long list cannot spoil a table.
@@ -52,6 +52,9 @@ fn write_table(
     let grid: Vec<Vec<String>> =
         std::iter::once(header).chain(table.rows[..shown].iter().map(cells)).collect();
     write_grid(out, &grid, 2, 0)?;
+    if table.rows[..shown].iter().flatten().any(|value| value.bounded().is_some()) {
+        writeln!(out, "  These values are bounded, and only their certain digits are shown.")?;
+    }
     match table.rows.len() - shown {
         0 => Ok(()),
         rest => writeln!(
@@ -65,6 +68,7 @@ fn write_table(
 pub(super) fn cell(value: &Value, style: Style) -> String {
     match (value, style) {
         (Value::Null, _) => "-".to_owned(),
+        (Value::Bounded(figure), _) => bounded::certain_digits(figure),
         (Value::Number(number), Style::Figure) if (0.999..1.0).contains(&number.to_f64()) => {
             figures::works(number, 6)
         }

@@ -4,10 +4,10 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::column::Column;
-use super::expected::Expected;
-use super::figures;
+use super::expected::{BOUND_SUFFIXES, Expected};
+use super::{bounded, figures};
 use crate::diagnostic::Diagnostic;
-use crate::model::{Attribute, Kind, Model, Name, Number};
+use crate::model::{Attribute, Figure, Kind, Model, Name, Number};
 use crate::source::Span;
 
 #[derive(Debug, Clone)]
@@ -19,6 +19,8 @@ pub(crate) enum Value {
     Expected(Arc<Expected>),
     Bool(bool),
     Number(Number),
+    /// A number that is known only to lie in an interval.
+    Bounded(Arc<Figure>),
     Text(Name),
     /// A name that is known to be a link's, a node's or a risk's.
     Element(Kind, Name),
@@ -45,7 +47,7 @@ pub(crate) struct Report {
     pub(crate) command: &'static str,
     pub(crate) fields: Record,
     /// What it counts as in arithmetic.
-    pub(crate) number: Option<Number>,
+    pub(crate) number: Option<Figure>,
     /// How it reads within a line, if it counts as no number.
     pub(crate) summary: Option<String>,
     /// The text form: a first line, and sections that are indented below it.
@@ -82,18 +84,38 @@ impl Value {
         Self::List(items.into_iter().map(Into::into).collect())
     }
 
-    /// The value as a number, which for an analysis is its answer.
+    /// The value as a number, which for an analysis is its answer, and for an interval its middle.
     pub(crate) fn number(&self) -> Option<&Number> {
         match self {
             Self::Number(number) => Some(number),
+            _ => self.bounded_or_found().map(|figure| &figure.value),
+        }
+    }
+
+    /// The interval that a number is known to lie in, where it is known no better.
+    pub(crate) fn bounded(&self) -> Option<&Figure> {
+        self.bounded_or_found().filter(|figure| figure.is_bounded())
+    }
+
+    fn bounded_or_found(&self) -> Option<&Figure> {
+        match self {
+            Self::Bounded(figure) => Some(figure),
             Self::Report(report) => report.number.as_ref(),
             _ => None,
         }
     }
 
+    /// The keys `KEY_lower` and `KEY_upper` hold these. A number that is known is both.
+    pub(crate) fn bound_twins(&self) -> [Self; 2] {
+        match (self.bounded(), self.number()) {
+            (Some(figure), _) => figure.ends().map(Self::from),
+            (None, number) => [number; 2].map(Self::from),
+        }
+    }
+
     /// An analysis as its number, where it has one; anything else as it is.
     pub(crate) fn simplified(&self) -> Self {
-        self.number().map_or_else(|| self.clone(), |number| number.clone().into())
+        self.bounded_or_found().map_or_else(|| self.clone(), |figure| figure.clone().into())
     }
 
     pub(crate) fn is_unknown(&self) -> bool {
@@ -145,6 +167,7 @@ impl Value {
             Self::Null | Self::Unknown | Self::Expected(_) => "an empty value".to_owned(),
             Self::Bool(flag) => format!("`{flag}`"),
             Self::Number(_) => "a number".to_owned(),
+            Self::Bounded(_) => "a bounded number".to_owned(),
             Self::Text(_) => "a string".to_owned(),
             Self::Element(kind, _) => format!("a {}", kind.word()),
             Self::List(_) => "a list".to_owned(),
@@ -165,6 +188,7 @@ impl fmt::Display for Value {
             Self::Null | Self::Unknown | Self::Expected(_) => f.write_str("null"),
             Self::Bool(flag) => flag.fmt(f),
             Self::Number(number) => f.write_str(&figures::whole(number)),
+            Self::Bounded(figure) => f.write_str(&bounded::interval(figure)),
             Self::Text(text) | Self::Element(_, text) => text.fmt(f),
             Self::List(items) => write!(f, "[{}]", joined(items)),
             Self::Set(items) => write!(f, "{{{}}}", joined(items)),
@@ -235,6 +259,19 @@ impl Table {
         }
     }
 
+    /// Adds the columns `KEY_lower` and `KEY_upper` for each column that holds a bounded number.
+    pub(crate) fn add_bound_twins(&mut self) {
+        for (at, key) in self.columns.clone().iter().enumerate() {
+            let twins = BOUND_SUFFIXES.map(|suffix| Name::from(format!("{key}{suffix}")));
+            if self.rows.iter().any(|row| row[at].bounded().is_some())
+                && twins.iter().all(|twin| self.position(twin).is_none())
+            {
+                self.columns.extend(twins);
+                self.rows.iter_mut().for_each(|row| row.extend(row[at].bound_twins()));
+            }
+        }
+    }
+
     fn records(&self) -> impl Iterator<Item = Record> {
         self.rows.iter().map(|row| Record(self.columns.iter().cloned().zip(row.iter().cloned()).collect()))
     }
@@ -253,6 +290,7 @@ macro_rules! value_from {
 value_from! {
     bool => Self::Bool;
     Number => Self::Number;
+    Figure => |figure: Figure| if figure.is_bounded() { Self::Bounded(Arc::new(figure)) } else { Self::Number(figure.value) };
     &Number => |number: &Number| Self::Number(number.clone());
     usize => |count| Self::Number(Number::integer(count));
     &Name => |text: &Name| Self::Text(text.clone());

@@ -121,15 +121,22 @@ impl Blueprint {
         self.sinks[0] = exits[self.sinks[0]];
     }
 
-    fn add_vertex(&mut self) -> usize {
+    pub(super) fn add_vertex(&mut self) -> usize {
         self.vertex_count += 1;
         self.vertex_count - 1
     }
 
-    /// Merges the ends of links that cannot fail. Returns the vertex that each has become.
+    /// What a connection must carry, which is 0 where it need only exist.
+    pub(super) fn demand(&self) -> u128 {
+        if let Goal::Flow(demand) = self.goal { demand } else { 0 }
+    }
+
+    /// Merges the ends of links that cannot fail and can carry the demand. Returns the vertex that each has become.
     pub(crate) fn contract_certain_links(&mut self) -> Vec<usize> {
         let mut merged = UnionFind::new(self.vertex_count);
-        for edge in self.edges.iter().filter(|edge| edge.needs.is_empty() && !edge.is_arc) {
+        let is_certain =
+            |edge: &&Edge| edge.needs.is_empty() && !edge.is_arc && edge.capacity >= self.demand();
+        for edge in self.edges.iter().filter(is_certain) {
             merged.union(edge.ends[0], edge.ends[1]);
         }
         let becomes = merged.into_labeling();
@@ -140,6 +147,9 @@ impl Blueprint {
         let renamed = SingleTarget::each(becomes[self.source], self.sinks.iter().map(|&sink| becomes[sink]));
         self.source = renamed.source();
         self.sinks = renamed.sinks().to_vec();
+        if self.sinks.is_empty() && self.demand() > 0 {
+            self.goal = Goal::Rooted;
+        }
         becomes
     }
 

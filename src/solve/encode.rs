@@ -23,13 +23,7 @@ pub(crate) enum Bundling {
 }
 
 pub(crate) fn encode(system: &System, target: &SingleTarget) -> Problem {
-    let mut blueprint = Blueprint::new(system, target);
-    // A link that cannot fail still limits a flow, so with a demand its ends must stay apart.
-    if !matches!(blueprint.goal, Goal::Flow(_)) {
-        blueprint.contract_certain_links();
-    }
-    blueprint.drop_useless_edges();
-    blueprint.into_problem()
+    Blueprint::new(system, target).simplified().into_problem()
 }
 
 pub(crate) fn circuit(system: &System, target: &SingleTarget, engine: &Engine) -> Solved<Circuit> {
@@ -41,6 +35,13 @@ pub(crate) fn circuit(system: &System, target: &SingleTarget, engine: &Engine) -
 }
 
 impl Blueprint {
+    /// Without the edges that cannot fail or cannot matter.
+    pub(super) fn simplified(mut self) -> Self {
+        self.contract_certain_links();
+        self.drop_useless_edges();
+        self
+    }
+
     pub(crate) fn into_problem(self) -> Problem {
         let Encoded { mut problem, .. } = self.encode_edges(Bundling::All);
         let is_terminal = marked(problem.vertex_count, self.terminals());

@@ -8,7 +8,7 @@ use num_traits::{One, Signed, ToPrimitive};
 use super::error::Solved;
 use super::weights::rational;
 use crate::engine::{Budget, Stop};
-use crate::model::Number;
+use crate::model::{Figure, Number};
 
 /// Up to this length the library's own gcd takes microseconds.
 const SHORT_BITS: u64 = 512;
@@ -42,6 +42,25 @@ pub(crate) fn scaled(
     } else {
         Ok(Number::approximate(&BigRational::new_raw(above, below)))
     }
+}
+
+/// The same for figures of 0 or more. Where `below` may be 0, there is no upper bound.
+pub(crate) fn scaled_figure(
+    [a, b]: [&Figure; 2],
+    below: &Figure,
+    is_exact: bool,
+    budget: &Budget,
+) -> Solved<Figure> {
+    if ![a, b, below].into_iter().any(Figure::is_bounded) {
+        return scaled([&a.value, &b.value], &below.value, is_exact, budget).map(Figure::from);
+    }
+    // The ends have room to spare for this rounding.
+    let end = |side: usize| match ([a.ends()[side], b.ends()[side]], below.ends()[1 - side]) {
+        (above, _) if above.iter().any(|factor| factor.is_zero()) => Ok(Number::float(0.0)),
+        (_, below) if below.is_zero() => Ok(Number::INFINITY),
+        (above, below) => scaled(above, below, is_exact, budget),
+    };
+    Ok(Figure::between(end(0)?, end(1)?))
 }
 
 /// By halves, since multiplying numbers of equal length is far cheaper than growing one step by step.

@@ -10,9 +10,9 @@ use num_traits::Zero;
 use super::System;
 use super::error::Solved;
 use super::fractions::reduced;
-use super::precision::{Evaluable, Weigh};
+use super::precision::{Evaluable, Weigh, share_of};
 use super::scaled::SMALLEST_TRUSTED;
-use super::weights::{double, numerator, rational};
+use super::weights::{numerator, rational};
 use crate::engine::{Budget, Circuit, Double, Input, Long, Residue, Slope, Stop, Totals, Verdict, Weight};
 use crate::model::Number;
 
@@ -119,7 +119,7 @@ impl<W: Weight> Gradient<W> {
     }
 }
 
-/// The failing total, and each unit's sensitivity.
+/// The failing total, and each unit's sensitivity. Traffic counts by its share of the whole.
 pub(crate) fn sensitivities(
     model: &impl Differentiable,
     system: &System,
@@ -137,9 +137,9 @@ pub(crate) fn sensitivities(
 
 fn exact(model: &impl Differentiable, system: &System, budget: &Budget) -> Result<Vec<Number>, Stop> {
     let inputs = system.exact_inputs();
-    let (offered, denominator) = model.scale();
+    let (_, denominator) = model.scale();
     let gradient = model.gradient(&inputs, &|amount| numerator(amount, &denominator), &|_| false, budget)?;
-    let whole = BigInt::from(&gradient.totals.works + &gradient.totals.fails) * offered.denom();
+    let whole = BigInt::from(&gradient.totals.works + &gradient.totals.fails);
     let mut values = Vec::new();
     for Difference { entry, larger, smaller } in gradient.differences() {
         budget.check()?;
@@ -148,11 +148,7 @@ fn exact(model: &impl Differentiable, system: &System, budget: &Budget) -> Resul
         if let Some(unit) = gradient.active_unit(entry) {
             numerator *= &inputs[unit].up + &inputs[unit].down;
         }
-        values.push(Number::Exact(reduced(
-            BigInt::from(numerator) * offered.numer(),
-            whole.clone(),
-            budget,
-        )?));
+        values.push(Number::Exact(reduced(numerator.into(), whole.clone(), budget)?));
     }
     Ok(values)
 }
@@ -160,7 +156,9 @@ fn exact(model: &impl Differentiable, system: &System, budget: &Budget) -> Resul
 fn rounded(model: &impl Differentiable, system: &System, budget: &Budget) -> Result<Vec<Number>, Stop> {
     // The smaller total cancels less, but a second backward pass pays only where it is far smaller.
     let is_working_rare = |totals: &Totals<Double>| totals.works.to_f64() < 1e-6 * totals.fails.to_f64();
-    let gradient = model.gradient(&system.double_inputs(), &double, &is_working_rare, budget)?;
+    let (offered, _) = model.scale();
+    let share = |amount: &Number| Double::from_fraction(&share_of(amount, &offered));
+    let gradient = model.gradient(&system.double_inputs(), &share, &is_working_rare, budget)?;
     let uses_working = gradient.working.is_some();
     let trusted = |Difference { entry, larger, smaller }: Difference<Double>| {
         let difference = larger.minus(smaller).to_f64();
@@ -190,7 +188,7 @@ fn rounded(model: &impl Differentiable, system: &System, budget: &Budget) -> Res
     // What is left is not zero, so some precision is bound to show its digits.
     let mut precision = 320;
     while values.contains(&None) {
-        let amount = |amount: &Number| Long::from_fraction(&rational(amount), precision);
+        let amount = |amount: &Number| Long::from_fraction(&share_of(amount, &offered), precision);
         let longs =
             model.gradient(&system.long_inputs(precision), &amount, &|_| uses_working, budget)?.differences();
         for (value, Difference { larger, smaller, .. }) in values.iter_mut().zip(longs) {

@@ -8,8 +8,11 @@
 //! - A *cut* is a set of units, edges or vertices whose loss parts the terminals.
 //! - A *block* is a largest part of a graph that the loss of no single vertex splits.
 
+pub(crate) mod answer;
 pub(crate) mod blueprint;
+mod bounded;
 mod capacities;
+pub(crate) mod demands;
 mod dominators;
 pub(crate) mod encode;
 mod error;
@@ -17,11 +20,11 @@ pub(crate) mod flow;
 pub(crate) mod fractions;
 pub(crate) mod gradient;
 pub(crate) mod graph;
-pub(crate) mod interval;
+
 pub(crate) mod judge;
 pub(crate) mod odds;
 mod outcomes;
-pub(crate) mod per_source;
+mod per_source;
 pub(crate) mod precision;
 pub(crate) mod rank;
 mod routing;
@@ -33,7 +36,7 @@ pub(crate) mod split;
 pub(crate) mod system;
 mod target;
 pub(crate) mod total;
-pub(crate) mod traffic;
+mod traffic;
 pub(crate) mod weights;
 
 pub(crate) use self::error::{AnalysisError, Solved};

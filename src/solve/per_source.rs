@@ -1,5 +1,5 @@
-//! Every pair of nodes. One circuit for each source serves all its
-//! destinations, and the sources are spread over the cores.
+//! Many connections on one plan. One circuit for each source serves all its destinations, and the sources
+//! are spread over the cores. Where all pairs count alike, a single circuit without a source serves them all.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -7,88 +7,128 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use rayon::prelude::*;
 
 use super::blueprint::Blueprint;
+use super::demands::{Demands, Prospects, Sender};
 use super::encode::{Bundling, certain};
 use super::precision::{Evaluable, Evaluator, Weigh};
-use super::{Outcomes, Solved, System};
+use super::{Outcomes, System};
+use crate::collections::sorted_distinct;
 use crate::engine::{
-    Budget, Circuit, Engine, Input, Leaf, Part, Plan, Problem, Purpose, Slope, Stop, Totals, Verdict, Weight,
+    Budget, Circuit, Engine, Input, Leaf, Part, Plan, Problem, Pruning, Purpose, Slope, Stop, Totals,
+    Verdict, Weight,
 };
 
 /// Sources whose results are held at one time.
 const SOURCES_AT_ONCE: usize = 64;
+/// About how many times the rows that destinations make, for each one that a state holds.
+const DESTINATION_COST: usize = 8;
 
-/// One plan for all sources: every vertex has a destination leaf, and the source's is swapped out.
-pub(crate) struct PerSource<'a> {
-    pub(crate) system: &'a System,
-    pub(crate) engine: &'a Engine,
-    blueprint: Blueprint,
+/// Every vertex that sends or receives has a destination leaf, and the source's is swapped out.
+pub(super) struct PerSource<'a> {
+    pub(super) engine: &'a Engine,
     /// Nodes joined by links that cannot fail share a vertex.
-    pub(crate) vertex_of: Vec<usize>,
-    pub(crate) problem: Problem,
-    plan: Arc<Plan>,
+    vertex_of: Vec<usize>,
+    /// The vertices that have those leaves, which are the last ones.
+    ends: Vec<usize>,
+    pub(super) problem: Problem,
+    pub(super) plan: Arc<Plan>,
+    /// The inputs by which rows are left out, if any are.
+    pruning: Option<(Vec<Input<f64>>, Pruning)>,
 }
 
 impl<'a> PerSource<'a> {
-    pub(crate) fn new(system: &'a System, source_count: usize, engine: &'a Engine) -> Solved<Self> {
-        let mut blueprint = Blueprint::of_channels(system, 0);
-        let vertex_of = blueprint.contract_certain_links();
-        let mut problem = blueprint.encode_edges(Bundling::All).problem;
-        let destination = |vertex| Leaf {
-            part: Part::Destination(vertex as u32),
-            input: Some((system.units.len() + vertex) as u32),
-        };
-        problem.leaves.extend((0..vertex_of.len()).map(destination));
-        let plan = engine.plan(&problem, Purpose::Exact { runs: 8 * source_count })?;
-        Ok(Self { system, engine, blueprint, vertex_of, problem, plan })
+    /// What a plan for an exact answer is worth, with a circuit for each source or one for all pairs.
+    pub(super) fn exact_purpose(sources: Option<usize>) -> Purpose {
+        Purpose::Exact { runs: DESTINATION_COST * sources.unwrap_or(DESTINATION_COST) }
     }
 
-    pub(crate) fn circuit(&self, source: usize) -> Result<Circuit, Stop> {
+    /// `blueprint` is that of the demands, or one that stands in for it.
+    pub(super) fn new(
+        mut blueprint: Blueprint,
+        demands: &Demands,
+        purpose: Purpose,
+        engine: &'a Engine,
+    ) -> Result<Self, Stop> {
+        let vertex_of = blueprint.contract_certain_links();
+        let ends = sorted_distinct(demands.ends().into_iter().map(|end| vertex_of[end]));
+        let mut problem = blueprint.encode_edges(Bundling::All).problem;
+        // The engine needs at least one join, and a pin changes no outcome.
+        problem.leaves.extend((ends.len() < 2).then(|| certain(Part::Pin(ends[0] as u32))));
+        let destination = |(position, &vertex): (usize, &usize)| Leaf {
+            part: Part::Destination(vertex as u32),
+            input: Some((blueprint.unit_count + position) as u32),
+        };
+        problem.leaves.extend(ends.iter().enumerate().map(destination));
+        let plan = engine.plan(&problem, purpose)?;
+        Ok(Self { engine, vertex_of, ends, problem, plan, pruning: None })
+    }
+
+    /// From now on, circuits lack the states that are unlikely by these inputs.
+    pub(super) fn prune(&mut self, units: &[Input<f64>], pruning: Pruning) {
+        let mut inputs = units.to_vec();
+        inputs.resize(units.len() + self.ends.len(), Input { up: 1.0 / self.ends.len() as f64, down: 1.0 });
+        self.pruning = Some((inputs, pruning));
+    }
+
+    /// Where a node's vertex stands among the destinations.
+    pub(super) fn position(&self, node: usize) -> usize {
+        self.ends.partition_point(|&end| end < self.vertex_of[node])
+    }
+
+    /// Without a source, its totals are sums over all pairs.
+    pub(super) fn circuit(&self, source: Option<usize>) -> Result<Circuit, Stop> {
         let mut problem = self.problem.clone();
-        let vertex = self.vertex_of[source];
-        let first_destination = problem.leaves.len() - self.vertex_of.len();
-        problem.leaves[first_destination + vertex] = certain(Part::Source(vertex as u32));
-        self.engine.circuit(&problem, &self.plan)
+        // With a single end there is nothing to reach, and the circuit for pairs finds just that.
+        if let Some(source) = source.filter(|_| self.ends.len() > 1) {
+            let leaf = problem.leaves.len() - self.ends.len() + self.position(source);
+            problem.leaves[leaf] = certain(Part::Source(self.vertex_of[source] as u32));
+        }
+        match &self.pruning {
+            Some((inputs, pruning)) => self.engine.pruned_circuit(&problem, &self.plan, inputs, *pruning),
+            None => self.engine.circuit(&problem, &self.plan),
+        }
     }
 
     /// The units' inputs, then one for each destination, weighted by these amounts.
-    pub(crate) fn inputs<W: Weight>(
+    pub(super) fn inputs<W: Weight>(
         &self,
         units: &[Input<W>],
         amounts: impl IntoIterator<Item = (usize, W)>,
     ) -> Vec<Input<W>> {
         let mut inputs = units.to_vec();
-        inputs.resize(units.len() + self.vertex_of.len(), Input { up: W::zero(), down: W::one() });
+        inputs.resize(units.len() + self.ends.len(), Input { up: W::zero(), down: W::one() });
         // Amounts add up, because several nodes may share a vertex.
         for (node, amount) in amounts {
-            inputs[units.len() + self.vertex_of[node]].up.add_product(&amount, &W::one());
+            inputs[units.len() + self.position(node)].up.add_product(&amount, &W::one());
         }
         inputs
     }
 
-    pub(super) fn prospects(&self, source: usize) -> Prospects {
-        let adjacency = self.blueprint.adjacency(false);
-        let start = [self.vertex_of[source]];
-        Prospects {
-            is_possible: adjacency.reached(start, |_, _| true),
-            is_certain: adjacency.reached(start, |edge, _| self.blueprint.edges[edge].needs.is_empty()),
-        }
-    }
-
-    /// The outcomes from `source` to each vertex.
-    pub(crate) fn outcomes(&self, source: usize, evaluator: &Evaluator) -> Result<Vec<Outcomes>, Stop> {
-        evaluator.outcomes(&FromSource {
-            solver: self,
-            circuit: self.circuit(source)?,
-            prospects: self.prospects(source),
-        })
+    /// The totals from the source to each of these nodes, given the destinations' slopes for working and
+    /// for failing. A total is linear in each destination's weight, so its slope there is that one's own total.
+    pub(super) fn totals_of<W: Weight>(
+        &self,
+        source: usize,
+        nodes: &[usize],
+        [works, fails]: [&[Option<Slope<W>>]; 2],
+    ) -> Vec<Totals<W>> {
+        let of_node = |&node: &usize| {
+            if self.vertex_of[node] == self.vertex_of[source] {
+                return Totals { works: W::one(), fails: W::zero() };
+            }
+            let own = |slopes: &[Option<Slope<W>>]| {
+                slopes[self.position(node)].as_ref().map_or_else(W::zero, |slope| slope.up.clone())
+            };
+            Totals { works: own(works), fails: own(fails) }
+        };
+        nodes.iter().map(of_node).collect()
     }
 
     /// Runs `work` for each item in parallel, and hands the results to `take` in order.
-    pub(crate) fn for_each<I: Sync, T: Send>(
+    pub(super) fn for_each<I: Sync, T: Send>(
         &self,
         items: &[I],
         work: impl Fn(&I) -> Result<T, Stop> + Sync,
-        mut take: impl FnMut(&I, T),
+        mut take: impl FnMut(T),
     ) -> Result<(), Stop> {
         let done = AtomicUsize::new(0);
         let work_and_report = |item: &I| {
@@ -101,38 +141,40 @@ impl<'a> PerSource<'a> {
             let results: Result<Vec<T>, Stop> =
                 chunk.par_iter().with_max_len(1).map(work_and_report).collect();
             // A fixed order keeps sums the same for any number of threads.
-            for (item, result) in chunk.iter().zip(results?) {
-                take(item, result);
-            }
+            results?.into_iter().for_each(&mut take);
         }
         Ok(())
     }
 }
 
-/// The other nodes that `source` is paired with: later ones, or where there are arcs, all.
-pub(crate) fn partners(system: &System, source: usize) -> impl Iterator<Item = usize> + use<> {
-    let first = if system.is_directed { 0 } else { source + 1 };
-    (first..system.vertices.len()).filter(move |&other| other != source)
+/// The exact outcomes of each connection: by sender, and then in the order of its amounts.
+pub(super) fn each_outcome(
+    system: &System,
+    demands: &Demands,
+    engine: &Engine,
+) -> Result<Vec<Outcomes>, Stop> {
+    let purpose = PerSource::exact_purpose(Some(demands.senders.len()));
+    let solver = PerSource::new(demands.blueprint.clone(), demands, purpose, engine)?;
+    let evaluator = Evaluator::new(system, &engine.budget);
+    let of_sender = |sender: &Sender| {
+        evaluator.outcomes(&FromSource {
+            solver: &solver,
+            source: sender.source,
+            nodes: demands.amounts(sender).into_iter().map(|(to, _)| to).collect(),
+            circuit: solver.circuit(Some(sender.source))?,
+            prospects: demands.prospects(sender.source),
+        })
+    };
+    let mut all = Vec::new();
+    solver.for_each(&demands.senders, of_sender, |outcomes| all.extend(outcomes))?;
+    Ok(all)
 }
 
-/// Which vertices a source can reach, and which it is certain to. This tells a true zero from an underflow.
-pub(super) struct Prospects {
-    is_possible: Vec<bool>,
-    is_certain: Vec<bool>,
-}
-
-impl Prospects {
-    pub(super) fn allows(&self, vertex: usize, verdict: Verdict) -> bool {
-        match verdict {
-            Verdict::Works => self.is_possible[vertex],
-            Verdict::Fails => !self.is_certain[vertex],
-        }
-    }
-}
-
-/// One source's circuit, with an event for each vertex as the destination.
+/// One source's circuit, with an event for each of some nodes as the destination.
 struct FromSource<'a> {
     solver: &'a PerSource<'a>,
+    source: usize,
+    nodes: Vec<usize>,
     circuit: Circuit,
     prospects: Prospects,
 }
@@ -144,20 +186,13 @@ impl Evaluable for FromSource<'_> {
         _: Weigh<W>,
         budget: &Budget,
     ) -> Result<Vec<Totals<W>>, Stop> {
-        // A total is linear in each destination's weight, so its slope there is that destination's own total.
         let inputs = self.solver.inputs(units, []);
         let pass = self.circuit.forward(&inputs, budget)?;
-        let works = pass.slopes(Verdict::Works, budget)?;
-        let fails = pass.slopes(Verdict::Fails, budget)?;
-        // The source's own vertex has no destination leaf, and is always reached.
-        let of_vertex = |(works, fails): (Option<Slope<W>>, Option<Slope<W>>)| Totals {
-            works: works.map_or_else(W::one, |slope| slope.up),
-            fails: fails.map_or_else(W::zero, |slope| slope.up),
-        };
-        Ok(works.into_iter().zip(fails).skip(units.len()).map(of_vertex).collect())
+        let (works, fails) = (pass.slopes(Verdict::Works, budget)?, pass.slopes(Verdict::Fails, budget)?);
+        Ok(self.solver.totals_of(self.source, &self.nodes, [&works[units.len()..], &fails[units.len()..]]))
     }
 
-    fn allows(&self, vertex: usize, verdict: Verdict) -> bool {
-        self.prospects.allows(vertex, verdict)
+    fn allows(&self, event: usize, verdict: Verdict) -> bool {
+        self.prospects.allows(self.nodes[event], verdict)
     }
 }

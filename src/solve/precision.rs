@@ -73,11 +73,7 @@ impl<'a> Evaluator<'a> {
             return totals.into_iter().map(|totals| Outcomes::from_numerators(totals, self.budget)).collect();
         }
 
-        // Not reduced, since the whole may be very long.
-        let share = |amount: &Number| {
-            let (above, below) = rational(amount).into_raw();
-            BigRational::new_raw(above * whole.denom(), below * whole.numer())
-        };
+        let share = |amount: &Number| share_of(amount, &whole);
         let inputs = self.doubles.get_or_init(|| self.system.double_inputs());
         let totals = events.totals(inputs, &|amount| Double::from_fraction(&share(amount)), self.budget)?;
         let has_underflowed = |(event, totals): (usize, &Totals<Double>)| {
@@ -98,4 +94,10 @@ impl<'a> Evaluator<'a> {
 /// The outcomes of something that describes a single event.
 pub(crate) fn evaluate(event: &impl Evaluable, system: &System, budget: &Budget) -> Solved<Outcomes> {
     Ok(Evaluator::new(system, budget).outcomes(event)?.remove(0))
+}
+
+/// Not reduced, since the whole may be very long.
+pub(super) fn share_of(amount: &Number, whole: &BigRational) -> BigRational {
+    let (above, below) = rational(amount).into_raw();
+    BigRational::new_raw(above * whole.denom(), below * whole.numer())
 }

@@ -157,6 +157,30 @@ impl System {
         }
     }
 
+    /// Adds a vertex that cannot fail and is linked to each of these, so that one source stands for them all.
+    pub(crate) fn add_common_source(&mut self, sources: &[usize]) -> usize {
+        let (common, name) = (self.vertices.len(), Name::from("(sources)"));
+        let node = self.vertices[sources[0]].node;
+        self.vertices.push(Vertex {
+            node,
+            name: name.clone(),
+            needs: Needs::new(),
+            is_dead: false,
+            capacity: 0,
+        });
+        for &source in sources.iter().filter(|&&source| !self.vertices[source].is_dead) {
+            self.channels.push(Channel {
+                name: name.clone(),
+                ends: [common, source],
+                is_arc: false,
+                needs: Needs::new(),
+                capacity: 0,
+                passes: Vec::new(),
+            });
+        }
+        common
+    }
+
     pub(crate) fn vertex(&self, node: NodeId) -> usize {
         self.vertex_of[&node]
     }

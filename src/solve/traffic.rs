@@ -1,153 +1,78 @@
-//! Pairs weighted by their traffic.
+//! The totals over many connections, each weighted by what it carries.
 
-use num_bigint::{BigInt, BigUint};
+use num_bigint::BigInt;
 use num_rational::BigRational;
-use num_traits::Zero;
 
-use super::System;
-use super::error::{AnalysisError, Solved};
-use super::fractions::{gcd, reduced};
+use super::demands::{Demands, Sender};
 use super::gradient::{Differentiable, Gradient};
-use super::per_source::{PerSource, partners};
+use super::per_source::PerSource;
 use super::precision::{Evaluable, Weigh};
-use super::weights::{numerator, rational};
-use crate::engine::{Budget, Engine, Input, Slope, Stop, Totals, Verdict, Weight};
-use crate::model::{Model, Number};
+use crate::engine::{Budget, Circuit, Engine, Input, Slope, Stop, Totals, Verdict, Weight};
+use crate::model::Number;
 
-/// A source that sends traffic.
-struct Sender {
-    source: usize,
-    /// The traffic to each destination. `None` is 1 for each pair.
-    declared: Option<Vec<(usize, Number)>>,
+/// What is delivered, and what is lost.
+pub(super) struct Traffic<'a> {
+    pub(super) solver: PerSource<'a>,
+    pub(super) demands: &'a Demands,
 }
 
-/// For each source that sends any, the traffic to each destination.
-pub(crate) struct Demands {
-    by_source: Vec<Sender>,
-    pub(crate) offered: BigRational,
-    /// A common denominator of all the amounts.
-    denominator: BigInt,
+/// How much to find besides the totals.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Detail {
+    None,
+    /// Each unit's slope, for failing.
+    FailingSlopes,
+    /// The same for working too.
+    BothSlopes,
+    /// The totals of each connection.
+    Rows,
 }
 
-impl Demands {
-    pub(crate) fn new(network: &Model, system: &System, budget: &Budget) -> Solved<Self> {
-        let mut declared = vec![Vec::new(); system.vertices.len()];
+pub(super) struct Sums<W> {
+    /// Of the connections that go through the circuits.
+    pub(super) totals: Totals<W>,
+    /// What is delivered within one vertex, whatever happens.
+    pub(super) certain: W,
+    /// For failing and then for working, as far as they were asked for.
+    pub(super) slopes: Vec<Vec<Option<Slope<W>>>>,
+    pub(super) rows: Vec<Totals<W>>,
+    /// At least the number of roundings in any of these.
+    pub(super) operations: usize,
+}
 
-        let mut denominator = BigInt::from(1);
-        for (pair, amount) in network.traffic() {
-            if system.is_exact && amount.exact().is_none() {
-                return Err(AnalysisError::InexactAmount("some traffic"));
-            }
-            let from = system.vertex(pair.from);
-            let to = system.vertex(pair.to);
-            let amount = rational(amount);
-
-            let shares = if !system.is_directed {
-                // Both directions work or fail together, so the earlier vertex stands for the pair.
-                vec![(from.min(to), from.max(to), amount)]
-            } else if pair.is_one_way {
-                vec![(from, to, amount)]
-            } else {
-                let half = amount / BigInt::from(2);
-                vec![(from, to, half.clone()), (to, from, half)]
-            };
-            for (from, to, share) in shares {
-                budget.check()?;
-                denominator *= share.denom() / gcd(denominator.clone(), share.denom().clone(), budget)?;
-                declared[from].push((to, Number::Exact(share)));
-            }
-        }
-        // Over one denominator, since adding thousands of unrelated fractions would take a long gcd for each.
-        let mut total = BigUint::ZERO;
-        for (_, amount) in declared.iter().flatten() {
-            budget.check()?;
-            total += numerator(amount, &denominator);
-        }
-        let mut offered = reduced(total.into(), denominator.clone(), budget)?;
-        let mut by_source = Vec::new();
-        if network.traffic().len() == 0 {
-            let nodes = system.vertices.len();
-            let ordered_pairs = nodes * nodes.saturating_sub(1);
-            offered = BigInt::from(if system.is_directed { ordered_pairs } else { ordered_pairs / 2 }).into();
-            let sources = (0..nodes).filter(|&source| partners(system, source).next().is_some());
-            by_source.extend(sources.map(|source| Sender { source, declared: None }));
-        }
-        for (source, amounts) in declared.into_iter().enumerate() {
-            if !amounts.is_empty() {
-                by_source.push(Sender { source, declared: Some(amounts) });
-            }
-        }
-        if offered.is_zero() {
-            Err(AnalysisError::NoTraffic)
+impl<W: Weight> Sums<W> {
+    pub(super) fn of(
+        circuit: &Circuit,
+        inputs: &[Input<W>],
+        detail: Detail,
+        budget: &Budget,
+    ) -> Result<Self, Stop> {
+        let verdicts: &[Verdict] = match detail {
+            Detail::None => &[],
+            Detail::FailingSlopes => &[Verdict::Fails],
+            Detail::BothSlopes | Detail::Rows => &[Verdict::Fails, Verdict::Works],
+        };
+        let (totals, slopes) = if verdicts.is_empty() {
+            (circuit.totals(inputs, budget)?, Vec::new())
         } else {
-            Ok(Self { by_source, offered, denominator })
-        }
-    }
-}
-
-/// Totals that are weighted by traffic: what is delivered, and what is lost.
-pub(crate) struct Traffic<'a> {
-    solver: PerSource<'a>,
-    demands: Demands,
-}
-
-impl<'a> Traffic<'a> {
-    pub(crate) fn new(system: &'a System, demands: Demands, engine: &'a Engine) -> Solved<Self> {
-        Ok(Self { solver: PerSource::new(system, demands.by_source.len(), engine)?, demands })
-    }
-
-    fn amounts(&self, Sender { source, declared }: &Sender) -> Vec<(usize, Number)> {
-        declared.clone().unwrap_or_else(|| {
-            partners(self.solver.system, *source).map(|to| (to, Number::integer(1))).collect()
+            let pass = circuit.forward(inputs, budget)?;
+            let slopes =
+                verdicts.iter().map(|&verdict| pass.slopes(verdict, budget)).collect::<Result<_, _>>()?;
+            (pass.totals, slopes)
+        };
+        Ok(Self {
+            totals,
+            certain: W::zero(),
+            slopes,
+            rows: Vec::new(),
+            operations: circuit.operations() + 4 * inputs.len(),
         })
     }
 
-    /// Sums over the sources: the totals, and the slopes of each of `verdicts`.
-    fn run<W: Weight>(
-        &self,
-        units: &[Input<W>],
-        amount: Weigh<W>,
-        verdicts: &[Verdict],
-    ) -> Result<TrafficSums<W>, Stop> {
-        let solver = &self.solver;
-        let budget = &solver.engine.budget;
-        // Traffic within one vertex never enters a circuit. It has the weight of all states together.
-        let combined = solver.problem.bundles.combined(units);
-        let read = solver.problem.leaves.iter().filter_map(|leaf| combined.get(leaf.input? as usize));
-        let all_states = read.fold(W::one(), |product, input| product.times(&input.up.plus(&input.down)));
-        let of_source = |sender: &Sender| {
-            let amounts = self.amounts(sender).into_iter().map(|(to, value)| (to, amount(&value)));
-            let circuit = solver.circuit(sender.source)?;
-            let inputs = solver.inputs(units, amounts);
-            let pass = circuit.forward(&inputs, budget)?;
-            let slopes = verdicts
-                .iter()
-                .map(|&verdict| pass.slopes(verdict, budget))
-                .collect::<Result<Vec<_>, _>>()?;
-            let mut totals = pass.totals;
-            let within_vertex = &inputs[units.len() + solver.vertex_of[sender.source]].up;
-            totals.works.add_product(within_vertex, &all_states);
-            Ok(TrafficSums { totals, slopes })
-        };
-        let mut sums = TrafficSums {
-            totals: Totals { works: W::zero(), fails: W::zero() },
-            slopes: vec![vec![None; units.len()]; verdicts.len()],
-        };
-        solver.for_each(&self.demands.by_source, of_source, |_, own| sums.add(own))?;
-        Ok(sums)
-    }
-}
-
-struct TrafficSums<W> {
-    totals: Totals<W>,
-    /// By verdict, then by unit.
-    slopes: Vec<Vec<Option<Slope<W>>>>,
-}
-
-impl<W: Weight> TrafficSums<W> {
     fn add(&mut self, other: Self) {
         self.totals.works = self.totals.works.plus(&other.totals.works);
         self.totals.fails = self.totals.fails.plus(&other.totals.fails);
+        self.certain = self.certain.plus(&other.certain);
         for (sums, slopes) in self.slopes.iter_mut().zip(other.slopes) {
             for (sum, slope) in sums.iter_mut().zip(slopes) {
                 *sum = match (sum.take(), slope) {
@@ -156,6 +81,102 @@ impl<W: Weight> TrafficSums<W> {
                 };
             }
         }
+        self.rows.extend(other.rows);
+        self.operations = self.operations.max(other.operations) + 1;
+    }
+
+    fn scale(&mut self, factor: &W) {
+        let slopes = self
+            .slopes
+            .iter_mut()
+            .flatten()
+            .flatten()
+            .flat_map(|Slope { up, down, either }| [up, down, either]);
+        for weight in slopes.chain([&mut self.totals.works, &mut self.totals.fails, &mut self.certain]) {
+            *weight = weight.times(factor);
+        }
+    }
+}
+
+impl<'a> Traffic<'a> {
+    pub(super) fn exact(demands: &'a Demands, engine: &'a Engine) -> Result<Self, Stop> {
+        let purpose = PerSource::exact_purpose((!demands.is_uniform()).then_some(demands.senders.len()));
+        Ok(Self { solver: PerSource::new(demands.blueprint.clone(), demands, purpose, engine)?, demands })
+    }
+
+    pub(super) fn sums<W: Weight>(
+        &self,
+        units: &[Input<W>],
+        amount: Weigh<W>,
+        detail: Detail,
+    ) -> Result<Sums<W>, Stop> {
+        let mut sums = if self.demands.is_uniform() && detail != Detail::Rows {
+            self.of_all_pairs(units, amount, detail)?
+        } else {
+            let mut sums: Option<Sums<W>> = None;
+            let add = |own| match &mut sums {
+                Some(sums) => sums.add(own),
+                None => sums = Some(own),
+            };
+            self.solver.for_each(
+                &self.demands.senders,
+                |sender| self.of_sender(sender, units, amount, detail),
+                add,
+            )?;
+            sums.expect("demands that offer something have a sender")
+        };
+        // It has the weight of all states together, which for whole numbers is not 1.
+        let combined = self.solver.problem.bundles.combined(units);
+        let read = self.solver.problem.leaves.iter().filter_map(|leaf| combined.get(leaf.input? as usize));
+        sums.certain = read.fold(sums.certain, |product, input| product.times(&input.up.plus(&input.down)));
+        Ok(sums)
+    }
+
+    fn of_sender<W: Weight>(
+        &self,
+        sender: &Sender,
+        units: &[Input<W>],
+        amount: Weigh<W>,
+        detail: Detail,
+    ) -> Result<Sums<W>, Stop> {
+        let solver = &self.solver;
+        let amounts = self.demands.amounts(sender);
+        let inputs = solver.inputs(units, amounts.iter().map(|(to, value)| (*to, amount(value))));
+        let mut sums =
+            Sums::of(&solver.circuit(Some(sender.source))?, &inputs, detail, &solver.engine.budget)?;
+        sums.certain = inputs[units.len() + solver.position(sender.source)].up.clone();
+        sums.operations += amounts.len();
+        if detail == Detail::Rows {
+            let (nodes, slopes): (Vec<_>, _) =
+                (amounts.iter().map(|(to, _)| *to).collect(), std::mem::take(&mut sums.slopes));
+            sums.rows = solver.totals_of(
+                sender.source,
+                &nodes,
+                [1, 0].map(|verdict| &slopes[verdict][units.len()..]),
+            );
+        }
+        sums.slopes.iter_mut().for_each(|slopes| slopes.truncate(units.len()));
+        Ok(sums)
+    }
+
+    fn of_all_pairs<W: Weight>(
+        &self,
+        units: &[Input<W>],
+        amount: Weigh<W>,
+        detail: Detail,
+    ) -> Result<Sums<W>, Stop> {
+        let (solver, nodes) = (&self.solver, self.demands.ends());
+        let inputs = solver.inputs(units, nodes.iter().map(|&node| (node, W::one())));
+        let mut sums = Sums::of(&solver.circuit(None)?, &inputs, detail, &solver.engine.budget)?;
+        // Each node makes a pair with those that came to its vertex before it.
+        let mut earlier = vec![W::zero(); inputs.len() - units.len()];
+        for position in nodes.iter().map(|&node| solver.position(node)) {
+            sums.certain = sums.certain.plus(&earlier[position]);
+            earlier[position] = earlier[position].plus(&W::one());
+        }
+        sums.slopes.iter_mut().for_each(|slopes| slopes.truncate(units.len()));
+        sums.scale(&amount(&Number::integer(1)));
+        Ok(sums)
     }
 }
 
@@ -167,8 +188,13 @@ impl Differentiable for Traffic<'_> {
         _: &dyn Fn(&Totals<W>) -> bool,
         _: &Budget,
     ) -> Result<Gradient<W>, Stop> {
-        let TrafficSums { totals, mut slopes } = self.run(inputs, amount, &[Verdict::Fails])?;
-        Ok(Gradient { totals, failing: slopes.remove(0), working: None })
+        let Sums { totals: Totals { works, fails }, certain, mut slopes, .. } =
+            self.sums(inputs, amount, Detail::FailingSlopes)?;
+        Ok(Gradient {
+            totals: Totals { works: works.plus(&certain), fails },
+            failing: slopes.remove(0),
+            working: None,
+        })
     }
 }
 
@@ -179,14 +205,18 @@ impl Evaluable for Traffic<'_> {
         amount: Weigh<W>,
         _: &Budget,
     ) -> Result<Vec<Totals<W>>, Stop> {
-        Ok(vec![self.run(inputs, amount, &[])?.totals])
+        let Sums { totals: Totals { works, fails }, certain, .. } =
+            self.sums(inputs, amount, Detail::None)?;
+        Ok(vec![Totals { works: works.plus(&certain), fails }])
     }
 
     fn allows(&self, _: usize, verdict: Verdict) -> bool {
-        self.demands.by_source.iter().any(|sender| {
-            let prospects = self.solver.prospects(sender.source);
-            let allows = |to: usize| prospects.allows(self.solver.vertex_of[to], verdict);
-            self.amounts(sender).into_iter().any(|(to, amount)| !amount.is_zero() && allows(to))
+        self.demands.senders.iter().any(|sender| {
+            let prospects = self.demands.prospects(sender.source);
+            self.demands
+                .amounts(sender)
+                .into_iter()
+                .any(|(to, amount)| !amount.is_zero() && prospects.allows(to, verdict))
         })
     }
 

@@ -211,6 +211,11 @@ pub(crate) enum TargetRef {
     Mutual(Option<Vec<NameRef>>),
     Pairs,
     Traffic,
+    /// `sources` gives a set of names.
+    Supply {
+        sources: Option<Expr>,
+        weight: Option<Expr>,
+    },
 }
 
 #[derive(Debug, Clone)]

@@ -81,7 +81,7 @@ impl ClauseKind {
                 "within",
                 Takes::Amount(Setting::Within),
                 "within 1%",
-                "sets how narrow an interval on the unreliability must be",
+                "asks for an interval, and sets how narrow it must be",
             ),
             Self::At => {
                 row("at", Takes::Nodes(Setting::At), "at {u, v}", "names the cut vertices to decompose at")

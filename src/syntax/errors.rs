@@ -176,6 +176,7 @@ fn advice(rules: &[Rule], before: &str, token: &str) -> Option<String> {
 _ if first_word == "while" => "there is no `while`: loop over a range or a list with `for`",
 _ if matches!(first_word, "def" | "function" | "lambda") => "a script cannot define functions: `let` binds a value, and `load` runs another script",
 _ if matches!(first_word, "subgraph" | "strict") => "put DOT in a file of its own and `load` it, or write the links one to a line",
+"-" if before.trim_end().ends_with(" weight") => "a weight cannot be negative",
 "to" if last == '}' => "a target has one source, as in `c to {a, b}` or `c to any {a, b}`",
 "[" if first_word == "print" => "a list has no index: walk it with `for`",
 _ if first_word == "traffic" && !rules.contains(&Rule::add) => "traffic looks like `traffic a -- b = 1000`",

@@ -94,7 +94,7 @@ impl Collector<'_> {
             }
             Rule::close_brace | Rule::close_bracket | Rule::close_paren => TokenRole::Close,
             Rule::comma | Rule::colon => clings(true, false),
-            Rule::field if has_earlier_sibling => clings(true, false),
+            Rule::field if has_earlier_sibling && parent != Rule::supply => clings(true, false),
             Rule::negate => clings(false, true),
             Rule::range | Rule::power => clings(true, true),
             _ => TokenRole::Word,

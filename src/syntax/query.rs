@@ -30,6 +30,7 @@ impl Builder<'_> {
             (Rule::kw_pairs, _) => TargetRef::Pairs,
             (Rule::kw_traffic, _) => TargetRef::Traffic,
             (Rule::kw_all, _) => TargetRef::Mutual(None),
+            (Rule::supply, _) => self.supply(first)?,
             (rule, None) => unreachable!("the grammar has no target {rule:?}"),
             (_, Some(sinks)) => match sinks.as_rule() {
                 Rule::kw_all => TargetRef::Each(self.name(first)?, None),
@@ -37,6 +38,24 @@ impl Builder<'_> {
                 _ => TargetRef::Each(self.name(first)?, Some(self.terminals(sinks)?)),
             },
         })
+    }
+
+    fn supply(&self, node: Node) -> Fallible<TargetRef> {
+        let (mut sources, mut weight) = (None, None);
+        let mut parts = Parts::after_keyword(node);
+        while let Some(keyword) = parts.next() {
+            let value = parts.required();
+            match (keyword.as_rule(), value.as_rule()) {
+                (Rule::kw_from, Rule::name) => {
+                    let span = self.span(&value);
+                    sources = Some(Expr { kind: ExprKind::Set(vec![self.name(value)?]).into(), span });
+                }
+                (Rule::kw_from, _) => sources = Some(self.operand(value)?),
+                (_, Rule::field) => weight = Some(self.operand(value)?),
+                _ => weight = Some(self.argument(value, "weight")?),
+            }
+        }
+        Ok(TargetRef::Supply { sources, weight })
     }
 
     fn terminals(&self, node: Node) -> Fallible<Vec<NameRef>> {

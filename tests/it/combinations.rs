@@ -7,16 +7,18 @@ use std::collections::BTreeSet;
 use num_rational::BigRational;
 use serde_json::{Value, json};
 
+use crate::bounded::check_bounded;
 use crate::measures::{
     check_families, check_importance, check_listing, check_quantity, check_ranking, check_top_importance,
     check_traffic_importance,
 };
 use crate::methods::{check_decomposition, check_expression, check_formula, check_polynomial};
 use crate::oracle::{Case, Features, Net, Target, check_clauses, complement, to_float};
+use crate::supply::Supplied;
 use crate::support::{float, items, root, run};
 
-const TARGETS: [&str; 7] =
-    ["s to t", "s to {a, b}", "s to any {a, b}", "{a, b, c}", "pairs", "traffic", "none"];
+const TARGETS: [&str; 8] =
+    ["s to t", "s to {a, b}", "s to any {a, b}", "{a, b, c}", "pairs", "traffic", "supply", "none"];
 const CLAUSES: [&str; 13] = [
     "",
     "in main",
@@ -145,7 +147,10 @@ fn check_by_pairs(command: &str, target: &str, clause: &str, net: &Net, result: 
     let delivered =
         |fixed| cases.iter().map(|case| case.net.reliability(&case.table, fixed)).sum::<BigRational>();
     let shown = |count| if clause == "top 2" { 2 } else { count };
-    if command == "importance" {
+    if command == "estimate" {
+        let fails = 1.0 - to_float(&delivered(None)) / pairs.len() as f64;
+        assert!((float(&result["unreliability"]) - fails).abs() <= 0.2 * fails, "{result}\n{}", net.script);
+    } else if command == "importance" {
         check_traffic_importance(net, delivered, result, shown(net.units.len()));
     } else if target == "traffic" {
         let offered = BigRational::from_integer(pairs.len().into());
@@ -232,8 +237,10 @@ fn each_combination_agrees_with_trying_every_state_or_is_refused() {
         for (position, clause) in
             (0..TARGETS.len()).flat_map(|position| CLAUSES.map(|clause| (position, clause)))
         {
-            let written =
-                targets.get(position).map_or(TARGETS[position].replace("none", ""), Target::to_string);
+            let written = targets.get(position).map_or(
+                TARGETS[position].replace("none", "").replace("supply", "supply from {n0, n1}"),
+                Target::to_string,
+            );
             let question = format!("{command} {written} {clause}");
             let run = run(&["--format", "json"], &(net.script.clone() + &question));
             if !is_allowed(&table, command, TARGETS[position], clause) {
@@ -248,7 +255,18 @@ fn each_combination_agrees_with_trying_every_state_or_is_refused() {
             }
             let [result] = &run.results(&question).try_into().unwrap();
             check_clauses(&question, result);
+            if clause == "within 10%" && !matches!(command, "bounds" | "estimate") {
+                let exact = crate::support::json(&format!("{}{command} {written}", net.script));
+                check_bounded(result, &exact[0], 0.1, &question);
+                continue;
+            }
             match targets.get(position) {
+                None if TARGETS[position] == "supply" => {
+                    let (mut net, down) = (net.clone(), if clause.starts_with("given") { 0b10 } else { 0 });
+                    net.units[1].p = if down == 0 { net.units[1].p } else { 0 };
+                    Supplied::new(&net, &[0, 1], &vec![1; net.node_count], clause == "via routes")
+                        .check(&question, down, result);
+                }
                 Some(target) => check_single(command, clause, &case(&net, target, clause), result),
                 None if TARGETS[position] == "none" => check_structure(&net, result),
                 None => check_by_pairs(command, TARGETS[position], clause, &net, result),

@@ -12,7 +12,12 @@ fn examples_print_what_they_should() {
     for path in files_in("examples", "nrl") {
         let name = path.file_name().unwrap().to_str().unwrap();
         let run = folder.run(&[name], "");
-        assert_eq!((run.status, run.stderr.as_str()), (0, ""), "{name}");
+        // EPANET's pumps and closed links get a warning each.
+        let is_expected = |line: &str| {
+            name == "water.nrl"
+                && (line.starts_with("warning: Net3.inp has") || line.contains("help: to make them"))
+        };
+        assert!(run.status == 0 && run.stderr.lines().all(is_expected), "{name}: {}", run.stderr);
         if SILENT.contains(&name) {
             assert_eq!(run.stdout, "", "{name}");
         } else {

@@ -1,6 +1,7 @@
 //! End-to-end tests of the `netrel` command and library, by feature.
 
 mod architecture;
+mod bounded;
 mod combinations;
 mod diagnostics;
 mod docs;
@@ -21,5 +22,7 @@ mod repl;
 mod scale;
 mod scripts;
 mod session;
+mod supply;
 mod support;
 mod tools;
+mod utilities;

@@ -154,5 +154,5 @@ fn functions_keep_a_distance_from_any_round_number() {
     }
     let script =
         "x -- y -- z [q = 1e-18]; print 100 * (reliability x to y), max((importance x to z).birnbaum) < 1";
-    assert_eq!(crate::support::text(script), "100 - 1e-16 true\n");
+    assert_eq!(crate::support::text(script), "100 - 1.0000000000000001e-16 true\n");
 }

@@ -84,8 +84,8 @@ fn estimates_and_intervals_do_not_depend_on_the_thread_count() {
 
 #[test]
 fn an_exact_answer_that_cannot_fit_is_refused_with_alternatives() {
-    let refused = run(&["--memory-limit", "100MB"], &(grid(16, "p = 0.9") + "reliability all"));
-    for words in ["boundary of", "GB", "bounds all within", "estimate all"] {
+    let refused = run(&["--memory-limit", "100MB"], &(grid(16, "p = 0.9") + "reliability all using joins"));
+    for words in ["boundary of", "GB", "within 0.1%", "without `exact` or `using`"] {
         refused.fails_with(3, words);
     }
 }

@@ -67,7 +67,9 @@ fn check_reports_many_errors_and_likely_slips_in_one_run() {
 
 #[test]
 fn check_passes_sound_files_and_only_warns_of_a_missing_probability() {
-    let examples = files_in("examples", "nrl");
+    let mut examples = files_in("examples", "nrl");
+    // Its network's pumps and closed links get a warning.
+    examples.retain(|path| !path.ends_with("water.nrl"));
     let all = run(
         &["check"].into_iter().chain(examples.iter().map(|path| path.to_str().unwrap())).collect::<Vec<_>>(),
         "",

@@ -60,6 +60,16 @@ impl Plan {
         self.cost < 100_000.0 + 100.0 * self.joins.len() as f64
     }
 
+    /// Whether the same holds even with each row multiplied by its destinations.
+    pub(crate) fn is_light_with_destinations(&self) -> bool {
+        self.cost < 20_000.0 + 30.0 * self.joins.len() as f64
+    }
+
+    /// The most vertices on any boundary.
+    pub(crate) fn width(&self) -> usize {
+        self.width
+    }
+
     /// Adds joins that bring these leaves into one table, and returns that table.
     fn add_tree(
         &mut self,

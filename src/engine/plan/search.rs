@@ -5,7 +5,7 @@ use rand::SeedableRng;
 use rayon::prelude::*;
 
 use super::anneal::anneal;
-use super::effort::Purpose;
+use super::effort::{MAX_ROUGH_MOVES, Purpose};
 use super::eliminate::Elimination;
 use super::forest::Forest;
 use super::sweep::sweep;
@@ -15,9 +15,8 @@ use crate::random::Random;
 /// One move is allowed for this many pairs of rows, which gives planning about a quarter of the time.
 const PAIRS_PER_MOVE: f64 = 16.0;
 const MAX_MOVES: usize = 30_000_000;
-/// For plans that will never be run in full.
-const MAX_ROUGH_MOVES: usize = 5_000_000;
-const MAX_GLANCE_MOVES: usize = 200_000;
+/// After this many, further search seldom cuts the cost to less than a quarter.
+const MOVES_FOR_FORECAST: usize = 2_000_000;
 /// No further search brings a plan of this cost within reach.
 const HOPELESS_COST: f64 = 1e15;
 /// A fresh start that ends this close to the best tree suggests that there is no better one.
@@ -65,6 +64,10 @@ pub(super) fn search<'a>(pieces: &Forest<'a>, purpose: Purpose, budget: &Budget)
         };
         best = cheapest(best.into_iter().chain(annealed));
         spent += 2 * moves;
+        if spent > MOVES_FOR_FORECAST && best.as_ref().is_some_and(|best| purpose.is_slow(best.cost() / 4.0))
+        {
+            budget.foresee_delay();
+        }
         moves += moves * 3 / 5;
     }
     best.ok_or(Stop::TooWide)
@@ -78,8 +81,8 @@ fn cheapest<'a>(forests: impl Iterator<Item = Forest<'a>>) -> Option<Forest<'a>>
 fn allowed_moves(cost: f64, purpose: Purpose, agreements: usize) -> usize {
     let (runs, most) = match purpose {
         Purpose::Exact { runs } if cost < HOPELESS_COST => (runs, MAX_MOVES),
-        Purpose::Exact { .. } | Purpose::Pruned => (1, MAX_ROUGH_MOVES),
-        Purpose::Glance => (1, MAX_GLANCE_MOVES),
+        Purpose::Exact { .. } => (1, MAX_ROUGH_MOVES),
+        Purpose::Pruned { moves } => (1, moves),
     };
     let patience = if agreements >= 2 { 0.1 } else { 1.0 };
     ((runs as f64 * cost / PAIRS_PER_MOVE * patience) as usize).min(most)

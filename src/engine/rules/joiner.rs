@@ -2,7 +2,7 @@
 
 use super::contract::Rules;
 use super::row::{Branch, Context, Row, leaf_branches};
-use crate::engine::layout::Step;
+use crate::engine::layout::{Slots, Step};
 use crate::engine::problem::{Goal, Leaf, Part};
 
 /// In the order of `leaf_branches`.
@@ -31,17 +31,23 @@ pub(in crate::engine) struct Joiner<'a, R, C> {
     rules: R,
     step: &'a Step,
     kept: C,
-    needs_destination: bool,
+    /// The bits of a row that has all the destinations it needs.
+    complete: Slots,
 }
 
 impl<'a, R: Rules<'a>, C: Context> Joiner<'a, R, C> {
-    pub(in crate::engine) fn new(goal: Goal, step: &'a Step, needs_destination: bool) -> Self {
-        Self { rules: R::new(goal, step), step, kept: C::pack(!step.variables.dropped), needs_destination }
+    pub(in crate::engine) fn new(goal: Goal, step: &'a Step, destinations_needed: usize) -> Self {
+        Self {
+            rules: R::new(goal, step),
+            step,
+            kept: C::pack(!step.variables.dropped),
+            complete: C::destination_bits(destinations_needed),
+        }
     }
 
     pub(in crate::engine) fn prepare(&self, right: &Row<R::Shape, C>) -> Row<R::Action, C> {
         let context = right.context.unpack();
-        let moved = self.step.variables.moved(context) | (context & C::DESTINATION);
+        let moved = self.step.variables.moved(context) | (context & self.complete);
         Row { shape: self.rules.prepare(&right.shape), context: C::pack(moved) }
     }
 
@@ -52,8 +58,11 @@ impl<'a, R: Rules<'a>, C: Context> Joiner<'a, R, C> {
         right: &Row<R::Action, C>,
         joined: &mut Vec<Row<R::Shape, C>>,
     ) {
-        let context = |left: C| (left.unpack() | right.context.unpack()) & self.kept.unpack();
-        let may_succeed = !self.needs_destination || context(left[0].context) & C::DESTINATION != 0;
+        // The rows of one block have as many destinations as each other.
+        let second_destination = (left[0].context.unpack() & right.context.unpack() & C::DESTINATION) >> 1;
+        let added = right.context.unpack() | second_destination;
+        let context = |left: C| (left.unpack() | added) & self.kept.unpack();
+        let may_succeed = context(left[0].context) & self.complete == self.complete;
         joined.clear();
         self.rules.combine(left, &right.shape, may_succeed, joined);
         joined.iter_mut().for_each(|row| row.context = C::pack(context(row.context)));

@@ -35,7 +35,9 @@ pub(super) fn dispatch<'a, T: Task<'a>>(
     layout: &Layout,
     task: T,
 ) -> Result<T::Output, Stop> {
-    match (problem.goal, layout.vertex_slots, layout.variable_slots) {
+    // Every context has a bit for one destination. A second takes the room of a variable.
+    let variable_slots = layout.variable_slots + problem.destinations_needed().saturating_sub(1);
+    match (problem.goal, layout.vertex_slots, variable_slots) {
         (Goal::Spanning, ..=16, 0) => task.run::<Spanning, ()>(),
         (Goal::Spanning | Goal::Connected, ..=16, ..32) => task.run::<Partition<u64, u16>, u32>(),
         (Goal::Spanning | Goal::Connected, ..=32, ..64) => task.run::<Partition<Wide<32>, u32>, u64>(),

@@ -8,13 +8,18 @@ use crate::engine::layout::Slots;
 use crate::engine::problem::{Leaf, Part};
 use crate::engine::weight::{Input, Weight};
 
-/// The variables that are down, with the top bit set where the row holds a destination.
+/// The variables that are down, with one of the top bits set for each destination that the row holds.
 /// `()` takes no room, and serves problems that have neither.
 pub(in crate::engine) trait Context: Copy + Eq + Hash + Debug + Send + Sync {
     const DESTINATION: Slots;
 
     fn pack(slots: Slots) -> Self;
     fn unpack(self) -> Slots;
+
+    /// The bits that are set in a row with this many destinations.
+    fn destination_bits(count: usize) -> Slots {
+        (0..count).fold(0, |bits, place| bits | Self::DESTINATION >> place)
+    }
 }
 
 impl Context for () {

@@ -35,6 +35,7 @@ pub(in crate::interp) enum TargetForm {
     Single,
     Pairs,
     Traffic,
+    Supply,
 }
 
 impl TargetForm {
@@ -44,6 +45,7 @@ impl TargetForm {
             Self::Single => "a target such as `s to t`, `{a, b, c}` or `all`",
             Self::Pairs => "`pairs`",
             Self::Traffic => "`traffic`",
+            Self::Supply => "`supply`",
         }
     }
 }

@@ -44,6 +44,8 @@ const TARGETS: &[[&str; 2]] = &[
     ["{a, b, c}, all", "each reaches every other"],
     ["pairs", "a row for each pair of nodes"],
     ["traffic", "pairs weighted by their traffic"],
+    ["supply", "some source reaches a node; nodes weighted by their load"],
+    ["supply from {a, b} weight .w", "the same with other sources, or other weights"],
 ];
 
 const MEASURES: &[[&str; 2]] = &[
@@ -74,6 +76,7 @@ const ATTRIBUTES: &[[&str; 2]] = &[
     ["q = 1e-3", "the probability of failing"],
     ["mtbf = 2 years, mttr = 8 h", "mean up time and mean repair time"],
     ["capacity = 10", "for `demand`; may be inf"],
+    ["source = true, load = 5", "a node's part in `supply`"],
     ["x = 7.1, y = 50.7", "a node's position"],
     ["anything = \"else\"", "your own; `.anything` reads it in set, default and where"],
 ];
@@ -100,6 +103,8 @@ pub(in crate::interp) fn report(topic: Option<(Name, Span)>) -> Fallible<Report>
         describe(command)
     } else if let Ok(topic) = name.parse() {
         page(topic)
+    } else if matches!(&*name, "supply" | "pairs" | "weight") {
+        page(Topic::Targets)
     } else if let Some(kind) = ClauseKind::find(&name) {
         listing(CLAUSE_TITLE, [clause_fact(kind)])
     } else if let Some(function) = FUNCTIONS.iter().find(|function| *function.name == *name) {

@@ -1,12 +1,12 @@
 //! Every command, once.
 
-use super::command::TargetForm::{NoTarget, Pairs, Single, Traffic};
+use super::command::TargetForm::{NoTarget, Pairs, Single, Supply, Traffic};
 use super::command::{Analysis, Command, Group};
 use crate::diagnostic::{Diagnostic, Fallible};
 use crate::interp::query::request::Question;
 use crate::interp::replies::{bounds, decompose, estimate, importance, reliability, sets, working};
 use crate::syntax::ast::ClauseKind::{Associated, At, Demand, Exact, Given, Order, Top, Using, Via, Within};
-use crate::syntax::ast::Word;
+use crate::syntax::ast::{ClauseKind, Word};
 
 const fn statement(
     group: Group,
@@ -28,27 +28,38 @@ const fn analysis(
     Command { name, group: Group::Analysis, summary, usage, example, analysis: Some(analysis) }
 }
 
+const WITH_ROWS: &[ClauseKind] = &[Given, Exact, Via, Top, Using, Within];
+
 const RELIABILITY: Analysis = Analysis {
     question: Question::Reliability,
     run: reliability::run,
     forms: &[
-        (Single, &[Given, Exact, Demand, Via, Using]),
-        (Pairs, &[Given, Exact, Via, Top, Using]),
-        (Traffic, &[Given, Exact, Via, Using]),
+        (Single, &[Given, Exact, Demand, Via, Using, Within]),
+        (Pairs, WITH_ROWS),
+        (Traffic, &[Given, Exact, Via, Using, Within]),
+        (Supply, WITH_ROWS),
     ],
 };
 const UNRELIABILITY: Analysis = Analysis { question: Question::Unreliability, ..RELIABILITY };
 const IMPORTANCE: Analysis = Analysis {
     question: Question::Importance,
     run: importance::run,
-    forms: &[(Single, &[Given, Exact, Demand, Via, Top, Using]), (Traffic, &[Given, Exact, Via, Top, Using])],
+    forms: &[
+        (Single, &[Given, Exact, Demand, Via, Top, Using, Within]),
+        (Traffic, WITH_ROWS),
+        (Supply, WITH_ROWS),
+    ],
 };
 const PATHS: Analysis = Analysis {
     question: Question::Paths,
     run: sets::paths,
     forms: &[(Single, &[Given, Exact, Demand, Via, Top, Order])],
 };
-const CUTS: Analysis = Analysis { question: Question::Cuts, run: sets::cuts, ..PATHS };
+const CUTS: Analysis = Analysis {
+    question: Question::Cuts,
+    run: sets::cuts,
+    forms: &[PATHS.forms[0], (Supply, &[Given, Exact, Via, Top, Order])],
+};
 const BOUNDS: Analysis = Analysis {
     question: Question::Bounds,
     run: bounds::run,
@@ -57,7 +68,11 @@ const BOUNDS: Analysis = Analysis {
 const ESTIMATE: Analysis = Analysis {
     question: Question::Estimate,
     run: estimate::run,
-    forms: &[(Single, &[Given, Demand, Via, Within])],
+    forms: &[
+        (Single, &[Given, Demand, Via, Within]),
+        (Traffic, &[Given, Via, Within]),
+        (Supply, &[Given, Via, Within]),
+    ],
 };
 const DECOMPOSE: Analysis = Analysis {
     question: Question::Decompose,
@@ -81,7 +96,7 @@ const COMMANDS: &[Command] = &[
     analysis(
         "reliability",
         "the probabilities of working and of failing",
-        &["reliability TARGET", "reliability pairs", "reliability traffic"],
+        &["reliability TARGET", "reliability pairs", "reliability traffic", "reliability supply"],
         "reliability s to t given e3 down",
         RELIABILITY,
     ),
@@ -95,7 +110,7 @@ const COMMANDS: &[Command] = &[
     analysis(
         "importance",
         "which link, node or risk matters most",
-        &["importance TARGET", "importance traffic"],
+        &["importance TARGET", "importance traffic", "importance supply"],
         "importance s to t top 3",
         IMPORTANCE,
     ),
@@ -109,7 +124,7 @@ const COMMANDS: &[Command] = &[
     analysis(
         "cuts",
         "minimal sets that make it fail, the likeliest first",
-        &["cuts TARGET"],
+        &["cuts TARGET", "cuts supply"],
         "cuts all order 2",
         CUTS,
     ),
@@ -123,7 +138,7 @@ const COMMANDS: &[Command] = &[
     analysis(
         "estimate",
         "a rare-event simulation with a 95% interval",
-        &["estimate TARGET [within 5%]"],
+        &["estimate TARGET [within 5%]", "estimate traffic", "estimate supply"],
         "estimate s to t within 2%",
         ESTIMATE,
     ),

@@ -58,6 +58,11 @@ impl Interpreter {
             Value::Number(number) => Attribute::Number(number),
             Value::Text(text) | Value::Element(_, text) => Attribute::Text(text),
             Value::Bool(flag) => Attribute::Bool(flag),
+            bounded @ Value::Bounded(_) => {
+                return Err(bounded
+                    .mismatch("a single number", expr.span)
+                    .help("pick one end of its interval, such as `.reliability_lower`"));
+            }
             other => {
                 return Err(other
                     .mismatch("a number, a string, true or false", expr.span)

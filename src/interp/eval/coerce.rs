@@ -1,11 +1,12 @@
 //! Takes a value as the type that its place needs, or says why it cannot be.
 
-use crate::diagnostic::{Diagnostic, Fallible};
-use crate::model::{ArithmeticError, Name, Number};
+use crate::diagnostic::{Diagnostic, Fallible, Severity};
+use crate::model::{ArithmeticError, Figure, Name, Number};
 use crate::report::Value;
 use crate::source::Span;
 
 pub(in crate::interp) fn as_number(value: &Value, span: Span) -> Fallible<&Number> {
+    refuse_interval(value, span)?;
     value.number().ok_or_else(|| {
         value.mismatch("a number", span).help(match value {
             Value::Report(_) | Value::Record(_) => "pick one of its fields, as in `(bounds all).lower`",
@@ -13,6 +14,26 @@ pub(in crate::interp) fn as_number(value: &Value, span: Span) -> Fallible<&Numbe
             _ => "write a number, or an expression that gives one",
         })
     })
+}
+
+/// Its middle would pass for the truth.
+fn refuse_interval(value: &Value, span: Span) -> Fallible<()> {
+    match value.bounded().map(Figure::ends) {
+        Some([lower, upper]) if lower != upper => {
+            Err(Diagnostic::error("expected a single number, but this one is only bounded")
+                .at(span, format!("this is {}", value.simplified()))
+                .help("pick one end of its interval, such as `.unreliability_upper`"))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// The number with its interval, where it has one.
+pub(super) fn as_figure(value: &Value, span: Span) -> Fallible<Figure> {
+    value.bounded().map_or_else(
+        || as_number(value, span).map(|number| number.clone().into()),
+        |figure| Ok(figure.clone()),
+    )
 }
 
 pub(super) fn as_truth(value: &Value, span: Span) -> Fallible<bool> {
@@ -23,6 +44,7 @@ pub(super) fn as_truth(value: &Value, span: Span) -> Fallible<bool> {
 }
 
 pub(in crate::interp) fn as_name(value: &Value, span: Span) -> Fallible<Name> {
+    refuse_interval(value, span)?;
     let integer =
         value.number().and_then(|number| number.to_integer()).map(|integer| integer.to_string().into());
     value.text().cloned().or(integer).ok_or_else(|| {
@@ -33,9 +55,11 @@ pub(in crate::interp) fn as_name(value: &Value, span: Span) -> Fallible<Name> {
 }
 
 pub(in crate::interp) fn bad_arithmetic(error: ArithmeticError, span: Span) -> Diagnostic {
-    Diagnostic::error(error).at(span, "in this calculation").help(match error {
+    let severity = if error == ArithmeticError::TooWide { Severity::TooLarge } else { Severity::Error };
+    Diagnostic::new(severity, error).at(span, "in this calculation").help(match error {
         ArithmeticError::DivisionByZero => "check the divisor first, with `if` or `where`",
         ArithmeticError::TooLarge => "use smaller numbers; `exp(n * ln(x))` gives a power as a float",
+        ArithmeticError::TooWide => "ask for a narrower interval with `within`",
         ArithmeticError::Undefined => "roots and logarithms need positive numbers",
     })
 }

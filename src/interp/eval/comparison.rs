@@ -2,9 +2,10 @@
 
 use std::cmp::Ordering;
 
-use super::coerce::as_number;
-use crate::diagnostic::{Diagnostic, Fallible};
+use super::coerce::{as_figure, as_number};
+use crate::diagnostic::{Diagnostic, Fallible, Severity};
 use crate::interp::state::Interpreter;
+use crate::model::Figure;
 use crate::report::Value;
 use crate::source::Span;
 use crate::syntax::ast::{Comparison, Expr};
@@ -27,6 +28,10 @@ impl Interpreter {
                 self.tell_once(&warning);
             }
         }
+        if sides.iter().any(has_bounds) {
+            let holds = compare_intervals([(a, left.span), (b, right.span)], comparison)?;
+            return Ok((holds, sides));
+        }
         let order = || match (a.text(), b.text()) {
             (Some(a), Some(b)) => Ok(a.cmp(b)),
             _ => Fallible::Ok(as_number(a, left.span)?.compare(as_number(b, right.span)?)),
@@ -47,6 +52,42 @@ impl Interpreter {
         };
         Ok((holds, sides))
     }
+}
+
+fn has_bounds(value: &Value) -> bool {
+    value.bounded().is_some() || matches!(value, Value::List(items) if items.iter().any(has_bounds))
+}
+
+/// The answer must be the same for every value in the intervals.
+fn compare_intervals(sides: [(&Value, Span); 2], comparison: Comparison) -> Fallible<bool> {
+    let [(a, left), (b, right)] = sides;
+    if matches!(comparison, Comparison::Equal | Comparison::NotEqual)
+        && [a, b].iter().any(|side| matches!(side, Value::Null))
+    {
+        return Ok(comparison == Comparison::NotEqual);
+    }
+    let figures = [as_figure(a, left)?, as_figure(b, right)?];
+    let [[a_least, a_most], [b_least, b_most]] = figures.each_ref().map(Figure::ends);
+    let orders = [a_least.compare(b_most), a_most.compare(b_least)];
+    let holds = |order: Ordering| match comparison {
+        Comparison::Equal => order.is_eq(),
+        Comparison::NotEqual => order.is_ne(),
+        Comparison::Less => order.is_lt(),
+        Comparison::AtMost => order.is_le(),
+        Comparison::Greater => order.is_gt(),
+        Comparison::AtLeast => order.is_ge(),
+    };
+    let possible = [Ordering::Less, Ordering::Equal, Ordering::Greater]
+        .into_iter()
+        .filter(|order| (orders[0]..=orders[1]).contains(order));
+    if possible.map(holds).all(|outcome| outcome == holds(orders[0])) {
+        return Ok(holds(orders[0]));
+    }
+    let error = Diagnostic::new(Severity::TooLarge, "the interval is too wide to decide this comparison");
+    let error = sides
+        .iter()
+        .fold(error, |error, (value, span)| error.at(*span, format!("this is {}", value.simplified())));
+    Err(error.help("ask for a narrower interval with `within`, as in `within 0.001%`, or compare one of its ends, such as `.unreliability_upper`"))
 }
 
 /// `None` where the two cannot be compared.

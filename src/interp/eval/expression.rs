@@ -1,6 +1,6 @@
 //! The values of expressions.
 
-use super::coerce::{as_number, as_truth, bad_arithmetic};
+use super::coerce::{as_figure, as_number, as_truth, bad_arithmetic};
 use super::limits::{check_length, within_limits};
 use super::{functions, names};
 use crate::diagnostic::{Diagnostic, Fallible, the_first_few};
@@ -45,7 +45,11 @@ impl Interpreter {
                 }
                 value
             }
-            ExprKind::Negate(operand) => self.number(operand)?.negated().into(),
+            ExprKind::Negate(operand) => {
+                let negated =
+                    as_figure(&self.evaluate(operand)?, operand.span)?.map(|number| Ok(number.negated()));
+                negated.map_err(|error| bad_arithmetic(error, span))?.into()
+            }
             ExprKind::Not(operand) => (!self.truth(operand)?).into(),
             ExprKind::Chain(first, rest) => {
                 let (mut value, mut span) = (self.evaluate(first)?, first.span);
@@ -154,10 +158,16 @@ impl Interpreter {
             Operator::Divide => Number::divide,
             Operator::Power => Number::power,
         };
-        let right_value = self.number(right)?;
-        arithmetic(as_number(left, left_span)?, &right_value)
-            .map(Value::from)
-            .map_err(|error| bad_arithmetic(error, left_span.to(right.span)))
+        let right_value = self.evaluate(right)?;
+        let result = if left.bounded().or(right_value.bounded()).is_some() {
+            as_figure(left, left_span)?
+                .combine(&as_figure(&right_value, right.span)?, arithmetic)
+                .map(Value::from)
+        } else {
+            let right_number = as_number(&right_value, right.span)?;
+            arithmetic(as_number(left, left_span)?, right_number).map(Value::from)
+        };
+        result.map_err(|error| bad_arithmetic(error, left_span.to(right.span)))
     }
 }
 

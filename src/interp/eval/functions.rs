@@ -2,10 +2,10 @@
 
 use num_traits::ToPrimitive;
 
-use super::coerce::{as_number, bad_arithmetic};
+use super::coerce::{as_figure, as_number, bad_arithmetic};
 use crate::diagnostic::{Diagnostic, Fallible, counted};
 use crate::interp::commands::Command;
-use crate::model::{Calculated, Number};
+use crate::model::{Calculated, Figure, Number};
 use crate::report::Value;
 use crate::source::Span;
 use crate::syntax::ast::Word;
@@ -73,12 +73,13 @@ pub(super) fn call(name: &Word, arguments: &[(Value, Span)], span: Span) -> Fall
     };
     match (&function.body, arguments) {
         (Body::OfNumber(apply), [(value, place)]) => {
-            apply(as_number(value, *place)?).map(Value::from).map_err(|error| bad_arithmetic(error, span))
+            as_figure(value, *place)?.map(apply).map(Value::from).map_err(|error| bad_arithmetic(error, span))
         }
         (Body::OfValue(apply), [(value, place)]) => apply(value, *place),
         (Body::OfNumber(_) | Body::OfValue(_), _) => Err(wrong_count("one argument")),
         (Body::Fold { combine, if_empty }, _) => {
-            let result = fold(*combine, arguments, span)?.or(if_empty.map(Number::integer));
+            let result =
+                fold(*combine, arguments, span)?.or(if_empty.map(|value| Number::integer(value).into()));
             result.map(Value::from).ok_or_else(|| wrong_count("at least one number"))
         }
     }
@@ -97,15 +98,17 @@ fn unknown(name: &Word) -> Diagnostic {
 }
 
 /// `None` where the arguments hold no number.
-fn fold(combine: Combine, arguments: &[(Value, Span)], span: Span) -> Fallible<Option<Number>> {
-    let mut result = None;
+fn fold(combine: Combine, arguments: &[(Value, Span)], span: Span) -> Fallible<Option<Figure>> {
+    let mut result: Option<Figure> = None;
     for (value, place) in arguments {
         let items = if let Value::List(items) = value { &items[..] } else { std::slice::from_ref(value) };
         for item in items {
-            let number = as_number(item, *place)?;
+            let figure = as_figure(item, *place)?;
             result = Some(match result {
-                None => number.clone(),
-                Some(so_far) => combine(&so_far, number).map_err(|error| bad_arithmetic(error, span))?,
+                None => figure,
+                Some(so_far) => {
+                    so_far.combine(&figure, combine).map_err(|error| bad_arithmetic(error, span))?
+                }
             });
         }
     }

@@ -202,6 +202,11 @@ pub(super) const HABITS: &[Habit] = &[
         (r"^(ASK NAME to (?:any )?)(NAME(?:(?:\s*,\s*|\s+and\s+)NAME)+)(END)",
             By(|found| format!("{}{{{}}}{}", &found[1], listed(&found[2]), &found[3]))),
     ]),
+    ("the target is `supply from {a, b} weight .load`, before any clause", &[
+        (r"\b(ASK supply) ((?:CLAUSE)\b.*?) ((?:from|weight) .*)$", To("$1 $3 $2")),
+        (r"\b(supply from )(NAME(?:\s*,\s*NAME)+)", By(|found| format!("{}{{{}}}", &found[1], listed(&found[2])))),
+        (r"\b(supply\b.* weight )([A-Za-z_])", To("$1.$2")),
+    ]),
     ("conditions look like `given e1 down, a up`", &[
         (r"\b(ASK .*?),?\s+(?:without|excluding|except)\s+(.*?)(END)", To("$1 given $2 down$3")),
         (r"\b(ASK .*?),?\s+(?:if|when|with|assuming|\|)\s+(.*(?:down|up|fail\w*|broken|works|working)\b)",

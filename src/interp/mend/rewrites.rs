@@ -137,7 +137,8 @@ pub(super) fn whole_network(found: &Captures) -> String {
 
 pub(super) fn pair(found: &Captures) -> String {
     let is_other_word = |word: &str| {
-        matches!(word, "all" | "pairs" | "traffic" | "to" | "exactly") || ClauseKind::find(word).is_some()
+        matches!(word, "all" | "pairs" | "traffic" | "supply" | "to" | "exactly")
+            || ClauseKind::find(word).is_some()
     };
     if is_other_word(&found[2]) || is_other_word(&found[3]) {
         found[0].to_owned()

@@ -8,9 +8,9 @@ use crate::diagnostic::{Diagnostic, Fallible, either, the_first_few};
 use crate::interp::eval::coerce::as_name;
 use crate::interp::eval::names::find_node;
 use crate::interp::state::Interpreter;
-use crate::model::{Kind, Number, quoted};
+use crate::model::{Kind, Model, NodeId, Number, quoted};
 use crate::report::figures;
-use crate::solve::interval::NARROWEST;
+use crate::solve::answer::{NARROWEST, Tolerance};
 use crate::syntax::ast::{Clause, ElementRef, Expr, ExprKind, Setting, Word};
 
 impl Interpreter {
@@ -79,7 +79,7 @@ impl Interpreter {
                 .help("write, say, `within 1%`")
                 .replacing(&number.to_string(), &format!("{number}%")));
         }
-        request.options.within = Some(share);
+        request.options.within = Some(Tolerance { width: share, is_unasked: false });
         Ok(if share < 1e-5 {
             format!("{share:e}")
         } else {
@@ -92,7 +92,11 @@ impl Interpreter {
             Subject::Each(source, sinks) | Subject::Any(source, sinks) => {
                 sinks.len() == 1 && sinks[0] != *source
             }
-            Subject::Structure | Subject::Mutual(..) | Subject::Pairs | Subject::Traffic => false,
+            Subject::Structure
+            | Subject::Mutual(..)
+            | Subject::Pairs
+            | Subject::Traffic
+            | Subject::Supply(_) => false,
         };
         if !is_one_pair {
             return Err(Diagnostic::error("a demand is carried from one node to one other")
@@ -110,7 +114,13 @@ impl Interpreter {
     }
 
     fn cut(&mut self, request: &mut Request, expr: &Expr) -> Fallible<String> {
-        let network = &request.network;
+        let (nodes, written) = self.node_set(&request.network, expr)?;
+        request.options.at = Some(nodes);
+        Ok(written)
+    }
+
+    /// The nodes that an expression names, each once, and how a title writes them.
+    pub(super) fn node_set(&mut self, network: &Model, expr: &Expr) -> Fallible<(Vec<NodeId>, String)> {
         let nodes = if let ExprKind::Set(names) = &*expr.kind {
             self.nodes(network, names)?
         } else {
@@ -124,8 +134,7 @@ impl Interpreter {
         let nodes: Vec<_> = IndexSet::<_>::from_iter(nodes).into_iter().collect();
         let written =
             format!("{{{}}}", the_first_few(nodes.iter().map(|&node| quoted(network.node_name(node)))));
-        request.options.at = Some(nodes);
-        Ok(written)
+        Ok((nodes, written))
     }
 }
 

@@ -1,6 +1,6 @@
 //! Why an analysis gave no answer, in the user's words and with a way forward.
 
-use super::request::{Question, Request, Subject};
+use super::request::{Question, Request};
 use crate::diagnostic::{Diagnostic, Severity, counted, grouped};
 use crate::engine::Stop;
 use crate::interp::check::lints::meant_key;
@@ -156,6 +156,10 @@ fn stopped(stop: Stop, request: &Request, label: &str) -> Diagnostic {
             ),
             raise("memory"),
         ),
+        Stop::TooWide if request.options.within.is_some() => (
+            "this network is too tightly meshed for an interval that narrow".to_owned(),
+            "simplify the network".to_owned(),
+        ),
         Stop::TooWide => (
             "this network is too tightly meshed: every plan found has a boundary of more than 96 nodes, \
              or 64 with arcs, or 16 with a demand"
@@ -174,24 +178,30 @@ fn alternative(request: &Request) -> String {
     let fits_any_command = |(kind, _): &(ClauseKind, _)| {
         matches!(kind, ClauseKind::In | ClauseKind::Given | ClauseKind::Demand | ClauseKind::Via)
     };
-    let is_single = !matches!(request.subject, Subject::Pairs | Subject::Traffic);
-    let target = if is_single && request.clauses.iter().all(fits_any_command) {
-        request.title[request.command.len()..].trim()
-    } else {
-        "TARGET"
-    };
+    let fits = request.clauses.iter().all(fits_any_command);
+    let target = if fits { request.title[request.command.len()..].trim() } else { "TARGET" };
+    if request.could_be_bounded() {
+        let instead = if request.conditions.is_exact || request.place_of(ClauseKind::Using).is_some() {
+            ", without `exact` or `using`,"
+        } else {
+            ""
+        };
+        let question = if fits { format!("{} ", request.title) } else { String::new() };
+        return format!("`{question}within 0.1%`{instead} gives a guaranteed interval; or ");
+    }
     match request.question {
         Question::Paths | Question::Cuts => "ask for fewer with `top` or `order`, or ".to_owned(),
         Question::Estimate => "ask for a wider interval with `within`, or ".to_owned(),
-        Question::Bounds => "ask for a wider interval with `within`, use `estimate`, or ".to_owned(),
+        _ if request.options.within.is_some() => {
+            "ask for a wider interval with `within`, use `estimate`, or ".to_owned()
+        }
+        Question::Bounds => "ask for one interval with `within`, use `estimate`, or ".to_owned(),
         Question::Importance => format!("`cuts {target} top 20` shows the weak spots at any size; or "),
-        Question::Reliability
-        | Question::Unreliability
-        | Question::Decompose
-        | Question::Factor
-        | Question::Formula
-        | Question::Polynomial => format!(
-            "`bounds {target} within 0.1%` gives a guaranteed interval, and `estimate {target}` a simulation; or "
+        Question::Reliability | Question::Unreliability => {
+            format!("`estimate {target}` gives a simulation; or ")
+        }
+        Question::Decompose | Question::Factor | Question::Formula | Question::Polynomial => format!(
+            "`reliability {target} within 0.1%` gives a guaranteed interval, and `estimate {target}` a simulation; or "
         ),
     }
 }

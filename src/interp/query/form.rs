@@ -15,6 +15,7 @@ pub(super) fn check_form(
         None => TargetForm::NoTarget,
         Some((TargetRef::Pairs, _)) => TargetForm::Pairs,
         Some((TargetRef::Traffic, _)) => TargetForm::Traffic,
+        Some((TargetRef::Supply { .. }, _)) => TargetForm::Supply,
         Some((TargetRef::Each(..) | TargetRef::Any(..) | TargetRef::Mutual(_), _)) => TargetForm::Single,
     };
     let Some((_, allowed)) = analysis.forms.iter().find(|(known, _)| *known == form) else {
@@ -34,13 +35,40 @@ pub(super) fn check_form(
                 .help("keep one of them"));
         }
     }
-    Ok(())
+    check_within(&query.clauses)
+}
+
+/// Refuses a clause that contradicts `within`.
+fn check_within(clauses: &[Clause]) -> Fallible<()> {
+    let conflict = |clause: &Clause| match clause.kind {
+        ClauseKind::Associated => Some((
+            clause.span,
+            "under unknown dependence no interval can be made narrow, so `associated` cannot go with `within`",
+        )),
+        ClauseKind::Exact => {
+            Some((clause.span, "`within` rounds outward in floats, so it cannot be `exact`"))
+        }
+        ClauseKind::Using => {
+            Some((clause.span, "`using` picks an exact method, so it cannot go with `within`"))
+        }
+        _ => None,
+    };
+    match clauses
+        .iter()
+        .find_map(conflict)
+        .filter(|_| clauses.iter().any(|clause| clause.kind == ClauseKind::Within))
+    {
+        Some((span, reason)) => {
+            Err(Diagnostic::error(reason).at(span, "this clause").help("leave out one of the two"))
+        }
+        None => Ok(()),
+    }
 }
 
 fn misplaced_target(command: &str, analysis: &Analysis, form: TargetForm, span: Span) -> Diagnostic {
     let message = match form {
         TargetForm::NoTarget => format!("`{command}` needs a target"),
-        TargetForm::Single | TargetForm::Pairs | TargetForm::Traffic => {
+        TargetForm::Single | TargetForm::Pairs | TargetForm::Traffic | TargetForm::Supply => {
             format!("`{command}` answers for one target at a time, so it cannot take {}", form.example())
         }
     };
@@ -52,7 +80,9 @@ fn misplaced_target(command: &str, analysis: &Analysis, form: TargetForm, span: 
 
 fn misplaced_clause(command: &str, form: TargetForm, allowed: &[ClauseKind], clause: &Clause) -> Diagnostic {
     let subject = match form {
-        TargetForm::Pairs | TargetForm::Traffic => format!("`{command}` of {}", form.example()),
+        TargetForm::Pairs | TargetForm::Traffic | TargetForm::Supply => {
+            format!("`{command}` of {}", form.example())
+        }
         TargetForm::Single => format!("`{command}` of a single target"),
         TargetForm::NoTarget => format!("`{command}` without a target"),
     };

@@ -4,6 +4,7 @@ use super::request::{Question, Request, Subject};
 use crate::report::{Expected, Report};
 
 const OUTCOMES: &[&str] = &["reliability", "unreliability"];
+const AMOUNTS: &[&str] = &["delivered", "offered", "lost"];
 const SIDES: &[&str] = &["lower", "upper", "unreliability_lower", "unreliability_upper"];
 const MEASURES: &[&str] = &["birnbaum", "improvement", "criticality", "raw", "rrw"];
 const CUT: &[&str] = &["at", "rows", "near_links", "far_links"];
@@ -31,12 +32,16 @@ pub(super) fn expected(request: &Request) -> Expected {
         (Reliability | Unreliability, Subject::Pairs) => {
             (&[&["rows", "method"]], &[&["from", "to"], OUTCOMES])
         }
-        (Reliability | Unreliability, Subject::Traffic) => {
-            (&[OUTCOMES, &["delivered", "offered", "lost", "method"]], &[])
+        (Reliability | Unreliability, Subject::Traffic) => (&[OUTCOMES, AMOUNTS, &["method"]], &[]),
+        (Reliability | Unreliability, Subject::Supply(_)) => {
+            (&[OUTCOMES, AMOUNTS, &["rows", "method"]], &[&["node", "weight"], OUTCOMES])
         }
         (Reliability | Unreliability, _) => (&[OUTCOMES, &["method"]], &[]),
         (Importance, Subject::Traffic) => (&[&["rows", "method"]], &[&["element", "kind", "importance"]]),
         (Importance, _) => (&[&["rows", "method"]], &[&["element", "kind"], MEASURES]),
+        (Cuts, Subject::Supply(_)) => {
+            (&[&["count", "rows"]], &[&["elements", "probability", "cut_off", "lost"]])
+        }
         (Paths | Cuts, _) => (&[&["count", "rows"]], &[&["elements", "probability"]]),
         (Bounds, _) if request.options.within.is_some() => (&[SIDES], &[]),
         (Bounds, _) => (&[SIDES, &["rows", "skipped"]], &[&["family", "scope", "assumes", "note"], SIDES]),
@@ -55,7 +60,12 @@ pub(super) fn expected(request: &Request) -> Expected {
         (Formula, _) => (&[OUTCOMES, &["method", "expression", "terms"]], &[&["up", "down"]]),
         (Polynomial, _) => (&[&["counts", "expression", "rows"]], &[&["up", "count"]]),
     };
-    Expected::result(&fields.concat(), &columns.concat(), request.conditions.is_exact)
+    let expected = Expected::result(&fields.concat(), &columns.concat(), request.conditions.is_exact);
+    if matches!(request.question, Reliability | Unreliability | Importance) {
+        expected.with_bounds(&[OUTCOMES, MEASURES, &["delivered", "lost", "importance"]].concat())
+    } else {
+        expected
+    }
 }
 
 /// Debug builds check every real result, which keeps the list above in step.

@@ -7,3 +7,4 @@ mod keys;
 mod monitor;
 pub(super) mod request;
 mod resolve;
+mod supply;

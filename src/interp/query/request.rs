@@ -7,7 +7,10 @@ use strum::{EnumString, VariantNames};
 use crate::diagnostic::Diagnostic;
 use crate::engine::Engine;
 use crate::model::{Kind, Model, Name, NodeId, Number};
+use crate::questions::supply::Supply;
 use crate::report::{Column, Report, Table, Value};
+use crate::solve::answer::{Service, Solver, Tolerance};
+use crate::solve::demands::Demands;
 use crate::solve::{AnalysisError, Conditions, Keep, SingleTarget, System};
 use crate::source::Span;
 use crate::syntax::ast::ClauseKind;
@@ -22,6 +25,14 @@ pub(in crate::interp) enum Subject {
     Mutual(NodeId, Vec<NodeId>),
     Pairs,
     Traffic,
+    Supply(SupplyNodes),
+}
+
+#[derive(Debug, Clone)]
+pub(in crate::interp) struct SupplyNodes {
+    pub(in crate::interp) sources: Vec<NodeId>,
+    /// Each with its weight, which is above 0.
+    pub(in crate::interp) consumers: Vec<(NodeId, Number)>,
 }
 
 /// What is asked. Each is a command.
@@ -64,7 +75,7 @@ pub(in crate::interp) struct Options {
     pub(in crate::interp) order: Option<usize>,
     pub(in crate::interp) method: Method,
     pub(in crate::interp) is_associated: bool,
-    pub(in crate::interp) within: Option<f64>,
+    pub(in crate::interp) within: Option<Tolerance>,
     pub(in crate::interp) at: Option<Vec<NodeId>>,
 }
 
@@ -115,13 +126,14 @@ impl Request {
     pub(in crate::interp) fn quantities<const N: usize>(
         &self,
         mut report: Report,
-        fields: [(&str, &Number); N],
+        fields: [(&str, impl Into<Value>); N],
     ) -> Report {
-        for (key, number) in fields {
-            report = report.field(key, number);
+        let fields = fields.map(|(key, value)| (key, value.into()));
+        for (key, value) in &fields {
+            report = report.figure(key, value.clone());
         }
-        for (key, number) in fields.into_iter().filter(|_| self.conditions.is_exact) {
-            report = report.field(&format!("{key}_exact"), Value::from(number).exact_twin());
+        for (key, value) in fields.iter().filter(|_| self.conditions.is_exact) {
+            report = report.field(&format!("{key}_exact"), value.exact_twin());
         }
         report
     }
@@ -165,11 +177,61 @@ impl Request {
             Subject::Each(source, sinks) => SingleTarget::each(system.vertex(*source), vertices(sinks)),
             Subject::Any(source, sinks) => SingleTarget::any(system.vertex(*source), vertices(sinks)),
             Subject::Mutual(source, others) => SingleTarget::mutual(system.vertex(*source), vertices(others)),
-            Subject::Structure | Subject::Pairs | Subject::Traffic => {
+            Subject::Structure | Subject::Pairs | Subject::Traffic | Subject::Supply(_) => {
                 unreachable!("the command table admits only single targets here")
             }
         };
         Ok((system, target))
+    }
+
+    /// The system, with one more vertex that stands for all the sources.
+    pub(in crate::interp) fn supply(
+        &self,
+        nodes: &SupplyNodes,
+        keep: Keep,
+    ) -> Result<(System, Supply), AnalysisError> {
+        let mut system = self.system(keep)?;
+        let sources: Vec<_> = nodes.sources.iter().map(|&node| system.vertex(node)).collect();
+        let consumers =
+            nodes.consumers.iter().map(|(node, weight)| (system.vertex(*node), weight.clone())).collect();
+        let source = system.add_common_source(&sources);
+        Ok((system, Supply { source, consumers }))
+    }
+
+    /// Runs `work` on the single target, the traffic or the supply that was asked about.
+    pub(in crate::interp) fn serve<T>(
+        &self,
+        keep: Keep,
+        work: impl FnOnce(&Solver, Service) -> Result<T, AnalysisError>,
+    ) -> Result<T, AnalysisError> {
+        let (system, demands) = match &self.subject {
+            Subject::Supply(nodes) => {
+                let (system, supply) = self.supply(nodes, keep)?;
+                let demands = supply.demands(&system, &self.engine.budget)?;
+                (system, demands)
+            }
+            Subject::Traffic => {
+                let system = self.system(keep)?;
+                let demands = Demands::traffic(&self.network, &system, &self.engine.budget)?;
+                (system, demands)
+            }
+            _ => {
+                let (system, target) = self.problem(keep)?;
+                return work(&self.solver(&system), Service::Single(&target));
+            }
+        };
+        work(&self.solver(&system), Service::Weighted(&demands))
+    }
+
+    pub(in crate::interp) fn solver<'a>(&'a self, system: &'a System) -> Solver<'a> {
+        Solver { system, within: self.options.within, engine: &self.engine }
+    }
+
+    /// Whether it could be asked `within` some width, and is not.
+    pub(in crate::interp) fn could_be_bounded(&self) -> bool {
+        matches!(self.question, Question::Reliability | Question::Unreliability | Question::Importance)
+            && self.options.within.is_none()
+            && !(self.conditions.is_routed && self.conditions.demand.is_some())
     }
 
     pub(in crate::interp) fn place_of(&self, clause: ClauseKind) -> Option<Span> {

@@ -6,26 +6,29 @@ use super::explain::explain;
 use super::form::check_form;
 use super::keys::{expected, has_only};
 use super::monitor::HostMonitor;
-use super::request::{Failure, Question, Request, Subject};
-use crate::diagnostic::{Diagnostic, Fallible, the_first_few};
-use crate::engine::{Budget, Engine};
+use super::request::{Failure, Question, Reply, Request, Subject};
+use crate::diagnostic::{Diagnostic, Fallible, Severity, the_first_few};
+use crate::engine::{Budget, Engine, Stop};
 use crate::interp::commands::{Analysis, Command};
 use crate::interp::state::{Hand, Interpreter};
 use crate::model::{Model, NodeId, quoted};
 use crate::report::Value;
-use crate::solve::Keep;
+use crate::solve::answer::Tolerance;
+use crate::solve::{AnalysisError, Keep};
 use crate::source::Span;
-use crate::syntax::ast::{NameRef, Query, Setting, TargetRef};
+use crate::syntax::ast::{ClauseKind, NameRef, Query, Setting, TargetRef};
+
+const FALL_BACK: Tolerance = Tolerance { width: 1e-3, is_unasked: true };
 
 impl Interpreter {
     pub(in crate::interp) fn query(&mut self, query: &Query) -> Fallible<Value> {
         let (name, analysis) = Command::analysis(&query.command)?;
-        let request = self.request(name, analysis, query)?;
+        let mut request = self.request(name, analysis, query)?;
         self.exact_answers += usize::from(request.conditions.is_exact);
         if self.is_checking() {
             return check_needs(&request).map(|()| expected(&request).into());
         }
-        let mut report = (analysis.run)(&request).map_err(|failure| match failure {
+        let mut report = self.answer(analysis, &mut request).map_err(|failure| match failure {
             Failure::Analysis(error) => explain(&error, &request),
             Failure::Refusal(refusal) => refusal,
         })?;
@@ -78,13 +81,38 @@ impl Interpreter {
             let argument = self.apply_clause(&mut request, clause)?;
             request.title += format!(" {} {argument}", clause.kind.word()).trim_end();
         }
+        Ok(request)
+    }
+
+    /// Runs the analysis, and where an exact answer is refused as too large, asks for an interval instead.
+    fn answer(&mut self, analysis: &Analysis, request: &mut Request) -> Reply {
         // The clock starts only now, since a clause's argument may have run an analysis of its own.
-        let monitor = Arc::new(HostMonitor::new(self.host.clone(), command));
+        let monitor =
+            Arc::new(HostMonitor::new(self.host.clone(), request.command, request.could_be_bounded()));
         request.engine = Engine {
-            budget: Budget::new(self.settings.limits, self.interrupt.clone(), monitor),
+            budget: Budget::new(self.settings.limits, self.interrupt.clone(), monitor.clone()),
             plans: self.plans.clone(),
         };
-        Ok(request)
+        let reply = (analysis.run)(request);
+        self.output.messages.extend(monitor.delay_note.get().filter(|_| self.settings.keeps_output).cloned());
+
+        let is_too_large = matches!(
+            reply,
+            Err(Failure::Analysis(AnalysisError::Stopped(
+                Stop::CannotFit { .. } | Stop::TooWide | Stop::MemoryLimit(_)
+            )))
+        );
+        let insists = [ClauseKind::Exact, ClauseKind::Using]
+            .into_iter()
+            .any(|clause| request.place_of(clause).is_some());
+        if !is_too_large || insists || !request.could_be_bounded() {
+            return reply;
+        }
+        let note =
+            format!("an exact answer to `{}` is out of reach, so it is bounded `within 0.1%`", request.title);
+        self.tell_once(&Diagnostic::new(Severity::Note, note));
+        request.options.within = Some(FALL_BACK);
+        (analysis.run)(request)
     }
 
     /// The target, and how a title writes it.
@@ -119,6 +147,9 @@ impl Interpreter {
                 .map(|(nodes, written)| (Subject::Mutual(nodes[0], nodes), written))?,
             TargetRef::Pairs => (Subject::Pairs, "pairs".to_owned()),
             TargetRef::Traffic => (Subject::Traffic, "traffic".to_owned()),
+            TargetRef::Supply { sources, weight } => self
+                .supply_nodes(network, [sources.as_ref(), weight.as_ref()], span)
+                .map(|(nodes, written)| (Subject::Supply(nodes), written))?,
         })
     }
 }

@@ -1,20 +1,19 @@
 //! `bounds`.
 
-use crate::diagnostic::Diagnostic;
 use crate::interp::query::request::{Reply, Request};
+use crate::model::Number;
 use crate::questions::bounds::{Bound, BoundFamily, bounds};
-use crate::questions::reliability::reliability_within;
 use crate::report::figures::Rounding::{Down, Up};
 use crate::report::{Column, Record, Report, Style, Table, Value, figures};
 use crate::solve::Keep;
 use crate::solve::Outcomes;
-use crate::syntax::ast::ClauseKind;
+use crate::solve::answer::Reading;
 
 const SIDES: [&str; 4] = ["lower", "upper", "unreliability_lower", "unreliability_upper"];
 
 pub(in crate::interp) fn run(request: &Request) -> Reply {
-    if let Some(width) = request.options.within {
-        return within(request, width);
+    if request.options.within.is_some() {
+        return within(request);
     }
     let (system, target) = request.problem(Keep::Unfixed)?;
     let found = bounds(&system, &target, request.options.is_associated, &request.engine.budget)?;
@@ -30,8 +29,9 @@ pub(in crate::interp) fn run(request: &Request) -> Reply {
         Column::headed("unreliability_lower", "fails from", Style::FailsBound(Down)),
         Column::headed("unreliability_upper", "fails to", Style::FailsBound(Up)),
     ]);
-    let mut report =
-        request.with_table(interval(request, &found.best).line(""), "rows", table, columns, &SIDES);
+    let [lower, upper] = &found.best;
+    let opening = interval(request, [&lower.works, &upper.works], [&upper.fails, &lower.fails]);
+    let mut report = request.with_table(opening.line(""), "rows", table, columns, &SIDES);
 
     let mut skipped = Vec::new();
     for bound in found.rows.iter().filter(|bound| !bound.notes.is_empty()) {
@@ -66,25 +66,10 @@ fn row(bound: &Bound) -> Vec<Value> {
         .collect()
 }
 
-fn within(request: &Request, width: f64) -> Reply {
-    let conflicts = [
-        (
-            ClauseKind::Associated,
-            "under unknown dependence no interval can be made narrow, so `associated` cannot go with `within`",
-        ),
-        (ClauseKind::Exact, "`within` rounds outward in floats, so it cannot be `exact`"),
-    ];
-    if let Some((span, reason)) =
-        conflicts.iter().find_map(|(clause, reason)| Some((request.place_of(*clause)?, reason)))
-    {
-        return Err(Diagnostic::error(reason)
-            .at(span, "this clause")
-            .help("leave out one of the two")
-            .into());
-    }
-    let (system, target) = request.problem(Keep::Uncertain)?;
-    let ends = reliability_within(&system, &target, width, &request.engine)?;
-    Ok(interval(request, &ends).line("The true value is guaranteed to lie in this interval."))
+fn within(request: &Request) -> Reply {
+    let Reading { works, fails } = request.serve(Keep::Uncertain, |solver, service| solver.total(service))?;
+    Ok(interval(request, works.ends(), fails.ends())
+        .line("The true value is guaranteed to lie in this interval."))
 }
 
 /// Its family, its scope and what it assumes.
@@ -98,8 +83,7 @@ fn labels(bound: &Bound) -> [&'static str; 3] {
 }
 
 /// A report that opens with an interval on the reliability.
-fn interval(request: &Request, [lower, upper]: &[Outcomes; 2]) -> Report {
-    let (works, fails) = ([&lower.works, &upper.works], [&upper.fails, &lower.fails]);
+fn interval(request: &Request, works: [&Number; 2], fails: [&Number; 2]) -> Report {
     let rows = [
         ("works", figures::range(works, figures::works_bound)),
         ("fails", figures::range(fails, figures::fails_bound)),

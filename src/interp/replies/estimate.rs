@@ -10,10 +10,9 @@ use crate::solve::Keep;
 const DEFAULT_HALF_WIDTH: f64 = 0.05;
 
 pub(in crate::interp) fn run(request: &Request) -> Reply {
-    let (system, target) = request.problem(Keep::Uncertain)?;
-    let half_width = request.options.within.unwrap_or(DEFAULT_HALF_WIDTH);
-    let Estimate { value, interval: [least, most], samples, verification } =
-        estimate(&system, &target, half_width, request.seed, &request.engine)?;
+    let half_width = request.options.within.map_or(DEFAULT_HALF_WIDTH, |within| within.width);
+    let Estimate { value, interval: [least, most], samples, verification } = request
+        .serve(Keep::Uncertain, |solver, service| estimate(solver, service, half_width, request.seed))?;
 
     let is_guaranteed = verification != Verification::Agrees;
     let interval = format!(
@@ -36,9 +35,10 @@ pub(in crate::interp) fn run(request: &Request) -> Reply {
     }
     let is_thorough = verification != Verification::Replaced { is_narrow_enough: false };
     if !is_thorough {
-        report = report.line("They are wider than was asked for: try another seed, or `bounds ... within`.");
+        report =
+            report.line("They are wider than was asked for: try another seed, or `reliability ... within`.");
     }
-    report.number = Some(value.works.clone());
+    report.number = Some(value.works.clone().into());
     let quantities = [
         ("reliability", &value.works),
         ("unreliability", &value.fails),

@@ -4,7 +4,8 @@ use super::reliability::engine_method;
 use crate::interp::query::request::{Reply, Request, Subject, unit_value};
 use crate::questions::importance::{UnitImportance, importance, traffic_importance};
 use crate::report::{Column, Style, Table, Value};
-use crate::solve::traffic::Demands;
+use crate::solve::answer::{Service, Solver};
+use crate::solve::demands::Demands;
 use crate::solve::{Keep, Solved, System};
 
 const NAMES: [&str; 2] = ["element", "kind"];
@@ -13,11 +14,12 @@ const TRAFFIC_MEASURES: &[&str] = &["importance"];
 
 pub(in crate::interp) fn run(request: &Request) -> Reply {
     let method = engine_method(request)?;
-    let (measures, rows) = if matches!(request.subject, Subject::Traffic) {
-        (TRAFFIC_MEASURES, traffic_rows(request)?)
-    } else {
-        (MEASURES, target_rows(request)?)
-    };
+    let is_of_traffic = matches!(request.subject, Subject::Traffic);
+    let measures = if is_of_traffic { TRAFFIC_MEASURES } else { MEASURES };
+    let rows = request.serve(Keep::All, |solver, service| match service {
+        Service::Weighted(demands) if is_of_traffic => traffic_rows(solver, demands, request.options.top),
+        _ => measure_rows(solver, service, request.options.top),
+    })?;
     let mut report = request.report();
     if rows.is_empty() {
         report = report.line("nothing in this network can fail");
@@ -28,23 +30,20 @@ pub(in crate::interp) fn run(request: &Request) -> Reply {
     Ok(request.with_table(report, "rows", table, columns, measures).field("method", method))
 }
 
-fn target_rows(request: &Request) -> Solved<Vec<Vec<Value>>> {
-    let (system, target) = request.problem(Keep::All)?;
-    let ranked = importance(&system, &target, &request.engine)?;
+fn measure_rows(solver: &Solver, service: Service, top: Option<usize>) -> Solved<Vec<Vec<Value>>> {
     let of_unit = |UnitImportance { unit, birnbaum, improvement, criticality, raw, rrw }| {
-        row(&system, unit, [birnbaum.into(), improvement.into(), criticality.into(), raw.into(), rrw.into()])
+        row(
+            solver.system,
+            unit,
+            [birnbaum.into(), improvement.into(), criticality.into(), raw.into(), rrw.into()],
+        )
     };
-    Ok(request.first(ranked).map(of_unit).collect())
+    Ok(importance(solver, service, top)?.into_iter().map(of_unit).collect())
 }
 
-fn traffic_rows(request: &Request) -> Solved<Vec<Vec<Value>>> {
-    let system = request.system(Keep::All)?;
-    let ranked = traffic_importance(
-        &system,
-        Demands::new(&request.network, &system, &request.engine.budget)?,
-        &request.engine,
-    )?;
-    Ok(request.first(ranked).map(|(unit, importance)| row(&system, unit, [importance.into()])).collect())
+fn traffic_rows(solver: &Solver, demands: &Demands, top: Option<usize>) -> Solved<Vec<Vec<Value>>> {
+    let ranked = traffic_importance(solver, demands, top)?.into_iter();
+    Ok(ranked.map(|(unit, importance)| row(solver.system, unit, [importance.into()])).collect())
 }
 
 fn row<const N: usize>(system: &System, unit: usize, measures: [Value; N]) -> Vec<Value> {

@@ -1,24 +1,26 @@
 //! `reliability` and `unreliability`.
 
 use crate::diagnostic::{Diagnostic, Fallible, counted};
-use crate::interp::query::request::{Failure, Method, Question, Reply, Request, Subject, node_value};
-use crate::model::Number;
+use crate::interp::query::request::{
+    Failure, Method, Question, Reply, Request, Subject, SupplyNodes, node_value,
+};
+use crate::model::{Figure, Number};
 use crate::questions::factor;
 use crate::questions::formula::formula;
 use crate::questions::pairs::{PairReliability, pairs};
-use crate::questions::reliability::reliability;
-use crate::questions::reliability::traffic;
-use crate::report::{Column, Report, Style, Table, figures};
-use crate::solve::Outcomes;
-use crate::solve::fractions::scaled;
-use crate::solve::traffic::Demands;
-use crate::solve::{Keep, SingleTarget};
+use crate::questions::supply::NodeSupply;
+use crate::report::{Column, Report, Style, Table, bounded, figures};
+use crate::solve::answer::{Reading, Service};
+use crate::solve::demands::Demands;
+use crate::solve::fractions::scaled_figure;
+use crate::solve::{Keep, Outcomes, SingleTarget};
 use crate::syntax::ast::ClauseKind;
 
 pub(in crate::interp) fn run(request: &Request) -> Reply {
     let (method, mut report) = match request.subject {
         Subject::Pairs => (engine_method(request)?, of_pairs(request)?),
         Subject::Traffic => (engine_method(request)?, of_traffic(request)?),
+        Subject::Supply(ref nodes) => (engine_method(request)?, of_supply(request, nodes)?),
         Subject::Each(..) | Subject::Any(..) | Subject::Mutual(..) | Subject::Structure => {
             of_single_target(request)?
         }
@@ -34,14 +36,18 @@ fn of_single_target(request: &Request) -> Result<(&'static str, Report), Failure
     let (system, target) = request.problem(Keep::Uncertain)?;
     let engine = &request.engine;
     let (method, answer) = match request.options.method {
-        Method::Products => ("products", formula(&system, &target, false, &engine.budget)?.reliability),
+        Method::Products => {
+            ("products", formula(&system, &target, false, &engine.budget)?.reliability.into())
+        }
         Method::Factoring => {
             require_factorable(request, &target)?;
-            ("factoring", factor::factor(&system, &target, false, &engine.budget)?.0)
+            ("factoring", factor::factor(&system, &target, false, &engine.budget)?.0.into())
         }
-        Method::Auto | Method::Joins => (engine_method(request)?, reliability(&system, &target, engine)?),
+        Method::Auto | Method::Joins => {
+            (engine_method(request)?, request.solver(&system).total(Service::Single(&target))?)
+        }
     };
-    Ok((method, answered(request, &answer)))
+    Ok((method, opening(request, &answer)))
 }
 
 /// The name of the method that the engine will use. Refuses a `using` that asks for another.
@@ -73,7 +79,7 @@ pub(in crate::interp) fn require_factorable(request: &Request, target: &SingleTa
 
 fn of_pairs(request: &Request) -> Reply {
     let system = request.system(Keep::Uncertain)?;
-    let rows = pairs(&system, &request.engine)?;
+    let rows = pairs(&request.solver(&system))?;
     let report = request.report().line(format!("{}, the worst first", counted(rows.len(), "pair")));
     let row = |PairReliability { ends: [from, to], reliability }| {
         vec![
@@ -95,37 +101,77 @@ fn of_pairs(request: &Request) -> Reply {
 
 fn of_traffic(request: &Request) -> Reply {
     let system = request.system(Keep::Uncertain)?;
-    let demands = Demands::new(&request.network, &system, &request.engine.budget)?;
-    let offered = Number::Exact(demands.offered.clone());
-    let answer = traffic(&system, demands, &request.engine)?;
-    let part = |share: &Number| {
-        scaled([share, &offered], &Number::integer(1), system.is_exact, &request.engine.budget)
-    };
-    let lost = part(&answer.fails)?;
-    // Where little is lost, only a difference keeps what is delivered apart from what is offered.
-    let delivered =
-        match (!system.is_exact && answer.fails.to_f64() < 0.5).then(|| offered.multiply(&answer.works)) {
-            Some(Ok(delivered)) => delivered,
-            _ => part(&answer.works)?,
-        };
-    let basis = if request.network.traffic().len() == 0 {
-        " (no traffic is declared, so each pair counts 1)"
-    } else {
-        ""
-    };
-    let amounts = format!(
-        "{} of {}, losing {}{basis}",
-        figures::significant(&delivered, 10),
-        figures::significant(&offered, 10),
-        figures::significant(&lost, 4)
+    let demands = Demands::traffic(&request.network, &system, &request.engine.budget)?;
+    let answer = request.solver(&system).total(Service::Weighted(&demands))?;
+    let is_declared = request.network.traffic().len() > 0;
+    let basis = if is_declared { "" } else { " (no traffic is declared, so each pair counts 1)" };
+    with_amounts(request, &answer, &demands, ["carries", basis])
+}
+
+fn of_supply(request: &Request, nodes: &SupplyNodes) -> Reply {
+    let (system, supply) = request.supply(nodes, Keep::Uncertain)?;
+    let demands = supply.demands(&system, &request.engine.budget)?;
+    let (mean, rows) = supply.reliability(&demands, &request.solver(&system))?;
+    let summary = format!(
+        "{} from {}, the worst first",
+        counted(rows.len(), "node"),
+        counted(nodes.sources.len(), "source")
     );
-    let report = answered(request, &answer).facts(vec![vec!["carries".to_owned(), amounts]]);
-    Ok(request.quantities(report, [("delivered", &delivered), ("offered", &offered), ("lost", &lost)]))
+    let report = with_amounts(request, &mean, &demands, ["meets", ""])?.line("").line(summary);
+    let row = |NodeSupply { vertex, weight, reading }| {
+        vec![node_value(&system, vertex), weight.into(), reading.works.into(), reading.fails.into()]
+    };
+    let table = Table::new(&["node", "weight", "reliability", "unreliability"], request.first(rows).map(row));
+    let columns = vec![
+        Column::new("node", Style::Words),
+        Column::new("weight", Style::Computed),
+        Column::headed("reliability", "works", Style::Works),
+        Column::headed("unreliability", "fails", Style::Fails),
+    ];
+    Ok(request.with_table(report, "rows", table, columns, &["reliability", "unreliability"]))
+}
+
+/// The opening of a report, and a line on how much of what is offered gets through.
+fn with_amounts(request: &Request, answer: &Reading, demands: &Demands, [label, remark]: [&str; 2]) -> Reply {
+    let [offered, one] = [Number::Exact(demands.offered.clone()), Number::integer(1)].map(Figure::from);
+    let is_exact = request.conditions.is_exact;
+    let part = |share| scaled_figure([share, &offered], &one, is_exact, &request.engine.budget);
+    let lost = part(&answer.fails)?;
+    // A float would round away a small loss, and with it the difference from what is offered.
+    let delivered = match (!is_exact).then(|| offered.combine(&answer.works, Number::multiply)) {
+        Some(Ok(delivered)) => delivered,
+        _ => part(&answer.works)?,
+    };
+    let shown = |amount: &Figure, digits| {
+        if amount.is_bounded() {
+            bounded::certain_digits(amount)
+        } else {
+            figures::significant(&amount.value, digits)
+        }
+    };
+    let amounts =
+        format!("{} of {}, losing {}{remark}", shown(&delivered, 10), shown(&offered, 10), shown(&lost, 4));
+    let report = opening(request, answer).facts(vec![vec![label.to_owned(), amounts]]);
+    Ok(request.quantities(report, [("delivered", delivered), ("offered", offered), ("lost", lost)]))
+}
+
+pub(in crate::interp) fn answered(request: &Request, answer: &Outcomes) -> Report {
+    opening(request, &answer.clone().into())
 }
 
 /// A report that opens with the probabilities of working and of failing, and counts as one of them.
-pub(in crate::interp) fn answered(request: &Request, answer: &Outcomes) -> Report {
-    let Outcomes { works, fails } = answer;
+fn opening(request: &Request, Reading { works, fails }: &Reading) -> Report {
+    let facts = if fails.is_bounded() {
+        bounded_facts(works, fails)
+    } else {
+        known_facts(request, [&works.value, &fails.value])
+    };
+    let mut report = request.report().facts(facts);
+    report.number = Some(if request.question == Question::Unreliability { fails } else { works }.clone());
+    request.quantities(report, [("reliability", works.clone()), ("unreliability", fails.clone())])
+}
+
+fn known_facts(request: &Request, [works, fails]: [&Number; 2]) -> Vec<Vec<String>> {
     let mut rows = vec![
         vec!["works".to_owned(), figures::works(works, 10)],
         vec!["fails".to_owned(), figures::fails(fails, 7), figures::downtime(fails)],
@@ -133,7 +179,19 @@ pub(in crate::interp) fn answered(request: &Request, answer: &Outcomes) -> Repor
     if let Some((works, fails)) = works.exact().zip(fails.exact()).filter(|_| request.conditions.is_exact) {
         rows.push(vec!["exactly".to_owned(), format!("{works} works, {fails} fails")]);
     }
-    let mut report = request.report().facts(rows);
-    report.number = Some(if request.question == Question::Unreliability { fails } else { works }.clone());
-    request.quantities(report, [("reliability", works), ("unreliability", fails)])
+    rows
+}
+
+fn bounded_facts(works: &Figure, fails: &Figure) -> Vec<Vec<String>> {
+    // What both ends agree on, or else the worse of them.
+    let [least, most] = fails.ends().map(figures::downtime);
+    let downtime = if least == most { most } else { format!("at worst {most}") };
+    vec![
+        vec![
+            "works".to_owned(),
+            figures::range(works.ends(), figures::works_bound),
+            "guaranteed bounds".to_owned(),
+        ],
+        vec!["fails".to_owned(), figures::range(fails.ends(), figures::fails_bound), downtime],
+    ]
 }

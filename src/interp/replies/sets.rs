@@ -1,9 +1,10 @@
 //! `paths` and `cuts`.
 
 use crate::diagnostic::counted;
-use crate::interp::query::request::{Reply, Request, units_value};
+use crate::interp::query::request::{Reply, Request, Subject, SupplyNodes, node_value, units_value};
 use crate::questions::sets::{minimal_sets, probabilities};
-use crate::report::{Column, Style, Table};
+use crate::questions::supply_cuts::{SupplyCut, supply_cuts};
+use crate::report::{Column, Style, Table, Value};
 use crate::solve::Keep;
 use crate::solve::sets::{Family, Selection};
 
@@ -12,7 +13,42 @@ pub(in crate::interp) fn paths(request: &Request) -> Reply {
 }
 
 pub(in crate::interp) fn cuts(request: &Request) -> Reply {
-    listed(request, Family::Cuts)
+    match &request.subject {
+        Subject::Supply(nodes) => of_supply(request, nodes),
+        _ => listed(request, Family::Cuts),
+    }
+}
+
+fn selection(request: &Request) -> Selection {
+    Selection { top: request.options.top, order: request.options.order, takes_any_tie: false }
+}
+
+/// The end of a summary.
+fn order_limit(request: &Request) -> String {
+    request.options.order.map_or(String::new(), |order| format!(" of at most {}", counted(order, "element")))
+}
+
+fn of_supply(request: &Request, nodes: &SupplyNodes) -> Reply {
+    let (system, supply) = request.supply(nodes, Keep::Unfixed)?;
+    let (cuts, count) = supply_cuts(&supply, &system, selection(request), &request.engine.budget)?;
+    let sets = count.map_or("the minimal cut sets".to_owned(), |count| counted(count, "minimal cut set"));
+    let mut report =
+        request.report().line(format!("{sets}{}, the largest expected loss first", order_limit(request)));
+    if let Some(count) = count {
+        report = report.field("count", count);
+    }
+    let row = |SupplyCut { units, probability, cut_off, lost }| {
+        let cut_off = Value::list(cut_off.into_iter().map(|vertex| node_value(&system, vertex)));
+        vec![units_value(&system, &units), probability.into(), cut_off, lost.into()]
+    };
+    let table = Table::new(&["elements", "probability", "cut_off", "lost"], cuts.into_iter().map(row));
+    let columns = vec![
+        Column::headed("probability", "all fail", Style::Fails),
+        Column::new("lost", Style::Computed),
+        Column::new("elements", Style::Words),
+        Column::headed("cut_off", "cut off", Style::Brief),
+    ];
+    Ok(request.with_table(report, "rows", table, columns, &["probability"]))
 }
 
 fn listed(request: &Request, family: Family) -> Reply {
@@ -21,14 +57,12 @@ fn listed(request: &Request, family: Family) -> Reply {
         Family::Cuts => ("minimal cut set", Column::headed("probability", "all fail", Style::Fails)),
     };
     let (system, target) = request.problem(Keep::Unfixed)?;
-    let selection =
-        Selection { top: request.options.top, order: request.options.order, takes_any_tie: false };
+    let selection = selection(request);
     let budget = &request.engine.budget;
     let listing = minimal_sets(&system, &target, family, selection, budget)?;
     let chances = probabilities(&system, &listing.sets, family, budget)?;
 
-    let within =
-        selection.order.map_or(String::new(), |order| format!(" of at most {}", counted(order, "element")));
+    let within = order_limit(request);
     let summary = match (listing.count, listing.sets.first()) {
         (_, Some(set)) if set.is_empty() => format!(
             "the network {}, whatever the state of its elements",

@@ -65,7 +65,7 @@ impl Interpreter {
 
 /// A reliability near 1 is easier to judge by its unreliability.
 fn label(value: &Value) -> String {
-    match value.number() {
+    match value.number().filter(|_| value.bounded().is_none()) {
         Some(number)
             if number.is_probability() && number.to_f64() > 0.99 && !number.complement().is_zero() =>
         {

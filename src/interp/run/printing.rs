@@ -6,7 +6,7 @@ use crate::diagnostic::{Fallible, counted};
 use crate::interp::state::Interpreter;
 use crate::model::Number;
 use crate::report::figures::Rounding;
-use crate::report::{Column, Report, Style, Table, Value, figures};
+use crate::report::{BOUND_SUFFIXES, Column, Report, Style, Table, Value, figures};
 use crate::syntax::ast::Expr;
 
 impl Interpreter {
@@ -16,7 +16,7 @@ impl Interpreter {
             Value::Report(report) => report.clone(),
             Value::Table(table) => Arc::new(of_table(table)),
             Value::Number(number) => Arc::new(of_number(number)),
-            other => Arc::new(Report::new("value", other).field("value", other.clone())),
+            other => Arc::new(Report::new("value", other).figure("value", other.clone())),
         };
         self.workspace.last_result = Some(value);
         self.show(report)
@@ -31,7 +31,16 @@ impl Interpreter {
             [Value::Table(table)] => laid_out(&of_table(table)),
             _ => Report::new("print", values.iter().map(Value::to_string).collect::<Vec<_>>().join(" ")),
         };
-        self.show(report.field("values", Value::list(values)).field("values_exact", twins))
+        let mut report = report.field("values", Value::list(values.clone())).field("values_exact", twins);
+        for (side, suffix) in
+            BOUND_SUFFIXES.iter().enumerate().filter(|_| values.iter().any(|value| value.bounded().is_some()))
+        {
+            report = report.field(
+                &format!("values{suffix}"),
+                Value::list(values.iter().map(|value| value.bound_twins()[side].clone())),
+            );
+        }
+        self.show(report)
     }
 }
 

@@ -38,7 +38,7 @@ impl Interpreter {
             return Ok(if table.rows.is_empty() {
                 Value::Unknown
             } else {
-                Expected::result(&["rows"], &columns, is_exact).into()
+                Expected::result(&["rows"], &columns, is_exact).with_bounds(&columns).into()
             });
         }
 

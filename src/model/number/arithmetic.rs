@@ -27,6 +27,8 @@ pub(crate) enum ArithmeticError {
     TooLarge,
     #[error("this has no value as a real number")]
     Undefined,
+    #[error("this has no value for some of the numbers in the interval")]
+    TooWide,
 }
 
 pub(crate) type Calculated = Result<Number, ArithmeticError>;

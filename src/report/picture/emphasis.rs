@@ -54,10 +54,15 @@ impl Emphasis {
                 emphasis.caption.clone_from(&report.title);
                 match (report.command, value.items()?.first()) {
                     ("importance", _) => emphasis.by_importance(report, network)?,
+                    ("reliability" | "unreliability", _) => emphasis.by_supply(report, network)?,
                     ("decompose", _) => emphasis.by_pieces(report, network),
                     ("cuts" | "paths", Some(Value::Record(row))) => emphasis.by_set(
                         row,
-                        &format!("the likeliest {}", report.command.trim_end_matches('s')),
+                        &format!(
+                            "the {} {}",
+                            if row.get("lost").is_some() { "costliest" } else { "likeliest" },
+                            report.command.trim_end_matches('s')
+                        ),
                         network,
                     )?,
                     ("cuts" | "paths", _) => emphasis.heading = "there is none".to_owned(),
@@ -79,13 +84,36 @@ impl Emphasis {
     fn by_importance(&mut self, report: &Report, network: &Model) -> Option<()> {
         let table = report.rows()?;
         let measure = ["birnbaum", "importance"].into_iter().find(|key| table.position(key).is_some())?;
-        let rows = table.column("element")?.zip(table.column(measure)?).filter_map(|(element, value)| {
+        self.by_values(table.column("element")?.zip(table.column(measure)?), Kind::Link, network);
+        self.heading =
+            if measure == "birnbaum" { "Birnbaum importance" } else { "Importance to traffic" }.to_owned();
+        self.others = "0, or not listed";
+        Some(())
+    }
+
+    fn by_supply(&mut self, report: &Report, network: &Model) -> Option<()> {
+        let table = report.rows()?;
+        self.by_values(table.column("node")?.zip(table.column("unreliability")?), Kind::Node, network);
+        (self.heading, self.others) = ("Probability of no supply".to_owned(), "");
+        Some(())
+    }
+
+    /// Colours elements along the ramp, with a legend that shows it on this kind.
+    fn by_values<'a>(
+        &mut self,
+        rows: impl Iterator<Item = (&'a Value, &'a Value)>,
+        shown_on: Kind,
+        network: &Model,
+    ) {
+        let rows = rows.filter_map(|(element, value)| {
             let Value::Element(kind @ (Kind::Link | Kind::Node), name) = element else { return None };
-            Some((network.find(*kind, name)?, value.number()?.to_f64())).filter(|(_, value)| *value > 0.0)
+            // What may well be 0 gets no colour.
+            let least = value.bounded().map_or(value.number()?, |figure| figure.ends()[0]);
+            Some((network.find(*kind, name)?, value.number()?.to_f64())).filter(|_| least.to_f64() > 0.0)
         });
         let rows: Vec<_> = rows.collect();
         let [least, most] = extent(rows.iter().map(|(_, value)| *value));
-        // Importances span many orders of magnitude, of which only the top few matter.
+        // The values span many orders of magnitude, of which only the top few matter.
         let (is_log, floor) = (most > 20.0 * least, least.max(1e-6 * most));
         let is_flat = most - floor <= 1e-9 * most;
         let share = |value: f64| {
@@ -110,15 +138,11 @@ impl Emphasis {
                 if is_log { floor * (most / floor).powf(share) } else { floor + (most - floor) * share };
             let suffix = if share == 0.0 && floor > least { " or less" } else { "" };
             self.legend.push((
-                Kind::Link,
+                shown_on,
                 on_ramp(share),
                 figures::significant(&Number::float(value), if most > 2.0 * floor { 2 } else { 4 }) + suffix,
             ));
         }
-        self.heading =
-            if measure == "birnbaum" { "Birnbaum importance" } else { "Importance to traffic" }.to_owned();
-        self.others = "0, or not listed";
-        Some(())
     }
 
     fn by_set(&mut self, row: &Record, label: &str, network: &Model) -> Option<()> {
@@ -133,6 +157,7 @@ impl Emphasis {
                 format!("the risk {}", network.name(risk)),
             );
         }
+        self.add(elements(row.get("cut_off"), network), Kind::Node, PALETTE[0], 0.6, "cut off".to_owned());
         for kind in [Kind::Link, Kind::Node] {
             let own = set.iter().copied().filter(|element| element.kind() == kind).collect();
             self.add(own, kind, ALARM, 1.0, format!("in {label}"));

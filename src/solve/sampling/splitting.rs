@@ -95,7 +95,13 @@ impl<'a> Splitting<'a> {
     }
 
     /// The logarithm of one estimate of the probability that the network fails with no listed cut down.
-    pub(crate) fn run(&self, listed: &ListedCuts, random: &mut Random) -> Result<f64, Stop> {
+    /// Each such state counts for its `weight`.
+    pub(crate) fn run(
+        &self,
+        listed: &ListedCuts,
+        weight: impl Fn(&[bool]) -> f64,
+        random: &mut Random,
+    ) -> Result<f64, Stop> {
         let mut walker = self.walker.clone();
         let mut population = vec![walker.units.clone(); self.states_per_run()];
         let (mut now, mut ln_failing) = (0.0, 0.0);
@@ -105,11 +111,12 @@ impl<'a> Splitting<'a> {
             population = walker.renewed(&step, then, random)?;
             now = then;
         }
-        let is_unlisted = |down: &&DownUnits| {
+        let counts_for = |down: &DownUnits| {
             let is_down = marked(walker.rates.len(), down.iter().map(|&unit| unit as usize));
-            listed.count_down(&is_down.iter().map(|is_down| !is_down).collect::<Vec<_>>()) == 0
+            let is_up: Vec<_> = is_down.iter().map(|is_down| !is_down).collect();
+            if listed.count_down(&is_up) == 0 { weight(&is_up) } else { 0.0 }
         };
-        Ok(ln_failing + (population.iter().filter(is_unlisted).count() as f64 / population.len() as f64).ln())
+        Ok(ln_failing + (population.iter().map(counts_for).sum::<f64>() / population.len() as f64).ln())
     }
 }
 

@@ -1,0 +1,272 @@
+//! What a question can ask for: a total, a value for each connection, or each unit's part. This file picks
+//! between an exact answer and guaranteed intervals.
+
+use num_rational::BigRational;
+use num_traits::One;
+
+use super::bounded::{Counting, Enclosure, Job, Narrowing, UnitEnds};
+use super::demands::Demands;
+use super::encode::circuit;
+use super::error::{AnalysisError, Solved};
+use super::gradient::{self, Sensitivity};
+use super::judge::Judge;
+use super::per_source::each_outcome;
+use super::precision::evaluate;
+use super::traffic::{Detail, Traffic};
+use super::weights::rational;
+use super::{Outcomes, SingleTarget, System, total};
+use crate::engine::{Engine, Stop, Verdict};
+use crate::model::{Figure, Number};
+
+pub(crate) use super::bounded::Tolerance;
+
+/// The narrowest interval that floats can stand behind.
+pub(crate) const NARROWEST: f64 = 1e-12;
+/// More than the relative rounding of any exact method.
+const ROUNDING: f64 = NARROWEST / 4.0;
+/// The relative width that ends a quick interval.
+const QUICK_WIDTH: f64 = 1e-3;
+
+/// What the network is there to do.
+#[derive(Clone, Copy)]
+pub(crate) enum Service<'a> {
+    Single(&'a SingleTarget),
+    Weighted(&'a Demands),
+}
+
+/// The probabilities of working and of failing, each known or bounded.
+#[derive(Debug, Clone)]
+pub(crate) struct Reading {
+    pub(crate) works: Figure,
+    pub(crate) fails: Figure,
+}
+
+impl From<Outcomes> for Reading {
+    fn from(Outcomes { works, fails }: Outcomes) -> Self {
+        Self { works: works.into(), fails: fails.into() }
+    }
+}
+
+impl Reading {
+    /// From the lower and the upper bound on the reliability.
+    pub(crate) fn between([lower, upper]: [Outcomes; 2]) -> Self {
+        Self {
+            works: Figure::between(lower.works, upper.works),
+            fails: Figure::between(upper.fails, lower.fails),
+        }
+    }
+
+    /// From the probabilities of working and of failing, found apart.
+    pub(crate) fn known([works, fails]: [Number; 2]) -> Self {
+        match works.exact() {
+            Some(works) => Outcomes::exact(works.clone()),
+            None => Outcomes::from_fractions(&rational(&works), &rational(&fails)),
+        }
+        .into()
+    }
+
+    /// From such a pair at the lower bound on the reliability and one at the upper, each rounded once more.
+    pub(crate) fn around([lower, upper]: [[Number; 2]; 2]) -> Self {
+        let outward = |[works, fails]: [Number; 2], by: f64| {
+            Outcomes::from_fractions(&moved(&works, by), &moved(&fails, -by))
+        };
+        Self::between([outward(lower, -4.0 * f64::EPSILON), outward(upper, 4.0 * f64::EPSILON)])
+    }
+
+    /// The logarithm of the odds of failing, which keeps its digits at both ends of the scale.
+    pub(crate) fn badness(&self) -> f64 {
+        self.fails.value.ln() - self.works.value.ln()
+    }
+}
+
+/// As `Sensitivity`, but known or bounded.
+pub(crate) struct UnitReading {
+    pub(crate) if_up: Figure,
+    pub(crate) if_down: Figure,
+    pub(crate) birnbaum: Figure,
+}
+
+pub(crate) struct Solver<'a> {
+    pub(crate) system: &'a System,
+    /// `None` asks for exact answers.
+    pub(crate) within: Option<Tolerance>,
+    pub(crate) engine: &'a Engine,
+}
+
+impl Solver<'_> {
+    pub(crate) fn total(&self, service: Service) -> Solved<Reading> {
+        let Self { system, engine, .. } = *self;
+        if let Some(works) = self.foregone(service)? {
+            let works = Number::integer(u8::from(works));
+            let works = if system.is_exact { works } else { works.to_float() };
+            return Ok(self.reading(Outcomes { fails: works.complement(), works }));
+        }
+        let exact = || match service {
+            Service::Single(target) => total::outcomes(system, target, engine),
+            Service::Weighted(demands) => evaluate(&Traffic::exact(demands, engine)?, system, &engine.budget),
+        };
+        let bounded = |enclosure: Enclosure| Reading::between(enclosure.total());
+        self.pick(service, Detail::None, || exact().map(|outcomes| self.reading(outcomes)), bounded)
+    }
+
+    /// For each connection: by sender, and then in the order of its amounts.
+    pub(crate) fn rows(&self, demands: &Demands) -> Solved<Vec<Reading>> {
+        let exact = || {
+            Ok(each_outcome(self.system, demands, self.engine)?
+                .into_iter()
+                .map(|outcomes| self.reading(outcomes))
+                .collect())
+        };
+        let bounded = |enclosure: Enclosure| {
+            let (mut rows, mut readings) = (enclosure.rows(), Vec::new());
+            for sender in &demands.senders {
+                let prospects = demands.prospects(sender.source);
+                for ((to, _), ends) in demands.amounts(sender).into_iter().zip(rows.by_ref()) {
+                    readings.push(
+                        match [Verdict::Works, Verdict::Fails].map(|verdict| prospects.allows(to, verdict)) {
+                            [true, true] => Reading::between(ends),
+                            [works, fails] => self.reading(Outcomes::from_parts(works.into(), fails.into())),
+                        },
+                    );
+                }
+            }
+            readings
+        };
+        self.pick(Service::Weighted(demands), Detail::Rows, exact, bounded)
+    }
+
+    /// The failing total, and how it depends on each unit.
+    pub(crate) fn units(&self, service: Service) -> Solved<(Figure, Vec<UnitReading>)> {
+        let Self { system, engine, .. } = *self;
+        if self.foregone(service)? == Some(false) {
+            let [zero, one] = [0, 1]
+                .map(
+                    |value| {
+                        if system.is_exact { Number::integer(value) } else { Number::float(value.into()) }
+                    },
+                )
+                .map(|value| self.figure(value));
+            let of_unit =
+                |_| UnitReading { if_up: one.clone(), if_down: one.clone(), birnbaum: zero.clone() };
+            return Ok((one.clone(), system.units.iter().map(of_unit).collect()));
+        }
+        let exact = || {
+            let (fails, units) = match service {
+                Service::Single(target) => {
+                    gradient::sensitivities(&circuit(system, target, engine)?, system, &engine.budget)?
+                }
+                Service::Weighted(demands) => {
+                    gradient::sensitivities(&Traffic::exact(demands, engine)?, system, &engine.budget)?
+                }
+            };
+            let of_unit = |Sensitivity { if_up, if_down, birnbaum }| UnitReading {
+                if_up: self.figure(if_up),
+                if_down: self.figure(if_down),
+                birnbaum: self.figure(birnbaum),
+            };
+            Ok((self.figure(fails), units.into_iter().map(of_unit).collect()))
+        };
+        let bounded = |enclosure: Enclosure| {
+            let figure =
+                |[lower, upper]: [f64; 2]| Figure::between(Number::float(lower), Number::float(upper));
+            let of_unit = |UnitEnds { if_up, if_down, birnbaum }| UnitReading {
+                if_up: figure(if_up),
+                if_down: figure(if_down),
+                birnbaum: figure(birnbaum),
+            };
+            (Reading::between(enclosure.total()).fails, enclosure.units().map(of_unit).collect())
+        };
+        self.pick(service, Detail::BothSlopes, exact, bounded)
+    }
+
+    /// The best interval on the unreliability that a moment's work gives, which may be all of 0 to 1.
+    pub(crate) fn quick_interval(&self, service: Service) -> Result<[Number; 2], Stop> {
+        let mut narrowing = Narrowing::new(self.engine);
+        if let Some(job) = self.job(service, Detail::None) {
+            narrowing.briefly(&job, Tolerance { width: QUICK_WIDTH, is_unasked: false })?;
+        }
+        let [lower, upper] = narrowing.reached;
+        Ok([upper.fails, lower.fails])
+    }
+
+    fn pick<T>(
+        &self,
+        service: Service,
+        detail: Detail,
+        exact: impl FnOnce() -> Solved<T>,
+        bounded: impl FnOnce(Enclosure) -> T,
+    ) -> Solved<T> {
+        let Some((tolerance, job)) =
+            self.within.and_then(|tolerance| Some((tolerance, self.job(service, detail)?)))
+        else {
+            return exact();
+        };
+        let mut narrowing = Narrowing::new(self.engine);
+        let counting = match service {
+            Service::Single(target) => Counting::new(self.system, target.clone(), None, detail),
+            Service::Weighted(demands) => {
+                Counting::new(self.system, demands.all_delivered(), Some(demands), detail)
+            }
+        };
+        let answer = match narrowing.enclose(&job, counting.as_ref(), tolerance) {
+            Ok(Some(enclosure)) => Ok(bounded(enclosure)),
+            Ok(None) => exact(),
+            Err(stop) => Err(stop.into()),
+        };
+        let [lower, upper] = narrowing.reached;
+        answer.map_err(|error| match error {
+            AnalysisError::Stopped(stop) => {
+                AnalysisError::StoppedWithin(stop, Box::new([upper.fails, lower.fails]))
+            }
+            other => other,
+        })
+    }
+
+    /// Whether a demand is met, where no unit's state changes that. The joins would find out only at length.
+    fn foregone(&self, service: Service) -> Result<Option<bool>, Stop> {
+        match service {
+            Service::Single(target) if self.system.demand.is_some() && !self.system.is_routed => {
+                Judge::new(self.system, target, &self.engine.budget).constant(|_| None)
+            }
+            Service::Single(_) | Service::Weighted(_) => Ok(None),
+        }
+    }
+
+    /// `None` where routes share capacity, which only an exact method can follow.
+    fn job<'a>(&self, service: Service<'a>, detail: Detail) -> Option<Job<'a>> {
+        (!self.system.is_routed || self.system.demand.is_none()).then(|| match service {
+            Service::Single(target) => Job::single(self.system, target, detail),
+            Service::Weighted(demands) => Job::weighted(self.system, demands, detail),
+        })
+    }
+
+    /// An exact answer, with room for its rounding where an interval was asked for.
+    fn reading(&self, outcomes: Outcomes) -> Reading {
+        if self.within.is_none() {
+            return outcomes.into();
+        }
+        if outcomes.works.is_zero() || outcomes.fails.is_zero() {
+            return Reading::between([outcomes.clone(), outcomes]);
+        }
+        Reading::between(
+            [-ROUNDING, ROUNDING].map(|by| {
+                Outcomes::from_fractions(&moved(&outcomes.works, by), &moved(&outcomes.fails, -by))
+            }),
+        )
+    }
+
+    fn figure(&self, probability: Number) -> Figure {
+        if self.within.is_none() {
+            return probability.into();
+        }
+        let [lower, upper] = [-ROUNDING, ROUNDING].map(|by| Number::approximate(&moved(&probability, by)));
+        Figure::between(lower, upper)
+    }
+}
+
+/// A probability, moved by this share of itself.
+fn moved(probability: &Number, by: f64) -> BigRational {
+    let [value, factor] = [probability, &Number::float(1.0 + by)].map(rational);
+    let product = BigRational::new_raw(value.numer() * factor.numer(), value.denom() * factor.denom());
+    if product.numer() > product.denom() { BigRational::one() } else { product }
+}

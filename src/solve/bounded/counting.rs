@@ -1,0 +1,190 @@
+//! Bounds for a dense network in which no node is much safer than the others, so that none can be fused.
+//!
+//! There a few cuts are nearly all of the unreliability. Their union is bounded by Bonferroni's
+//! inequalities, and all other cuts by counting: where links weigh -ln q and the lightest cut weighs c, at
+//! most 2^(k-1) C(n, k) cuts weigh up to kc/2 (Karger and Stein, 1996). That holds only for two-way links
+//! that fail on their own.
+
+use super::enclosure::{Enclosure, Kept, Masses, Tolerance, UnitMasses};
+use crate::collections::sorted_distinct;
+use crate::engine::{Budget, Stop};
+use crate::solve::blueprint::Blueprint;
+use crate::solve::demands::Demands;
+use crate::solve::graph::marked;
+use crate::solve::sets::{Family, Selection, minimal_sets_within};
+use crate::solve::traffic::Detail;
+use crate::solve::{AnalysisError, SingleTarget, System};
+
+/// A few seconds of listing, and no more cuts than can be taken two by two.
+const LISTING_WORK: usize = 400_000_000;
+const MOST_CUTS: usize = 5000;
+/// Covers the rounding of the weights by which cuts are ordered.
+const WEIGHT_MARGIN: f64 = 1e-9;
+
+pub(in crate::solve) struct Counting<'a> {
+    system: &'a System,
+    /// It fails whenever anything is lost.
+    target: SingleTarget,
+    demands: Option<&'a Demands>,
+    detail: Detail,
+    /// Those that lie between the terminals.
+    vertices: Vec<usize>,
+}
+
+impl<'a> Counting<'a> {
+    /// `None` where the count does not hold, or is sure to be of no use.
+    pub(in crate::solve) fn new(
+        system: &'a System,
+        target: SingleTarget,
+        demands: Option<&'a Demands>,
+        detail: Detail,
+    ) -> Option<Self> {
+        let needed: Vec<_> = system.channels.iter().flat_map(|channel| &channel.needs).collect();
+        let is_plain = system.demand.is_none()
+            && !system.is_directed
+            && !matches!(target, SingleTarget::Any { .. })
+            && system.vertices.iter().all(|vertex| vertex.needs.is_empty())
+            && system.channels.iter().all(|channel| channel.needs.len() < 2)
+            && sorted_distinct(&needed).len() == needed.len();
+        let mut blueprint = is_plain.then(|| Blueprint::new(system, &target))?;
+        blueprint.drop_useless_edges();
+        let mut isolated = vec![1.0; blueprint.vertex_count];
+        for edge in &blueprint.edges {
+            let fails = edge.needs.first().map_or(0.0, |&unit| system.units[unit].chance.q);
+            edge.ends.iter().for_each(|&end| isolated[end] *= fails);
+        }
+        let vertices = sorted_distinct(blueprint.edges.iter().flat_map(|edge| edge.ends));
+        let likeliest = vertices.iter().map(|&vertex| isolated[vertex]).reduce(f64::max)?;
+        (likeliest * (vertices.len() as f64).powi(2) < 1.0).then_some(Self {
+            system,
+            target,
+            demands,
+            detail,
+            vertices,
+        })
+    }
+
+    /// `None` where no list within reach makes it narrow enough.
+    pub(super) fn enclose(&self, tolerance: Tolerance, budget: &Budget) -> Result<Option<Enclosure>, Stop> {
+        let mut work = LISTING_WORK;
+        let mut likeliest = |target: &SingleTarget, top: usize| {
+            let selection = Selection { top: Some(top), order: None, takes_any_tie: true };
+            match minimal_sets_within(self.system, target, Family::Cuts, selection, &mut work, budget) {
+                Err(AnalysisError::Stopped(stop)) => Err(stop),
+                listing => Ok(listing.ok().map(|listing| listing.sets).filter(|sets| !sets.is_empty())),
+            }
+        };
+        let Some(lightest) =
+            likeliest(&SingleTarget::mutual(self.vertices[0], self.vertices.iter().copied()), 1)?
+        else {
+            return Ok(None);
+        };
+        let mut top = self.target.sinks().len() + 2;
+        while let Some(cuts) = if top <= MOST_CUTS { likeliest(&self.target, top)? } else { None } {
+            let others = match &cuts[..] {
+                [.., last] if cuts.len() == top => {
+                    unlisted(self.vertices.len(), self.weight(&lightest[0]), self.weight(last))
+                }
+                _ => 0.0,
+            };
+            let enclosure = Enclosure { kept: self.kept(&cuts, others, budget)?, doubt: Default::default() };
+            if enclosure.widest_gap(tolerance).excess() <= 1.0 {
+                return Ok(Some(enclosure));
+            }
+            top = if cuts.len() == top { 4 * top } else { usize::MAX };
+        }
+        Ok(None)
+    }
+
+    fn failing(&self, unit: usize) -> f64 {
+        self.system.units[unit].chance.q
+    }
+
+    /// Or a little less.
+    fn weight(&self, cut: &[usize]) -> f64 {
+        cut.iter().map(|&unit| -self.failing(unit).max(f64::MIN_POSITIVE).ln()).sum::<f64>()
+            * (1.0 - WEIGHT_MARGIN)
+    }
+
+    /// `others` is at least the sum of the probabilities of all cuts that are not listed.
+    fn kept(&self, cuts: &[Vec<usize>], others: f64, budget: &Budget) -> Result<Kept, Stop> {
+        let units = self.system.units.len();
+        let probability = |cut: &[usize], skipped: &dyn Fn(usize) -> bool| -> f64 {
+            cut.iter().filter(|&&unit| !skipped(unit)).map(|&unit| self.failing(unit)).product()
+        };
+        let lost_share = self.demands.map(Demands::lost_share);
+        let connections =
+            self.demands.filter(|_| self.detail == Detail::Rows).map_or(Vec::new(), Demands::connections);
+        let (mut singly, mut in_pairs) = (0.0, 0.0);
+        // For each unit: the part of `singly` from the cuts that hold it, without its own factor.
+        let (mut by_unit, mut by_row) = (vec![0.0; units], vec![0.0; connections.len()]);
+        for (position, cut) in cuts.iter().enumerate() {
+            budget.check()?;
+            let is_up: Vec<_> =
+                marked(units, cut.iter().copied()).into_iter().map(|is_down| !is_down).collect();
+            let (own, share) = (
+                probability(cut, &|_| false),
+                lost_share.as_ref().map_or(1.0, |lost_share| lost_share(&is_up)),
+            );
+            singly += share * own;
+            in_pairs += own
+                * cuts[..position].iter().map(|other| probability(other, &|unit| !is_up[unit])).sum::<f64>();
+            cut.iter().for_each(|&unit| by_unit[unit] += share * probability(cut, &|other| other == unit));
+            if let Some(group_of) =
+                self.demands.filter(|_| !connections.is_empty()).map(|demands| demands.groups(&is_up))
+            {
+                let parted = connections
+                    .iter()
+                    .zip(&mut by_row)
+                    .filter(|([from, to], _)| group_of[*from] != group_of[*to]);
+                parted.for_each(|(_, sum)| *sum += own);
+            }
+        }
+        let rounding = 4.0 * (cuts.len() + units + self.vertices.len() + 8) as f64 * f64::EPSILON;
+        let masses = |singly: f64| Masses {
+            works: 1.0 - singly - others,
+            fails: singly - in_pairs,
+            left_out: in_pairs + others,
+        };
+        let of_unit = |(unit, &slope): (usize, &f64)| {
+            // With the unit down, no sum of products grows by more than 1 / q.
+            let (q, most) =
+                (self.failing(unit), |sum: f64| (sum / self.failing(unit).max(f64::MIN_POSITIVE)).min(2.0));
+            let left_out = [in_pairs + others, if q > 0.0 { most(in_pairs + others) } else { 2.0 }];
+            let fails = [
+                singly - q * slope - in_pairs,
+                if q > 0.0 && left_out[1] < 1.0 { singly + (1.0 - q) * slope - most(in_pairs) } else { 0.0 },
+            ];
+            UnitMasses {
+                fails,
+                left_out,
+                difference: fails[1] - fails[0],
+                noise: rounding * (singly + slope),
+            }
+        };
+        let units =
+            by_unit.iter().enumerate().filter(|_| self.detail == Detail::BothSlopes).map(of_unit).collect();
+        Ok(Kept {
+            total: masses(singly),
+            rows: by_row.into_iter().map(masses).collect(),
+            units,
+            rounding,
+            is_pruned: true,
+        })
+    }
+}
+
+/// At least the sum of the probabilities of the cuts that weigh `least` or more.
+fn unlisted(vertices: usize, lightest: f64, least: f64) -> f64 {
+    let term = |ln_count: f64, halves: usize| (ln_count - least.max(halves as f64 * lightest / 2.0)).exp();
+    // Beyond the last band, each way to split the vertices is counted.
+    let mut sum = term((vertices - 1) as f64 * std::f64::consts::LN_2, vertices);
+    let mut ln_count = (vertices as f64).ln();
+    for halves in 2..=vertices {
+        ln_count += (2.0 * (vertices + 1 - halves) as f64 / halves as f64).ln();
+        if halves as f64 * lightest / 2.0 >= least {
+            sum += term(ln_count, halves - 1);
+        }
+    }
+    1.001 * sum
+}

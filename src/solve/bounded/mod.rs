@@ -1,0 +1,25 @@
+//! Intervals that certainly hold the truth, for networks beyond an exact answer.
+//!
+//! Two things make such a network small, and each keeps count of the probability that it may have got wrong.
+//! `fuse` merges nodes that are all but certain to be connected, as `witness` shows them to be. What is left
+//! is `run` without its least likely states, or for two terminals, split into `boxes`. An `enclosure` turns
+//! the counts into intervals, and `narrow` tightens whichever of the two costs the more. Where that is
+//! dear, a few terminals are first tried in a `corridor`, and a dense network by `counting` its cuts.
+
+mod boxes;
+mod corridor;
+mod counting;
+mod detour;
+mod enclosure;
+mod fuse;
+mod narrow;
+mod run;
+#[cfg(test)]
+mod tests;
+mod witness;
+
+pub(super) use self::counting::Counting;
+pub(crate) use self::enclosure::Tolerance;
+pub(super) use self::enclosure::{Enclosure, UnitEnds};
+pub(super) use self::narrow::Narrowing;
+pub(super) use self::run::Job;
