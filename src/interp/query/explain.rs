@@ -193,7 +193,7 @@ fn alternative(request: &Request) -> String {
         Question::Paths | Question::Cuts => "ask for fewer with `top` or `order`, or ".to_owned(),
         Question::Estimate => "ask for a wider interval with `within`, or ".to_owned(),
         _ if request.options.within.is_some() => {
-            "ask for a wider interval with `within`, use `estimate`, or ".to_owned()
+            "ask for wider bounds with `within`, use `estimate`, or ".to_owned()
         }
         Question::Bounds => "ask for one interval with `within`, use `estimate`, or ".to_owned(),
         Question::Importance => format!("`cuts {target} top 20` shows the weak spots at any size; or "),
