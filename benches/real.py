@@ -49,7 +49,18 @@ def main() -> None:
     parser.add_argument("folder", type=Path, nargs="?", help="where the networks' files are")
     folder = parser.parse_args().folder
     build()
-    header("network", "links", "R, s to t", "I, s to t", "R, supply", "I, supply", "R, traffic", "I, traffic", "R, demand", "MB")
+    header(
+        "network",
+        "links",
+        "R, s to t",
+        "I, s to t",
+        "R, supply",
+        "I, supply",
+        "R, traffic",
+        "I, traffic",
+        "R, demand",
+        "MB",
+    )
     for name, case in NETWORKS.items():
         for path in sorted(folder.rglob(f"*{name}"))[:1] if folder else []:
             measure(path, *case)
