@@ -7,7 +7,7 @@ use std::borrow::Cow;
 
 use super::weight::{Input, Slope, Weight};
 
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, PartialEq)]
 pub(crate) struct Bundles(Vec<Vec<u32>>);
 
 impl Bundles {

@@ -6,6 +6,7 @@
 use super::bundle::Bundles;
 use super::pairing::{Pairing, arranged};
 use super::rules::{Branch, Verdict, branch_weights};
+use super::vector::vectorised;
 use super::weight::{Input, Slope, Totals, Weight};
 use super::{Budget, Stop};
 
@@ -48,8 +49,11 @@ impl Circuit {
 
     /// At least the number of roundings on the way to a total or a slope.
     pub(crate) fn operations(&self) -> usize {
-        let in_gates: usize = self.gates.iter().map(|gate| gate.targets.len() + 8).sum();
-        2 * in_gates + 8 * self.bundles.member_count()
+        2 * (self.pairs() + 8 * self.gates.len()) + 8 * self.bundles.member_count()
+    }
+
+    pub(crate) fn pairs(&self) -> usize {
+        self.gates.iter().map(|gate| gate.targets.len()).sum()
     }
 
     pub(crate) fn totals<W: Weight>(&self, inputs: &[Input<W>], budget: &Budget) -> Result<Totals<W>, Stop> {
@@ -64,17 +68,42 @@ impl Circuit {
         self.run(inputs, true, budget)
     }
 
+    pub(super) fn leaf_weights<W: Weight>(&self, inputs: &[Input<W>]) -> Vec<Vec<W>> {
+        let combined = self.bundles.combined(inputs);
+        let weights = |leaf: &LeafTable| {
+            branch_weights(leaf.branches.iter().copied(), leaf.input.map(|input| &combined[input as usize]))
+        };
+        self.leaves.iter().map(weights).collect()
+    }
+
+    /// From the adjoints of the leaves' rows, the slope for each input that the circuit reads.
+    pub(super) fn slopes<'a, W: Weight + 'a>(
+        &self,
+        adjoints: impl Iterator<Item = &'a Vec<W>>,
+        inputs: &[Input<W>],
+    ) -> Vec<Option<Slope<W>>> {
+        let mut slopes: Vec<Option<Slope<W>>> = vec![None; inputs.len()];
+        for (leaf, adjoints) in self.leaves.iter().zip(adjoints) {
+            let part = |branch| {
+                let rows = leaf.branches.iter().zip(adjoints).filter(|(own, _)| **own == branch);
+                rows.fold(W::zero(), |sum, (_, adjoint)| sum.plus(adjoint))
+            };
+            if let Some(input) = leaf.input {
+                let [up, down, either] = [Branch::Up, Branch::Down, Branch::Either].map(part);
+                slopes[input as usize] = Some(Slope { up, down, either });
+            }
+        }
+        self.bundles.spread(&mut slopes, inputs);
+        slopes
+    }
+
     fn run<'a, W: Weight>(
         &'a self,
         inputs: &'a [Input<W>],
         keeps_tables: bool,
         budget: &Budget,
     ) -> Result<Pass<'a, W>, Stop> {
-        let combined = self.bundles.combined(inputs);
-        let weights = |leaf: &LeafTable| {
-            branch_weights(leaf.branches.iter().copied(), leaf.input.map(|input| &combined[input as usize]))
-        };
-        let mut tables: Vec<Vec<W>> = self.leaves.iter().map(weights).collect();
+        let mut tables = self.leaf_weights(inputs);
         for gate in &self.gates {
             let [left, right] = [0, 1].map(|side| {
                 arranged(std::mem::take(&mut tables[gate.tables[side]]), &gate.pairing.orders[side])
@@ -83,9 +112,15 @@ impl Circuit {
             budget.reserve(gate.rows * bytes / 2)?;
             let mut sums = vec![W::zero(); gate.rows];
             gate.each_run(bytes, budget, |first, r, targets| {
-                for (weight, &target) in left[first..].iter().zip(targets) {
-                    sums[target as usize].add_product(weight, &right[r]);
-                }
+                let (sums, factor) = (&mut sums[..], &right[r]);
+                vectorised(
+                    #[inline(always)]
+                    |can_fuse| {
+                        for (weight, &target) in left[first..].iter().zip(targets) {
+                            sums[target as usize].add_product_fused(weight, factor, can_fuse);
+                        }
+                    },
+                );
             })?;
             if keeps_tables {
                 (tables[gate.tables[0]], tables[gate.tables[1]]) = (left, right);
@@ -103,6 +138,12 @@ impl Circuit {
 }
 
 impl Gate {
+    /// The row of one side that the pairing counts at this position.
+    #[inline(always)]
+    pub(super) fn row(&self, side: usize, position: usize) -> usize {
+        self.pairing.orders[side].get(position).map_or(position, |&row| row as usize)
+    }
+
     /// Visits runs of pairs: the first left row, the right row, and the targets of the left rows from
     /// there on. `bytes` is the size of a product, which says how often to check the budget.
     fn each_run(
@@ -142,22 +183,7 @@ impl<W: Weight> Pass<'_, W> {
         for gate in self.circuit.gates.iter().rev() {
             self.step_back(gate, &mut adjoints, budget)?;
         }
-        let mut slopes: Vec<Option<Slope<W>>> = vec![None; self.inputs.len()];
-        for (leaf, adjoints) in self.circuit.leaves.iter().zip(&adjoints) {
-            let part = |branch| {
-                let rows = leaf.branches.iter().zip(adjoints).filter(|(own, _)| **own == branch);
-                rows.fold(W::zero(), |sum, (_, adjoint)| sum.plus(adjoint))
-            };
-            if let Some(input) = leaf.input {
-                slopes[input as usize] = Some(Slope {
-                    up: part(Branch::Up),
-                    down: part(Branch::Down),
-                    either: part(Branch::Either),
-                });
-            }
-        }
-        self.circuit.bundles.spread(&mut slopes, self.inputs);
-        Ok(slopes)
+        Ok(self.circuit.slopes(adjoints.iter(), self.inputs))
     }
 
     /// For each row of the last join's left table: its weight, and the weight with which the right
@@ -188,9 +214,15 @@ impl<W: Weight> Pass<'_, W> {
         let for_left = || {
             let mut sums = vec![W::zero(); left.len()];
             let visit = |first: usize, r: usize, targets: &[u32]| {
-                for (sum, &target) in sums[first..].iter_mut().zip(targets) {
-                    sum.add_product(&above[target as usize], &right[r]);
-                }
+                let (above, factor) = (&above[..], &right[r]);
+                vectorised(
+                    #[inline(always)]
+                    |can_fuse| {
+                        for (sum, &target) in sums[first..].iter_mut().zip(targets) {
+                            sum.add_product_fused(&above[target as usize], factor, can_fuse);
+                        }
+                    },
+                );
             };
             gate.each_run(product_bytes(&above, right), budget, visit)
                 .map(|()| restored(sums, &gate.pairing.orders[0]))
@@ -198,9 +230,7 @@ impl<W: Weight> Pass<'_, W> {
         let for_right = || {
             let mut sums = vec![W::zero(); right.len()];
             let visit = |first: usize, r: usize, targets: &[u32]| {
-                for (weight, &target) in left[first..].iter().zip(targets) {
-                    sums[r].add_product(&above[target as usize], weight);
-                }
+                add_dot_product(&mut sums[r], &left[first..first + targets.len()], &above, targets);
             };
             gate.each_run(product_bytes(&above, left), budget, visit)
                 .map(|()| restored(sums, &gate.pairing.orders[1]))
@@ -213,6 +243,34 @@ impl<W: Weight> Pass<'_, W> {
         (adjoints[gate.tables[0]], adjoints[gate.tables[1]]) = (of_left?, of_right?);
         Ok(())
     }
+}
+
+/// Adds each weight times the adjoint of its target.
+fn add_dot_product<W: Weight>(sum: &mut W, weights: &[W], adjoints: &[W], targets: &[u32]) {
+    vectorised(
+        #[inline(always)]
+        |can_fuse| {
+            // Each addition to one sum would wait for the one before it.
+            let ((fours, rest), (target_fours, other_targets)) =
+                (weights.as_chunks::<4>(), targets.as_chunks::<4>());
+            let mut parts = [(); 4].map(|()| W::zero());
+            for (weights, targets) in fours.iter().zip(target_fours) {
+                for lane in 0..4 {
+                    parts[lane].add_product_fused(
+                        &adjoints[targets[lane] as usize],
+                        &weights[lane],
+                        can_fuse,
+                    );
+                }
+            }
+            for part in parts.iter().filter(|_| !fours.is_empty()) {
+                sum.add_product_fused(part, &W::one(), can_fuse);
+            }
+            for (weight, &target) in rest.iter().zip(other_targets) {
+                sum.add_product_fused(&adjoints[target as usize], weight, can_fuse);
+            }
+        },
+    );
 }
 
 /// Undoes `arranged`.

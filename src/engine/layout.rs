@@ -32,6 +32,17 @@ pub(super) struct Merge {
     pub(super) right: Slots,
     /// The slots that become interior.
     pub(super) dropped: Slots,
+    /// Where one vertex leaves the boundary and another enters it, the second takes the first's slot afterwards.
+    /// Rows then often come out as they went in.
+    pub(super) succession: Option<Succession>,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Succession {
+    /// The newcomer's slot during the join.
+    pub(super) newcomer: u8,
+    /// The only slot that is dropped.
+    pub(super) vacated: u8,
 }
 
 impl Merge {
@@ -102,6 +113,9 @@ impl Layout {
                 sinks: usize::from(matches!(leaf.part, Part::Terminal(_))),
             });
         }
+        if let Some(source) = problem.lasting_vertex() {
+            vertex_uses[source as usize] += Uses::BOTH;
+        }
         let sink_count = match problem.goal {
             Goal::Spanning => vertex_uses.iter().filter(|&&uses| uses != Uses::default()).count(),
             _ => boundaries.iter().map(|leaf| leaf.sinks).sum(),
@@ -111,7 +125,10 @@ impl Layout {
         for join in &plan.joins {
             let tables = join.tables.map(|table| table as usize);
             let [left, right] = tables.map(|table| &boundaries[table]);
-            let (vertex_seats, vertices) = merge(&left.vertices, &right.vertices, &vertex_uses)?;
+            let (mut vertex_seats, mut vertices) = merge(&left.vertices, &right.vertices, &vertex_uses)?;
+            if matches!(problem.goal, Goal::Spanning | Goal::Connected | Goal::Groups) {
+                vertices.succession = pass_slot_on(&vertices, &mut vertex_seats);
+            }
             let (variable_seats, variables) = merge(&left.variables, &right.variables, &variable_uses)?;
             let (has_source, mut sinks) = (left.has_source || right.has_source, left.sinks + right.sinks);
             let has_all_sinks = if problem.goal == Goal::Spanning {
@@ -186,6 +203,12 @@ fn merge(left: &Seats, right: &Seats, totals: &[Uses]) -> Result<(Seats, Merge),
     seats.retain(|seat| seat.uses != totals[seat.index as usize]);
     merge.dropped = merge.union() & !slots_of(&seats);
     Ok((seats, merge))
+}
+
+fn pass_slot_on(merge: &Merge, seats: &mut Seats) -> Option<Succession> {
+    let vacated = (merge.dropped.count_ones() == 1).then(|| merge.dropped.trailing_zeros() as u8)?;
+    let seat = seats.iter_mut().find(|seat| merge.left >> seat.slot & 1 == 0)?;
+    Some(Succession { newcomer: std::mem::replace(&mut seat.slot, vacated), vacated })
 }
 
 fn slots_of<'a>(seats: impl IntoIterator<Item = &'a Seat>) -> Slots {

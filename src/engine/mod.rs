@@ -5,8 +5,11 @@
 
 mod budget;
 mod bundle;
+mod cache;
 mod circuit;
 mod diagram;
+mod fixed;
+mod groups;
 mod index;
 mod join;
 mod layout;
@@ -17,28 +20,33 @@ mod precise;
 mod problem;
 mod prune;
 mod rules;
-mod solve;
+mod vector;
+
 #[cfg(test)]
 mod tests;
+mod walk;
 mod weight;
-mod wire;
 
 use std::sync::Arc;
 
 pub(crate) use self::budget::{Budget, Limits, Monitor, Stop, system_time};
 pub(crate) use self::bundle::Bundles;
+pub(crate) use self::cache::Cache;
 pub(crate) use self::circuit::Circuit;
 pub(crate) use self::diagram::Knowledge;
+pub(crate) use self::fixed::Fixed;
+pub(crate) use self::groups::{GroupCircuit, GroupSums, Sending};
 use self::layout::Layout;
-pub(crate) use self::plan::{Plan, PlanCache, Purpose};
+pub(crate) use self::plan::{Plan, Purpose};
 pub(crate) use self::precise::{Double, Long, Residue};
 pub(crate) use self::problem::{Goal, Leaf, MAX_GUARDS, Part, Problem};
+pub(crate) use self::prune::Pruning;
 pub(crate) use self::rules::Outline;
 use self::rules::dispatch;
-pub(crate) use self::solve::{Pruning, Solution};
+
+use self::walk::{Keeps, Walk, Walked};
+pub(crate) use self::walk::{RowOutline, Solution};
 pub(crate) use self::weight::{Input, Slope, Totals, Verdict, Weight};
-pub(crate) use self::wire::RowOutline;
-use self::wire::Wired;
 
 /// A table, the next one and its index are in memory together.
 const BYTES_PER_ROW: f64 = 64.0;
@@ -47,12 +55,12 @@ const BYTES_PER_ROW: f64 = 64.0;
 #[derive(Default)]
 pub(crate) struct Engine {
     pub(crate) budget: Budget,
-    pub(crate) plans: Arc<PlanCache>,
+    pub(crate) cache: Arc<Cache>,
 }
 
 impl Engine {
     pub(crate) fn plan(&self, problem: &Problem, purpose: Purpose) -> Result<Arc<Plan>, Stop> {
-        let plan = self.plans.plan(problem, purpose, &self.budget)?;
+        let plan = self.cache.plan(problem, purpose, &self.budget)?;
         if purpose.is_slow(plan.cost) && self.check_fit(problem, &plan, plan.rows * BYTES_PER_ROW).is_ok() {
             self.budget.foresee_delay();
         }
@@ -71,11 +79,21 @@ impl Engine {
             self.check_fit(problem, plan, plan.rows * BYTES_PER_ROW)?;
         }
         let layout = &Layout::new(problem, plan)?;
-        dispatch(problem, layout, solve::Solve { problem, layout, inputs, pruning, budget: &self.budget })
+        Ok(self.walk(problem, layout, Some((inputs, pruning)), Keeps::Totals)?.solution())
     }
 
     pub(crate) fn circuit(&self, problem: &Problem, plan: &Plan) -> Result<Circuit, Stop> {
-        self.wire(problem, plan, None)?.map(|(circuit, _)| circuit).ok_or(Stop::TooWide)
+        self.check_fit(problem, plan, circuit_bytes(plan))?;
+        Ok(self.walk(problem, &Layout::new(problem, plan)?, None, Keeps::Gates)?.into_circuit(problem))
+    }
+
+    /// The circuit of a problem that has been asked before, unless it is too large to keep.
+    pub(crate) fn repeated_circuit(
+        &self,
+        problem: &Problem,
+        plan: &Plan,
+    ) -> Result<Option<Arc<Circuit>>, Stop> {
+        self.cache.repeated_circuit(problem, plan, || self.circuit(problem, plan))
     }
 
     /// A circuit without the states that are unlikely by these inputs. Its totals are lower bounds.
@@ -87,14 +105,20 @@ impl Engine {
         pruning: Pruning,
     ) -> Result<Circuit, Stop> {
         let layout = &Layout::new(problem, plan)?;
-        let task = wire::Wire {
-            problem,
-            layout,
-            max_outlines: None,
-            pruning: Some((inputs, pruning)),
-            budget: &self.budget,
+        Ok(self.walk(problem, layout, Some((inputs, pruning)), Keeps::Gates)?.into_circuit(problem))
+    }
+
+    /// For a problem whose goal is `Groups`. `None` where its boundaries are too wide for that.
+    pub(crate) fn group_circuit(&self, problem: &Problem, plan: &Plan) -> Result<Option<GroupCircuit>, Stop> {
+        let entries_per_row = (plan.width * plan.width / 8) as f64;
+        self.check_fit(problem, plan, 3.0 * circuit_bytes(plan) + plan.rows * entries_per_row * 16.0)?;
+        let layout = &Layout::new(problem, plan)?;
+        let mut walked = match self.walk(problem, layout, None, Keeps::Partitions) {
+            Err(Stop::TooWide) => return Ok(None),
+            walked => walked?,
         };
-        dispatch(problem, layout, task)?.map(|(circuit, _)| circuit).ok_or(Stop::TooWide)
+        let partitions = std::mem::take(&mut walked.partitions);
+        GroupCircuit::new(walked.into_circuit(problem), &partitions, problem, layout, &self.budget).map(Some)
     }
 
     /// A circuit whose last join has the leaves before `split` on its left, and that table's rows.
@@ -104,29 +128,36 @@ impl Engine {
         problem: &Problem,
         split: usize,
         max_rows: usize,
-    ) -> Result<Wired, Stop> {
-        self.wire(problem, &Plan::split_at(problem, split, &self.budget)?, Some(max_rows))
+    ) -> Result<Option<(Circuit, Vec<RowOutline>)>, Stop> {
+        let plan = &Plan::split_at(problem, split, &self.budget)?;
+        self.check_fit(problem, plan, circuit_bytes(plan))?;
+        let mut walked = self.walk(problem, &Layout::new(problem, plan)?, None, Keeps::Outlines(max_rows))?;
+        Ok(walked.outlines.take().map(|outlines| (walked.into_circuit(problem), outlines)))
     }
 
-    fn wire(&self, problem: &Problem, plan: &Plan, max_outlines: Option<usize>) -> Result<Wired, Stop> {
-        self.check_fit(problem, plan, plan.rows * BYTES_PER_ROW + plan.pairs * size_of::<u32>() as f64)?;
-        let layout = &Layout::new(problem, plan)?;
-        dispatch(
-            problem,
-            layout,
-            wire::Wire { problem, layout, max_outlines, pruning: None, budget: &self.budget },
-        )
+    fn walk(
+        &self,
+        problem: &Problem,
+        layout: &Layout,
+        weighing: Option<(&[Input<f64>], Pruning)>,
+        keeps: Keeps,
+    ) -> Result<Walked, Stop> {
+        dispatch(problem, layout, Walk { problem, layout, weighing, keeps, budget: &self.budget })
     }
 
     /// Refuses a plan that clearly needs too much memory. One that may fit is tried, under the budget's eye.
     fn check_fit(&self, problem: &Problem, plan: &Plan, bytes: f64) -> Result<(), Stop> {
         // How many times too high the planner's estimate may be.
         let margin = match problem.goal {
-            Goal::Spanning => 1.5,
+            Goal::Spanning | Goal::Groups => 1.5,
             Goal::Connected => 3.0,
             Goal::Rooted | Goal::Strong | Goal::Flow(_) => 30.0,
         };
         let limit = self.budget.exceeded_by(bytes / margin);
         limit.map_or(Ok(()), |limit| Err(Stop::CannotFit { width: plan.width, bytes, limit }))
     }
+}
+
+fn circuit_bytes(plan: &Plan) -> f64 {
+    plan.rows * BYTES_PER_ROW + plan.pairs * size_of::<u32>() as f64
 }

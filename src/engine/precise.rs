@@ -68,9 +68,12 @@ fn exact_sum(a: f64, b: f64) -> (f64, f64) {
     (sum, (a - (sum - from_b)) + (b - from_b))
 }
 
-/// Dekker's product, which needs no fused multiply-add.
+/// The rounded product and what rounding took from it. Dekker's way needs no fused multiply-add.
 #[inline(always)]
-fn exact_product(a: f64, b: f64) -> (f64, f64) {
+fn exact_product(a: f64, b: f64, can_fuse: bool) -> (f64, f64) {
+    if can_fuse {
+        return (a * b, a.mul_add(b, -(a * b)));
+    }
     let halves = |x: f64| {
         let scaled = x * 134_217_729.0;
         let high = scaled - (scaled - x);
@@ -91,7 +94,16 @@ impl Weight for Double {
 
     #[inline(always)]
     fn add_product(&mut self, a: &Self, b: &Self) {
-        let (product, product_error) = exact_product(a.high, b.high);
+        self.add_product_fused(a, b, false);
+    }
+
+    fn without(&self, part: &Self) -> Option<Self> {
+        (part.high <= 0.9 * self.high).then(|| self.minus(*part))
+    }
+
+    #[inline(always)]
+    fn add_product_fused(&mut self, a: &Self, b: &Self, can_fuse: bool) {
+        let (product, product_error) = exact_product(a.high, b.high, can_fuse);
         let (sum, sum_error) = exact_sum(self.high, product);
         let low = self.low + (sum_error + (product_error + (a.high * b.low + a.low * b.high)));
         self.high = sum + low;

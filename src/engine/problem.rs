@@ -13,6 +13,9 @@ pub(crate) enum Goal {
     Spanning,
     /// Undirected: the source and the terminals are connected.
     Connected,
+    /// Undirected, with no verdict: rows only say which vertices are connected. Destinations have no input,
+    /// and a source stays on the boundary to the end.
+    Groups,
     /// The source reaches every terminal.
     Rooted,
     /// The source reaches every terminal, and is reached by each.
@@ -72,7 +75,7 @@ impl std::ops::AddAssign for Uses {
     }
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Problem {
     pub(crate) goal: Goal,
     pub(crate) vertex_count: usize,
@@ -87,11 +90,17 @@ impl Problem {
     /// How many destinations a state must hold: one beside a source, and two without.
     pub(super) fn destinations_needed(&self) -> usize {
         let has = |test: fn(&Part) -> bool| self.leaves.iter().any(|leaf| test(&leaf.part));
-        match has(|part| matches!(part, Part::Destination(_))) {
+        match self.goal != Goal::Groups && has(|part| matches!(part, Part::Destination(_))) {
             false => 0,
             true if has(|part| matches!(part, Part::Source(_))) => 1,
             true => 2,
         }
+    }
+
+    /// The vertex that never leaves the boundary.
+    pub(super) fn lasting_vertex(&self) -> Option<u32> {
+        let source = |leaf: &Leaf| if let Part::Source(vertex) = leaf.part { Some(vertex) } else { None };
+        (self.goal == Goal::Groups).then(|| self.leaves.iter().find_map(source)).flatten()
     }
 
     /// The vertices that a part touches, in the order of their slots in its table.

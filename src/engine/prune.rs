@@ -8,6 +8,22 @@ use super::problem::{Part, Problem};
 use super::rules::{Context, Row};
 use super::weight::Input;
 
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Pruning {
+    /// Pairs of rows that are less likely than this are left out.
+    pub(crate) threshold: f64,
+    /// A run that needs more work than this, in pairs of small rows, is given up as too wide.
+    pub(crate) max_work: usize,
+}
+
+impl Pruning {
+    pub(crate) const NONE: Self = Self::below(0.0);
+
+    pub(crate) const fn below(threshold: f64) -> Self {
+        Self { threshold, max_work: usize::MAX }
+    }
+}
+
 pub(super) struct Pruner<'a> {
     layout: &'a Layout,
     /// The probabilities of each variable.

@@ -8,6 +8,17 @@ pub(crate) trait Weight: Clone + Send + Sync {
     fn one() -> Self;
     fn add_product(&mut self, a: &Self, b: &Self);
 
+    /// The same, with the same result, where the processor may have a fused multiply-add to do it with.
+    #[inline(always)]
+    fn add_product_fused(&mut self, a: &Self, b: &Self, _can_fuse: bool) {
+        self.add_product(a, b);
+    }
+
+    /// What is left without a part of it, if subtracting keeps the digits of that.
+    fn without(&self, _part: &Self) -> Option<Self> {
+        None
+    }
+
     /// Roughly the memory that a value takes, for the memory limit.
     fn bytes(&self) -> usize {
         size_of::<Self>()
@@ -95,6 +106,10 @@ impl Weight for f64 {
     fn add_product(&mut self, a: &Self, b: &Self) {
         *self += a * b;
     }
+
+    fn without(&self, part: &Self) -> Option<Self> {
+        (*part <= 0.9 * self).then(|| self - part)
+    }
 }
 
 /// Exact weights: numerators over a common denominator that the caller keeps.
@@ -109,6 +124,10 @@ impl Weight for BigUint {
 
     fn add_product(&mut self, a: &Self, b: &Self) {
         if self.is_zero() { *self = a * b } else { *self += a * b }
+    }
+
+    fn without(&self, part: &Self) -> Option<Self> {
+        Some(self - part)
     }
 
     fn bytes(&self) -> usize {

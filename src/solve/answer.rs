@@ -9,9 +9,11 @@ use super::demands::Demands;
 use super::encode::circuit;
 use super::error::{AnalysisError, Solved};
 use super::gradient::{self, Sensitivity};
+use super::grouped::{Connections, Grouped};
 use super::judge::Judge;
 use super::per_source::each_outcome;
-use super::precision::evaluate;
+use super::precision::{Evaluator, evaluate};
+use super::scaled::SMALLEST_TRUSTED;
 use super::traffic::{Detail, Traffic};
 use super::weights::rational;
 use super::{Outcomes, SingleTarget, System, total};
@@ -103,7 +105,10 @@ impl Solver<'_> {
         }
         let exact = || match service {
             Service::Single(target) => total::outcomes(system, target, engine),
-            Service::Weighted(demands) => evaluate(&Traffic::exact(demands, engine)?, system, &engine.budget),
+            Service::Weighted(demands) => match Grouped::new(demands, false, engine)? {
+                Some(grouped) => evaluate(&grouped, system, &engine.budget),
+                None => evaluate(&Traffic::exact(demands, engine)?, system, &engine.budget),
+            },
         };
         let bounded = |enclosure: Enclosure| Reading::between(enclosure.total());
         self.pick(service, Detail::None, || exact().map(|outcomes| self.reading(outcomes)), bounded)
@@ -112,16 +117,19 @@ impl Solver<'_> {
     /// For each connection: by sender, and then in the order of its amounts.
     pub(crate) fn rows(&self, demands: &Demands) -> Solved<Vec<Reading>> {
         let exact = || {
-            Ok(each_outcome(self.system, demands, self.engine)?
-                .into_iter()
-                .map(|outcomes| self.reading(outcomes))
-                .collect())
+            let outcomes = match Grouped::new(demands, true, self.engine)? {
+                Some(grouped) => {
+                    Evaluator::new(self.system, &self.engine.budget).outcomes(&Connections::new(grouped))?
+                }
+                None => each_outcome(self.system, demands, self.engine)?,
+            };
+            Ok(outcomes.into_iter().map(|outcomes| self.reading(outcomes)).collect())
         };
         let bounded = |enclosure: Enclosure| {
             let (mut rows, mut readings) = (enclosure.rows(), Vec::new());
             for sender in &demands.senders {
                 let prospects = demands.prospects(sender.source);
-                for ((to, _), ends) in demands.amounts(sender).into_iter().zip(rows.by_ref()) {
+                for (to, ends) in demands.destinations(sender).into_iter().zip(rows.by_ref()) {
                     readings.push(
                         match [Verdict::Works, Verdict::Fails].map(|verdict| prospects.allows(to, verdict)) {
                             [true, true] => Reading::between(ends),
@@ -153,11 +161,14 @@ impl Solver<'_> {
         let exact = || {
             let (fails, units) = match service {
                 Service::Single(target) => {
-                    gradient::sensitivities(&circuit(system, target, engine)?, system, &engine.budget)?
+                    gradient::sensitivities(&*circuit(system, target, engine)?, system, &engine.budget)?
                 }
-                Service::Weighted(demands) => {
-                    gradient::sensitivities(&Traffic::exact(demands, engine)?, system, &engine.budget)?
-                }
+                Service::Weighted(demands) => match Grouped::new(demands, false, engine)? {
+                    Some(grouped) => gradient::sensitivities(&grouped, system, &engine.budget)?,
+                    None => {
+                        gradient::sensitivities(&Traffic::exact(demands, engine)?, system, &engine.budget)?
+                    }
+                },
             };
             let of_unit = |Sensitivity { if_up, if_down, birnbaum }| UnitReading {
                 if_up: self.figure(if_up),
@@ -248,18 +259,21 @@ impl Solver<'_> {
         if outcomes.works.is_zero() || outcomes.fails.is_zero() {
             return Reading::between([outcomes.clone(), outcomes]);
         }
-        Reading::between(
-            [-ROUNDING, ROUNDING].map(|by| {
-                Outcomes::from_fractions(&moved(&outcomes.works, by), &moved(&outcomes.fails, -by))
-            }),
-        )
+        let ends = |by: f64| match moved_float(&outcomes.works, by).zip(moved_float(&outcomes.fails, -by)) {
+            Some((works, fails)) => Outcomes::from_parts(works, fails),
+            None => Outcomes::from_fractions(&moved(&outcomes.works, by), &moved(&outcomes.fails, -by)),
+        };
+        Reading::between([-ROUNDING, ROUNDING].map(ends))
     }
 
     fn figure(&self, probability: Number) -> Figure {
         if self.within.is_none() {
             return probability.into();
         }
-        let [lower, upper] = [-ROUNDING, ROUNDING].map(|by| Number::approximate(&moved(&probability, by)));
+        let [lower, upper] = [-ROUNDING, ROUNDING].map(|by| {
+            moved_float(&probability, by)
+                .map_or_else(|| Number::approximate(&moved(&probability, by)), Number::float)
+        });
         Figure::between(lower, upper)
     }
 }
@@ -269,4 +283,10 @@ fn moved(probability: &Number, by: f64) -> BigRational {
     let [value, factor] = [probability, &Number::float(1.0 + by)].map(rational);
     let product = BigRational::new_raw(value.numer() * factor.numer(), value.denom() * factor.denom());
     if product.numer() > product.denom() { BigRational::one() } else { product }
+}
+
+/// The same, far quicker, where a float can hold it.
+fn moved_float(probability: &Number, by: f64) -> Option<f64> {
+    let value = probability.to_f64();
+    (value > SMALLEST_TRUSTED || probability.is_zero()).then(|| (value * (1.0 + by)).min(1.0))
 }

@@ -13,6 +13,7 @@ use super::weights::{numerator, rational};
 use super::{SingleTarget, System};
 use crate::engine::{Budget, Verdict};
 use crate::model::{Model, Number};
+use std::borrow::Cow;
 
 /// A vertex that sends something.
 pub(crate) struct Sender {
@@ -27,7 +28,7 @@ pub(crate) struct Demands {
     pub(crate) offered: BigRational,
     /// A common denominator of all the amounts.
     pub(super) denominator: BigInt,
-    is_directed: bool,
+    pub(super) is_directed: bool,
 }
 
 impl Demands {
@@ -114,11 +115,33 @@ impl Demands {
     }
 
     /// Each of a sender's destinations with its amount.
-    pub(crate) fn amounts(&self, Sender { source, declared }: &Sender) -> Vec<(usize, Number)> {
-        declared.clone().unwrap_or_else(|| {
-            // Without arcs, the earlier vertex stands for the pair.
-            let others = if self.is_directed { 0 } else { source + 1 }..self.blueprint.vertex_count;
-            others.filter(|to| to != source).map(|to| (to, Number::integer(1))).collect()
+    pub(crate) fn amounts<'a>(&self, Sender { source, declared }: &'a Sender) -> Cow<'a, [(usize, Number)]> {
+        match declared {
+            Some(amounts) => amounts.into(),
+            None => self.others(*source).map(|to| (to, Number::integer(1))).collect(),
+        }
+    }
+
+    pub(crate) fn destinations(&self, Sender { source, declared }: &Sender) -> Vec<usize> {
+        match declared {
+            Some(amounts) => amounts.iter().map(|(to, _)| *to).collect(),
+            None => self.others(*source).collect(),
+        }
+    }
+
+    /// Where every pair counts. Without arcs, the earlier vertex stands for the pair.
+    fn others(&self, source: usize) -> impl Iterator<Item = usize> {
+        (if self.is_directed { 0 } else { source + 1 }..self.blueprint.vertex_count)
+            .filter(move |&to| to != source)
+    }
+
+    /// Whether any state delivers something, or loses something.
+    pub(super) fn allows(&self, verdict: Verdict) -> bool {
+        self.senders.iter().any(|sender| {
+            let prospects = self.prospects(sender.source);
+            self.amounts(sender)
+                .iter()
+                .any(|(to, amount)| !amount.is_zero() && prospects.allows(*to, verdict))
         })
     }
 
@@ -126,7 +149,7 @@ impl Demands {
     pub(crate) fn connections(&self) -> Vec<[usize; 2]> {
         self.senders
             .iter()
-            .flat_map(|sender| self.amounts(sender).into_iter().map(|(to, _)| [sender.source, to]))
+            .flat_map(|sender| self.destinations(sender).into_iter().map(|to| [sender.source, to]))
             .collect()
     }
 
@@ -170,7 +193,7 @@ impl Demands {
         let adjacency: Adjacency = self.blueprint.adjacency(false);
         let offered = Number::Exact(self.offered.clone()).to_f64();
         let shares = |sender| {
-            self.amounts(sender).into_iter().map(|(to, amount)| (to, amount.to_f64() / offered)).collect()
+            self.amounts(sender).iter().map(|(to, amount)| (*to, amount.to_f64() / offered)).collect()
         };
         let senders = if self.is_uniform() { &[] } else { &self.senders[..] };
         let by_source: Vec<(usize, Vec<(usize, f64)>)> =

@@ -1,6 +1,7 @@
 //! Turns a system and a target into a problem for the engine. Input numbers are unit numbers.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
@@ -26,12 +27,16 @@ pub(crate) fn encode(system: &System, target: &SingleTarget) -> Problem {
     Blueprint::new(system, target).simplified().into_problem()
 }
 
-pub(crate) fn circuit(system: &System, target: &SingleTarget, engine: &Engine) -> Solved<Circuit> {
+pub(crate) fn circuit(system: &System, target: &SingleTarget, engine: &Engine) -> Solved<Arc<Circuit>> {
     if let Some(mut routing) = Routing::new(system, target) {
-        return Ok(routing.circuit(&engine.budget)?);
+        return Ok(routing.circuit(&engine.budget)?.into());
     }
     let problem = encode(system, target);
-    Ok(engine.circuit(&problem, &*engine.plan(&problem, Purpose::ONCE)?)?)
+    let plan = engine.plan(&problem, Purpose::ONCE)?;
+    match engine.repeated_circuit(&problem, &plan)? {
+        Some(circuit) => Ok(circuit),
+        None => Ok(engine.circuit(&problem, &plan)?.into()),
+    }
 }
 
 impl Blueprint {

@@ -13,7 +13,9 @@ use super::fractions::reduced;
 use super::precision::{Evaluable, Weigh, share_of};
 use super::scaled::SMALLEST_TRUSTED;
 use super::weights::{numerator, rational};
-use crate::engine::{Budget, Circuit, Double, Input, Long, Residue, Slope, Stop, Totals, Verdict, Weight};
+use crate::engine::{
+    Budget, Circuit, Double, Fixed, Input, Long, Residue, Slope, Stop, Totals, Verdict, Weight,
+};
 use crate::model::Number;
 
 /// A difference this much smaller than its terms still has 13 digits in double-double arithmetic.
@@ -174,6 +176,17 @@ fn rounded(model: &impl Differentiable, system: &System, budget: &Budget) -> Res
         (is_known_zero || has_digits).then_some(value)
     };
     let mut values: Vec<_> = gradient.differences().into_iter().map(trusted).collect();
+
+    if values.contains(&None) {
+        let amount = |amount: &Number| Fixed::from_fraction(&share_of(amount, &offered));
+        let fixed = model.gradient(&system.fixed_inputs(), &amount, &|_| false, budget)?.differences();
+        for (value, Difference { larger, smaller, .. }) in
+            values.iter_mut().zip(fixed).filter(|(value, _)| value.is_none())
+        {
+            let difference = larger.minus(&smaller);
+            *value = (difference > Fixed::SMALLEST_TRUSTED).then(|| Number::float(difference));
+        }
+    }
 
     // No precision would settle a true zero. Arithmetic modulo a large prime does not round, and finds those.
     if values.contains(&None) {

@@ -21,6 +21,7 @@ pub(crate) mod fractions;
 pub(crate) mod gradient;
 pub(crate) mod graph;
 
+mod grouped;
 pub(crate) mod judge;
 pub(crate) mod odds;
 mod outcomes;

@@ -160,7 +160,7 @@ pub(super) fn each_outcome(
         evaluator.outcomes(&FromSource {
             solver: &solver,
             source: sender.source,
-            nodes: demands.amounts(sender).into_iter().map(|(to, _)| to).collect(),
+            nodes: demands.destinations(sender),
             circuit: solver.circuit(Some(sender.source))?,
             prospects: demands.prospects(sender.source),
         })

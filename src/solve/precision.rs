@@ -1,5 +1,5 @@
-//! Picks the number type in which totals are found: integers for `exact`, and otherwise double-doubles,
-//! with a second pass in scaled floats where those have underflowed.
+//! Picks the number type in which totals are found: integers for `exact`, and otherwise double-doubles or
+//! floats, with a second pass in scaled floats where those have underflowed.
 
 use std::sync::OnceLock;
 
@@ -32,6 +32,11 @@ pub(crate) trait Evaluable {
     /// What the two totals add up to, and a multiple of the denominators of all amounts.
     fn scale(&self) -> (BigRational, BigInt) {
         (BigInt::from(1).into(), 1.into())
+    }
+
+    /// Whether it takes long enough for plain floats to be worth their fewer digits.
+    fn is_heavy(&self) -> bool {
+        false
     }
 }
 
@@ -74,15 +79,30 @@ impl<'a> Evaluator<'a> {
         }
 
         let share = |amount: &Number| share_of(amount, &whole);
-        let inputs = self.doubles.get_or_init(|| self.system.double_inputs());
-        let totals = events.totals(inputs, &|amount| Double::from_fraction(&share(amount)), self.budget)?;
-        let has_underflowed = |(event, totals): (usize, &Totals<Double>)| {
-            [Verdict::Works, Verdict::Fails].into_iter().any(|verdict| {
-                totals.of(verdict).to_f64() <= SMALLEST_TRUSTED && events.allows(event, verdict)
-            })
+        let double_share = |amount: &Number| Double::from_fraction(&share(amount));
+        let has_underflowed = |event: usize, totals: [f64; 2]| {
+            let mut totals = [Verdict::Works, Verdict::Fails].into_iter().zip(totals);
+            totals.any(|(verdict, total)| total <= SMALLEST_TRUSTED && events.allows(event, verdict))
         };
-        if !totals.iter().enumerate().any(has_underflowed) {
-            return Ok(totals.into_iter().map(Outcomes::from_doubles).collect());
+        if events.is_heavy() {
+            let totals = events.totals(
+                &self.system.float_inputs(),
+                &|amount| double_share(amount).to_f64(),
+                self.budget,
+            )?;
+            if !totals.iter().enumerate().any(|(event, own)| has_underflowed(event, [own.works, own.fails])) {
+                return Ok(totals
+                    .into_iter()
+                    .map(|own| Outcomes::from_floats(own.works, own.fails))
+                    .collect());
+            }
+        } else {
+            let inputs = self.doubles.get_or_init(|| self.system.double_inputs());
+            let totals = events.totals(inputs, &double_share, self.budget)?;
+            let rounded = totals.iter().map(|own| [own.works, own.fails].map(Double::to_f64));
+            if !rounded.enumerate().any(|(event, own)| has_underflowed(event, own)) {
+                return Ok(totals.into_iter().map(Outcomes::from_doubles).collect());
+            }
         }
 
         let inputs = self.scaled.get_or_init(|| self.system.scaled_inputs());

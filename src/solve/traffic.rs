@@ -211,13 +211,7 @@ impl Evaluable for Traffic<'_> {
     }
 
     fn allows(&self, _: usize, verdict: Verdict) -> bool {
-        self.demands.senders.iter().any(|sender| {
-            let prospects = self.demands.prospects(sender.source);
-            self.demands
-                .amounts(sender)
-                .into_iter()
-                .any(|(to, amount)| !amount.is_zero() && prospects.allows(to, verdict))
-        })
+        self.demands.allows(verdict)
     }
 
     fn scale(&self) -> (BigRational, BigInt) {

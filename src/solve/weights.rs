@@ -5,7 +5,7 @@ use num_rational::BigRational;
 
 use super::scaled::{SMALLEST_TRUSTED, Scaled};
 use super::system::{System, Unit};
-use crate::engine::{Double, Input, Long, Residue, Weight};
+use crate::engine::{Double, Fixed, Input, Long, Residue, Weight};
 use crate::model::{Chance, Number, complement_fraction};
 
 impl System {
@@ -45,6 +45,13 @@ impl System {
         self.inputs(|chance| {
             let Input { up, down } = fractions(chance);
             Input { up: Long::from_fraction(&up, precision), down: Long::from_fraction(&down, precision) }
+        })
+    }
+
+    pub(crate) fn fixed_inputs(&self) -> Vec<Input<Fixed>> {
+        self.inputs(|chance| {
+            let Input { up, down } = fractions(chance);
+            Input { up: Fixed::from_fraction(&up), down: Fixed::from_fraction(&down) }
         })
     }
 

@@ -10,13 +10,13 @@ mod sketch;
 mod sweep;
 
 use std::ops::Range;
-use std::sync::{Arc, Mutex, PoisonError};
 
 use self::cost::CostModel;
 pub(crate) use self::effort::Purpose;
 use self::eliminate::Elimination;
 use self::forest::{Forest, NONE};
-use self::sketch::{Piece, Sketch};
+use self::sketch::Piece;
+pub(super) use self::sketch::Sketch;
 use super::problem::Problem;
 use super::{Budget, Stop};
 
@@ -40,7 +40,7 @@ pub(crate) struct Plan {
 }
 
 impl Plan {
-    fn new(sketch: &Sketch, purpose: Purpose, budget: &Budget) -> Result<Self, Stop> {
+    pub(super) fn new(sketch: &Sketch, purpose: Purpose, budget: &Budget) -> Result<Self, Stop> {
         let mut plan = Self::default();
         plan.add_tree(sketch, 0..sketch.pieces.len(), purpose, budget)?;
         Ok(plan)
@@ -131,33 +131,4 @@ fn density(pieces: &[Piece]) -> f64 {
     let indices: rustc_hash::FxHashSet<_> =
         pieces.iter().flat_map(|piece| &piece.boundary).map(|touch| touch.index).collect();
     ((pieces.len() as f64 / indices.len().max(1) as f64 - 3.0) / 2.0).clamp(0.0, 1.0)
-}
-
-/// The last few plans, so that a study that changes only probabilities plans once.
-#[derive(Default)]
-pub(crate) struct PlanCache(Mutex<Vec<(Sketch, Purpose, Arc<Plan>)>>);
-
-impl PlanCache {
-    const CAPACITY: usize = 8;
-    /// What planning allocates before its first joins.
-    const BYTES_PER_LEAF: usize = 600;
-
-    pub(super) fn plan(
-        &self,
-        problem: &Problem,
-        purpose: Purpose,
-        budget: &Budget,
-    ) -> Result<Arc<Plan>, Stop> {
-        budget.reserve(Self::BYTES_PER_LEAF * problem.leaves.len())?;
-        let sketch = Sketch::of(problem);
-        let entries = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some((.., plan)) = entries().iter().find(|entry| entry.1 == purpose && entry.0 == sketch) {
-            return Ok(plan.clone());
-        }
-        let plan = Arc::new(Plan::new(&sketch, purpose, budget)?);
-        let mut entries = entries();
-        entries.truncate(Self::CAPACITY - 1);
-        entries.insert(0, (sketch, purpose, plan.clone()));
-        Ok(plan)
-    }
 }

@@ -33,7 +33,7 @@ pub(super) struct Piece {
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(super) struct Sketch {
+pub(in crate::engine) struct Sketch {
     pub(super) goal: Goal,
     pub(super) roles: Vec<Role>,
     /// For each index, its uses in the whole problem. A piece that has them all has it in its interior.
@@ -43,7 +43,7 @@ pub(super) struct Sketch {
 
 impl Sketch {
     /// A piece for each leaf.
-    pub(super) fn of(problem: &Problem) -> Self {
+    pub(in crate::engine) fn of(problem: &Problem) -> Self {
         let mut roles = vec![Role::Vertex; problem.vertex_count];
         roles.resize(problem.vertex_count + problem.anchors.len(), Role::Variable);
         for &anchor in problem.anchors.iter().flatten() {
@@ -69,6 +69,9 @@ impl Sketch {
             }
             let terminals = u32::from(leaf.part.is_terminal());
             pieces.push(Piece { boundary, choices: u32::from(leaf.input.is_some()), terminals });
+        }
+        if let Some(source) = problem.lasting_vertex() {
+            totals[source as usize] += OTHER_USE;
         }
         Self { goal: problem.goal, roles, totals, pieces }
     }

@@ -21,11 +21,15 @@ pub(super) fn sweep(forest: &mut Forest, random: &mut Random, budget: &Budget) -
         }
     }
     let terminals: Vec<_> = (0..count as u32).filter(|&id| forest.node(id).piece.terminals > 0).collect();
-    let start = if !terminals.is_empty() && random.random_bool(0.5) {
-        terminals[random.random_range(0..terminals.len())]
-    } else {
-        let from_anywhere = distances(forest, &pieces_at, random.random_range(0..count as u32));
-        (0..count).max_by_key(|&id| from_anywhere[id]).unwrap_or(0) as u32
+    let farthest_from = |from| {
+        let distance = distances(forest, &pieces_at, from);
+        (0..count).max_by_key(|&id| distance[id]).unwrap_or(0) as u32
+    };
+    // A terminal that comes in last never multiplies the rows.
+    let start = match random.random_range(0..if terminals.is_empty() { 1 } else { 3 }) {
+        0 => farthest_from(random.random_range(0..count as u32)),
+        1 => farthest_from(terminals[random.random_range(0..terminals.len())]),
+        _ => terminals[random.random_range(0..terminals.len())],
     };
     let distance = distances(forest, &pieces_at, start);
     let pull = [0.1, 0.4, 3.0][random.random_range(0..3)];

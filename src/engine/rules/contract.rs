@@ -47,6 +47,11 @@ pub(in crate::engine) trait Rules<'a>: Sync {
     /// The outcome, where the row settles it whatever the rest of the network does.
     fn verdict(shape: &Self::Shape) -> Option<Verdict>;
 
+    /// The row's labels, where they are all that it says and fit one word.
+    fn packed_partition(_: &Self::Shape) -> Option<u64> {
+        None
+    }
+
     /// Only the rows that a decomposition can meet say anything.
     fn outline(_: &Self::Shape, _: &Seats) -> Outline {
         Outline::default()

@@ -14,13 +14,21 @@ pub(in crate::engine) trait Labels: Copy + Eq + Hash + Debug + Send + Sync {
     fn relabel(&mut self, from: u8, to: u8);
     /// Takes a slot out of its group. Returns the group's old label, and its new one unless it is now empty.
     fn detach(&mut self, slot: u8) -> (u8, Option<u8>);
+
+    /// Joins the groups of two slots. Returns the label that is lost, and the one that is kept.
+    #[inline(always)]
+    fn merge(&mut self, a: u8, b: u8) -> (u8, u8) {
+        let (a, b) = (self.get(a), self.get(b));
+        self.relabel(a.max(b), a.min(b));
+        (a.max(b), a.min(b))
+    }
 }
 
 const LOW_BITS: u64 = 0x1111_1111_1111_1111;
 
 /// The low bit of each nibble that equals `label`.
 #[inline(always)]
-fn nibbles_equal(labels: u64, label: u8) -> u64 {
+pub(in crate::engine) fn nibbles_equal(labels: u64, label: u8) -> u64 {
     let differing = labels ^ (LOW_BITS * u64::from(label));
     !((((differing & (7 * LOW_BITS)) + 7 * LOW_BITS) | differing) >> 3) & LOW_BITS
 }

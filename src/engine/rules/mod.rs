@@ -1,5 +1,6 @@
 //! What a table's rows say about its boundary, and how two rows join.
 
+mod action;
 mod bits;
 mod capacity;
 mod contract;
@@ -9,12 +10,14 @@ mod partition;
 mod reach;
 mod row;
 
+pub(super) use self::bits::Bits;
 use self::capacity::Capacity;
 pub(crate) use self::contract::Outline;
 pub(super) use self::contract::{RUN, Rules};
 pub(super) use self::joiner::{Joiner, leaf_rows};
 use self::labels::Wide;
-use self::partition::{Partition, Spanning};
+pub(super) use self::labels::{Labels, nibbles_equal};
+use self::partition::{Partition, Unmarked};
 use self::reach::Reach;
 pub(super) use self::row::{Branch, Context, Row, branch_weights, leaf_branches, leaf_weights};
 use super::Stop;
@@ -38,8 +41,9 @@ pub(super) fn dispatch<'a, T: Task<'a>>(
     // Every context has a bit for one destination. A second takes the room of a variable.
     let variable_slots = layout.variable_slots + problem.destinations_needed().saturating_sub(1);
     match (problem.goal, layout.vertex_slots, variable_slots) {
-        (Goal::Spanning, ..=16, 0) => task.run::<Spanning, ()>(),
-        (Goal::Spanning | Goal::Connected, ..=16, ..32) => task.run::<Partition<u64, u16>, u32>(),
+        (Goal::Spanning | Goal::Groups, ..=16, 0) => task.run::<Unmarked, ()>(),
+        (Goal::Spanning | Goal::Groups, ..=16, ..32) => task.run::<Unmarked, u32>(),
+        (Goal::Connected, ..=16, ..32) => task.run::<Partition<u64, u16>, u32>(),
         (Goal::Spanning | Goal::Connected, ..=32, ..64) => task.run::<Partition<Wide<32>, u32>, u64>(),
         (Goal::Spanning | Goal::Connected, ..=64, ..64) => task.run::<Partition<Wide<64>, u64>, u64>(),
         (Goal::Spanning | Goal::Connected, ..) => task.run::<Partition<Wide<128>, u128>, u128>(),

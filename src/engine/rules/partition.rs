@@ -4,54 +4,13 @@
 use std::hint::select_unpredictable;
 use std::marker::PhantomData;
 
-use smallvec::SmallVec;
-
+use super::action::{Action, Arrival, FAILED, MET};
 use super::bits::Bits;
 use super::labels::Labels;
 use super::{Context, Outline, RUN, Row, Rules, Verdict};
 use crate::engine::layout::{Seats, Step};
 use crate::engine::problem::{Goal, Part};
-
-const FAILED: u8 = 1;
-const MET: u8 = 2;
-
-/// What a row of the right table does to a row of the left.
-#[derive(Clone)]
-pub(in crate::engine) struct Action<M> {
-    flag: u8,
-    merges: SmallVec<[(u8, u8); 8]>,
-    marks: M,
-}
-
-impl<M: Bits> Action<M> {
-    fn new<L: Labels>(step: &Step, labels: &L, marks: M) -> Self {
-        let moves = &step.vertices.moves;
-        let moved = |slot| moves.iter().find(|(from, _)| *from == slot).map_or(0, |(_, to)| *to);
-        let merges = moves
-            .iter()
-            .filter(|(from, _)| labels.get(*from) != *from)
-            .map(|&(from, to)| (moved(labels.get(from)), to));
-        Self {
-            flag: labels.get(0),
-            merges: merges.collect(),
-            marks: M::from_slots(step.vertices.moved(marks.to_slots())),
-        }
-    }
-
-    /// The flag of a joined row, or 0. `news` is what this step found. A flag that either side had
-    /// already comes first, and there failure outweighs success; a step finds success before it drops slots.
-    #[inline(always)]
-    fn flag(&self, left_flag: u8, news: u8) -> u8 {
-        let earlier = left_flag | self.flag;
-        select_unpredictable(earlier == 0, news.min(MET), earlier.min(MET) - (earlier >> 1 & earlier & 1))
-    }
-}
-
-/// Runs `work` as compiled for the widest vector instructions that the processor has.
-#[multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2+popcnt"))]
-fn vectorised(work: impl FnOnce()) {
-    work();
-}
+use crate::engine::vector::vectorised;
 
 fn verdict(labels: &impl Labels) -> Option<Verdict> {
     match labels.get(0) {
@@ -71,25 +30,28 @@ fn leaf_labels<L: Labels>(part: &Part, is_up: bool) -> L {
     labels
 }
 
-/// The all-terminal case in a single word: every group holds a terminal, so none needs a mark.
-pub(in crate::engine) struct Spanning<'a> {
+/// Rows without marks, in a single word. Either every group holds a terminal, or there is no verdict to reach.
+pub(in crate::engine) struct Unmarked<'a> {
     step: &'a Step,
-    dropped: SmallVec<[u8; 16]>,
+    /// The flag for a group that leaves the boundary.
+    closing: u8,
     /// The labels when all the vertices are connected, if that means success at this step.
     success: Option<u64>,
 }
 
-impl<'a> Rules<'a> for Spanning<'a> {
+impl<'a> Rules<'a> for Unmarked<'a> {
     type Shape = u64;
     type Action = Action<u16>;
 
-    fn new(_: Goal, step: &'a Step) -> Self {
-        let (union, mut connected) = (step.vertices.union(), u64::SEPARATE);
-        for slot in union.slots() {
-            connected.relabel(slot, union.trailing_zeros() as u8);
+    fn new(goal: Goal, step: &'a Step) -> Self {
+        let newcomer = step.vertices.succession.map_or(0, |succession| 1 << succession.newcomer);
+        let (slots, mut connected) = (step.vertices.union() & !newcomer, u64::SEPARATE);
+        for slot in slots.slots() {
+            connected.relabel(slot, slots.trailing_zeros() as u8);
         }
-        let success = (step.has_all_terminals() && union != 0).then_some(connected);
-        Self { step, dropped: step.vertices.dropped.slots().collect(), success }
+        let is_spanning = goal == Goal::Spanning;
+        let success = (is_spanning && step.has_all_terminals() && slots != 0).then_some(connected);
+        Self { step, closing: if is_spanning { FAILED } else { 0 }, success }
     }
 
     fn leaf(_: Goal, part: &Part, is_up: bool) -> u64 {
@@ -110,24 +72,25 @@ impl<'a> Rules<'a> for Spanning<'a> {
         joined.extend_from_slice(left);
         vectorised(
             #[inline(always)]
-            || {
+            |_| {
                 for &(a, b) in &right.merges {
-                    for Row { shape: labels, .. } in &mut *joined {
-                        let (a, b) = (labels.get(a), labels.get(b));
-                        labels.relabel(a.max(b), a.min(b));
-                    }
+                    joined.iter_mut().for_each(|row| _ = row.shape.merge(a, b));
                 }
                 let mut news = [0; RUN];
-                if let Some(success) = self.success {
-                    joined
-                        .iter()
-                        .zip(&mut news)
-                        .for_each(|(row, news)| *news = MET * u8::from(row.shape == success));
+                if let Some(success) =
+                    self.success.filter(|_| !matches!(right.arrival, Arrival::Alone { .. }))
+                {
+                    for (row, news) in joined.iter().zip(&mut news) {
+                        *news = MET * u8::from(row.shape == success);
+                    }
                 }
-                for &slot in &self.dropped {
-                    joined.iter_mut().zip(&mut news).for_each(|(row, news)| {
-                        *news |= FAILED * u8::from(row.shape.detach(slot).1.is_none())
-                    });
+                for &slot in &right.dropped {
+                    for (row, news) in joined.iter_mut().zip(&mut news) {
+                        *news |= self.closing * u8::from(row.shape.detach(slot).1.is_none());
+                    }
+                }
+                if let Arrival::Beside { slot, partner } = right.arrival {
+                    joined.iter_mut().for_each(|row| _ = row.shape.merge(slot, partner));
                 }
                 for ((row, left), news) in joined.iter_mut().zip(left).zip(&news) {
                     let flag = right.flag(left.shape.get(0), *news);
@@ -135,6 +98,10 @@ impl<'a> Rules<'a> for Spanning<'a> {
                 }
             },
         );
+    }
+
+    fn packed_partition(shape: &u64) -> Option<u64> {
+        Some(*shape)
     }
 
     fn verdict(shape: &u64) -> Option<Verdict> {
@@ -156,11 +123,17 @@ impl<L: Labels, M: Bits> Marked<L, M> {
     fn flagged(flag: u8) -> Self {
         Self { labels: L::flagged(flag), marks: M::zero() }
     }
+
+    #[inline(always)]
+    fn merge(&mut self, a: u8, b: u8) {
+        let Self { mut labels, marks } = *self;
+        let (lost, kept) = labels.merge(a, b);
+        *self = Self { labels, marks: move_mark(marks, lost, kept) };
+    }
 }
 
 pub(in crate::engine) struct Partition<'a, L, M> {
     step: &'a Step,
-    dropped: SmallVec<[u8; 16]>,
     row: PhantomData<(L, M)>,
 }
 
@@ -175,7 +148,7 @@ impl<'a, L: Labels, M: Bits> Rules<'a> for Partition<'a, L, M> {
     type Action = Action<M>;
 
     fn new(_: Goal, step: &'a Step) -> Self {
-        Self { step, dropped: step.vertices.dropped.slots().collect(), row: PhantomData }
+        Self { step, row: PhantomData }
     }
 
     fn leaf(goal: Goal, part: &Part, is_up: bool) -> Self::Shape {
@@ -202,7 +175,7 @@ impl<'a, L: Labels, M: Bits> Rules<'a> for Partition<'a, L, M> {
         joined.extend_from_slice(left);
         vectorised(
             #[inline(always)]
-            || {
+            |_| {
                 for slot in right.marks.slots() {
                     for Row { shape, .. } in &mut *joined {
                         let Marked { labels, marks } = *shape;
@@ -210,20 +183,20 @@ impl<'a, L: Labels, M: Bits> Rules<'a> for Partition<'a, L, M> {
                     }
                 }
                 for &(a, b) in &right.merges {
-                    for Row { shape, .. } in &mut *joined {
-                        let Marked { mut labels, marks } = *shape;
-                        let (a, b) = (labels.get(a), labels.get(b));
-                        labels.relabel(a.max(b), a.min(b));
-                        *shape = Marked { labels, marks: move_mark(marks, a.max(b), a.min(b)) };
-                    }
+                    joined.iter_mut().for_each(|row| row.shape.merge(a, b));
                 }
                 let mut news = [0; RUN];
+                let arriving_mark = match right.arrival {
+                    Arrival::Alone { slot, is_marked: true } => M::bit(slot),
+                    Arrival::Alone { .. } | Arrival::Beside { .. } | Arrival::Nobody => M::zero(),
+                };
                 if self.step.has_all_terminals() && may_succeed {
-                    joined.iter().zip(&mut news).for_each(|(row, news)| {
-                        *news = MET * u8::from({ row.shape.marks }.count_ones() == 1)
-                    });
+                    let only_group = 1 - arriving_mark.count_ones();
+                    for (row, news) in joined.iter().zip(&mut news) {
+                        *news = MET * u8::from({ row.shape.marks }.count_ones() == only_group);
+                    }
                 }
-                for &slot in &self.dropped {
+                for &slot in &right.dropped {
                     for (Row { shape, .. }, news) in joined.iter_mut().zip(&mut news) {
                         let Marked { mut labels, marks } = *shape;
                         let (label, heir) = labels.detach(slot);
@@ -231,8 +204,12 @@ impl<'a, L: Labels, M: Bits> Rules<'a> for Partition<'a, L, M> {
                         *shape = Marked { labels, marks: move_mark(marks, label, heir.unwrap_or(label)) };
                     }
                 }
+                if let Arrival::Beside { slot, partner } = right.arrival {
+                    joined.iter_mut().for_each(|row| row.shape.merge(slot, partner));
+                }
                 for ((row, left), news) in joined.iter_mut().zip(left).zip(&news) {
                     let flag = right.flag({ left.shape.labels }.get(0), *news);
+                    row.shape.marks = row.shape.marks | arriving_mark;
                     row.shape = select_unpredictable(flag == 0, row.shape, Marked::flagged(flag));
                 }
             },

@@ -91,7 +91,7 @@ impl Interpreter {
             Arc::new(HostMonitor::new(self.host.clone(), request.command, request.could_be_bounded()));
         request.engine = Engine {
             budget: Budget::new(self.settings.limits, self.interrupt.clone(), monitor.clone()),
-            plans: self.plans.clone(),
+            cache: self.cache.clone(),
         };
         let reply = (analysis.run)(request);
         self.output.messages.extend(monitor.delay_note.get().filter(|_| self.settings.keeps_output).cloned());

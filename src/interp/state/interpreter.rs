@@ -10,7 +10,7 @@ use rustc_hash::FxHashSet;
 
 use super::{Draft, Findings, Workspace};
 use crate::diagnostic::{Diagnostic, Fallible, Severity};
-use crate::engine::{Limits, PlanCache};
+use crate::engine::{Cache, Limits};
 use crate::host::{Answer, Host, Message, Output};
 use crate::model::{Element, Name};
 use crate::report::Report;
@@ -57,7 +57,7 @@ pub(crate) struct Interpreter {
     sources_before_run: usize,
     /// Set to cancel the run.
     pub(crate) interrupt: Arc<AtomicBool>,
-    pub(in crate::interp) plans: Arc<PlanCache>,
+    pub(in crate::interp) cache: Arc<Cache>,
     pub(in crate::interp) hand: Hand,
     pub(in crate::interp) loop_variables: Vec<Name>,
     /// The variables that top-level `let`s have bound.
@@ -96,7 +96,7 @@ impl Interpreter {
             has_left_places: false,
             sources_before_run: 0,
             interrupt: Arc::default(),
-            plans: Arc::default(),
+            cache: Arc::default(),
             hand: Hand::Empty,
             loop_variables: Vec::new(),
             declared: IndexSet::new(),

@@ -224,7 +224,7 @@ fn a_corridor_holds_the_exact_answer_of_a_long_grid() {
         SingleTarget::each(0, [5 * SIDE + 1]),
     );
     let (fails, units) =
-        sensitivities(&circuit(&system, &target, &engine).unwrap(), &system, &engine.budget).unwrap();
+        sensitivities(&*circuit(&system, &target, &engine).unwrap(), &system, &engine.budget).unwrap();
     let truth =
         (fails.to_f64(), units.iter().map(|own| [own.if_up.to_f64(), own.if_down.to_f64()]).collect());
     let job = Job::single(&system, &target, Detail::BothSlopes);
