@@ -61,18 +61,18 @@ def compare(python: Path, name: str, is_pair: bool, limits: dict[str, float]) ->
     # A run that was stopped counts for the time it had had, so the ratio is then a lower bound.
     ratio = min(good.seconds, limits["good"]) / ours.seconds
     at_least = "" if good.output is not None else "over "
-    row(
-        name,
-        target,
-        described(theirs["default"]) if "default" in theirs else "not run",
-        described(good),
-        f"{ours.seconds:.3f}",
-        f"{at_least}{ratio:.0f}",
-        f"{good.megabytes:.0f}",
-        f"{ours.megabytes:.0f}",
-        f"{at_least}{good.megabytes / max(ours.megabytes, 1):.0f}",
-    )
+    times = [described(run) for run in theirs.values()]
+    row(name, *times, f"{ours.seconds:.3f}", f"{at_least}{ratio:.0f}", f"{good.megabytes:.0f}", f"{ours.megabytes:.0f}")
     return ratio
+
+
+def table(networks: list[str], is_pair: bool, limits: dict[str, float]) -> None:
+    """`limits` has the seconds allowed for each order in which Graphillion runs."""
+    python = install_graphillion()
+    orders = [f"Graphillion, {order} order (s)" for order in limits]
+    header("network", *orders, "netrel (s)", "ratio", "Graphillion (MB)", "netrel (MB)")
+    ratios = [compare(python, name, is_pair, limits) for name in networks]
+    print(f"\nThe geometric mean of the ratios is {statistics.geometric_mean(ratios):.0f}.")
 
 
 def main() -> None:
@@ -83,24 +83,11 @@ def main() -> None:
     parser.add_argument("--only", choices=["all", "pair"], help="just the all-terminal or the two-terminal table")
     arguments = parser.parse_args()
     build()
-    python = install_graphillion()
     for is_pair in [arguments.only == "pair"] if arguments.only else [False, True]:
         limits = {"good": arguments.other_limit}
         if not is_pair:
             limits = {"good": arguments.limit, "default": arguments.other_limit}
-        header(
-            "network",
-            "target",
-            "Graphillion, default order (s)",
-            "Graphillion, good order (s)",
-            "netrel (s)",
-            "times faster",
-            "Graphillion (MB)",
-            "netrel (MB)",
-            "times smaller",
-        )
-        ratios = [compare(python, name, is_pair, limits) for name in arguments.networks]
-        print(f"\nGeometric mean: {statistics.geometric_mean(ratios):.0f} times faster.")
+        table(arguments.networks, is_pair, limits)
 
 
 if __name__ == "__main__":

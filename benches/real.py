@@ -44,11 +44,7 @@ def measure(path: Path, source: str, sink: str, demand: int | None) -> None:
     row(path.stem, f"{links:,}", *times, f"{max(run.megabytes for run in runs):.0f}")
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path, nargs="?", help="where the networks' files are")
-    folder = parser.parse_args().folder
-    build()
+def table(folder: Path | None) -> None:
     header(
         "network",
         "links",
@@ -67,6 +63,14 @@ def main() -> None:
     for name, (script, case) in DATA_CENTRES.items():
         (SCRATCH / name).write_text(script + "\n", encoding="utf-8")
         measure(SCRATCH / name, *case)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path, nargs="?", help="where the networks' files are")
+    folder = parser.parse_args().folder
+    build()
+    table(folder)
 
 
 if __name__ == "__main__":

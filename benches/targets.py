@@ -19,9 +19,10 @@ def script(name: str, lines: list[str]) -> Path:
     return path
 
 
-def grid(side: int) -> list[tuple[int, int]]:
-    across = [(node, node + 1) for node in range(side * side) if node % side + 1 < side]
-    return across + [(node, node + side) for node in range(side * (side - 1))]
+def grid(side: int, length: int | None = None) -> list[tuple[int, int]]:
+    nodes = side * (length or side)
+    across = [(node, node + 1) for node in range(nodes) if node % side + 1 < side]
+    return across + [(node, node + side) for node in range(nodes - side)]
 
 
 def with_probabilities(pairs: list[tuple[int, int]]) -> list[Link]:
