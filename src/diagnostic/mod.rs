@@ -6,4 +6,4 @@ mod wording;
 
 pub(crate) use details::{Diagnostic, Fallible, Severity};
 pub(crate) use render::render;
-pub(crate) use wording::{closest, counted, either, every, grouped, printable, the_first_few};
+pub(crate) use wording::{closest, counted, either, every, grouped, like_others, printable, the_first_few};

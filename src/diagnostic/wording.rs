@@ -22,6 +22,11 @@ pub(crate) fn counted(count: usize, noun: &str) -> String {
     format!("{} {noun}{}", grouped(count), if count == 1 { "" } else { "s" })
 }
 
+/// `, like 3 others`, or nothing.
+pub(crate) fn like_others(others: usize) -> String {
+    if others > 0 { format!(", like {}", counted(others, "other")) } else { String::new() }
+}
+
 /// A whole number with commas between the thousands.
 pub(crate) fn grouped(count: impl Display) -> String {
     let mut digits = count.to_string();

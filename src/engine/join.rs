@@ -248,7 +248,7 @@ fn runs(tile: &PairBlock) -> impl Iterator<Item = (Range<usize>, usize, usize)> 
 mod tests {
     use indexmap::IndexSet;
 
-    use super::{Budget, JoinBuffers, PairBlock, Pairing, RUN, RowIndex};
+    use super::{Budget, JoinBuffers, PairBlock, Pairing, RUN, RowIndex, Tile};
 
     /// Right row 0 changes nothing, and the others change about half of the left rows.
     fn joined(left: u64, right: u64) -> u64 {
@@ -280,7 +280,7 @@ mod tests {
                 let mut expected: IndexSet<_> = rows.into_iter().filter(|_| is_in_place).collect();
                 let mut pairs = 0;
                 let table = pool.install(|| {
-                    let mut check = |tile: super::Tile| {
+                    let mut check = |tile: Tile| {
                         let PairBlock { left, right } = tile.pairs.clone();
                         let results =
                             right.flat_map(|r| left.clone().map(move |l| joined(l as u64, r as u64)));

@@ -3,12 +3,12 @@
 use crate::collections::sorted_distinct;
 use crate::formats::{FileFormat, PICTURE_EXTENSION};
 use crate::interp::{Command, Constant, FUNCTIONS, Method, Workspace, help_topics};
-use crate::model::{Kind, Name, TARGET_WORDS, TimeUnit, is_word_char, quoted, string_literal};
+use crate::model::{FIT, Kind, Name, TARGET_WORDS, TimeUnit, is_word_char, quoted, string_literal};
 use crate::syntax::Takes;
 use crate::syntax::ast::ClauseKind;
 
-const OTHER_WORDS: [&str; 11] =
-    ["supply", "weight", "to", "up", "down", "where", "from", "into", "as", "step", "else"];
+const OTHER_WORDS: [&str; 12] =
+    ["per", "supply", "weight", "to", "up", "down", "where", "from", "into", "as", "step", "else"];
 
 /// The names in a workspace at one moment.
 #[derive(Default)]
@@ -110,6 +110,7 @@ impl Vocabulary {
             ("history", _) => caret.words(["save"]),
             (statement, "from") if statement.contains("supply") => caret.names(&self.elements),
             ("use" | "show", _) | (_, "from") => caret.names(&self.networks),
+            (_, "per") => caret.words(TimeUnit::all_words()),
             (_, "to") => with_elements(caret.words(["all", "any"])),
             ("", _) => {
                 // A link has help, but no word of its own.
@@ -142,7 +143,7 @@ impl Vocabulary {
             caret.words(analyses.map(|command| command.name)),
             caret.words(Constant::names()),
             caret.words(FUNCTIONS.iter().map(|function| function.name)),
-            caret.words(TimeUnit::all_words().filter(|_| follows_number)),
+            caret.words(TimeUnit::all_words().chain([FIT.0]).filter(|_| follows_number)),
         ]
         .concat()
     }

@@ -1,5 +1,6 @@
 //! The probability that one element works.
 
+use super::life::{ChanceError, Life, up_time};
 use super::{Attributes, Number};
 
 /// Both `p` and `q` are held to full precision, so neither is ever found from the other's float.
@@ -8,14 +9,6 @@ pub(crate) struct Chance {
     pub(crate) p: f64,
     pub(crate) q: f64,
     pub(crate) works: Number,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
-pub(crate) enum ChanceError {
-    #[error("has `{has}` but no `{lacks}`")]
-    HalfGiven { has: &'static str, lacks: &'static str },
-    #[error("has an `mtbf` and an `mttr` that give no probability")]
-    Undefined,
 }
 
 impl Chance {
@@ -31,10 +24,21 @@ impl Chance {
             (_, Some(q), ..) => q.complement(),
             (.., Some(up), Some(down)) => availability(up, down).ok_or(ChanceError::Undefined)?,
             (.., Some(_), None) => return Err(ChanceError::HalfGiven { has: "mtbf", lacks: "mttr" }),
-            (.., None, Some(_)) => return Err(ChanceError::HalfGiven { has: "mttr", lacks: "mtbf" }),
+            (.., None, Some(down)) => {
+                let up = up_time(attributes)?.ok_or(ChanceError::HalfGiven { has: "mttr", lacks: "mtbf" })?;
+                availability(&up, down).ok_or(ChanceError::Undefined)?
+            }
             (.., None, None) => return Ok(None),
         };
         Ok(Some(Self::new(works)))
+    }
+
+    /// The same, this many hours after it was new, where nothing is repaired.
+    pub(crate) fn after(attributes: &Attributes, hours: &Number) -> Result<Option<Self>, ChanceError> {
+        match Life::of(attributes)? {
+            Some(life) => Ok(Some(Self::new(life.survival(hours)))),
+            None => Self::of(attributes),
+        }
     }
 
     /// The element's state, where it is certain.
@@ -48,6 +52,9 @@ impl Chance {
 }
 
 fn availability(up: &Number, down: &Number) -> Option<Number> {
+    if up.is_infinite() {
+        return Some(Number::integer(1));
+    }
     let works = up.divide(&up.add(down).ok()?).ok()?;
     Some(if works.exact().is_some() { works } else { works.to_float() })
 }

@@ -3,6 +3,7 @@
 mod attributes;
 mod chance;
 
+mod life;
 pub(crate) mod likeness;
 mod names;
 mod network;
@@ -11,7 +12,9 @@ mod route;
 mod units;
 
 pub(crate) use attributes::{Attribute, AttributeError, Attributes, PROBABILITY_KEYS, yes_or_no};
-pub(crate) use chance::{Chance, ChanceError};
+pub(crate) use chance::Chance;
+pub(crate) use life::ChanceError;
+pub(crate) use life::{LIFE_KEYS, Life, UP_TIME_KEYS, turnover};
 pub(crate) use names::{
     Name, TARGET_WORDS, defuse_formula, is_word_char, quoted, restore_formula, string_literal,
 };
@@ -20,4 +23,4 @@ pub(crate) use number::{
     ArithmeticError, Calculated, DecimalError, Figure, Number, compare_fractions, complement_fraction,
     parse_decimal,
 };
-pub(crate) use units::{TIME_UNITS, TimeUnit};
+pub(crate) use units::{FIT, HOURS_A_YEAR, TIME_UNITS, TimeKind, TimeUnit};

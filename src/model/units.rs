@@ -2,6 +2,22 @@
 
 use num_rational::BigRational;
 
+pub(crate) const HOURS_A_YEAR: u32 = 8760;
+
+/// The unit of failure rates that data sheets use, and the hours in which it is one failure.
+pub(crate) const FIT: (&str, u32) = ("FIT", 1_000_000_000);
+
+/// What a number has to do with time. Numbers remember this only so that they are compared like with like.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum TimeKind {
+    /// In hours.
+    Duration,
+    /// So much an hour.
+    Rate,
+    /// So much a year.
+    Yearly,
+}
+
 pub(crate) struct TimeUnit {
     /// How a script spells it.
     pub(crate) words: &'static [&'static str],
@@ -12,10 +28,12 @@ pub(crate) struct TimeUnit {
 }
 
 pub(crate) const TIME_UNITS: &[TimeUnit] = &[
-    TimeUnit { words: &["min"], headings: &["minute"], hours: (1, 60) },
-    TimeUnit { words: &["h"], headings: &["hr", "hour"], hours: (1, 1) },
+    TimeUnit { words: &["min", "minute", "minutes"], headings: &[], hours: (1, 60) },
+    TimeUnit { words: &["h", "hour", "hours"], headings: &["hr"], hours: (1, 1) },
     TimeUnit { words: &["day", "days"], headings: &["d"], hours: (24, 1) },
-    TimeUnit { words: &["year", "years"], headings: &["y", "yr"], hours: (8760, 1) },
+    TimeUnit { words: &["week", "weeks"], headings: &["wk"], hours: (168, 1) },
+    TimeUnit { words: &["month", "months"], headings: &["mo"], hours: (730, 1) },
+    TimeUnit { words: &["year", "years"], headings: &["y", "yr"], hours: (HOURS_A_YEAR, 1) },
 ];
 
 impl TimeUnit {

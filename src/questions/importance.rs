@@ -26,7 +26,7 @@ pub(crate) fn importance(
     top: Option<usize>,
 ) -> Solved<Vec<UnitImportance>> {
     let (system, budget) = (solver.system, &solver.engine.budget);
-    let (fails, units) = solver.units(service)?;
+    let (fails, units) = solver.units(service, &[])?;
     let one = Figure::from(Number::integer(1));
     let measures = |(unit, UnitReading { if_up, if_down, birnbaum }): (usize, _)| {
         let q = Figure::from(system.units[unit].chance.works.complement());
@@ -68,7 +68,7 @@ pub(crate) fn traffic_importance(
             scaled_figure([&own.birnbaum, &offered], &pairs, solver.system.is_exact, &solver.engine.budget)?,
         ))
     };
-    by_birnbaum(solver.units(Service::Weighted(demands))?.1, top).map(of_unit).collect()
+    by_birnbaum(solver.units(Service::Weighted(demands), &[])?.1, top).map(of_unit).collect()
 }
 
 fn by_birnbaum(units: Vec<UnitReading>, top: Option<usize>) -> impl Iterator<Item = (usize, UnitReading)> {

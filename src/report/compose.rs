@@ -35,6 +35,15 @@ impl Report {
         self
     }
 
+    /// Adds rows that line up with those just before them.
+    pub(crate) fn more_facts(mut self, rows: Vec<Vec<String>>) -> Self {
+        match self.sections.last_mut() {
+            Some(Section::Facts(earlier)) => earlier.extend(rows),
+            _ => return self.facts(rows),
+        }
+        self
+    }
+
     /// Adds a table both as a field and to the text.
     pub(crate) fn table(mut self, key: &str, mut table: Table, columns: Vec<Column>) -> Self {
         table.add_bound_twins();

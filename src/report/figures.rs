@@ -126,8 +126,7 @@ pub(crate) fn downtime(probability: &Number) -> String {
     if probability.complement().is_zero() {
         return "always".to_owned();
     }
-    // Rounded down, so that 4.96 is not taken for five nines.
-    let nines = (-probability.ln() / std::f64::consts::LN_10 * 10.0 + 1e-9).floor() / 10.0;
+    let nines = nines(probability);
     let seconds = probability.to_f64() * 8760.0 * 3600.0;
     let units = [
         (86_400.0, "days"),
@@ -139,10 +138,16 @@ pub(crate) fn downtime(probability: &Number) -> String {
     ];
     match units.into_iter().find(|(size, _)| seconds >= 1.5 * size) {
         Some((size, unit)) => {
-            format!("{nines:.1} nines, {} {unit} a year", significant(&Number::float(seconds / size), 3))
+            format!("{nines}, {} {unit} a year", significant(&Number::float(seconds / size), 3))
         }
-        None => format!("{nines:.1} nines"),
+        None => nines,
     }
+}
+
+/// `1.5 nines`, for a probability of failing that is above 0.
+pub(crate) fn nines(probability: &Number) -> String {
+    // Rounded down, so that 4.96 is not taken for five nines.
+    format!("{:.1} nines", (-probability.ln() / std::f64::consts::LN_10 * 10.0 + 1e-9).floor() / 10.0)
 }
 
 /// An amount of memory, in powers of 1,000.

@@ -29,7 +29,7 @@ pub(super) fn rounded_outward(key: &str, value: &Value) -> Option<Value> {
         Some("upper") => false,
         _ => return None,
     };
-    let Value::Number(number) = value else { return None };
+    let Value::Number(number) = &value.simplified() else { return None };
     if !matches!(number, Number::Derived(_)) {
         number.near_round_number()?;
     }
@@ -45,7 +45,7 @@ fn write_value(out: &mut dyn Write, value: &Value) -> Result<()> {
         Value::Bool(flag) => write!(out, "{flag}"),
         Value::Number(number) if number.is_infinite() => write!(out, "null"),
         Value::Number(number) => write!(out, "{}", plain_number(number)),
-        Value::Bounded(figure) => write_value(out, &figure.value.clone().into()),
+        Value::Bounded(figure) | Value::Timed(_, figure) => write_value(out, &figure.value.clone().into()),
         Value::Text(text) | Value::Element(_, text) => write_string(out, text),
         Value::List(items) | Value::Set(items) => write_joined(out, ["[", "]"], items.iter(), write_value),
         Value::Record(record) => write_object(out, record.iter()),
@@ -57,6 +57,9 @@ fn write_value(out: &mut dyn Write, value: &Value) -> Result<()> {
 }
 
 fn write_string(out: &mut dyn Write, text: &str) -> Result<()> {
+    if text.bytes().all(|byte| matches!(byte, b' '..=b'~') && !matches!(byte, b'"' | b'\\')) {
+        return [b"\"", text.as_bytes(), b"\""].into_iter().try_for_each(|part| out.write_all(part));
+    }
     let quoted = serde_json::to_string(text)?;
     // JSON allows these control characters raw, but a terminal may act on them.
     let is_raw_control = |c: char| c.is_control() || c == '\u{2028}' || c == '\u{2029}';
@@ -71,7 +74,7 @@ fn write_string(out: &mut dyn Write, text: &str) -> Result<()> {
 fn write_object<'a>(out: &mut dyn Write, fields: impl Iterator<Item = (&'a Name, &'a Value)>) -> Result<()> {
     write_joined(out, ["{", "}"], fields, |out, (key, value)| {
         write_string(out, key)?;
-        write!(out, ":")?;
+        out.write_all(b":")?;
         write_value(out, rounded_outward(key, value).as_ref().unwrap_or(value))
     })
 }
@@ -84,7 +87,7 @@ fn write_joined<T>(
 ) -> Result<()> {
     write!(out, "{open}")?;
     for (position, item) in items.into_iter().enumerate() {
-        write!(out, "{}", if position == 0 { "" } else { "," })?;
+        out.write_all(if position == 0 { b"" } else { b"," })?;
         write_item(out, item)?;
     }
     write!(out, "{close}")

@@ -9,6 +9,7 @@ pub(crate) mod figures;
 pub(crate) mod json;
 pub(crate) mod picture;
 pub(crate) mod text;
+pub(crate) mod times;
 mod value;
 
 pub(crate) use self::column::{Column, Style};

@@ -7,7 +7,7 @@ use super::column::Column;
 use super::expected::{BOUND_SUFFIXES, Expected};
 use super::{bounded, figures};
 use crate::diagnostic::Diagnostic;
-use crate::model::{Attribute, Figure, Kind, Model, Name, Number};
+use crate::model::{Attribute, Figure, Kind, Model, Name, Number, TimeKind};
 use crate::source::Span;
 
 #[derive(Debug, Clone)]
@@ -21,6 +21,8 @@ pub(crate) enum Value {
     Number(Number),
     /// A number that is known only to lie in an interval.
     Bounded(Arc<Figure>),
+    /// A number, known or bounded, that remembers what it has to do with time.
+    Timed(TimeKind, Arc<Figure>),
     Text(Name),
     /// A name that is known to be a link's, a node's or a risk's.
     Element(Kind, Name),
@@ -48,6 +50,8 @@ pub(crate) struct Report {
     pub(crate) fields: Record,
     /// What it counts as in arithmetic.
     pub(crate) number: Option<Figure>,
+    /// What that is, unless it is a probability.
+    pub(crate) time_kind: Option<TimeKind>,
     /// How it reads within a line, if it counts as no number.
     pub(crate) summary: Option<String>,
     /// The text form: a first line, and sections that are indented below it.
@@ -71,6 +75,10 @@ pub(crate) enum Section {
 }
 
 impl Report {
+    pub(crate) fn is_probability(&self) -> bool {
+        self.number.is_some() && self.time_kind.is_none()
+    }
+
     /// The table that `for` walks and CSV writes.
     pub(crate) fn rows(&self) -> Option<&Arc<Table>> {
         self.fields
@@ -99,7 +107,7 @@ impl Value {
 
     fn bounded_or_found(&self) -> Option<&Figure> {
         match self {
-            Self::Bounded(figure) => Some(figure),
+            Self::Bounded(figure) | Self::Timed(_, figure) => Some(figure),
             Self::Report(report) => report.number.as_ref(),
             _ => None,
         }
@@ -108,7 +116,7 @@ impl Value {
     /// The keys `KEY_lower` and `KEY_upper` hold these. A number that is known is both.
     pub(crate) fn bound_twins(&self) -> [Self; 2] {
         match (self.bounded(), self.number()) {
-            (Some(figure), _) => figure.ends().map(Self::from),
+            (Some(figure), _) => figure.ends().map(|end| Self::timed(self.time_kind(), end.clone())),
             (None, number) => [number; 2].map(Self::from),
         }
     }
@@ -116,6 +124,27 @@ impl Value {
     /// An analysis as its number, where it has one; anything else as it is.
     pub(crate) fn simplified(&self) -> Self {
         self.bounded_or_found().map_or_else(|| self.clone(), |figure| figure.clone().into())
+    }
+
+    pub(crate) fn timed(kind: impl Into<Option<TimeKind>>, figure: impl Into<Figure>) -> Self {
+        match kind.into() {
+            Some(kind) => Self::Timed(kind, figure.into().into()),
+            None => figure.into().into(),
+        }
+    }
+
+    pub(crate) fn time_kind(&self) -> Option<TimeKind> {
+        match self {
+            Self::Timed(kind, _) => Some(*kind),
+            Self::Report(report) => report.time_kind,
+            _ => None,
+        }
+    }
+
+    /// As `simplified`, but a number remembers what it has to do with time.
+    pub(crate) fn cell(&self) -> Self {
+        self.bounded_or_found()
+            .map_or_else(|| self.clone(), |figure| Self::timed(self.time_kind(), figure.clone()))
     }
 
     pub(crate) fn is_unknown(&self) -> bool {
@@ -166,7 +195,7 @@ impl Value {
         match self {
             Self::Null | Self::Unknown | Self::Expected(_) => "an empty value".to_owned(),
             Self::Bool(flag) => format!("`{flag}`"),
-            Self::Number(_) => "a number".to_owned(),
+            Self::Number(_) | Self::Timed(..) => "a number".to_owned(),
             Self::Bounded(_) => "a bounded number".to_owned(),
             Self::Text(_) => "a string".to_owned(),
             Self::Element(kind, _) => format!("a {}", kind.word()),
@@ -189,6 +218,7 @@ impl fmt::Display for Value {
             Self::Bool(flag) => flag.fmt(f),
             Self::Number(number) => f.write_str(&figures::whole(number)),
             Self::Bounded(figure) => f.write_str(&bounded::interval(figure)),
+            Self::Timed(..) => self.simplified().fmt(f),
             Self::Text(text) | Self::Element(_, text) => text.fmt(f),
             Self::List(items) => write!(f, "[{}]", joined(items)),
             Self::Set(items) => write!(f, "{{{}}}", joined(items)),

@@ -6,6 +6,7 @@ use super::public::{RunError, Session};
 use crate::diagnostic::{Diagnostic, Fallible, Severity};
 use crate::host::SessionInput;
 use crate::interp::{Interpreter, Workspace};
+use crate::model::TimeKind;
 use crate::model::{quoted, string_literal};
 use crate::report::{Report, Value};
 use crate::source::Sources;
@@ -158,6 +159,9 @@ impl Journal {
 /// The value as a script writes it, where it can.
 fn literal(value: &Value) -> Option<String> {
     Some(match value.simplified() {
+        Value::Number(number) if value.time_kind() == Some(TimeKind::Rate) => {
+            format!("({}) per h", number.to_literal())
+        }
         Value::Number(number) => number.to_literal(),
         Value::Bool(flag) => flag.to_string(),
         Value::Text(text) | Value::Element(_, text) => string_literal(&text),

@@ -4,14 +4,17 @@
 use num_rational::BigRational;
 use num_traits::One;
 
+use super::blueprint::Blueprint;
 use super::bounded::{Counting, Enclosure, Job, Narrowing, UnitEnds};
 use super::demands::Demands;
 use super::encode::circuit;
 use super::error::{AnalysisError, Solved};
+use super::frequency::frequencies;
 use super::gradient::{self, Sensitivity};
+use super::graph::marked;
 use super::grouped::{Connections, Grouped};
 use super::judge::Judge;
-use super::per_source::each_outcome;
+use super::per_source::each_connection;
 use super::precision::{Evaluator, evaluate};
 use super::scaled::SMALLEST_TRUSTED;
 use super::traffic::{Detail, Traffic};
@@ -36,6 +39,18 @@ pub(crate) enum Service<'a> {
     Weighted(&'a Demands),
 }
 
+impl Service<'_> {
+    /// For each unit, whether it lies on any way between the terminals.
+    pub(crate) fn may_matter(self, system: &System) -> Vec<bool> {
+        let blueprint = match self {
+            Self::Single(target) => Blueprint::new(system, target).simplified(),
+            Self::Weighted(demands) => demands.between_ends(),
+        };
+        let on_edges = blueprint.edges.iter().flat_map(|edge| &edge.needs);
+        marked(system.units.len(), on_edges.chain(&blueprint.vital).copied())
+    }
+}
+
 /// The probabilities of working and of failing, each known or bounded.
 #[derive(Debug, Clone)]
 pub(crate) struct Reading {
@@ -56,6 +71,15 @@ impl Reading {
             works: Figure::between(lower.works, upper.works),
             fails: Figure::between(upper.fails, lower.fails),
         }
+    }
+
+    /// From an unreliability that is not near 1.
+    pub(crate) fn of_failing(fails: &Figure) -> Self {
+        let [least, most] = fails.ends().map(|fails| {
+            let fails = if fails.exact().is_some() { fails.clone() } else { fails.to_float() };
+            Outcomes { works: fails.complement(), fails }
+        });
+        if fails.is_bounded() { Self::between([most, least]) } else { least.into() }
     }
 
     /// From the probabilities of working and of failing, found apart.
@@ -111,40 +135,76 @@ impl Solver<'_> {
             },
         };
         let bounded = |enclosure: Enclosure| Reading::between(enclosure.total());
-        self.pick(service, Detail::None, || exact().map(|outcomes| self.reading(outcomes)), bounded)
+        self.pick(service, Detail::None, &[], || exact().map(|outcomes| self.reading(outcomes)), bounded)
     }
 
     /// For each connection: by sender, and then in the order of its amounts.
     pub(crate) fn rows(&self, demands: &Demands) -> Solved<Vec<Reading>> {
         let exact = || {
+            let evaluator = Evaluator::new(self.system, &self.engine.budget);
             let outcomes = match Grouped::new(demands, true, self.engine)? {
-                Some(grouped) => {
-                    Evaluator::new(self.system, &self.engine.budget).outcomes(&Connections::new(grouped))?
-                }
-                None => each_outcome(self.system, demands, self.engine)?,
+                Some(grouped) => evaluator.outcomes(&Connections::new(grouped))?,
+                None => each_connection(demands, self.engine, |events| evaluator.outcomes(events))?,
             };
             Ok(outcomes.into_iter().map(|outcomes| self.reading(outcomes)).collect())
         };
-        let bounded = |enclosure: Enclosure| {
-            let (mut rows, mut readings) = (enclosure.rows(), Vec::new());
-            for sender in &demands.senders {
-                let prospects = demands.prospects(sender.source);
-                for (to, ends) in demands.destinations(sender).into_iter().zip(rows.by_ref()) {
-                    readings.push(
-                        match [Verdict::Works, Verdict::Fails].map(|verdict| prospects.allows(to, verdict)) {
-                            [true, true] => Reading::between(ends),
-                            [works, fails] => self.reading(Outcomes::from_parts(works.into(), fails.into())),
-                        },
-                    );
-                }
-            }
-            readings
-        };
-        self.pick(Service::Weighted(demands), Detail::Rows, exact, bounded)
+        self.pick(Service::Weighted(demands), Detail::Rows, &[], exact, |enclosure| {
+            self.bounded_rows(demands, &enclosure)
+        })
     }
 
-    /// The failing total, and how it depends on each unit.
-    pub(crate) fn units(&self, service: Service) -> Solved<(Figure, Vec<UnitReading>)> {
+    /// The same, each with its failures an hour. `rates` has those of each unit.
+    pub(crate) fn frequent_rows(
+        &self,
+        demands: &Demands,
+        rates: &[Number],
+    ) -> Solved<Vec<(Reading, Figure)>> {
+        let (system, budget) = (self.system, &self.engine.budget);
+        let exact = || {
+            let rows = match Grouped::new(demands, true, self.engine)? {
+                Some(grouped) => frequencies(&Connections::new(grouped), system, rates, budget)?,
+                None => each_connection(demands, self.engine, |events| {
+                    frequencies(events, system, rates, budget)
+                })?,
+            };
+            let of_row =
+                |(outcomes, frequency)| (self.reading(outcomes), self.figure(frequency, f64::INFINITY));
+            Ok(rows.into_iter().map(of_row).collect())
+        };
+        let floats: Vec<_> = rates.iter().map(Number::to_f64).collect();
+        let bounded = |enclosure: Enclosure| {
+            let of_row = |(reading, ends): (Reading, _)| {
+                let is_settled = [&reading.works, &reading.fails].iter().any(|own| own.ends()[1].is_zero());
+                (reading, between(if is_settled { [0.0; 2] } else { ends }))
+            };
+            self.bounded_rows(demands, &enclosure)
+                .into_iter()
+                .zip(enclosure.frequencies(&floats))
+                .map(of_row)
+                .collect()
+        };
+        self.pick(Service::Weighted(demands), Detail::Rows, &floats, exact, bounded)
+    }
+
+    fn bounded_rows(&self, demands: &Demands, enclosure: &Enclosure) -> Vec<Reading> {
+        let (mut rows, mut readings) = (enclosure.rows(), Vec::new());
+        for sender in &demands.senders {
+            let prospects = demands.prospects(sender.source);
+            for (to, ends) in demands.destinations(sender).into_iter().zip(rows.by_ref()) {
+                readings.push(
+                    match [Verdict::Works, Verdict::Fails].map(|verdict| prospects.allows(to, verdict)) {
+                        [true, true] => Reading::between(ends),
+                        [works, fails] => self.reading(Outcomes::from_parts(works.into(), fails.into())),
+                    },
+                );
+            }
+        }
+        readings
+    }
+
+    /// The failing total, and how it depends on each unit. With `rates`, the sum of each rate times its unit's
+    /// Birnbaum importance is as narrow as the total.
+    pub(crate) fn units(&self, service: Service, rates: &[f64]) -> Solved<(Figure, Vec<UnitReading>)> {
         let Self { system, engine, .. } = *self;
         if self.foregone(service)? == Some(false) {
             let [zero, one] = [0, 1]
@@ -153,7 +213,7 @@ impl Solver<'_> {
                         if system.is_exact { Number::integer(value) } else { Number::float(value.into()) }
                     },
                 )
-                .map(|value| self.figure(value));
+                .map(|value| self.figure(value, 1.0));
             let of_unit =
                 |_| UnitReading { if_up: one.clone(), if_down: one.clone(), birnbaum: zero.clone() };
             return Ok((one.clone(), system.units.iter().map(of_unit).collect()));
@@ -171,23 +231,21 @@ impl Solver<'_> {
                 },
             };
             let of_unit = |Sensitivity { if_up, if_down, birnbaum }| UnitReading {
-                if_up: self.figure(if_up),
-                if_down: self.figure(if_down),
-                birnbaum: self.figure(birnbaum),
+                if_up: self.figure(if_up, 1.0),
+                if_down: self.figure(if_down, 1.0),
+                birnbaum: self.figure(birnbaum, 1.0),
             };
-            Ok((self.figure(fails), units.into_iter().map(of_unit).collect()))
+            Ok((self.figure(fails, 1.0), units.into_iter().map(of_unit).collect()))
         };
         let bounded = |enclosure: Enclosure| {
-            let figure =
-                |[lower, upper]: [f64; 2]| Figure::between(Number::float(lower), Number::float(upper));
             let of_unit = |UnitEnds { if_up, if_down, birnbaum }| UnitReading {
-                if_up: figure(if_up),
-                if_down: figure(if_down),
-                birnbaum: figure(birnbaum),
+                if_up: between(if_up),
+                if_down: between(if_down),
+                birnbaum: between(birnbaum),
             };
             (Reading::between(enclosure.total()).fails, enclosure.units().map(of_unit).collect())
         };
-        self.pick(service, Detail::BothSlopes, exact, bounded)
+        self.pick(service, Detail::BothSlopes, rates, exact, bounded)
     }
 
     /// The best interval on the unreliability that a moment's work gives, which may be all of 0 to 1.
@@ -204,11 +262,12 @@ impl Solver<'_> {
         &self,
         service: Service,
         detail: Detail,
+        rates: &[f64],
         exact: impl FnOnce() -> Solved<T>,
         bounded: impl FnOnce(Enclosure) -> T,
     ) -> Solved<T> {
         let Some((tolerance, job)) =
-            self.within.and_then(|tolerance| Some((tolerance, self.job(service, detail)?)))
+            self.within.and_then(|tolerance| Some((tolerance, self.job(service, detail)?.with_rates(rates))))
         else {
             return exact();
         };
@@ -260,22 +319,27 @@ impl Solver<'_> {
             return Reading::between([outcomes.clone(), outcomes]);
         }
         let ends = |by: f64| match moved_float(&outcomes.works, by).zip(moved_float(&outcomes.fails, -by)) {
-            Some((works, fails)) => Outcomes::from_parts(works, fails),
+            Some((works, fails)) => Outcomes::from_parts(works.min(1.0), fails.min(1.0)),
             None => Outcomes::from_fractions(&moved(&outcomes.works, by), &moved(&outcomes.fails, -by)),
         };
         Reading::between([-ROUNDING, ROUNDING].map(ends))
     }
 
-    fn figure(&self, probability: Number) -> Figure {
+    /// The same for a number from 0 to `most`.
+    fn figure(&self, number: Number, most: f64) -> Figure {
         if self.within.is_none() {
-            return probability.into();
+            return number.into();
         }
-        let [lower, upper] = [-ROUNDING, ROUNDING].map(|by| {
-            moved_float(&probability, by)
-                .map_or_else(|| Number::approximate(&moved(&probability, by)), Number::float)
-        });
-        Figure::between(lower, upper)
+        let end = |by: f64| match moved_float(&number, by) {
+            Some(end) => Number::float(end.min(most)),
+            None => Number::approximate(&moved(&number, by)),
+        };
+        Figure::between(end(-ROUNDING), end(ROUNDING))
     }
+}
+
+fn between([lower, upper]: [f64; 2]) -> Figure {
+    Figure::between(Number::float(lower), Number::float(upper))
 }
 
 /// A probability, moved by this share of itself.
@@ -288,5 +352,5 @@ fn moved(probability: &Number, by: f64) -> BigRational {
 /// The same, far quicker, where a float can hold it.
 fn moved_float(probability: &Number, by: f64) -> Option<f64> {
     let value = probability.to_f64();
-    (value > SMALLEST_TRUSTED || probability.is_zero()).then(|| (value * (1.0 + by)).min(1.0))
+    (value > SMALLEST_TRUSTED || probability.is_zero()).then_some(value * (1.0 + by))
 }

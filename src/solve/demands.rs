@@ -7,10 +7,11 @@ use petgraph::unionfind::UnionFind;
 
 use super::blueprint::Blueprint;
 use super::error::{AnalysisError, Solved};
-use super::fractions::{gcd, reduced};
-use super::graph::{Adjacency, marked};
+use super::fractions::{common_denominator, reduced};
+use super::graph::{Adjacency, between_terminals, marked};
 use super::weights::{numerator, rational};
 use super::{SingleTarget, System};
+use crate::collections::sorted_distinct;
 use crate::engine::{Budget, Verdict};
 use crate::model::{Model, Number};
 use std::borrow::Cow;
@@ -93,11 +94,7 @@ impl Demands {
     ) -> Solved<Self> {
         let by_source: Vec<_> = by_source.into_iter().filter(|(_, amounts)| !amounts.is_empty()).collect();
         let amounts = || by_source.iter().flat_map(|(_, amounts)| amounts).map(|(_, amount)| amount);
-        let mut denominator = BigInt::from(1);
-        for own in amounts().map(|amount| rational(amount).into_raw().1) {
-            budget.check()?;
-            denominator *= &own / gcd(denominator.clone(), own.clone(), budget)?;
-        }
+        let denominator = common_denominator(amounts(), budget)?;
         // Over one denominator, since adding thousands of unrelated fractions would take a long gcd for each.
         let mut total = BigUint::ZERO;
         for amount in amounts() {
@@ -153,6 +150,15 @@ impl Demands {
             .collect()
     }
 
+    /// Each one's share of what is offered, in the same order.
+    pub(super) fn shares(&self) -> Vec<f64> {
+        let offered = Number::Exact(self.offered.clone()).to_f64();
+        let of_sender = |sender| {
+            self.amounts(sender).iter().map(|(_, amount)| amount.to_f64() / offered).collect::<Vec<_>>()
+        };
+        self.senders.iter().flat_map(of_sender).collect()
+    }
+
     /// Whether every pair counts 1 and no link is one-way, so that one pass can count all pairs.
     pub(super) fn is_uniform(&self) -> bool {
         !self.is_directed && self.senders.iter().all(|sender| sender.declared.is_none())
@@ -170,6 +176,20 @@ impl Demands {
             self.senders.iter().map(|sender| sender.source).chain(destinations),
         );
         (0..is_end.len()).filter(|&vertex| is_end[vertex]).collect()
+    }
+
+    /// The edges that can fail on a way between the ends, whichever way they point.
+    pub(super) fn between_ends(&self) -> Blueprint {
+        let mut blueprint = self.blueprint.clone();
+        let vertex_of = blueprint.contract_certain_links();
+        let ends = sorted_distinct(self.ends().into_iter().map(|end| vertex_of[end]));
+        blueprint.edges.retain(|edge| edge.ends[0] != edge.ends[1]);
+        let edges: Vec<_> = blueprint.edges.iter().map(|edge| edge.ends).collect();
+        if let Some(is_between) = between_terminals(blueprint.vertex_count, &edges, &ends) {
+            let mut is_between = is_between.into_iter();
+            blueprint.edges.retain(|_| is_between.next() == Some(true));
+        }
+        blueprint
     }
 
     /// A target that fails in every state in which anything is lost.

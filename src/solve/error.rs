@@ -10,6 +10,8 @@ pub(crate) enum AnalysisError {
     StoppedWithin(Stop, Box<[Number; 2]>),
     /// The first element that has no probability, and how many others lack one.
     NoProbability(Element, usize),
+    /// The first element that can cause an outage but lacks a time, and how many others may.
+    NoTimes(Element, usize),
     /// The first link that has no capacity, and how many others lack one.
     NoCapacity(Element, usize),
     /// The demand and the capacities have no common measure of a workable size.
@@ -27,6 +29,8 @@ pub(crate) enum AnalysisError {
     /// `exact` was asked for, but the amount described is a float.
     InexactAmount(&'static str),
     NoTraffic,
+    /// The answer lies beyond the range of a float, for this reason.
+    OutOfRange(&'static str),
     /// A full listing was given up after this many sets.
     TooManySets(usize),
     /// An exact fraction would have too many digits.

@@ -3,11 +3,12 @@
 use num_bigint::{BigInt, BigUint};
 use num_integer::Integer;
 use num_rational::BigRational;
-use num_traits::{One, Signed, ToPrimitive};
+use num_traits::{Signed, ToPrimitive};
 
-use super::error::Solved;
-use super::weights::rational;
-use crate::engine::{Budget, Stop};
+use super::error::{AnalysisError, Solved};
+use super::scaled::SMALLEST_TRUSTED;
+use super::weights::{double, rational};
+use crate::engine::{Budget, Double, Stop, Weight};
 use crate::model::{Figure, Number};
 
 /// Up to this length the library's own gcd takes microseconds.
@@ -63,10 +64,64 @@ pub(crate) fn scaled_figure(
     Ok(Figure::between(end(0)?, end(1)?))
 }
 
+/// The least that all these have.
+pub(crate) fn common_denominator<'a>(
+    numbers: impl IntoIterator<Item = &'a Number>,
+    budget: &Budget,
+) -> Result<BigInt, Stop> {
+    let mut denominator = BigInt::from(1);
+    for own in numbers.into_iter().map(|number| rational(number).into_raw().1) {
+        budget.check()?;
+        denominator *= &own / gcd(denominator.clone(), own.clone(), budget)?;
+    }
+    Ok(denominator)
+}
+
+/// The sum of these products of numbers of 0 or more, over `below`. It is found in double-doubles where those can
+/// hold it, and otherwise in the slower arithmetic of scripts.
+pub(crate) fn weighted_sum<'a>(
+    terms: impl Iterator<Item = [&'a Number; 2]> + Clone,
+    below: &Number,
+    budget: &Budget,
+) -> Solved<Number> {
+    let fits =
+        |number: &&Number| number.is_zero() || (SMALLEST_TRUSTED.sqrt()..1e100).contains(&number.to_f64());
+    if terms.clone().all(|[weight, value]| value.exact().is_none() && [weight, value].iter().all(fits)) {
+        let mut sum = Double::zero();
+        terms.for_each(|[weight, value]| sum.add_product(&double(weight), &double(value)));
+        return Ok(Number::float(sum.divided_by(double(below)).to_f64()));
+    }
+    let mut sum = Number::integer(0);
+    for [weight, value] in terms {
+        budget.check()?;
+        sum = weight
+            .multiply(value)
+            .and_then(|term| sum.add(&term))
+            .map_err(|_| AnalysisError::TooManyDigits)?;
+    }
+    sum.divide(below).map_err(|_| AnalysisError::TooManyDigits)
+}
+
+/// The same for figures. Their ends have room to spare for this rounding.
+pub(crate) fn weighted_figure<'a>(
+    terms: impl Iterator<Item = (&'a Number, &'a Figure)> + Clone,
+    below: &Number,
+    budget: &Budget,
+) -> Solved<Figure> {
+    let end = |side: usize| {
+        weighted_sum(terms.clone().map(move |(weight, own)| [weight, own.ends()[side]]), below, budget)
+    };
+    if terms.clone().any(|(_, own)| own.is_bounded()) {
+        Ok(Figure::between(end(0)?, end(1)?))
+    } else {
+        end(0).map(Figure::from)
+    }
+}
+
 /// By halves, since multiplying numbers of equal length is far cheaper than growing one step by step.
 pub(crate) fn product(factors: &[&BigUint], budget: &Budget) -> Result<BigUint, Stop> {
     if factors.len() <= 64 {
-        return Ok(factors.iter().fold(BigUint::one(), |product, factor| product * *factor));
+        return Ok(factors.iter().fold(BigUint::from(1u8), |product, factor| product * *factor));
     }
     let (first, second) = factors.split_at(factors.len() / 2);
     let halves = [product(first, budget)?, product(second, budget)?];

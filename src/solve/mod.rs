@@ -18,8 +18,11 @@ pub(crate) mod encode;
 mod error;
 pub(crate) mod flow;
 pub(crate) mod fractions;
+mod frequency;
 pub(crate) mod gradient;
 pub(crate) mod graph;
+pub(crate) mod rerun;
+mod tilted;
 
 mod grouped;
 pub(crate) mod judge;

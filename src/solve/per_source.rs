@@ -9,8 +9,7 @@ use rayon::prelude::*;
 use super::blueprint::Blueprint;
 use super::demands::{Demands, Prospects, Sender};
 use super::encode::{Bundling, certain};
-use super::precision::{Evaluable, Evaluator, Weigh};
-use super::{Outcomes, System};
+use super::precision::{Evaluable, Weigh};
 use crate::collections::sorted_distinct;
 use crate::engine::{
     Budget, Circuit, Engine, Input, Leaf, Part, Plan, Problem, Pruning, Purpose, Slope, Stop, Totals,
@@ -103,6 +102,13 @@ impl<'a> PerSource<'a> {
         inputs
     }
 
+    /// The weight of all states together, which for whole numbers is not 1.
+    pub(super) fn whole<W: Weight>(&self, units: &[Input<W>]) -> W {
+        let combined = self.problem.bundles.combined(units);
+        let read = self.problem.leaves.iter().filter_map(|leaf| combined.get(leaf.input? as usize));
+        read.fold(W::one(), |product, input| product.times(&input.up.plus(&input.down)))
+    }
+
     /// The totals from the source to each of these nodes, given the destinations' slopes for working and
     /// for failing. A total is linear in each destination's weight, so its slope there is that one's own total.
     pub(super) fn totals_of<W: Weight>(
@@ -110,10 +116,11 @@ impl<'a> PerSource<'a> {
         source: usize,
         nodes: &[usize],
         [works, fails]: [&[Option<Slope<W>>]; 2],
+        whole: &W,
     ) -> Vec<Totals<W>> {
         let of_node = |&node: &usize| {
             if self.vertex_of[node] == self.vertex_of[source] {
-                return Totals { works: W::one(), fails: W::zero() };
+                return Totals { works: whole.clone(), fails: W::zero() };
             }
             let own = |slopes: &[Option<Slope<W>>]| {
                 slopes[self.position(node)].as_ref().map_or_else(W::zero, |slope| slope.up.clone())
@@ -147,17 +154,16 @@ impl<'a> PerSource<'a> {
     }
 }
 
-/// The exact outcomes of each connection: by sender, and then in the order of its amounts.
-pub(super) fn each_outcome(
-    system: &System,
+/// What `work` finds for each connection, exactly: by sender, and then in the order of its amounts.
+pub(super) fn each_connection<T: Send>(
     demands: &Demands,
     engine: &Engine,
-) -> Result<Vec<Outcomes>, Stop> {
+    work: impl Fn(&FromSource) -> Result<Vec<T>, Stop> + Sync,
+) -> Result<Vec<T>, Stop> {
     let purpose = PerSource::exact_purpose(Some(demands.senders.len()));
     let solver = PerSource::new(demands.blueprint.clone(), demands, purpose, engine)?;
-    let evaluator = Evaluator::new(system, &engine.budget);
     let of_sender = |sender: &Sender| {
-        evaluator.outcomes(&FromSource {
+        work(&FromSource {
             solver: &solver,
             source: sender.source,
             nodes: demands.destinations(sender),
@@ -171,7 +177,7 @@ pub(super) fn each_outcome(
 }
 
 /// One source's circuit, with an event for each of some nodes as the destination.
-struct FromSource<'a> {
+pub(super) struct FromSource<'a> {
     solver: &'a PerSource<'a>,
     source: usize,
     nodes: Vec<usize>,
@@ -189,7 +195,12 @@ impl Evaluable for FromSource<'_> {
         let inputs = self.solver.inputs(units, []);
         let pass = self.circuit.forward(&inputs, budget)?;
         let (works, fails) = (pass.slopes(Verdict::Works, budget)?, pass.slopes(Verdict::Fails, budget)?);
-        Ok(self.solver.totals_of(self.source, &self.nodes, [&works[units.len()..], &fails[units.len()..]]))
+        Ok(self.solver.totals_of(
+            self.source,
+            &self.nodes,
+            [&works[units.len()..], &fails[units.len()..]],
+            &self.solver.whole(units),
+        ))
     }
 
     fn allows(&self, event: usize, verdict: Verdict) -> bool {

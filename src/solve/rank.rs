@@ -2,23 +2,27 @@
 
 const TIE: f64 = 1e-12;
 
-struct RankedItem<T> {
-    key: f64,
-    position: usize,
-    item: T,
-}
-
 /// Sorts by `key`, the largest first. Keys should be logarithms, so that tiny values stay apart.
 /// Ties keep the order that the items came in.
-pub(crate) fn ranked<T>(items: Vec<T>, key: impl Fn(&T) -> f64) -> Vec<T> {
-    let with_key = |(position, item)| RankedItem { key: key(&item), position, item };
-    let mut keyed: Vec<_> = items.into_iter().enumerate().map(with_key).collect();
+pub(crate) fn ranked<T>(mut items: Vec<T>, key: impl Fn(&T) -> f64) -> Vec<T> {
+    let mut keys: Vec<_> = items.iter().map(key).zip(0..).collect();
     // Being tied is not transitive, so it cannot be part of the sort's comparison.
-    keyed.sort_by(|a, b| b.key.total_cmp(&a.key));
-    for ties in keyed.chunk_by_mut(|a, b| are_tied(a.key, b.key)) {
-        ties.sort_by_key(|tied| tied.position);
+    keys.sort_unstable_by(|(a, _), (b, _)| b.total_cmp(a));
+    for ties in keys.chunk_by_mut(|(a, _), (b, _)| are_tied(*a, *b)) {
+        ties.sort_unstable_by_key(|(_, position)| *position);
     }
-    keyed.into_iter().map(|ranked| ranked.item).collect()
+    // Items may be large, so each is moved only once, in place.
+    let mut places = vec![0; items.len()];
+    keys.into_iter().enumerate().for_each(|(place, (_, position)): (_, (_, usize))| places[position] = place);
+    for position in 0..items.len() {
+        while let place = places[position]
+            && place != position
+        {
+            items.swap(position, place);
+            places.swap(position, place);
+        }
+    }
+    items
 }
 
 fn are_tied(a: f64, b: f64) -> bool {

@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 use super::capacities::Capacities;
 use super::error::{AnalysisError, Solved};
 use crate::collections::sorted_distinct;
-use crate::model::{Chance, Element, Kind, LinkId, Model, Name, NodeId, Number, Route};
+use crate::model::{Chance, Element, Kind, Life, LinkId, Model, Name, NodeId, Number, Route, turnover};
 
 /// The units that must all be up for something to be usable, by number and in ascending order.
 pub(crate) type Needs = SmallVec<[usize; 2]>;
@@ -65,6 +65,10 @@ pub(crate) enum Keep {
     All,
     /// Every link that `given` does not fix, with no need of a probability, and the uncertain nodes and risks.
     Links,
+    /// Those that wear out, with no need of a probability, and the uncertain others.
+    Ageing,
+    /// The uncertain, and those that fail now and then but are repaired at once.
+    Changing,
 }
 
 #[derive(Debug, Clone, Default)]
@@ -74,6 +78,8 @@ pub(crate) struct Conditions {
     /// Above 0.
     pub(crate) demand: Option<BigRational>,
     pub(crate) is_routed: bool,
+    /// The hours since all was new, where nothing is repaired.
+    pub(crate) after: Option<Number>,
 }
 
 #[derive(Debug, Clone)]
@@ -301,7 +307,19 @@ enum State {
 }
 
 fn state(network: &Model, element: Element, conditions: &Conditions, keep: Keep) -> Solved<State> {
-    let own_chance = |element| Chance::of(&network.entry(element).attributes);
+    // Only its place among the units counts then, so any probability that is not certain will do.
+    let placeholder = || Chance::new(Number::float(0.5));
+    let own_chance = |element| {
+        let attributes = &network.entry(element).attributes;
+        match &conditions.after {
+            _ if keep == Keep::Ageing => match Life::of(attributes)? {
+                Some(life) if !life.scale.is_zero() && !life.scale.is_infinite() => Ok(Some(placeholder())),
+                _ => Chance::after(attributes, &Number::integer(0)),
+            },
+            Some(hours) => Chance::after(attributes, hours),
+            None => Chance::of(attributes),
+        }
+    };
     let chance = match (conditions.given.get(&element), own_chance(element)) {
         (Some(&is_up), own) => {
             let never_fails = element.kind() == Kind::Node && own == Ok(None);
@@ -310,8 +328,7 @@ fn state(network: &Model, element: Element, conditions: &Conditions, keep: Keep)
             }
             Chance::new(Number::integer(u8::from(is_up)))
         }
-        // States are only counted then, so any probability that is not certain will do.
-        (None, _) if keep == Keep::Links && element.kind() == Kind::Link => Chance::new(Number::float(0.5)),
+        (None, _) if keep == Keep::Links && element.kind() == Kind::Link => placeholder(),
         (None, Ok(Some(chance))) => chance,
         (None, Ok(None)) if element.kind() == Kind::Node => return Ok(State::Fixed(true)),
         (None, Ok(None)) => {
@@ -323,7 +340,15 @@ fn state(network: &Model, element: Element, conditions: &Conditions, keep: Keep)
         (None, Err(error)) => return Err(AnalysisError::BadChance(element, error)),
     };
     match chance.certainty() {
-        Some(is_up) if matches!(keep, Keep::Uncertain | Keep::Links) => Ok(State::Fixed(is_up)),
+        Some(is_up) if matches!(keep, Keep::Uncertain | Keep::Links | Keep::Ageing) => {
+            Ok(State::Fixed(is_up))
+        }
+        Some(is_up)
+            if keep == Keep::Changing
+                && turnover(&network.entry(element).attributes).is_none_or(|rate| rate.is_zero()) =>
+        {
+            Ok(State::Fixed(is_up))
+        }
         None if conditions.is_exact && chance.works.exact().is_none() => Err(AnalysisError::Inexact(element)),
         _ => Ok(State::Unit(chance)),
     }

@@ -125,10 +125,7 @@ impl<'a> Traffic<'a> {
             )?;
             sums.expect("demands that offer something have a sender")
         };
-        // It has the weight of all states together, which for whole numbers is not 1.
-        let combined = self.solver.problem.bundles.combined(units);
-        let read = self.solver.problem.leaves.iter().filter_map(|leaf| combined.get(leaf.input? as usize));
-        sums.certain = read.fold(sums.certain, |product, input| product.times(&input.up.plus(&input.down)));
+        sums.certain = sums.certain.times(&self.solver.whole(units));
         Ok(sums)
     }
 
@@ -153,6 +150,7 @@ impl<'a> Traffic<'a> {
                 sender.source,
                 &nodes,
                 [1, 0].map(|verdict| &slopes[verdict][units.len()..]),
+                &solver.whole(units),
             );
         }
         sums.slopes.iter_mut().for_each(|slopes| slopes.truncate(units.len()));

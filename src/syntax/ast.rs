@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::model::{Kind, Name, Number};
+use crate::model::{Kind, Name, Number, TimeKind};
 use crate::source::Span;
 
 #[derive(Debug, Clone)]
@@ -152,6 +152,8 @@ impl Expr {
 #[derive(Debug, Clone)]
 pub(crate) enum ExprKind {
     Number(Number),
+    /// A number with a unit.
+    Timed(Number, TimeKind),
     Text(Vec<Segment>),
     Variable(Name),
     List(Vec<Expr>),
@@ -180,6 +182,8 @@ pub(crate) enum Operator {
     Subtract,
     Multiply,
     Divide,
+    /// Divides by a unit, and makes a rate.
+    Per,
     Power,
     And,
     Or,
@@ -238,6 +242,7 @@ pub(crate) enum ClauseKind {
     Using,
     Associated,
     Within,
+    After,
     At,
 }
 
@@ -255,5 +260,6 @@ pub(crate) enum Setting {
     Using(Word),
     Associated,
     Within(Expr),
+    After(Expr),
     At(Expr),
 }

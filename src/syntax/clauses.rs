@@ -83,6 +83,12 @@ impl ClauseKind {
                 "within 1%",
                 "asks for an interval, and sets how narrow it must be",
             ),
+            Self::After => row(
+                "after",
+                Takes::Amount(Setting::After),
+                "after 5 years",
+                "asks about that time, where all start new and nothing is repaired",
+            ),
             Self::At => {
                 row("at", Takes::Nodes(Setting::At), "at {u, v}", "names the cut vertices to decompose at")
             }

@@ -3,13 +3,14 @@
 use std::sync::Arc;
 use std::sync::LazyLock;
 
+use num_bigint::BigInt;
 use pest::pratt_parser::{Assoc, Op, PrattParser};
 
 use super::ast::{Comparison, Expr, ExprKind, NameForm, NameRef, Operator, Segment};
 use super::grammar::{Builder, Node, Parts, Rule};
 use super::scan::MAX_NESTING;
 use crate::diagnostic::{Diagnostic, Fallible};
-use crate::model::{Number, TimeUnit, parse_decimal};
+use crate::model::{FIT, Number, TimeKind, TimeUnit, parse_decimal};
 use crate::source::Span;
 
 /// Loosest first.
@@ -22,7 +23,7 @@ static PRECEDENCE: LazyLock<PrattParser<Rule>> = LazyLock::new(|| {
         .op(left(Rule::comparison))
         .op(left(Rule::range) | left(Rule::kw_step))
         .op(left(Rule::add) | left(Rule::subtract))
-        .op(left(Rule::multiply) | left(Rule::divide))
+        .op(left(Rule::multiply) | left(Rule::divide) | Op::postfix(Rule::per))
         .op(Op::prefix(Rule::negate))
         .op(Op::infix(Rule::power, Assoc::Right))
 });
@@ -31,8 +32,19 @@ fn expr(kind: ExprKind, span: Span) -> Expr {
     Expr { kind: Arc::new(kind), span }
 }
 
+fn chained(mut left: Expr, operator: Operator, right: Expr) -> Expr {
+    let span = left.span.to(right.span);
+    if let Some(ExprKind::Chain(_, rest)) = Arc::get_mut(&mut left.kind) {
+        rest.push((operator, right));
+        return Expr { span, ..left };
+    }
+    expr(ExprKind::Chain(left, vec![(operator, right)]), span)
+}
+
 fn has_unit(part: &Node) -> bool {
-    part.as_rule() == Rule::number && part.as_str().ends_with(char::is_alphabetic)
+    part.as_rule() == Rule::number
+        && part.as_str().ends_with(char::is_alphabetic)
+        && !part.as_str().ends_with(FIT.0)
 }
 
 impl Builder<'_> {
@@ -59,6 +71,14 @@ impl Builder<'_> {
                     },
                     span,
                 ))
+            })
+            .map_postfix(|operand, per| {
+                let period = Parts::after_keyword(per).required();
+                let hours =
+                    TimeUnit::find(period.as_str()).expect("the grammar has only the table's units").hours();
+                let period =
+                    expr(ExprKind::Timed(Number::Exact(hours), TimeKind::Duration), self.span(&period));
+                Ok(chained(operand?, Operator::Per, period))
             })
             .map_infix(|left, operator, right| self.infix(left?, &operator, right?))
             .parse(parts)
@@ -101,13 +121,16 @@ impl Builder<'_> {
         if !is_plain || !has_unit(below) {
             return Ok(());
         }
-        let rate = format!("{} / ({})", above.as_str(), below.as_str());
+        let rate = match below.as_str().strip_prefix("1 ") {
+            Some(unit) => format!("{} per {unit}", above.as_str()),
+            None => format!("{} / ({})", above.as_str(), below.as_str()),
+        };
         Err(Diagnostic::error("a number over a duration is ambiguous")
             .at(self.span(above).to(self.span(below)), "is this a duration, or a rate?")
             .help(format!("write a duration as one literal, such as `0.5 year`, and a rate as `{rate}`")))
     }
 
-    fn infix(&self, mut left: Expr, operator: &Node, right: Expr) -> Fallible<Expr> {
+    fn infix(&self, left: Expr, operator: &Node, right: Expr) -> Fallible<Expr> {
         let span = left.span.to(right.span);
         let misplaced = |message: &str, help: &str| {
             Err(Diagnostic::error(message).at(self.span(operator), "here").help(help))
@@ -137,17 +160,13 @@ impl Builder<'_> {
             (Rule::kw_and, _) => Operator::And,
             _ => Operator::Or,
         };
-        if let Some(ExprKind::Chain(_, rest)) = Arc::get_mut(&mut left.kind) {
-            rest.push((operator, right));
-            return Ok(Expr { span, ..left });
-        }
-        Ok(expr(ExprKind::Chain(left, vec![(operator, right)]), span))
+        Ok(chained(left, operator, right))
     }
 
     pub(super) fn operand(&self, node: Node) -> Fallible<Expr> {
         let span = self.span(&node);
         let kind = match node.as_rule() {
-            Rule::number => ExprKind::Number(self.number(node)?),
+            Rule::number => self.number(node)?,
             Rule::string => ExprKind::Text(self.segments(node)?),
             Rule::identifier | Rule::held => ExprKind::Variable(node.as_str().trim_start_matches('$').into()),
             Rule::list => ExprKind::List(self.expressions(Parts::of(node))?),
@@ -209,7 +228,7 @@ impl Builder<'_> {
         Parts::of(string).map(segment).collect()
     }
 
-    fn number(&self, node: Node) -> Fallible<Number> {
+    fn number(&self, node: Node) -> Fallible<ExprKind> {
         let (span, text) = (self.span(&node), node.as_str());
         let mut parts = Parts::of(node);
         let digits = parts.required().as_str();
@@ -223,10 +242,16 @@ impl Builder<'_> {
                 "write 0.5 or 5.0, not .5 or 5.",
             ));
         }
-        let hours = parts.next().and_then(|unit| TimeUnit::find(unit.as_str())).map(TimeUnit::hours);
-        let value = parse_decimal(if hours.is_some() { digits } else { text });
+        let unit = parts.next().map_or("", |unit| unit.as_str());
+        let value = parse_decimal(if unit == "%" { text } else { digits });
         let value = value.map_err(|error| refuse(error.to_string(), "use a number of a more usual size"))?;
-        Ok(Number::Exact(hours.map_or_else(|| value.clone(), |hours| &value * hours)))
+        Ok(match TimeUnit::find(unit) {
+            Some(unit) => ExprKind::Timed(Number::Exact(value * unit.hours()), TimeKind::Duration),
+            None if unit == FIT.0 => {
+                ExprKind::Timed(Number::Exact(value / BigInt::from(FIT.1)), TimeKind::Rate)
+            }
+            None => ExprKind::Number(Number::Exact(value)),
+        })
     }
 }
 

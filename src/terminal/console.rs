@@ -46,7 +46,8 @@ fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 impl Console {
     pub(crate) fn new(format: Format, color: Option<bool>) -> Self {
-        let page = Page { out: BufWriter::new(io::stdout()), csv_header: None, was_long: None };
+        let page =
+            Page { out: BufWriter::with_capacity(1 << 16, io::stdout()), csv_header: None, was_long: None };
         Self {
             format,
             color,

@@ -16,10 +16,11 @@ use crate::methods::{check_decomposition, check_expression, check_formula, check
 use crate::oracle::{Case, Features, Net, Target, check_clauses, complement, to_float};
 use crate::supply::Supplied;
 use crate::support::{float, items, root, run};
+use crate::time::{Timed, every_node, every_pair};
 
 const TARGETS: [&str; 8] =
     ["s to t", "s to {a, b}", "s to any {a, b}", "{a, b, c}", "pairs", "traffic", "supply", "none"];
-const CLAUSES: [&str; 13] = [
+const CLAUSES: [&str; 14] = [
     "",
     "in main",
     "given e1 down",
@@ -33,6 +34,7 @@ const CLAUSES: [&str; 13] = [
     "using products",
     "associated",
     "within 10%",
+    "after 1",
 ];
 
 /// Whether the table in the reference allows it. A cell lists the targets that go with its column.
@@ -88,6 +90,14 @@ fn network(seed: u64, has_hazards: bool) -> Net {
         .map(|seed| Net::random(seed, features))
         .find(|net| net.node_count >= 4 && is_rich(net))
         .unwrap()
+}
+
+/// The network's script, with lives that give each unit its own probability after an hour.
+fn with_lives(net: &Net) -> String {
+    let uncertain = net.units.iter().filter(|unit| (1..100).contains(&unit.p));
+    uncertain.fold(net.script.clone(), |script, unit| {
+        script + &format!("set {} [mtbf = -1 / ln({}%)]\n", unit.name, unit.p)
+    })
 }
 
 fn case(net: &Net, target: &Target, clause: &str) -> Case {
@@ -230,7 +240,7 @@ fn each_combination_agrees_with_trying_every_state_or_is_refused() {
         Target::Mutual(vec![0, 1, 3]),
     ];
     let commands: Vec<_> = table[1..].iter().flat_map(|row| row[0].split(", ")).collect();
-    assert_eq!(commands.len(), 11);
+    assert_eq!(commands.len(), 13);
     for (seed, command) in (0..).zip(commands) {
         // A polynomial has only links that fail.
         let net = network(seed, command != "polynomial");
@@ -242,7 +252,14 @@ fn each_combination_agrees_with_trying_every_state_or_is_refused() {
                 Target::to_string,
             );
             let question = format!("{command} {written} {clause}");
-            let run = run(&["--format", "json"], &(net.script.clone() + &question));
+            let mut timed = Timed::new(&net);
+            let is_timed = matches!(command, "outages" | "lifetime");
+            let script = match clause {
+                _ if is_timed => timed.script.clone(),
+                "after 1" => with_lives(&net),
+                _ => net.script.clone(),
+            };
+            let run = run(&["--format", "json"], &(script.clone() + &question));
             if !is_allowed(&table, command, TARGETS[position], clause) {
                 let reason = reason_to_refuse(&table, command, TARGETS[position], clause);
                 assert!(
@@ -256,8 +273,23 @@ fn each_combination_agrees_with_trying_every_state_or_is_refused() {
             let [result] = &run.results(&question).try_into().unwrap();
             check_clauses(&question, result);
             if clause == "within 10%" && !matches!(command, "bounds" | "estimate") {
-                let exact = crate::support::json(&format!("{}{command} {written}", net.script));
+                let exact = crate::support::json(&format!("{script}{command} {written}"));
                 check_bounded(result, &exact[0], 0.1, &question);
+                continue;
+            }
+            if is_timed {
+                let routed = |target: Target| {
+                    if clause == "via routes" { Target::Routed(target.into()) } else { target }
+                };
+                let connections = match targets.get(position) {
+                    Some(target) => vec![(1.0, case(&net, target, clause).table)],
+                    None if TARGETS[position] == "supply" => every_node(&net, |_| 1.0, routed),
+                    None => every_pair(&net, routed),
+                };
+                if clause.starts_with("given") {
+                    timed.take_down(1);
+                }
+                timed.check(&connections, &question, result);
                 continue;
             }
             match targets.get(position) {

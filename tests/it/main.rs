@@ -24,5 +24,6 @@ mod scripts;
 mod session;
 mod supply;
 mod support;
+mod time;
 mod tools;
 mod utilities;

@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 
 use rayon::prelude::*;
 
-use super::terms::{GateGroups, TableGroups, Term, group_numbers};
+use super::terms::{GateGroups, Product, TableGroups, group_numbers};
 use crate::engine::circuit::Circuit;
 use crate::engine::layout::Layout;
 use crate::engine::problem::{Part, Problem};
@@ -36,10 +36,11 @@ pub(crate) struct GroupCircuit {
 struct GateFacts {
     numbers: Vec<u64>,
     moves: [u8; 16],
-    kept_terms: OnceLock<Box<TermsByTiers>>, }
+    kept_terms: OnceLock<Box<TermsByTiers>>,
+}
 
 /// By the left tier and the right.
-type TermsByTiers = [[OnceLock<Vec<Term>>; 3]; 3];
+type TermsByTiers = [[OnceLock<Vec<Product>>; 3]; 3];
 
 impl GroupCircuit {
     /// `partitions` has those of each table's rows.
@@ -137,7 +138,7 @@ impl GroupCircuit {
         }
 
         let places = [usize::from(into == 0), 2 - usize::from(into == JOINED)];
-        let mut add = |terms: &[Term]| {
+        let mut add = |terms: &[Product]| {
             // Long numbers take long enough to need more checks.
             for terms in terms.chunks(((1 << 18) / bytes).max(1)) {
                 let sums = &mut sums[..];

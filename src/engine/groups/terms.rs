@@ -12,8 +12,8 @@ pub(super) const FIRST_GROUP: usize = 1;
 pub(super) const APART: usize = 0;
 pub(super) const TOGETHER: usize = 1;
 
-/// An entry of the left table, one of the right, and one of the joined table.
-pub(super) type Term = [u32; 3];
+/// One term: an entry of the left table, one of the right, and one of the joined table.
+pub(super) type Product = [u32; 3];
 
 const MOST_GROUPS: usize = 16;
 /// Stand for the group of a destination that was closed off before this join, on the left and on the right.
@@ -142,7 +142,7 @@ impl GateGroups<'_> {
     pub(super) fn each_batch<E>(
         &self,
         tiers: [usize; 2],
-        visit: &mut dyn FnMut(&[Term]) -> Result<(), E>,
+        visit: &mut dyn FnMut(&[Product]) -> Result<(), E>,
     ) -> Result<(), E> {
         match tiers {
             [0, 0] => self.batches::<0, 0, E>(visit),
@@ -157,7 +157,7 @@ impl GateGroups<'_> {
 
     fn batches<const LEFT: usize, const RIGHT: usize, E>(
         &self,
-        visit: &mut dyn FnMut(&[Term]) -> Result<(), E>,
+        visit: &mut dyn FnMut(&[Product]) -> Result<(), E>,
     ) -> Result<(), E> {
         let (gate, [left, right, joined]) = (self.gate, self.tables);
         let mut terms = Vec::with_capacity((32 * gate.targets.len()).min(BATCH + MOST_TERMS_OF_A_PAIR));
@@ -210,10 +210,10 @@ fn renumbered(
 /// The terms of one pair of rows. `first` are the rows' first entries, and the joined row has `open` groups.
 #[inline(always)]
 fn add_terms<const LEFT: usize, const RIGHT: usize>(
-    first: Term,
+    first: Product,
     [left, right]: [&[u8]; 2],
     open: u8,
-    terms: &mut Vec<Term>,
+    terms: &mut Vec<Product>,
 ) {
     let pair_entries = &PAIR_ENTRIES[usize::from(open)];
     let pair_entry = |a: u8, b: u8| u32::from(pair_entries[usize::from(a % 32)][usize::from(b % 32)]);

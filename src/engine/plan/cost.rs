@@ -31,7 +31,7 @@ impl Profile {
 }
 
 pub(super) struct CostModel {
-    goal: Goal,
+    pub(super) goal: Goal,
     /// Each index's own profile.
     pub(super) profiles: Vec<u64>,
     pub(super) totals: Vec<u64>,

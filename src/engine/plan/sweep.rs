@@ -7,7 +7,7 @@ use rand::RngExt;
 
 use super::cost::MAX_WIDTH;
 use super::forest::{Forest, TreeNode};
-use crate::engine::{Budget, Stop};
+use crate::engine::{Budget, Goal, Stop};
 use crate::random::Random;
 
 /// Returns false where the boundary grew too wide, or so many pieces touch it that choosing among
@@ -25,11 +25,13 @@ pub(super) fn sweep(forest: &mut Forest, random: &mut Random, budget: &Budget) -
         let distance = distances(forest, &pieces_at, from);
         (0..count).max_by_key(|&id| distance[id]).unwrap_or(0) as u32
     };
-    // A terminal that comes in last never multiplies the rows.
-    let start = match random.random_range(0..if terminals.is_empty() { 1 } else { 3 }) {
-        0 => farthest_from(random.random_range(0..count as u32)),
-        1 => farthest_from(terminals[random.random_range(0..terminals.len())]),
-        _ => terminals[random.random_range(0..terminals.len())],
+    let terminal = (!terminals.is_empty() && random.random_bool(0.5))
+        .then(|| terminals[random.random_range(0..terminals.len())]);
+    let start = match terminal {
+        // A source that stays on the boundary had best come in last.
+        Some(source) if forest.model.goal == Goal::Groups => farthest_from(source),
+        Some(terminal) => terminal,
+        None => farthest_from(random.random_range(0..count as u32)),
     };
     let distance = distances(forest, &pieces_at, start);
     let pull = [0.1, 0.4, 3.0][random.random_range(0..3)];

@@ -2,19 +2,31 @@
 
 use indexmap::IndexMap;
 
-use crate::diagnostic::{Diagnostic, closest, counted};
-use crate::model::{Chance, Element, Kind, Model, Name, NodeId, likeness};
+use crate::diagnostic::{Diagnostic, closest, like_others};
+use crate::model::{Chance, ChanceError, Element, Kind, Life, Model, Name, NodeId, likeness};
 
-const MEANINGFUL_KEYS: [&str; 7] = ["p", "q", "mtbf", "mttr", "capacity", "x", "y"];
+const MEANINGFUL_KEYS: [&str; 11] = [
+    "p",
+    "q",
+    "mtbf",
+    "mttr",
+    "mttf",
+    "failure_rate",
+    "weibull_shape",
+    "weibull_scale",
+    "capacity",
+    "x",
+    "y",
+];
 
 /// The network must have its defaults applied.
-pub(in crate::interp) fn lints(name: &str, network: &Model) -> Vec<Diagnostic> {
+pub(in crate::interp) fn lints(name: &str, network: &Model, is_unrepaired: bool) -> Vec<Diagnostic> {
     let elements: Vec<_> = Kind::ALL.into_iter().flat_map(|kind| network.elements(kind)).collect();
     [
         similar_names(network),
         misspelt_keys(network, &elements),
         separate_parts(name, network),
-        missing_chances(network, &elements),
+        missing_chances(network, &elements, is_unrepaired),
     ]
     .concat()
 }
@@ -104,10 +116,17 @@ fn separate_parts(name: &str, network: &Model) -> Vec<Diagnostic> {
     parts.last().filter(|_| parts.len() > 1).map(warn).into_iter().collect()
 }
 
-fn missing_chances(network: &Model, elements: &[Element]) -> Vec<Diagnostic> {
+fn missing_chances(network: &Model, elements: &[Element], is_unrepaired: bool) -> Vec<Diagnostic> {
     let mut problems = IndexMap::<(Kind, String), (usize, Element)>::new();
     for &element in elements {
-        let problem = match Chance::of(&network.entry(element).attributes) {
+        let attributes = &network.entry(element).attributes;
+        let problem = match Chance::of(attributes) {
+            // That is enough for a system that is not repaired.
+            Ok(None) | Err(ChanceError::HalfGiven { lacks: "mttr", .. })
+                if is_unrepaired && matches!(Life::of(attributes), Ok(Some(_))) =>
+            {
+                continue;
+            }
             Ok(None) if element.kind() != Kind::Node => "has no probability".to_owned(),
             Err(error) => error.to_string(),
             Ok(_) => continue,
@@ -115,10 +134,7 @@ fn missing_chances(network: &Model, elements: &[Element]) -> Vec<Diagnostic> {
         problems.entry((element.kind(), problem)).or_insert((0, element)).0 += 1;
     }
     let warn = |((kind, problem), (count, first)): ((Kind, String), (usize, Element))| {
-        let (entry, others) = (
-            network.entry(first),
-            if count > 1 { format!(", like {}", counted(count - 1, "other")) } else { String::new() },
-        );
+        let (entry, others) = (network.entry(first), like_others(count - 1));
         Diagnostic::warning(format!("the {} `{}` {problem}{others}", kind.word(), entry.name))
             .at(entry.origin, "an analysis will stop here")
             .help("give `p`, `q`, or `mtbf` with `mttr`; `default links [p = 0.99]` serves all links that lack one")

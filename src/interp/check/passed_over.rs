@@ -5,10 +5,12 @@ use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
 use super::lints::meant_key;
-use crate::diagnostic::{Diagnostic, counted};
+use crate::diagnostic::{Diagnostic, like_others};
 use crate::interp::state::Draft;
-use crate::interp::state::draft::DefaultValue;
-use crate::model::{Attribute, Attributes, Element, Kind, Model, Name, PROBABILITY_KEYS, yes_or_no};
+use crate::interp::state::draft::{DefaultRule, DefaultValue};
+use crate::model::{
+    Attribute, Attributes, Element, Kind, Model, Name, PROBABILITY_KEYS, UP_TIME_KEYS, yes_or_no,
+};
 use crate::source::Sources;
 
 /// `complete` is the draft's network with its defaults applied.
@@ -41,8 +43,7 @@ pub(in crate::interp) fn passed_over(draft: &Draft, complete: &Model, sources: &
         }
         for (key, (meant, first, count)) in found {
             let entry = complete.entry(first);
-            let others =
-                if count > 1 { format!(", like {}", counted(count - 1, "other")) } else { String::new() };
+            let others = like_others(count - 1);
             let warning = Diagnostic::warning(format!(
                 "`{key}` is an attribute of your own, so it is not used as `{meant}`"
             ))
@@ -52,6 +53,40 @@ pub(in crate::interp) fn passed_over(draft: &Draft, complete: &Model, sources: &
         }
     }
     warnings
+}
+
+/// For the elements whose own `mttf` or `failure_rate` gives way to a default.
+pub(in crate::interp) fn overridden_rate(draft: &Draft, complete: &Model) -> Option<Diagnostic> {
+    let rank = |key: &str| ["p", "q"].iter().chain(&UP_TIME_KEYS).position(|known| *known == key);
+    // A default that works out a probability from the rate does not override it.
+    let rules: Vec<_> = draft
+        .defaults
+        .iter()
+        .filter(|rule| rank(&rule.key).is_some() && matches!(rule.value, DefaultValue::Constant(_)))
+        .collect();
+    let overridden = |element: Element| {
+        let own = &draft.network().entry(element).attributes;
+        let key = UP_TIME_KEYS[1..].iter().find(|key| own.number(key).is_some())?;
+        let wins = |rule: &&&DefaultRule| {
+            rule.kind == element.kind() && own.lacks(&rule.key) && rank(&rule.key) < rank(key)
+        };
+        Some((element, key, rules.iter().find(wins)?))
+    };
+    let kinds = Kind::ALL.into_iter().filter(|&kind| rules.iter().any(|rule| rule.kind == kind));
+    let mut found = kinds.flat_map(|kind| complete.elements(kind)).filter_map(overridden);
+    let (first, key, rule) = found.next()?;
+    let (entry, others) = (complete.entry(first), like_others(found.count()));
+    let help = match &*rule.key {
+        "p" | "q" => {
+            format!("give it an `mttr` too: without one, its `{key}` counts only for `after` and `lifetime`")
+        }
+        _ => format!("give the default as `{key}` too, so that it serves only those that lack one"),
+    };
+    let warning =
+        Diagnostic::warning(format!("the default `{}` overrides an element's own `{key}`", rule.key))
+            .at(entry.origin, format!("the {} `{}` has one{others}", first.kind().word(), entry.name))
+            .at(rule.span, "but this is used");
+    Some(warning.help(help))
 }
 
 /// The attribute that `key` looks like, unless a default reads it, as `default links [p = .availability]` does.

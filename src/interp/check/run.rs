@@ -58,7 +58,8 @@ impl Interpreter {
         let outcome = self.run_input(input);
         self.tolerate(outcome, ())?;
         for (name, draft) in self.workspace.drafts() {
-            let warnings = self.complete(&draft).map(|network| lints(&name, &network));
+            let is_unrepaired = self.findings.as_ref().is_some_and(|findings| findings.has_missions);
+            let warnings = self.complete(&draft).map(|network| lints(&name, &network, is_unrepaired));
             self.tolerate(warnings, Vec::new())?.iter().for_each(|warning| self.tell(warning));
         }
         Ok(())

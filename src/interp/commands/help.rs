@@ -7,7 +7,7 @@ use crate::diagnostic::{Diagnostic, Fallible};
 use crate::formats::{FORMATS, FileFormat};
 use crate::interp::eval::functions::{FUNCTIONS, Function};
 use crate::interp::query::request::Question;
-use crate::model::{Name, TIME_UNITS, TimeUnit};
+use crate::model::{FIT, LIFE_KEYS, Name, TIME_UNITS, TimeUnit};
 use crate::report::{Report, Value};
 use crate::source::Span;
 use crate::syntax::ast::ClauseKind;
@@ -75,6 +75,8 @@ const ATTRIBUTES: &[[&str; 2]] = &[
     ["p = 0.99", "the probability of working"],
     ["q = 1e-3", "the probability of failing"],
     ["mtbf = 2 years, mttr = 8 h", "mean up time and mean repair time"],
+    ["failure_rate = 0.3 per year", "stands in for mtbf, as does mttf"],
+    ["weibull_shape = 2, weibull_scale = 9 years", "a life with wear, for `after` and `lifetime`"],
     ["capacity = 10", "for `demand`; may be inf"],
     ["source = true, load = 5", "a node's part in `supply`"],
     ["x = 7.1, y = 50.7", "a node's position"],
@@ -84,6 +86,7 @@ const ATTRIBUTES: &[[&str; 2]] = &[
 const EXPRESSIONS: &[[&str; 2]] = &[
     ["0.9  90%  9/10  1e-6", "exact numbers"],
     ["30 min  8 h  2 days  1 year", "durations, as hours; see `help units`"],
+    ["0.3 per year  500 FIT", "rates, per hour"],
     ["\"n{i + 1}\"", "a string with a value filled in"],
     ["[1, 2]  {a, b}  0..1 step 0.1", "a list, a set of names, a range"],
     ["^  * /  + -  == != < <= > >=", "operators, tightest first; then not, and, or"],
@@ -103,6 +106,14 @@ pub(in crate::interp) fn report(topic: Option<(Name, Span)>) -> Fallible<Report>
         describe(command)
     } else if let Ok(topic) = name.parse() {
         page(topic)
+    } else if matches!(&*name, "per" | "FIT") {
+        page(Topic::Units)
+    } else if LIFE_KEYS.contains(&&*name) {
+        page(Topic::Attributes)
+    } else if let Some(command) =
+        Command::find("outages").filter(|_| matches!(&*name.to_lowercase(), "saifi" | "saidi" | "caidi"))
+    {
+        describe(command)
     } else if matches!(&*name, "supply" | "pairs" | "weight") {
         page(Topic::Targets)
     } else if let Some(kind) = ClauseKind::find(&name) {
@@ -133,7 +144,10 @@ fn page(topic: Topic) -> Report {
         Topic::Functions => {
             listing("functions: what an expression can call", FUNCTIONS.iter().map(function_fact))
         }
-        Topic::Units => listing("units: a duration is a number of hours", TIME_UNITS.iter().map(unit_fact)),
+        Topic::Units => listing(
+            "units: a duration is a number of hours",
+            TIME_UNITS.iter().map(unit_fact).chain(rate_facts()),
+        ),
         Topic::Formats => {
             listing("formats: the extension says what a file holds", FORMATS.iter().map(format_fact))
         }
@@ -150,6 +164,11 @@ fn function_fact(function: &Function) -> Fact {
 
 fn unit_fact(unit: &TimeUnit) -> Fact {
     [unit.words.join(", "), format!("{} h", unit.hours())]
+}
+
+fn rate_facts() -> [Fact; 2] {
+    [[FIT.0, "1e-9 an hour"], ["per UNIT", "divides by the unit, and makes a rate: 0.3 per year"]]
+        .map(|fact| fact.map(str::to_owned))
 }
 
 fn format_fact(format: &FileFormat) -> Fact {
@@ -177,14 +196,11 @@ fn overview() -> Report {
         row("scripts", &listed(Group::Script)),
         row("REPL", &listed(Group::Repl)),
     ]);
-    let (first, rest) = Topic::VARIANTS.split_at(Topic::VARIANTS.len() / 2);
-    rows.extend([row("topics", &first.join(" ")), row("", &rest.join(" "))]);
+    rows.push(row("topics", &Topic::VARIANTS.join(" ")));
     Report::new("help", "Describe a network, then ask about it:")
-        .line("a -- b -- c [p = 0.99]")
-        .line("reliability a to c")
+        .line("a -- b -- c [p = 0.99]; reliability a to c")
         .line("")
         .facts(rows)
-        .line("")
         .line("`help NAME` gives the usage of any of these, and an example.")
         .field("topics", Value::list(topics()))
 }

@@ -4,8 +4,12 @@ use super::command::TargetForm::{NoTarget, Pairs, Single, Supply, Traffic};
 use super::command::{Analysis, Command, Group};
 use crate::diagnostic::{Diagnostic, Fallible};
 use crate::interp::query::request::Question;
-use crate::interp::replies::{bounds, decompose, estimate, importance, reliability, sets, working};
-use crate::syntax::ast::ClauseKind::{Associated, At, Demand, Exact, Given, Order, Top, Using, Via, Within};
+use crate::interp::replies::{
+    bounds, decompose, estimate, importance, lifetime, outages, reliability, sets, working,
+};
+use crate::syntax::ast::ClauseKind::{
+    After, Associated, At, Demand, Exact, Given, Order, Top, Using, Via, Within,
+};
 use crate::syntax::ast::{ClauseKind, Word};
 
 const fn statement(
@@ -28,15 +32,15 @@ const fn analysis(
     Command { name, group: Group::Analysis, summary, usage, example, analysis: Some(analysis) }
 }
 
-const WITH_ROWS: &[ClauseKind] = &[Given, Exact, Via, Top, Using, Within];
+const WITH_ROWS: &[ClauseKind] = &[Given, After, Exact, Via, Top, Using, Within];
 
 const RELIABILITY: Analysis = Analysis {
     question: Question::Reliability,
     run: reliability::run,
     forms: &[
-        (Single, &[Given, Exact, Demand, Via, Using, Within]),
+        (Single, &[Given, After, Exact, Demand, Via, Using, Within]),
         (Pairs, WITH_ROWS),
-        (Traffic, &[Given, Exact, Via, Using, Within]),
+        (Traffic, &[Given, After, Exact, Via, Using, Within]),
         (Supply, WITH_ROWS),
     ],
 };
@@ -45,7 +49,7 @@ const IMPORTANCE: Analysis = Analysis {
     question: Question::Importance,
     run: importance::run,
     forms: &[
-        (Single, &[Given, Exact, Demand, Via, Top, Using, Within]),
+        (Single, &[Given, After, Exact, Demand, Via, Top, Using, Within]),
         (Traffic, WITH_ROWS),
         (Supply, WITH_ROWS),
     ],
@@ -53,38 +57,55 @@ const IMPORTANCE: Analysis = Analysis {
 const PATHS: Analysis = Analysis {
     question: Question::Paths,
     run: sets::paths,
-    forms: &[(Single, &[Given, Exact, Demand, Via, Top, Order])],
+    forms: &[(Single, &[Given, After, Exact, Demand, Via, Top, Order])],
 };
 const CUTS: Analysis = Analysis {
     question: Question::Cuts,
     run: sets::cuts,
-    forms: &[PATHS.forms[0], (Supply, &[Given, Exact, Via, Top, Order])],
+    forms: &[PATHS.forms[0], (Supply, &[Given, After, Exact, Via, Top, Order])],
 };
 const BOUNDS: Analysis = Analysis {
     question: Question::Bounds,
     run: bounds::run,
-    forms: &[(Single, &[Given, Exact, Demand, Via, Associated, Within])],
+    forms: &[(Single, &[Given, After, Exact, Demand, Via, Associated, Within])],
 };
 const ESTIMATE: Analysis = Analysis {
     question: Question::Estimate,
     run: estimate::run,
     forms: &[
-        (Single, &[Given, Demand, Via, Within]),
-        (Traffic, &[Given, Via, Within]),
-        (Supply, &[Given, Via, Within]),
+        (Single, &[Given, After, Demand, Via, Within]),
+        (Traffic, &[Given, After, Via, Within]),
+        (Supply, &[Given, After, Via, Within]),
     ],
 };
 const DECOMPOSE: Analysis = Analysis {
     question: Question::Decompose,
     run: decompose::run,
-    forms: &[(NoTarget, &[]), (Single, &[Given, Exact, At])],
+    forms: &[(NoTarget, &[]), (Single, &[Given, After, Exact, At])],
 };
-const FACTOR: Analysis =
-    Analysis { question: Question::Factor, run: working::factor, forms: &[(Single, &[Given, Exact, Via])] };
+const FACTOR: Analysis = Analysis {
+    question: Question::Factor,
+    run: working::factor,
+    forms: &[(Single, &[Given, After, Exact, Via])],
+};
 const FORMULA: Analysis = Analysis {
     question: Question::Formula,
     run: working::formula,
-    forms: &[(Single, &[Given, Exact, Demand, Via])],
+    forms: &[(Single, &[Given, After, Exact, Demand, Via])],
+};
+const OUTAGES: Analysis = Analysis {
+    question: Question::Outages,
+    run: outages::run,
+    forms: &[
+        (Single, &[Given, Exact, Demand, Via, Top, Within]),
+        (Traffic, &[Given, Exact, Via, Top, Within]),
+        (Supply, &[Given, Exact, Via, Top, Within]),
+    ],
+};
+const LIFETIME: Analysis = Analysis {
+    question: Question::Lifetime,
+    run: lifetime::run,
+    forms: &[(Single, &[Given, Demand, Via]), (Traffic, &[Given, Via]), (Supply, &[Given, Via])],
 };
 const POLYNOMIAL: Analysis = Analysis {
     question: Question::Polynomial,
@@ -113,6 +134,20 @@ const COMMANDS: &[Command] = &[
         &["importance TARGET", "importance traffic", "importance supply"],
         "importance s to t top 3",
         IMPORTANCE,
+    ),
+    analysis(
+        "outages",
+        "how often service is lost, and for how long",
+        &["outages TARGET", "outages traffic", "outages supply"],
+        "set links [failure_rate = 0.5 per year, mttr = 10 h]\noutages s to t",
+        OUTAGES,
+    ),
+    analysis(
+        "lifetime",
+        "the hours until it first fails, if nothing is repaired",
+        &["lifetime TARGET", "lifetime traffic", "lifetime supply"],
+        "set links [mtbf = 5 years]\nlifetime s to t",
+        LIFETIME,
     ),
     analysis(
         "paths",

@@ -52,6 +52,7 @@ impl Interpreter {
             "q" => self.refuse_duration(expr, "`q`")?,
             "capacity" => self.refuse_duration(expr, "a capacity")?,
             "mtbf" | "mttr" => self.refuse_rate(expr, key)?,
+            "failure_rate" => self.doubtful_rate(expr).iter().for_each(|warning| self.tell_once(warning)),
             _ => {}
         }
         let attribute = match self.evaluate(expr)?.simplified() {

@@ -4,10 +4,12 @@ use std::sync::Arc;
 
 use super::direction::DIRECTED;
 use crate::diagnostic::{Diagnostic, Fallible, Severity, the_first_few};
-use crate::interp::check::passed_over::passed_over;
+use crate::interp::check::passed_over::{overridden_rate, passed_over};
 use crate::interp::state::draft::{DefaultRule, DefaultValue, Variables};
 use crate::interp::state::{Draft, Hand, Interpreter};
-use crate::model::{Attribute, Attributes, Chance, Element, Kind, Model, Name, Number, quoted};
+use crate::model::{
+    Attribute, Attributes, Chance, Element, Kind, Model, Name, Number, TimeKind, UP_TIME_KEYS, quoted,
+};
 use crate::report::Value;
 use crate::source::Span;
 use crate::syntax::ast::Assignment;
@@ -39,6 +41,9 @@ impl Interpreter {
             return Ok(complete.clone());
         }
         let network = self.with_defaults(draft, |_, _| true)?;
+        if let Some(warning) = overridden_rate(draft, &network) {
+            self.tell_once(&warning);
+        }
         // `check` has a wider warning of its own.
         if !self.is_checking() {
             for warning in passed_over(draft, &network, &self.sources) {
@@ -95,10 +100,12 @@ impl Interpreter {
     ) -> Fallible<Value> {
         let (network, entry) = (draft.network(), draft.network.entry(element));
         if let Some(own) = entry.attributes.get(key) {
-            return Ok(own.clone().into());
+            return Ok(attribute_as_value(key, own.clone()));
         }
         if let Some(rule) = draft.defaults_for(element).find(|rule| *rule.key == *key) {
-            return self.default_value(draft, element, rule, pending).map(Value::from);
+            return self
+                .default_value(draft, element, rule, pending)
+                .map(|value| attribute_as_value(key, value));
         }
         let end = |side: usize| {
             let node = network.ends(element.link()?)[side];
@@ -125,7 +132,14 @@ impl Interpreter {
         pending: &[Name],
     ) -> Fallible<Option<Number>> {
         let mut attributes = draft.network().entry(element).attributes.clone();
-        for rule in draft.defaults_for(element).filter(|rule| Attributes::are_rivals(&rule.key, key)) {
+        let has_mttr =
+            attributes.get("mttr").is_some() || draft.defaults_for(element).any(|rule| *rule.key == *"mttr");
+        let has_mtbf =
+            attributes.get("mtbf").is_some() || draft.defaults_for(element).any(|rule| *rule.key == *"mtbf");
+        let is_needed = |own: &str| {
+            Attributes::are_rivals(own, key) || (has_mttr && !has_mtbf && UP_TIME_KEYS.contains(&own))
+        };
+        for rule in draft.defaults_for(element).filter(|rule| is_needed(&rule.key)) {
             let value = self.default_value(draft, element, rule, pending)?;
             attributes.put(rule.key.clone(), value);
         }
@@ -162,6 +176,13 @@ impl Interpreter {
         let outcome = work(self);
         self.hand = outer;
         outcome
+    }
+}
+
+fn attribute_as_value(key: &str, attribute: Attribute) -> Value {
+    match attribute {
+        Attribute::Number(rate) if key == "failure_rate" => Value::timed(TimeKind::Rate, rate),
+        other => other.into(),
     }
 }
 

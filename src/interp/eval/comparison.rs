@@ -3,6 +3,7 @@
 use std::cmp::Ordering;
 
 use super::coerce::{as_figure, as_number};
+use super::time_kinds::{in_terms_of, refuse_bare_duration};
 use crate::diagnostic::{Diagnostic, Fallible, Severity};
 use crate::interp::state::Interpreter;
 use crate::model::Figure;
@@ -18,7 +19,13 @@ impl Interpreter {
         comparison: Comparison,
         right: &Expr,
     ) -> Fallible<(bool, [Value; 2])> {
-        let sides = [self.evaluate(left)?, self.evaluate(right)?];
+        let mut sides = [self.evaluate(left)?, self.evaluate(right)?];
+        for (own, span) in [left.span, right.span].into_iter().enumerate() {
+            refuse_bare_duration(&sides[1 - own], &sides[own], span, &self.sources)?;
+            if let Some(converted) = in_terms_of(&sides[own], sides[1 - own].time_kind(), span)? {
+                sides[own] = converted;
+            }
+        }
         let [a, b] = &sides;
         if sides.iter().any(Value::is_unknown) {
             return Err(Diagnostic::undecided());
@@ -110,7 +117,7 @@ fn are_equal(a: &Value, b: &Value) -> Option<bool> {
 /// A warning where an analysis is compared with a number that no probability reaches, as in `> 99.9`.
 fn lost_percent_sign(result: &Value, other: &Value, span: Span) -> Option<Diagnostic> {
     let (Value::Report(report), Value::Number(number)) = (result, other) else { return None };
-    let is_slip = report.number.is_some()
+    let is_slip = report.is_probability()
         && number.exact().is_some()
         && number.to_f64() > 1.0
         && number.to_f64() <= 100.0;

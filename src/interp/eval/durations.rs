@@ -1,8 +1,8 @@
-//! Durations in the wrong place. A duration is only a number of hours, so these are told from the text.
+//! Durations in the wrong place, told from the text.
 
 use crate::diagnostic::{Diagnostic, Fallible};
 use crate::interp::state::Interpreter;
-use crate::model::Number;
+use crate::model::{Number, TimeKind};
 use crate::syntax::ast::{Expr, ExprKind, Operator};
 
 impl Interpreter {
@@ -17,7 +17,7 @@ impl Interpreter {
             return Ok(());
         }
         let help = match what {
-            "`p`" | "`q`" => "a probability is a share of the time, as in `q = 5 min / 1 year`",
+            "`p`" | "`q`" => "a probability is a share of the time, as in `q = 5 min per year`",
             "`within`" => "give the interval's width, as in `within 1%`; the time limit is set apart from it",
             _ => "write a number without a unit",
         };
@@ -26,11 +26,33 @@ impl Interpreter {
             .help(help))
     }
 
+    /// A warning where a `failure_rate` is written as something else than a rate.
+    pub(in crate::interp) fn doubtful_rate(&self, expr: &Expr) -> Option<Diagnostic> {
+        let text = self.sources.text(expr.span);
+        let (message, help) = match &*expr.kind {
+            ExprKind::Timed(_, TimeKind::Duration) => {
+                ("a failure rate is no duration", format!("write `mtbf = {text}`"))
+            }
+            ExprKind::Number(rate) if rate.to_f64() >= 0.01 => (
+                "a failure rate without a unit counts per hour",
+                format!("write `{text} per year`, or `{text} per hour` if that is meant"),
+            ),
+            _ => return None,
+        };
+        Some(Diagnostic::warning(message).at(expr.span, "this is taken as failures an hour").help(help))
+    }
+
     /// Refuses `mtbf = n/2 year`, which divides by two years.
     pub(in crate::interp) fn refuse_rate(&self, expr: &Expr, key: &str) -> Fallible<()> {
         let ExprKind::Chain(first, rest) = &*expr.kind else { return Ok(()) };
         let mut durations = rest.iter().filter(|(_, operand)| self.is_duration(operand));
         match (durations.next(), durations.next()) {
+            (Some((Operator::Per, _)), None) if !self.is_duration(first) => {
+                Err(Diagnostic::error(format!("`{key}` is a duration, but this is a rate"))
+                    .at(expr.span, "so much in a time")
+                    .help("give a time, such as `2 years`; a rate of failing is a `failure_rate`")
+                    .replacing(key, "failure_rate"))
+            }
             // To divide by one unit is to count in that unit.
             (Some((Operator::Divide, below)), None)
                 if !self.is_duration(first) && self.digits_of(below) != "1" =>
@@ -46,8 +68,7 @@ impl Interpreter {
     }
 
     fn is_duration(&self, expr: &Expr) -> bool {
-        matches!(*expr.kind, ExprKind::Number(_))
-            && self.sources.text(expr.span).ends_with(char::is_alphabetic)
+        matches!(*expr.kind, ExprKind::Timed(_, TimeKind::Duration))
     }
 
     fn digits_of(&self, duration: &Expr) -> &str {
@@ -57,7 +78,7 @@ impl Interpreter {
     /// 1 for a duration and 0 for a plain number. `None` where more than literals go into it.
     fn power_of_time(&self, expr: &Expr) -> Option<i32> {
         match &*expr.kind {
-            ExprKind::Number(_) => Some(self.is_duration(expr).into()),
+            ExprKind::Number(_) | ExprKind::Timed(..) => Some(self.is_duration(expr).into()),
             ExprKind::Fields(inner, fields) if fields.is_empty() => self.power_of_time(inner),
             ExprKind::Chain(first, rest) => {
                 rest.iter().try_fold(self.power_of_time(first)?, |power, (operator, operand)| {
@@ -65,7 +86,7 @@ impl Interpreter {
                     match operator {
                         Operator::Multiply => Some(power + own),
                         // A bare number over a duration counts hours.
-                        Operator::Divide => Some((power - own).max(0)),
+                        Operator::Divide | Operator::Per => Some((power - own).max(0)),
                         Operator::Add | Operator::Subtract => Some(power.max(own)),
                         Operator::Power | Operator::And | Operator::Or => None,
                     }

@@ -2,10 +2,11 @@
 
 use super::coerce::{as_figure, as_number, as_truth, bad_arithmetic};
 use super::limits::{check_length, within_limits};
+use super::time_kinds::{in_terms_of, kind_of_result};
 use super::{functions, names};
 use crate::diagnostic::{Diagnostic, Fallible, the_first_few};
 use crate::interp::state::{Hand, Interpreter};
-use crate::model::{Name, Number};
+use crate::model::{Figure, Name, Number, TimeKind};
 use crate::report::Value;
 use crate::source::Span;
 use crate::syntax::ast::{Expr, ExprKind, Operator, Segment};
@@ -20,6 +21,7 @@ impl Interpreter {
         let span = expr.span;
         Ok(match &*expr.kind {
             ExprKind::Number(number) => number.into(),
+            ExprKind::Timed(number, kind) => Value::timed(*kind, number.clone()),
             ExprKind::Text(segments) => Value::Text(self.fill_in(segments)?),
             ExprKind::Variable(name) => self.variable(name, span)?,
             ExprKind::List(items) => within_limits(Value::list(self.values(items)?), span)?,
@@ -46,9 +48,9 @@ impl Interpreter {
                 value
             }
             ExprKind::Negate(operand) => {
-                let negated =
-                    as_figure(&self.evaluate(operand)?, operand.span)?.map(|number| Ok(number.negated()));
-                negated.map_err(|error| bad_arithmetic(error, span))?.into()
+                let value = self.evaluate(operand)?;
+                let negated = as_figure(&value, operand.span)?.map(|number| Ok(number.negated()));
+                Value::timed(value.time_kind(), negated.map_err(|error| bad_arithmetic(error, span))?)
             }
             ExprKind::Not(operand) => (!self.truth(operand)?).into(),
             ExprKind::Chain(first, rest) => {
@@ -155,19 +157,26 @@ impl Interpreter {
             Operator::Add => Number::add,
             Operator::Subtract => Number::subtract,
             Operator::Multiply => Number::multiply,
-            Operator::Divide => Number::divide,
+            Operator::Divide | Operator::Per => Number::divide,
             Operator::Power => Number::power,
         };
         let right_value = self.evaluate(right)?;
+        if operator == Operator::Per && left.time_kind() == Some(TimeKind::Rate) {
+            return Err(Diagnostic::error("this is a rate already")
+                .at(left_span, "so it cannot be divided by a time again")
+                .help("leave out the second `per`: a rate is converted wherever that is needed"));
+        }
+        let converted_left = in_terms_of(left, right_value.time_kind(), left_span)?;
+        let right_value = in_terms_of(&right_value, left.time_kind(), right.span)?.unwrap_or(right_value);
+        let left = converted_left.as_ref().unwrap_or(left);
         let result = if left.bounded().or(right_value.bounded()).is_some() {
-            as_figure(left, left_span)?
-                .combine(&as_figure(&right_value, right.span)?, arithmetic)
-                .map(Value::from)
+            as_figure(left, left_span)?.combine(&as_figure(&right_value, right.span)?, arithmetic)
         } else {
             let right_number = as_number(&right_value, right.span)?;
-            arithmetic(as_number(left, left_span)?, right_number).map(Value::from)
+            arithmetic(as_number(left, left_span)?, right_number).map(Figure::from)
         };
-        result.map_err(|error| bad_arithmetic(error, left_span.to(right.span)))
+        let result = result.map_err(|error| bad_arithmetic(error, left_span.to(right.span)))?;
+        Ok(Value::timed(kind_of_result(left, operator, &right_value), result))
     }
 }
 

@@ -3,9 +3,10 @@
 use num_traits::ToPrimitive;
 
 use super::coerce::{as_figure, as_number, bad_arithmetic};
+use super::time_kinds::in_terms_of;
 use crate::diagnostic::{Diagnostic, Fallible, counted};
 use crate::interp::commands::Command;
-use crate::model::{Calculated, Figure, Number};
+use crate::model::{Calculated, Figure, Number, TimeKind};
 use crate::report::Value;
 use crate::source::Span;
 use crate::syntax::ast::Word;
@@ -80,7 +81,7 @@ pub(super) fn call(name: &Word, arguments: &[(Value, Span)], span: Span) -> Fall
         (Body::Fold { combine, if_empty }, _) => {
             let result =
                 fold(*combine, arguments, span)?.or(if_empty.map(|value| Number::integer(value).into()));
-            result.map(Value::from).ok_or_else(|| wrong_count("at least one number"))
+            result.ok_or_else(|| wrong_count("at least one number"))
         }
     }
 }
@@ -98,21 +99,27 @@ fn unknown(name: &Word) -> Diagnostic {
 }
 
 /// `None` where the arguments hold no number.
-fn fold(combine: Combine, arguments: &[(Value, Span)], span: Span) -> Fallible<Option<Figure>> {
+fn fold(combine: Combine, arguments: &[(Value, Span)], span: Span) -> Fallible<Option<Value>> {
+    let items = || {
+        arguments.iter().flat_map(|(value, place)| {
+            let items = if let Value::List(items) = value { &items[..] } else { std::slice::from_ref(value) };
+            items.iter().map(move |item| (item, *place))
+        })
+    };
+    let kinds = || items().filter_map(|(item, _)| item.time_kind());
+    let kind = match kinds().find(|&kind| kind == TimeKind::Yearly).or(kinds().next()) {
+        Some(TimeKind::Duration) if kinds().count() < items().count() => None,
+        kind => kind,
+    };
     let mut result: Option<Figure> = None;
-    for (value, place) in arguments {
-        let items = if let Value::List(items) = value { &items[..] } else { std::slice::from_ref(value) };
-        for item in items {
-            let figure = as_figure(item, *place)?;
-            result = Some(match result {
-                None => figure,
-                Some(so_far) => {
-                    so_far.combine(&figure, combine).map_err(|error| bad_arithmetic(error, span))?
-                }
-            });
-        }
+    for (item, place) in items() {
+        let figure = as_figure(in_terms_of(item, kind, place)?.as_ref().unwrap_or(item), place)?;
+        result = Some(match result {
+            None => figure,
+            Some(so_far) => so_far.combine(&figure, combine).map_err(|error| bad_arithmetic(error, span))?,
+        });
     }
-    Ok(result)
+    Ok(result.map(|figure| Value::timed(kind, figure)))
 }
 
 fn min(a: &Number, b: &Number) -> Calculated {

@@ -8,4 +8,5 @@ pub(super) mod functions;
 mod limits;
 pub(super) mod names;
 mod ranges;
+mod time_kinds;
 pub(super) mod variables;

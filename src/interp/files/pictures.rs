@@ -44,7 +44,7 @@ impl Interpreter {
         let emphasis = match value.as_ref().zip(result) {
             Some((value, result)) => Emphasis::of(value, &network).ok_or_else(|| {
                 value.mismatch("something to colour by", result.span).help(
-                    "give a result of `importance`, `cuts`, `paths`, `decompose` or `reliability supply`",
+                    "give a result of `importance`, `outages`, `cuts`, `paths`, `decompose` or `reliability supply`",
                 )
             })?,
             None => Emphasis::default(),

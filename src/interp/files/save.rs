@@ -69,7 +69,7 @@ fn self_contained(formula: &Expr, variables: &Variables, sources: &Sources) -> O
     let mut pending = vec![formula];
     while let Some(expr) = pending.pop() {
         match &*expr.kind {
-            ExprKind::Number(_) | ExprKind::Text(_) | ExprKind::Attribute(_) => {}
+            ExprKind::Number(_) | ExprKind::Timed(..) | ExprKind::Text(_) | ExprKind::Attribute(_) => {}
             ExprKind::Variable(name) => {
                 let value = variables.get(name)?.number().filter(|number| number.exact().is_some())?;
                 text.replace_range(

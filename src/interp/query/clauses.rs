@@ -5,10 +5,10 @@ use num_bigint::Sign;
 
 use super::request::{Method, Request, Subject};
 use crate::diagnostic::{Diagnostic, Fallible, either, the_first_few};
-use crate::interp::eval::coerce::as_name;
+use crate::interp::eval::coerce::{as_name, as_number};
 use crate::interp::eval::names::find_node;
 use crate::interp::state::Interpreter;
-use crate::model::{Kind, Model, NodeId, Number, quoted};
+use crate::model::{Kind, Model, NodeId, Number, TimeKind, quoted};
 use crate::report::figures;
 use crate::solve::answer::{NARROWEST, Tolerance};
 use crate::syntax::ast::{Clause, ElementRef, Expr, ExprKind, Setting, Word};
@@ -40,6 +40,7 @@ impl Interpreter {
                 Ok(String::new())
             }
             Setting::Within(share) => self.within(request, share),
+            Setting::After(time) => self.after(request, time),
             Setting::At(nodes) => self.cut(request, nodes),
         }
     }
@@ -111,6 +112,24 @@ impl Interpreter {
         };
         request.conditions.demand = Some(demand);
         Ok(amount.to_string())
+    }
+
+    fn after(&mut self, request: &mut Request, expr: &Expr) -> Fallible<String> {
+        let value = self.evaluate(expr)?;
+        let hours = as_number(&value, expr.span)?;
+        if hours.is_negative()
+            || hours.is_infinite()
+            || matches!(value.time_kind(), Some(TimeKind::Rate | TimeKind::Yearly))
+        {
+            return Err(Diagnostic::error("`after` needs a finite time of 0 or more")
+                .at(expr.span, "this is none")
+                .help("write, say, `after 5 years`"));
+        }
+        request.conditions.after = Some(hours.clone());
+        Ok(match &*expr.kind {
+            ExprKind::Timed(..) => self.sources.text(expr.span).to_owned(),
+            _ => format!("{} h", figures::significant(hours, 10)),
+        })
     }
 
     fn cut(&mut self, request: &mut Request, expr: &Expr) -> Fallible<String> {

@@ -1,10 +1,10 @@
 //! Why an analysis gave no answer, in the user's words and with a way forward.
 
 use super::request::{Question, Request};
-use crate::diagnostic::{Diagnostic, Severity, counted, grouped};
+use crate::diagnostic::{Diagnostic, Severity, grouped, like_others};
 use crate::engine::Stop;
 use crate::interp::check::lints::meant_key;
-use crate::model::{ChanceError, Element, Kind, Name, PROBABILITY_KEYS, quoted};
+use crate::model::{ChanceError, Element, Kind, LIFE_KEYS, Name, PROBABILITY_KEYS, quoted};
 use crate::report::figures;
 use crate::solve::AnalysisError;
 use crate::syntax::ast::ClauseKind;
@@ -23,8 +23,16 @@ pub(super) fn explain(error: &AnalysisError, request: &Request) -> Diagnostic {
         AnalysisError::NoProbability(element, others) => no_probability(request, *element, *others),
         AnalysisError::NoCapacity(link, others) => {
             let fix = "give it one, as in `[capacity = 10]`, or write `default links [capacity = inf]`";
-            about(request, *link, &format!("has no capacity{}", like(*others)))
+            about(request, *link, &format!("has no capacity{}", like_others(*others)))
                 .help(misspelt(request, *link, &["capacity"]) + fix)
+        }
+        AnalysisError::NoTimes(element, others) => {
+            let name = quoted(request.network.name(*element));
+            about(request, *element, &format!("has a probability, but no `mtbf` and `mttr`{}", like_others(*others)))
+        .help(format!("a probability does not say how often it fails: write, say, `set {name} [mtbf = 2 years, mttr = 8 h]`"))
+        }
+        AnalysisError::OutOfRange(reason) => {
+            too_large(reason).help("`reliability ... after` keeps its digits at any size")
         }
         AnalysisError::BadChance(element, error) => bad_chance(request, *element, *error),
         AnalysisError::Inexact(element) => {
@@ -75,17 +83,25 @@ fn about(request: &Request, element: Element, problem: &str) -> Diagnostic {
         .at(entry.origin, "declared here")
 }
 
-fn like(others: usize) -> String {
-    if others > 0 { format!(", like {}", counted(others, "other")) } else { String::new() }
-}
-
 fn no_probability(request: &Request, element: Element, others: usize) -> Diagnostic {
-    let fix = match element.kind() {
-        Kind::Link => "`[p = 0.99]`, or write `default links [p = 0.99]` for all that lack one".to_owned(),
-        Kind::Node | Kind::Risk => format!("`set {} [q = 0.01]`", quoted(request.network.name(element))),
+    let (what, example) = match request.question {
+        _ if request.is_unrepaired() => ("life or probability", "mtbf = 2 years"),
+        Question::Outages => ("`mtbf` and `mttr`", "mtbf = 2 years, mttr = 8 h"),
+        _ => ("probability", if element.kind() == Kind::Link { "p = 0.99" } else { "q = 0.01" }),
     };
-    let hint = misspelt(request, element, &PROBABILITY_KEYS);
-    about(request, element, &format!("has no probability{}", like(others)))
+    let (entry, name) = (request.network.entry(element), quoted(request.network.name(element)));
+    if let Some(key) = LIFE_KEYS.iter().find(|key| entry.attributes.get(key).is_some()) {
+        let repair = if key.starts_with("weibull") { "mtbf = 2 years, mttr = 8 h" } else { "mttr = 8 h" };
+        return about(request, element, &format!("has `{key}` but no `mttr`{}", like_others(others))).help(format!(
+        "if it is repaired, say how fast, as in `set {name} [{repair}]`; if not, ask `reliability ... after 1 year`"
+    ));
+    }
+    let fix = match element.kind() {
+        Kind::Link => format!("`[{example}]`, or write `default links [{example}]` for all that lack one"),
+        Kind::Node | Kind::Risk => format!("`set {name} [{example}]`"),
+    };
+    let hint = misspelt(request, element, &[&PROBABILITY_KEYS[..], &LIFE_KEYS].concat());
+    about(request, element, &format!("has no {what}{}", like_others(others)))
         .help(format!("{hint}give it one, as in {fix}"))
 }
 
@@ -93,8 +109,15 @@ fn bad_chance(request: &Request, element: Element, error: ChanceError) -> Diagno
     let help = match error {
         ChanceError::HalfGiven { lacks, .. } => {
             let (hint, name) = (misspelt(request, element, &[lacks]), quoted(request.network.name(element)));
-            format!("{hint}give it one, as in `set {name} [{lacks} = 12 h]`")
+            let example = if lacks == "weibull_shape" { "2" } else { "12 h" };
+            let unrepaired = if lacks == "mttr" {
+                "; if it is never repaired, ask `reliability ... after 1 year`"
+            } else {
+                ""
+            };
+            format!("{hint}give it one, as in `set {name} [{lacks} = {example}]`{unrepaired}")
         }
+        ChanceError::Unfit { key, .. } => format!("correct its `{key}` with `set`"),
         ChanceError::Undefined => "at least one of the two must be above 0".to_owned(),
     };
     about(request, element, &error.to_string()).help(help)
@@ -176,7 +199,10 @@ fn stopped(stop: Stop, request: &Request, label: &str) -> Diagnostic {
 fn alternative(request: &Request) -> String {
     // The rest of the title can follow another command only where that takes its target and clauses too.
     let fits_any_command = |(kind, _): &(ClauseKind, _)| {
-        matches!(kind, ClauseKind::In | ClauseKind::Given | ClauseKind::Demand | ClauseKind::Via)
+        matches!(
+            kind,
+            ClauseKind::In | ClauseKind::Given | ClauseKind::Demand | ClauseKind::Via | ClauseKind::After
+        )
     };
     let fits = request.clauses.iter().all(fits_any_command);
     let target = if fits { request.title[request.command.len()..].trim() } else { "TARGET" };
@@ -196,7 +222,12 @@ fn alternative(request: &Request) -> String {
             "ask for wider bounds with `within`, use `estimate`, or ".to_owned()
         }
         Question::Bounds => "ask for one interval with `within`, use `estimate`, or ".to_owned(),
-        Question::Importance => format!("`cuts {target} top 20` shows the weak spots at any size; or "),
+        Question::Lifetime => {
+            format!("`reliability {target} after 1 year within 0.1%` gives one point of the curve; or ")
+        }
+        Question::Importance | Question::Outages => {
+            format!("`cuts {target} top 20` shows the weak spots at any size; or ")
+        }
         Question::Reliability | Question::Unreliability => {
             format!("`estimate {target}` gives a simulation; or ")
         }

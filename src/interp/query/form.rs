@@ -35,31 +35,30 @@ pub(super) fn check_form(
                 .help("keep one of them"));
         }
     }
-    check_within(&query.clauses)
+    check_conflicts(&query.clauses)
 }
 
-/// Refuses a clause that contradicts `within`.
-fn check_within(clauses: &[Clause]) -> Fallible<()> {
-    let conflict = |clause: &Clause| match clause.kind {
-        ClauseKind::Associated => Some((
-            clause.span,
-            "under unknown dependence no interval can be made narrow, so `associated` cannot go with `within`",
-        )),
-        ClauseKind::Exact => {
-            Some((clause.span, "`within` rounds outward in floats, so it cannot be `exact`"))
-        }
-        ClauseKind::Using => {
-            Some((clause.span, "`using` picks an exact method, so it cannot go with `within`"))
-        }
-        _ => None,
-    };
-    match clauses
-        .iter()
-        .find_map(conflict)
-        .filter(|_| clauses.iter().any(|clause| clause.kind == ClauseKind::Within))
-    {
-        Some((span, reason)) => {
-            Err(Diagnostic::error(reason).at(span, "this clause").help("leave out one of the two"))
+/// Each clause that cannot go with another, and why.
+const CONFLICTS: [(ClauseKind, ClauseKind, &str); 4] = [
+    (
+        ClauseKind::Associated,
+        ClauseKind::Within,
+        "under unknown dependence no interval can be made narrow, so `associated` cannot go with `within`",
+    ),
+    (ClauseKind::Exact, ClauseKind::Within, "`within` rounds outward in floats, so it cannot be `exact`"),
+    (ClauseKind::Using, ClauseKind::Within, "`using` picks an exact method, so it cannot go with `within`"),
+    (
+        ClauseKind::Exact,
+        ClauseKind::After,
+        "the chance of surviving a time is no fraction, so `after` cannot be `exact`",
+    ),
+];
+
+fn check_conflicts(clauses: &[Clause]) -> Fallible<()> {
+    let find = |kind| clauses.iter().find(|clause| clause.kind == kind);
+    match CONFLICTS.iter().find_map(|&(own, other, reason)| find(other).and(find(own)).zip(Some(reason))) {
+        Some((clause, reason)) => {
+            Err(Diagnostic::error(reason).at(clause.span, "this clause").help("leave out one of the two"))
         }
         None => Ok(()),
     }

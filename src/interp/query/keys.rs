@@ -7,6 +7,7 @@ const OUTCOMES: &[&str] = &["reliability", "unreliability"];
 const AMOUNTS: &[&str] = &["delivered", "offered", "lost"];
 const SIDES: &[&str] = &["lower", "upper", "unreliability_lower", "unreliability_upper"];
 const MEASURES: &[&str] = &["birnbaum", "improvement", "criticality", "raw", "rrw"];
+const TIMES: &[&str] = &["per_year", "duration", "downtime"];
 const CUT: &[&str] = &["at", "rows", "near_links", "far_links"];
 const CUT_TERM: &[&str] = &[
     "reached",
@@ -25,8 +26,8 @@ const CHAIN: &[&str] = &["cut_vertices", "blocks", "series", "spanning", "cases"
 
 pub(super) fn expected(request: &Request) -> Expected {
     use Question::{
-        Bounds, Cuts, Decompose, Estimate, Factor, Formula, Importance, Paths, Polynomial, Reliability,
-        Unreliability,
+        Bounds, Cuts, Decompose, Estimate, Factor, Formula, Importance, Lifetime, Outages, Paths, Polynomial,
+        Reliability, Unreliability,
     };
     let (fields, columns): (&[&[&str]], &[&[&str]]) = match (request.question, &request.subject) {
         (Reliability | Unreliability, Subject::Pairs) => {
@@ -39,6 +40,11 @@ pub(super) fn expected(request: &Request) -> Expected {
         (Reliability | Unreliability, _) => (&[OUTCOMES, &["method"]], &[]),
         (Importance, Subject::Traffic) => (&[&["rows", "method"]], &[&["element", "kind", "importance"]]),
         (Importance, _) => (&[&["rows", "method"]], &[&["element", "kind"], MEASURES]),
+        (Outages, Subject::Supply(_)) => {
+            (&[OUTCOMES, TIMES, &["lost_per_year", "rows"]], &[&["node", "weight"], TIMES])
+        }
+        (Outages, _) => (&[OUTCOMES, TIMES, &["rows"]], &[&["element", "kind", "per_year"]]),
+        (Lifetime, _) => (&[&["mean", "median"]], &[]),
         (Cuts, Subject::Supply(_)) => {
             (&[&["count", "rows"]], &[&["elements", "probability", "cut_off", "lost"]])
         }
@@ -61,8 +67,10 @@ pub(super) fn expected(request: &Request) -> Expected {
         (Polynomial, _) => (&[&["counts", "expression", "rows"]], &[&["up", "count"]]),
     };
     let expected = Expected::result(&fields.concat(), &columns.concat(), request.conditions.is_exact);
-    if matches!(request.question, Reliability | Unreliability | Importance) {
-        expected.with_bounds(&[OUTCOMES, MEASURES, &["delivered", "lost", "importance"]].concat())
+    if matches!(request.question, Reliability | Unreliability | Importance | Outages) {
+        expected.with_bounds(
+            &[OUTCOMES, MEASURES, TIMES, &["delivered", "lost", "lost_per_year", "importance"]].concat(),
+        )
     } else {
         expected
     }

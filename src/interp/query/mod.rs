@@ -4,6 +4,7 @@ mod clauses;
 mod explain;
 mod form;
 mod keys;
+mod lives;
 mod monitor;
 pub(super) mod request;
 mod resolve;

@@ -33,6 +33,8 @@ pub(in crate::interp) struct SupplyNodes {
     pub(in crate::interp) sources: Vec<NodeId>,
     /// Each with its weight, which is above 0.
     pub(in crate::interp) consumers: Vec<(NodeId, Number)>,
+    /// Whether the weights are numbers of customers, by their name.
+    pub(in crate::interp) counts_customers: bool,
 }
 
 /// What is asked. Each is a command.
@@ -41,6 +43,8 @@ pub(in crate::interp) enum Question {
     Reliability,
     Unreliability,
     Importance,
+    Outages,
+    Lifetime,
     Paths,
     Cuts,
     Bounds,
@@ -227,10 +231,17 @@ impl Request {
         Solver { system, within: self.options.within, engine: &self.engine }
     }
 
+    /// Whether it is about a network that starts new and is not repaired.
+    pub(in crate::interp) fn is_unrepaired(&self) -> bool {
+        self.question == Question::Lifetime || self.conditions.after.is_some()
+    }
+
     /// Whether it could be asked `within` some width, and is not.
     pub(in crate::interp) fn could_be_bounded(&self) -> bool {
-        matches!(self.question, Question::Reliability | Question::Unreliability | Question::Importance)
-            && self.options.within.is_none()
+        matches!(
+            self.question,
+            Question::Reliability | Question::Unreliability | Question::Importance | Question::Outages
+        ) && self.options.within.is_none()
             && !(self.conditions.is_routed && self.conditions.demand.is_some())
     }
 

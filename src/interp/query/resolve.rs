@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::explain::explain;
 use super::form::check_form;
 use super::keys::{expected, has_only};
+use super::lives::doubts_about_lives;
 use super::monitor::HostMonitor;
 use super::request::{Failure, Question, Reply, Request, Subject};
 use crate::diagnostic::{Diagnostic, Fallible, Severity, the_first_few};
@@ -24,8 +25,12 @@ impl Interpreter {
     pub(in crate::interp) fn query(&mut self, query: &Query) -> Fallible<Value> {
         let (name, analysis) = Command::analysis(&query.command)?;
         let mut request = self.request(name, analysis, query)?;
+        if let Some(warning) = doubts_about_lives(&request) {
+            self.tell_once(&warning);
+        }
         self.exact_answers += usize::from(request.conditions.is_exact);
-        if self.is_checking() {
+        if let Some(findings) = &mut self.findings {
+            findings.has_missions |= request.is_unrepaired();
             return check_needs(&request).map(|()| expected(&request).into());
         }
         let mut report = self.answer(analysis, &mut request).map_err(|failure| match failure {
@@ -159,6 +164,10 @@ fn check_needs(request: &Request) -> Fallible<()> {
     if matches!(request.subject, Subject::Structure) {
         return Ok(());
     }
-    let keep = if request.question == Question::Polynomial { Keep::Links } else { Keep::Unfixed };
+    let keep = match request.question {
+        Question::Polynomial => Keep::Links,
+        Question::Lifetime => Keep::Ageing,
+        _ => Keep::Unfixed,
+    };
     request.system(keep).map(drop).map_err(|error| explain(&error, request))
 }

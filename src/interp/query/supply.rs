@@ -54,7 +54,9 @@ impl Interpreter {
         if let Some(expr) = weight {
             title += &format!(" weight {}", self.sources.text(expr.span).trim());
         }
-        let nodes = SupplyNodes { sources, consumers };
+        let counts_customers =
+            weight.is_some_and(|expr| self.sources.text(expr.span).to_lowercase().contains("customer"));
+        let nodes = SupplyNodes { sources, consumers, counts_customers };
         if let Some(warning) = never_supplied(network, &nodes, span) {
             self.tell_once(&warning);
         }

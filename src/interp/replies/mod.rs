@@ -4,6 +4,8 @@ pub(super) mod bounds;
 pub(super) mod decompose;
 pub(super) mod estimate;
 pub(super) mod importance;
+pub(super) mod lifetime;
+pub(super) mod outages;
 pub(super) mod reliability;
 pub(super) mod sets;
 pub(super) mod show;

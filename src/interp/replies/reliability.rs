@@ -162,7 +162,7 @@ pub(in crate::interp) fn answered(request: &Request, answer: &Outcomes) -> Repor
 /// A report that opens with the probabilities of working and of failing, and counts as one of them.
 fn opening(request: &Request, Reading { works, fails }: &Reading) -> Report {
     let facts = if fails.is_bounded() {
-        bounded_facts(works, fails)
+        bounded_facts(request, works, fails)
     } else {
         known_facts(request, [&works.value, &fails.value])
     };
@@ -174,7 +174,7 @@ fn opening(request: &Request, Reading { works, fails }: &Reading) -> Report {
 fn known_facts(request: &Request, [works, fails]: [&Number; 2]) -> Vec<Vec<String>> {
     let mut rows = vec![
         vec!["works".to_owned(), figures::works(works, 10)],
-        vec!["fails".to_owned(), figures::fails(fails, 7), figures::downtime(fails)],
+        vec!["fails".to_owned(), figures::fails(fails, 7), in_practice(request, fails)],
     ];
     if let Some((works, fails)) = works.exact().zip(fails.exact()).filter(|_| request.conditions.is_exact) {
         rows.push(vec!["exactly".to_owned(), format!("{works} works, {fails} fails")]);
@@ -182,10 +182,19 @@ fn known_facts(request: &Request, [works, fails]: [&Number; 2]) -> Vec<Vec<Strin
     rows
 }
 
-fn bounded_facts(works: &Figure, fails: &Figure) -> Vec<Vec<String>> {
+/// The chance of surviving a mission is no share of a year.
+fn in_practice(request: &Request, fails: &Number) -> String {
+    match request.conditions.after {
+        None => figures::downtime(fails),
+        Some(_) if fails.is_zero() || fails.complement().is_zero() => String::new(),
+        Some(_) => figures::nines(fails),
+    }
+}
+
+fn bounded_facts(request: &Request, works: &Figure, fails: &Figure) -> Vec<Vec<String>> {
     // What both ends agree on, or else the worse of them.
-    let [least, most] = fails.ends().map(figures::downtime);
-    let downtime = if least == most { most } else { format!("at worst {most}") };
+    let [least, most] = fails.ends().map(|end| in_practice(request, end));
+    let downtime = if least == most || most.is_empty() { most } else { format!("at worst {most}") };
     vec![
         vec![
             "works".to_owned(),

@@ -16,6 +16,7 @@ impl Interpreter {
             Value::Report(report) => report.clone(),
             Value::Table(table) => Arc::new(of_table(table)),
             Value::Number(number) => Arc::new(of_number(number)),
+            Value::Timed(_, figure) if !figure.is_bounded() => Arc::new(of_number(&figure.value)),
             other => Arc::new(Report::new("value", other).figure("value", other.clone())),
         };
         self.workspace.last_result = Some(value);

@@ -23,8 +23,8 @@ impl Interpreter {
                     failure_variables.insert(name.clone());
                 }
             }
-            let cells = variables.iter().map(|name| bound.get(name).map_or(Value::Null, Value::simplified));
-            rows.push(std::iter::once(item.simplified()).chain(cells).collect::<Vec<_>>());
+            let cells = variables.iter().map(|name| bound.get(name).map_or(Value::Null, Value::cell));
+            rows.push(std::iter::once(item.cell()).chain(cells).collect::<Vec<_>>());
         }
         let mut table = Table { columns: column_names(&sweep.variable.text, &variables), rows };
         // A later pass may have bound a variable that earlier ones did not.

@@ -14,6 +14,8 @@ pub(in crate::interp) struct Findings {
     pub(in crate::interp) unwritten: Vec<PathBuf>,
     /// Whether only a mended line is being tried out.
     pub(in crate::interp) is_trial: bool,
+    /// Whether it asks about a network that is not repaired.
+    pub(in crate::interp) has_missions: bool,
     /// The files that it has loaded.
     pub(in crate::interp) loaded: Vec<PathBuf>,
 }

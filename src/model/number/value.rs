@@ -129,6 +129,10 @@ impl Number {
         }
     }
 
+    pub(crate) fn knows_complement(&self) -> bool {
+        matches!(self, Self::Float { complement: Some(_), .. })
+    }
+
     pub(crate) fn is_probability(&self) -> bool {
         !self.is_negative() && !self.complement().is_negative()
     }

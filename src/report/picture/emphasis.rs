@@ -55,6 +55,7 @@ impl Emphasis {
                 match (report.command, value.items()?.first()) {
                     ("importance", _) => emphasis.by_importance(report, network)?,
                     ("reliability" | "unreliability", _) => emphasis.by_supply(report, network)?,
+                    ("outages", _) => emphasis.by_outages(report, network)?,
                     ("decompose", _) => emphasis.by_pieces(report, network),
                     ("cuts" | "paths", Some(Value::Record(row))) => emphasis.by_set(
                         row,
@@ -95,6 +96,17 @@ impl Emphasis {
         let table = report.rows()?;
         self.by_values(table.column("node")?.zip(table.column("unreliability")?), Kind::Node, network);
         (self.heading, self.others) = ("Probability of no supply".to_owned(), "");
+        Some(())
+    }
+
+    fn by_outages(&mut self, report: &Report, network: &Model) -> Option<()> {
+        let table = report.rows()?;
+        let (names, kind, heading, others) = match table.position("node") {
+            Some(_) => ("node", Kind::Node, "Outages a year", ""),
+            None => ("element", Kind::Link, "Outages started a year", "0, or not listed"),
+        };
+        self.by_values(table.column(names)?.zip(table.column("per_year")?), kind, network);
+        (self.heading, self.others) = (heading.to_owned(), others);
         Some(())
     }
 

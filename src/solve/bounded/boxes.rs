@@ -85,7 +85,7 @@ pub(super) fn split_into_boxes(
     };
     let units = sides.iter().zip(inputs).filter(|_| wants_units).map(of_unit).collect::<Vec<_>>();
     let is_pruned = total.left_out > 0.0 || units.iter().any(|unit| unit.left_out != [0.0; 2]);
-    Ok(Kept { total, rows: Vec::new(), units, rounding, is_pruned })
+    Ok(Kept { total, units, rounding, is_pruned, ..Kept::default() })
 }
 
 impl Boxes<'_> {

@@ -5,7 +5,7 @@
 //! most 2^(k-1) C(n, k) cuts weigh up to kc/2 (Karger and Stein, 1996). That holds only for two-way links
 //! that fail on their own.
 
-use super::enclosure::{Enclosure, Kept, Masses, Tolerance, UnitMasses};
+use super::enclosure::{Enclosure, Frequency, Kept, Masses, Tolerance, UnitMasses};
 use crate::collections::sorted_distinct;
 use crate::engine::{Budget, Stop};
 use crate::solve::blueprint::Blueprint;
@@ -65,7 +65,12 @@ impl<'a> Counting<'a> {
     }
 
     /// `None` where no list within reach makes it narrow enough.
-    pub(super) fn enclose(&self, tolerance: Tolerance, budget: &Budget) -> Result<Option<Enclosure>, Stop> {
+    pub(super) fn enclose(
+        &self,
+        tolerance: Tolerance,
+        rates: &[f64],
+        budget: &Budget,
+    ) -> Result<Option<Enclosure>, Stop> {
         let mut work = LISTING_WORK;
         let mut likeliest = |target: &SingleTarget, top: usize| {
             let selection = Selection { top: Some(top), order: None, takes_any_tie: true };
@@ -87,8 +92,9 @@ impl<'a> Counting<'a> {
                 }
                 _ => 0.0,
             };
-            let enclosure = Enclosure { kept: self.kept(&cuts, others, budget)?, doubt: Default::default() };
-            if enclosure.widest_gap(tolerance).excess() <= 1.0 {
+            let enclosure =
+                Enclosure { kept: self.kept(&cuts, others, rates, budget)?, doubt: Default::default() };
+            if enclosure.widest_gap(tolerance, rates).excess() <= 1.0 {
                 return Ok(Some(enclosure));
             }
             top = if cuts.len() == top { 4 * top } else { usize::MAX };
@@ -107,7 +113,7 @@ impl<'a> Counting<'a> {
     }
 
     /// `others` is at least the sum of the probabilities of all cuts that are not listed.
-    fn kept(&self, cuts: &[Vec<usize>], others: f64, budget: &Budget) -> Result<Kept, Stop> {
+    fn kept(&self, cuts: &[Vec<usize>], others: f64, rates: &[f64], budget: &Budget) -> Result<Kept, Stop> {
         let units = self.system.units.len();
         let probability = |cut: &[usize], skipped: &dyn Fn(usize) -> bool| -> f64 {
             cut.iter().filter(|&&unit| !skipped(unit)).map(|&unit| self.failing(unit)).product()
@@ -117,7 +123,7 @@ impl<'a> Counting<'a> {
             self.demands.filter(|_| self.detail == Detail::Rows).map_or(Vec::new(), Demands::connections);
         let (mut singly, mut in_pairs) = (0.0, 0.0);
         // For each unit: the part of `singly` from the cuts that hold it, without its own factor.
-        let (mut by_unit, mut by_row) = (vec![0.0; units], vec![0.0; connections.len()]);
+        let (mut by_unit, mut by_row) = (vec![0.0; units], vec![[0.0; 2]; connections.len()]);
         for (position, cut) in cuts.iter().enumerate() {
             budget.check()?;
             let is_up: Vec<_> =
@@ -137,7 +143,12 @@ impl<'a> Counting<'a> {
                     .iter()
                     .zip(&mut by_row)
                     .filter(|([from, to], _)| group_of[*from] != group_of[*to]);
-                parted.for_each(|(_, sum)| *sum += own);
+                // The cut comes about whenever one of its units fails while the others are down.
+                let by_units = cut
+                    .iter()
+                    .filter_map(|&unit| Some(rates.get(unit)? * probability(cut, &|other| other == unit)));
+                let frequency: f64 = by_units.sum();
+                parted.for_each(|(_, sums)| *sums = [sums[0] + own, sums[1] + frequency]);
             }
         }
         let rounding = 4.0 * (cuts.len() + units + self.vertices.len() + 8) as f64 * f64::EPSILON;
@@ -164,9 +175,26 @@ impl<'a> Counting<'a> {
         };
         let units =
             by_unit.iter().enumerate().filter(|_| self.detail == Detail::BothSlopes).map(of_unit).collect();
+        // Each row is off by no more than the total can be, with a unit up or down.
+        let most_if_down = |unit: usize| {
+            if self.failing(unit) > 0.0 { (in_pairs + others) / self.failing(unit) } else { 1.0 }
+        };
+        let unknown: f64 = rates
+            .iter()
+            .enumerate()
+            .map(|(unit, rate)| rate * (most_if_down(unit) + in_pairs + others))
+            .sum();
+        let shares = self.demands.filter(|_| !rates.is_empty()).map_or(Vec::new(), Demands::shares);
+        let frequency = |(&[_, found], share): (&[f64; 2], f64)| Frequency {
+            found,
+            below: unknown,
+            above: unknown,
+            share,
+        };
         Ok(Kept {
             total: masses(singly),
-            rows: by_row.into_iter().map(masses).collect(),
+            frequencies: by_row.iter().zip(shares).map(frequency).collect(),
+            rows: by_row.into_iter().map(|[singly, _]| masses(singly)).collect(),
             units,
             rounding,
             is_pruned: true,

@@ -4,6 +4,9 @@ use super::fuse::Doubt;
 use crate::solve::Outcomes;
 use crate::solve::scaled::SMALLEST_TRUSTED;
 
+/// A little is kept back for the rounding of whatever is worked out from the intervals.
+const USABLE_WIDTH: f64 = 0.98;
+
 /// How narrow the intervals must be.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Tolerance {
@@ -33,11 +36,30 @@ pub(super) struct UnitMasses {
     pub(super) noise: f64,
 }
 
+impl UnitMasses {
+    /// The width of the interval on the difference.
+    fn unknown_difference(&self) -> f64 {
+        self.left_out[0] + self.left_out[1] + 2.0 * self.noise
+    }
+}
+
+/// How often one connection fails by a run, an hour, and how far below and above that the truth may be.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Frequency {
+    pub(super) found: f64,
+    pub(super) below: f64,
+    pub(super) above: f64,
+    /// The connection's share of all that is offered.
+    pub(super) share: f64,
+}
+
 /// What one run found.
 #[derive(Debug, Clone, Default)]
 pub(super) struct Kept {
     pub(super) total: Masses,
     pub(super) rows: Vec<Masses>,
+    /// For each row, where they were asked for.
+    pub(super) frequencies: Vec<Frequency>,
     pub(super) units: Vec<UnitMasses>,
     /// The worst case of the relative rounding error in any of them.
     pub(super) rounding: f64,
@@ -88,7 +110,7 @@ impl Enclosure {
             }
         };
         let units = better.units().zip(worse.units()).map(of_unit).collect();
-        let kept = Kept { total, rows: Vec::new(), units, rounding: 8.0 * f64::EPSILON, is_pruned: true };
+        let kept = Kept { total, units, rounding: 8.0 * f64::EPSILON, is_pruned: true, ..Kept::default() };
         Self { kept, doubt: Doubt::default() }
     }
 
@@ -112,6 +134,45 @@ impl Enclosure {
         })
     }
 
+    /// The least and the most failures an hour of each row. `rates` has those of each unit.
+    pub(in crate::solve) fn frequencies(&self, rates: &[f64]) -> impl Iterator<Item = [f64; 2]> {
+        let [doubt_below, doubt_above] = self.doubt_of_frequencies(rates);
+        self.kept.frequencies.iter().map(move |own| {
+            let [below, above] = [own.below + doubt_below, own.above + doubt_above];
+            let rounding = self.kept.rounding * (own.found.abs() + below + above) + SMALLEST_TRUSTED;
+            [(own.found - below - rounding).max(0.0), own.found + above + rounding]
+        })
+    }
+
+    /// Fusing may have hidden failures with a unit up, which lowers a frequency, or with it down, which raises it.
+    fn doubt_of_frequencies(&self, rates: &[f64]) -> [f64; 2] {
+        let above = rates.iter().enumerate().map(|(unit, rate)| rate * self.doubt.if_down(unit));
+        // The margin covers the rounding of these sums.
+        [rates.iter().sum::<f64>() * self.doubt.total, above.sum()].map(|doubt| doubt * (1.0 + 1e-9))
+    }
+
+    /// Those of the whole frequency, and of each row's.
+    fn frequency_gaps(&self, width: f64, rates: &[f64]) -> Vec<Gap> {
+        let Kept { frequencies, units, rounding, .. } = &self.kept;
+        let from_fusing = self.doubt_of_frequencies(rates).iter().sum();
+        let gap = |left_out: f64, scale: f64| Gap {
+            from_fusing,
+            from_pruning: left_out + 2.0 * (rounding * scale + SMALLEST_TRUSTED),
+            allowed: USABLE_WIDTH * width * scale,
+        };
+        if frequencies.is_empty() {
+            let least = self.units().zip(rates).map(|(ends, rate)| rate * ends.birnbaum[0]).sum();
+            let left_out = units.iter().zip(rates).map(|(own, rate)| rate * own.unknown_difference()).sum();
+            return vec![gap(left_out, least)];
+        }
+        let rows: Vec<_> =
+            frequencies.iter().zip(self.frequencies(rates)).map(|(own, [least, _])| (own, least)).collect();
+        let least: f64 = rows.iter().map(|(own, least)| own.share * least).sum();
+        let total = gap(frequencies.iter().map(|own| own.share * (own.below + own.above)).sum(), least);
+        let mean = least.min(rows.iter().map(|(_, least)| least).sum::<f64>() / rows.len() as f64);
+        rows.iter().map(|(own, least)| gap(own.below + own.above, least.max(mean))).chain([total]).collect()
+    }
+
     /// `SMALLEST_TRUSTED` covers underflow.
     fn range(&self, value: f64, below: f64, above: f64) -> [f64; 2] {
         let rounding = |other: f64| self.kept.rounding * (value.abs() + other) + SMALLEST_TRUSTED;
@@ -131,14 +192,13 @@ impl Enclosure {
         ]
     }
 
-    /// That of the interval which is the furthest from narrow enough.
-    pub(super) fn widest_gap(&self, tolerance: Tolerance) -> Gap {
+    /// That of the interval which is the furthest from narrow enough. With `rates`, frequencies count too.
+    pub(super) fn widest_gap(&self, tolerance: Tolerance, rates: &[f64]) -> Gap {
         let Kept { total, rows, units, rounding, .. } = &self.kept;
-        // A little is kept back for the rounding of whatever is worked out from the intervals.
         let gap = |from_fusing, left_out: f64, value: f64, scale: f64| Gap {
             from_fusing,
             from_pruning: left_out + 2.0 * (rounding * value + SMALLEST_TRUSTED),
-            allowed: 0.98 * tolerance.width * scale.max(0.0),
+            allowed: USABLE_WIDTH * tolerance.width * scale.max(0.0),
         };
         let scale =
             if tolerance.is_unasked { total.fails.min(total.works - self.doubt.total) } else { total.fails };
@@ -152,10 +212,16 @@ impl Enclosure {
 
         let largest = self.units().map(|ends| ends.birnbaum[0]).fold(0.0, f64::max);
         let of_units = units.iter().enumerate().map(|(unit, own)| {
-            let left_out = own.left_out[0] + own.left_out[1] + 2.0 * own.noise;
-            gap(self.doubt.total + self.doubt.if_down(unit), left_out, own.difference.abs(), largest)
+            gap(
+                self.doubt.total + self.doubt.if_down(unit),
+                own.unknown_difference(),
+                own.difference.abs(),
+                largest,
+            )
         });
-        let gaps = of_total.into_iter().chain(of_rows).chain(of_units);
+        let of_frequencies =
+            if rates.is_empty() { Vec::new() } else { self.frequency_gaps(tolerance.width, rates) };
+        let gaps = of_total.into_iter().chain(of_rows).chain(of_units).chain(of_frequencies);
         gaps.max_by(|a, b| a.excess().total_cmp(&b.excess())).expect("there is a total or a unit")
     }
 }

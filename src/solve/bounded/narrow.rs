@@ -56,7 +56,7 @@ impl<'a> Narrowing<'a> {
             if let Some(found) = self.with_patience(job, tolerance, FIRST_WORK / 100)? {
                 return Ok(Some(found));
             }
-            if let Some(found) = counting.enclose(tolerance, &self.engine.budget)? {
+            if let Some(found) = counting.enclose(tolerance, &job.rates, &self.engine.budget)? {
                 return Ok(Some(found));
             }
         }
@@ -100,7 +100,7 @@ impl<'a> Narrowing<'a> {
             let Some(better) = aside.briefly(&better, each)? else { break };
             let enclosure = Enclosure::between(&better, &worse);
             self.record(&enclosure);
-            if enclosure.widest_gap(tolerance).excess() <= 1.0 {
+            if enclosure.widest_gap(tolerance, &job.rates).excess() <= 1.0 {
                 return Ok(Some(enclosure));
             }
         }
@@ -146,7 +146,7 @@ impl<'a> Narrowing<'a> {
             let kept = run_somehow(job, &blueprint, &mut approach, patience, engine)?;
             let enclosure = Enclosure { kept, doubt };
             self.record(&enclosure);
-            let gap = enclosure.widest_gap(tolerance);
+            let gap = enclosure.widest_gap(tolerance, &job.rates);
             if gap.excess() <= 1.0 {
                 return Ok(Some(enclosure));
             }

@@ -2,13 +2,14 @@
 
 use super::boxes::split_into_boxes;
 use super::corridor::sandwich;
-use super::enclosure::{Kept, Masses, UnitMasses};
+use super::enclosure::{Frequency, Kept, Masses, UnitMasses};
 use crate::engine::{Double, Engine, Goal, Input, Pruning, Purpose, Slope, Stop, Totals, Weight};
 use crate::model::Number;
 use crate::solve::blueprint::Blueprint;
 use crate::solve::demands::Demands;
 use crate::solve::per_source::PerSource;
 use crate::solve::precision::share_of;
+use crate::solve::tilted::Tilted;
 use crate::solve::traffic::{Detail, Sums, Traffic};
 use crate::solve::{SingleTarget, System};
 
@@ -30,6 +31,8 @@ pub(in crate::solve) struct Job<'a> {
     doubles: Vec<Input<Double>>,
     /// The inputs by which states are judged unlikely.
     pub(super) guide: Vec<Input<f64>>,
+    /// Each unit's failures an hour. Empty unless frequencies are to be bounded too.
+    pub(super) rates: Vec<f64>,
 }
 
 /// How one run goes about it.
@@ -56,14 +59,16 @@ impl<'a> Job<'a> {
 
     fn new(system: &System, blueprint: Blueprint, demands: Option<&'a Demands>, detail: Detail) -> Self {
         let floats = system.float_inputs();
-        // A unit's importance lies in the states where it is down, or up, however rare those are.
-        let floor = if detail == Detail::BothSlopes { typical_failing(&floats) } else { 0.0 };
-        let raised = |input: &Input<f64>| Input {
-            up: input.up.max(floor),
-            down: input.down.max(floor).max(f64::MIN_POSITIVE),
-        };
-        let guide = floats.iter().map(raised).collect();
-        Self { blueprint, demands, detail, floats, doubles: system.double_inputs(), guide }
+        let guide = guide(&floats, detail == Detail::BothSlopes);
+        Self { blueprint, demands, detail, floats, doubles: system.double_inputs(), guide, rates: Vec::new() }
+    }
+
+    pub(in crate::solve) fn with_rates(self, rates: &[f64]) -> Self {
+        if rates.is_empty() {
+            self
+        } else {
+            Self { guide: guide(&self.floats, true), rates: rates.to_vec(), ..self }
+        }
     }
 
     /// The same job on a better and on a worse network, if it has few terminals and those are much smaller.
@@ -113,7 +118,15 @@ impl<'a> Job<'a> {
             solver.prune(&self.guide, approach.pruning);
         }
         let share = |amount: &Number| Double::from_fraction(&share_of(amount, &demands.offered));
-        Ok(kept(&Traffic { solver, demands }.sums(&self.doubles, &share, self.detail)?, is_pruned))
+        let traffic = Traffic { solver, demands };
+        if self.detail != Detail::Rows || self.rates.is_empty() {
+            return Ok(kept(&traffic.sums(&self.doubles, &share, self.detail)?, is_pruned));
+        }
+        let rates = self.rates.iter().map(|&rate| Double::new(rate));
+        let inputs: Vec<_> =
+            self.doubles.iter().zip(rates).map(|(input, rate)| Tilted::input(*input, &rate)).collect();
+        let sums = traffic.sums(&inputs, &|amount| Tilted::constant(share(amount)), Detail::Rows)?;
+        Ok(kept_with_frequencies(&sums, &traffic.solver.whole(&inputs), demands, is_pruned))
     }
 
     fn run_single(&self, blueprint: Blueprint, approach: Approach, engine: &Engine) -> Result<Kept, Stop> {
@@ -162,6 +175,16 @@ impl Approach {
     }
 }
 
+/// A unit's importance lies in the states where it is down, or up, however rare those are.
+fn guide(inputs: &[Input<f64>], wants_importance: bool) -> Vec<Input<f64>> {
+    let floor = if wants_importance { typical_failing(inputs) } else { 0.0 };
+    let raised = |input: &Input<f64>| Input {
+        up: input.up.max(floor),
+        down: input.down.max(floor).max(f64::MIN_POSITIVE),
+    };
+    inputs.iter().map(raised).collect()
+}
+
 /// The median, or less where failure is common.
 fn typical_failing(inputs: &[Input<f64>]) -> f64 {
     let mut failing: Vec<_> = inputs.iter().map(|input| input.down).filter(|&down| down > 0.0).collect();
@@ -203,7 +226,41 @@ fn kept(sums: &Sums<Double>, is_pruned: bool) -> Kept {
             [failing, working] => failing.iter().zip(working).map(of_unit).collect(),
             _ => Vec::new(),
         },
+        frequencies: Vec::new(),
         rounding: FLOAT_ROUNDING,
         is_pruned,
+    }
+}
+
+/// `whole` is the weight of all states, so what was left out is again what the totals lack of it.
+fn kept_with_frequencies(
+    sums: &Sums<Tilted<Double>>,
+    whole: &Tilted<Double>,
+    demands: &Demands,
+    is_pruned: bool,
+) -> Kept {
+    // Each operation on a tilted weight is two for each of its sums.
+    let error = 2.0 * DOUBLE_ROUNDING * sums.operations as f64;
+    let of_row = |(Totals { works, fails }, share): (&Totals<Tilted<Double>>, f64)| {
+        let [below, above] = [0, 1].map(|state| {
+            let lacking = whole.given[state].minus(works.given[state]).minus(fails.given[state]).to_f64();
+            let left_out =
+                if is_pruned { lacking.max(0.0) + error * whole.given[state].to_f64() } else { 0.0 };
+            left_out + error * fails.given[0].plus(&fails.given[1]).to_f64()
+        });
+        Frequency { found: fails.given[1].minus(fails.given[0]).to_f64(), below, above, share }
+    };
+    let values =
+        |totals: &Totals<Tilted<Double>>| Totals { works: totals.works.value, fails: totals.fails.value };
+    let plain = Sums {
+        totals: values(&sums.totals),
+        certain: sums.certain.value,
+        slopes: Vec::new(),
+        rows: sums.rows.iter().map(values).collect(),
+        operations: sums.operations,
+    };
+    Kept {
+        frequencies: sums.rows.iter().zip(demands.shares()).map(of_row).collect(),
+        ..kept(&plain, is_pruned)
     }
 }

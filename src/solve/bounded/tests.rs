@@ -254,7 +254,7 @@ fn a_few_cuts_and_a_count_of_the_others_hold_the_truth() {
         let of_traffic = truth(&system, demands.lost_share());
         let enclose = |target, demands, detail| {
             let counting = Counting::new(&system, target, demands, detail).unwrap();
-            counting.enclose(Tolerance { width: 1.0, is_unasked: false }, &budget).unwrap().unwrap()
+            counting.enclose(Tolerance { width: 1.0, is_unasked: false }, &[], &budget).unwrap().unwrap()
         };
         let context = format!("seed {seed}");
         assert_encloses(&enclose(pair.clone(), None, Detail::BothSlopes), &of_pair, &context);

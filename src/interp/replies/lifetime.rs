@@ -1,0 +1,30 @@
+//! `lifetime`.
+
+use crate::interp::query::request::{Reply, Request, Subject};
+use crate::model::{Number, TimeKind};
+use crate::questions::lifetime::{Lifetime, lifetime};
+use crate::report::{Value, figures, times};
+use crate::solve::Keep;
+
+pub(in crate::interp) fn run(request: &Request) -> Reply {
+    let Lifetime { mean, median } =
+        request.serve(Keep::Ageing, |solver, service| lifetime(&request.network, solver, service))?;
+    let figures = [
+        ("mean", mean, "it may never fail"),
+        ("median", median, "at least as likely as not, it never fails"),
+    ];
+    let fact = |(label, hours, if_infinite): (&str, f64, &str)| match Number::float(hours) {
+        hours if hours.is_infinite() => vec![label.to_owned(), "infinite".to_owned(), if_infinite.to_owned()],
+        hours => {
+            vec![label.to_owned(), format!("{} h", figures::significant(&hours, 7)), times::how_long(&hours)]
+        }
+    };
+    let mut report = request.report().facts(figures.map(fact).into());
+    if matches!(request.subject, Subject::Traffic | Subject::Supply(_)) {
+        report = report.line("These are for one connection, picked at random by its weight.");
+    }
+    (report.number, report.time_kind) = (Some(Number::float(mean).into()), Some(TimeKind::Duration));
+    Ok(figures.iter().fold(report, |report, (key, hours, _)| {
+        report.field(key, Value::timed(TimeKind::Duration, Number::float(*hours)))
+    }))
+}

@@ -1,0 +1,115 @@
+//! How often service is lost and for how long, in the long run, where each unit is repaired on its own.
+//!
+//! An outage begins when a unit fails while it is critical. So outages an hour are the sum of each unit's failures
+//! an hour times its Birnbaum importance.
+
+use super::supply::Supply;
+use crate::model::{Figure, HOURS_A_YEAR, Model, Number, turnover};
+use crate::solve::answer::{Reading, Service, Solver};
+use crate::solve::demands::Demands;
+use crate::solve::fractions::{scaled_figure, weighted_figure};
+use crate::solve::rank::ranked;
+use crate::solve::{AnalysisError, Solved, System};
+
+/// Beyond this, 1 minus the unreliability has lost digits.
+const LARGEST_PLAIN_UNRELIABILITY: f64 = 0.99;
+
+pub(crate) struct Outages {
+    pub(crate) reading: Reading,
+    pub(crate) per_year: Figure,
+    /// The mean hours of one. `None` where none ever begins.
+    pub(crate) duration: Option<Figure>,
+    /// In hours a year.
+    pub(crate) downtime: Figure,
+}
+
+impl Outages {
+    fn new(reading: Reading, per_hour: &Figure, solver: &Solver) -> Solved<Self> {
+        let [year, one] = [HOURS_A_YEAR, 1].map(|count| Figure::from(Number::integer(count)));
+        let scaled =
+            |above, below| scaled_figure(above, below, solver.system.is_exact, &solver.engine.budget);
+        let duration = (!per_hour.ends()[1].is_zero()).then(|| scaled([&reading.fails, &one], per_hour));
+        Ok(Self {
+            per_year: scaled([per_hour, &year], &one)?,
+            duration: duration.transpose()?,
+            downtime: scaled([&reading.fails, &year], &one)?,
+            reading,
+        })
+    }
+}
+
+/// Each unit's failures an hour, where its times give them. The system must keep just the units that change.
+pub(crate) struct Turnovers(Vec<Option<Number>>);
+
+impl Turnovers {
+    pub(crate) fn new(network: &Model, system: &System) -> Solved<Self> {
+        let rates: Vec<_> =
+            system.units.iter().map(|unit| turnover(&network.entry(unit.element).attributes)).collect();
+        match rates.iter().flatten().any(|rate| system.is_exact && rate.exact().is_none()) {
+            true => Err(AnalysisError::InexactAmount("an element's time")),
+            false => Ok(Self(rates)),
+        }
+    }
+
+    /// Every unit's rate, which is 0 for one that cannot matter. Any other must have one.
+    fn checked(&self, solver: &Solver, service: Service) -> Solved<Vec<Number>> {
+        let units = &solver.system.units;
+        let lacks_times = |unit: &usize| self.0[*unit].is_none();
+        let mut lacking: Vec<_> = (0..units.len()).filter(lacks_times).collect();
+        if !lacking.is_empty() {
+            let may_matter = service.may_matter(solver.system);
+            lacking.retain(|&unit| may_matter[unit]);
+        }
+        // Only its importance shows for certain that a unit never matters, as beside a perfect path.
+        if !lacking.is_empty() && solver.within.is_none() && self.0.iter().any(Option::is_some) {
+            let (_, importance) = solver.units(service, &[])?;
+            lacking.retain(|&unit| !importance[unit].birnbaum.value.is_zero());
+        }
+        match lacking.first() {
+            Some(&first) => Err(AnalysisError::NoTimes(units[first].element, lacking.len() - 1)),
+            None => Ok(self.0.iter().map(|rate| rate.clone().unwrap_or(Number::integer(0))).collect()),
+        }
+    }
+}
+
+/// With them come the outages a year that each unit with times starts, the most first.
+pub(crate) fn outages(
+    solver: &Solver,
+    service: Service,
+    turnovers: &Turnovers,
+) -> Solved<(Outages, Vec<(usize, Figure)>)> {
+    let (is_exact, budget) = (solver.system.is_exact, &solver.engine.budget);
+    let rates = turnovers.checked(solver, service)?;
+    let (fails, units) = solver.units(service, &rates.iter().map(Number::to_f64).collect::<Vec<_>>())?;
+    let reading = match fails.ends() {
+        [_, most] if most.to_f64() > LARGEST_PLAIN_UNRELIABILITY => solver.total(service)?,
+        _ => Reading::of_failing(&fails),
+    };
+    let one = Number::integer(1);
+    let per_hour = weighted_figure(rates.iter().zip(units.iter().map(|own| &own.birnbaum)), &one, budget)?;
+
+    let hour = Figure::from(one.divide(&Number::integer(HOURS_A_YEAR)).unwrap_or(one));
+    let started = |(unit, rate): (usize, Number)| {
+        Ok((unit, scaled_figure([&units[unit].birnbaum, &rate.into()], &hour, is_exact, budget)?))
+    };
+    let timed = rates.into_iter().enumerate().filter(|(unit, _)| turnovers.0[*unit].is_some());
+    let rows = ranked(timed.map(started).collect::<Solved<_>>()?, |(_, per_year)| per_year.ends()[0].ln());
+    Ok((Outages::new(reading, &per_hour, solver)?, rows))
+}
+
+/// The weighted mean, and those of each consumer by its place in the supply, the most downtime first.
+pub(crate) fn supply_outages(
+    solver: &Solver,
+    supply: &Supply,
+    demands: &Demands,
+    turnovers: &Turnovers,
+) -> Solved<(Outages, Vec<(usize, Outages)>)> {
+    let rows = solver.frequent_rows(demands, &turnovers.checked(solver, Service::Weighted(demands))?)?;
+    let reading = supply.mean(rows.iter().map(|(reading, _)| reading), demands, solver)?;
+    let terms = supply.consumers.iter().zip(&rows).map(|((_, weight), (_, per_hour))| (weight, per_hour));
+    let per_hour = weighted_figure(terms, &Number::Exact(demands.offered.clone()), &solver.engine.budget)?;
+
+    let of_row = |(consumer, (reading, per_hour))| Ok((consumer, Outages::new(reading, &per_hour, solver)?));
+    let rows = rows.into_iter().enumerate().map(of_row).collect::<Solved<_>>()?;
+    Ok((Outages::new(reading, &per_hour, solver)?, ranked(rows, |(_, own)| own.reading.badness())))
+}

@@ -1,0 +1,46 @@
+//! One circuit that is run again and again, with other probabilities each time.
+
+use std::sync::Arc;
+
+use super::answer::Service;
+use super::encode::circuit;
+use super::grouped::Grouped;
+use super::precision::{Evaluable, share_of};
+use super::traffic::Traffic;
+use super::{Solved, System};
+use crate::engine::{Budget, Circuit, Double, Engine, Input, Stop, Totals};
+
+pub(crate) struct Rerunnable<'a>(Recorded<'a>);
+
+enum Recorded<'a> {
+    Single(Arc<Circuit>),
+    Grouped(Grouped<'a>),
+    PerSource(Traffic<'a>),
+}
+
+impl<'a> Rerunnable<'a> {
+    pub(crate) fn new(system: &System, service: Service<'a>, engine: &'a Engine) -> Solved<Self> {
+        Ok(Self(match service {
+            Service::Single(target) => Recorded::Single(circuit(system, target, engine)?),
+            Service::Weighted(demands) => match Grouped::new(demands, false, engine)? {
+                Some(grouped) => Recorded::Grouped(grouped),
+                None => Recorded::PerSource(Traffic::exact(demands, engine)?),
+            },
+        }))
+    }
+
+    pub(crate) fn totals(&self, inputs: &[Input<f64>], budget: &Budget) -> Result<Totals<f64>, Stop> {
+        match &self.0 {
+            Recorded::Single(circuit) => circuit.totals(inputs, budget),
+            Recorded::Grouped(grouped) => in_shares(grouped, inputs, budget),
+            Recorded::PerSource(traffic) => in_shares(traffic, inputs, budget),
+        }
+    }
+}
+
+fn in_shares(event: &impl Evaluable, inputs: &[Input<f64>], budget: &Budget) -> Result<Totals<f64>, Stop> {
+    let (whole, _) = event.scale();
+    Ok(event
+        .totals(inputs, &|amount| Double::from_fraction(&share_of(amount, &whole)).to_f64(), budget)?
+        .remove(0))
+}
