@@ -16,7 +16,7 @@ pub fn feed(kind: &str, bytes: &[u8]) {
         "script" | "fmt" => {
             let errors = syntax::parse(&source).errors;
             if kind == "fmt" && errors.is_empty() {
-                let once = syntax::format(&source).expect("formatting keeps the meaning");
+                let once = syntax::format(&source, |_| false).expect("formatting keeps the meaning");
                 assert_eq!(syntax::format(&sources.add("again", &once)).ok(), Some(once));
             }
             errors

@@ -68,6 +68,8 @@ pub(super) struct Step {
     /// Whether the joined piece holds the source, and whether it holds every other terminal.
     pub(super) has_source: bool,
     pub(super) has_all_sinks: bool,
+    /// The terminal and member leaves that it does not hold.
+    pub(super) sinks_outside: usize,
     /// The share of the plan's work that is done after this step.
     pub(super) progress: f64,
 }
@@ -110,7 +112,7 @@ impl Layout {
                 variables: seat(variables, &mut variable_uses),
                 weighted: Slots::from(matches!(leaf.part, Part::Variable(_))),
                 has_source: matches!(leaf.part, Part::Source(_)) || needs_no_source,
-                sinks: usize::from(matches!(leaf.part, Part::Terminal(_))),
+                sinks: usize::from(matches!(leaf.part, Part::Terminal(_) | Part::Member { .. })),
             });
         }
         if let Some(source) = problem.lasting_vertex() {
@@ -154,6 +156,7 @@ impl Layout {
                 leavable,
                 has_source,
                 has_all_sinks,
+                sinks_outside: sink_count.saturating_sub(sinks),
                 progress: work / plan.cost,
             });
             boundaries.push(Boundary {

@@ -7,6 +7,7 @@ mod budget;
 mod bundle;
 mod cache;
 mod circuit;
+mod criterion;
 mod diagram;
 mod fixed;
 mod groups;
@@ -33,6 +34,7 @@ pub(crate) use self::budget::{Budget, Limits, Monitor, Stop, system_time};
 pub(crate) use self::bundle::Bundles;
 pub(crate) use self::cache::Cache;
 pub(crate) use self::circuit::Circuit;
+pub(crate) use self::criterion::{Bond, Count, Criterion, Logic};
 pub(crate) use self::diagram::Knowledge;
 pub(crate) use self::fixed::Fixed;
 pub(crate) use self::groups::{GroupCircuit, GroupSums, Sending};
@@ -152,6 +154,7 @@ impl Engine {
             Goal::Spanning | Goal::Groups => 1.5,
             Goal::Connected => 3.0,
             Goal::Rooted | Goal::Strong | Goal::Flow(_) => 30.0,
+            Goal::Counted(_) | Goal::Combined => 1000.0,
         };
         let limit = self.budget.exceeded_by(bytes / margin);
         limit.map_or(Ok(()), |limit| Err(Stop::CannotFit { width: plan.width, bytes, limit }))

@@ -155,6 +155,7 @@ mod tests {
                 leavable: 0,
                 has_source: false,
                 has_all_sinks: false,
+                sinks_outside: 0,
                 progress: 0.0,
             };
             let [left, right] = [left_variables, right_variables].map(table);

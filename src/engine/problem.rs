@@ -3,6 +3,7 @@
 use smallvec::SmallVec;
 
 use super::bundle::Bundles;
+use super::criterion::Criterion;
 
 /// A leaf has a row for each state of its guards, so a link with more is split into links in series.
 pub(crate) const MAX_GUARDS: usize = 3;
@@ -22,6 +23,11 @@ pub(crate) enum Goal {
     Strong,
     /// The links can carry this much from the source to the one terminal.
     Flow(u128),
+    /// Undirected: the criterion holds. It is a single count with at most one origin, in which a group has up to
+    /// this many states.
+    Counted(u16),
+    /// The criterion holds, whatever it is made of.
+    Combined,
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -43,6 +49,15 @@ pub(crate) enum Part {
     /// gives the answer for every destination at once. In a `Connected` problem without a source, states
     /// have two, so the totals are sums over all pairs.
     Destination(u32),
+    /// Of the criterion's count with this number.
+    Origin {
+        vertex: u32,
+        count: u32,
+    },
+    Member {
+        vertex: u32,
+        count: u32,
+    },
     /// Does nothing but touch a vertex, which keeps that vertex on the boundary of the other leaves.
     Pin(u32),
 }
@@ -78,6 +93,8 @@ impl std::ops::AddAssign for Uses {
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Problem {
     pub(crate) goal: Goal,
+    /// For the goals that have one.
+    pub(crate) criterion: Option<Criterion>,
     pub(crate) vertex_count: usize,
     /// For each variable, a vertex that all the links it guards touch, if there is one. No two share a vertex.
     pub(crate) anchors: Vec<Option<u32>>,
@@ -95,6 +112,10 @@ impl Problem {
             true if has(|part| matches!(part, Part::Source(_))) => 1,
             true => 2,
         }
+    }
+
+    pub(super) fn criterion(&self) -> &Criterion {
+        self.criterion.as_ref().expect("a problem with such a goal has a criterion")
     }
 
     /// The vertex that never leaves the boundary.
@@ -116,7 +137,9 @@ impl Problem {
             Part::Terminal(vertex) | Part::Destination(vertex) => {
                 smallvec::smallvec![(vertex, one_way(Uses::LEAVES))]
             }
-            Part::Pin(vertex) => smallvec::smallvec![(vertex, Uses::BOTH)],
+            Part::Pin(vertex) | Part::Origin { vertex, .. } | Part::Member { vertex, .. } => {
+                smallvec::smallvec![(vertex, Uses::BOTH)]
+            }
             Part::Variable(_) | Part::Vital => SmallVec::new(),
         }
     }
@@ -133,6 +156,6 @@ impl Part {
     }
 
     pub(super) fn is_terminal(&self) -> bool {
-        matches!(self, Self::Source(_) | Self::Terminal(_))
+        matches!(self, Self::Source(_) | Self::Terminal(_) | Self::Origin { .. } | Self::Member { .. })
     }
 }

@@ -55,6 +55,7 @@ impl TinyProblem {
         Self {
             problem: Problem {
                 goal,
+                criterion: None,
                 bundles: Default::default(),
                 vertex_count: VERTICES as usize,
                 anchors,
@@ -189,6 +190,7 @@ fn one_pruned_join_drops_exactly_the_unlikely_pairs() {
     };
     let problem = Problem {
         goal: Goal::Spanning,
+        criterion: None,
         bundles: Default::default(),
         vertex_count: 2,
         anchors: Vec::new(),

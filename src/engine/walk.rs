@@ -105,7 +105,7 @@ impl<'a> Task<'a> for Walk<'a> {
         for (number, step) in layout.steps.iter().enumerate() {
             let mut table = |id: usize| match problem.leaves.get(id) {
                 Some(leaf) => (
-                    RowIndex::unindexed(leaf_rows::<R, C>(problem.goal, leaf)),
+                    RowIndex::unindexed(leaf_rows::<R, C>(problem, leaf)),
                     inputs.as_deref().map_or(Vec::new(), |inputs| leaf_weights(leaf, inputs)),
                 ),
                 None => waiting.pop().expect("a table is made before it is used"),
@@ -129,7 +129,7 @@ impl<'a> Task<'a> for Walk<'a> {
                 Keeps::Totals | Keeps::Gates | Keeps::Outlines(_) => {}
             }
 
-            let joiner = Joiner::<R, C>::new(problem.goal, step, destinations);
+            let joiner = Joiner::<R, C>::new(problem, step, destinations);
             let actions: Vec<_> = right.rows.iter().map(|row| joiner.prepare(row)).collect();
             let mut pairing = Pairing::new(step, &left.rows, &actions, destinations);
             if let Some(pruner) = &mut pruner {
@@ -215,6 +215,8 @@ fn work_per_pair(goal: Goal, step: &Step) -> usize {
     match goal {
         Goal::Flow(_) => 4 + (1 << slots) / 16,
         Goal::Rooted | Goal::Strong => 4 + slots,
+        Goal::Counted(_) => 3 + slots / 4,
+        Goal::Combined => 20 + slots,
         Goal::Spanning | Goal::Connected | Goal::Groups => 1 + slots / 8,
     }
 }

@@ -45,8 +45,8 @@ pub(crate) fn write(name: &str, network: &Model, defaults: &[DefaultLine]) -> St
         )
     };
     let member = |&element: &Element| {
-        let is_ambiguous =
-            [Kind::Link, Kind::Node].iter().all(|&kind| network.find(kind, network.name(element)).is_some());
+        let mut others = [Kind::Link, Kind::Node].into_iter().filter(|&kind| kind != element.kind());
+        let is_ambiguous = others.any(|kind| network.find(kind, network.name(element)).is_some());
         if is_ambiguous {
             format!(" {} {}", element.kind().word(), spelt(element))
         } else {
@@ -85,7 +85,7 @@ pub(crate) fn write(name: &str, network: &Model, defaults: &[DefaultLine]) -> St
         format!("traffic {} = {}", joined([pair.from, pair.to], pair.is_one_way), amount.to_literal())
     });
     let sections: [Vec<String>; 6] = [
-        [Kind::Link, Kind::Node].into_iter().filter_map(default).collect(),
+        Kind::ALL.into_iter().filter_map(default).collect(),
         network
             .elements(Kind::Node)
             .into_iter()

@@ -7,8 +7,10 @@ use crate::model::{FIT, Kind, Name, TARGET_WORDS, TimeUnit, is_word_char, quoted
 use crate::syntax::Takes;
 use crate::syntax::ast::ClauseKind;
 
-const OTHER_WORDS: [&str; 12] =
-    ["per", "supply", "weight", "to", "up", "down", "where", "from", "into", "as", "step", "else"];
+const OTHER_WORDS: [&str; 15] = [
+    "and", "or", "of", "per", "supply", "weight", "to", "up", "down", "where", "from", "into", "as", "step",
+    "else",
+];
 
 /// The names in a workspace at one moment.
 #[derive(Default)]
@@ -169,7 +171,7 @@ mod tests {
             ("reliability Ne", &["\"New York\""]),
             ("reliability x to a", &["a", "all", "any"]),
             ("remove \"a-", &["\"a--b\""]),
-            ("reliability all wi", &["within"]),
+            ("reliability all withi", &["within"]),
             ("reliability all in ", &["main"]),
             ("reliability all via ", &["routes"]),
             ("reliability all using f", &["factoring"]),

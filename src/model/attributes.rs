@@ -43,6 +43,12 @@ impl AttributeError {
 }
 
 impl Attribute {
+    /// The names in a value such as `north; bridge`, as a column of shared risks holds them.
+    pub(crate) fn listed_names(&self) -> Vec<Name> {
+        let text = self.to_string();
+        text.split([';', ',', '|']).map(str::trim).filter(|name| !name.is_empty()).map(Name::from).collect()
+    }
+
     /// Checks the value where `key` has a meaning.
     pub(crate) fn check(&self, key: &Name) -> Result<(), AttributeError> {
         let (rule, holds): (_, fn(&Number) -> bool) = match &**key {

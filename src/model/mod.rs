@@ -14,11 +14,11 @@ mod units;
 pub(crate) use attributes::{Attribute, AttributeError, Attributes, PROBABILITY_KEYS, yes_or_no};
 pub(crate) use chance::Chance;
 pub(crate) use life::ChanceError;
-pub(crate) use life::{LIFE_KEYS, Life, UP_TIME_KEYS, turnover};
+pub(crate) use life::{DOUBTFUL_RATE, LIFE_KEYS, Life, UP_TIME_KEYS, turnover};
 pub(crate) use names::{
     Name, TARGET_WORDS, defuse_formula, is_word_char, quoted, restore_formula, string_literal,
 };
-pub(crate) use network::{Element, Kind, LinkId, Model, ModelError, NodeId, Route};
+pub(crate) use network::{Element, Entry, Kind, LinkId, Model, ModelError, NodeId, Route};
 pub(crate) use number::{
     ArithmeticError, Calculated, DecimalError, Figure, Number, compare_fractions, complement_fraction,
     parse_decimal,

@@ -151,9 +151,14 @@ impl Model {
         }
     }
 
-    /// Each risk with its members.
-    pub(crate) fn risks(&self) -> impl ExactSizeIterator<Item = (Element, &[Element])> {
+    /// Each risk with its members. Those that are risks come before it.
+    pub(crate) fn risks(&self) -> impl ExactSizeIterator<Item = (Element, &[Element])> + DoubleEndedIterator {
         self.risks.iter().map(|(&serial, risk)| (Element::Risk(serial), &risk.members[..]))
+    }
+
+    /// None, unless it is a risk.
+    pub(crate) fn members(&self, element: Element) -> &[Element] {
+        if let Element::Risk(serial) = element { &self.risks[&serial].members } else { &[] }
     }
 
     pub(crate) fn routes(&self) -> impl ExactSizeIterator<Item = (&Name, &Route)> {
@@ -328,6 +333,13 @@ impl Model {
         self.by_name[Kind::Risk as usize].insert(name, Element::Risk(entry.serial));
         self.risks.insert(entry.serial, Risk { entry, members });
         Ok(())
+    }
+
+    /// Puts more links under a risk.
+    pub(crate) fn widen_risk(&mut self, risk: Element, links: impl IntoIterator<Item = LinkId>) {
+        if let Element::Risk(serial) = risk {
+            self.risks[&serial].members.extend(links.into_iter().map(Element::Link));
+        }
     }
 
     /// Adds to the traffic between two nodes.

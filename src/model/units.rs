@@ -16,6 +16,8 @@ pub(crate) enum TimeKind {
     Rate,
     /// So much a year.
     Yearly,
+    /// In years: 1 divided by a yearly figure.
+    Years,
 }
 
 pub(crate) struct TimeUnit {

@@ -212,11 +212,11 @@ impl Bounder<'_> {
         family: Family,
         notes: &mut Vec<&'static str>,
     ) -> Solved<Option<Odds>> {
-        let has_demand = self.system.demand.is_some();
+        let is_beyond_graphs = self.system.demand.is_some() || self.target.is_combined();
         let shares_units = graph.arcs.iter().any(|arc| !arc.shared.is_empty());
         let is_path_easy = !graph.is_strong && (graph.is_spanning || graph.sinks.len() < 2);
         // In the easy cases a shortest path, a spanning tree or a minimum cut is the likeliest set.
-        let is_easy = !has_demand && !shares_units && (family == Family::Cuts || is_path_easy);
+        let is_easy = !is_beyond_graphs && !shares_units && (family == Family::Cuts || is_path_easy);
         if !is_easy {
             let mut work = WORK;
             if let Some(mut sets) = self.listing(self.target, family, Some(1), &mut work)? {
@@ -228,7 +228,7 @@ impl Bounder<'_> {
             });
         }
         let costs = sets::costs(self.system, family);
-        let set = if has_demand {
+        let set = if is_beyond_graphs {
             Some(sets::greedy_set(self.system, self.target, family, self.budget)?)
         } else if family == Family::Paths {
             sets::good_path(graph, &costs)
@@ -291,7 +291,7 @@ impl Bounder<'_> {
 
     fn pair_count(&self) -> usize {
         match (self.target, self.target.sinks().len()) {
-            (SingleTarget::Any { .. }, _) => 0,
+            (SingleTarget::Any { .. } | SingleTarget::Combined { .. }, _) => 0,
             (SingleTarget::Each { .. }, sinks) => sinks,
             (SingleTarget::Mutual { .. }, others) => {
                 others * (others + 1) / if self.system.is_directed { 1 } else { 2 }

@@ -9,7 +9,7 @@ use crate::engine::{Budget, Stop};
 use crate::model::Number;
 use crate::random::Random;
 
-use crate::solve::answer::{Service, Solver};
+use crate::solve::answer::{Service, Solver, Tolerance};
 use crate::solve::judge::Judge;
 use crate::solve::sampling::{ListedCuts, Splitting, Tally, in_parallel};
 use crate::solve::{AnalysisError, Outcomes, SingleTarget, Solved, System};
@@ -23,9 +23,11 @@ const LEAST_FAILURES: usize = 100;
 /// Fewer runs of splitting would not show their own spread.
 const LEAST_RUNS: usize = 16;
 
-/// Some seconds of simulation. A test under a demand counts as `FLOW_WORK` others.
+/// Some seconds of simulation.
 const WORK_WORTH_SAVING: f64 = 1e8;
+/// How many plain tests one under a demand counts as, and one of a combined target.
 const FLOW_WORK: f64 = 4.0;
+const COMBINED_WORK: f64 = 30.0;
 
 pub(crate) struct Estimate {
     pub(crate) value: Outcomes,
@@ -48,7 +50,7 @@ pub(crate) enum Verification {
 
 /// `half_width` is relative to the unreliability.
 pub(crate) fn estimate(solver: &Solver, service: Service, half_width: f64, seed: u64) -> Solved<Estimate> {
-    let ends = solver.quick_interval(service)?;
+    let ends = guaranteed_interval(solver, service, half_width)?;
     let [least, most] = ends.each_ref().map(Number::to_f64);
     let middle = (least + most) / 2.0;
     let is_narrow_enough = most - middle <= half_width * middle;
@@ -78,6 +80,21 @@ pub(crate) fn estimate(solver: &Solver, service: Service, half_width: f64, seed:
     let nearer_end = if upper.compare(&ends[0]).is_lt() { least } else { most };
     let fails = if is_narrow_enough { middle } else { nearer_end };
     Ok(guaranteed(fails, simulated.samples, Verification::Replaced { is_narrow_enough }))
+}
+
+/// A combined target is so slow to simulate that its interval is worth more than a moment.
+fn guaranteed_interval(solver: &Solver, service: Service, half_width: f64) -> Solved<[Number; 2]> {
+    if matches!(service, Service::Single(target) if target.is_combined()) {
+        let within = Some(Tolerance { width: half_width, is_unasked: true });
+        match (Solver { within, ..*solver }).total(service) {
+            Err(AnalysisError::StoppedWithin(
+                Stop::TooWide | Stop::CannotFit { .. } | Stop::MemoryLimit(_),
+                ends,
+            )) => return Ok(*ends),
+            reading => return Ok(reading?.fails.ends().map(Number::clone)),
+        }
+    }
+    Ok(solver.quick_interval(service)?)
 }
 
 #[derive(Clone, Copy)]
@@ -150,7 +167,14 @@ fn simulate(
         strata.push(Stratum::of_batches(&of_listed, listed_total));
     }
     if let Some(splitting) = &splitting {
-        let work = splitting.tests_per_run() as f64 * if system.demand.is_some() { FLOW_WORK } else { 1.0 };
+        let work_per_test = if target.is_combined() {
+            COMBINED_WORK
+        } else if system.demand.is_some() {
+            FLOW_WORK
+        } else {
+            1.0
+        };
+        let work = splitting.tests_per_run() as f64 * work_per_test;
         strata.push(Stratum {
             work_per_draw: work,
             ..Stratum::of_runs(&of_others, splitting.states_per_run())

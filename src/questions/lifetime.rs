@@ -11,7 +11,7 @@ use crate::model::{Life, Model};
 use crate::solve::answer::{Service, Solver};
 use crate::solve::rerun::Rerunnable;
 use crate::solve::scaled::SMALLEST_TRUSTED;
-use crate::solve::{AnalysisError, Solved};
+use crate::solve::{AnalysisError, Solved, Unit};
 
 /// Two sums that agree this well leave the second far better still.
 const AGREEMENT: f64 = 1e-9;
@@ -30,26 +30,53 @@ pub(crate) struct Lifetime {
     pub(crate) median: f64,
 }
 
+#[derive(Clone, Copy)]
+enum Ageing {
+    /// It keeps these probabilities.
+    Never(Input<f64>),
+    Wears {
+        shape: f64,
+        ln_scale: f64,
+    },
+}
+
+#[derive(Clone, Copy)]
+enum Age {
+    New,
+    /// All that wears has failed.
+    WornOut,
+}
+
 struct Curve<'a> {
     circuit: Rerunnable<'a>,
-    /// For each unit: its probabilities when it is new, and if it wears, its shape and the logarithm of its scale.
-    units: Vec<(Input<f64>, Option<[f64; 2]>)>,
+    units: Vec<Ageing>,
     budget: &'a Budget,
 }
 
 /// The system must keep the units that age.
 pub(crate) fn lifetime(network: &Model, solver: &Solver, service: Service) -> Solved<Lifetime> {
     let system = solver.system;
-    let lives =
-        system.units.iter().map(|unit| Life::of(&network.entry(unit.element).attributes).ok().flatten());
-    let lives = lives.map(|life| life.map(|life| [life.shape.to_f64(), life.scale.ln()]));
+    let of_unit = |((unit, input), may_matter): ((&Unit, Input<f64>), bool)| match Life::of(
+        &network.entry(unit.element).attributes,
+    ) {
+        Ok(Some(life)) if may_matter => {
+            Ageing::Wears { shape: life.shape.to_f64(), ln_scale: life.scale.ln() }
+        }
+        _ => Ageing::Never(input),
+    };
     let curve = Curve {
         circuit: Rerunnable::new(system, service, solver.engine)?,
-        units: system.float_inputs().into_iter().zip(lives).collect(),
+        units: system
+            .units
+            .iter()
+            .zip(system.float_inputs())
+            .zip(service.may_matter(system))
+            .map(of_unit)
+            .collect(),
         budget: &solver.engine.budget,
     };
 
-    if !curve.can_work(true)? {
+    if !curve.can_work(Age::New)? {
         return Ok(Lifetime { mean: 0.0, median: 0.0 });
     }
     let [when_new, at_last] = [curve.reliability(f64::NEG_INFINITY)?, curve.reliability(f64::INFINITY)?];
@@ -63,7 +90,7 @@ pub(crate) fn lifetime(network: &Model, solver: &Solver, service: Service) -> So
         () if when_new <= 0.5 => 0.0,
         () => curve.ln_time_until(0.5, 1e-12)?.exp(),
     };
-    let mean = if curve.can_work(false)? {
+    let mean = if curve.can_work(Age::WornOut)? {
         f64::INFINITY
     } else {
         curve.integral(curve.ln_time_until(when_new / 2.0, 0.5)?)?
@@ -73,20 +100,20 @@ pub(crate) fn lifetime(network: &Model, solver: &Solver, service: Service) -> So
 
 impl Curve<'_> {
     fn reliability(&self, ln_hours: f64) -> Result<f64, Stop> {
-        let input = |&(fixed, life): &(Input<f64>, Option<[f64; 2]>)| match life {
-            Some([shape, ln_scale]) => {
+        let input = |unit: &Ageing| match *unit {
+            Ageing::Wears { shape, ln_scale } => {
                 let wear = (shape * (ln_hours - ln_scale)).exp();
                 Input { up: (-wear).exp(), down: -(-wear).exp_m1() }
             }
-            None => fixed,
+            Ageing::Never(fixed) => fixed,
         };
         Ok(self.circuit.totals(&self.units.iter().map(input).collect::<Vec<_>>(), self.budget)?.works)
     }
 
-    /// Whether it can work when new, or else when all that wears has failed. No underflow can hide this.
-    fn can_work(&self, is_new: bool) -> Result<bool, Stop> {
-        let best_case = |(_, life): &(_, Option<_>)| {
-            let up = f64::from(is_new || life.is_none());
+    /// No underflow can hide this.
+    fn can_work(&self, age: Age) -> Result<bool, Stop> {
+        let best_case = |unit: &Ageing| {
+            let up = f64::from(!matches!((age, unit), (Age::WornOut, Ageing::Wears { .. })));
             Input { up, down: 1.0 - up }
         };
         Ok(self.circuit.totals(&self.units.iter().map(best_case).collect::<Vec<_>>(), self.budget)?.works
@@ -95,9 +122,14 @@ impl Curve<'_> {
 
     /// For each unit that wears, the logarithm of the time at which it has this much wear.
     fn ln_time_of_wear(&self, wear: f64) -> impl Iterator<Item = f64> {
-        self.units
-            .iter()
-            .filter_map(move |(_, life)| life.map(|[shape, ln_scale]| ln_scale + wear.ln() / shape))
+        self.lives().map(move |(shape, ln_scale)| ln_scale + wear.ln() / shape)
+    }
+
+    fn lives(&self) -> impl Iterator<Item = (f64, f64)> {
+        self.units.iter().filter_map(|unit| match *unit {
+            Ageing::Wears { shape, ln_scale } => Some((shape, ln_scale)),
+            Ageing::Never(_) => None,
+        })
     }
 
     fn ln_end(&self) -> Solved<f64> {
@@ -113,6 +145,9 @@ impl Curve<'_> {
     fn ln_time_until(&self, level: f64, tolerance: f64) -> Solved<f64> {
         let mut before =
             self.ln_time_of_wear(f64::EPSILON.powi(2)).fold(f64::INFINITY, f64::min).max(-LN_LONGEST);
+        if self.reliability(before)? < level {
+            return Err(AnalysisError::OutOfRange("this network may fail within 1e-300 hours"));
+        }
         let mut after = self.ln_end()?;
         while after - before > tolerance {
             let middle = before.midpoint(after);
@@ -139,8 +174,7 @@ impl Curve<'_> {
         }
 
         // Sums whose steps are wider than the steepest life could agree by chance.
-        let steepest =
-            self.units.iter().filter_map(|(_, life)| life.map(|[shape, _]| shape)).fold(1.0, f64::max);
+        let steepest = self.lives().map(|(shape, _)| shape).fold(1.0, f64::max);
         let mut step = FIRST_STEP;
         loop {
             let term = |between: usize| {

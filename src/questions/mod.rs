@@ -6,6 +6,7 @@ pub(crate) mod estimate;
 pub(crate) mod factor;
 pub(crate) mod formula;
 pub(crate) mod importance;
+pub(crate) mod improve;
 pub(crate) mod lifetime;
 pub(crate) mod outages;
 pub(crate) mod pairs;

@@ -61,9 +61,9 @@ impl Turnovers {
             lacking.retain(|&unit| may_matter[unit]);
         }
         // Only its importance shows for certain that a unit never matters, as beside a perfect path.
-        if !lacking.is_empty() && solver.within.is_none() && self.0.iter().any(Option::is_some) {
+        if !lacking.is_empty() && self.0.iter().any(Option::is_some) {
             let (_, importance) = solver.units(service, &[])?;
-            lacking.retain(|&unit| !importance[unit].birnbaum.value.is_zero());
+            lacking.retain(|&unit| !importance[unit].birnbaum.ends()[1].is_zero());
         }
         match lacking.first() {
             Some(&first) => Err(AnalysisError::NoTimes(units[first].element, lacking.len() - 1)),

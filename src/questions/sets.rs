@@ -1,13 +1,17 @@
 //! The minimal sets that make a network work or fail, with their probabilities.
 
-use crate::engine::Budget;
+use crate::engine::{Budget, Engine, Stop};
 use crate::model::Number;
+use crate::solve::encode::circuit;
 use crate::solve::odds::UnitOdds;
-use crate::solve::sets::{Family, Listing, Selection, minimal_sets_within};
-use crate::solve::{SingleTarget, Solved, System};
+use crate::solve::sets::{Family, Listing, Selection, minimal_sets_by_circuit, minimal_sets_within};
+use crate::solve::{AnalysisError, SingleTarget, Solved, System};
 
 /// The steps that a full listing may take before it is refused: a few seconds' worth.
 const LISTING_WORK: usize = 400_000_000;
+
+/// What a combined target's best sets may take before its circuit is made.
+const WORK_BEFORE_CIRCUIT: usize = 50_000_000;
 
 pub(crate) fn minimal_sets(
     system: &System,
@@ -19,6 +23,43 @@ pub(crate) fn minimal_sets(
     let is_full_listing = selection.top.is_none() && selection.order.is_none();
     let mut work = if is_full_listing { LISTING_WORK } else { usize::MAX };
     minimal_sets_within(system, target, family, selection, &mut work, budget)
+}
+
+/// The same, where the target may be a combined one.
+pub(crate) fn minimal_sets_of_any(
+    system: &System,
+    target: &SingleTarget,
+    family: Family,
+    selection: Selection,
+    engine: &Engine,
+) -> Solved<Listing> {
+    if target.is_combined() && selection.top.is_some() {
+        match minimal_sets_within(
+            system,
+            target,
+            family,
+            selection,
+            &mut { WORK_BEFORE_CIRCUIT },
+            &engine.budget,
+        ) {
+            Err(AnalysisError::TooManySets(_)) => {}
+            listing => return listing,
+        }
+        match circuit(system, target, engine) {
+            Err(AnalysisError::Stopped(Stop::TooWide | Stop::CannotFit { .. } | Stop::MemoryLimit(_))) => {}
+            circuit => {
+                return minimal_sets_by_circuit(
+                    system,
+                    target,
+                    &*circuit?,
+                    family,
+                    selection,
+                    &engine.budget,
+                );
+            }
+        }
+    }
+    minimal_sets(system, target, family, selection, &engine.budget)
 }
 
 /// For each set, the probability that all its units are up, or for cuts, down.

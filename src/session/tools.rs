@@ -7,6 +7,7 @@ use crate::diagnostic::{Diagnostic, Fallible, Severity, counted};
 use crate::formats::TopologyFormat;
 use crate::host::SessionInput;
 use crate::ide::Vocabulary;
+use crate::interp::Command;
 use crate::interp::Interpreter;
 use crate::model::Name;
 use crate::source::Source;
@@ -88,7 +89,7 @@ fn format(interpreter: &mut Interpreter, input: &SessionInput, only_checks: bool
     }
     let source = interpreter.sources.add(&name, &decoded.text);
     interpreter.parse(&source)?;
-    let tidy = syntax::format(&source)?;
+    let tidy = syntax::format(&source, Command::is_name_of_analysis)?;
     let differs = tidy != decoded.text;
     if differs && only_checks {
         interpreter.tell(&first_difference(&source, &tidy));

@@ -79,7 +79,17 @@ impl Reading {
             let fails = if fails.exact().is_some() { fails.clone() } else { fails.to_float() };
             Outcomes { works: fails.complement(), fails }
         });
-        if fails.is_bounded() { Self::between([most, least]) } else { least.into() }
+        if !fails.is_bounded() {
+            return least.into();
+        }
+        // The nearest float to 1 minus an end may lie on the wrong side of it.
+        let outward = |end: Outcomes, step: fn(f64) -> f64| match end.fails.to_f64() {
+            fails if fails.is_normal() => {
+                Outcomes::from_parts(step(end.works.to_f64()).clamp(0.0, 1.0), fails)
+            }
+            _ => end,
+        };
+        Self::between([outward(most, f64::next_down), outward(least, f64::next_up)])
     }
 
     /// From the probabilities of working and of failing, found apart.
@@ -246,6 +256,12 @@ impl Solver<'_> {
             (Reading::between(enclosure.total()).fails, enclosure.units().map(of_unit).collect())
         };
         self.pick(service, Detail::BothSlopes, rates, exact, bounded)
+    }
+
+    /// The failing total, and one unit's Birnbaum importance.
+    pub(crate) fn birnbaum(&self, service: Service, unit: usize) -> Solved<(Figure, Figure)> {
+        let (fails, mut units) = self.units(service, &[])?;
+        Ok((fails, units.swap_remove(unit).birnbaum))
     }
 
     /// The best interval on the unreliability that a moment's work gives, which may be all of 0 to 1.

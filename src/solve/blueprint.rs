@@ -2,10 +2,10 @@
 
 use petgraph::unionfind::UnionFind;
 
-use super::graph::{Adjacency, between_terminals};
+use super::graph::{Adjacency, between_any_terminals, between_terminals, marked};
 use super::system::{Needs, System, united};
 use super::target::SingleTarget;
-use crate::engine::Goal;
+use crate::engine::{Bond, Criterion, Goal};
 
 /// A channel with all that it needs. A vertex that is down is one whose edges are all down.
 #[derive(Debug, Clone)]
@@ -28,6 +28,8 @@ impl Edge {
 #[derive(Debug, Clone)]
 pub(crate) struct Blueprint {
     pub(crate) goal: Goal,
+    /// For the goals that have one. The source and the sinks are then just its vertices.
+    pub(crate) criterion: Option<Criterion>,
     pub(crate) vertex_count: usize,
     pub(crate) source: usize,
     pub(crate) sinks: Vec<usize>,
@@ -49,6 +51,7 @@ impl Blueprint {
         let has_arcs = system.channels.iter().any(|channel| channel.is_arc);
         Self {
             goal: if has_arcs { Goal::Rooted } else { Goal::Connected },
+            criterion: None,
             vertex_count: system.vertices.len(),
             source,
             sinks: Vec::new(),
@@ -76,6 +79,7 @@ impl Blueprint {
                 }
                 blueprint.sinks = vec![behind];
             }
+            SingleTarget::Combined { criterion, .. } => blueprint.take_criterion(system, criterion.clone()),
             SingleTarget::Mutual { .. } if blueprint.goal == Goal::Rooted => blueprint.goal = Goal::Strong,
             _ => {}
         }
@@ -94,6 +98,44 @@ impl Blueprint {
             edge.needs.retain(|unit| blueprint.vital.binary_search(unit).is_err());
         }
         blueprint
+    }
+
+    fn take_criterion(&mut self, system: &System, mut criterion: Criterion) {
+        // A vertex that is down has no edges, yet it would still reach itself. So a member that is also an origin is
+        // moved to the end of an edge that needs what it does.
+        for count in &mut criterion.counts {
+            let is_origin = marked(system.vertices.len(), count.origins.iter().copied());
+            for member in count.members.iter_mut().filter(|member| is_origin[**member]) {
+                let (own, port) = (&system.vertices[*member], self.add_vertex());
+                let edge =
+                    Edge { ends: [*member, port], is_arc: false, needs: own.needs.clone(), capacity: 0 };
+                self.edges.extend((!own.is_dead).then_some(edge));
+                *member = port;
+            }
+        }
+        self.goal = match &criterion.counts[..] {
+            [only]
+                if self.goal == Goal::Connected
+                    && only.origins.len() < 2
+                    && only.members.len() < usize::from(u16::MAX) =>
+            {
+                Goal::Counted(1 + only.needed.min(only.spare() + 1) as u16)
+            }
+            _ => Goal::Combined,
+        };
+        self.sinks = SingleTarget::each(self.source, criterion.vertices()).sinks().to_vec();
+        self.criterion = Some(criterion);
+    }
+
+    /// The vertex from which all that matters must be reached, if there is one.
+    pub(super) fn only_origin(&self) -> Option<usize> {
+        match self.criterion.as_ref().map(|criterion| &criterion.counts[..]) {
+            Some([only]) if only.relation == Bond::Reached && only.origins.len() == 1 => {
+                Some(only.origins[0])
+            }
+            Some(_) => None,
+            None => (self.goal != Goal::Strong).then_some(self.source),
+        }
     }
 
     /// Makes each vertex that cannot pass the whole demand an arc between its two halves.
@@ -143,6 +185,7 @@ impl Blueprint {
         for edge in &mut self.edges {
             edge.ends = edge.ends.map(|end| becomes[end]);
         }
+        self.criterion.iter_mut().for_each(|criterion| criterion.rename(&becomes));
         // Terminals may have merged with each other, and a target lists each only once.
         let renamed = SingleTarget::each(becomes[self.source], self.sinks.iter().map(|&sink| becomes[sink]));
         self.source = renamed.source();
@@ -164,6 +207,13 @@ impl Blueprint {
 
     /// Drops the edges that lie on no path between terminals: all of them, where the target cannot be met.
     pub(crate) fn drop_useless_edges(&mut self) {
+        if self.criterion.is_some() {
+            // It may be met though some terminals cannot reach the others.
+            let ends: Vec<_> = self.edges.iter().map(|edge| edge.ends).collect();
+            let mut is_useful =
+                between_any_terminals(self.vertex_count, &ends, &self.terminals()).0.into_iter();
+            return self.edges.retain(|_| is_useful.next() == Some(true));
+        }
         // With arcs, a vertex is of use only if it is both reached from the source and leads to a goal.
         if self.goal != Goal::Connected {
             let is_reached = self.adjacency(false).reached([self.source], |_, _| true);

@@ -8,7 +8,7 @@ use petgraph::unionfind::UnionFind;
 use super::blueprint::Blueprint;
 use super::error::{AnalysisError, Solved};
 use super::fractions::{common_denominator, reduced};
-use super::graph::{Adjacency, between_terminals, marked};
+use super::graph::{Adjacency, between_any_terminals, marked};
 use super::weights::{numerator, rational};
 use super::{SingleTarget, System};
 use crate::collections::sorted_distinct;
@@ -17,6 +17,7 @@ use crate::model::{Model, Number};
 use std::borrow::Cow;
 
 /// A vertex that sends something.
+#[derive(Clone)]
 pub(crate) struct Sender {
     pub(crate) source: usize,
     /// The amount for each destination. `None` is 1 for each pair.
@@ -87,6 +88,22 @@ impl Demands {
         Self::declared(system, [(source, amounts.collect())], budget)
     }
 
+    /// An amount of 1 for each of these pairs. There must be no arcs.
+    pub(crate) fn of_pairs(system: &System, pairs: &[[usize; 2]], budget: &Budget) -> Solved<Self> {
+        Self::declared(system, pairs.iter().map(|&[from, to]| (from, vec![(to, Number::integer(1))])), budget)
+    }
+
+    /// The same demands on a system that has the same vertices, and other channels.
+    pub(crate) fn on(&self, system: &System) -> Self {
+        Self {
+            blueprint: Blueprint::of_channels(system, 0),
+            senders: self.senders.clone(),
+            offered: self.offered.clone(),
+            denominator: self.denominator.clone(),
+            is_directed: self.is_directed,
+        }
+    }
+
     fn declared(
         system: &System,
         by_source: impl IntoIterator<Item = (usize, Vec<(usize, Number)>)>,
@@ -151,7 +168,7 @@ impl Demands {
     }
 
     /// Each one's share of what is offered, in the same order.
-    pub(super) fn shares(&self) -> Vec<f64> {
+    pub(crate) fn shares(&self) -> Vec<f64> {
         let offered = Number::Exact(self.offered.clone()).to_f64();
         let of_sender = |sender| {
             self.amounts(sender).iter().map(|(_, amount)| amount.to_f64() / offered).collect::<Vec<_>>()
@@ -185,10 +202,8 @@ impl Demands {
         let ends = sorted_distinct(self.ends().into_iter().map(|end| vertex_of[end]));
         blueprint.edges.retain(|edge| edge.ends[0] != edge.ends[1]);
         let edges: Vec<_> = blueprint.edges.iter().map(|edge| edge.ends).collect();
-        if let Some(is_between) = between_terminals(blueprint.vertex_count, &edges, &ends) {
-            let mut is_between = is_between.into_iter();
-            blueprint.edges.retain(|_| is_between.next() == Some(true));
-        }
+        let mut is_between = between_any_terminals(blueprint.vertex_count, &edges, &ends).0.into_iter();
+        blueprint.edges.retain(|_| is_between.next() == Some(true));
         blueprint
     }
 

@@ -57,7 +57,16 @@ impl Blueprint {
                 true
             }
         };
-        if self.goal == Goal::Connected && !self.edges.is_empty() && problem.leaves.iter().all(spans) {
+        if let Some(criterion) = &self.criterion {
+            for (own, count) in criterion.counts.iter().zip(0..) {
+                problem.leaves.extend(
+                    own.origins.iter().map(|&vertex| certain(Part::Origin { vertex: vertex as u32, count })),
+                );
+                problem.leaves.extend(
+                    own.members.iter().map(|&vertex| certain(Part::Member { vertex: vertex as u32, count })),
+                );
+            }
+        } else if self.goal == Goal::Connected && !self.edges.is_empty() && problem.leaves.iter().all(spans) {
             // Useless edges are gone, so the terminals are exactly the vertices that are still touched.
             problem.goal = Goal::Spanning;
         } else {
@@ -111,6 +120,7 @@ impl Blueprint {
         let mut usage = UnitUsage::new(self);
         let problem = Problem {
             goal: self.goal,
+            criterion: self.criterion.clone(),
             vertex_count: self.vertex_count,
             anchors: Vec::new(),
             bundles: Bundles::default(),

@@ -55,11 +55,22 @@ pub(crate) fn scaled_figure(
     if ![a, b, below].into_iter().any(Figure::is_bounded) {
         return scaled([&a.value, &b.value], &below.value, is_exact, budget).map(Figure::from);
     }
-    // The ends have room to spare for this rounding.
+    // Each end moves out by more than its own rounding, and that of a sum before it. A share stays at most 1.
+    let outward = |end: Number, side: usize| match end.to_f64() {
+        value
+            if value.is_normal()
+                && end.exact().is_none()
+                && !end.knows_complement()
+                && (side, value) != (1, 1.0) =>
+        {
+            Number::float(value * [1.0 - 4.0 * f64::EPSILON, 1.0 + 4.0 * f64::EPSILON][side])
+        }
+        _ => end,
+    };
     let end = |side: usize| match ([a.ends()[side], b.ends()[side]], below.ends()[1 - side]) {
         (above, _) if above.iter().any(|factor| factor.is_zero()) => Ok(Number::float(0.0)),
         (_, below) if below.is_zero() => Ok(Number::INFINITY),
-        (above, below) => scaled(above, below, is_exact, budget),
+        (above, below) => scaled(above, below, is_exact, budget).map(|end| outward(end, side)),
     };
     Ok(Figure::between(end(0)?, end(1)?))
 }

@@ -183,13 +183,24 @@ pub(crate) fn between_terminals(
     edges: &[[usize; 2]],
     terminals: &[usize],
 ) -> Option<Vec<bool>> {
-    // With a hub joined to every terminal, those edges are the ones in the hub's block.
+    let (is_between, are_connected) = between_any_terminals(vertex_count, edges, terminals);
+    are_connected.then_some(is_between)
+}
+
+/// The same, connected or not, and whether they are.
+pub(crate) fn between_any_terminals(
+    vertex_count: usize,
+    edges: &[[usize; 2]],
+    terminals: &[usize],
+) -> (Vec<bool>, bool) {
+    // With a hub joined to every terminal, those edges are the ones in the hub's blocks.
     let with_hub: Vec<_> =
         edges.iter().copied().chain(terminals.iter().map(|&terminal| [terminal, vertex_count])).collect();
     let block_of = blocks(vertex_count + 1, &with_hub);
     let (own, spokes) = block_of.split_at(edges.len());
     let are_connected = spokes.iter().all(|&block| block == spokes[0]);
-    are_connected.then(|| own.iter().map(|&block| block == spokes[0]).collect())
+    let has_hub = marked(with_hub.len(), spokes.iter().flatten().copied());
+    (own.iter().map(|block| block.is_some_and(|block| has_hub[block])).collect(), are_connected)
 }
 
 #[cfg(test)]

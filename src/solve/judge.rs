@@ -5,7 +5,7 @@ use super::flow::FlowNetwork;
 use super::graph::Adjacency;
 use super::routing::Routing;
 use super::{SingleTarget, System};
-use crate::engine::{Budget, Goal, Stop};
+use crate::engine::{Bond, Budget, Count, Criterion, Goal, Stop};
 
 #[derive(Clone)]
 enum StateTest {
@@ -13,6 +13,8 @@ enum StateTest {
     Reach(Vec<Adjacency>),
     Flow(FlowNetwork, u128),
     Routed(Routing),
+    /// Forward and backward.
+    Counts([Adjacency; 2]),
 }
 
 #[derive(Clone)]
@@ -35,6 +37,9 @@ impl<'a> Judge<'a> {
                 ),
                 demand,
             ),
+            (None, Goal::Counted(_) | Goal::Combined) => {
+                StateTest::Counts([false, true].map(|is_reversed| blueprint.adjacency(is_reversed)))
+            }
             (None, Goal::Strong) => {
                 StateTest::Reach(vec![blueprint.adjacency(false), blueprint.adjacency(true)])
             }
@@ -49,6 +54,11 @@ impl<'a> Judge<'a> {
             StateTest::Reach(directions) => 2 * self.blueprint.edges.len() * directions.len() + 20,
             StateTest::Flow(..) => 4 * self.blueprint.edges.len() + 20,
             StateTest::Routed(routing) => routing.work(),
+            StateTest::Counts(_) => {
+                4 * self.blueprint.edges.len()
+                    * self.blueprint.criterion.iter().map(|own| own.counts.len()).sum::<usize>()
+                    + 20
+            }
         }
     }
 
@@ -81,6 +91,15 @@ impl<'a> Judge<'a> {
                 )? >= *demand)
             }
             StateTest::Routed(routing) => routing.works(is_up, self.budget),
+            StateTest::Counts(directions) => {
+                let is_usable = |edge: usize| all_up(&blueprint.edges[edge].needs);
+                let holds = |criterion: &Criterion| {
+                    criterion
+                        .logic
+                        .holds(&mut |count| Some(is_met(&criterion.counts[count], directions, is_usable)))
+                };
+                Ok(blueprint.criterion.as_ref().and_then(holds) == Some(true))
+            }
         }
     }
 
@@ -96,4 +115,24 @@ impl<'a> Judge<'a> {
         }
         Ok(None)
     }
+}
+
+fn is_met(count: &Count, directions: &[Adjacency; 2], is_usable: impl Fn(usize) -> bool) -> bool {
+    let reached = |direction: usize, from: &[usize]| {
+        directions[direction].reached(from.iter().copied(), |edge, _| is_usable(edge))
+    };
+    if count.relation != Bond::Together {
+        let is_served = reached(usize::from(count.relation == Bond::Reaching), &count.origins);
+        return count.members.iter().filter(|&&member| is_served[member]).count() >= count.needed;
+    }
+    // One class of members that reach each other is taken out after another.
+    let mut others = count.members.clone();
+    while let Some(&first) = others.first().filter(|_| others.len() >= count.needed) {
+        let ([onward, back], before) = ([0, 1].map(|direction| reached(direction, &[first])), others.len());
+        others.retain(|&member| !(onward[member] && back[member]));
+        if before - others.len() >= count.needed {
+            return true;
+        }
+    }
+    false
 }

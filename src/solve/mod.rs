@@ -41,9 +41,11 @@ pub(crate) mod system;
 mod target;
 pub(crate) mod total;
 mod traffic;
+mod wanted;
 pub(crate) mod weights;
 
 pub(crate) use self::error::{AnalysisError, Solved};
 pub(crate) use self::outcomes::Outcomes;
-pub(crate) use self::system::{Conditions, Keep, System};
+pub(crate) use self::system::{Conditions, Keep, System, Unit};
 pub(crate) use self::target::SingleTarget;
+pub(crate) use self::wanted::Wanted;

@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use super::answer::Service;
-use super::encode::circuit;
+use super::encode::{circuit, encode};
 use super::grouped::Grouped;
 use super::precision::{Evaluable, share_of};
 use super::traffic::Traffic;
 use super::{Solved, System};
-use crate::engine::{Budget, Circuit, Double, Engine, Input, Stop, Totals};
+use crate::engine::{Budget, Circuit, Double, Engine, Input, Purpose, Stop, Totals};
 
 pub(crate) struct Rerunnable<'a>(Recorded<'a>);
 
@@ -27,6 +27,18 @@ impl<'a> Rerunnable<'a> {
                 None => Recorded::PerSource(Traffic::exact(demands, engine)?),
             },
         }))
+    }
+
+    /// Whether the circuit would be small, which a glance at a plan tells without making it.
+    pub(crate) fn would_be_quick(system: &System, service: Service, engine: &Engine) -> Result<bool, Stop> {
+        let problem = match service {
+            Service::Single(target) => encode(system, target),
+            Service::Weighted(demands) => encode(system, &demands.all_delivered()),
+        };
+        match engine.plan(&problem, Purpose::GLANCE) {
+            Err(Stop::TooWide) => Ok(false),
+            plan => Ok(plan?.is_quick_to_rerun()),
+        }
     }
 
     pub(crate) fn totals(&self, inputs: &[Input<f64>], budget: &Budget) -> Result<Totals<f64>, Stop> {

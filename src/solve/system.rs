@@ -9,7 +9,9 @@ use smallvec::SmallVec;
 use super::capacities::Capacities;
 use super::error::{AnalysisError, Solved};
 use crate::collections::sorted_distinct;
-use crate::model::{Chance, Element, Kind, Life, LinkId, Model, Name, NodeId, Number, Route, turnover};
+use crate::model::{
+    Chance, Element, Kind, LIFE_KEYS, Life, LinkId, Model, Name, NodeId, Number, Route, turnover,
+};
 
 /// The units that must all be up for something to be usable, by number and in ascending order.
 pub(crate) type Needs = SmallVec<[usize; 2]>;
@@ -69,6 +71,9 @@ pub(crate) enum Keep {
     Ageing,
     /// The uncertain, and those that fail now and then but are repaired at once.
     Changing,
+    /// Those that `given` does not fix, with no need of a probability. Each gets one that is so near 0, or else 1, that
+    /// the smaller of two sets is always the likelier.
+    Bare { is_mostly_up: bool },
 }
 
 #[derive(Debug, Clone, Default)]
@@ -166,13 +171,13 @@ impl System {
     /// Adds a vertex that cannot fail and is linked to each of these, so that one source stands for them all.
     pub(crate) fn add_common_source(&mut self, sources: &[usize]) -> usize {
         let (common, name) = (self.vertices.len(), Name::from("(sources)"));
-        let node = self.vertices[sources[0]].node;
+        let (node, capacity) = (self.vertices[sources[0]].node, self.demand.unwrap_or(0));
         self.vertices.push(Vertex {
             node,
             name: name.clone(),
             needs: Needs::new(),
             is_dead: false,
-            capacity: 0,
+            capacity,
         });
         for &source in sources.iter().filter(|&&source| !self.vertices[source].is_dead) {
             self.channels.push(Channel {
@@ -180,11 +185,20 @@ impl System {
                 ends: [common, source],
                 is_arc: false,
                 needs: Needs::new(),
-                capacity: 0,
+                capacity,
                 passes: Vec::new(),
             });
         }
         common
+    }
+
+    /// Adds a two-way link that is never up, and returns its unit. Its importance says what it would bring.
+    pub(crate) fn add_absent_link(&mut self, ends: [usize; 2], element: Element) -> usize {
+        let (unit, name) = (self.units.len(), Name::from("(absent)"));
+        self.units.push(Unit { element, name: name.clone(), chance: Chance::new(Number::integer(0)) });
+        let needs = Needs::from_elem(unit, 1);
+        self.channels.push(Channel { name, ends, is_arc: false, needs, capacity: 0, passes: Vec::new() });
+        unit
     }
 
     pub(crate) fn vertex(&self, node: NodeId) -> usize {
@@ -225,8 +239,9 @@ fn standings(
         };
         standing.insert(element, own);
     }
-    // A risk that strikes takes all its members down, so each of them needs it too.
-    for (risk, members) in network.risks() {
+    // A risk that strikes takes all its members down, so each of them needs it too. A risk is declared after its
+    // members, so from the last to the first, each has what it needs before it passes that on.
+    for (risk, members) in network.risks().rev() {
         for member in members {
             let both = standing[member].as_deref().zip(standing[&risk].as_deref());
             standing.insert(*member, both.map(|(own, shared)| united([own, shared])));
@@ -329,8 +344,23 @@ fn state(network: &Model, element: Element, conditions: &Conditions, keep: Keep)
             Chance::new(Number::integer(u8::from(is_up)))
         }
         (None, _) if keep == Keep::Links && element.kind() == Kind::Link => placeholder(),
+        (None, Ok(own))
+            if let Keep::Bare { is_mostly_up } = keep
+                && (own.is_some() || element.kind() != Kind::Node) =>
+        {
+            let rare = Number::Exact(BigRational::new_raw(1.into(), num_bigint::BigInt::from(1) << 200));
+            Chance::new(if is_mostly_up { rare.complement() } else { rare })
+        }
         (None, Ok(Some(chance))) => chance,
-        (None, Ok(None)) if element.kind() == Kind::Node => return Ok(State::Fixed(true)),
+        (None, Ok(None)) if element.kind() == Kind::Node => {
+            let has_life =
+                || LIFE_KEYS.iter().any(|key| network.entry(element).attributes.get(key).is_some());
+            return if keep == Keep::Changing && has_life() {
+                Err(AnalysisError::NoProbability(element, 0))
+            } else {
+                Ok(State::Fixed(true))
+            };
+        }
         (None, Ok(None)) => {
             let lacks =
                 |other: &Element| !conditions.given.contains_key(other) && own_chance(*other) == Ok(None);

@@ -1,5 +1,8 @@
 //! What it means for the network to work.
 
+use crate::collections::sorted_distinct;
+use crate::engine::Criterion;
+
 /// Nodes are a system's vertex numbers. No list repeats one.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) enum SingleTarget {
@@ -9,6 +12,8 @@ pub(crate) enum SingleTarget {
     Any { source: usize, sinks: Vec<usize> },
     /// The source and the others, of which there is at least one, all reach each other.
     Mutual { source: usize, others: Vec<usize> },
+    /// The criterion holds, where a terminal counts only while it is up. `source` and `others` are its terminals.
+    Combined { source: usize, others: Vec<usize>, criterion: Criterion },
 }
 
 impl SingleTarget {
@@ -30,21 +35,37 @@ impl SingleTarget {
         if others.is_empty() { Self::each(source, []) } else { Self::Mutual { source, others } }
     }
 
+    pub(crate) fn combined(criterion: Criterion) -> Self {
+        let source = criterion.vertices().next().expect("a count has a member");
+        let others = sorted_distinct(criterion.vertices().filter(|&vertex| vertex != source));
+        Self::Combined { source, others, criterion }
+    }
+
+    pub(crate) fn is_combined(&self) -> bool {
+        matches!(self, Self::Combined { .. })
+    }
+
     pub(crate) fn source(&self) -> usize {
-        let (Self::Each { source, .. } | Self::Any { source, .. } | Self::Mutual { source, .. }) = self;
+        let (Self::Each { source, .. }
+        | Self::Any { source, .. }
+        | Self::Mutual { source, .. }
+        | Self::Combined { source, .. }) = self;
         *source
     }
 
     /// The terminals other than the source.
     pub(crate) fn sinks(&self) -> &[usize] {
-        let (Self::Each { sinks, .. } | Self::Any { sinks, .. } | Self::Mutual { others: sinks, .. }) = self;
+        let (Self::Each { sinks, .. }
+        | Self::Any { sinks, .. }
+        | Self::Mutual { others: sinks, .. }
+        | Self::Combined { others: sinks, .. }) = self;
         sinks
     }
 
     /// The terminals that must all be up, the source first.
     pub(crate) fn required(&self) -> impl Iterator<Item = usize> {
         let sinks = if matches!(self, Self::Any { .. }) { &[] } else { self.sinks() };
-        std::iter::once(self.source()).chain(sinks.iter().copied())
+        std::iter::once(self.source()).chain(sinks.iter().copied()).filter(|_| !self.is_combined())
     }
 }
 

@@ -24,6 +24,8 @@ pub(crate) enum NameForm {
     Quoted(Vec<Segment>),
     /// `$v`
     Held(Name),
+    /// `(EXPR)`, where a set or some elements may stand.
+    Computed(Expr),
 }
 
 #[derive(Debug, Clone)]
@@ -106,6 +108,8 @@ pub(crate) enum Edit {
         members: Vec<ElementRef>,
         attributes: Vec<Assignment>,
     },
+    /// One for each value of this attribute.
+    RisksFrom(NameRef, Vec<Assignment>),
     Route {
         name: NameRef,
         links: Vec<ElementRef>,
@@ -172,6 +176,8 @@ pub(crate) enum ExprKind {
         to: Expr,
         step: Option<Expr>,
     },
+    /// `links where COND`
+    Where(Expr, Expr),
     Sweep(Loop),
     Query(Query),
 }
@@ -209,10 +215,15 @@ pub(crate) struct Query {
 
 #[derive(Debug, Clone)]
 pub(crate) enum TargetRef {
-    /// `None` stands for all nodes.
-    Each(NameRef, Option<Vec<NameRef>>),
-    Any(NameRef, Vec<NameRef>),
-    Mutual(Option<Vec<NameRef>>),
+    /// With `is_any`, being reached from any of several sources counts.
+    Reached {
+        sources: Vec<NameRef>,
+        is_any: bool,
+        sinks: NodeSet,
+    },
+    Together(NodeSet),
+    All(Vec<(TargetRef, Span)>),
+    Any(Vec<(TargetRef, Span)>),
     Pairs,
     Traffic,
     /// `sources` gives a set of names.
@@ -220,6 +231,36 @@ pub(crate) enum TargetRef {
         sources: Option<Expr>,
         weight: Option<Expr>,
     },
+}
+
+impl Query {
+    /// `COMMAND (EXPR)`, which looks like a call.
+    pub(crate) fn of_computed_set(command: Word, set: Expr, clauses: Vec<Clause>) -> Self {
+        let span = set.span;
+        let names = Some(vec![NameRef { form: NameForm::Computed(set), span }]);
+        Self {
+            command,
+            target: Some((TargetRef::Together(NodeSet { names, needed: Needed::Each }), span)),
+            clauses,
+        }
+    }
+}
+
+/// Some nodes, and how many of them are needed.
+#[derive(Debug, Clone)]
+pub(crate) struct NodeSet {
+    /// `None` stands for all nodes.
+    pub(crate) names: Option<Vec<NameRef>>,
+    pub(crate) needed: Needed,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) enum Needed {
+    Each,
+    Any,
+    Count(Expr),
+    /// In hundredths.
+    Percent(Expr),
 }
 
 #[derive(Debug, Clone)]
@@ -243,6 +284,8 @@ pub(crate) enum ClauseKind {
     Associated,
     Within,
     After,
+    With,
+    Budget,
     At,
 }
 
@@ -261,5 +304,7 @@ pub(crate) enum Setting {
     Associated,
     Within(Expr),
     After(Expr),
+    With(NameRef),
+    Budget(Expr),
     At(Expr),
 }

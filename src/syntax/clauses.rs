@@ -89,6 +89,18 @@ impl ClauseKind {
                 "after 5 years",
                 "asks about that time, where all start new and nothing is repaired",
             ),
+            Self::With => row(
+                "with",
+                Takes::NetworkName(Setting::With),
+                "with NAME",
+                "names the network whose links are the candidates",
+            ),
+            Self::Budget => row(
+                "budget",
+                Takes::Amount(Setting::Budget),
+                "budget B",
+                "asks for the best set of candidates that costs at most B",
+            ),
             Self::At => {
                 row("at", Takes::Nodes(Setting::At), "at {u, v}", "names the cut vertices to decompose at")
             }
@@ -112,7 +124,7 @@ impl ClauseKind {
 mod tests {
     use super::ClauseKind;
     use crate::collections::sorted_distinct;
-    use crate::model::TimeUnit;
+    use crate::model::{FIT, TimeUnit};
 
     /// The text of one rule of the grammar.
     fn rule(name: &str) -> &'static str {
@@ -129,7 +141,7 @@ mod tests {
         let in_table = ClauseKind::all().map(ClauseKind::word).chain(["routes"]);
         assert_eq!(sorted_distinct(keywords), sorted_distinct(in_table));
 
-        let units = rule("unit").split('"').skip(1).step_by(2);
-        assert_eq!(sorted_distinct(units), sorted_distinct(TimeUnit::all_words().chain(["%"])));
+        let units = ["unit", "period"].into_iter().flat_map(|name| rule(name).split('"').skip(1).step_by(2));
+        assert_eq!(sorted_distinct(units), sorted_distinct(TimeUnit::all_words().chain(["%", FIT.0])));
     }
 }

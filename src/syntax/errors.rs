@@ -10,11 +10,12 @@ use crate::model::is_word_char;
 use crate::model::{FIT, TARGET_WORDS, TIME_UNITS};
 use crate::source::Source;
 
-const STATEMENTS: [(&str, Rule); 21] = [
+const STATEMENTS: [(&str, Rule); 22] = [
     ("network", Rule::network),
     ("use", Rule::use_network),
     ("node", Rule::node),
     ("risk", Rule::risk),
+    ("risks", Rule::risks_from),
     ("route", Rule::route),
     ("traffic", Rule::traffic),
     ("default", Rule::default),
@@ -126,9 +127,11 @@ fn expectations(rules: &[Rule]) -> Vec<String> {
             Rule::separator | Rule::EOI => "the end of the line",
             Rule::add if !rules.contains(&Rule::clause) => "an operator",
             Rule::clause => "a clause",
+            Rule::kw_of if rules.contains(&Rule::kw_to) => continue,
             Rule::kw_step | Rule::kw_per | Rule::kw_and | Rule::kw_or => continue,
             Rule::comma => "`,`",
             // After a word that could be a variable, the parser has also tried it as a command and a link.
+            Rule::kw_where if follows_value => continue,
             Rule::target
             | Rule::name
             | Rule::connector
@@ -178,7 +181,7 @@ _ if first_word == "while" => "there is no `while`: loop over a range or a list 
 _ if matches!(first_word, "def" | "function" | "lambda") => "a script cannot define functions: `let` binds a value, and `load` runs another script",
 _ if matches!(first_word, "subgraph" | "strict") => "put DOT in a file of its own and `load` it, or write the links one to a line",
 "-" if before.trim_end().ends_with(" weight") => "a weight cannot be negative",
-"to" if last == '}' => "a target has one source, as in `c to {a, b}` or `c to any {a, b}`",
+"to" if last == '}' => "for several sources, write `any {a, b} to c`",
 "[" if first_word == "print" => "a list has no index: walk it with `for`",
 _ if first_word == "traffic" && !rules.contains(&Rule::add) => "traffic looks like `traffic a -- b = 1000`",
         "'" | "“" | "”" | "„" | "‘" | "’" => {

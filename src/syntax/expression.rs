@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 use num_bigint::BigInt;
 use pest::pratt_parser::{Assoc, Op, PrattParser};
 
-use super::ast::{Comparison, Expr, ExprKind, NameForm, NameRef, Operator, Segment};
+use super::ast::{Comparison, Expr, ExprKind, NameForm, NameRef, Operator, Query, Segment};
 use super::grammar::{Builder, Node, Parts, Rule};
 use super::scan::MAX_NESTING;
 use crate::diagnostic::{Diagnostic, Fallible};
@@ -175,9 +175,35 @@ impl Builder<'_> {
             Rule::sweep => ExprKind::Sweep(self.loop_body(Parts::after_keyword(node))?),
             // No fields, but a node of its own, so that what is inside stays apart from operators outside.
             Rule::group => ExprKind::Fields(self.expression(Parts::of(node).required())?, Vec::new()),
+            Rule::selection | Rule::header_selection => {
+                let mut parts = Parts::of(node);
+                let plural = self.word(&parts.required());
+                parts.required();
+                ExprKind::Where(
+                    expr(ExprKind::Variable(plural.text), plural.span),
+                    self.expression(parts.required())?,
+                )
+            }
             Rule::call => {
                 let mut parts = Parts::of(node);
-                ExprKind::Call(self.word(&parts.required()), self.expressions(parts)?)
+                let word = self.word(&parts.required());
+                let (clauses, arguments): (Vec<_>, Vec<_>) =
+                    parts.partition(|part| part.as_rule() == Rule::clause);
+                let mut arguments =
+                    arguments.into_iter().map(|part| self.expression(part)).collect::<Fallible<Vec<_>>>()?;
+                match (clauses.first(), arguments.len()) {
+                    (None, _) => ExprKind::Call(word, arguments),
+                    (Some(_), 1) => {
+                        let clauses =
+                            clauses.into_iter().map(|clause| self.clause(clause)).collect::<Fallible<_>>()?;
+                        ExprKind::Query(Query::of_computed_set(word, arguments.remove(0), clauses))
+                    }
+                    (Some(clause), _) => {
+                        return Err(Diagnostic::error("a clause must follow a target")
+                            .at(self.span(clause), "this follows a call")
+                            .help("a target looks like `s to t`, `{a, b, c}` or `all`"));
+                    }
+                }
             }
             Rule::named => {
                 let mut parts = Parts::of(node);
@@ -196,6 +222,9 @@ impl Builder<'_> {
     /// Also builds attribute keys and fields.
     pub(super) fn name(&self, node: Node) -> Fallible<NameRef> {
         let (span, text) = (self.span(&node), node.as_str());
+        if node.as_rule() == Rule::group {
+            return Ok(NameRef { form: NameForm::Computed(self.operand(node)?), span });
+        }
         let mut parts = node.into_inner();
         let form = match (parts.next(), parts.next()) {
             (_, Some(_)) => {

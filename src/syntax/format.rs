@@ -42,14 +42,16 @@ struct Token {
 }
 
 /// The script must be free of syntax errors.
-pub(crate) fn format(source: &Source) -> Fallible<String> {
-    let before = tokens(source)?;
+pub(crate) fn format(source: &Source, is_command: fn(&str) -> bool) -> Fallible<String> {
+    let before = tokens(source, is_command)?;
     let text = lay_out(&before);
     let is_content = |token: &Token| !matches!(token.kind, TokenRole::Separator | TokenRole::Continuation);
     let content = |tokens: Vec<Token>| {
         tokens.into_iter().filter(is_content).map(|token| token.text).collect::<Vec<_>>()
     };
-    if tokens(&Sources::default().add("", &text)).is_ok_and(|after| content(after) == content(before)) {
+    if tokens(&Sources::default().add("", &text), is_command)
+        .is_ok_and(|after| content(after) == content(before))
+    {
         return Ok(text);
     }
     Err(Diagnostic::error(format!(
@@ -59,14 +61,15 @@ pub(crate) fn format(source: &Source) -> Fallible<String> {
     .help("this is a fault in netrel; please report it with the file"))
 }
 
-fn tokens(source: &Source) -> Fallible<Vec<Token>> {
+fn tokens(source: &Source, is_command: fn(&str) -> bool) -> Fallible<Vec<Token>> {
     let (blanked, _) = super::scan::scan(source);
-    let mut collector = Collector { text: &source.text, end: 0, tokens: Vec::new() };
+    let mut collector = Collector { is_command, text: &source.text, end: 0, tokens: Vec::new() };
     super::parse::pairs(&blanked, source)?.for_each(|node| collector.add(node, Rule::script, false));
     Ok(collector.tokens)
 }
 
 struct Collector<'s> {
+    is_command: fn(&str) -> bool,
     text: &'s str,
     end: usize,
     tokens: Vec<Token>,
@@ -75,8 +78,10 @@ struct Collector<'s> {
 impl Collector<'_> {
     fn add(&mut self, node: Node, parent: Rule, has_earlier_sibling: bool) {
         let (rule, span) = (node.as_rule(), node.as_span());
-        let is_atom =
-            matches!(rule, Rule::name | Rule::key | Rule::number | Rule::string | Rule::held | Rule::field);
+        let is_atom = matches!(
+            rule,
+            Rule::name | Rule::key | Rule::number | Rule::string | Rule::held | Rule::share | Rule::field
+        );
         if !is_atom && !node.clone().into_inner().is_empty() {
             return node
                 .into_inner()
@@ -90,11 +95,17 @@ impl Collector<'_> {
             Rule::open_brace if parent == Rule::block => TokenRole::BlockOpen,
             Rule::close_brace if parent == Rule::block => TokenRole::BlockClose,
             Rule::open_brace | Rule::open_bracket | Rule::open_paren => {
-                TokenRole::Open { clings: parent == Rule::call }
+                // An analysis of a computed set only looks like a call, and keeps its space.
+                TokenRole::Open {
+                    clings: parent == Rule::call
+                        && !self.tokens.last().is_some_and(|word| (self.is_command)(&word.text)),
+                }
             }
             Rule::close_brace | Rule::close_bracket | Rule::close_paren => TokenRole::Close,
             Rule::comma | Rule::colon => clings(true, false),
-            Rule::field if has_earlier_sibling && parent != Rule::supply => clings(true, false),
+            Rule::field if has_earlier_sibling && !matches!(parent, Rule::supply | Rule::risks_from) => {
+                clings(true, false)
+            }
             Rule::negate => clings(false, true),
             Rule::range | Rule::power => clings(true, true),
             _ => TokenRole::Word,

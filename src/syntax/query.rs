@@ -1,9 +1,10 @@
 //! Builds analyses: a command, a target and clauses.
 
-use super::ast::{Clause, ClauseKind, Expr, ExprKind, NameRef, Operator, Query, TargetRef};
+use super::ast::{Clause, ClauseKind, Expr, ExprKind, Needed, NodeSet, Operator, Query, TargetRef};
 use super::clauses::Takes;
 use super::grammar::{Builder, Node, Parts, Rule};
 use crate::diagnostic::{Diagnostic, Fallible};
+use crate::model::Number;
 
 impl Builder<'_> {
     pub(super) fn query(&self, node: Node) -> Fallible<Query> {
@@ -21,22 +22,39 @@ impl Builder<'_> {
     }
 
     fn target(&self, node: Node) -> Fallible<TargetRef> {
-        if node.as_rule() == Rule::name_set {
-            return Ok(TargetRef::Mutual(Some(self.terminals(node)?)));
+        let rule = node.as_rule();
+        if rule == Rule::name_set {
+            return Ok(TargetRef::Together(self.node_set(node, Needed::Each)?));
         }
         let mut parts = Parts::of(node);
+        if matches!(rule, Rule::alternatives | Rule::requirements) {
+            let built = |part: Node| Ok((self.target(part.clone())?, self.span(&part)));
+            let mut targets = parts.step_by(2).map(built).collect::<Fallible<Vec<_>>>()?;
+            return Ok(match rule {
+                _ if targets.len() == 1 => targets.remove(0).0,
+                Rule::alternatives => TargetRef::Any(targets),
+                _ => TargetRef::All(targets),
+            });
+        }
         let first = parts.required();
-        Ok(match (first.as_rule(), parts.nth(1)) {
-            (Rule::kw_pairs, _) => TargetRef::Pairs,
-            (Rule::kw_traffic, _) => TargetRef::Traffic,
-            (Rule::kw_all, _) => TargetRef::Mutual(None),
-            (Rule::supply, _) => self.supply(first)?,
-            (rule, None) => unreachable!("the grammar has no target {rule:?}"),
-            (_, Some(sinks)) => match sinks.as_rule() {
-                Rule::kw_all => TargetRef::Each(self.name(first)?, None),
-                Rule::kw_any => TargetRef::Any(self.name(first)?, self.terminals(parts.required())?),
-                _ => TargetRef::Each(self.name(first)?, Some(self.terminals(sinks)?)),
-            },
+        Ok(match first.as_rule() {
+            Rule::kw_pairs => TargetRef::Pairs,
+            Rule::kw_traffic => TargetRef::Traffic,
+            Rule::supply => self.supply(first)?,
+            Rule::combined | Rule::alternatives => self.target(first)?,
+            Rule::kw_any | Rule::name => {
+                let is_any = first.as_rule() == Rule::kw_any;
+                let sources = if is_any { parts.required() } else { first };
+                let sources = self.node_set(sources.clone(), Needed::Any)?.names.ok_or_else(|| {
+                    Diagnostic::error("every node would be a source")
+                        .at(self.span(&sources), "here")
+                        .help("name the sources, as in `any {a, b}`")
+                })?;
+                parts.required();
+                let needed = if parts.has(Rule::kw_any) { Needed::Any } else { Needed::Each };
+                TargetRef::Reached { sources, is_any, sinks: self.node_set(parts.required(), needed)? }
+            }
+            _ => TargetRef::Together(self.node_set(first, Needed::Each)?),
         })
     }
 
@@ -58,15 +76,37 @@ impl Builder<'_> {
         Ok(TargetRef::Supply { sources, weight })
     }
 
-    fn terminals(&self, node: Node) -> Fallible<Vec<NameRef>> {
-        if node.as_rule() == Rule::name_set {
-            self.names(&mut Parts::of(node))
-        } else {
-            Ok(vec![self.name(node)?])
-        }
+    /// A quorum says for itself how many are needed.
+    fn node_set(&self, node: Node, needed: Needed) -> Fallible<NodeSet> {
+        let names = match node.as_rule() {
+            Rule::kw_all => None,
+            Rule::name_set => Some(self.names(&mut Parts::of(node))?),
+            Rule::quorum => {
+                let mut parts = Parts::of(node);
+                let (count, set) = (parts.required(), parts.last().expect("the grammar requires a set"));
+                let needed = match count.as_rule() {
+                    _ if !count.as_str().ends_with('%') => Needed::Count(self.operand(count)?),
+                    Rule::share => Needed::Percent(self.operand(Parts::of(count).required())?),
+                    _ => {
+                        let hundred = Expr {
+                            kind: ExprKind::Number(Number::integer(100)).into(),
+                            span: self.span(&count),
+                        };
+                        let (span, share) = (self.span(&count), self.operand(count)?);
+                        Needed::Percent(Expr {
+                            kind: ExprKind::Chain(share, vec![(Operator::Multiply, hundred)]).into(),
+                            span,
+                        })
+                    }
+                };
+                return self.node_set(set, needed);
+            }
+            _ => Some(vec![self.name(node)?]),
+        };
+        Ok(NodeSet { names, needed })
     }
 
-    fn clause(&self, node: Node) -> Fallible<Clause> {
+    pub(super) fn clause(&self, node: Node) -> Fallible<Clause> {
         let span = self.span(&node);
         let mut parts = Parts::of(node);
         let word = parts.required().as_str();

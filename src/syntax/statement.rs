@@ -79,10 +79,9 @@ impl Builder<'_> {
 
     fn edit(&self, rule: Rule, parts: &mut Parts) -> Fallible<Edit> {
         let plural = |parts: &mut Parts| {
-            parts
-                .has(Rule::kw_links)
-                .then_some(Kind::Link)
-                .or_else(|| parts.has(Rule::kw_nodes).then_some(Kind::Node))
+            let kinds =
+                [(Rule::kw_links, Kind::Link), (Rule::kw_nodes, Kind::Node), (Rule::kw_risks, Kind::Risk)];
+            kinds.into_iter().find(|(keyword, _)| parts.has(*keyword)).map(|(_, kind)| kind)
         };
         Ok(match rule {
             Rule::node => Edit::Node(self.names(parts)?, self.attributes(parts)?),
@@ -91,6 +90,10 @@ impl Builder<'_> {
                 members: self.elements(parts)?,
                 attributes: self.attributes(parts)?,
             },
+            Rule::risks_from => {
+                parts.required();
+                Edit::RisksFrom(self.name(parts.required())?, self.attributes(parts)?)
+            }
             Rule::route => Edit::Route { name: self.name(parts.required())?, links: self.elements(parts)? },
             Rule::traffic => Edit::Traffic {
                 from: self.name(parts.required())?,

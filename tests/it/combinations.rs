@@ -18,8 +18,19 @@ use crate::supply::Supplied;
 use crate::support::{float, items, root, run};
 use crate::time::{Timed, every_node, every_pair};
 
-const TARGETS: [&str; 8] =
-    ["s to t", "s to {a, b}", "s to any {a, b}", "{a, b, c}", "pairs", "traffic", "supply", "none"];
+const TARGETS: [&str; 11] = [
+    "s to t",
+    "s to {a, b}",
+    "s to any {a, b}",
+    "{a, b, c}",
+    "any to K of",
+    "K of",
+    "and, or",
+    "pairs",
+    "traffic",
+    "supply",
+    "none",
+];
 const CLAUSES: [&str; 14] = [
     "",
     "in main",
@@ -42,11 +53,12 @@ fn is_allowed(table: &[Vec<&str>], command: &str, target: &str, clause: &str) ->
     let row = table.iter().find(|row| row[0].split(", ").any(|name| name == command)).unwrap();
     let column = |title: &str| table[0].iter().position(|heading| title.starts_with(heading));
     let admits = |cell: &str| {
-        let is_single = TARGETS[..4].contains(&target);
+        let is_single = TARGETS[..7].contains(&target);
         cell.split("; ").any(|entry| {
             entry == "yes"
                 || entry == target
                 || (entry == "single" && is_single)
+                || (entry == "plain" && TARGETS[..4].contains(&target))
                 || (entry == "factorable" && [TARGETS[0], TARGETS[2]].contains(&target))
         })
     };
@@ -57,7 +69,7 @@ fn is_allowed(table: &[Vec<&str>], command: &str, target: &str, clause: &str) ->
 fn reason_to_refuse(table: &[Vec<&str>], command: &str, target: &str, clause: &str) -> String {
     let keyword = clause.split(' ').next().unwrap();
     let takes = |clause| is_allowed(table, command, TARGETS[0], clause);
-    let (takes_target, is_single) = (is_allowed(table, command, target, ""), TARGETS[..4].contains(&target));
+    let (takes_target, is_single) = (is_allowed(table, command, target, ""), TARGETS[..7].contains(&target));
     if target == "none" && !matches!(keyword, "" | "in" | "given") {
         // Where a target is due, the clause's first word is read as the name of a node.
         "expected `to`".to_owned()
@@ -65,6 +77,8 @@ fn reason_to_refuse(table: &[Vec<&str>], command: &str, target: &str, clause: &s
         format!("`{command}` needs a target")
     } else if !is_single && !takes_target {
         format!("`{command}` answers for one target at a time, so it cannot take `{target}`")
+    } else if command == "decompose" && is_single && takes(clause) {
+        "does not split into blocks".to_owned()
     } else if is_single && takes(clause) && keyword == "demand" {
         "a demand is carried from one node to one other".to_owned()
     } else if is_single && takes(clause) {
@@ -238,6 +252,12 @@ fn each_combination_agrees_with_trying_every_state_or_is_refused() {
         Target::Each(0, vec![1, 3]),
         Target::Any(0, vec![2, 3]),
         Target::Mutual(vec![0, 1, 3]),
+        Target::Counted(vec![0, 2], 2, vec![1, 2, 3]),
+        Target::Quorum(2, vec![0, 1, 2, 3]),
+        Target::Either(Box::new([
+            Target::Each(1, vec![2]),
+            Target::Both(Box::new([Target::Each(0, vec![3]), Target::Any(0, vec![1, 2])])),
+        ])),
     ];
     let commands: Vec<_> = table[1..].iter().flat_map(|row| row[0].split(", ")).collect();
     assert_eq!(commands.len(), 13);

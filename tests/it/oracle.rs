@@ -63,6 +63,11 @@ pub enum Target {
     Mutual(Vec<usize>),
     Demand(usize, usize, usize),
     Routed(Box<Target>),
+    /// From any of the first nodes to so many of the second.
+    Counted(Vec<usize>, usize, Vec<usize>),
+    Quorum(usize, Vec<usize>),
+    Both(Box<[Target; 2]>),
+    Either(Box<[Target; 2]>),
 }
 
 impl std::fmt::Display for Target {
@@ -74,6 +79,12 @@ impl std::fmt::Display for Target {
             Self::Any(source, sinks) => write!(f, "n{source} to any {{{}}}", set(sinks)),
             Self::Mutual(nodes) => write!(f, "{{{}}}", set(nodes)),
             Self::Demand(source, sink, amount) => write!(f, "n{source} to n{sink} demand {amount}"),
+            Self::Counted(sources, needed, sinks) => {
+                write!(f, "any {{{}}} to {needed} of {{{}}}", set(sources), set(sinks))
+            }
+            Self::Quorum(needed, nodes) => write!(f, "{needed} of {{{}}}", set(nodes)),
+            Self::Both(parts) => write!(f, "({} and {})", parts[0], parts[1]),
+            Self::Either(parts) => write!(f, "({} or {})", parts[0], parts[1]),
             Self::Routed(inner) => write!(f, "{inner} via routes"),
         }
     }
@@ -213,6 +224,21 @@ impl Net {
         ]
     }
 
+    /// A target with counts, and `depth` levels of `and` and `or`.
+    pub fn combined_target(&mut self, depth: usize) -> Target {
+        if depth > 0 {
+            let parts = Box::new([self.combined_target(depth - 1), self.combined_target(depth / 2)]);
+            return if self.random.random() { Target::Both(parts) } else { Target::Either(parts) };
+        }
+        let nodes = self.some(self.node_count, 0.6);
+        let needed = self.random.random_range(1..=nodes.len());
+        if self.random.random() {
+            Target::Quorum(needed, nodes)
+        } else {
+            Target::Counted(self.some(self.node_count, 0.15), needed, nodes)
+        }
+    }
+
     pub fn has_arcs(&self) -> bool {
         self.links.iter().any(|link| link.is_arc)
     }
@@ -280,6 +306,20 @@ impl Net {
             Target::Mutual(nodes) => nodes.iter().all(|&node| set(nodes) & !reached(node) == 0),
             Target::Demand(source, sink, amount) => self.can_carry(&edges, *source, *sink, *amount),
             Target::Routed(inner) => self.works(inner, state, true),
+            Target::Counted(sources, needed, sinks) => {
+                (set(sinks) & sources.iter().fold(0, |all, &source| all | reached(source))).count_ones()
+                    as usize
+                    >= *needed
+            }
+            Target::Quorum(needed, nodes) => nodes.iter().any(|&node| {
+                nodes
+                    .iter()
+                    .filter(|&&other| reached(node) >> other & reached(other) >> node & 1 == 1)
+                    .count()
+                    >= *needed
+            }),
+            Target::Both(parts) => parts.iter().all(|part| self.works(part, state, is_routed)),
+            Target::Either(parts) => parts.iter().any(|part| self.works(part, state, is_routed)),
         }
     }
 

@@ -150,7 +150,7 @@ fn limits_and_progress_follow_the_hosts_clock() {
     session.set_time_limit(None).run("reliability all").unwrap();
     let stop = session
         .set_memory_limit(Some(1_000_000))
-        .run(&(grid(14, "p = 0.9") + "reliability all"))
+        .run(&(grid(14, "p = 0.9") + "reliability all using joins"))
         .unwrap_err();
     assert!(stop.error().kind() == MessageKind::TooLarge && stop.error().text().ends_with("1 MB"), "{stop}");
 }

@@ -353,3 +353,44 @@ fn outages_are_said_in_words_and_can_be_drawn() {
     folder.json(&format!("{TWO_LINES}draw outages a to c into \"o.svg\""));
     assert!(folder.read("o.svg").contains("Outages started a year"));
 }
+
+#[test]
+fn a_yearly_figure_is_converted_wherever_hours_are_needed() {
+    let start = "a -- b [mtbf = 2 years - 10 h, mttr = 10 h]; let o = outages a to b\n";
+    for attribute in
+        ["failure_rate = o.per_year", "mtbf = 1 / o.per_year", "mtbf = 8760 / o", "failure_rate = o / 8760"]
+    {
+        let script = format!("{start}c -- d [{attribute}, mttr = 0]; outages c to d");
+        assert!((float(&json(&script)[0]["per_year"]) - 0.5).abs() < 1e-12, "{script}");
+    }
+    for (rest, status, says) in [
+        ("assert o.downtime / 8760 < 5 min per year", 1, "assert"),
+        ("print o * 10 years", 2, "number of years"),
+        ("print o < 5 min", 2, "how often"),
+        ("print unreliability a to b < 10 min / 2", 2, "per year"),
+        ("let r = 500 FIT; c -- d [mttf = r]", 2, "this is a rate"),
+        ("reliability a to b after 1 per year", 2, "needs parentheses"),
+        ("reliability a to b after 50%", 2, "finite time"),
+        ("node a [failure_rate = 1 per year]; outages a to b", 2, "`failure_rate` but no `mttr`"),
+        ("node a [failure_rate = 1 per year]; reliability a to b", 0, "never fails"),
+        ("set links [failure_rate = 1 per year]; outages a to b", 0, "not used where there is an `mtbf`"),
+        ("c -- d [rate = 0.1]; set c -- d [failure_rate = .rate]", 0, "counts per hour"),
+        (
+            "c -- d [mttf = 5]; default links [weibull_shape = 2, weibull_scale = 9]; lifetime c to d",
+            0,
+            "overrides",
+        ),
+    ] {
+        run(&[], &format!("{start}{rest}")).fails_with(status, says);
+    }
+}
+
+#[test]
+fn bounds_hold_to_the_last_digit() {
+    let results = json(
+        "a -- b [mtbf = 1000, mttr = 2]; outages all within 1%; set links [mtbf = 1e9]; outages all within 1%",
+    );
+    // Each truth lies just beyond these floats.
+    assert!(float(&results[0]["per_year_upper"]) > 8.742_514_970_059_88, "{}", results[0]);
+    assert!(float(&results[1]["reliability_lower"]) < 0.999_999_998_000_000_1, "{}", results[1]);
+}

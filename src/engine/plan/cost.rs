@@ -105,6 +105,16 @@ impl CostModel {
                 let bits = (fewer * more).min(more + 2.8 * (fewer - 1.0)) - two_way;
                 (bits.clamp(0.0, 400.0) + 0.1 * width as f64).exp2()
             }
+            // Each of about width / 2 groups holds its own share of the terminals inside.
+            Goal::Counted(states) => {
+                self.rows_by_width[width]
+                    * ways_to_share(terminals, width).min(f64::from(states).powf(0.5 + 0.6 * width as f64))
+            }
+            Goal::Combined => {
+                self.rows_by_width[width]
+                    * ways_to_share(terminals, width)
+                        .max((1.0 + width as f64 / 2.0).powi(terminals.min(6) as i32))
+            }
             // Each terminal inside may mark any one of about width / 2 groups.
             Goal::Connected if terminals > 0 => {
                 let groups = 1.0 + width as f64 / 2.0;
@@ -138,10 +148,19 @@ impl CostModel {
         match self.goal {
             // Each pair is an array with an entry for every subset of the vertices.
             Goal::Flow(_) => 4.0 + power_of_two(union.vertices().min(100)) / 16.0,
+            Goal::Counted(_) => 3.0 + union.vertices().saturating_sub(PACKED_SLOTS / 2) as f64,
+            Goal::Combined => 20.0,
             Goal::Rooted | Goal::Strong => 4.0 + 8.0 * union.vertices().saturating_sub(PACKED_SLOTS) as f64,
             _ => 1.0 + 2.0 * union.vertices().saturating_sub(PACKED_SLOTS) as f64,
         }
     }
+}
+
+/// The ways to share some terminals among about half as many groups as there are vertices, and the lost.
+fn ways_to_share(terminals: u32, width: usize) -> f64 {
+    (1..=width.div_ceil(2).min(20) as u32)
+        .map(|groups| f64::from(terminals + groups) / f64::from(groups))
+        .product()
 }
 
 fn power_of_two(exponent: usize) -> f64 {

@@ -65,6 +65,11 @@ impl Plan {
         self.cost < 20_000.0 + 30.0 * self.joins.len() as f64
     }
 
+    /// Whether its circuit could be run about a thousand times a second.
+    pub(crate) fn is_quick_to_rerun(&self) -> bool {
+        self.pairs < 500_000.0
+    }
+
     /// The most vertices on any boundary.
     pub(crate) fn width(&self) -> usize {
         self.width

@@ -7,6 +7,8 @@ use smallvec::SmallVec;
 use super::bits::Bits;
 use super::labels::Labels;
 use crate::engine::layout::Step;
+use crate::engine::problem::Part;
+use crate::engine::weight::Verdict;
 
 pub(super) const FAILED: u8 = 1;
 pub(super) const MET: u8 = 2;
@@ -78,4 +80,22 @@ impl<M: Bits> Action<M> {
         let earlier = left_flag | self.flag;
         select_unpredictable(earlier == 0, news.min(MET), earlier.min(MET) - (earlier >> 1 & earlier & 1))
     }
+}
+
+pub(super) fn verdict(labels: &impl Labels) -> Option<Verdict> {
+    match labels.get(0) {
+        FAILED => Some(Verdict::Fails),
+        MET => Some(Verdict::Works),
+        _ => None,
+    }
+}
+
+pub(super) fn leaf_labels<L: Labels>(part: &Part, is_up: bool) -> L {
+    let mut labels = L::SEPARATE;
+    match part {
+        Part::Link { .. } if is_up => labels.relabel(1, 0),
+        Part::Vital if !is_up => labels = L::flagged(FAILED),
+        _ => {}
+    }
+    labels
 }

@@ -9,7 +9,7 @@ use num_traits::PrimInt;
 use super::bits::Bits;
 use super::{Context, Row, Rules, Verdict};
 use crate::engine::layout::{Slots, Step};
-use crate::engine::problem::{Goal, Part};
+use crate::engine::problem::{Goal, Part, Problem};
 
 /// A row has an entry for each subset of its boundary.
 pub(in crate::engine) const MAX_SLOTS: usize = 16;
@@ -45,7 +45,7 @@ impl<'a, A: Amount> Rules<'a> for Capacity<'a, A> {
     type Shape = CutCapacities<A>;
     type Action = CutCapacities<A>;
 
-    fn new(goal: Goal, step: &'a Step) -> Self {
+    fn new(&Problem { goal, .. }: &Problem, step: &'a Step) -> Self {
         let merge = &step.vertices;
         let kept = merge.union() & !merge.dropped;
         let order: Vec<u8> = kept.slots().chain(merge.dropped.slots()).collect();
@@ -71,7 +71,7 @@ impl<'a, A: Amount> Rules<'a> for Capacity<'a, A> {
         Self { step, demand: amount(goal, u128::MAX), entries, kept_entries: 1 << kept.count_ones() }
     }
 
-    fn leaf(goal: Goal, part: &Part, is_up: bool) -> Self::Shape {
+    fn leaf(&Problem { goal, .. }: &Problem, part: &Part, is_up: bool) -> Self::Shape {
         let (none, all) = (A::zero(), amount(goal, u128::MAX));
         CutCapacities::Open(match *part {
             Part::Link { capacity, is_arc, .. } => {
@@ -80,7 +80,9 @@ impl<'a, A: Amount> Rules<'a> for Capacity<'a, A> {
             }
             Part::Source(_) => [all, none].into(),
             Part::Terminal(_) => [none, all].into(),
-            Part::Pin(_) | Part::Destination(_) => [none; 2].into(),
+            Part::Pin(_) | Part::Destination(_) | Part::Origin { .. } | Part::Member { .. } => {
+                [none; 2].into()
+            }
             Part::Vital if !is_up => return CutCapacities::Settled(Verdict::Fails),
             Part::Vital | Part::Variable(_) => [none].into(),
         })

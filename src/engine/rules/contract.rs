@@ -4,7 +4,7 @@ use std::hash::Hash;
 
 use super::row::{Context, Row};
 use crate::engine::layout::{Seats, Step};
-use crate::engine::problem::{Goal, Part};
+use crate::engine::problem::{Part, Problem};
 use crate::engine::weight::Verdict;
 
 /// Rows are combined and looked up this many at a time, one operation over all of them before the next.
@@ -32,8 +32,8 @@ pub(in crate::engine) trait Rules<'a>: Sync {
     /// A right-hand row, in the form that is quickest to apply.
     type Action: Clone + Send + Sync;
 
-    fn new(goal: Goal, step: &'a Step) -> Self;
-    fn leaf(goal: Goal, part: &Part, is_up: bool) -> Self::Shape;
+    fn new(problem: &'a Problem, step: &'a Step) -> Self;
+    fn leaf(problem: &Problem, part: &Part, is_up: bool) -> Self::Shape;
     fn prepare(&self, right: &Self::Shape) -> Self::Action;
     /// Fills the empty `joined` with a row for each of at most `RUN` left rows, keeping their contexts.
     /// `may_succeed` is false while the rows still lack their destination.

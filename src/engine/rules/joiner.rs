@@ -3,11 +3,11 @@
 use super::contract::Rules;
 use super::row::{Branch, Context, Row, leaf_branches};
 use crate::engine::layout::{Slots, Step};
-use crate::engine::problem::{Goal, Leaf, Part};
+use crate::engine::problem::{Leaf, Part, Problem};
 
 /// In the order of `leaf_branches`.
 pub(in crate::engine) fn leaf_rows<'a, R: Rules<'a>, C: Context>(
-    goal: Goal,
+    problem: &Problem,
     leaf: &Leaf,
 ) -> Vec<Row<R::Shape, C>> {
     let mut guards_down = 0;
@@ -21,7 +21,7 @@ pub(in crate::engine) fn leaf_rows<'a, R: Rules<'a>, C: Context>(
             }
             _ => 0,
         };
-        Row { shape: R::leaf(goal, &leaf.part, branch == Branch::Up), context: C::pack(context) }
+        Row { shape: R::leaf(problem, &leaf.part, branch == Branch::Up), context: C::pack(context) }
     };
     leaf_branches(leaf).map(row).collect()
 }
@@ -36,9 +36,9 @@ pub(in crate::engine) struct Joiner<'a, R, C> {
 }
 
 impl<'a, R: Rules<'a>, C: Context> Joiner<'a, R, C> {
-    pub(in crate::engine) fn new(goal: Goal, step: &'a Step, destinations_needed: usize) -> Self {
+    pub(in crate::engine) fn new(problem: &'a Problem, step: &'a Step, destinations_needed: usize) -> Self {
         Self {
-            rules: R::new(goal, step),
+            rules: R::new(problem, step),
             step,
             kept: C::pack(!step.variables.dropped),
             complete: C::destination_bits(destinations_needed),

@@ -3,7 +3,9 @@
 mod action;
 mod bits;
 mod capacity;
+mod combined;
 mod contract;
+mod counted;
 mod joiner;
 mod labels;
 mod partition;
@@ -12,8 +14,10 @@ mod row;
 
 pub(super) use self::bits::Bits;
 use self::capacity::Capacity;
+use self::combined::Combined;
 pub(crate) use self::contract::Outline;
 pub(super) use self::contract::{RUN, Rules};
+use self::counted::Counted;
 pub(super) use self::joiner::{Joiner, leaf_rows};
 use self::labels::Wide;
 pub(super) use self::labels::{Labels, nibbles_equal};
@@ -52,6 +56,10 @@ pub(super) fn dispatch<'a, T: Task<'a>>(
         (Goal::Flow(..=0x7f), ..=capacity::MAX_SLOTS, _) => task.run::<Capacity<u8>, u128>(),
         (Goal::Flow(..=0x7fff_ffff), ..=capacity::MAX_SLOTS, _) => task.run::<Capacity<u32>, u128>(),
         (Goal::Flow(_), ..=capacity::MAX_SLOTS, _) => task.run::<Capacity<u128>, u128>(),
+        (Goal::Counted(_), ..=8, ..32) => task.run::<Counted<u64, 8>, u32>(),
+        (Goal::Counted(_), ..=16, ..32) => task.run::<Counted<u64, 16>, u32>(),
+        (Goal::Counted(_), ..=32, _) => task.run::<Counted<Wide<32>, 32>, u128>(),
+        (Goal::Counted(_) | Goal::Combined, ..=combined::MAX_SLOTS, _) => task.run::<Combined, u128>(),
         _ => Err(Stop::TooWide),
     }
 }

@@ -4,31 +4,13 @@
 use std::hint::select_unpredictable;
 use std::marker::PhantomData;
 
-use super::action::{Action, Arrival, FAILED, MET};
+use super::action::{Action, Arrival, FAILED, MET, leaf_labels, verdict};
 use super::bits::Bits;
 use super::labels::Labels;
 use super::{Context, Outline, RUN, Row, Rules, Verdict};
 use crate::engine::layout::{Seats, Step};
-use crate::engine::problem::{Goal, Part};
+use crate::engine::problem::{Goal, Part, Problem};
 use crate::engine::vector::vectorised;
-
-fn verdict(labels: &impl Labels) -> Option<Verdict> {
-    match labels.get(0) {
-        FAILED => Some(Verdict::Fails),
-        MET => Some(Verdict::Works),
-        _ => None,
-    }
-}
-
-fn leaf_labels<L: Labels>(part: &Part, is_up: bool) -> L {
-    let mut labels = L::SEPARATE;
-    match part {
-        Part::Link { .. } if is_up => labels.relabel(1, 0),
-        Part::Vital if !is_up => labels = L::flagged(FAILED),
-        _ => {}
-    }
-    labels
-}
 
 /// Rows without marks, in a single word. Either every group holds a terminal, or there is no verdict to reach.
 pub(in crate::engine) struct Unmarked<'a> {
@@ -43,7 +25,7 @@ impl<'a> Rules<'a> for Unmarked<'a> {
     type Shape = u64;
     type Action = Action<u16>;
 
-    fn new(goal: Goal, step: &'a Step) -> Self {
+    fn new(&Problem { goal, .. }: &Problem, step: &'a Step) -> Self {
         let newcomer = step.vertices.succession.map_or(0, |succession| 1 << succession.newcomer);
         let (slots, mut connected) = (step.vertices.union() & !newcomer, u64::SEPARATE);
         for slot in slots.slots() {
@@ -54,7 +36,7 @@ impl<'a> Rules<'a> for Unmarked<'a> {
         Self { step, closing: if is_spanning { FAILED } else { 0 }, success }
     }
 
-    fn leaf(_: Goal, part: &Part, is_up: bool) -> u64 {
+    fn leaf(_: &Problem, part: &Part, is_up: bool) -> u64 {
         leaf_labels(part, is_up)
     }
 
@@ -147,11 +129,11 @@ impl<'a, L: Labels, M: Bits> Rules<'a> for Partition<'a, L, M> {
     type Shape = Marked<L, M>;
     type Action = Action<M>;
 
-    fn new(_: Goal, step: &'a Step) -> Self {
+    fn new(_: &Problem, step: &'a Step) -> Self {
         Self { step, row: PhantomData }
     }
 
-    fn leaf(goal: Goal, part: &Part, is_up: bool) -> Self::Shape {
+    fn leaf(&Problem { goal, .. }: &Problem, part: &Part, is_up: bool) -> Self::Shape {
         let marks = match part {
             Part::Link { .. } if goal == Goal::Spanning => 1 | u128::from(!is_up) << 1,
             Part::Pin(_) => u128::from(goal == Goal::Spanning),

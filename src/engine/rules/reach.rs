@@ -12,7 +12,7 @@ use smallvec::SmallVec;
 use super::bits::Bits;
 use super::{Context, Outline, Row, Rules, Verdict};
 use crate::engine::layout::{Seats, Step};
-use crate::engine::problem::{Goal, Part};
+use crate::engine::problem::{Goal, Part, Problem};
 
 /// For each terminal that is not yet served, the slots through which it can be. Sorted, and none holds another.
 type Wants<M> = SmallVec<[M; 4]>;
@@ -65,13 +65,13 @@ pub(in crate::engine) struct Reach<'a, M, const N: usize> {
 
 /// The set, with all that it reaches.
 #[inline(always)]
-fn onward<M: Bits>(arcs: &[M], set: M) -> M {
+pub(super) fn onward<M: Bits>(arcs: &[M], set: M) -> M {
     set.slots().fold(set, |all, slot| all | arcs[usize::from(slot)])
 }
 
 /// The set, with all that reach it.
 #[inline(always)]
-fn backward<M: Bits>(arcs: &[M], set: M) -> M {
+pub(super) fn backward<M: Bits>(arcs: &[M], set: M) -> M {
     arcs.iter()
         .zip(0..)
         .fold(set, |all, (targets, slot)| if targets.meets(set) { all | M::bit(slot) } else { all })
@@ -97,11 +97,11 @@ impl<'a, M: Bits, const N: usize> Rules<'a> for Reach<'a, M, N> {
     type Shape = Relation<M, N>;
     type Action = Relation<M, N>;
 
-    fn new(goal: Goal, step: &'a Step) -> Self {
+    fn new(&Problem { goal, .. }: &Problem, step: &'a Step) -> Self {
         Self { step, is_strong: goal == Goal::Strong, slots: PhantomData }
     }
 
-    fn leaf(goal: Goal, part: &Part, is_up: bool) -> Self::Shape {
+    fn leaf(&Problem { goal, .. }: &Problem, part: &Part, is_up: bool) -> Self::Shape {
         let (mut row, first, is_strong) = (Relation::empty(None), M::one(), goal == Goal::Strong);
         match (part, is_up) {
             (Part::Link { is_arc, .. }, true) => {

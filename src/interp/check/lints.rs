@@ -31,6 +31,11 @@ pub(in crate::interp) fn lints(name: &str, network: &Model, is_unrepaired: bool)
     .concat()
 }
 
+/// For a network that only holds links to be tried in another, whose nodes and defaults complete it.
+pub(in crate::interp) fn candidate_lints(network: &Model) -> Vec<Diagnostic> {
+    misspelt_keys(network, &network.elements(Kind::Link))
+}
+
 fn similar_names(network: &Model) -> Vec<Diagnostic> {
     let nodes = network.nodes();
     let names: Vec<&str> = nodes.iter().map(|&node| &**network.node_name(node)).collect();

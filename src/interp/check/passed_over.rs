@@ -18,7 +18,10 @@ pub(in crate::interp) fn passed_over(draft: &Draft, complete: &Model, sources: &
     let has_capacity = |link: &Element| complete.entry(*link).attributes.get("capacity").is_some();
     let has_capacities = complete.elements(Kind::Link).iter().any(has_capacity);
     let mut warnings: Vec<_> =
-        unread_direction(complete).into_iter().chain(unread_on_risk(complete)).collect();
+        [unread_direction(complete), unread_on_risk(complete), unread_up_time(draft.network())]
+            .into_iter()
+            .flatten()
+            .collect();
     for kind in Kind::ALL {
         let mut meanings = FxHashMap::<&Name, Option<Name>>::default();
         // For each key: the first element whose value is passed over, and how many there are.
@@ -57,7 +60,8 @@ pub(in crate::interp) fn passed_over(draft: &Draft, complete: &Model, sources: &
 
 /// For the elements whose own `mttf` or `failure_rate` gives way to a default.
 pub(in crate::interp) fn overridden_rate(draft: &Draft, complete: &Model) -> Option<Diagnostic> {
-    let rank = |key: &str| ["p", "q"].iter().chain(&UP_TIME_KEYS).position(|known| *known == key);
+    let rank =
+        |key: &str| ["p", "q", "weibull_scale"].iter().chain(&UP_TIME_KEYS).position(|known| *known == key);
     // A default that works out a probability from the rate does not override it.
     let rules: Vec<_> = draft
         .defaults
@@ -79,6 +83,10 @@ pub(in crate::interp) fn overridden_rate(draft: &Draft, complete: &Model) -> Opt
     let help = match &*rule.key {
         "p" | "q" => {
             format!("give it an `mttr` too: without one, its `{key}` counts only for `after` and `lifetime`")
+        }
+        "weibull_scale" => {
+            "for `after` and `lifetime`, a Weibull life comes first: `set` it on just those that wear"
+                .to_owned()
         }
         _ => format!("give the default as `{key}` too, so that it serves only those that lack one"),
     };
@@ -147,5 +155,24 @@ fn unread_on_risk(network: &Model) -> Option<Diagnostic> {
         let warning = Diagnostic::warning(format!("`{key}` has no meaning for a risk"))
             .at(entry.origin, format!("the risk `{}` has it", entry.name));
         Some(warning.help("give it to the risk's links, with `set`"))
+    })
+}
+
+/// For the first element that was given an `mttf` or a `failure_rate` after an up time that comes before it.
+fn unread_up_time(network: &Model) -> Option<Diagnostic> {
+    let rank = |(key, value): &(Name, Attribute)| {
+        UP_TIME_KEYS
+            .iter()
+            .position(|known| **known == **key)
+            .filter(|_| matches!(value, Attribute::Number(_)))
+    };
+    Kind::ALL.into_iter().flat_map(|kind| network.elements(kind)).find_map(|element| {
+        let entry = network.entry(element);
+        let mut ranks = entry.attributes.iter().filter_map(rank);
+        let first = ranks.next()?;
+        let [used, unread] = [first, ranks.find(|&later| later > first)?].map(|rank| UP_TIME_KEYS[rank]);
+        let warning = Diagnostic::warning(format!("`{unread}` is not used where there is an `{used}`"))
+            .at(entry.origin, format!("the {} `{}` has both", element.kind().word(), entry.name));
+        Some(warning.help(format!("set `{used}` instead; a mean up time is 1 divided by the failure rate")))
     })
 }

@@ -1,7 +1,7 @@
 //! `netrel check`: runs a script's model statements and goes on after errors, but runs no analysis,
 //! prints nothing and writes no file. What only an analysis could tell is an unknown value.
 
-use super::lints::lints;
+use super::lints::{candidate_lints, lints};
 use crate::diagnostic::{Fallible, Severity};
 use crate::host::SessionInput;
 use crate::interp::state::{Findings, Interpreter, Workspace};
@@ -59,7 +59,15 @@ impl Interpreter {
         self.tolerate(outcome, ())?;
         for (name, draft) in self.workspace.drafts() {
             let is_unrepaired = self.findings.as_ref().is_some_and(|findings| findings.has_missions);
-            let warnings = self.complete(&draft).map(|network| lints(&name, &network, is_unrepaired));
+            let holds_candidates =
+                self.findings.as_ref().is_some_and(|findings| findings.candidate_networks.contains(&name));
+            let warnings = self.complete(&draft).map(|network| {
+                if holds_candidates {
+                    candidate_lints(&network)
+                } else {
+                    lints(&name, &network, is_unrepaired)
+                }
+            });
             self.tolerate(warnings, Vec::new())?.iter().for_each(|warning| self.tell(warning));
         }
         Ok(())

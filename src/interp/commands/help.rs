@@ -42,6 +42,11 @@ const TARGETS: &[[&str; 2]] = &[
     ["s to {a, b}, s to all", "s reaches each of them"],
     ["s to any {a, b}", "s reaches at least one"],
     ["{a, b, c}, all", "each reaches every other"],
+    ["s to 2 of {a, b, c}", "s reaches at least two; or a share, as in 90% of all"],
+    ["any {s, t} to ...", "the same, where being reached from either counts"],
+    ["3 of {a, b, c, d}", "some three all reach each other: a quorum"],
+    ["(a to b and (b to c or b to d))", "both, or either, in the same state of the network"],
+    ["(nodes where .role == \"db\")", "a computed set, wherever a set goes"],
     ["pairs", "a row for each pair of nodes"],
     ["traffic", "pairs weighted by their traffic"],
     ["supply", "some source reaches a node; nodes weighted by their load"],
@@ -114,7 +119,7 @@ pub(in crate::interp) fn report(topic: Option<(Name, Span)>) -> Fallible<Report>
         Command::find("outages").filter(|_| matches!(&*name.to_lowercase(), "saifi" | "saidi" | "caidi"))
     {
         describe(command)
-    } else if matches!(&*name, "supply" | "pairs" | "weight") {
+    } else if matches!(&*name, "supply" | "pairs" | "weight" | "any" | "of" | "quorum") {
         page(Topic::Targets)
     } else if let Some(kind) = ClauseKind::find(&name) {
         listing(CLAUSE_TITLE, [clause_fact(kind)])
@@ -191,14 +196,13 @@ fn overview() -> Report {
     let listed = |group| names(group).map(|command| command.name).collect::<Vec<_>>().join(" ");
     let mut rows: Vec<_> = names(Group::Analysis).map(|command| row(command.name, command.summary)).collect();
     rows.extend([
-        Vec::new(),
         row("models", &listed(Group::Model)),
         row("scripts", &listed(Group::Script)),
         row("REPL", &listed(Group::Repl)),
     ]);
-    rows.push(row("topics", &Topic::VARIANTS.join(" ")));
-    Report::new("help", "Describe a network, then ask about it:")
-        .line("a -- b -- c [p = 0.99]; reliability a to c")
+    let (first, rest) = Topic::VARIANTS.split_at(Topic::VARIANTS.len() / 2);
+    rows.extend([row("topics", &first.join(" ")), row("", &rest.join(" "))]);
+    Report::new("help", "Describe a network, then ask about it: a -- b [p = 0.99]; reliability a to b")
         .line("")
         .facts(rows)
         .line("`help NAME` gives the usage of any of these, and an example.")

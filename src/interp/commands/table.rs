@@ -5,10 +5,10 @@ use super::command::{Analysis, Command, Group};
 use crate::diagnostic::{Diagnostic, Fallible};
 use crate::interp::query::request::Question;
 use crate::interp::replies::{
-    bounds, decompose, estimate, importance, lifetime, outages, reliability, sets, working,
+    bounds, decompose, estimate, importance, improve, lifetime, outages, reliability, sets, working,
 };
 use crate::syntax::ast::ClauseKind::{
-    After, Associated, At, Demand, Exact, Given, Order, Top, Using, Via, Within,
+    After, Associated, At, Budget, Demand, Exact, Given, Order, Top, Using, Via, With, Within,
 };
 use crate::syntax::ast::{ClauseKind, Word};
 
@@ -107,6 +107,16 @@ const LIFETIME: Analysis = Analysis {
     run: lifetime::run,
     forms: &[(Single, &[Given, Demand, Via]), (Traffic, &[Given, Via]), (Supply, &[Given, Via])],
 };
+const OF_IMPROVE: &[ClauseKind] = &[With, Budget, Given, After, Exact, Top, Within];
+const IMPROVE: Analysis = Analysis {
+    question: Question::Improve,
+    run: improve::run,
+    forms: &[
+        (Single, &[With, Budget, Given, After, Exact, Demand, Top, Within]),
+        (Traffic, OF_IMPROVE),
+        (Supply, OF_IMPROVE),
+    ],
+};
 const POLYNOMIAL: Analysis = Analysis {
     question: Question::Polynomial,
     run: working::polynomial,
@@ -148,6 +158,13 @@ const COMMANDS: &[Command] = &[
         &["lifetime TARGET", "lifetime traffic", "lifetime supply"],
         "set links [mtbf = 5 years]\nlifetime s to t",
         LIFETIME,
+    ),
+    analysis(
+        "improve",
+        "which links to add, one by one or within a budget",
+        &["improve TARGET with NAME [budget B]"],
+        "network options { s -- t [cost = 3]; s -- a; b -- t }\nimprove s to t in bridge with options budget 2",
+        IMPROVE,
     ),
     analysis(
         "paths",
@@ -228,6 +245,13 @@ const COMMANDS: &[Command] = &[
     ),
     statement(
         Group::Model,
+        "risks",
+        "a shared risk for each value of an attribute",
+        &["risks from .duct [ATTRS]"],
+        "set e1 [duct = \"north\"]; set e2 [duct = \"north; river\"]\nrisks from .duct [q = 0.01]",
+    ),
+    statement(
+        Group::Model,
         "route",
         "a virtual path over links, for `via routes`",
         &["route NAME: e1, e3"],
@@ -243,15 +267,20 @@ const COMMANDS: &[Command] = &[
     statement(
         Group::Model,
         "default",
-        "attributes for each link or node that lacks its own",
-        &["default links [ATTRS]", "default nodes [ATTRS]"],
+        "attributes for each link, node or risk that lacks its own",
+        &["default links [ATTRS]", "default nodes [ATTRS]", "default risks [ATTRS]"],
         "default nodes [q = 1e-4]",
     ),
     statement(
         Group::Model,
         "set",
         "overwrites attributes; `.name` reads the element's own",
-        &["set ELEMENT [ATTRS]", "set links [where COND] [ATTRS]", "set nodes [where COND] [ATTRS]"],
+        &[
+            "set ELEMENT [ATTRS]",
+            "set links [where COND] [ATTRS]",
+            "set nodes [where COND] [ATTRS]",
+            "set risks [where COND] [ATTRS]",
+        ],
         "set links where .p < 0.95 [q = .q / 2]",
     ),
     statement(
@@ -370,6 +399,10 @@ impl Command {
 
     pub(crate) fn find(name: &str) -> Option<&'static Self> {
         Self::all().iter().find(|command| command.name == name)
+    }
+
+    pub(crate) fn is_name_of_analysis(name: &str) -> bool {
+        Self::find(name).is_some_and(Self::is_analysis)
     }
 
     pub(crate) fn is_analysis(&self) -> bool {

@@ -52,10 +52,10 @@ impl Interpreter {
             "q" => self.refuse_duration(expr, "`q`")?,
             "capacity" => self.refuse_duration(expr, "a capacity")?,
             "mtbf" | "mttr" => self.refuse_rate(expr, key)?,
-            "failure_rate" => self.doubtful_rate(expr).iter().for_each(|warning| self.tell_once(warning)),
             _ => {}
         }
-        let attribute = match self.evaluate(expr)?.simplified() {
+        let value = self.evaluate(expr)?;
+        let attribute = match self.in_units_of(key, value, expr)?.simplified() {
             Value::Number(number) => Attribute::Number(number),
             Value::Text(text) | Value::Element(_, text) => Attribute::Text(text),
             Value::Bool(flag) => Attribute::Bool(flag),

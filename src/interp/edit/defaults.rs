@@ -60,7 +60,7 @@ impl Interpreter {
         is_chosen: impl Fn(Kind, &str) -> bool,
     ) -> Fallible<Arc<Model>> {
         let mut network = draft.network.clone();
-        for element in [Kind::Link, Kind::Node].into_iter().flat_map(|kind| draft.network.elements(kind)) {
+        for element in Kind::ALL.into_iter().flat_map(|kind| draft.network.elements(kind)) {
             self.check_interrupt()?;
             for rule in draft.defaults_for(element).filter(|rule| is_chosen(rule.kind, &rule.key)) {
                 let value = self.default_value(draft, element, rule, &[])?;
@@ -80,13 +80,29 @@ impl Interpreter {
     ) -> Fallible<T> {
         // Where one default reads another, only the outermost names the element.
         let is_outermost = pending.len() < 2;
-        self.holding(Hand::Holding { draft: draft.clone(), element, pending }, work).map_err(|error| {
+        let hand = Hand::Holding { draft: draft.clone(), element, pending };
+        self.viewing(draft, |interpreter| interpreter.holding(hand, work)).map_err(|error| {
             let entry = draft.network.entry(element);
             error.at(
                 entry.origin.filter(|_| is_outermost),
                 format!("for the {} `{}`, declared here", element.kind().word(), entry.name),
             )
         })
+    }
+
+    /// Whether `read_attribute` would find it.
+    pub(in crate::interp) fn has_attribute(
+        &mut self,
+        draft: &Arc<Draft>,
+        element: Element,
+        key: &str,
+        pending: &[Name],
+        span: Span,
+    ) -> bool {
+        let is_derived = || matches!(key, "name" | "members" | "from" | "to" | "p" | "q" | DIRECTED);
+        draft.network().entry(element).attributes.get(key).is_some()
+            || draft.defaults_for(element).any(|rule| *rule.key == *key && !pending.contains(&rule.key))
+            || (is_derived() && self.read_attribute(draft, element, key, pending, span).is_ok())
     }
 
     /// An element's own attribute, its default, or what follows from the others.
@@ -114,6 +130,12 @@ impl Interpreter {
         let derived = match key {
             "name" => Some(Value::from(&entry.name)),
             DIRECTED => element.link().map(|link| network.is_arc(link).into()),
+            "members" if element.kind() == Kind::Risk => Some(Value::list(
+                network
+                    .members(element)
+                    .iter()
+                    .map(|&own| Value::Element(own.kind(), network.name(own).clone())),
+            )),
             "from" => end(0),
             "to" => end(1),
             "p" => self.works(draft, element, key, pending)?.map(Value::from),
@@ -171,7 +193,7 @@ impl Interpreter {
         value
     }
 
-    fn holding<T>(&mut self, hand: Hand, work: impl FnOnce(&mut Self) -> T) -> T {
+    pub(super) fn holding<T>(&mut self, hand: Hand, work: impl FnOnce(&mut Self) -> T) -> T {
         let outer = std::mem::replace(&mut self.hand, hand);
         let outcome = work(self);
         self.hand = outer;

@@ -3,4 +3,5 @@
 mod attributes;
 mod defaults;
 mod direction;
+mod risks;
 mod statements;

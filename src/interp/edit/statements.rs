@@ -22,6 +22,7 @@ impl Interpreter {
             }
             Edit::Node(names, attributes) => self.add_nodes(names, attributes),
             Edit::Risk { name, members, attributes } => self.add_risk(name, members, attributes, span),
+            Edit::RisksFrom(key, attributes) => self.add_risks_from(key, attributes, span),
             Edit::Route { name, links } => self.add_route(name, links, span),
             Edit::Traffic { from, to, is_one_way, amount } => {
                 self.add_traffic([from, to], *is_one_way, amount, span)
@@ -33,7 +34,12 @@ impl Interpreter {
             }
             Edit::SetAll { kind, filter, attributes } => {
                 let (_, draft) = self.workspace.current(span)?;
-                let elements = draft.network().elements(*kind);
+                // An element that is called `risks` keeps its name.
+                let own = Kind::ALL.into_iter().find_map(|kind| draft.network().find(kind, "risks"));
+                let elements = match own.filter(|_| *kind == Kind::Risk && filter.is_none()) {
+                    Some(element) => vec![element],
+                    None => draft.network().elements(*kind),
+                };
                 self.set(draft, elements, filter.as_ref(), attributes)
             }
             Edit::Remove(element) => self.remove(element, span),
@@ -66,22 +72,6 @@ impl Interpreter {
             network.attributes_mut(Element::Node(node)).overwrite_with(attributes.clone());
         }
         Ok(())
-    }
-
-    fn add_risk(
-        &mut self,
-        name: &NameRef,
-        members: &[ElementRef],
-        assignments: &[Assignment],
-        span: Span,
-    ) -> Fallible<()> {
-        let members: IndexSet<_> =
-            self.elements(members, &[Kind::Link, Kind::Node], span)?.into_iter().collect();
-        let text = self.name(name)?;
-        let attributes = self.attributes(assignments)?;
-        let network = self.workspace.edit().network_mut();
-        let added = network.add_risk(text, members.into_iter().collect(), attributes, Some(name.span));
-        added.map_err(|error| Diagnostic::bad_edit(&error, name.span))
     }
 
     /// Traffic never declares a node: a misspelt one would silently lose all its traffic.
@@ -121,8 +111,14 @@ impl Interpreter {
     }
 
     fn remove(&mut self, reference: &ElementRef, span: Span) -> Fallible<()> {
-        let element = self.elements(std::slice::from_ref(reference), &Kind::ALL, span)?[0];
-        let broken = self.workspace.edit().network_mut().remove(element);
+        let mut elements = self.elements(std::slice::from_ref(reference), &Kind::ALL, span)?;
+        // A node takes its links along, so they must go first.
+        elements.sort_by_key(|element| element.kind());
+        let network = self.workspace.edit().network_mut();
+        let broken: Vec<_> = IndexSet::<_>::from_iter(elements)
+            .into_iter()
+            .flat_map(|element| network.remove(element))
+            .collect();
         if !broken.is_empty() {
             let warning = Diagnostic::warning(format!(
                 "this also removes the routes that ran over it: {}",
@@ -168,11 +164,17 @@ impl Interpreter {
 
     fn add_route(&mut self, name: &NameRef, references: &[ElementRef], span: Span) -> Fallible<()> {
         let elements = self.elements(references, &[Kind::Link], span)?;
-        let links = elements.into_iter().filter_map(Element::link).collect();
+        let links: Vec<_> = elements.into_iter().filter_map(Element::link).collect();
+        if links.is_empty() {
+            return Err(Diagnostic::error("a route needs at least one link")
+                .at(span, "this has none")
+                .help("list its links in order"));
+        }
+        let is_spelt_out = links.len() == references.len();
         let text = self.name(name)?;
         self.workspace.edit().network_mut().add_route(text, links, Some(name.span)).map_err(|error| {
-            let span = if let ModelError::BrokenRoute { position, .. } = error {
-                references[position].span
+            let span = if let (ModelError::BrokenRoute { position, .. }, true) = (&error, is_spelt_out) {
+                references[*position].span
             } else {
                 name.span
             };
@@ -180,13 +182,19 @@ impl Interpreter {
         })
     }
 
-    fn elements(&mut self, references: &[ElementRef], kinds: &[Kind], span: Span) -> Fallible<Vec<Element>> {
+    pub(super) fn elements(
+        &mut self,
+        references: &[ElementRef],
+        kinds: &[Kind],
+        span: Span,
+    ) -> Fallible<Vec<Element>> {
         let (_, draft) = self.workspace.current(span)?;
-        references.iter().map(|reference| self.element(draft.network(), reference, kinds)).collect()
+        let each = references.iter().map(|reference| self.elements_of(draft.network(), reference, kinds));
+        Ok(each.collect::<Fallible<Vec<_>>>()?.concat())
     }
 
     /// Every value is worked out from the attributes as they were before the statement.
-    fn set(
+    pub(super) fn set(
         &mut self,
         draft: Arc<Draft>,
         elements: Vec<Element>,

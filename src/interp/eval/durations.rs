@@ -1,9 +1,13 @@
-//! Durations in the wrong place, told from the text.
+//! Durations and rates in the wrong place.
 
+use super::time_kinds::hourly;
 use crate::diagnostic::{Diagnostic, Fallible};
 use crate::interp::state::Interpreter;
-use crate::model::{Number, TimeKind};
+use crate::model::{DOUBTFUL_RATE, Number, TimeKind};
+use crate::report::Value;
 use crate::syntax::ast::{Expr, ExprKind, Operator};
+
+const PER_HOUR: &str = "this is taken as failures an hour";
 
 impl Interpreter {
     /// The value of an expression that stands for `what`, which is no time.
@@ -26,20 +30,40 @@ impl Interpreter {
             .help(help))
     }
 
-    /// A warning where a `failure_rate` is written as something else than a rate.
-    pub(in crate::interp) fn doubtful_rate(&self, expr: &Expr) -> Option<Diagnostic> {
+    /// The value in the units that an attribute has, where it is a time or a rate.
+    pub(in crate::interp) fn in_units_of(&mut self, key: &str, value: Value, expr: &Expr) -> Fallible<Value> {
         let text = self.sources.text(expr.span);
-        let (message, help) = match &*expr.kind {
-            ExprKind::Timed(_, TimeKind::Duration) => {
-                ("a failure rate is no duration", format!("write `mtbf = {text}`"))
-            }
-            ExprKind::Number(rate) if rate.to_f64() >= 0.01 => (
-                "a failure rate without a unit counts per hour",
-                format!("write `{text} per year`, or `{text} per hour` if that is meant"),
-            ),
-            _ => return None,
+        let doubt = |message: &str, label: &str, help: String| {
+            Diagnostic::warning(message).at(expr.span, label).help(help)
         };
-        Some(Diagnostic::warning(message).at(expr.span, "this is taken as failures an hour").help(help))
+        let warning = match (key, value.time_kind()) {
+            // To divide by a duration may be to count in its unit.
+            ("mtbf" | "mttr" | "mttf" | "weibull_scale", Some(TimeKind::Rate)) if !text.contains('/') => {
+                return Err(rate_for_duration(key, expr));
+            }
+            ("mtbf" | "mttr" | "mttf" | "weibull_scale", _) => {
+                return hourly(value, TimeKind::Duration, expr.span);
+            }
+            ("weibull_shape", Some(_)) => doubt(
+                "a Weibull shape has no unit",
+                "this is taken as its number of hours",
+                "leave out the unit".to_owned(),
+            ),
+            ("failure_rate", Some(TimeKind::Duration)) => {
+                doubt("a failure rate is no duration", PER_HOUR, format!("write `mtbf = {text}`"))
+            }
+            ("failure_rate", None) if value.number().is_some_and(|rate| rate.to_f64() >= DOUBTFUL_RATE) => {
+                doubt(
+                    "a failure rate without a unit counts per hour",
+                    PER_HOUR,
+                    format!("write `{text} per year`, or `{text} per hour` if that is meant"),
+                )
+            }
+            ("failure_rate", _) => return hourly(value, TimeKind::Rate, expr.span),
+            _ => return Ok(value),
+        };
+        self.tell_once(&warning);
+        Ok(value)
     }
 
     /// Refuses `mtbf = n/2 year`, which divides by two years.
@@ -47,12 +71,7 @@ impl Interpreter {
         let ExprKind::Chain(first, rest) = &*expr.kind else { return Ok(()) };
         let mut durations = rest.iter().filter(|(_, operand)| self.is_duration(operand));
         match (durations.next(), durations.next()) {
-            (Some((Operator::Per, _)), None) if !self.is_duration(first) => {
-                Err(Diagnostic::error(format!("`{key}` is a duration, but this is a rate"))
-                    .at(expr.span, "so much in a time")
-                    .help("give a time, such as `2 years`; a rate of failing is a `failure_rate`")
-                    .replacing(key, "failure_rate"))
-            }
+            (Some((Operator::Per, _)), None) if !self.is_duration(first) => Err(rate_for_duration(key, expr)),
             // To divide by one unit is to count in that unit.
             (Some((Operator::Divide, below)), None)
                 if !self.is_duration(first) && self.digits_of(below) != "1" =>
@@ -95,4 +114,11 @@ impl Interpreter {
             _ => None,
         }
     }
+}
+
+fn rate_for_duration(key: &str, expr: &Expr) -> Diagnostic {
+    Diagnostic::error(format!("`{key}` is a duration, but this is a rate"))
+        .at(expr.span, "so much in a time")
+        .help("give a time, such as `2 years`; a rate of failing is a `failure_rate`")
+        .replacing(key, "failure_rate")
 }

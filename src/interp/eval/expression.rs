@@ -1,15 +1,16 @@
 //! The values of expressions.
 
 use super::coerce::{as_figure, as_number, as_truth, bad_arithmetic};
+use super::functions::{self, HAS};
 use super::limits::{check_length, within_limits};
-use super::time_kinds::{in_terms_of, kind_of_result};
-use super::{functions, names};
+use super::time_kinds::{in_terms_of, kind_of_result, refuse_yearly_times_years};
 use crate::diagnostic::{Diagnostic, Fallible, the_first_few};
+use crate::interp::commands::Command;
 use crate::interp::state::{Hand, Interpreter};
 use crate::model::{Figure, Name, Number, TimeKind};
 use crate::report::Value;
 use crate::source::Span;
-use crate::syntax::ast::{Expr, ExprKind, Operator, Segment};
+use crate::syntax::ast::{Expr, ExprKind, Operator, Query, Segment};
 
 impl Interpreter {
     pub(in crate::interp) fn evaluate(&mut self, expr: &Expr) -> Fallible<Value> {
@@ -30,6 +31,16 @@ impl Interpreter {
                 let members = self.members(members)?.into_iter().map(|(member, _)| member);
                 Value::Set(members.filter(|member| seen.insert(member.text().cloned())).collect())
             }
+            ExprKind::Call(command, arguments)
+                if let [set] = &arguments[..]
+                    && Command::is_name_of_analysis(&command.text) =>
+            {
+                self.query(&Query::of_computed_set(command.clone(), set.clone(), Vec::new()))?
+            }
+            ExprKind::Call(function, arguments) if *function.text == *HAS => {
+                self.has(arguments, span)?.into()
+            }
+            ExprKind::Where(items, condition) => self.selected(items, condition)?,
             ExprKind::Call(function, arguments) => {
                 let spans = arguments.iter().map(|argument| argument.span);
                 let placed: Vec<_> = self.values(arguments)?.into_iter().zip(spans).collect();
@@ -101,7 +112,7 @@ impl Interpreter {
         Ok(text.into())
     }
 
-    fn attribute_in_hand(&mut self, key: &str, span: Span) -> Fallible<Value> {
+    pub(super) fn attribute_in_hand(&mut self, key: &str, span: Span) -> Fallible<Value> {
         match self.hand.clone() {
             Hand::Holding { draft, element, pending } => {
                 self.read_attribute(&draft, element, key, &pending, span)
@@ -115,14 +126,10 @@ impl Interpreter {
         }
     }
 
-    fn field(&mut self, value: &Value, key: &str, span: Span) -> Fallible<Value> {
+    pub(super) fn field(&mut self, value: &Value, key: &str, span: Span) -> Fallible<Value> {
         let record = match value {
             Value::Element(kind, name) => {
-                let (_, draft) = self.workspace.current(span)?;
-                let element = draft
-                    .network()
-                    .find(*kind, name)
-                    .ok_or_else(|| names::unknown(draft.network(), &[*kind], name, span))?;
+                let (draft, element) = self.locate(*kind, name, span)?;
                 return self.read_attribute(&draft, element, key, &[], span);
             }
             Value::Expected(expected) if !expected.keys().any(|known| known == key) => {
@@ -133,6 +140,10 @@ impl Interpreter {
             Value::Report(report) => Some(&report.fields),
             Value::Record(record) => Some(&**record),
             Value::Table(_) => None,
+            Value::List(items) | Value::Set(items) => {
+                let fields = items.iter().map(|item| self.field(&self.as_element(item), key, span));
+                return Ok(Value::List(fields.collect::<Fallible<_>>()?));
+            }
             other => {
                 return Err(other
                     .mismatch("a result, a row or an element", span)
@@ -165,6 +176,9 @@ impl Interpreter {
             return Err(Diagnostic::error("this is a rate already")
                 .at(left_span, "so it cannot be divided by a time again")
                 .help("leave out the second `per`: a rate is converted wherever that is needed"));
+        }
+        if operator == Operator::Multiply {
+            refuse_yearly_times_years(left, &right_value, left_span.to(right.span))?;
         }
         let converted_left = in_terms_of(left, right_value.time_kind(), left_span)?;
         let right_value = in_terms_of(&right_value, left.time_kind(), right.span)?.unwrap_or(right_value);

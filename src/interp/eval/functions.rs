@@ -27,7 +27,11 @@ enum Body {
         if_empty: Option<u8>,
     },
     OfValue(fn(&Value, Span) -> Fallible<Value>),
+    /// The interpreter works it out, since it needs more than the values of its arguments.
+    Special,
 }
+
+pub(super) const HAS: &str = "has";
 
 type Combine = fn(&Number, &Number) -> Calculated;
 
@@ -61,6 +65,7 @@ pub(crate) const FUNCTIONS: &[Function] = &[
         Body::Fold { combine: Number::add, if_empty: Some(0) },
     ),
     row("len", "len(list)", "the length of a list, a set, a table or a string", Body::OfValue(len)),
+    row(HAS, "has(.attribute)", "whether the element in hand has that attribute", Body::Special),
     row("char", "char(code)", "the character with a Unicode code", Body::OfValue(character)),
 ];
 
@@ -77,7 +82,7 @@ pub(super) fn call(name: &Word, arguments: &[(Value, Span)], span: Span) -> Fall
             as_figure(value, *place)?.map(apply).map(Value::from).map_err(|error| bad_arithmetic(error, span))
         }
         (Body::OfValue(apply), [(value, place)]) => apply(value, *place),
-        (Body::OfNumber(_) | Body::OfValue(_), _) => Err(wrong_count("one argument")),
+        (Body::OfNumber(_) | Body::OfValue(_) | Body::Special, _) => Err(wrong_count("one argument")),
         (Body::Fold { combine, if_empty }, _) => {
             let result =
                 fold(*combine, arguments, span)?.or(if_empty.map(|value| Number::integer(value).into()));

@@ -8,5 +8,6 @@ pub(super) mod functions;
 mod limits;
 pub(super) mod names;
 mod ranges;
-mod time_kinds;
+mod selection;
+pub(in crate::interp) mod time_kinds;
 pub(super) mod variables;

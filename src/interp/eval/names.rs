@@ -1,5 +1,7 @@
 //! From the names in a script to the elements of a network.
 
+use std::sync::Arc;
+
 use super::coerce::as_name;
 use crate::diagnostic::{Diagnostic, Fallible, either, the_first_few};
 use crate::interp::state::Interpreter;
@@ -22,6 +24,7 @@ impl Interpreter {
             }
             NameForm::Bare(word) => Ok(word.into()),
             NameForm::Quoted(segments) => self.fill_in(segments).map(Value::Text),
+            NameForm::Computed(expr) => self.evaluate(expr),
             NameForm::Held(variable) => self.variable(variable, name.span),
         }
     }
@@ -68,22 +71,59 @@ impl Interpreter {
             .collect()
     }
 
-    /// `kinds` are those that may stand here.
-    pub(in crate::interp) fn element(
+    /// `kinds` are those that may stand here. A list or a set gives all its items.
+    pub(in crate::interp) fn elements_of(
         &mut self,
         network: &Model,
         reference: &ElementRef,
         kinds: &[Kind],
+    ) -> Fallible<Vec<Element>> {
+        let values = self.element_values(reference)?;
+        values.iter().map(|value| self.element(network, reference, value, kinds)).collect()
+    }
+
+    /// The same, where one more kind may stand, but only under a name that none of the others has.
+    pub(in crate::interp) fn elements_preferring(
+        &mut self,
+        network: &Model,
+        reference: &ElementRef,
+        kinds: &[Kind],
+        last: Kind,
+    ) -> Fallible<Vec<Element>> {
+        let all = [kinds, &[last]].concat();
+        let of_value = |interpreter: &mut Self, value: &Value| {
+            let is_stated =
+                reference.kind == Some(last) || matches!(value, Value::Element(kind, _) if *kind == last);
+            let name = as_name(value, reference.span)?;
+            let is_taken =
+                reference.to.is_some() || kinds.iter().any(|&kind| network.find(kind, &name).is_some());
+            interpreter.element(network, reference, value, if is_taken && !is_stated { kinds } else { &all })
+        };
+        self.element_values(reference)?.iter().map(|value| of_value(self, value)).collect()
+    }
+
+    fn element_values(&mut self, reference: &ElementRef) -> Fallible<Arc<[Value]>> {
+        Ok(match self.name_value(&reference.name)? {
+            Value::List(items) | Value::Set(items) if reference.to.is_none() => items,
+            value => [value].into(),
+        })
+    }
+
+    fn element(
+        &mut self,
+        network: &Model,
+        reference: &ElementRef,
+        value: &Value,
+        kinds: &[Kind],
     ) -> Fallible<Element> {
         let span = reference.span;
-        let value = self.name_value(&reference.name)?;
         // The kind is known from a word such as `node`, from a connector, or from a variable's value.
-        let stated = match (&reference.to, &value) {
+        let stated = match (&reference.to, value) {
             (Some(_), _) => Some(reference.kind.unwrap_or(Kind::Link)),
             (None, Value::Element(kind, _)) => reference.kind.or(Some(*kind)),
             _ => reference.kind,
         };
-        let name = as_name(&value, span)?;
+        let name = as_name(value, span)?;
         let wanted = || either(kinds.iter().map(|kind| format!("a {}", kind.word())));
         if let Some(kind) = stated {
             // `a -- b` can only be a link, whatever word stands before it.

@@ -1,35 +1,81 @@
 //! How durations, rates and yearly figures combine. A rate that meets a yearly figure becomes one too.
 
+use num_bigint::BigInt;
+use num_traits::Zero;
+
 use super::coerce::{as_figure, bad_arithmetic};
 use crate::diagnostic::{Diagnostic, Fallible};
-use crate::model::TimeKind::{self, Duration, Rate, Yearly};
-use crate::model::{HOURS_A_YEAR, Number};
+use crate::model::TimeKind::{self, Duration, Rate, Yearly, Years};
+use crate::model::{Calculated, HOURS_A_YEAR, Number};
 use crate::report::Value;
 use crate::source::{Sources, Span};
 use crate::syntax::ast::Operator;
 
-/// `value` as a yearly figure, if it is a rate and `other` is such a figure.
+/// `value` as a yearly figure if it is a rate and `other` is such a figure, and likewise years as a duration.
 pub(super) fn in_terms_of(value: &Value, other: Option<TimeKind>, span: Span) -> Fallible<Option<Value>> {
-    if (value.time_kind(), other) != (Some(Rate), Some(Yearly)) {
-        return Ok(None);
+    match (value.time_kind(), other) {
+        (Some(Rate), Some(Yearly)) | (Some(Years), Some(Duration)) => {
+            converted(value, other, Number::multiply, span).map(Some)
+        }
+        _ => Ok(None),
     }
-    let yearly = as_figure(value, span)?.map(|rate| rate.multiply(&Number::integer(HOURS_A_YEAR)));
-    Ok(Some(Value::timed(Yearly, yearly.map_err(|error| bad_arithmetic(error, span))?)))
+}
+
+/// The value as an attribute holds it: in hours, or so much an hour.
+pub(in crate::interp) fn hourly(value: Value, wanted: TimeKind, span: Span) -> Fallible<Value> {
+    match (value.time_kind(), wanted) {
+        (Some(Yearly), Rate) => converted(&value, Some(Rate), Number::divide, span),
+        _ => Ok(in_terms_of(&value, Some(wanted), span)?.unwrap_or(value)),
+    }
+}
+
+fn converted(
+    value: &Value,
+    kind: Option<TimeKind>,
+    by_a_year: fn(&Number, &Number) -> Calculated,
+    span: Span,
+) -> Fallible<Value> {
+    let figure = as_figure(value, span)?.map(|own| by_a_year(own, &Number::integer(HOURS_A_YEAR)));
+    Ok(Value::timed(kind, figure.map_err(|error| bad_arithmetic(error, span))?))
+}
+
+/// Outages a year times their length are hours a year. Times `10 years`, a count was meant.
+pub(super) fn refuse_yearly_times_years(left: &Value, right: &Value, span: Span) -> Fallible<()> {
+    let is_years = |value: &Value| {
+        let months =
+            value.number().and_then(Number::exact).map(|hours| hours / BigInt::from(HOURS_A_YEAR / 12));
+        value.time_kind() == Some(Duration)
+            && months.is_some_and(|months| months.is_integer() && !months.is_zero())
+    };
+    if [(left, right), (right, left)].iter().any(|(a, b)| a.time_kind() == Some(Yearly) && is_years(b)) {
+        return Err(Diagnostic::error("a yearly figure would be multiplied by this many hours")
+            .at(span, "a duration is a number of hours")
+            .help("multiply by the number of years, without a unit"));
+    }
+    Ok(())
 }
 
 pub(super) fn kind_of_result(left: &Value, operator: Operator, right: &Value) -> Option<TimeKind> {
-    // Any other factor may be there to turn hours into a share of the time, as in `5 min / 8760`.
-    let is_count = |value: &Value| value.number().and_then(Number::exact).is_some_and(|own| own.is_integer());
+    let size = |value: &Value| value.number().map_or(0.0, Number::to_f64);
+    let is_year = |value: &Value| size(value) == f64::from(HOURS_A_YEAR);
+    // A smaller factor may be there to turn hours into a share of the time, as in `5 min / 8760`.
+    let keeps_duration = |factor: f64| (factor > 1.0 / 20.0).then_some(Duration);
     match (left.time_kind(), operator, right.time_kind()) {
         (_, Operator::Per, _) | (None, Operator::Divide, Some(Duration)) => Some(Rate),
         (own, Operator::Add | Operator::Subtract, other) if own == other => own,
         // A sum may start from a plain 0.
         (None, Operator::Add | Operator::Subtract, kind)
         | (kind, Operator::Add | Operator::Subtract, None) => kind.filter(|&kind| kind != Duration),
-        (Some(Duration), Operator::Multiply, None) => is_count(right).then_some(Duration),
-        (None, Operator::Multiply, Some(Duration)) => is_count(left).then_some(Duration),
+        (Some(Duration), Operator::Multiply, None) => keeps_duration(size(right)),
+        (Some(Duration), Operator::Divide, None) => keeps_duration(1.0 / size(right)),
+        (None, Operator::Multiply, Some(Duration)) => keeps_duration(size(left)),
+        // These convert by hand.
+        (Some(Yearly), Operator::Divide, None | Some(Duration)) if is_year(right) => Some(Rate),
+        (Some(Rate), Operator::Multiply, None) if is_year(right) => Some(Yearly),
+        (None, Operator::Multiply, Some(Rate)) if is_year(left) => Some(Yearly),
+        (None, Operator::Divide, Some(Yearly)) if size(left) == 1.0 => Some(Years),
         (Some(kind @ (Rate | Yearly)), Operator::Multiply | Operator::Divide, None)
-        | (None, Operator::Multiply, Some(kind)) => Some(kind),
+        | (None, Operator::Multiply, Some(kind @ (Rate | Yearly))) => Some(kind),
         (Some(Yearly), Operator::Multiply, Some(Duration))
         | (Some(Duration), Operator::Multiply, Some(Yearly)) => Some(Yearly),
         _ => None,
@@ -43,6 +89,16 @@ pub(super) fn refuse_bare_duration(
     span: Span,
     sources: &Sources,
 ) -> Fallible<()> {
+    if let Value::Report(report) = probability
+        && matches!(
+            (report.time_kind, other.time_kind()),
+            (Some(Yearly), Some(Duration)) | (Some(Duration), Some(Rate))
+        )
+    {
+        return Err(Diagnostic::error("a duration cannot be compared with how often something happens")
+        .at(span, format!("this is compared with the result of `{}`", report.command))
+        .help("`outages` counts as outages a year, and has `.downtime` and `.duration`; `lifetime` counts as hours"));
+    }
     // Only a probability knows its distance from 1.
     let is_probability = match probability {
         Value::Report(report) => report.is_probability(),

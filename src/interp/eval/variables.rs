@@ -19,6 +19,7 @@ pub(crate) enum Constant {
     Inf,
     Nodes,
     Links,
+    Risks,
 }
 
 impl Constant {
@@ -50,6 +51,7 @@ impl Interpreter {
             Constant::Inf => Number::INFINITY.into(),
             Constant::Nodes => self.all_elements(Kind::Node),
             Constant::Links => self.all_elements(Kind::Link),
+            Constant::Risks => self.all_elements(Kind::Risk),
             Constant::Ans => {
                 let none_yet =
                     || undefined("ans", span).help("`ans` is the last result shown, and there is none yet");
@@ -59,7 +61,7 @@ impl Interpreter {
     }
 
     fn all_elements(&self, kind: Kind) -> Value {
-        let Some(network) = self.workspace.current_network() else { return Value::List([].into()) };
+        let Some(network) = self.network_in_view() else { return Value::List([].into()) };
         Value::list(
             network
                 .elements(kind)

@@ -29,6 +29,21 @@ pub(super) const HABITS: &[Habit] = &[
         (r"\b(TO|To|ALL|All|GIVEN|DOWN|UP|True|False|TRUE|FALSE|AND|OR)\b",
             By(|found| found[1].to_lowercase())),
     ]),
+    ("targets that are joined by `and` or `or` stand in parentheses", &[
+        (r"\b(ASK) (NAME to NAME(?: (?:and|or) NAME to NAME)+)(END)", To("$1 ($2)$3")),
+    ]),
+    ("in a target, a variable takes `$` and an expression parentheses", &[
+        (r"\b(ASK .*?(?:to|of|any|from)|ASK) (nodes(?: where .*?)?)(\s*$|\s+(?:CLAUSE)\b)", To("$1 ($2)$3")),
+        (r"\b(ASK (?:.* )?any) of\b", To("$1")),
+        (r"\b(ASK (?:.* to )?)([A-Za-z_]\w*%?) of\b", To("$1$$$2 of")),
+        (r"\b(ASK .*[\w%] of )([b-zA-Z_]\w*)(END)", To("$1$$$2$3")),
+    ]),
+    ("a variable is multiplied by its unit", &[
+        (r"\bafter \$?([A-Za-z_]\w*) (min|hour|day|week|month|year)s?\b", To("after ($1 * 1 $2)")),
+    ]),
+    ("an attribute is read with a dot", &[
+        (r"^risks from (NAME)", To("risks from .$1")),
+    ]),
     ("a statement needs no `=` before it", &[
         (r"^=\s*", To("")),
     ]),

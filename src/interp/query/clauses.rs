@@ -7,9 +7,11 @@ use super::request::{Method, Request, Subject};
 use crate::diagnostic::{Diagnostic, Fallible, either, the_first_few};
 use crate::interp::eval::coerce::{as_name, as_number};
 use crate::interp::eval::names::find_node;
+use crate::interp::eval::time_kinds::hourly;
 use crate::interp::state::Interpreter;
 use crate::model::{Kind, Model, NodeId, Number, TimeKind, quoted};
 use crate::report::figures;
+use crate::solve::Wanted;
 use crate::solve::answer::{NARROWEST, Tolerance};
 use crate::syntax::ast::{Clause, ElementRef, Expr, ExprKind, Setting, Word};
 
@@ -41,6 +43,8 @@ impl Interpreter {
             }
             Setting::Within(share) => self.within(request, share),
             Setting::After(time) => self.after(request, time),
+            Setting::With(other) => self.add_candidates(request, other),
+            Setting::Budget(amount) => self.budget(request, amount),
             Setting::At(nodes) => self.cut(request, nodes),
         }
     }
@@ -48,17 +52,18 @@ impl Interpreter {
     fn given(&mut self, request: &mut Request, states: &[(ElementRef, bool)]) -> Fallible<String> {
         let mut written = Vec::new();
         for (reference, is_up) in states {
-            let element = self.element(&request.network, reference, &Kind::ALL)?;
-            let name = request.network.name(element);
-            if request.conditions.given.insert(element, *is_up) == Some(!is_up) {
-                let error = Diagnostic::error(format!("`{name}` is given as both up and down"));
-                return Err(error
-                    .at(reference.span, "this contradicts an earlier condition")
-                    .help("keep one of the two"));
+            for element in self.elements_of(&request.network, reference, &Kind::ALL)? {
+                let name = request.network.name(element);
+                if request.conditions.given.insert(element, *is_up) == Some(!is_up) {
+                    let error = Diagnostic::error(format!("`{name}` is given as both up and down"));
+                    return Err(error
+                        .at(reference.span, "this contradicts an earlier condition")
+                        .help("keep one of the two"));
+                }
+                written.push(format!("{} {}", quoted(name), if *is_up { "up" } else { "down" }));
             }
-            written.push(format!("{} {}", quoted(name), if *is_up { "up" } else { "down" }));
         }
-        Ok(written.join(", "))
+        Ok(if written.is_empty() { "nothing".to_owned() } else { the_first_few(written) })
     }
 
     fn count(&mut self, expr: &Expr, keyword: &str, option: &mut Option<usize>) -> Fallible<String> {
@@ -90,18 +95,30 @@ impl Interpreter {
 
     fn demand(&mut self, request: &mut Request, expr: &Expr, clause: &Clause) -> Fallible<String> {
         let is_one_pair = match &request.subject {
-            Subject::Each(source, sinks) | Subject::Any(source, sinks) => {
-                sinks.len() == 1 && sinks[0] != *source
+            Subject::Single(Wanted::Reached { sources, sinks, .. }) => {
+                matches!(sinks[..], [only] if !sources.contains(&only))
             }
-            Subject::Structure
-            | Subject::Mutual(..)
+            Subject::Single(_)
+            | Subject::Structure
             | Subject::Pairs
             | Subject::Traffic
             | Subject::Supply(_) => false,
         };
+        if let Subject::Single(Wanted::Reached { sources, sinks, .. }) = &request.subject
+            && let [only] = sinks[..]
+            && sources.len() > 1
+            && sources.contains(&only)
+        {
+            return Err(Diagnostic::error(format!(
+                "a demand is carried from one node to one other, but `{}` is also a source",
+                request.network.node_name(only)
+            ))
+            .at(clause.span, "it would need no link")
+            .help("leave it out of the sources"));
+        }
         if !is_one_pair {
             return Err(Diagnostic::error("a demand is carried from one node to one other")
-                .at(clause.span, "this needs a target of the form `s to t`")
+                .at(clause.span, "this needs a target of the form `s to t` or `any {a, b} to t`")
                 .help("for several sinks, link each to one new node with `[p = 1, capacity = ...]`, and ask about that node"));
         }
         let amount = self.timeless_number(expr, "a demand")?;
@@ -115,11 +132,12 @@ impl Interpreter {
     }
 
     fn after(&mut self, request: &mut Request, expr: &Expr) -> Fallible<String> {
-        let value = self.evaluate(expr)?;
+        let value = hourly(self.evaluate(expr)?, TimeKind::Duration, expr.span)?;
         let hours = as_number(&value, expr.span)?;
         if hours.is_negative()
             || hours.is_infinite()
             || matches!(value.time_kind(), Some(TimeKind::Rate | TimeKind::Yearly))
+            || self.sources.text(expr.span).ends_with('%')
         {
             return Err(Diagnostic::error("`after` needs a finite time of 0 or more")
                 .at(expr.span, "this is none")
@@ -130,6 +148,16 @@ impl Interpreter {
             ExprKind::Timed(..) => self.sources.text(expr.span).to_owned(),
             _ => format!("{} h", figures::significant(hours, 10)),
         })
+    }
+
+    fn budget(&mut self, request: &mut Request, expr: &Expr) -> Fallible<String> {
+        let amount = self.timeless_number(expr, "a budget")?;
+        if amount.is_negative() {
+            return Err(Diagnostic::error("a budget cannot be negative")
+                .at(expr.span, format!("this is {amount}"))
+                .help("write, say, `budget 3`"));
+        }
+        Ok(request.options.budget.insert(amount).to_string())
     }
 
     fn cut(&mut self, request: &mut Request, expr: &Expr) -> Fallible<String> {

@@ -98,7 +98,10 @@ fn no_probability(request: &Request, element: Element, others: usize) -> Diagnos
     }
     let fix = match element.kind() {
         Kind::Link => format!("`[{example}]`, or write `default links [{example}]` for all that lack one"),
-        Kind::Node | Kind::Risk => format!("`set {name} [{example}]`"),
+        Kind::Node => format!("`set {name} [{example}]`"),
+        Kind::Risk => {
+            format!("`set {name} [{example}]`, or write `default risks [{example}]` for all that lack one")
+        }
     };
     let hint = misspelt(request, element, &[&PROBABILITY_KEYS[..], &LIFE_KEYS].concat());
     about(request, element, &format!("has no {what}{}", like_others(others)))
@@ -109,7 +112,11 @@ fn bad_chance(request: &Request, element: Element, error: ChanceError) -> Diagno
     let help = match error {
         ChanceError::HalfGiven { lacks, .. } => {
             let (hint, name) = (misspelt(request, element, &[lacks]), quoted(request.network.name(element)));
-            let example = if lacks == "weibull_shape" { "2" } else { "12 h" };
+            let example = match lacks {
+                "weibull_shape" => "2",
+                "mttr" => "12 h",
+                _ => "2 years",
+            };
             let unrepaired = if lacks == "mttr" {
                 "; if it is never repaired, ask `reliability ... after 1 year`"
             } else {
@@ -221,6 +228,7 @@ fn alternative(request: &Request) -> String {
         _ if request.options.within.is_some() => {
             "ask for wider bounds with `within`, use `estimate`, or ".to_owned()
         }
+        Question::Improve => "try fewer candidates, or ".to_owned(),
         Question::Bounds => "ask for one interval with `within`, use `estimate`, or ".to_owned(),
         Question::Lifetime => {
             format!("`reliability {target} after 1 year within 0.1%` gives one point of the curve; or ")

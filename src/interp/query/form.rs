@@ -16,7 +16,10 @@ pub(super) fn check_form(
         Some((TargetRef::Pairs, _)) => TargetForm::Pairs,
         Some((TargetRef::Traffic, _)) => TargetForm::Traffic,
         Some((TargetRef::Supply { .. }, _)) => TargetForm::Supply,
-        Some((TargetRef::Each(..) | TargetRef::Any(..) | TargetRef::Mutual(_), _)) => TargetForm::Single,
+        Some((
+            TargetRef::Reached { .. } | TargetRef::Together(_) | TargetRef::All(_) | TargetRef::Any(_),
+            _,
+        )) => TargetForm::Single,
     };
     let Some((_, allowed)) = analysis.forms.iter().find(|(known, _)| *known == form) else {
         return Err(misplaced_target(command, analysis, form, target_span));
@@ -34,6 +37,13 @@ pub(super) fn check_form(
                 .at(first.span, "first here")
                 .help("keep one of them"));
         }
+    }
+    if allowed.contains(&ClauseKind::With)
+        && query.clauses.iter().all(|clause| clause.kind != ClauseKind::With)
+    {
+        return Err(Diagnostic::error(format!("`{command}` needs links to try"))
+        .at(target_span, "`with` must follow this")
+        .help("put them in a network of their own, as in `network options { a -- b }`, and add `with options`"));
     }
     check_conflicts(&query.clauses)
 }

@@ -26,8 +26,8 @@ const CHAIN: &[&str] = &["cut_vertices", "blocks", "series", "spanning", "cases"
 
 pub(super) fn expected(request: &Request) -> Expected {
     use Question::{
-        Bounds, Cuts, Decompose, Estimate, Factor, Formula, Importance, Lifetime, Outages, Paths, Polynomial,
-        Reliability, Unreliability,
+        Bounds, Cuts, Decompose, Estimate, Factor, Formula, Importance, Improve, Lifetime, Outages, Paths,
+        Polynomial, Reliability, Unreliability,
     };
     let (fields, columns): (&[&[&str]], &[&[&str]]) = match (request.question, &request.subject) {
         (Reliability | Unreliability, Subject::Pairs) => {
@@ -44,6 +44,10 @@ pub(super) fn expected(request: &Request) -> Expected {
             (&[OUTCOMES, TIMES, &["lost_per_year", "rows"]], &[&["node", "weight"], TIMES])
         }
         (Outages, _) => (&[OUTCOMES, TIMES, &["rows"]], &[&["element", "kind", "per_year"]]),
+        (Improve, _) => (
+            &[OUTCOMES, &["rows", "chosen", "spent", "optimal", "unreliability_after"]],
+            &[&["element", "cost", "unreliability", "gain"]],
+        ),
         (Lifetime, _) => (&[&["mean", "median"]], &[]),
         (Cuts, Subject::Supply(_)) => {
             (&[&["count", "rows"]], &[&["elements", "probability", "cut_off", "lost"]])
@@ -67,9 +71,15 @@ pub(super) fn expected(request: &Request) -> Expected {
         (Polynomial, _) => (&[&["counts", "expression", "rows"]], &[&["up", "count"]]),
     };
     let expected = Expected::result(&fields.concat(), &columns.concat(), request.conditions.is_exact);
-    if matches!(request.question, Reliability | Unreliability | Importance | Outages) {
+    if matches!(request.question, Reliability | Unreliability | Importance | Outages | Improve) {
         expected.with_bounds(
-            &[OUTCOMES, MEASURES, TIMES, &["delivered", "lost", "lost_per_year", "importance"]].concat(),
+            &[
+                OUTCOMES,
+                MEASURES,
+                TIMES,
+                &["delivered", "lost", "lost_per_year", "gain", "unreliability_after", "importance"],
+            ]
+            .concat(),
         )
     } else {
         expected

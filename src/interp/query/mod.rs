@@ -1,11 +1,13 @@
 //! From an analysis as written to a checked request, and from its failure to a message.
 
+mod candidates;
 mod clauses;
+mod doubts;
 mod explain;
 mod form;
 mod keys;
-mod lives;
 mod monitor;
 pub(super) mod request;
 mod resolve;
 mod supply;
+mod target;

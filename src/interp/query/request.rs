@@ -7,11 +7,12 @@ use strum::{EnumString, VariantNames};
 use crate::diagnostic::Diagnostic;
 use crate::engine::Engine;
 use crate::model::{Kind, Model, Name, NodeId, Number};
+use crate::questions::improve::Candidate;
 use crate::questions::supply::Supply;
 use crate::report::{Column, Report, Table, Value};
 use crate::solve::answer::{Service, Solver, Tolerance};
 use crate::solve::demands::Demands;
-use crate::solve::{AnalysisError, Conditions, Keep, SingleTarget, System};
+use crate::solve::{AnalysisError, Conditions, Keep, SingleTarget, System, Wanted};
 use crate::source::Span;
 use crate::syntax::ast::ClauseKind;
 
@@ -20,9 +21,7 @@ pub(in crate::interp) enum Subject {
     /// No target: the network itself.
     #[default]
     Structure,
-    Each(NodeId, Vec<NodeId>),
-    Any(NodeId, Vec<NodeId>),
-    Mutual(NodeId, Vec<NodeId>),
+    Single(Wanted),
     Pairs,
     Traffic,
     Supply(SupplyNodes),
@@ -45,6 +44,7 @@ pub(in crate::interp) enum Question {
     Importance,
     Outages,
     Lifetime,
+    Improve,
     Paths,
     Cuts,
     Bounds,
@@ -73,7 +73,7 @@ impl Method {
 }
 
 /// The arguments of the clauses that shape an answer.
-#[derive(Debug, Default)]
+#[derive(Default)]
 pub(in crate::interp) struct Options {
     pub(in crate::interp) top: Option<usize>,
     pub(in crate::interp) order: Option<usize>,
@@ -81,6 +81,10 @@ pub(in crate::interp) struct Options {
     pub(in crate::interp) is_associated: bool,
     pub(in crate::interp) within: Option<Tolerance>,
     pub(in crate::interp) at: Option<Vec<NodeId>>,
+    /// For `improve`, whose network holds them all. Their names are those of the network that they came from.
+    pub(in crate::interp) candidates: Vec<Candidate>,
+    pub(in crate::interp) candidate_names: Vec<Name>,
+    pub(in crate::interp) budget: Option<Number>,
 }
 
 pub(in crate::interp) struct Request {
@@ -175,17 +179,28 @@ impl Request {
 
     /// The system with the single target that was asked about.
     pub(in crate::interp) fn problem(&self, keep: Keep) -> Result<(System, SingleTarget), AnalysisError> {
-        let system = self.system(keep)?;
-        let vertices = |nodes: &[NodeId]| nodes.iter().map(|&node| system.vertex(node)).collect::<Vec<_>>();
-        let target = match &self.subject {
-            Subject::Each(source, sinks) => SingleTarget::each(system.vertex(*source), vertices(sinks)),
-            Subject::Any(source, sinks) => SingleTarget::any(system.vertex(*source), vertices(sinks)),
-            Subject::Mutual(source, others) => SingleTarget::mutual(system.vertex(*source), vertices(others)),
-            Subject::Structure | Subject::Pairs | Subject::Traffic | Subject::Supply(_) => {
-                unreachable!("the command table admits only single targets here")
-            }
+        let Subject::Single(wanted) = &self.subject else {
+            unreachable!("the command table admits only single targets here")
         };
+        let mut system = self.system(keep)?;
+        let target = wanted.target(&mut system);
         Ok((system, target))
+    }
+
+    /// Runs `work` with the probabilities, or if some are missing, with stand-ins. Says whether it had them.
+    pub(in crate::interp) fn with_or_without_probabilities<T>(
+        &self,
+        is_mostly_up: bool,
+        work: impl Fn(Keep) -> Result<T, AnalysisError>,
+    ) -> Result<(T, bool), AnalysisError> {
+        match work(Keep::Unfixed) {
+            Err(AnalysisError::NoProbability(..))
+                if self.conditions.after.is_none() && !self.conditions.is_exact =>
+            {
+                Ok((work(Keep::Bare { is_mostly_up })?, false))
+            }
+            outcome => Ok((outcome?, true)),
+        }
     }
 
     /// The system, with one more vertex that stands for all the sources.
@@ -240,7 +255,11 @@ impl Request {
     pub(in crate::interp) fn could_be_bounded(&self) -> bool {
         matches!(
             self.question,
-            Question::Reliability | Question::Unreliability | Question::Importance | Question::Outages
+            Question::Reliability
+                | Question::Unreliability
+                | Question::Importance
+                | Question::Outages
+                | Question::Improve
         ) && self.options.within.is_none()
             && !(self.conditions.is_routed && self.conditions.demand.is_some())
     }

@@ -2,22 +2,22 @@
 
 use std::sync::Arc;
 
+use super::doubts::doubts;
 use super::explain::explain;
 use super::form::check_form;
 use super::keys::{expected, has_only};
-use super::lives::doubts_about_lives;
 use super::monitor::HostMonitor;
 use super::request::{Failure, Question, Reply, Request, Subject};
-use crate::diagnostic::{Diagnostic, Fallible, Severity, the_first_few};
+use crate::diagnostic::{Diagnostic, Fallible, Severity};
 use crate::engine::{Budget, Engine, Stop};
 use crate::interp::commands::{Analysis, Command};
 use crate::interp::state::{Hand, Interpreter};
-use crate::model::{Model, NodeId, quoted};
+
 use crate::report::Value;
 use crate::solve::answer::Tolerance;
 use crate::solve::{AnalysisError, Keep};
-use crate::source::Span;
-use crate::syntax::ast::{ClauseKind, NameRef, Query, Setting, TargetRef};
+
+use crate::syntax::ast::{ClauseKind, Query, Setting};
 
 const FALL_BACK: Tolerance = Tolerance { width: 1e-3, is_unasked: true };
 
@@ -25,7 +25,7 @@ impl Interpreter {
     pub(in crate::interp) fn query(&mut self, query: &Query) -> Fallible<Value> {
         let (name, analysis) = Command::analysis(&query.command)?;
         let mut request = self.request(name, analysis, query)?;
-        if let Some(warning) = doubts_about_lives(&request) {
+        for warning in doubts(&request) {
             self.tell_once(&warning);
         }
         self.exact_answers += usize::from(request.conditions.is_exact);
@@ -63,7 +63,9 @@ impl Interpreter {
         let (network_name, draft) = self.network(named, span)?;
         let network = self.complete(&draft)?;
         let (subject, described) = match &query.target {
-            Some((target, span)) => self.subject(&network, target, *span)?,
+            Some((target, span)) => {
+                self.viewing(&draft, |interpreter| interpreter.subject(&network, target, *span))?
+            }
             None => (Subject::Structure, String::new()),
         };
 
@@ -82,9 +84,19 @@ impl Interpreter {
             seed: self.settings.seed,
             has_flags: self.settings.has_flags,
         };
-        for clause in &query.clauses {
-            let argument = self.apply_clause(&mut request, clause)?;
-            request.title += format!(" {} {argument}", clause.kind.word()).trim_end();
+        // Candidates come last, since no other clause may name them.
+        let mut clauses: Vec<_> = query.clauses.iter().collect();
+        clauses.sort_by_key(|clause| clause.kind == ClauseKind::With);
+        let mut arguments = Vec::new();
+        for clause in clauses {
+            let mut apply = |interpreter: &mut Self| interpreter.apply_clause(&mut request, clause);
+            let argument =
+                if clause.kind == ClauseKind::Given { self.viewing(&draft, apply) } else { apply(self) };
+            arguments.push((clause.span, clause.kind, argument?));
+        }
+        arguments.sort_by_key(|(span, ..)| *span);
+        for (_, kind, argument) in arguments {
+            request.title += format!(" {} {argument}", kind.word()).trim_end();
         }
         Ok(request)
     }
@@ -119,44 +131,6 @@ impl Interpreter {
         request.options.within = Some(FALL_BACK);
         (analysis.run)(request)
     }
-
-    /// The target, and how a title writes it.
-    fn subject(&mut self, network: &Model, target: &TargetRef, span: Span) -> Fallible<(Subject, String)> {
-        let name = |node: &NodeId| quoted(network.node_name(*node));
-        let terminals = |interpreter: &mut Self, names: Option<&Vec<NameRef>>| {
-            let nodes =
-                names.map_or_else(|| Ok(network.nodes()), |names| interpreter.nodes(network, names))?;
-            let written = match (names, &nodes[..]) {
-                (_, []) => {
-                    return Err(Diagnostic::error("this target has no nodes")
-                        .at(span, "it is empty")
-                        .help("name at least one node of a network that has some"));
-                }
-                (None, _) => "all".to_owned(),
-                (_, [only]) if matches!(target, TargetRef::Each(..)) => name(only),
-                _ => format!("{{{}}}", the_first_few(nodes.iter().map(name))),
-            };
-            Ok((nodes, written))
-        };
-        Ok(match target {
-            TargetRef::Each(source, sinks) => {
-                let (source, (sinks, written)) =
-                    (self.node(network, source)?, terminals(self, sinks.as_ref())?);
-                (Subject::Each(source, sinks), format!("{} to {written}", name(&source)))
-            }
-            TargetRef::Any(source, sinks) => {
-                let (source, (sinks, written)) = (self.node(network, source)?, terminals(self, Some(sinks))?);
-                (Subject::Any(source, sinks), format!("{} to any {written}", name(&source)))
-            }
-            TargetRef::Mutual(names) => terminals(self, names.as_ref())
-                .map(|(nodes, written)| (Subject::Mutual(nodes[0], nodes), written))?,
-            TargetRef::Pairs => (Subject::Pairs, "pairs".to_owned()),
-            TargetRef::Traffic => (Subject::Traffic, "traffic".to_owned()),
-            TargetRef::Supply { sources, weight } => self
-                .supply_nodes(network, [sources.as_ref(), weight.as_ref()], span)
-                .map(|(nodes, written)| (Subject::Supply(nodes), written))?,
-        })
-    }
 }
 
 /// Making the system is no analysis, and finds each missing probability and capacity.
@@ -167,6 +141,8 @@ fn check_needs(request: &Request) -> Fallible<()> {
     let keep = match request.question {
         Question::Polynomial => Keep::Links,
         Question::Lifetime => Keep::Ageing,
+        Question::Outages => Keep::Changing,
+        Question::Paths | Question::Cuts | Question::Formula => Keep::Bare { is_mostly_up: true },
         _ => Keep::Unfixed,
     };
     request.system(keep).map(drop).map_err(|error| explain(&error, request))

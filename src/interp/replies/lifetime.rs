@@ -23,6 +23,11 @@ pub(in crate::interp) fn run(request: &Request) -> Reply {
     if matches!(request.subject, Subject::Traffic | Subject::Supply(_)) {
         report = report.line("These are for one connection, picked at random by its weight.");
     }
+    if mean.is_infinite() && matches!(request.subject, Subject::Supply(_)) {
+        report = report.line(
+            "A source that cannot fail always supplies itself. To leave it out, give it a weight of 0.",
+        );
+    }
     (report.number, report.time_kind) = (Some(Number::float(mean).into()), Some(TimeKind::Duration));
     Ok(figures.iter().fold(report, |report, (key, hours, _)| {
         report.field(key, Value::timed(TimeKind::Duration, Number::float(*hours)))

@@ -4,6 +4,7 @@ pub(super) mod bounds;
 pub(super) mod decompose;
 pub(super) mod estimate;
 pub(super) mod importance;
+pub(super) mod improve;
 pub(super) mod lifetime;
 pub(super) mod outages;
 pub(super) mod reliability;

@@ -21,9 +21,7 @@ pub(in crate::interp) fn run(request: &Request) -> Reply {
         Subject::Pairs => (engine_method(request)?, of_pairs(request)?),
         Subject::Traffic => (engine_method(request)?, of_traffic(request)?),
         Subject::Supply(ref nodes) => (engine_method(request)?, of_supply(request, nodes)?),
-        Subject::Each(..) | Subject::Any(..) | Subject::Mutual(..) | Subject::Structure => {
-            of_single_target(request)?
-        }
+        Subject::Single(_) | Subject::Structure => of_single_target(request)?,
     };
     if request.place_of(ClauseKind::Using).is_some() {
         report = report.facts(vec![vec!["method".to_owned(), method.to_owned()]]);

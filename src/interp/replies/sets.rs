@@ -2,10 +2,10 @@
 
 use crate::diagnostic::counted;
 use crate::interp::query::request::{Reply, Request, Subject, SupplyNodes, node_value, units_value};
-use crate::questions::sets::{minimal_sets, probabilities};
+use crate::questions::sets::{minimal_sets_of_any, probabilities};
 use crate::questions::supply_cuts::{SupplyCut, supply_cuts};
 use crate::report::{Column, Style, Table, Value};
-use crate::solve::Keep;
+
 use crate::solve::sets::{Family, Selection};
 
 pub(in crate::interp) fn paths(request: &Request) -> Reply {
@@ -23,23 +23,32 @@ fn selection(request: &Request) -> Selection {
     Selection { top: request.options.top, order: request.options.order, takes_any_tie: false }
 }
 
+fn shown(mut columns: Vec<Column>, has_chances: bool) -> Vec<Column> {
+    columns.retain(|column| has_chances || column.key != "probability");
+    columns
+}
+
 /// The end of a summary.
 fn order_limit(request: &Request) -> String {
     request.options.order.map_or(String::new(), |order| format!(" of at most {}", counted(order, "element")))
 }
 
 fn of_supply(request: &Request, nodes: &SupplyNodes) -> Reply {
-    let (system, supply) = request.supply(nodes, Keep::Unfixed)?;
+    let ((system, supply), has_chances) =
+        request.with_or_without_probabilities(true, |keep| request.supply(nodes, keep))?;
     let (cuts, count) = supply_cuts(&supply, &system, selection(request), &request.engine.budget)?;
     let sets = count.map_or("the minimal cut sets".to_owned(), |count| counted(count, "minimal cut set"));
-    let mut report =
-        request.report().line(format!("{sets}{}, the largest expected loss first", order_limit(request)));
+    let mut report = request.report().line(format!(
+        "{sets}{}, the {} first",
+        order_limit(request),
+        if has_chances { "largest expected loss" } else { "smallest" }
+    ));
     if let Some(count) = count {
         report = report.field("count", count);
     }
     let row = |SupplyCut { units, probability, cut_off, lost }| {
         let cut_off = Value::list(cut_off.into_iter().map(|vertex| node_value(&system, vertex)));
-        vec![units_value(&system, &units), probability.into(), cut_off, lost.into()]
+        vec![units_value(&system, &units), has_chances.then_some(probability).into(), cut_off, lost.into()]
     };
     let table = Table::new(&["elements", "probability", "cut_off", "lost"], cuts.into_iter().map(row));
     let columns = vec![
@@ -48,7 +57,7 @@ fn of_supply(request: &Request, nodes: &SupplyNodes) -> Reply {
         Column::new("elements", Style::Words),
         Column::headed("cut_off", "cut off", Style::Brief),
     ];
-    Ok(request.with_table(report, "rows", table, columns, &["probability"]))
+    Ok(request.with_table(report, "rows", table, shown(columns, has_chances), &["probability"]))
 }
 
 fn listed(request: &Request, family: Family) -> Reply {
@@ -56,11 +65,16 @@ fn listed(request: &Request, family: Family) -> Reply {
         Family::Paths => ("minimal path set", Column::headed("probability", "all work", Style::Works)),
         Family::Cuts => ("minimal cut set", Column::headed("probability", "all fail", Style::Fails)),
     };
-    let (system, target) = request.problem(Keep::Unfixed)?;
+    let ((system, target), has_chances) =
+        request.with_or_without_probabilities(family == Family::Cuts, |keep| request.problem(keep))?;
+    let first = if has_chances { "most probable" } else { "smallest" };
     let selection = selection(request);
     let budget = &request.engine.budget;
-    let listing = minimal_sets(&system, &target, family, selection, budget)?;
-    let chances = probabilities(&system, &listing.sets, family, budget)?;
+    let listing = minimal_sets_of_any(&system, &target, family, selection, &request.engine)?;
+    let chances = match has_chances {
+        true => probabilities(&system, &listing.sets, family, budget)?.into_iter().map(Value::from).collect(),
+        false => vec![Value::Null; listing.sets.len()],
+    };
 
     let within = order_limit(request);
     let summary = match (listing.count, listing.sets.first()) {
@@ -69,16 +83,15 @@ fn listed(request: &Request, family: Family) -> Reply {
             if family == Family::Paths { "works" } else { "fails" }
         ),
         (Some(count), _) if count == listing.sets.len() => format!("{}{within}", counted(count, noun)),
-        (Some(count), _) => format!("the most probable of {}{within}", counted(count, noun)),
-        (None, _) => format!("the most probable {noun}s{within}"),
+        (Some(count), _) => format!("the {first} of {}{within}", counted(count, noun)),
+        (None, _) => format!("the {first} {noun}s{within}"),
     };
     let mut report = request.report().line(summary);
     if let Some(count) = listing.count {
         report = report.field("count", count);
     }
-    let rows =
-        listing.sets.iter().zip(chances).map(|(set, chance)| vec![units_value(&system, set), chance.into()]);
-    let columns = vec![column, Column::new("elements", Style::Words)];
+    let rows = listing.sets.iter().zip(chances).map(|(set, chance)| vec![units_value(&system, set), chance]);
+    let columns = shown(vec![column, Column::new("elements", Style::Words)], has_chances);
     Ok(request.with_table(
         report,
         "rows",

@@ -68,7 +68,8 @@ fn tree_value(tree: &FactorTree, request: &Request) -> Value {
 }
 
 pub(in crate::interp) fn formula(request: &Request) -> Reply {
-    let (system, target) = request.problem(Keep::Unfixed)?;
+    let ((system, target), has_chances) =
+        request.with_or_without_probabilities(true, |keep| request.problem(keep))?;
     let formula = questions::formula::formula(&system, &target, true, &request.engine.budget)?;
     let product = |Term { up, down }: &Term| {
         let mut states: Vec<_> =
@@ -86,7 +87,11 @@ pub(in crate::interp) fn formula(request: &Request) -> Reply {
         counted(products.len(), "disjoint term"),
         counted(formula.path_count, "minimal path set")
     );
-    let report = answered(request, &formula.reliability).field("method", "products").line("").line(summary);
+    let opening = match has_chances {
+        true => answered(request, &formula.reliability).line(""),
+        false => request.report().field("reliability", Value::Null).field("unreliability", Value::Null),
+    };
+    let report = opening.field("method", "products").line(summary);
     let lines = products
         .iter()
         .enumerate()

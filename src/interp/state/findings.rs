@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use crate::diagnostic::{Diagnostic, Severity};
+use crate::model::Name;
 
 /// Each costs a scan of its file to draw, and more would not be read.
 const MAX_FINDINGS: usize = 100;
@@ -16,6 +17,8 @@ pub(in crate::interp) struct Findings {
     pub(in crate::interp) is_trial: bool,
     /// Whether it asks about a network that is not repaired.
     pub(in crate::interp) has_missions: bool,
+    /// The networks that `improve` takes its links from.
+    pub(in crate::interp) candidate_networks: Vec<Name>,
     /// The files that it has loaded.
     pub(in crate::interp) loaded: Vec<PathBuf>,
 }

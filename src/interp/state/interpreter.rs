@@ -59,6 +59,8 @@ pub(crate) struct Interpreter {
     pub(crate) interrupt: Arc<AtomicBool>,
     pub(in crate::interp) cache: Arc<Cache>,
     pub(in crate::interp) hand: Hand,
+    /// The network that `links`, `nodes` and elements' fields refer to, where that is not simply the current one.
+    pub(in crate::interp) view: Option<Arc<Draft>>,
     pub(in crate::interp) loop_variables: Vec<Name>,
     /// The variables that top-level `let`s have bound.
     pub(in crate::interp) declared: IndexSet<Name>,
@@ -98,6 +100,7 @@ impl Interpreter {
             interrupt: Arc::default(),
             cache: Arc::default(),
             hand: Hand::Empty,
+            view: None,
             loop_variables: Vec::new(),
             declared: IndexSet::new(),
             findings: None,
@@ -111,6 +114,7 @@ impl Interpreter {
 
     /// Clears what the last run has left, even one that a panic in the host cut short.
     pub(crate) fn begin_run(&mut self) {
+        self.view = None;
         if !self.has_left_places {
             self.sources.truncate(self.sources_before_run);
         }

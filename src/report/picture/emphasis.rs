@@ -61,7 +61,11 @@ impl Emphasis {
                         row,
                         &format!(
                             "the {} {}",
-                            if row.get("lost").is_some() { "costliest" } else { "likeliest" },
+                            match (row.get("probability").and_then(Value::number), row.get("lost")) {
+                                (None, _) => "smallest",
+                                (_, Some(_)) => "costliest",
+                                (_, None) => "likeliest",
+                            },
                             report.command.trim_end_matches('s')
                         ),
                         network,
@@ -159,7 +163,9 @@ impl Emphasis {
 
     fn by_set(&mut self, row: &Record, label: &str, network: &Model) -> Option<()> {
         let set = elements(Some(row.get("elements")?), network);
-        self.heading = format!("Probability {}", figures::works(row.get("probability")?.number()?, 4));
+        let probability = row.get("probability")?.number();
+        self.heading = probability
+            .map_or("A minimal set".to_owned(), |own| format!("Probability {}", figures::works(own, 4)));
         for (number, (risk, members)) in network.risks().filter(|(risk, _)| set.contains(risk)).enumerate() {
             self.add(
                 members.to_vec(),

@@ -21,6 +21,27 @@ const MOST_CUTS: usize = 5000;
 /// Covers the rounding of the weights by which cuts are ordered.
 const WEIGHT_MARGIN: f64 = 1e-9;
 
+/// An error of this size leaves a probability wholly open.
+const UNKNOWN: f64 = 2.0;
+
+/// Over the cuts that are listed.
+struct CutSums {
+    /// Of each cut's probability times the share that it loses.
+    singly: f64,
+    /// Of the probabilities that two cuts are down together.
+    in_pairs: f64,
+    /// For each unit: the part of `singly` from the cuts that hold it, without its own factor.
+    slopes: Vec<f64>,
+    rows: Vec<RowSums>,
+}
+
+/// Over the cuts that part one connection.
+#[derive(Clone, Default)]
+struct RowSums {
+    singly: f64,
+    frequency: f64,
+}
+
 pub(in crate::solve) struct Counting<'a> {
     system: &'a System,
     /// It fails whenever anything is lost.
@@ -42,7 +63,7 @@ impl<'a> Counting<'a> {
         let needed: Vec<_> = system.channels.iter().flat_map(|channel| &channel.needs).collect();
         let is_plain = system.demand.is_none()
             && !system.is_directed
-            && !matches!(target, SingleTarget::Any { .. })
+            && !matches!(target, SingleTarget::Any { .. } | SingleTarget::Combined { .. })
             && system.vertices.iter().all(|vertex| vertex.needs.is_empty())
             && system.channels.iter().all(|channel| channel.needs.len() < 2)
             && sorted_distinct(&needed).len() == needed.len();
@@ -112,89 +133,98 @@ impl<'a> Counting<'a> {
             * (1.0 - WEIGHT_MARGIN)
     }
 
-    /// `others` is at least the sum of the probabilities of all cuts that are not listed.
-    fn kept(&self, cuts: &[Vec<usize>], others: f64, rates: &[f64], budget: &Budget) -> Result<Kept, Stop> {
-        let units = self.system.units.len();
-        let probability = |cut: &[usize], skipped: &dyn Fn(usize) -> bool| -> f64 {
-            cut.iter().filter(|&&unit| !skipped(unit)).map(|&unit| self.failing(unit)).product()
-        };
+    /// The probability that a cut's units are down, leaving out those that `is_given` says are.
+    fn probability(&self, cut: &[usize], is_given: impl Fn(usize) -> bool) -> f64 {
+        cut.iter().filter(|&&unit| !is_given(unit)).map(|&unit| self.failing(unit)).product()
+    }
+
+    fn sums(&self, cuts: &[Vec<usize>], rates: &[f64], budget: &Budget) -> Result<CutSums, Stop> {
+        let unit_count = self.system.units.len();
         let lost_share = self.demands.map(Demands::lost_share);
-        let connections =
-            self.demands.filter(|_| self.detail == Detail::Rows).map_or(Vec::new(), Demands::connections);
-        let (mut singly, mut in_pairs) = (0.0, 0.0);
-        // For each unit: the part of `singly` from the cuts that hold it, without its own factor.
-        let (mut by_unit, mut by_row) = (vec![0.0; units], vec![[0.0; 2]; connections.len()]);
+        let by_row = self.demands.filter(|_| self.detail == Detail::Rows);
+        let connections = by_row.map_or(Vec::new(), Demands::connections);
+        let mut sums = CutSums {
+            singly: 0.0,
+            in_pairs: 0.0,
+            slopes: vec![0.0; unit_count],
+            rows: vec![RowSums::default(); connections.len()],
+        };
         for (position, cut) in cuts.iter().enumerate() {
             budget.check()?;
             let is_up: Vec<_> =
-                marked(units, cut.iter().copied()).into_iter().map(|is_down| !is_down).collect();
-            let (own, share) = (
-                probability(cut, &|_| false),
-                lost_share.as_ref().map_or(1.0, |lost_share| lost_share(&is_up)),
-            );
-            singly += share * own;
-            in_pairs += own
-                * cuts[..position].iter().map(|other| probability(other, &|unit| !is_up[unit])).sum::<f64>();
-            cut.iter().for_each(|&unit| by_unit[unit] += share * probability(cut, &|other| other == unit));
-            if let Some(group_of) =
-                self.demands.filter(|_| !connections.is_empty()).map(|demands| demands.groups(&is_up))
-            {
-                let parted = connections
+                marked(unit_count, cut.iter().copied()).into_iter().map(|is_down| !is_down).collect();
+            let own = self.probability(cut, |_| false);
+            let without = |unit: usize| self.probability(cut, |other| other == unit);
+            let share = lost_share.as_ref().map_or(1.0, |lost_share| lost_share(&is_up));
+            sums.singly += share * own;
+            sums.in_pairs += own
+                * cuts[..position]
                     .iter()
-                    .zip(&mut by_row)
-                    .filter(|([from, to], _)| group_of[*from] != group_of[*to]);
-                // The cut comes about whenever one of its units fails while the others are down.
-                let by_units = cut
-                    .iter()
-                    .filter_map(|&unit| Some(rates.get(unit)? * probability(cut, &|other| other == unit)));
-                let frequency: f64 = by_units.sum();
-                parted.for_each(|(_, sums)| *sums = [sums[0] + own, sums[1] + frequency]);
+                    .map(|other| self.probability(other, |unit| !is_up[unit]))
+                    .sum::<f64>();
+            cut.iter().for_each(|&unit| sums.slopes[unit] += share * without(unit));
+
+            let Some(group_of) = by_row.map(|demands| demands.groups(&is_up)) else { continue };
+            // The cut comes about whenever one of its units fails while the others are down.
+            let frequency: f64 = cut.iter().filter_map(|&unit| Some(rates.get(unit)? * without(unit))).sum();
+            for ([from, to], row) in connections.iter().zip(&mut sums.rows) {
+                if group_of[*from] != group_of[*to] {
+                    row.singly += own;
+                    row.frequency += frequency;
+                }
             }
         }
-        let rounding = 4.0 * (cuts.len() + units + self.vertices.len() + 8) as f64 * f64::EPSILON;
-        let masses = |singly: f64| Masses {
-            works: 1.0 - singly - others,
-            fails: singly - in_pairs,
-            left_out: in_pairs + others,
-        };
+        Ok(sums)
+    }
+
+    /// At least what a sum of products of probabilities becomes with this unit down: none grows by more than 1 / q.
+    fn most_if_down(&self, sum: f64, unit: usize) -> f64 {
+        if self.failing(unit) > 0.0 { (sum / self.failing(unit)).min(UNKNOWN) } else { UNKNOWN }
+    }
+
+    /// `others` is at least the sum of the probabilities of all cuts that are not listed.
+    fn kept(&self, cuts: &[Vec<usize>], others: f64, rates: &[f64], budget: &Budget) -> Result<Kept, Stop> {
+        let CutSums { singly, in_pairs, slopes, rows } = self.sums(cuts, rates, budget)?;
+        let doubt = in_pairs + others;
+        let rounding = 4.0 * (cuts.len() + slopes.len() + self.vertices.len() + 8) as f64 * f64::EPSILON;
+        let masses =
+            |singly: f64| Masses { works: 1.0 - singly - others, fails: singly - in_pairs, left_out: doubt };
+
         let of_unit = |(unit, &slope): (usize, &f64)| {
-            // With the unit down, no sum of products grows by more than 1 / q.
-            let (q, most) =
-                (self.failing(unit), |sum: f64| (sum / self.failing(unit).max(f64::MIN_POSITIVE)).min(2.0));
-            let left_out = [in_pairs + others, if q > 0.0 { most(in_pairs + others) } else { 2.0 }];
-            let fails = [
-                singly - q * slope - in_pairs,
-                if q > 0.0 && left_out[1] < 1.0 { singly + (1.0 - q) * slope - most(in_pairs) } else { 0.0 },
-            ];
+            let (q, doubt_if_down) = (self.failing(unit), self.most_if_down(doubt, unit));
+            let if_up = singly - q * slope - in_pairs;
+            let if_down = if doubt_if_down < 1.0 {
+                singly + (1.0 - q) * slope - self.most_if_down(in_pairs, unit)
+            } else {
+                0.0
+            };
             UnitMasses {
-                fails,
-                left_out,
-                difference: fails[1] - fails[0],
+                fails: [if_up, if_down],
+                left_out: [doubt, doubt_if_down],
+                difference: if_down - if_up,
                 noise: rounding * (singly + slope),
             }
         };
         let units =
-            by_unit.iter().enumerate().filter(|_| self.detail == Detail::BothSlopes).map(of_unit).collect();
+            slopes.iter().enumerate().filter(|_| self.detail == Detail::BothSlopes).map(of_unit).collect();
+
         // Each row is off by no more than the total can be, with a unit up or down.
-        let most_if_down = |unit: usize| {
-            if self.failing(unit) > 0.0 { (in_pairs + others) / self.failing(unit) } else { 1.0 }
-        };
         let unknown: f64 = rates
             .iter()
             .enumerate()
-            .map(|(unit, rate)| rate * (most_if_down(unit) + in_pairs + others))
+            .map(|(unit, rate)| rate * (self.most_if_down(doubt, unit) + doubt))
             .sum();
         let shares = self.demands.filter(|_| !rates.is_empty()).map_or(Vec::new(), Demands::shares);
-        let frequency = |(&[_, found], share): (&[f64; 2], f64)| Frequency {
-            found,
+        let frequency = |(row, share): (&RowSums, f64)| Frequency {
+            found: row.frequency,
             below: unknown,
             above: unknown,
             share,
         };
         Ok(Kept {
             total: masses(singly),
-            frequencies: by_row.iter().zip(shares).map(frequency).collect(),
-            rows: by_row.into_iter().map(|[singly, _]| masses(singly)).collect(),
+            frequencies: rows.iter().zip(shares).map(frequency).collect(),
+            rows: rows.iter().map(|row| masses(row.singly)).collect(),
             units,
             rounding,
             is_pruned: true,

@@ -78,7 +78,9 @@ impl<'a> Job<'a> {
     }
 
     pub(super) fn suits_boxes(&self) -> bool {
-        self.demands.is_none() && self.blueprint.sinks.len() == 1 && self.blueprint.goal != Goal::Strong
+        self.demands.is_none()
+            && self.blueprint.sinks.len() == 1
+            && matches!(self.blueprint.goal, Goal::Connected | Goal::Rooted | Goal::Flow(_))
     }
 
     /// The vertex from which all that matters must be reached, if there is one.
@@ -86,7 +88,7 @@ impl<'a> Job<'a> {
         match self.demands.map(|demands| &demands.senders[..]) {
             Some([only]) => Some(only.source),
             Some(_) => None,
-            None => (self.blueprint.goal != Goal::Strong).then_some(self.blueprint.source),
+            None => self.blueprint.only_origin(),
         }
     }
 

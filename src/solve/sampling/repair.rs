@@ -31,7 +31,7 @@ enum Tracker<'a> {
         to_sink: Option<Box<Closure>>,
     },
     Flow(Box<PartialFlow>),
-    /// Routes that share capacity have no shortcut.
+    /// Routes that share capacity, and combined targets, have no shortcut.
     Judged {
         judge: Box<Judge<'a>>,
         is_up: Vec<bool>,
@@ -49,7 +49,7 @@ impl<'a> FailingState<'a> {
         let from_source =
             |is_reversed| Closure::new(&blueprint, is_reversed, blueprint.source, &blueprint.sinks);
         let tracker = match (blueprint.goal, &blueprint.sinks[..]) {
-            (Goal::Flow(_), _) if system.is_routed => Tracker::Judged {
+            _ if target.is_combined() || (system.is_routed && system.demand.is_some()) => Tracker::Judged {
                 judge: Judge::new(system, target, budget).into(),
                 is_up: vec![true; blueprint.unit_count],
             },

@@ -1,5 +1,5 @@
-//! Minimal sets of any target, from nothing but tests of single states. It serves capacities, and
-//! the paths of targets that must be connected both ways.
+//! Minimal sets of any target, from nothing but tests of single states. It serves capacities,
+//! combined targets, and the paths of targets that must be connected both ways.
 //!
 //! A *blocker* is a set of units of which every set must hold one. The search branches on a blocker,
 //! and its bound charges the cheapest unit of one blocker after another.

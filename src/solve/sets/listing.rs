@@ -1,12 +1,13 @@
 //! Lists minimal sets, with the search that suits the target.
 
+use super::cheapest::CircuitSets;
 use super::family::{Cost, Family, Selection, costs, logarithms};
 use super::search::{MAX_LISTED, search};
 use super::set_test::SetTest;
 use super::small_cuts::{CutPairs, pairs_despite_risks, single_cuts};
 use super::{cuts, general, paths};
 use crate::collections::sorted_distinct;
-use crate::engine::{Budget, Stop};
+use crate::engine::{Budget, Circuit, Stop};
 use crate::solve::judge::Judge;
 use crate::solve::rank::ranked;
 use crate::solve::split::SplitGraph;
@@ -38,20 +39,48 @@ pub(crate) fn minimal_sets_within(
     let graph = SplitGraph::new(system, target);
     let test = SetTest::new(judge, family, system);
     let costs = costs(system, family);
-    let (mut sets, is_complete) = if system.demand.is_some() || (family == Family::Paths && graph.is_strong) {
-        search(&mut general::AnySets::new(test), Vec::new(), &costs, selection, work, budget)?
-    } else if family == Family::Paths {
-        search(&mut paths::PathSpace::new(graph, test), Vec::new(), &costs, selection, work, budget)?
-    } else {
-        find_cuts(graph, test, &costs, selection, work)?
-    };
+    let (sets, is_complete) =
+        if system.demand.is_some() || target.is_combined() || (family == Family::Paths && graph.is_strong) {
+            search(&mut general::AnySets::new(test), Vec::new(), &costs, selection, work, budget)?
+        } else if family == Family::Paths {
+            search(&mut paths::PathSpace::new(graph, test), Vec::new(), &costs, selection, work, budget)?
+        } else {
+            find_cuts(graph, test, &costs, selection, work)?
+        };
+    Ok(in_order(sets, is_complete, system, family, selection))
+}
+
+/// For a network that is not constant, and the circuit of its target.
+pub(crate) fn minimal_sets_by_circuit(
+    system: &System,
+    target: &SingleTarget,
+    circuit: &Circuit,
+    family: Family,
+    selection: Selection,
+    budget: &Budget,
+) -> Solved<Listing> {
+    let mut space =
+        CircuitSets { circuit, test: SetTest::new(Judge::new(system, target, budget), family, system) };
+    let mut work = usize::MAX;
+    let (sets, is_complete) =
+        search(&mut space, Vec::new(), &costs(system, family), selection, &mut work, budget)?;
+    Ok(in_order(sets, is_complete, system, family, selection))
+}
+
+fn in_order(
+    mut sets: Vec<Vec<usize>>,
+    is_complete: bool,
+    system: &System,
+    family: Family,
+    selection: Selection,
+) -> Listing {
     let count = is_complete.then_some(sets.len());
     // Ranking keeps this order among sets that are equally likely.
     sets.sort_by(|a, b| a.len().cmp(&b.len()).then_with(|| a.cmp(b)));
     let logarithms = logarithms(system, family);
     let mut sets = ranked(sets, |set| set.iter().map(|&unit| logarithms[unit]).sum());
     sets.truncate(selection.top.unwrap_or(usize::MAX));
-    Ok(Listing { sets, count })
+    Listing { sets, count }
 }
 
 /// As `search`, but the smallest cuts are found at one stroke where they can be.
@@ -111,4 +140,60 @@ pub(crate) fn greedy_set(
     // The tests mean nothing if the budget ran out during them.
     test.take_work()?;
     Ok(sorted_distinct(units.into_iter().filter(|&unit| is_member[unit])))
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng};
+
+    use super::{Family, Selection, minimal_sets_by_circuit, minimal_sets_within};
+    use crate::engine::Engine;
+    use crate::model::{Attribute, Attributes, Model, Number};
+    use crate::random::Random;
+    use crate::solve::encode::circuit;
+
+    use crate::solve::{Conditions, Keep, System, Wanted};
+
+    #[test]
+    fn a_circuit_gives_the_sets_that_tests_of_states_give() {
+        for seed in 0..40 {
+            let (mut random, mut network) = (Random::seed_from_u64(seed), Model::default());
+            let nodes: Vec<_> = (0..6).map(|node| network.node(&node.to_string().into(), None)).collect();
+            for link in 0..10 {
+                let mut attributes = Attributes::default();
+                attributes.put("q".into(), Attribute::Number(Number::float(random.random_range(0.01..0.4))));
+                let ends = [link % 6, if link < 6 { (link + 1) % 6 } else { random.random_range(0..6) }];
+                network
+                    .add_link(
+                        None,
+                        ends.map(|end| nodes[end]),
+                        link % 4 == seed as usize % 8,
+                        attributes,
+                        None,
+                    )
+                    .unwrap();
+            }
+            let mut system = System::new(&network, &Conditions::default(), Keep::Unfixed).unwrap();
+            let target =
+                Wanted::Together { members: nodes, needed: 2 + seed as usize % 4 }.target(&mut system);
+            let (engine, selection) = (
+                Engine::default(),
+                Selection { top: Some(12), order: (seed % 3 == 0).then_some(4), ..Selection::default() },
+            );
+            let circuit = circuit(&system, &target, &engine).unwrap();
+            for family in [Family::Paths, Family::Cuts] {
+                let tested = minimal_sets_within(
+                    &system,
+                    &target,
+                    family,
+                    selection,
+                    &mut { usize::MAX },
+                    &engine.budget,
+                );
+                let found =
+                    minimal_sets_by_circuit(&system, &target, &circuit, family, selection, &engine.budget);
+                assert_eq!(found.unwrap().sets, tested.unwrap().sets, "seed {seed}");
+            }
+        }
+    }
 }

@@ -5,6 +5,7 @@
 //! whose being down is enough for it to fail. A set is *minimal* when it has no unit to spare, and its
 //! *order* is its size.
 
+mod cheapest;
 mod cuts;
 mod family;
 mod general;
@@ -16,5 +17,5 @@ mod small_cuts;
 
 pub(crate) use self::cuts::good_cut;
 pub(crate) use self::family::{Cost, Family, Selection, costs, logarithms};
-pub(crate) use self::listing::{Listing, greedy_set, minimal_sets_within};
+pub(crate) use self::listing::{Listing, greedy_set, minimal_sets_by_circuit, minimal_sets_within};
 pub(crate) use self::paths::{good_path, grow};

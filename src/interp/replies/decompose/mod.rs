@@ -8,6 +8,7 @@ use self::chain::with_blocks;
 use self::cut::at_cut;
 use self::names::listed;
 use super::reliability::answered;
+use crate::diagnostic::Diagnostic;
 use crate::interp::query::request::{Reply, Request, Subject};
 use crate::model::Element;
 use crate::questions::decompose::{balanced_cut, chain, sides, structure};
@@ -20,6 +21,15 @@ pub(in crate::interp) fn run(request: &Request) -> Reply {
         return Ok(of_structure(request));
     }
     let ((system, target), engine) = (request.problem(Keep::Uncertain)?, &request.engine);
+    if target.is_combined() || system.vertices.len() > request.network.node_count() {
+        let error = Diagnostic::error(
+            "a target with a count, several sources or several parts does not split into blocks",
+        );
+        return Err(error
+            .at(request.span, "asked here")
+            .help("`reliability` answers this, and `decompose` alone shows the blocks")
+            .into());
+    }
     if let Some(nodes) = &request.options.at {
         let cut: Vec<_> = nodes.iter().map(|&node| system.vertex(node)).collect();
         return Ok(at_cut(request, &system, &cut, &sides(&system, &target, &cut, engine)?));

@@ -1,0 +1,98 @@
+//! Picks elements by their attributes.
+
+use std::sync::Arc;
+
+use super::names::unknown;
+use crate::diagnostic::{Diagnostic, Fallible};
+use crate::interp::state::{Draft, Hand, Interpreter};
+use crate::model::{Element, Kind, Model};
+use crate::report::Value;
+use crate::source::Span;
+use crate::syntax::ast::{Expr, ExprKind};
+
+impl Interpreter {
+    /// Runs `work` with `links`, `nodes` and elements' fields referring to this network.
+    pub(in crate::interp) fn viewing<T>(
+        &mut self,
+        draft: &Arc<Draft>,
+        work: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let outer = self.view.replace(draft.clone());
+        let outcome = work(self);
+        self.view = outer;
+        outcome
+    }
+
+    pub(super) fn network_in_view(&self) -> Option<&Model> {
+        self.view.as_deref().map(Draft::network).or_else(|| self.workspace.current_network())
+    }
+
+    /// The element that a value names.
+    pub(super) fn locate(&self, kind: Kind, name: &str, span: Span) -> Fallible<(Arc<Draft>, Element)> {
+        let draft = match &self.view {
+            Some(draft) => draft.clone(),
+            None => self.workspace.current(span)?.1,
+        };
+        let element =
+            draft.network().find(kind, name).ok_or_else(|| unknown(draft.network(), &[kind], name, span))?;
+        Ok((draft, element))
+    }
+
+    /// A set holds plain names. One that is a node's, or else a link's or a risk's, stands for that.
+    pub(super) fn as_element(&self, item: &Value) -> Value {
+        let named = |name| {
+            let network = self.network_in_view()?;
+            [Kind::Node, Kind::Link, Kind::Risk].into_iter().find(|&kind| network.find(kind, name).is_some())
+        };
+        match item {
+            Value::Text(name) if let Some(kind) = named(name) => Value::Element(kind, name.clone()),
+            other => other.clone(),
+        }
+    }
+
+    pub(super) fn selected(&mut self, list: &Expr, condition: &Expr) -> Fallible<Value> {
+        let mut selected = Vec::new();
+        for item in self.items(list)? {
+            self.check_interrupt()?;
+            let item = item?;
+            let Value::Element(kind, name) = self.as_element(&item) else {
+                return Err(item
+                    .mismatch("an element", list.span)
+                    .help("`where` picks among links, nodes or risks"));
+            };
+            let (draft, element) = self.locate(kind, &name, list.span)?;
+            if self.for_element(&draft, element, Vec::new(), |interpreter| interpreter.truth(condition))? {
+                selected.push(item);
+            }
+        }
+        Ok(Value::list(selected))
+    }
+
+    /// The function `has`, whose argument is not read but only looked for.
+    pub(super) fn has(&mut self, arguments: &[Expr], span: Span) -> Fallible<bool> {
+        let (owner, key) = match arguments.iter().map(|argument| &*argument.kind).collect::<Vec<_>>()[..] {
+            [ExprKind::Attribute(key)] => (None, key),
+            [ExprKind::Fields(base, fields)] if let [key] = &fields[..] => (Some(self.evaluate(base)?), key),
+            _ => {
+                return Err(Diagnostic::error("`has` takes one attribute")
+                    .at(span, "here")
+                    .help("write it as `has(.duct)`, or for an element in a variable, `has(e.duct)`"));
+            }
+        };
+        let text = self.key(key)?;
+        match (owner.map(|owner| self.as_element(&owner)), self.hand.clone()) {
+            (Some(Value::Element(kind, name)), _) => {
+                let (draft, element) = self.locate(kind, &name, span)?;
+                Ok(self.has_attribute(&draft, element, &text, &[], span))
+            }
+            (Some(owner), _) if owner.is_unknown() => Err(Diagnostic::undecided()),
+            (Some(owner), _) => {
+                Ok(self.field(&owner, &text, span).is_ok_and(|value| !matches!(value, Value::Null)))
+            }
+            (None, Hand::Holding { draft, element, pending }) => {
+                Ok(self.has_attribute(&draft, element, &text, &pending, span))
+            }
+            (None, Hand::Probe | Hand::Empty) => self.attribute_in_hand(&text, key.span).map(|_| false),
+        }
+    }
+}

@@ -1,0 +1,172 @@
+//! The clause `with`: another network's links as candidates for this one.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::request::Request;
+use crate::diagnostic::{Diagnostic, Fallible};
+use crate::interp::eval::names::find_node;
+use crate::interp::state::{Draft, Interpreter};
+use crate::model::{Attribute, Element, Entry, Kind, LinkId, Model, Number, PROBABILITY_KEYS, quoted};
+use crate::questions::improve::Candidate;
+use crate::source::Span;
+use crate::syntax::ast::NameRef;
+
+impl Interpreter {
+    /// Puts the candidates into the request's network, where its own defaults serve them too. Returns the other
+    /// network's name as a title writes it.
+    pub(super) fn add_candidates(&mut self, request: &mut Request, other: &NameRef) -> Fallible<String> {
+        let (name, options) = self.network(Some(other), other.span)?;
+        if name == request.network_name {
+            let error = Diagnostic::error(format!("`{name}` cannot be improved with its own links"))
+                .at(other.span, "this is also the network that is asked about");
+            return Err(error.help(
+                "a `network` block makes its network current: write `use NAME` first, or add `in NAME`",
+            ));
+        }
+        if let Some(findings) = &mut self.findings {
+            findings.candidate_networks.push(name.clone());
+        }
+        let options = self.complete(&options)?;
+        let mut draft = Draft::clone(&*self.workspace.named(&request.network_name, other.span)?);
+        // What is there now keeps the values that its defaults give it without the candidates.
+        draft.network = request.network.clone();
+        let network = draft.network_mut();
+
+        let mut added = FxHashMap::default();
+        for link in options.links() {
+            let entry = options.entry(Element::Link(link));
+            let [from, to] = options.ends(link).map(|end| {
+                find_node(network, options.node_name(end), other.span)
+                    .map_err(|error| error.at(entry.origin, "this candidate ends there"))
+            });
+            let own_name = network.find(Kind::Link, &entry.name).is_none().then(|| entry.name.clone());
+            let copy = network.add_link(
+                own_name,
+                [from?, to?],
+                options.is_arc(link),
+                entry.attributes.clone(),
+                entry.origin,
+            );
+            added.insert(link, copy.map_err(|error| Diagnostic::bad_edit(&error, other.span))?);
+        }
+        copy_risks(&options, network, &added, other.span)?;
+        options.links().iter().for_each(|link| join_named_risks(network, added[link]));
+
+        request.network = self.complete(&Arc::new(draft))?;
+        for link in options.links() {
+            let copy = Element::Link(added[&link]);
+            request
+                .options
+                .candidates
+                .push(Candidate { link: copy, cost: cost(request.network.entry(copy), other.span)? });
+            request.options.candidate_names.push(options.name(Element::Link(link)).clone());
+        }
+        if let Some((origin, label)) = unused_part(&options, &request.network) {
+            let warning = Diagnostic::warning(format!(
+                "only the links of `{name}` are candidates, so the rest of it does not count"
+            ));
+            self.tell_once(
+                &warning
+                    .at(origin.unwrap_or(other.span), label)
+                    .help("give that to the network that is asked about"),
+            );
+        }
+        Ok(quoted(&name))
+    }
+}
+
+/// The place of something in the candidates' network that the other does not share, and what it is.
+fn unused_part(options: &Model, network: &Model) -> Option<(Option<Span>, String)> {
+    let differing = |element: Element| {
+        let entry = options.entry(element);
+        let here = &network.entry(network.find(element.kind(), &entry.name)?).attributes;
+        let matters =
+            |key: &str| PROBABILITY_KEYS.contains(&key) || matches!(key, "load" | "source" | "capacity");
+        let (key, _) =
+            entry.attributes.iter().find(|(key, value)| matters(key) && here.get(key) != Some(value))?;
+        Some((
+            entry.origin,
+            format!("the {} `{}` has its own `{key}` there", element.kind().word(), entry.name),
+        ))
+    };
+    let mut elements = [Kind::Node, Kind::Risk].into_iter().flat_map(|kind| options.elements(kind));
+    elements
+        .find_map(differing)
+        .or_else(|| (options.traffic().len() > 0).then(|| (None, "it has traffic".to_owned())))
+}
+
+/// A candidate with `duct = "north"` joins the risk `north` where that is the duct of its members too.
+fn join_named_risks(network: &mut Model, link: LinkId) {
+    let mut risks = Vec::new();
+    for (key, value) in network.entry(Element::Link(link)).attributes.iter() {
+        for name in value.listed_names() {
+            let Some(risk) = network.find(Kind::Risk, &name) else { continue };
+            let names_it = |member: &Element| {
+                network
+                    .entry(*member)
+                    .attributes
+                    .get(key)
+                    .is_some_and(|own| own.listed_names().contains(&name))
+            };
+            let members = network.members(risk);
+            if members.iter().any(names_it)
+                && !members.contains(&Element::Link(link))
+                && !risks.contains(&risk)
+            {
+                risks.push(risk);
+            }
+        }
+    }
+    risks.into_iter().for_each(|risk| network.widen_risk(risk, [link]));
+}
+
+/// A candidate joins the risk of the same name here, or brings its own along.
+fn copy_risks(
+    options: &Model,
+    network: &mut Model,
+    added: &FxHashMap<LinkId, LinkId>,
+    span: Span,
+) -> Fallible<()> {
+    for (risk, members) in options.risks() {
+        let entry = options.entry(risk);
+        let links: Option<Vec<_>> =
+            members.iter().map(|member| member.link().map(|link| added[&link])).collect();
+        let links = links.ok_or_else(|| {
+            Diagnostic::error(format!("the risk `{}` of the candidates covers more than links", entry.name))
+                .at(span, "only links can be added")
+                .at(entry.origin, "declared here")
+                .help("declare it in the network itself, and among the candidates give a risk of that name just their links")
+        })?;
+        match network.find(Kind::Risk, &entry.name) {
+            Some(own) => network.widen_risk(own, links),
+            None => network
+                .add_risk(
+                    entry.name.clone(),
+                    links.into_iter().map(Element::Link).collect(),
+                    entry.attributes.clone(),
+                    entry.origin,
+                )
+                .map_err(|error| Diagnostic::bad_edit(&error, span))?,
+        }
+    }
+    Ok(())
+}
+
+fn cost(link: &Entry, span: Span) -> Fallible<Number> {
+    // A spreadsheet's column is likelier to be called `Cost`.
+    let in_any_case =
+        || link.attributes.iter().find(|(key, _)| key.eq_ignore_ascii_case("cost")).map(|(_, cost)| cost);
+    match link.attributes.get("cost").or_else(in_any_case) {
+        None => Ok(Number::integer(1)),
+        Some(Attribute::Number(cost)) if !cost.is_negative() && !cost.is_infinite() => Ok(cost.clone()),
+        Some(other) => Err(Diagnostic::error(format!(
+            "the cost of `{}` must be a finite number of 0 or more, but it is `{other}`",
+            link.name
+        ))
+        .at(span, "it is one of these candidates")
+        .at(link.origin, "declared here")
+        .help("correct it with `set`")),
+    }
+}

@@ -1,0 +1,72 @@
+//! `improve`.
+
+use crate::diagnostic::counted;
+use crate::interp::query::request::{Reply, Request};
+use crate::model::{Figure, Number};
+use crate::questions::improve::{Addition, Purchase, Study, best_set};
+use crate::report::{Column, Style, Table, Value, bounded, figures};
+use crate::solve::Keep;
+
+const QUANTITIES: [&str; 2] = ["unreliability", "gain"];
+
+pub(in crate::interp) fn run(request: &Request) -> Reply {
+    let (names, candidates) = (&request.options.candidate_names, &request.options.candidates);
+    let (before, additions, purchase) = request.serve(Keep::Unfixed, |solver, service| {
+        let study = Study::new(solver, service, candidates);
+        let (before, additions) = (study.reading_with(&[])?, study.additions()?);
+        let purchase =
+            request.options.budget.as_ref().map(|budget| best_set(&study, &additions, budget)).transpose()?;
+        let after = purchase.as_ref().map(|purchase| study.reading_with(&purchase.chosen)).transpose()?;
+        Ok((before, additions, purchase.zip(after)))
+    })?;
+
+    let mut report = request.report().facts(vec![vec!["now".to_owned(), failing(request, &before.fails)]]);
+    report = request.quantities(report, [("reliability", before.works), ("unreliability", before.fails)]);
+    if let Some((Purchase { chosen, spent, is_optimal }, after)) = purchase {
+        let chosen: Vec<_> = chosen.into_iter().map(|candidate| &names[candidate]).collect();
+        let listed = if chosen.is_empty() {
+            "nothing".to_owned()
+        } else {
+            chosen.iter().map(|name| &***name).collect::<Vec<_>>().join(", ")
+        };
+        let proof =
+            if is_optimal { "no other set within the budget does better" } else { "a better set may exist" };
+        report = report.more_facts(vec![
+            vec!["add".to_owned(), listed],
+            vec!["cost".to_owned(), format!("{}; {proof}", figures::significant(&spent, 10))],
+            vec!["then".to_owned(), failing(request, &after.fails)],
+        ]);
+        report =
+            report.field("chosen", Value::list(chosen)).field("spent", spent).field("optimal", is_optimal);
+        report = request.quantities(report, [("unreliability_after", after.fails)]);
+    }
+
+    report = report
+        .line("")
+        .line(format!("{}, each added alone, the largest gain first", counted(additions.len(), "candidate")));
+    let row = |Addition { candidate, unreliability, gain }| {
+        vec![
+            Value::from(&names[candidate]),
+            (&candidates[candidate].cost).into(),
+            unreliability.into(),
+            gain.into(),
+        ]
+    };
+    let table =
+        Table::new(&[&["element", "cost"], &QUANTITIES[..]].concat(), request.first(additions).map(row));
+    let columns = vec![
+        Column::new("element", Style::Words),
+        Column::new("cost", Style::Computed),
+        Column::headed("unreliability", "fails", Style::Fails),
+        Column::new("gain", Style::Fails),
+    ];
+    Ok(request.with_table(report, "rows", table, columns, &QUANTITIES))
+}
+
+fn failing(request: &Request, fails: &Figure) -> String {
+    if let Some(fraction) = fails.value.exact().filter(|_| request.conditions.is_exact) {
+        return format!("fails {fraction}");
+    }
+    let digits = |number: &Number| figures::fails(number, 7);
+    format!("fails {}", if fails.is_bounded() { bounded::interval(fails) } else { digits(&fails.value) })
+}

@@ -1,0 +1,107 @@
+//! A network with some of the candidates added.
+
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use crate::engine::Engine;
+use crate::model::{Element, Figure, Number};
+use crate::solve::answer::{Reading, Service, Solver};
+use crate::solve::fractions::scaled_figure;
+use crate::solve::rank::ranked;
+use crate::solve::{Solved, System};
+
+pub(crate) struct Candidate {
+    /// The link, in the network that has them all.
+    pub(crate) link: Element,
+    pub(crate) cost: Number,
+}
+
+pub(crate) struct Addition {
+    pub(crate) candidate: usize,
+    pub(crate) unreliability: Figure,
+    pub(crate) gain: Figure,
+}
+
+pub(crate) struct Study<'a> {
+    /// Its system has all the candidates, and keeps every unit that `given` does not fix.
+    pub(super) whole: &'a Solver<'a>,
+    pub(super) service: Service<'a>,
+    pub(super) candidates: &'a [Candidate],
+    /// For each candidate: its unit, and its channel unless something that it needs is certainly down.
+    pub(super) units: Vec<usize>,
+    pub(super) channels: Vec<Option<usize>>,
+    own_channels: Vec<usize>,
+    /// The other units whose state is certain.
+    certain: FxHashMap<usize, bool>,
+}
+
+impl<'a> Study<'a> {
+    pub(crate) fn new(whole: &'a Solver<'a>, service: Service<'a>, candidates: &'a [Candidate]) -> Self {
+        let system = whole.system;
+        let unit_of: FxHashMap<_, _> =
+            system.units.iter().enumerate().map(|(unit, own)| (own.element, unit)).collect();
+        let units: Vec<_> = candidates.iter().map(|candidate| unit_of[&candidate.link]).collect();
+        let candidate_of: FxHashMap<_, _> = units.iter().copied().zip(0..).collect();
+        let (mut channels, mut own_channels) = (vec![None; candidates.len()], Vec::new());
+        for (channel, own) in system.channels.iter().enumerate() {
+            match own.needs.iter().find_map(|unit| candidate_of.get(unit)) {
+                Some(&candidate) => channels[candidate] = Some(channel),
+                None => own_channels.push(channel),
+            }
+        }
+        let others = system.units.iter().enumerate().filter(|(unit, _)| !candidate_of.contains_key(unit));
+        let certain = others.filter_map(|(unit, own)| Some((unit, own.chance.certainty()?))).collect();
+        Self { whole, service, candidates, units, channels, own_channels, certain }
+    }
+
+    pub(super) fn engine(&self) -> &Engine {
+        self.whole.engine
+    }
+
+    /// Vertices keep their numbers.
+    pub(super) fn system_with(&self, chosen: &[usize]) -> System {
+        let added = chosen.iter().filter_map(|&candidate| self.channels[candidate]);
+        let channels: Vec<_> = self.own_channels.iter().copied().chain(added).collect();
+        let vertices: Vec<_> = (0..self.whole.system.vertices.len()).collect();
+        self.whole.system.part(&vertices, &channels, &self.certain)
+    }
+
+    fn ask<T>(&self, chosen: &[usize], question: impl FnOnce(&Solver, Service) -> Solved<T>) -> Solved<T> {
+        let system = self.system_with(chosen);
+        let solver = Solver { system: &system, ..*self.whole };
+        match self.service {
+            Service::Single(_) => question(&solver, self.service),
+            Service::Weighted(demands) => question(&solver, Service::Weighted(&demands.on(&system))),
+        }
+    }
+
+    pub(crate) fn reading_with(&self, chosen: &[usize]) -> Solved<Reading> {
+        self.ask(chosen, |solver, service| solver.total(service))
+    }
+
+    /// Each candidate alone, the largest gain first.
+    pub(crate) fn additions(&self) -> Solved<Vec<Addition>> {
+        let additions = (0..self.candidates.len()).into_par_iter().map(|candidate| self.addition(candidate));
+        Ok(ranked(additions.collect::<Solved<_>>()?, |own| own.gain.ends()[0].ln()))
+    }
+
+    /// The gain is the link's Birnbaum importance times its probability of working. Unlike the difference of the
+    /// two unreliabilities, that keeps its digits however small it is.
+    fn addition(&self, candidate: usize) -> Solved<Addition> {
+        self.ask(&[candidate], |solver, service| {
+            let (system, one) = (solver.system, Figure::from(Number::integer(1)));
+            let Some(unit) =
+                system.units.iter().position(|unit| unit.element == self.candidates[candidate].link)
+            else {
+                let zero = Number::integer(0);
+                let gain =
+                    if solver.within.is_some() { Figure::between(zero.clone(), zero) } else { zero.into() };
+                return Ok(Addition { candidate, unreliability: solver.total(service)?.fails, gain });
+            };
+            let (unreliability, birnbaum) = solver.birnbaum(service, unit)?;
+            let works = Figure::from(system.units[unit].chance.works.clone());
+            let gain = scaled_figure([&birnbaum, &works], &one, system.is_exact, &solver.engine.budget)?;
+            Ok(Addition { candidate, unreliability, gain })
+        })
+    }
+}
