@@ -2,57 +2,66 @@
 
 use std::path::Path;
 
-use crate::diagnostic::render;
-use crate::formats::{self, TopologyFormat};
-use crate::source::{Source, Sources};
+use crate::diagnostic::{Diagnostic, Fallible, render};
+use crate::formats::{self, Contents, DataFile, FileFormat, LoadOptions};
+use crate::model::{Cargo, Model};
+use crate::source::Sources;
 use crate::syntax;
 
-/// Reads `bytes` as `kind`: `script`, `fmt`, `traffic` or a topology's extension. Panics on any fault.
+/// Reads `bytes` as `kind`: `script`, `fmt`, `nodes`, `traffic` or a data file's extension. Panics on any fault.
 pub fn feed(kind: &str, bytes: &[u8]) {
-    let Ok(decoded) = formats::decode(bytes, "input") else { return };
     let mut sources = Sources::default();
-    let source = sources.add("input", &decoded.text);
     let diagnostics = match kind {
-        "script" | "fmt" => {
-            let errors = syntax::parse(&source).errors;
-            if kind == "fmt" && errors.is_empty() {
-                let once = syntax::format(&source, |_| false).expect("formatting keeps the meaning");
-                assert_eq!(syntax::format(&sources.add("again", &once)).ok(), Some(once));
-            }
-            errors
-        }
-        "traffic" => {
-            let (network, _) =
-                format_of("txt").read(&sources.add("net", "a b\nb c\n1 2")).expect("a valid edge list");
-            formats::read_traffic(&source, &network).map_or_else(|error| vec![error], |table| table.notes)
-        }
-        extension => topology(extension, &source),
+        "script" | "fmt" => script(bytes, kind == "fmt", &mut sources),
+        "nodes" => addition(Cargo::Nodes, bytes, &mut sources),
+        "traffic" => addition(Cargo::Traffic, bytes, &mut sources),
+        extension => topology(extension, bytes, &mut sources),
     };
-    diagnostics.iter().for_each(|diagnostic| drop(render(diagnostic, &sources, false)));
+    diagnostics
+        .unwrap_or_else(|error| vec![error])
+        .iter()
+        .for_each(|diagnostic| drop(render(diagnostic, &sources, false)));
 }
 
-fn format_of(extension: &str) -> &'static TopologyFormat {
-    TopologyFormat::of(&Path::new("input").with_extension(extension)).expect("a known extension")
+fn script(bytes: &[u8], is_formatted: bool, sources: &mut Sources) -> Fallible<Vec<Diagnostic>> {
+    let source = sources.add("input", &formats::decode(bytes, "input", &LoadOptions::default())?.text);
+    let errors = syntax::parse(&source).errors;
+    if is_formatted && errors.is_empty() {
+        let formatted = |source| syntax::format(&source, |_| false).expect("formatting keeps the meaning");
+        let once = formatted(source);
+        assert_eq!(formatted(sources.add("again", &once)), once);
+    }
+    Ok(errors)
+}
+
+fn format_of(extension: &str) -> Option<&'static FileFormat> {
+    FileFormat::of(&Path::new("input").with_extension(extension))
+}
+
+fn network(extension: &str, bytes: &[u8], sources: &mut Sources) -> Fallible<(Model, Vec<Diagnostic>)> {
+    DataFile::open(bytes, "input", format_of(extension), &LoadOptions::default(), &Model::default(), sources)?
+        .network()
+}
+
+fn addition(cargo: Cargo, bytes: &[u8], sources: &mut Sources) -> Fallible<Vec<Diagnostic>> {
+    let (network, _) = network("txt", b"a b\nb c\n1 2", sources).expect("a valid edge list");
+    let options = LoadOptions::new(cargo, String::new());
+    let file = DataFile::open(bytes, "input", format_of("csv"), &options, &network, sources)?;
+    Ok(if cargo == Cargo::Nodes { file.nodes(&network)?.notes } else { file.traffic(&network)?.notes })
 }
 
 /// Whatever can be read must also survive being written and read again.
-fn topology(extension: &str, source: &Source) -> Vec<crate::diagnostic::Diagnostic> {
-    let (network, notes) = match format_of(extension).read(source) {
-        Ok(read) => read,
-        Err(error) => return vec![error],
-    };
-    if let Some((text, _)) = format_of(extension).write(&network).filter(|_| network.link_count() > 0) {
-        let (again, _) =
-            format_of(extension).read(&Sources::default().add("again", &text)).expect("our own file");
-        let names = |network: &crate::model::Model| {
-            network
-                .links()
-                .into_iter()
-                .flat_map(|link| network.ends(link))
-                .map(|node| network.node_name(node).clone())
-                .collect::<Vec<_>>()
+fn topology(extension: &str, bytes: &[u8], sources: &mut Sources) -> Fallible<Vec<Diagnostic>> {
+    let (first, notes) = network(extension, bytes, sources)?;
+    if let Some(Contents::Topology(format)) = format_of(extension).map(|format| &format.contents)
+        && let Some((text, _)) = format.write(&first).filter(|_| first.link_count() > 0)
+    {
+        let (again, _) = network(extension, text.as_bytes(), sources).expect("our own file");
+        let names = |network: &Model| {
+            let ends = network.links().into_iter().flat_map(|link| network.ends(link));
+            ends.map(|node| network.node_name(node).clone()).collect::<Vec<_>>()
         };
-        assert_eq!(names(&again), names(&network));
+        assert_eq!(names(&again), names(&first));
     }
-    notes
+    Ok(notes)
 }

@@ -1,11 +1,14 @@
 //! What every writer of another tool's format starts from: the network cut down to what that format
 //! can hold, with a list of what was lost.
 
+use std::mem::discriminant;
+
 use indexmap::IndexSet;
 use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cells::{EXACT_NAME, meaning, with_unit};
+use super::quantities::{StatedUnit, understand};
 use crate::diagnostic::counted;
 use crate::model::{Attribute, Attributes, Element, Model, Number};
 
@@ -18,6 +21,10 @@ pub(super) struct Dialect {
     pub(super) holds_backslashes: bool,
     /// Whether it has truth values, and keys of more than ASCII letters and digits.
     pub(super) is_rich: bool,
+    /// Whether a node's name is its id, so that a reader would prefer an attribute called `name`.
+    pub(super) names_by_id: bool,
+    /// Whether a key has one type for all elements.
+    pub(super) has_typed_keys: bool,
     /// What other tools make of links mixed with arcs.
     pub(super) mixing: Option<&'static str>,
 }
@@ -84,6 +91,9 @@ impl Export {
             {
                 label = format!("{label}#{}", export.nodes.len());
             }
+            if dialect.names_by_id && fields.iter().any(|(key, _)| key.eq_ignore_ascii_case("name")) {
+                fields.insert(0, ("label".to_owned(), Plain::Text(label.clone())));
+            }
             export.nodes.push((label, fields));
         }
         let mut pairs = FxHashSet::default();
@@ -102,8 +112,34 @@ impl Export {
         if dialect.holds_traffic {
             export.add_traffic(network, &vertex_of);
         }
+        if dialect.has_typed_keys {
+            export.unify_types();
+        }
         export.note_losses(network);
         export
+    }
+
+    /// A key that has values of several types gets text for all of them.
+    fn unify_types(&mut self) {
+        let nodes = self.nodes.iter_mut().map(|(_, fields)| fields).collect::<Vec<_>>();
+        for all in [nodes, self.links.iter_mut().map(|link| &mut link.fields).collect()] {
+            let mut types = FxHashMap::default();
+            let fields = all.iter().flat_map(|fields| fields.iter());
+            let mixed: IndexSet<_> = fields
+                .filter(|(key, value)| {
+                    *types.entry(key).or_insert(discriminant(value)) != discriminant(value)
+                })
+                .map(|(key, _)| key.clone())
+                .collect();
+            for (_, value) in all.into_iter().flatten().filter(|(key, _)| mixed.contains(key)) {
+                *value = Plain::Text(value.text().to_owned());
+            }
+            self.losses.extend(
+                mixed.iter().map(|key| {
+                    format!("it writes `{key}` as text throughout, since its values differ in type")
+                }),
+            );
+        }
     }
 
     fn add_traffic(&mut self, network: &Model, vertex_of: &FxHashMap<crate::model::NodeId, usize>) {
@@ -227,7 +263,17 @@ impl Export {
         });
         let is_reserved = spelt.to_lowercase().starts_with("exact_")
             || self.dialect.reserved[side].iter().any(|word| word.eq_ignore_ascii_case(&spelt));
-        if is_misread || is_reserved || with_unit(&spelt).is_some() { format!("own_{spelt}") } else { spelt }
+        // And it would take `mtbf_h` for `mtbf`, unless that is there already.
+        let gains_meaning = understand(&spelt).is_some_and(|(quantity, unit)| {
+            quantity.key() != spelt
+                && !matches!(unit, StatedUnit::Unknown(_))
+                && attributes.lacks(quantity.key())
+        });
+        if is_misread || gains_meaning || is_reserved || with_unit(&spelt).is_some() {
+            format!("own_{spelt}")
+        } else {
+            spelt
+        }
     }
 
     fn decimal(&mut self, number: &Number) -> String {

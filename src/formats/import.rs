@@ -4,32 +4,29 @@
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::cells::{Cell, Converter, number, take, take_name};
+use super::cells::{Cell, number, take, take_name};
+use super::converter::Converter;
+use super::directions::{self, FileLink};
+use super::options::LoadOptions;
 use crate::diagnostic::{Diagnostic, Fallible, Severity, counted};
 use crate::model::{Attribute, Attributes, Element, Kind, Model, Name, NodeId, Number, likeness, yes_or_no};
 use crate::source::{Source, Span};
 
 struct FileNode {
     label: Option<Name>,
+    /// Whether the label is only its attribute `name`, so that a script may still call it by its id.
+    goes_by_id: bool,
     attributes: Attributes,
     span: Span,
     /// False while only links have mentioned it.
     is_declared: bool,
 }
 
-struct FileLink {
+pub(super) struct Demand {
     ends: [usize; 2],
-    is_arc: bool,
-    name: Option<Name>,
-    attributes: Attributes,
-    span: Span,
-}
-
-struct Demand {
-    ends: [usize; 2],
-    is_one_way: bool,
-    amount: Number,
-    span: Span,
+    pub(super) is_one_way: bool,
+    pub(super) amount: Number,
+    pub(super) span: Span,
 }
 
 #[derive(Default)]
@@ -49,7 +46,7 @@ impl Import {
         Self { needs_declarations: true, ..Self::default() }
     }
 
-    /// Declares a node. The cell called `label_key` names it.
+    /// Declares a node. The cell called `label_key` names it, or else that called `name`.
     pub(super) fn node(
         &mut self,
         id: &str,
@@ -58,6 +55,12 @@ impl Import {
         span: Span,
     ) -> Fallible<()> {
         let label = take_name(&mut cells, label_key);
+        let name = cells
+            .iter()
+            .find(|cell| cell.key.eq_ignore_ascii_case("name"))
+            .map(|cell| cell.value.trim())
+            .filter(|name| !name.is_empty());
+        let (goes_by_id, label) = (label.is_none(), label.or(name.map(Name::from)));
         let attributes = self.converter.attributes(&cells)?;
         let at = self.mention(id, span);
         let node = &mut self.nodes[at];
@@ -67,7 +70,7 @@ impl Import {
                 .at(node.span, "first declared here")
                 .help("give each node an id of its own"));
         }
-        *node = FileNode { label, attributes, span, is_declared: true };
+        *node = FileNode { label, goes_by_id, attributes, span, is_declared: true };
         Ok(())
     }
 
@@ -80,6 +83,17 @@ impl Import {
         span: Span,
     ) -> Fallible<()> {
         let name = take_name(&mut cells, "name");
+        self.named_link(name, ends, is_arc, cells, span)
+    }
+
+    pub(super) fn named_link(
+        &mut self,
+        name: Option<Name>,
+        ends: [&str; 2],
+        is_arc: bool,
+        mut cells: Vec<Cell>,
+        span: Span,
+    ) -> Fallible<()> {
         let is_arc =
             take(&mut cells, "directed").map(|cell| flag(&cell)).transpose()?.flatten().unwrap_or(is_arc);
         let attributes = self.converter.attributes(&cells)?;
@@ -114,19 +128,84 @@ impl Import {
         self.nodes.contains_key(id)
     }
 
+    /// Each with the names of its ends.
+    pub(super) fn demands(&self) -> impl Iterator<Item = ([&str; 2], &Demand)> {
+        let name = |end: usize| {
+            self.nodes.get_index(end).map_or("", |(id, node)| &**node.label.as_ref().unwrap_or(id))
+        };
+        self.demands.iter().map(move |demand| (demand.ends.map(name), demand))
+    }
+
+    pub(super) fn note(&mut self, text: String) {
+        self.notes.push(Diagnostic::new(Severity::Note, text));
+    }
+
+    /// Says how many of a directed file's edges are two-way by their drawing, and how many are drawn backward.
+    pub(super) fn note_arrows(&mut self, file: &str, two_way: usize, backward: usize) {
+        if two_way > 0 {
+            self.note(format!(
+                "{file} has {} with no arrowhead or with two, read as two-way",
+                counted(two_way, "edge")
+            ));
+        }
+        if backward > 0 {
+            let warning = Diagnostic::warning(format!(
+                "{file} has {} with the arrowhead at the source, read as written and not as drawn",
+                counted(backward, "edge")
+            ));
+            self.notes.push(warning.help(
+                "swap the ends in the file, or load it with `[directed = false]` if its links are two-way",
+            ));
+        }
+    }
+
+    /// Gives the nodes the names that the option `name` points to: their ids, or an attribute.
+    pub(super) fn rename_nodes(&mut self, key: &str, span: Span) -> Fallible<()> {
+        let has_it = self.nodes.values().any(|node| node.attributes.get(key).is_some());
+        if !has_it && !matches!(key, "id" | "label" | "name") {
+            let known = self.nodes.values().flat_map(|node| node.attributes.iter()).map(|(key, _)| &**key);
+            return Err(Diagnostic::error(format!("no node has an attribute called `{key}`"))
+                .at(span, "this should name the nodes")
+                .help("give an attribute of the nodes, or \"id\"")
+                .suggest(key, known));
+        }
+        let label_key = self.converter.shared("label");
+        for node in self.nodes.values_mut().filter(|_| has_it || key == "id") {
+            let name = node
+                .attributes
+                .get(key)
+                .map(|value| Name::from(value.to_string().trim()))
+                .filter(|name| !name.is_empty());
+            if let Some(label) = std::mem::replace(&mut node.label, name).filter(|_| !node.goes_by_id) {
+                node.attributes.put(label_key.clone(), Attribute::Text(label));
+            }
+        }
+        Ok(())
+    }
+
     /// The node's place in the order of first mention.
     pub(super) fn mention(&mut self, id: &str, span: Span) -> usize {
         self.nodes.get_index_of(id).unwrap_or_else(|| {
             self.nodes
                 .insert_full(
                     id.into(),
-                    FileNode { label: None, attributes: Attributes::default(), span, is_declared: false },
+                    FileNode {
+                        label: None,
+                        goes_by_id: true,
+                        attributes: Attributes::default(),
+                        span,
+                        is_declared: false,
+                    },
                 )
                 .0
         })
     }
 
-    pub(super) fn into_network(mut self, source: &Source) -> Fallible<(Model, Vec<Diagnostic>)> {
+    pub(super) fn into_network(
+        mut self,
+        source: &Source,
+        options: &LoadOptions,
+    ) -> Fallible<(Model, Vec<Diagnostic>)> {
         if self.nodes.is_empty() {
             let error = Diagnostic::error(format!("{} holds no nodes and no links", source.name));
             return Err(error
@@ -140,6 +219,8 @@ impl Import {
                 .at(node.span, "it is used here")
                 .help("declare that node, or correct the id; links refer to nodes by id, not by label"));
         }
+        self.notes.extend(self.converter.understanding.notes(&source.name));
+        self.notes.extend(directions::settle(&mut self.links, &source.name, options)?);
         let mut network = Model::default();
         let (nodes, renamed) = self.add_nodes(&mut network);
         let (parallels, loops) = self.count_parallels_and_loops();
@@ -167,12 +248,12 @@ impl Import {
             self.notes
                 .push(Diagnostic::new(Severity::Note, format!("{} has {}", source.name, facts.join(", "))));
         }
-        self.notes.extend(self.twin_warning(&network, &nodes));
+        self.notes.extend(self.likeness_warning(&network, &nodes));
         Ok((network, self.notes))
     }
 
     /// Where links alone declare the nodes, a slip in one name quietly makes a new node.
-    fn twin_warning(&self, network: &Model, nodes: &[NodeId]) -> Option<Diagnostic> {
+    fn likeness_warning(&self, network: &Model, nodes: &[NodeId]) -> Option<Diagnostic> {
         let names: Vec<&str> = nodes
             .iter()
             .filter(|_| !self.needs_declarations)
@@ -213,7 +294,12 @@ impl Import {
             *network.attributes_mut(Element::Node(added)) = std::mem::take(&mut node.attributes);
             added
         };
-        let nodes = self.nodes.iter_mut().zip(&names).map(add).collect();
+        let nodes: Vec<_> = self.nodes.iter_mut().zip(&names).map(add).collect();
+        for ((id, node), &added) in
+            self.nodes.iter().zip(&nodes).filter(|((_, node), _)| node.label.is_some())
+        {
+            network.add_alias(id.trim().into(), added, node.goes_by_id);
+        }
         (nodes, claims.values().filter(|&&count| count > 1).sum())
     }
 

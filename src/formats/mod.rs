@@ -1,27 +1,28 @@
-//! Topology files: one file here for each format, and what they share.
+//! Data files: one file here for each format, and what they share.
 
 mod cells;
+mod converter;
 mod decode;
-mod dot;
-mod dot_tokens;
-mod edge_list;
+mod directions;
 mod epanet;
 mod export;
-mod gml;
-mod graphml;
+mod graphs;
 mod import;
-mod link_table;
 mod matlab;
 mod matpower;
-mod node_link;
 mod nrl;
-mod sheet;
-mod sndlib;
+mod open;
+mod options;
+mod quantities;
+mod sheets;
 mod table;
-mod traffic_table;
-mod xml;
+mod tntp;
+mod understood;
 
 pub(crate) use self::decode::{Decoded, MAX_FILE_BYTES, decode, too_large};
 pub(crate) use self::nrl::{DefaultLine, literal, write as write_script};
-pub(crate) use self::table::{Contents, FORMATS, FileFormat, PICTURE_EXTENSION, TopologyFormat, extension};
-pub(crate) use self::traffic_table::read as read_traffic;
+pub(crate) use self::open::DataFile;
+pub(crate) use self::options::{LoadOption, LoadOptions, OptionValue};
+
+pub(crate) use self::quantities::names_quantity;
+pub(crate) use self::table::{Contents, FORMATS, FileFormat, PICTURE_EXTENSION, extension, is_data_file};

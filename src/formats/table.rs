@@ -3,8 +3,11 @@
 use std::path::Path;
 
 use super::export::{Dialect, Export};
+use super::graphs::{dot, gml, graphml, node_link, sndlib, xml_graph};
 use super::import::Import;
-use super::{dot, edge_list, epanet, gml, graphml, link_table, matpower, node_link, sndlib};
+use super::options::{LoadOption, LoadOptions};
+use super::sheets::link_table;
+use super::{epanet, matpower, tntp};
 use crate::diagnostic::{Diagnostic, Fallible};
 use crate::model::Model;
 use crate::source::Source;
@@ -20,68 +23,143 @@ pub(crate) enum Contents {
     Topology(TopologyFormat),
 }
 
-type ReadTopology = fn(&Source) -> Fallible<Import>;
+type ReadTopology = fn(&Source, &LoadOptions) -> Fallible<Import>;
 type WriteTopology = (&'static Dialect, fn(&Export) -> String);
 
+/// How a format is laid out, which says what options it takes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum FileShape {
+    Table,
+    /// Nodes and edges, with attributes of any name.
+    Graph,
+    /// A field's own format.
+    Fixed,
+}
+
 pub(crate) struct TopologyFormat {
-    read: ReadTopology,
+    pub(super) shape: FileShape,
+    pub(super) read: ReadTopology,
     write: Option<WriteTopology>,
 }
 
 const fn topology(
     extensions: &'static [&'static str],
     summary: &'static str,
+    shape: FileShape,
     read: ReadTopology,
     write: Option<WriteTopology>,
 ) -> FileFormat {
-    FileFormat { extensions, summary, contents: Contents::Topology(TopologyFormat { read, write }) }
+    FileFormat { extensions, summary, contents: Contents::Topology(TopologyFormat { shape, read, write }) }
 }
 
-pub(crate) const FORMATS: &[FileFormat] = &[
-    FileFormat { extensions: &["nrl"], summary: "a script", contents: Contents::Script },
-    topology(
-        &["csv"],
-        "a link table",
-        link_table::read,
-        Some((&link_table::DIALECT, |export| link_table::write(export, b','))),
-    ),
-    topology(
-        &["tsv"],
-        "a link table with tabs",
-        link_table::read,
-        Some((&link_table::DIALECT, |export| link_table::write(export, b'\t'))),
-    ),
-    topology(&["gml"], "GML", gml::read, Some((&gml::DIALECT, gml::write))),
-    topology(&["graphml"], "GraphML", graphml::read, Some((&graphml::DIALECT, graphml::write))),
-    topology(&["dot", "gv"], "Graphviz", dot::read, Some((&dot::DIALECT, dot::write))),
-    topology(&["json"], "NetworkX node-link", node_link::read, Some((&node_link::DIALECT, node_link::write))),
-    topology(&["m"], "a MATPOWER case", matpower::read, None),
-    topology(&["inp"], "an EPANET water network", epanet::read, None),
-    topology(&["txt", "edges", "dat"], "an edge list, SNDlib or a link table", read_plain_text, None),
-];
+pub(crate) const FORMATS: &[FileFormat] = {
+    use FileShape::{Fixed, Graph, Table};
+    &[
+        FileFormat { extensions: &["nrl"], summary: "a script", contents: Contents::Script },
+        topology(
+            &["csv"],
+            "a table of links, or a matrix",
+            Table,
+            link_table::read,
+            Some((&link_table::DIALECT, |export| link_table::write(export, b','))),
+        ),
+        topology(
+            &["tsv"],
+            "the same with tabs",
+            Table,
+            link_table::read,
+            Some((&link_table::DIALECT, |export| link_table::write(export, b'\t'))),
+        ),
+        topology(&["xlsx", "xlsm", "xls", "ods"], "a workbook", Table, link_table::read, None),
+        topology(&["gml"], "GML", Graph, |source, _| gml::read(source), Some((&gml::DIALECT, gml::write))),
+        topology(
+            &["graphml"],
+            "GraphML",
+            Graph,
+            |source, _| xml_graph::read(source),
+            Some((&graphml::DIALECT, graphml::write)),
+        ),
+        topology(
+            &["gexf", "xml"],
+            "Gephi, SNDlib or GraphML",
+            Graph,
+            |source, _| xml_graph::read(source),
+            None,
+        ),
+        topology(
+            &["dot", "gv"],
+            "Graphviz",
+            Graph,
+            |source, _| dot::read(source),
+            Some((&dot::DIALECT, dot::write)),
+        ),
+        topology(
+            &["json"],
+            "NetworkX node-link, or D3",
+            Graph,
+            |source, _| node_link::read(source),
+            Some((&node_link::DIALECT, node_link::write)),
+        ),
+        topology(&["cyjs"], "Cytoscape", Graph, |source, _| node_link::read(source), None),
+        topology(&["m"], "a MATPOWER case", Fixed, |source, _| matpower::read(source), None),
+        topology(&["inp"], "an EPANET water network", Fixed, |source, _| epanet::read(source), None),
+        topology(&["tntp"], "a road network, or its trips", Fixed, tntp::read, None),
+        topology(&["sndlib"], "SNDlib's native format", Fixed, |source, _| sndlib::read(source), None),
+        topology(
+            &["txt", "edges", "edgelist", "dat"],
+            "an edge list or a table",
+            Table,
+            link_table::read_plain_text,
+            None,
+        ),
+    ]
+};
 
 /// Pictures are only written, by `plot` and `draw`.
 pub(crate) const PICTURE_EXTENSION: &str = "svg";
-
-/// These extensions say nothing of the format, so the first line decides. Spreadsheets save tables as .txt too.
-fn read_plain_text(source: &Source) -> Fallible<Import> {
-    if sndlib::is_native(&source.text) {
-        sndlib::read(source)
-    } else if link_table::has_header_first(source) {
-        link_table::read(source)
-    } else {
-        edge_list::read(source)
-    }
-}
 
 /// In lower case.
 pub(crate) fn extension(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
 }
 
+/// Whether its extension says that it is no script.
+pub(crate) fn is_data_file(path: &Path) -> bool {
+    FileFormat::of(path).is_some_and(|format| !format.is_script())
+}
+
 impl FileFormat {
     pub(crate) fn of(path: &Path) -> Option<&'static Self> {
-        FORMATS.iter().find(|format| format.extensions.contains(&extension(path).as_str()))
+        Self::called(&extension(path))
+    }
+
+    pub(super) fn called(extension: &str) -> Option<&'static Self> {
+        FORMATS.iter().find(|format| format.extensions.contains(&extension))
+    }
+
+    /// By the option `format`, or else by the extension. A file without one is a script.
+    pub(crate) fn declared(path: &Path, options: &LoadOptions) -> Fallible<Option<&'static Self>> {
+        let Some((name, span)) = options.text(LoadOption::Format) else {
+            return Ok(if path.extension().is_none() { Self::called("nrl") } else { Self::of(path) });
+        };
+        let name = name.trim_start_matches('.').to_lowercase();
+        let extension = match &*name {
+            "matpower" => "m",
+            "epanet" => "inp",
+            "excel" => "xlsx",
+            "cytoscape" => "cyjs",
+            "graphviz" => "dot",
+            other => other,
+        };
+        Self::called(extension).map(Some).ok_or_else(|| {
+            Diagnostic::error(format!("there is no format called `{name}`"))
+                .at(span, "not known")
+                .help(format!("a format goes by its extension: {}", Self::all_extensions(false).join(", ")))
+        })
+    }
+
+    pub(crate) fn is_script(&self) -> bool {
+        matches!(self.contents, Contents::Script)
     }
 
     pub(crate) fn is_written(&self) -> bool {
@@ -104,18 +182,6 @@ impl FileFormat {
 }
 
 impl TopologyFormat {
-    pub(crate) fn of(path: &Path) -> Option<&'static Self> {
-        match &FileFormat::of(path)?.contents {
-            Contents::Script => None,
-            Contents::Topology(topology) => Some(topology),
-        }
-    }
-
-    /// The network, and notes on anything in the file that its user might not expect.
-    pub(crate) fn read(&self, source: &Source) -> Fallible<(Model, Vec<Diagnostic>)> {
-        (self.read)(source)?.into_network(source)
-    }
-
     /// The file's text, and what it cannot hold. `None` for a format that is only read.
     pub(crate) fn write(&self, network: &Model) -> Option<(String, Vec<String>)> {
         let (dialect, write) = self.write?;

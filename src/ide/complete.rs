@@ -1,7 +1,7 @@
 //! What may follow the text that has been typed so far.
 
 use crate::collections::sorted_distinct;
-use crate::formats::{FileFormat, PICTURE_EXTENSION};
+use crate::formats::{FileFormat, LoadOption, PICTURE_EXTENSION};
 use crate::interp::{Command, Constant, FUNCTIONS, Method, Workspace, help_topics};
 use crate::model::{FIT, Kind, Name, TARGET_WORDS, TimeUnit, is_word_char, quoted, string_literal};
 use crate::syntax::Takes;
@@ -73,7 +73,7 @@ impl<'a> Caret<'a> {
     fn extensions(&self) -> Option<Vec<&'static str>> {
         match (self.statement, self.last_word) {
             _ if !self.is_in_string => None,
-            (_, "load") | ("load traffic", _) => Some(FileFormat::all_extensions(false)),
+            (_, "load") | ("load traffic" | "load nodes", _) => Some(FileFormat::all_extensions(false)),
             (_, "save") => Some(FileFormat::all_extensions(true)),
             (_, "into") => Some(vec![PICTURE_EXTENSION]),
             _ => None,
@@ -109,6 +109,10 @@ impl Vocabulary {
         match (caret.statement, caret.last_word) {
             (statement, _) if statement.ends_with('$') => caret.words(self.variables()),
             ("help", _) => caret.words(help_topics()),
+            ("load", _) => caret.words(["nodes", "traffic"].into_iter().chain(self.variables())),
+            (statement, "") if statement.starts_with("load ") && statement.ends_with(['[', ',']) => {
+                caret.words(LoadOption::words())
+            }
             ("history", _) => caret.words(["save"]),
             (statement, "from") if statement.contains("supply") => caret.names(&self.elements),
             ("use" | "show", _) | (_, "from") => caret.names(&self.networks),

@@ -57,7 +57,7 @@ impl Life {
 }
 
 /// The mean hours that it stays up, which may be infinite.
-pub(super) fn up_time(attributes: &Attributes) -> Result<Option<Number>, ChanceError> {
+pub(crate) fn up_time(attributes: &Attributes) -> Result<Option<Number>, ChanceError> {
     let [mtbf, mttf, rate] = UP_TIME_KEYS;
     if let Some(hours) = attributes.number(mtbf) {
         return Ok(Some(hours.clone()));

@@ -1,6 +1,7 @@
 //! The network as its author described it, and the numbers in it.
 
 mod attributes;
+mod cargo;
 mod chance;
 
 mod life;
@@ -12,13 +13,14 @@ mod route;
 mod units;
 
 pub(crate) use attributes::{Attribute, AttributeError, Attributes, PROBABILITY_KEYS, yes_or_no};
+pub(crate) use cargo::Cargo;
 pub(crate) use chance::Chance;
 pub(crate) use life::ChanceError;
-pub(crate) use life::{DOUBTFUL_RATE, LIFE_KEYS, Life, UP_TIME_KEYS, turnover};
+pub(crate) use life::{DOUBTFUL_RATE, LIFE_KEYS, Life, UP_TIME_KEYS, turnover, up_time};
 pub(crate) use names::{
     Name, TARGET_WORDS, defuse_formula, is_word_char, quoted, restore_formula, string_literal,
 };
-pub(crate) use network::{Element, Entry, Kind, LinkId, Model, ModelError, NodeId, Route};
+pub(crate) use network::{Element, Entry, Kind, LinkId, Model, ModelError, NodeId, Pair, Route};
 pub(crate) use number::{
     ArithmeticError, Calculated, DecimalError, Figure, Number, compare_fractions, complement_fraction,
     parse_decimal,

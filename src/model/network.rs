@@ -107,6 +107,13 @@ pub(crate) enum ModelError {
     TrafficToItself(Name),
 }
 
+#[derive(Debug, Clone, Copy)]
+struct Alias {
+    node: NodeId,
+    /// Whether a statement that would declare a node of this name means this one instead.
+    is_binding: bool,
+}
+
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Model {
     graph: StableDiGraph<Entry, Link>,
@@ -114,6 +121,8 @@ pub(crate) struct Model {
     pub(super) routes: Ordered<Name, Route>,
     traffic: Ordered<Pair, Number>,
     by_name: [FxHashMap<Name, Element>; 3],
+    /// The ids by which a file knew its nodes. They count only where no node has such a name.
+    aliases: FxHashMap<Name, Alias>,
     /// For each automatic name that has parallels, the last number handed out.
     parallels: FxHashMap<Name, u32>,
     next_serial: u32,
@@ -122,6 +131,11 @@ pub(crate) struct Model {
 impl Model {
     pub(crate) fn node_count(&self) -> usize {
         self.graph.node_count()
+    }
+
+    /// More than the index of any node.
+    pub(crate) fn node_bound(&self) -> usize {
+        self.graph.node_bound()
     }
 
     pub(crate) fn link_count(&self) -> usize {
@@ -177,6 +191,17 @@ impl Model {
         match self.find(Kind::Node, name) {
             Some(Element::Node(node)) => Some(node),
             _ => None,
+        }
+    }
+
+    /// The node that a user means: by its name, or else by its id in a file.
+    pub(crate) fn look_up_node(&self, name: &str) -> Option<NodeId> {
+        self.find_node(name).or_else(|| self.aliases.get(name).map(|alias| alias.node))
+    }
+
+    pub(crate) fn add_alias(&mut self, id: Name, node: NodeId, is_binding: bool) {
+        if self.find_node(&id).is_none() {
+            self.aliases.insert(id, Alias { node, is_binding });
         }
     }
 
@@ -253,7 +278,8 @@ impl Model {
 
     /// The node of that name, added if it is new.
     pub(crate) fn node(&mut self, name: &Name, origin: Option<Span>) -> NodeId {
-        self.find_node(name).unwrap_or_else(|| {
+        let by_alias = || self.aliases.get(name).filter(|alias| alias.is_binding).map(|alias| alias.node);
+        self.find_node(name).or_else(by_alias).unwrap_or_else(|| {
             let entry = self.new_entry(name.clone(), Attributes::default(), origin);
             let node = self.graph.add_node(entry);
             self.by_name[Kind::Node as usize].insert(name.clone(), Element::Node(node));
@@ -369,6 +395,7 @@ impl Model {
         if let Element::Node(node) = element {
             gone.extend(self.links_at(node).map(Element::Link));
             self.traffic.retain(|pair, _| pair.from != node && pair.to != node);
+            self.aliases.retain(|_, alias| alias.node != node);
         }
         for &part in &gone {
             let name = self.name(part).clone();

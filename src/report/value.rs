@@ -7,7 +7,7 @@ use super::column::Column;
 use super::expected::{BOUND_SUFFIXES, Expected};
 use super::{bounded, figures};
 use crate::diagnostic::Diagnostic;
-use crate::model::{Attribute, Figure, Kind, Model, Name, Number, TimeKind};
+use crate::model::{Attribute, Figure, Kind, Model, Name, Number, TimeKind, parse_decimal};
 use crate::source::Span;
 
 #[derive(Debug, Clone)]
@@ -98,6 +98,11 @@ impl Value {
             Self::Number(number) => Some(number),
             _ => self.bounded_or_found().map(|figure| &figure.value),
         }
+    }
+
+    /// The number in a text such as "12.5", as some programs store every attribute.
+    pub(crate) fn spelt_number(&self) -> Option<Number> {
+        if let Self::Text(text) = self { parse_decimal(text.trim()).ok().map(Number::Exact) } else { None }
     }
 
     /// The interval that a number is known to lie in, where it is known no better.

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::public::{RunError, Session};
 use crate::diagnostic::{Diagnostic, Fallible, Severity, counted};
-use crate::formats::TopologyFormat;
+use crate::formats::is_data_file;
 use crate::host::SessionInput;
 use crate::ide::Vocabulary;
 use crate::interp::Command;
@@ -77,7 +77,7 @@ impl Session {
 fn format(interpreter: &mut Interpreter, input: &SessionInput, only_checks: bool) -> Fallible<Formatted> {
     let path = if let SessionInput::File(path) = input { path } else { Path::new("-") };
     let name = path.display().to_string();
-    if TopologyFormat::of(path).is_some() {
+    if is_data_file(path) {
         return Err(
             Diagnostic::error(format!("{name} is not a script")).help("`netrel fmt` formats .nrl files")
         );

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::model::Cargo;
 use crate::model::{Kind, Name, Number, TimeKind};
 use crate::source::Span;
 
@@ -68,7 +69,7 @@ pub(crate) enum StatementKind {
     If { branches: Vec<(Expr, Vec<Statement>)>, otherwise: Vec<Statement> },
     Show(Option<NameRef>),
     Help(Option<NameRef>),
-    Load { path: Expr, is_traffic: bool, name: Option<NameRef> },
+    Load(Load),
     Save(Expr),
     Plot { table: Expr, path: Option<Expr> },
     Draw { result: Option<Expr>, path: Expr },
@@ -78,7 +79,7 @@ impl StatementKind {
     /// The file that it reads or writes.
     pub(crate) fn path(&self) -> Option<&Expr> {
         match self {
-            Self::Load { path, .. }
+            Self::Load(Load { path, .. })
             | Self::Save(path)
             | Self::Draw { path, .. }
             | Self::Plot { path: Some(path), .. } => Some(path),
@@ -88,8 +89,16 @@ impl StatementKind {
 
     /// Whether it runs other statements, some of which may succeed before one fails.
     pub(crate) fn can_fail_midway(&self) -> bool {
-        matches!(self, Self::Network { .. } | Self::For(_) | Self::If { .. } | Self::Load { .. })
+        matches!(self, Self::Network { .. } | Self::For(_) | Self::If { .. } | Self::Load(_))
     }
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Load {
+    pub(crate) cargo: Cargo,
+    pub(crate) path: Expr,
+    pub(crate) name: Option<NameRef>,
+    pub(crate) options: Vec<Assignment>,
 }
 
 /// A statement that changes the current network.

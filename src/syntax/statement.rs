@@ -1,9 +1,9 @@
 //! Builds statements.
 
-use super::ast::{Assignment, Edit, ElementRef, Loop, NameForm, NameRef, Statement, StatementKind};
+use super::ast::{Assignment, Edit, ElementRef, Load, Loop, NameForm, NameRef, Statement, StatementKind};
 use super::grammar::{Builder, Node, Parts, Rule};
 use crate::diagnostic::{Diagnostic, Fallible};
-use crate::model::Kind;
+use crate::model::{Cargo, Kind};
 
 impl Builder<'_> {
     /// A statement with an error is left out, and its error kept.
@@ -58,9 +58,16 @@ impl Builder<'_> {
                 StatementKind::Help(parts.optional(Rule::name).map(|topic| self.topic(topic)).transpose()?)
             }
             Rule::load => {
-                let is_traffic = parts.has(Rule::kw_traffic);
-                let path = self.expression(parts.required())?;
-                StatementKind::Load { path, is_traffic, name: self.name_after(Rule::kw_as, &mut parts)? }
+                let cargos = [(Rule::kw_traffic, Cargo::Traffic), (Rule::kw_nodes, Cargo::Nodes)];
+                StatementKind::Load(Load {
+                    cargo: cargos
+                        .into_iter()
+                        .find(|(keyword, _)| parts.has(*keyword))
+                        .map_or(Cargo::Network, |(_, cargo)| cargo),
+                    path: self.expression(parts.required())?,
+                    name: self.name_after(Rule::kw_as, &mut parts)?,
+                    options: self.attributes(&mut parts)?,
+                })
             }
             Rule::save => StatementKind::Save(self.expression(parts.required())?),
             Rule::plot => StatementKind::Plot {

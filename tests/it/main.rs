@@ -9,6 +9,7 @@ mod estimates;
 mod examples;
 mod files;
 mod growth;
+mod imports;
 mod improve;
 mod language;
 mod limits;

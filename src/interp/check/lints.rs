@@ -3,6 +3,7 @@
 use indexmap::IndexMap;
 
 use crate::diagnostic::{Diagnostic, closest, like_others};
+use crate::formats::names_quantity;
 use crate::model::{Chance, ChanceError, Element, Kind, Life, Model, Name, NodeId, likeness};
 
 const MEANINGFUL_KEYS: [&str; 11] = [
@@ -93,6 +94,10 @@ fn misspelt_keys(network: &Model, elements: &[Element]) -> Vec<Diagnostic> {
         let is_own = !MEANINGFUL_KEYS.contains(&&***key);
         let meant = meant_key(key)
             .or_else(|| closest(key, commoner.map(|(other, _)| &***other)).filter(|_| is_own))?;
+        // A file's `mtbf_h` stands beside the `mtbf` that it gives.
+        if !key.eq_ignore_ascii_case(meant) && !entry.attributes.lacks(meant) && names_quantity(key) {
+            return None;
+        }
         let warning = Diagnostic::warning(format!("the attribute `{key}` looks like a slip for `{meant}`"));
         Some(
             warning

@@ -4,7 +4,7 @@ use strum::{EnumString, VariantNames};
 
 use super::command::{Command, Group};
 use crate::diagnostic::{Diagnostic, Fallible};
-use crate::formats::{FORMATS, FileFormat};
+use crate::formats::{FORMATS, FileFormat, LoadOption};
 use crate::interp::eval::functions::{FUNCTIONS, Function};
 use crate::interp::query::request::Question;
 use crate::model::{FIT, LIFE_KEYS, Name, TIME_UNITS, TimeUnit};
@@ -113,6 +113,8 @@ pub(in crate::interp) fn report(topic: Option<(Name, Span)>) -> Fallible<Report>
         page(topic)
     } else if matches!(&*name, "per" | "FIT") {
         page(Topic::Units)
+    } else if let Some(command) = Command::find("load").filter(|_| name.parse::<LoadOption>().is_ok()) {
+        describe(command)
     } else if LIFE_KEYS.contains(&&*name) {
         page(Topic::Attributes)
     } else if let Some(command) =
@@ -194,17 +196,20 @@ fn names(group: Group) -> impl Iterator<Item = &'static Command> {
 fn overview() -> Report {
     let row = |left: &str, right: &str| vec![left.to_owned(), right.to_owned()];
     let listed = |group| names(group).map(|command| command.name).collect::<Vec<_>>().join(" ");
-    let mut rows: Vec<_> = names(Group::Analysis).map(|command| row(command.name, command.summary)).collect();
-    rows.extend([
+    let analyses = names(Group::Analysis).map(|command| row(command.name, command.summary)).collect();
+    let (first, rest) = Topic::VARIANTS.split_at(Topic::VARIANTS.len() / 2);
+    let others = vec![
         row("models", &listed(Group::Model)),
         row("scripts", &listed(Group::Script)),
         row("REPL", &listed(Group::Repl)),
-    ]);
-    let (first, rest) = Topic::VARIANTS.split_at(Topic::VARIANTS.len() / 2);
-    rows.extend([row("topics", &first.join(" ")), row("", &rest.join(" "))]);
+        row("topics", &first.join(" ")),
+        row("", &rest.join(" ")),
+    ];
     Report::new("help", "Describe a network, then ask about it: a -- b [p = 0.99]; reliability a to b")
         .line("")
-        .facts(rows)
+        .facts(analyses)
+        .line("")
+        .facts(others)
         .line("`help NAME` gives the usage of any of these, and an example.")
         .field("topics", Value::list(topics()))
 }
@@ -223,6 +228,11 @@ fn describe(command: &Command) -> Report {
     if command.analysis.as_ref().is_some_and(|analysis| analysis.question == Question::Importance) {
         report = report.line("");
         report.sections.extend(page(Topic::Measures).sections);
+    }
+    if command.name == "load" {
+        report = report
+            .line("")
+            .facts(LoadOption::all().map(|option| option.fact().map(str::to_owned).into()).collect());
     }
     let example: Vec<_> = EXAMPLE_NETWORK.into_iter().chain(command.example.lines()).collect();
     report = example

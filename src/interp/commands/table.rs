@@ -344,8 +344,12 @@ const COMMANDS: &[Command] = &[
     statement(
         Group::Script,
         "load",
-        "runs a script, or reads a topology or a traffic table",
-        &["load \"FILE\" [as NAME]", "load traffic \"FILE\""],
+        "runs a script, or reads a network, a table of nodes or traffic",
+        &[
+            "load \"FILE\" [as NAME] [OPTIONS]",
+            "load nodes \"FILE\" [OPTIONS]",
+            "load traffic \"FILE\" [OPTIONS]",
+        ],
         "save \"bridge.gml\"; load \"bridge.gml\" as copy",
     ),
     statement(

@@ -2,7 +2,7 @@
 
 use crate::diagnostic::{Diagnostic, Fallible};
 use crate::interp::state::Interpreter;
-use crate::model::{Attribute, Attributes, Name, Number};
+use crate::model::{Attribute, Attributes, LIFE_KEYS, Name, Number};
 use crate::report::Value;
 use crate::syntax::ast::{Assignment, Expr, ExprKind};
 
@@ -55,6 +55,11 @@ impl Interpreter {
             _ => {}
         }
         let value = self.evaluate(expr)?;
+        let needs_number = LIFE_KEYS.contains(&&**key) || Attribute::Bool(true).check(key).is_err();
+        let value = value
+            .spelt_number()
+            .filter(|_| needs_number && !matches!(&*expr.kind, ExprKind::Text(_)))
+            .map_or(value, Value::Number);
         let attribute = match self.in_units_of(key, value, expr)?.simplified() {
             Value::Number(number) => Attribute::Number(number),
             Value::Text(text) | Value::Element(_, text) => Attribute::Text(text),

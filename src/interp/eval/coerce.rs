@@ -1,13 +1,15 @@
 //! Takes a value as the type that its place needs, or says why it cannot be.
 
+use std::borrow::Cow;
+
 use crate::diagnostic::{Diagnostic, Fallible, Severity};
 use crate::model::{ArithmeticError, Figure, Name, Number};
 use crate::report::Value;
 use crate::source::Span;
 
-pub(in crate::interp) fn as_number(value: &Value, span: Span) -> Fallible<&Number> {
+pub(in crate::interp) fn as_number(value: &Value, span: Span) -> Fallible<Cow<'_, Number>> {
     refuse_interval(value, span)?;
-    value.number().ok_or_else(|| {
+    value.number().map(Cow::Borrowed).or_else(|| value.spelt_number().map(Cow::Owned)).ok_or_else(|| {
         value.mismatch("a number", span).help(match value {
             Value::Report(_) | Value::Record(_) => "pick one of its fields, as in `(bounds all).lower`",
             Value::Text(_) => "strings are joined by filling in, as in \"{a}{b}\"",
@@ -31,7 +33,7 @@ fn refuse_interval(value: &Value, span: Span) -> Fallible<()> {
 /// The number with its interval, where it has one.
 pub(super) fn as_figure(value: &Value, span: Span) -> Fallible<Figure> {
     value.bounded().map_or_else(
-        || as_number(value, span).map(|number| number.clone().into()),
+        || as_number(value, span).map(|number| number.into_owned().into()),
         |figure| Ok(figure.clone()),
     )
 }

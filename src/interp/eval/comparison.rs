@@ -41,7 +41,7 @@ impl Interpreter {
         }
         let order = || match (a.text(), b.text()) {
             (Some(a), Some(b)) => Ok(a.cmp(b)),
-            _ => Fallible::Ok(as_number(a, left.span)?.compare(as_number(b, right.span)?)),
+            _ => Fallible::Ok(as_number(a, left.span)?.compare(&*as_number(b, right.span)?)),
         };
         let equality = || {
             are_equal(a, b).ok_or_else(|| {
@@ -101,6 +101,11 @@ fn compare_intervals(sides: [(&Value, Span); 2], comparison: Comparison) -> Fall
 fn are_equal(a: &Value, b: &Value) -> Option<bool> {
     if let Some((a, b)) = a.number().zip(b.number()) {
         return Some(a.compare(b) == Ordering::Equal);
+    }
+    for (number, text) in [(a, b), (b, a)] {
+        if let Some((number, spelt)) = number.number().zip(text.spelt_number()) {
+            return Some(number.compare(&spelt).is_eq());
+        }
     }
     let names = |items: &[Value]| items.iter().map(Value::to_string).collect::<rustc_hash::FxHashSet<_>>();
     match (a, b) {

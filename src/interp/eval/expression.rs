@@ -1,5 +1,7 @@
 //! The values of expressions.
 
+use std::borrow::Cow;
+
 use super::coerce::{as_figure, as_number, as_truth, bad_arithmetic};
 use super::functions::{self, HAS};
 use super::limits::{check_length, within_limits};
@@ -84,7 +86,7 @@ impl Interpreter {
     }
 
     pub(in crate::interp) fn number(&mut self, expr: &Expr) -> Fallible<Number> {
-        as_number(&self.evaluate(expr)?, expr.span).cloned()
+        as_number(&self.evaluate(expr)?, expr.span).map(Cow::into_owned)
     }
 
     pub(in crate::interp) fn truth(&mut self, expr: &Expr) -> Fallible<bool> {
@@ -187,7 +189,7 @@ impl Interpreter {
             as_figure(left, left_span)?.combine(&as_figure(&right_value, right.span)?, arithmetic)
         } else {
             let right_number = as_number(&right_value, right.span)?;
-            arithmetic(as_number(left, left_span)?, right_number).map(Figure::from)
+            arithmetic(&*as_number(left, left_span)?, &right_number).map(Figure::from)
         };
         let result = result.map_err(|error| bad_arithmetic(error, left_span.to(right.span)))?;
         Ok(Value::timed(kind_of_result(left, operator, &right_value), result))

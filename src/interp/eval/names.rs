@@ -141,7 +141,11 @@ impl Interpreter {
         let kinds = stated.as_ref().map_or(kinds, std::slice::from_ref);
         match kinds.iter().filter_map(|&kind| network.find(kind, &name)).collect::<Vec<_>>()[..] {
             [only] => Ok(only),
-            [] => Err(unknown(network, kinds, &name, span)),
+            [] => network
+                .look_up_node(&name)
+                .filter(|_| kinds.contains(&Kind::Node))
+                .map(Element::Node)
+                .ok_or_else(|| unknown(network, kinds, &name, span)),
             ref several => {
                 let spellings =
                     several.iter().map(|element| format!("`{} {}`", element.kind().word(), quoted(&name)));
@@ -154,7 +158,7 @@ impl Interpreter {
 }
 
 pub(in crate::interp) fn find_node(network: &Model, name: &str, span: Span) -> Fallible<NodeId> {
-    network.find_node(name).ok_or_else(|| unknown(network, &[Kind::Node], name, span))
+    network.look_up_node(name).ok_or_else(|| unknown(network, &[Kind::Node], name, span))
 }
 
 pub(in crate::interp) fn unknown(network: &Model, kinds: &[Kind], name: &str, span: Span) -> Diagnostic {

@@ -46,6 +46,12 @@ impl Interpreter {
         };
         match item {
             Value::Text(name) if let Some(kind) = named(name) => Value::Element(kind, name.clone()),
+            Value::Text(id)
+                if let Some(network) = self.network_in_view()
+                    && let Some(node) = network.look_up_node(id) =>
+            {
+                Value::Element(Kind::Node, network.node_name(node).clone())
+            }
             other => other.clone(),
         }
     }

@@ -4,15 +4,24 @@ use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
 use crate::diagnostic::{Diagnostic, Fallible};
-use crate::formats::{self, Decoded};
+use crate::formats::{self, Decoded, LoadOptions};
 use crate::host::SessionInput;
 use crate::host::disk::NearMiss;
 use crate::interp::state::Interpreter;
+use crate::model::{Cargo, string_literal};
 use crate::source::{Source, Span};
 use crate::syntax::ast::Expr;
 
 impl Interpreter {
     pub(crate) fn decode(&self, input: &SessionInput) -> Fallible<Decoded> {
+        self.decode_with(input, &options_for(input.path()))
+    }
+
+    pub(super) fn bytes(&self, path: &Path) -> Fallible<Vec<u8>> {
+        self.host.read(path).map_err(|error| unreadable(&path.display().to_string(), &error))
+    }
+
+    fn decode_with(&self, input: &SessionInput, options: &LoadOptions) -> Fallible<Decoded> {
         let (bytes, name) = match input {
             SessionInput::File(path) => (self.host.read(path), input.name()),
             SessionInput::Stdin(read) => (read(), "standard input".to_owned()),
@@ -24,12 +33,17 @@ impl Interpreter {
                 });
             }
         };
-        formats::decode(&bytes.map_err(|error| unreadable(&name, &error))?, &name)
+        formats::decode(&bytes.map_err(|error| unreadable(&name, &error))?, &name, options)
     }
 
     /// `span` is where a script names the file.
-    pub(super) fn read(&mut self, input: &SessionInput, span: Option<Span>) -> Fallible<Source> {
-        let decoded = self.decode(input).map_err(|error| error.at(span, "named here"))?;
+    pub(super) fn read(
+        &mut self,
+        input: &SessionInput,
+        options: &LoadOptions,
+        span: Option<Span>,
+    ) -> Fallible<Source> {
+        let decoded = self.decode_with(input, options).map_err(|error| error.at(span, "named here"))?;
         if let Some(note) = &decoded.note {
             self.tell(note);
         }
@@ -77,6 +91,11 @@ impl Interpreter {
         let folder = self.scripts.last().and_then(|script| script.parent());
         Ok(folder.unwrap_or(Path::new("")).join(&**text))
     }
+}
+
+/// For a file that is named outside any script.
+pub(super) fn options_for(path: &Path) -> LoadOptions {
+    LoadOptions::new(Cargo::Network, string_literal(&path.to_string_lossy()))
 }
 
 fn unreadable(name: &str, error: &io::Error) -> Diagnostic {

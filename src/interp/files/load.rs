@@ -1,15 +1,18 @@
-//! Runs scripts and loads topologies and traffic.
+//! Runs scripts, and loads networks, nodes and traffic.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::diagnostic::{Diagnostic, Fallible};
-use crate::formats::{self, Contents, FileFormat, TopologyFormat};
+use super::access::options_for;
+use crate::diagnostic::{Diagnostic, Fallible, every};
+use crate::formats::{DataFile, FileFormat, LoadOption, LoadOptions, OptionValue};
 use crate::host::SessionInput;
+use crate::interp::eval::coerce::as_name;
 use crate::interp::state::{Draft, Interpreter};
-use crate::model::Name;
+use crate::model::{Cargo, Element, Model, Name};
+use crate::report::Value;
 use crate::source::{Source, Span};
-use crate::syntax::ast::{Expr, NameRef};
+use crate::syntax::ast::{Assignment, Load};
 
 const MAX_LOAD_DEPTH: usize = 32;
 
@@ -26,15 +29,16 @@ impl Interpreter {
         // Scripts are read ahead only to check overrides. Otherwise one file may still be written by another.
         let mut scripts = Vec::new();
         for input in inputs {
-            let is_script = TopologyFormat::of(input.path()).is_none();
-            scripts.push(is_script.then(|| self.read(input, None)).transpose()?);
+            let is_script = FileFormat::declared(input.path(), &LoadOptions::default())?
+                .is_some_and(FileFormat::is_script);
+            scripts.push(is_script.then(|| self.read(input, &options_for(input.path()), None)).transpose()?);
         }
         let known =
             inputs.iter().zip(&scripts).filter_map(|(input, script)| Some((input.path(), script.as_ref()?)));
         self.check_overrides_early(known)?;
         for (input, script) in inputs.iter().zip(&scripts) {
             match script {
-                Some(source) => self.open(input.path(), source, None, None)?,
+                Some(source) => self.run_script(input.path(), source)?,
                 None => self.run_input(input)?,
             }
         }
@@ -43,80 +47,144 @@ impl Interpreter {
 
     /// Runs a script, or reads a topology.
     pub(crate) fn run_input(&mut self, input: &SessionInput) -> Fallible<()> {
-        let source = self.read(input, None)?;
-        self.open(input.path(), &source, None, None)
+        self.open(input, &options_for(input.path()), None, None)
     }
 
-    pub(in crate::interp) fn load(&mut self, path: &Expr, name: Option<&NameRef>) -> Fallible<()> {
-        let name = name.map(|name| self.name(name)).transpose()?;
-        let file = self.path(path)?;
-        if self.findings.as_ref().is_some_and(|findings| findings.unwritten.contains(&file)) {
+    pub(in crate::interp) fn load(&mut self, load: &Load, span: Span) -> Fallible<()> {
+        let name = load.name.as_ref().map(|name| self.name(name)).transpose()?;
+        let (file, options) = (self.path(&load.path)?, self.load_options(load)?);
+        let is_unwritten = self.findings.as_ref().is_some_and(|findings| findings.unwritten.contains(&file));
+        if load.cargo != Cargo::Network {
+            if let Some(name) = &load.name {
+                let what = if load.cargo == Cargo::Nodes {
+                    "nodes go into the current network, so they take"
+                } else {
+                    "traffic goes into the current network, so it takes"
+                };
+                return Err(Diagnostic::error(format!("{what} no name"))
+                    .at(name.span, "this name")
+                    .help("write `use NAME` first"));
+            }
+            self.check_block(span)?;
+            return match load.cargo {
+                _ if is_unwritten => Ok(()),
+                Cargo::Nodes => self.load_nodes(&file, &options, load.path.span),
+                _ => self.load_traffic(&file, &options, load.path.span, span),
+            };
+        }
+        if is_unwritten {
             // The script would have saved this file by now, so the current network stands in for it.
-            let (_, draft) = self.workspace.current(path.span)?;
+            let (_, draft) = self.workspace.current(load.path.span)?;
             self.workspace.define(name.unwrap_or_else(|| stem(&file)), draft);
             return Ok(());
         }
         if let Some(findings) = &mut self.findings {
             findings.loaded.push(file.clone());
         }
-        let source = self.read(&SessionInput::File(&file), Some(path.span))?;
-        self.open(&file, &source, name, Some(path.span))
+        self.open(&SessionInput::File(&file), &options, name, Some(load.path.span))
     }
 
-    pub(in crate::interp) fn load_traffic(
-        &mut self,
-        path: &Expr,
-        name: Option<&NameRef>,
-        span: Span,
-    ) -> Fallible<()> {
-        if let Some(name) = name {
-            return Err(Diagnostic::error("traffic goes into the current network, so it takes no name")
-                .at(name.span, "this name")
-                .help("write `use NAME` first"));
+    fn load_options(&mut self, load: &Load) -> Fallible<LoadOptions> {
+        let last = load.name.as_ref().map_or(load.path.span, |name| name.span);
+        let mut options =
+            LoadOptions::new(load.cargo, self.sources.text(load.path.span.to(last)).trim().to_owned());
+        for Assignment { key, value } in &load.options {
+            let word = self.key(key)?;
+            let option = word.parse().map_err(|_| {
+            Diagnostic::error(format!("`load` has no option called `{word}`")).at(key.span, "not an option")
+                .help(format!("the options are {}; an attribute is given afterward, as in `default links [p = 0.99]`", every(LoadOption::words())))
+                .suggest(&word, LoadOption::words())
+        })?;
+            let text = |item: &Value| as_name(item, value.span).ok();
+            let given = match self.evaluate(value)? {
+                unknown if unknown.is_unknown() => return Err(Diagnostic::undecided()),
+                Value::Bool(flag) => OptionValue::Flag(flag),
+                Value::List(items) => items
+                    .iter()
+                    .map(text)
+                    .collect::<Option<_>>()
+                    .map_or(OptionValue::Other, OptionValue::Texts),
+                other => text(&other).map_or(OptionValue::Other, OptionValue::Text),
+            };
+            options.add(option, given, key.span.to(value.span))?;
         }
-        self.check_block(span)?;
-        let (file, (_, draft)) = (self.path(path)?, self.workspace.current(span)?);
-        let table =
-            formats::read_traffic(&self.read(&SessionInput::File(&file), Some(path.span))?, draft.network())?;
+        Ok(options)
+    }
+
+    fn data_file<'a>(
+        &mut self,
+        path: &Path,
+        options: &'a LoadOptions,
+        network: &Model,
+        span: Option<Span>,
+    ) -> Fallible<DataFile<'a>> {
+        let declared = FileFormat::declared(path, options)?;
+        let opened = self.bytes(path).and_then(|bytes| {
+            DataFile::open(&bytes, &path.display().to_string(), declared, options, network, &mut self.sources)
+        });
+        let file = opened
+            .map_err(|error| if error.place().is_none() { error.at(span, "named here") } else { error })?;
+        self.has_left_places = true;
+        file.notes.iter().for_each(|note| self.tell(note));
+        Ok(file)
+    }
+
+    fn load_nodes(&mut self, path: &Path, options: &LoadOptions, span: Span) -> Fallible<()> {
+        let draft = self.workspace.current(span).map_or_else(|_| Arc::default(), |(_, draft)| draft);
+        let table = self.data_file(path, options, draft.network(), Some(span))?.nodes(draft.network())?;
         drop(draft);
         table.notes.iter().for_each(|note| self.tell(note));
         let network = self.workspace.edit().network_mut();
-        for ([from, to], amount) in &table.amounts {
-            network
-                .add_traffic(*from, *to, true, amount)
-                .map_err(|error| Diagnostic::bad_edit(&error, path.span))?;
+        for (name, row) in table.rows {
+            let node = network.node(&name, Some(row.span));
+            network.attributes_mut(Element::Node(node)).overwrite_with(row.attributes);
         }
         Ok(())
     }
 
-    fn open(&mut self, path: &Path, source: &Source, name: Option<Name>, span: Option<Span>) -> Fallible<()> {
-        let contents = match FileFormat::of(path) {
-            Some(format) => &format.contents,
-            None if formats::extension(path).is_empty() => &Contents::Script,
-            None => {
-                return Err(Diagnostic::error(format!(
-                    "cannot tell the format of {} from its extension",
-                    path.display()
-                ))
-                .at(span, "named here")
-                .help(format!("netrel reads {}", FileFormat::listed(false))));
-            }
-        };
-        match contents {
-            Contents::Topology(format) => {
-                let (network, notes) = format.read(source)?;
-                self.has_left_places = true;
-                notes.iter().for_each(|note| self.tell(note));
-                self.workspace.define(name.unwrap_or_else(|| stem(path)), Arc::new(Draft::new(network)));
-                Ok(())
-            }
-            Contents::Script => {
-                self.check_nesting(path, span)?;
-                match name {
-                    Some(name) => self.run_script_as(path, source, name),
-                    None => self.run_script(path, source),
-                }
-            }
+    fn load_traffic(
+        &mut self,
+        path: &Path,
+        options: &LoadOptions,
+        path_span: Span,
+        span: Span,
+    ) -> Fallible<()> {
+        let (_, draft) = self.workspace.current(span)?;
+        let table =
+            self.data_file(path, options, draft.network(), Some(path_span))?.traffic(draft.network())?;
+        drop(draft);
+        table.notes.iter().for_each(|note| self.tell(note));
+        let network = self.workspace.edit().network_mut();
+        for (pair, amount) in &table.amounts {
+            network
+                .add_traffic(pair.from, pair.to, pair.is_one_way, amount)
+                .map_err(|error| Diagnostic::bad_edit(&error, path_span))?;
+        }
+        Ok(())
+    }
+
+    fn open(
+        &mut self,
+        input: &SessionInput,
+        options: &LoadOptions,
+        name: Option<Name>,
+        span: Option<Span>,
+    ) -> Fallible<()> {
+        let path = input.path();
+        if matches!(input, SessionInput::File(_))
+            && !FileFormat::declared(path, options)?.is_some_and(FileFormat::is_script)
+        {
+            let (network, notes) = self.data_file(path, options, &Model::default(), span)?.network()?;
+            notes.iter().for_each(|note| self.tell(note));
+            self.workspace.define(name.unwrap_or_else(|| stem(path)), Arc::new(Draft::new(network)));
+            return Ok(());
+        }
+        options.allow_only(&[LoadOption::Format, LoadOption::Encoding], "a script")?;
+        let source = self.read(input, options, span)?;
+        self.check_nesting(path, span)?;
+        match name {
+            Some(name) => self.run_script_as(path, &source, name),
+            None => self.run_script(path, &source),
         }
     }
 

@@ -128,7 +128,7 @@ pub(super) const HABITS: &[Habit] = &[
         (r"^(?:import|include|open|read|run|source)\s+", To("load ")),
         (r#"^(?:\w+\s*=\s*)?(?:\w+\.)?(?:read_\w+|open|read)\(("\d+")\)$"#, To("load $1")),
         (r"^(?:save\s+(?:as|to|into)|export|write)\s+", To("save ")),
-        (r#"^(load traffic|load|save)\s+([^\s"]*[./\\][^\s"]*)"#, To(r#"$1 "$2""#)),
+        (r#"^(load traffic|load nodes|load|save)\s+([^\s"]*[./\\][^\s"]*)"#, To(r#"$1 "$2""#)),
         (r#"^((?:draw|plot)\b.*?)\s+(?:into|to|as)\s+([^\s"]+\.svg)$"#, To(r#"$1 into "$2""#)),
         (r#"^((?:draw|plot)\b.*?)\s+(?:(?:to|as)\s+)?("\d+")$"#, By(into_file)),
     ]),

@@ -94,7 +94,7 @@ impl Interpreter {
     fn try_out(&mut self, statement: &Statement) -> bool {
         match &statement.kind {
             // The form is right even where the file is not there, and the next run will say so.
-            StatementKind::Load { path, .. } => path.constant_text().is_some(),
+            StatementKind::Load(load) => load.path.constant_text().is_some(),
             // One pass shows whether the body is sound, and there may be millions.
             StatementKind::For(for_loop) => self.items(&for_loop.items).map_or_else(
                 |error| error.severity() == Severity::Undecided,

@@ -8,8 +8,9 @@ use super::request::Request;
 use crate::diagnostic::{Diagnostic, Fallible};
 use crate::interp::eval::names::find_node;
 use crate::interp::state::{Draft, Interpreter};
-use crate::model::{Attribute, Element, Entry, Kind, LinkId, Model, Number, PROBABILITY_KEYS, quoted};
+use crate::model::{Element, Entry, Kind, LinkId, Model, Number, PROBABILITY_KEYS, quoted};
 use crate::questions::improve::Candidate;
+use crate::report::Value;
 use crate::source::Span;
 use crate::syntax::ast::NameRef;
 
@@ -158,9 +159,10 @@ fn cost(link: &Entry, span: Span) -> Fallible<Number> {
     // A spreadsheet's column is likelier to be called `Cost`.
     let in_any_case =
         || link.attributes.iter().find(|(key, _)| key.eq_ignore_ascii_case("cost")).map(|(_, cost)| cost);
-    match link.attributes.get("cost").or_else(in_any_case) {
+    let cost = link.attributes.get("cost").or_else(in_any_case).map(|cost| Value::from(cost.clone()));
+    match cost.map(|cost| cost.spelt_number().map_or(cost, Value::Number)) {
         None => Ok(Number::integer(1)),
-        Some(Attribute::Number(cost)) if !cost.is_negative() && !cost.is_infinite() => Ok(cost.clone()),
+        Some(Value::Number(cost)) if !cost.is_negative() && !cost.is_infinite() => Ok(cost),
         Some(other) => Err(Diagnostic::error(format!(
             "the cost of `{}` must be a finite number of 0 or more, but it is `{other}`",
             link.name

@@ -133,7 +133,7 @@ impl Interpreter {
 
     fn after(&mut self, request: &mut Request, expr: &Expr) -> Fallible<String> {
         let value = hourly(self.evaluate(expr)?, TimeKind::Duration, expr.span)?;
-        let hours = as_number(&value, expr.span)?;
+        let hours = &*as_number(&value, expr.span)?;
         if hours.is_negative()
             || hours.is_infinite()
             || matches!(value.time_kind(), Some(TimeKind::Rate | TimeKind::Yearly))

@@ -1,13 +1,19 @@
 //! Warnings where a question may not mean what it seems to.
 
+use super::hopeless::never_works;
 use super::request::{Question, Request, Subject};
 use crate::diagnostic::{Diagnostic, like_others};
 use crate::model::{Chance, Element, Kind, LIFE_KEYS};
 
 pub(super) fn doubts(request: &Request) -> impl Iterator<Item = Diagnostic> + use<> {
-    [doubts_about_lives(request), node_without_repair(request), unused_probabilities(request)]
-        .into_iter()
-        .flatten()
+    [
+        doubts_about_lives(request),
+        node_without_repair(request),
+        unused_probabilities(request),
+        never_works(request),
+    ]
+    .into_iter()
+    .flatten()
 }
 
 /// A node may do without a probability, so nothing else would say that its rate is not used.

@@ -5,6 +5,7 @@ mod clauses;
 mod doubts;
 mod explain;
 mod form;
+mod hopeless;
 mod keys;
 mod monitor;
 pub(super) mod request;

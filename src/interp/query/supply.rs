@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
+use super::hopeless::{BY_DIRECTION, Reachability};
 use super::request::SupplyNodes;
 use crate::collections::sorted_distinct;
 use crate::diagnostic::{Diagnostic, Fallible, counted, the_first_few};
 use crate::interp::state::{Draft, Interpreter};
 use crate::model::{Attribute, Element, Model, Name, NodeId, Number, PROBABILITY_KEYS, quoted, yes_or_no};
 use crate::report::Value;
-use crate::solve::graph::Adjacency;
+
 use crate::source::Span;
 use crate::syntax::ast::{Expr, ExprKind};
 
@@ -42,7 +43,7 @@ impl Interpreter {
         }
         let place = weight.map_or(span, |expr| expr.span);
         let mut consumers = Vec::new();
-        for (node, value) in network.nodes().into_iter().zip(self.weights(network, weight)?) {
+        for (node, value) in network.nodes().into_iter().zip(self.weights(network, weight, span)?) {
             let weight = checked_weight(&value, network, node, place)?;
             consumers.extend((!weight.is_zero()).then_some((node, weight)));
         }
@@ -64,10 +65,30 @@ impl Interpreter {
     }
 
     /// For each node.
-    fn weights(&mut self, network: &Model, weight: Option<&Expr>) -> Fallible<Vec<Value>> {
+    fn weights(&mut self, network: &Model, weight: Option<&Expr>, span: Span) -> Fallible<Vec<Value>> {
         let nodes = network.nodes();
         let Some(expr) = weight else {
-            return Ok(attribute_of_each(network, LOAD).unwrap_or_else(|| vec![1.into(); nodes.len()]));
+            let keys = node_keys(network);
+            let own = keys
+                .iter()
+                .find(|key| ****key == *LOAD)
+                .or(keys.iter().find(|key| key.eq_ignore_ascii_case(LOAD)));
+            let is_like_load = |key: &&&Name| {
+                key.to_lowercase()
+                    .split(|c: char| !c.is_alphabetic())
+                    .any(|word| matches!(word, "load" | "demand"))
+            };
+            if let Some(key) = keys.iter().find(is_like_load).filter(|_| own.is_none()) {
+                let warning = Diagnostic::warning("no node has a `load`, so each weighs 1")
+                    .at(span, format!("`{key}` is not used"));
+                self.tell_once(&warning.help(format!(
+                    "write `supply weight .{}` to use it, or `weight 1` to count nodes alike",
+                    quoted(key)
+                )));
+            }
+            return Ok(own
+                .and_then(|key| attribute_of_each(network, key))
+                .unwrap_or_else(|| vec![1.into(); nodes.len()]));
         };
         self.refuse_duration(expr, "a weight")?;
         if let ExprKind::Attribute(key) = &*expr.kind {
@@ -101,7 +122,10 @@ fn attribute<'a>(network: &'a Model, node: NodeId, key: &str) -> Option<&'a Attr
 
 /// Tables write a truth value in many ways.
 fn is_source(network: &Model, node: NodeId) -> bool {
-    attribute(network, node, SOURCE).and_then(|value| yes_or_no(&value.to_string())) == Some(true)
+    let attributes = &network.entry(Element::Node(node)).attributes;
+    let in_any_case =
+        || attributes.iter().find(|(key, _)| key.eq_ignore_ascii_case(SOURCE)).map(|(_, value)| value);
+    attributes.get(SOURCE).or_else(in_any_case).and_then(|value| yes_or_no(&value.to_string())) == Some(true)
 }
 
 /// 0 for a node that lacks it, and `None` where all do.
@@ -130,7 +154,7 @@ fn no_such_weight(network: &Model, key: &str, span: Span) -> Diagnostic {
 }
 
 fn checked_weight(value: &Value, network: &Model, node: NodeId, span: Span) -> Fallible<Number> {
-    match value.simplified() {
+    match value.spelt_number().map_or_else(|| value.simplified(), Value::Number) {
         Value::Number(weight) if !weight.is_negative() && !weight.is_infinite() => Ok(weight),
         unknown if unknown.is_unknown() => Err(Diagnostic::undecided()),
         other => {
@@ -147,12 +171,13 @@ fn checked_weight(value: &Value, network: &Model, node: NodeId, span: Span) -> F
 }
 
 fn never_supplied(network: &Model, nodes: &SupplyNodes, span: Span) -> Option<Diagnostic> {
-    let count = network.nodes().iter().map(|node| node.index() + 1).max()?;
-    let links =
-        network.links().into_iter().map(|link| (network.ends(link).map(NodeId::index), network.is_arc(link)));
-    let is_reached =
-        Adjacency::new(count, links).reached(nodes.sources.iter().map(|source| source.index()), |_, _| true);
+    let reached = |follows_arcs| Reachability::new(network, follows_arcs).from(&nodes.sources);
+    let is_reached = reached(true);
     let cut_off: Vec<_> = nodes.consumers.iter().filter(|(node, _)| !is_reached[node.index()]).collect();
+    let is_reached_either_way = || {
+        let is_reached = reached(false);
+        cut_off.iter().any(|(node, _)| is_reached[node.index()])
+    };
     let names = the_first_few(cut_off.iter().map(|(node, _)| quoted(network.node_name(*node))));
     (!cut_off.is_empty()).then(|| {
         Diagnostic::warning(format!(
@@ -160,6 +185,10 @@ fn never_supplied(network: &Model, nodes: &SupplyNodes, span: Span) -> Option<Di
             counted(cut_off.len(), "node")
         ))
         .at(span, "they count as never supplied, and are in no cut")
-        .help("look for a missing link or source, or give them a weight of 0")
+        .help(if is_reached_either_way() {
+            BY_DIRECTION
+        } else {
+            "look for a missing link or source, or give them a weight of 0"
+        })
     })
 }

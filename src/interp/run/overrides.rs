@@ -3,9 +3,10 @@
 use std::path::Path;
 
 use crate::diagnostic::{Diagnostic, Fallible, the_first_few};
-use crate::formats::TopologyFormat;
+use crate::formats::is_data_file;
 use crate::host::SessionInput;
 use crate::interp::state::Interpreter;
+use crate::model::Cargo;
 use crate::model::Name;
 use crate::report::Value;
 use crate::source::Source;
@@ -82,7 +83,7 @@ impl Interpreter {
 
     fn collect_from_file(&mut self, path: &Path, visits: &mut usize) -> bool {
         *visits = visits.saturating_sub(1);
-        if TopologyFormat::of(path).is_some() {
+        if is_data_file(path) {
             return true;
         }
         let Some(script) = self.decode(&SessionInput::File(path)).ok().filter(|_| *visits > 0) else {
@@ -101,8 +102,8 @@ impl Interpreter {
                     self.declared.insert(variable.text.clone());
                     true
                 }
-                StatementKind::Load { path: loaded, is_traffic: false, .. } => {
-                    loaded.constant_text().is_some_and(|loaded| {
+                StatementKind::Load(load) if load.cargo == Cargo::Network && load.options.is_empty() => {
+                    load.path.constant_text().is_some_and(|loaded| {
                         self.collect_from_file(
                             &path.parent().unwrap_or(Path::new("")).join(&**loaded),
                             visits,

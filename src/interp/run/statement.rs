@@ -84,10 +84,7 @@ impl Interpreter {
                     topic.as_ref().map(|topic| self.key(topic).map(|text| (text, topic.span))).transpose()?;
                 self.show(help::report(topic)?)
             }
-            StatementKind::Load { path, is_traffic: false, name } => self.load(path, name.as_ref()),
-            StatementKind::Load { path, is_traffic: true, name } => {
-                self.load_traffic(path, name.as_ref(), span)
-            }
+            StatementKind::Load(load) => self.load(load, span),
             StatementKind::Save(path) => self.save(path, span),
             StatementKind::Plot { table, path } => self.plot(table, path.as_ref()),
             StatementKind::Draw { result, path } => self.draw(result.as_ref(), path, span),

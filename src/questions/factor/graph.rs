@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::quantity::Quantity;
+use super::quantity::FactorValue;
 use crate::solve::graph::Adjacency;
 use crate::solve::system::Needs;
 
@@ -12,7 +12,7 @@ use crate::solve::system::Needs;
 pub(super) struct FactorArc {
     pub(super) ends: [usize; 2],
     pub(super) name: Rc<str>,
-    pub(super) chance: Quantity,
+    pub(super) chance: FactorValue,
     pub(super) is_certain: bool,
     /// Units that it shares with other arcs. They are split on before anything is reduced.
     pub(super) shared: Needs,

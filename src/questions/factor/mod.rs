@@ -9,7 +9,7 @@ mod state;
 mod symbol;
 
 use self::graph::{FactorArc, Graph};
-use self::quantity::Quantity;
+use self::quantity::FactorValue;
 use self::state::{Factoring, RuleStep};
 use crate::engine::Budget;
 use crate::model::quoted;
@@ -103,14 +103,18 @@ fn vertex_names(system: &System, split: &SplitGraph) -> Vec<String> {
 /// What a graph is split on, and what is left of the graph when that works and when it fails.
 struct Fork {
     name: String,
-    chance: Quantity,
+    chance: FactorValue,
     up: Graph,
     down: Graph,
 }
 
 impl Factoring<'_> {
     /// `factor` times the graph's reliability.
-    fn solve(&mut self, mut graph: Graph, mut factor: Quantity) -> Solved<(Quantity, Option<FactorTree>)> {
+    fn solve(
+        &mut self,
+        mut graph: Graph,
+        mut factor: FactorValue,
+    ) -> Solved<(FactorValue, Option<FactorTree>)> {
         self.spend(graph.arcs.len())?;
         self.budget.reserve(graph.arcs.len() * size_of::<FactorArc>())?;
         // The reductions take arcs to be independent, which holds only once no unit is shared.
@@ -149,10 +153,10 @@ impl Factoring<'_> {
 
     fn node(
         &self,
-        term: Quantity,
+        term: FactorValue,
         steps: Vec<RuleStep>,
         split: Option<(String, Box<[FactorTree; 2]>)>,
-    ) -> Solved<(Quantity, Option<FactorTree>)> {
+    ) -> Solved<(FactorValue, Option<FactorTree>)> {
         let reliability = self.shows_working.then(|| term.odds.to_outcomes(self.budget)).transpose()?;
         Ok((term, reliability.map(|reliability| FactorTree { steps, split, reliability })))
     }

@@ -5,12 +5,12 @@ use crate::solve::odds::Odds;
 
 /// A probability with its expression, where the working is shown.
 #[derive(Clone)]
-pub(super) struct Quantity {
+pub(super) struct FactorValue {
     pub(super) odds: Odds,
     pub(super) symbol: Option<Symbol>,
 }
 
-impl Quantity {
+impl FactorValue {
     fn combine(
         &self,
         other: &Self,

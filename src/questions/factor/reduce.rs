@@ -1,7 +1,7 @@
 //! The reductions made between splits. Each keeps the reliability as it is.
 
 use super::graph::{FactorArc, Graph, Reduction};
-use super::quantity::Quantity;
+use super::quantity::FactorValue;
 use super::state::Factoring;
 use crate::diagnostic::the_first_few;
 use crate::solve::Solved;
@@ -9,7 +9,11 @@ use crate::solve::system::Needs;
 
 impl Factoring<'_> {
     /// Reduces until no rule fits. Returns the graph's reliability if that leaves nothing to split on.
-    pub(super) fn reduce(&mut self, graph: &mut Graph, factor: &mut Quantity) -> Solved<Option<Quantity>> {
+    pub(super) fn reduce(
+        &mut self,
+        graph: &mut Graph,
+        factor: &mut FactorValue,
+    ) -> Solved<Option<FactorValue>> {
         if graph.source == graph.terminal {
             return Ok(Some(self.constant(true)));
         }
@@ -46,7 +50,7 @@ impl Factoring<'_> {
         rule: &'static str,
         graph: &mut Graph,
         [first, second]: [usize; 2],
-        chance: Quantity,
+        chance: FactorValue,
         is_certain: bool,
     ) {
         let [a, b] = [first, second].map(|at| &graph.arcs[at]);
@@ -61,7 +65,7 @@ impl Factoring<'_> {
         graph.arcs.remove(second);
     }
 
-    fn apply(&mut self, reduction: Reduction, graph: &mut Graph, factor: &mut Quantity) {
+    fn apply(&mut self, reduction: Reduction, graph: &mut Graph, factor: &mut FactorValue) {
         match reduction {
             Reduction::WrongWay => {
                 let gone = graph.remove_arcs(Graph::is_wrong_way);

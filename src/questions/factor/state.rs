@@ -1,7 +1,7 @@
 //! What one run of factoring keeps as it goes: the working so far, and the work spent.
 
 use super::graph::FactorArc;
-use super::quantity::Quantity;
+use super::quantity::FactorValue;
 use super::symbol::Symbol;
 use crate::engine::Budget;
 use crate::solve::odds::UnitOdds;
@@ -35,15 +35,15 @@ pub(super) struct Factoring<'a> {
 }
 
 impl Factoring<'_> {
-    pub(super) fn constant(&self, happens: bool) -> Quantity {
-        Quantity {
+    pub(super) fn constant(&self, happens: bool) -> FactorValue {
+        FactorValue {
             odds: self.odds.constant(happens),
             symbol: self.shows_working.then_some(Symbol::Constant(happens)),
         }
     }
 
-    pub(super) fn unit(&self, unit: usize) -> Quantity {
-        Quantity {
+    pub(super) fn unit(&self, unit: usize) -> FactorValue {
+        FactorValue {
             odds: self.odds.all([unit], true),
             symbol: self.shows_working.then(|| Symbol::State(self.system.units[unit].name.clone(), true)),
         }

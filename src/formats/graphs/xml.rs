@@ -1,9 +1,9 @@
 //! Parses XML without expanding entities or recursing without end.
 
-use roxmltree::Document;
+use roxmltree::{Document, Node};
 
 use crate::diagnostic::{Diagnostic, Fallible};
-use crate::source::Source;
+use crate::source::{Source, Span};
 
 const MAX_DEPTH: usize = 200;
 
@@ -16,6 +16,42 @@ pub(super) fn parse(source: &Source) -> Fallible<Document<'_>> {
     }
     check_depth(text, source)?;
     Document::parse(text).map_err(|error| malformed(&error, text, source))
+}
+
+/// The children with this tag, in any namespace.
+pub(super) fn children<'a, 'i>(
+    parent: Node<'a, 'i>,
+    tag: &'static str,
+) -> impl Iterator<Item = Node<'a, 'i>> {
+    parent.children().filter(move |child| child.tag_name().name() == tag)
+}
+
+pub(super) fn span(element: Node, source: &Source) -> Span {
+    source.span_of(&element.document().input_text()[element.range()])
+}
+
+pub(super) fn required<'a>(element: Node<'a, '_>, name: &str, source: &Source) -> Fallible<&'a str> {
+    element.attribute(name).ok_or_else(|| {
+        let error = Diagnostic::error(format!("this <{}> has no `{name}`", element.tag_name().name()))
+            .at(span(element, source), "here");
+        error.help("a key and a node need an `id`, and an edge a `source` and a `target`")
+    })
+}
+
+/// The one <graph> under the root.
+pub(super) fn only_graph<'a, 'i>(root: Node<'a, 'i>, source: &Source) -> Fallible<Node<'a, 'i>> {
+    let mut graphs = children(root, "graph");
+    let graph = graphs.next().ok_or_else(|| {
+        Diagnostic::error("expected a <graph> element")
+            .at(span(root, source), "this has none")
+            .help("check that the file is GraphML, GEXF or SNDlib's XML")
+    })?;
+    match graphs.next() {
+        None => Ok(graph),
+        Some(second) => Err(Diagnostic::error("this file holds more than one graph")
+            .at(span(second, source), "the second")
+            .help("put each graph in a file of its own")),
+    }
 }
 
 /// Each tag or declaration, with the text after it. Comments, CDATA and instructions are none.

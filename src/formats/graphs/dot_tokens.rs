@@ -96,17 +96,10 @@ impl<'a> Tokens<'a> {
     fn scan(&mut self) -> Fallible<DotToken<'a>> {
         loop {
             self.rest = self.rest.trim_start();
-            let at_line_start = || {
-                self.source.text[..self.source.span_of(self.rest).start()]
-                    .trim_end_matches([' ', '\t'])
-                    .chars()
-                    .next_back()
-                    .is_none_or(|c| c == '\n')
-            };
             self.rest = match self.rest.as_bytes() {
                 [b'/', b'*', ..] => self.rest[2..].split_once("*/").ok_or_else(|| self.unclosed("*/"))?.1,
-                [b'/', b'/', ..] => self.rest.trim_start_matches(|c| c != '\n'),
-                [b'#', ..] if at_line_start() => self.rest.trim_start_matches(|c| c != '\n'),
+                [b'/', b'/', ..] | [b'#', ..] => self.rest.trim_start_matches(|c| c != '\n'),
+
                 _ => break,
             };
         }

@@ -1,27 +1,39 @@
 //! GML, the Graph Modelling Language: nested lists of keys and values.
 
 use std::borrow::Cow;
+use std::cell::LazyCell;
 
-use super::cells::{Cell, Typing, required};
-use super::export::{Dialect, Export, Fields, Plain};
-use super::import::{Import, flag};
+use rustc_hash::FxHashSet;
+
 use crate::diagnostic::{Diagnostic, Fallible};
+use crate::formats::cells::{Cell, Typing, required};
+use crate::formats::export::{Dialect, Export, Fields, Plain};
+use crate::formats::import::{Import, flag};
 use crate::source::Source;
 
 const MAX_DEPTH: usize = 100;
 
-pub(super) const DIALECT: Dialect = Dialect {
-    reserved: [&["id", "label"], &["source", "target", "name", "directed", "key"]],
+pub(in crate::formats) const DIALECT: Dialect = Dialect {
+    reserved: [&["id", "label", "isGroup"], &["source", "target", "name", "directed", "key"]],
     holds_nodes: true,
     holds_traffic: false,
     holds_backslashes: true,
     is_rich: false,
+    names_by_id: false,
+    has_typed_keys: false,
     mixing: Some("it marks links among arcs with `directed 0`, which other tools take for arcs"),
 };
 
 struct GmlReader<'a> {
     source: &'a Source,
     rest: &'a str,
+    /// Whether the file is yEd's, which names an arrowhead only where there is one.
+    is_drawing: bool,
+}
+
+struct GmlList<'a> {
+    cells: Vec<Cell<'a>>,
+    has_graphics: bool,
 }
 
 enum GmlEntry<'a> {
@@ -30,8 +42,8 @@ enum GmlEntry<'a> {
     List(&'a str),
 }
 
-pub(super) fn read(source: &Source) -> Fallible<Import> {
-    let mut reader = GmlReader { source, rest: &source.text };
+pub(in crate::formats) fn read(source: &Source) -> Fallible<Import> {
+    let mut reader = GmlReader { source, rest: &source.text, is_drawing: false };
     let mut import = None;
     while let Some(entry) = reader.entry(None)? {
         match entry {
@@ -42,7 +54,10 @@ pub(super) fn read(source: &Source) -> Fallible<Import> {
             }
             GmlEntry::List(key) if key.eq_ignore_ascii_case("graph") => import = Some(reader.graph(key)?),
             GmlEntry::List(key) => drop(reader.cells(key)?),
-            GmlEntry::Value(_) => {}
+            GmlEntry::Value(cell) => {
+                reader.is_drawing |=
+                    cell.key == "Creator" && ["yFiles", "yEd"].iter().any(|maker| cell.value.contains(maker))
+            }
         }
     }
     import.ok_or_else(|| {
@@ -55,46 +70,100 @@ pub(super) fn read(source: &Source) -> Fallible<Import> {
 impl<'a> GmlReader<'a> {
     fn graph(&mut self, opener: &'a str) -> Fallible<Import> {
         let mut import = Import::with_declared_nodes();
-        // `directed` may come after the edges that it applies to.
-        let (mut edges, mut is_directed) = (Vec::new(), false);
+        // `directed` may come after the edges that it applies to, and a group before those that show it to be a node.
+        let (mut nodes, mut edges, mut is_directed) = (Vec::new(), Vec::new(), false);
         while let Some(entry) = self.entry(Some(opener))? {
             match entry {
                 GmlEntry::Value(cell) if cell.key.eq_ignore_ascii_case("directed") => {
                     is_directed = flag(&cell)? == Some(true)
                 }
-                GmlEntry::Value(_) => {}
+                GmlEntry::Value(cell) => self.is_drawing |= cell.key == "hierarchic",
                 GmlEntry::List(key) => {
-                    let (mut cells, span) = (self.cells(key)?, self.source.span_of(key));
+                    let (GmlList { mut cells, has_graphics }, span) =
+                        (self.cells(key)?, self.source.span_of(key));
                     if key.eq_ignore_ascii_case("node") {
-                        let id = required(&mut cells, "id", key, span)?;
-                        import.node(&id.value, "label", cells, span)?;
+                        // yEd may keep the text in a second label.
+                        let drawn = cells
+                            .iter()
+                            .find(|cell| cell.key == "LabelGraphics_text" && !cell.is_blank())
+                            .map(|cell| cell.value.clone());
+                        if let Some((label, drawn)) = cells
+                            .iter_mut()
+                            .find(|cell| cell.key == "label" && cell.value.is_empty())
+                            .zip(drawn)
+                        {
+                            label.value = drawn;
+                        }
+                        nodes.push((required(&mut cells, "id", key, span)?.value, cells, span));
                     } else if key.eq_ignore_ascii_case("edge") {
                         // NetworkX numbers parallel edges.
                         cells.retain(|cell| cell.key != "key");
-                        edges.push((
+                        self.is_drawing |=
+                            has_graphics && cells.iter().any(|cell| cell.key.ends_with("Arrow"));
+                        let ends = [
                             required(&mut cells, "source", key, span)?,
                             required(&mut cells, "target", key, span)?,
-                            cells,
-                        ));
+                        ];
+                        edges.push((ends, GmlList { cells, has_graphics }));
                     }
                 }
             }
         }
-        for (from, to, cells) in edges {
+
+        let linked = LazyCell::new(|| {
+            edges.iter().flat_map(|(ends, _)| ends).map(|end| &end.value).collect::<FxHashSet<_>>()
+        });
+        for (id, cells, span) in nodes {
+            let is_group = cells.iter().any(|cell| cell.key == "isGroup" && cell.value != "0");
+            if !is_group || linked.contains(&id) {
+                import.node(&id, "label", cells, span)?;
+            }
+        }
+        drop(linked);
+        let (mut two_way, mut backward) = (0, 0);
+        for ([from, to], list) in edges {
+            let heads = self.arrowheads(&list).filter(|_| is_directed);
+            let is_drawn_two_way = heads.is_some_and(|[at_source, at_target]| at_source == at_target);
+            two_way += usize::from(is_drawn_two_way);
+            backward += usize::from(heads == Some([true, false]));
             import.link(
                 [&from.value, &to.value],
-                is_directed,
-                cells,
+                is_directed && !is_drawn_two_way,
+                list.cells,
                 from.span.to(from.span.max(to.span)),
             )?;
         }
+        import.note_arrows(&self.source.name, two_way, backward);
         Ok(import)
+    }
+
+    /// Whether an edge is drawn with one at its source, and one at its target, if its `graphics` say.
+    fn arrowheads(&self, edge: &GmlList) -> Option<[bool; 2]> {
+        if !edge.has_graphics || edge.cells.iter().any(|cell| cell.key.eq_ignore_ascii_case("directed")) {
+            return None;
+        }
+        let drawn = |key: &str| {
+            edge.cells
+                .iter()
+                .find(|cell| cell.key.strip_prefix("graphics_") == Some(key))
+                .map(|cell| &*cell.value)
+        };
+        // yEd's spelling, and Cytoscape's.
+        let ends = [["sourceArrow", "source_arrow"], ["targetArrow", "target_arrow"]]
+            .map(|keys| keys.into_iter().find_map(drawn));
+        match drawn("arrow") {
+            Some(place) if ends == [None, None] => {
+                Some([matches!(place, "first" | "both"), matches!(place, "last" | "both")])
+            }
+            None if ends == [None, None] && !self.is_drawing => None,
+            _ => Some(ends.map(|shape| shape.is_some_and(|shape| !matches!(shape, "none" | "0")))),
+        }
     }
 
     /// The rest of a list, with inner lists flattened: `graphics [ w 3 ]` gives `graphics_w`. The
     /// position that yEd, Gephi and Cytoscape keep there becomes `x` and `y`.
-    fn cells(&mut self, opener: &'a str) -> Fallible<Vec<Cell<'a>>> {
-        let (mut cells, mut open) = (Vec::new(), vec![opener]);
+    fn cells(&mut self, opener: &'a str) -> Fallible<GmlList<'a>> {
+        let (mut cells, mut open, mut has_graphics) = (Vec::new(), vec![opener], false);
         while let Some(&innermost) = open.last() {
             match self.entry(Some(innermost))? {
                 None => drop(open.pop()),
@@ -109,7 +178,10 @@ impl<'a> GmlReader<'a> {
                         .unclosed(innermost)
                         .at(self.source.span_of(key), format!("the next {key} starts here")));
                 }
-                Some(GmlEntry::List(key)) => open.push(key),
+                Some(GmlEntry::List(key)) => {
+                    has_graphics |= key == "graphics";
+                    open.push(key);
+                }
                 Some(GmlEntry::Value(mut cell)) => {
                     let is_position = open[1..] == ["graphics"] && matches!(&*cell.key, "x" | "y");
                     if open.len() > 1 && !is_position {
@@ -119,7 +191,7 @@ impl<'a> GmlReader<'a> {
                 }
             }
         }
-        Ok(cells)
+        Ok(GmlList { cells, has_graphics })
     }
 
     /// The next entry of the list that `opener` began, or `None` at its end.
@@ -180,11 +252,15 @@ impl<'a> GmlReader<'a> {
     }
 }
 
-pub(super) fn write(export: &Export) -> String {
+pub(in crate::formats) fn write(export: &Export) -> String {
     // GML is ASCII, and has no backslash escapes.
     let string = |text: &str| {
-        let spelt = text.chars().map(|c| {
-            if c.is_ascii() && c != '"' && c != '&' { c.to_string() } else { format!("&#{};", u32::from(c)) }
+        // Every reader knows these two by name, and not all by number.
+        let spelt = text.chars().map(|c| match c {
+            '"' => "&quot;".to_owned(),
+            '&' => "&amp;".to_owned(),
+            c if c.is_ascii() => c.to_string(),
+            c => format!("&#{};", u32::from(c)),
         });
         format!("\"{}\"", spelt.collect::<String>())
     };

@@ -5,23 +5,25 @@ use std::borrow::Cow;
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::cells::{Cell, Typing, take};
 use super::dot_tokens::{DotToken, TokenForm, Tokens};
-use super::export::{Dialect, Export, Fields};
-use super::import::Import;
-use crate::diagnostic::{Diagnostic, Fallible, Severity, counted, grouped};
+use crate::diagnostic::{Diagnostic, Fallible, counted, grouped};
+use crate::formats::cells::{Cell, Typing, take};
+use crate::formats::export::{Dialect, Export, Fields};
+use crate::formats::import::Import;
 use crate::source::{Source, Span};
 
 const MAX_DEPTH: usize = 100;
 /// `{a b} -- {c d}` multiplies, so a small file could otherwise ask for any number.
 const MAX_EDGES: usize = 5_000_000;
 
-pub(super) const DIALECT: Dialect = Dialect {
-    reserved: [&["label", "pos"], &["name", "directed", "dir", "pos", "key"]],
+pub(in crate::formats) const DIALECT: Dialect = Dialect {
+    reserved: [&["label", "pos"], &["name", "directed", "dir", "arrowhead", "arrowtail", "pos", "key"]],
     holds_nodes: true,
     holds_traffic: false,
     holds_backslashes: false,
     is_rich: true,
+    names_by_id: true,
+    has_typed_keys: false,
     mixing: None,
 };
 
@@ -35,8 +37,9 @@ struct Scope<'a> {
 struct DotReader<'a> {
     tokens: Tokens<'a>,
     is_directed: bool,
-    /// For a strict graph, the edge between each pair.
-    strict_edges: Option<FxHashMap<[usize; 2], usize>>,
+    is_strict: bool,
+    /// The edge between each pair in a strict graph, and otherwise that for each pair and `key`.
+    known_edges: FxHashMap<([usize; 2], Cow<'a, str>), usize>,
     merged_edges: usize,
     nodes: IndexMap<Cow<'a, str>, (Vec<Cell<'a>>, Span), FxBuildHasher>,
     edges: Vec<([usize; 2], Vec<Cell<'a>>, Span)>,
@@ -50,9 +53,9 @@ fn overwrite<'a>(cells: &mut Vec<Cell<'a>>, newer: &[Cell<'a>]) {
     cells.extend_from_slice(newer);
 }
 
-pub(super) fn read(source: &Source) -> Fallible<Import> {
+pub(in crate::formats) fn read(source: &Source) -> Fallible<Import> {
     let mut tokens = Tokens::new(source)?;
-    let strict_edges = tokens.eat("strict")?.then(FxHashMap::default);
+    let is_strict = tokens.eat("strict")?;
     let is_directed = tokens.eat("digraph")?;
     if !is_directed && !tokens.eat("graph")? {
         return Err(tokens.unexpected("`graph` or `digraph`"));
@@ -63,7 +66,8 @@ pub(super) fn read(source: &Source) -> Fallible<Import> {
     let mut reader = DotReader {
         tokens,
         is_directed,
-        strict_edges,
+        is_strict,
+        known_edges: FxHashMap::default(),
         merged_edges: 0,
         nodes: IndexMap::default(),
         edges: Vec::new(),
@@ -141,7 +145,12 @@ impl<'a> DotReader<'a> {
     fn add_edge(&mut self, ends: [usize; 2], scope: &Scope<'a>, cells: &[Cell<'a>], span: Span) {
         let pair = if self.is_directed { ends } else { [ends[0].min(ends[1]), ends[0].max(ends[1])] };
         let fresh = self.edges.len();
-        let edge = self.strict_edges.as_mut().map_or(fresh, |known| *known.entry(pair).or_insert(fresh));
+        let key = if self.is_strict {
+            Some("".into())
+        } else {
+            cells.iter().find(|cell| cell.key == "key").map(|cell| cell.value.clone())
+        };
+        let edge = key.map_or(fresh, |key| *self.known_edges.entry((pair, key)).or_insert(fresh));
         self.edges.extend((edge == fresh).then(|| (ends, scope.defaults[1].clone(), span)));
         self.merged_edges += usize::from(edge != fresh);
         overwrite(&mut self.edges[edge].1, cells);
@@ -221,33 +230,45 @@ impl<'a> DotReader<'a> {
             }
             import.node(id, "label", cells, *span)?;
         }
-        let mut drawn_otherwise = 0;
+        let (mut two_way, mut backward, mut pointing) = (0, 0, 0);
         for (ends, mut cells, span) in self.edges {
             take(&mut cells, "pos");
-            let arrow = take(&mut cells, "dir").map(|cell| cell.value.to_lowercase());
-            let is_arc = self.is_directed && !matches!(arrow.as_deref(), Some("none" | "both"));
-            drawn_otherwise +=
-                usize::from(arrow.is_some_and(|arrow| arrow == "back" || (arrow == "forward" && !is_arc)));
-            import.link(
-                ends.map(|end| self.nodes.get_index(end).map_or("", |(id, _)| id)),
-                is_arc,
-                cells,
-                span,
-            )?;
+            let direction = take(&mut cells, "dir").map(|cell| cell.value.to_lowercase());
+            let direction = direction.as_deref().unwrap_or(if self.is_directed { "forward" } else { "none" });
+            let [at_source, at_target] =
+                [("back", "arrowtail"), ("forward", "arrowhead")].map(|(way, shape)| {
+                    (direction == way || direction == "both")
+                        && !cells
+                            .iter()
+                            .any(|cell| cell.key == shape && cell.value.eq_ignore_ascii_case("none"))
+                });
+            two_way += usize::from(
+                self.is_directed && at_source == at_target && !matches!(direction, "none" | "both"),
+            );
+            backward += usize::from(self.is_directed && at_source && !at_target);
+            pointing += usize::from(!self.is_directed && at_source != at_target);
+            let ends = ends.map(|end| self.nodes.get_index(end).map_or("", |(id, _)| &**id));
+            import.link(ends, self.is_directed && at_source != at_target, cells, span)?;
         }
-        let notes = [
-            (self.merged_edges, "repeated edge", "merged, as the graph is strict"),
-            (drawn_otherwise, "edge", "with `dir=back` or `dir=forward`, read as written, not as drawn"),
-        ];
-        let notes = notes.into_iter().filter(|(count, ..)| *count > 0);
-        import.notes.extend(notes.map(|(count, noun, fate)| {
-            Diagnostic::new(Severity::Note, format!("{} has {} {fate}", source.name, counted(count, noun)))
-        }));
+        import.note_arrows(&source.name, two_way, backward);
+        let merged = if self.is_strict {
+            "merged, as the graph is strict"
+        } else {
+            "merged, as the `key` is the same"
+        };
+        for (count, noun, fate) in [
+            (self.merged_edges, "repeated edge", merged),
+            (pointing, "edge", "with `dir=back` or `dir=forward`, read as written, not as drawn"),
+        ] {
+            if count > 0 {
+                import.note(format!("{} has {} {fate}", source.name, counted(count, noun)));
+            }
+        }
         Ok(import)
     }
 }
 
-pub(super) fn write(export: &Export) -> String {
+pub(in crate::formats) fn write(export: &Export) -> String {
     let string = |text: &str| format!("\"{}\"", text.replace('"', "\\\""));
     let attributes = |fields: &Fields, extra: Option<String>| {
         let list: Vec<_> = fields

@@ -5,19 +5,21 @@ use indexmap::IndexMap;
 use roxmltree::Node;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use super::cells::{Cell, Typing};
-use super::export::{Dialect, Export, Fields, Plain};
-use super::import::{Import, flag};
-use super::xml;
+use super::xml::{self, children};
 use crate::diagnostic::{Diagnostic, Fallible};
+use crate::formats::cells::{Cell, Typing};
+use crate::formats::export::{Dialect, Export, Fields, Plain};
+use crate::formats::import::{Import, flag};
 use crate::source::{Source, Span};
 
-pub(super) const DIALECT: Dialect = Dialect {
+pub(in crate::formats) const DIALECT: Dialect = Dialect {
     reserved: [&["label", "SUID"], &["name", "directed"]],
     holds_nodes: true,
     holds_traffic: false,
     holds_backslashes: true,
     is_rich: true,
+    names_by_id: true,
+    has_typed_keys: true,
     mixing: Some("it mixes links and arcs, which GraphML allows but NetworkX does not read"),
 };
 
@@ -30,25 +32,10 @@ struct GraphmlReader<'a> {
     keys: [Keys<'a>; 2],
 }
 
-fn children<'a, 'i>(parent: Node<'a, 'i>, tag: &'static str) -> impl Iterator<Item = Node<'a, 'i>> {
-    parent.children().filter(move |child| child.tag_name().name() == tag)
-}
-
-pub(super) fn read(source: &Source) -> Fallible<Import> {
-    let document = xml::parse(source)?;
-    let (root, mut reader) = (document.root_element(), GraphmlReader { source, keys: Default::default() });
+pub(super) fn read(root: Node, source: &Source) -> Fallible<Import> {
+    let mut reader = GraphmlReader { source, keys: Default::default() };
     children(root, "key").try_for_each(|key| reader.add_key(key))?;
-    let mut graphs = children(root, "graph");
-    let graph = graphs.next().ok_or_else(|| {
-        Diagnostic::error("expected a <graph> element")
-            .at(reader.span(root), "this has none")
-            .help("check that the file is GraphML")
-    })?;
-    if let Some(second) = graphs.next() {
-        return Err(Diagnostic::error("this file holds more than one graph")
-            .at(reader.span(second), "the second")
-            .help("put each graph in a file of its own"));
-    }
+    let graph = xml::only_graph(root, source)?;
 
     let tagged = |tag: &'static str| {
         graph.descendants().filter(move |element| {
@@ -76,6 +63,7 @@ pub(super) fn read(source: &Source) -> Fallible<Import> {
     {
         import.node(reader.required(node, "id")?, label_key, reader.cells(node, 0), reader.span(node))?;
     }
+    let (mut two_way, mut backward) = (0, 0);
     for edge in tagged("edge") {
         let (own, default) =
             (edge.attribute("directed"), edge.parent().and_then(|graph| graph.attribute("edgedefault")));
@@ -85,27 +73,37 @@ pub(super) fn read(source: &Source) -> Fallible<Import> {
             Typing::Text,
             reader.span(edge),
         ))?;
+        // yEd calls every graph directed, and shows what is meant by its arrowheads.
+        let heads = arrowheads(edge).filter(|_| is_arc == Some(true) && own.is_none());
+        let is_drawn_two_way = heads.is_some_and(|[at_source, at_target]| at_source == at_target);
+        two_way += usize::from(is_drawn_two_way);
+        backward += usize::from(heads == Some([true, false]));
         import.link(
             [reader.required(edge, "source")?, reader.required(edge, "target")?],
-            is_arc == Some(true),
+            is_arc == Some(true) && !is_drawn_two_way,
             reader.cells(edge, 1),
             reader.span(edge),
         )?;
     }
+    import.note_arrows(&source.name, two_way, backward);
     Ok(import)
+}
+
+/// Whether yEd draws one at the source, and one at the target.
+fn arrowheads(edge: Node) -> Option<[bool; 2]> {
+    let arrows = children(edge, "data")
+        .flat_map(|data| data.descendants())
+        .find(|part| part.tag_name().name() == "Arrows")?;
+    Some(["source", "target"].map(|end| arrows.attribute(end).is_some_and(|shape| shape != "none")))
 }
 
 impl<'a> GraphmlReader<'a> {
     fn span(&self, element: Node) -> Span {
-        self.source.span_of(&element.document().input_text()[element.range()])
+        xml::span(element, self.source)
     }
 
     fn required(&self, element: Node<'a, '_>, name: &str) -> Fallible<&'a str> {
-        element.attribute(name).ok_or_else(|| {
-            let error = Diagnostic::error(format!("this <{}> has no `{name}`", element.tag_name().name()))
-                .at(self.span(element), "here");
-            error.help("a key and a node need an `id`, and an edge a `source` and a `target`")
-        })
+        xml::required(element, name, self.source)
     }
 
     fn add_key(&mut self, key: Node<'a, '_>) -> Fallible<()> {
@@ -151,9 +149,12 @@ impl<'a> GraphmlReader<'a> {
             let find = |tag: &str| data.descendants().find(|part| part.tag_name().name() == tag);
             let position = ["x", "y"]
                 .map(|key| find("Geometry").and_then(|geometry| Some((key, geometry.attribute(key)?))));
-            let label = find("NodeLabel")
-                .or_else(|| find("EdgeLabel"))
-                .and_then(|label| Some(("label", label.text()?)));
+            let labels =
+                data.descendants().filter(|part| matches!(part.tag_name().name(), "NodeLabel" | "EdgeLabel"));
+            let label = labels
+                .filter_map(|label| label.text())
+                .find(|text| !text.trim().is_empty())
+                .map(|text| ("label", text));
             drawn.extend(
                 position
                     .into_iter()
@@ -174,8 +175,7 @@ impl<'a> GraphmlReader<'a> {
     }
 }
 
-pub(super) fn write(export: &Export) -> String {
-    // NetworkX gives a key one type, so a name has a key for each type that it is used with.
+pub(in crate::formats) fn write(export: &Export) -> String {
     let mut keys = IndexMap::<(&str, &str, &str), usize>::new();
     let all_fields = export
         .nodes

@@ -1,8 +1,8 @@
 //! SNDlib's native format: sections in parentheses, with one entry on each line.
 
-use super::cells::{Cell, Typing, number};
-use super::import::Import;
 use crate::diagnostic::{Diagnostic, Fallible, Severity};
+use crate::formats::cells::{Cell, Typing, number};
+use crate::formats::import::Import;
 use crate::source::Source;
 
 const SHAPES: [(&str, &str); 3] = [
@@ -11,7 +11,7 @@ const SHAPES: [(&str, &str); 3] = [
     ("DEMANDS", "ID ( SOURCE TARGET ) ROUTING_UNIT VALUE MAX_PATH_LENGTH"),
 ];
 
-pub(super) fn is_native(text: &str) -> bool {
+pub(in crate::formats) fn is_native(text: &str) -> bool {
     text.trim_start().get(..7).is_some_and(|start| start.eq_ignore_ascii_case("?SNDlib"))
 }
 
@@ -27,7 +27,7 @@ fn words(line: &str) -> Vec<&str> {
         .collect()
 }
 
-pub(super) fn read(source: &Source) -> Fallible<Import> {
+pub(in crate::formats) fn read(source: &Source) -> Fallible<Import> {
     let mut import = Import::with_declared_nodes();
     let mut lines = source
         .text

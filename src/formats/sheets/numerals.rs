@@ -1,82 +1,42 @@
-//! Rows of cells from a spreadsheet's CSV, whatever its separator and its way of writing numbers.
+//! Numbers as spreadsheets write them, with either decimal mark and with marks between their thousands.
 
 use std::borrow::Cow;
 
+use super::rows::SheetCell;
 use crate::diagnostic::{Diagnostic, Fallible};
-use crate::model::restore_formula;
-use crate::source::{Source, Span};
+use crate::formats::options::{LoadOption, LoadOptions};
+use crate::model::parse_decimal;
 
-pub(super) const SEPARATORS: [u8; 4] = [b',', b';', b'\t', b'|'];
-
-#[derive(Debug, Clone)]
-pub(super) struct SheetCell<'a> {
-    /// Trimmed.
-    pub(super) text: Cow<'a, str>,
-    pub(super) span: Span,
+pub(super) fn is_numeral(text: &str) -> bool {
+    parse_decimal(text).is_ok() || has_marks(text)
 }
 
-/// Without empty cells at its end, so never empty.
-pub(super) type SheetRow<'a> = Vec<SheetCell<'a>>;
-
-/// The rows that hold anything.
-pub(super) fn rows(source: &Source, separator: u8) -> impl Iterator<Item = Fallible<SheetRow<'_>>> {
-    let mut reader = csv::ReaderBuilder::new()
-        .delimiter(separator)
-        .has_headers(false)
-        .flexible(true)
-        .from_reader(source.text.as_bytes());
-    let mut record = csv::StringRecord::new();
-    let all = std::iter::from_fn(move || {
-        let start = reader.position().byte() as usize;
-        // The text is valid UTF-8 and rows may differ in length, so reading cannot fail.
-        reader.read_record(&mut record).ok().filter(|&has_more| has_more)?;
-        Some(row(
-            source,
-            source.text[start..reader.position().byte() as usize].trim_matches('\n'),
-            &record,
-            char::from(separator),
-        ))
-    });
-    all.filter(|row| !matches!(row, Ok(row) if row.is_empty()))
+/// Whether it is like `2024-01-31` or `31.1.2024`.
+pub(super) fn is_date(text: &str) -> bool {
+    let parts: Vec<_> = text.split([' ', 'T']).next().unwrap_or_default().split(['-', '/', '.']).collect();
+    let is_year = |part: &str| part.len() == 4 && (part.starts_with("19") || part.starts_with("20"));
+    matches!(parts[..], [first, _, last] if is_year(first) || is_year(last))
+        && parts.iter().all(|part| part.parse::<u16>().is_ok())
 }
 
-/// The reader gives no cell's place, so `raw` is walked beside the cells that it found.
-fn row<'a>(
-    source: &Source,
-    mut raw: &'a str,
-    record: &csv::StringRecord,
-    separator: char,
-) -> Fallible<SheetRow<'a>> {
-    let mut row = Vec::with_capacity(record.len());
-    for field in record {
-        let (is_quoted, mut is_inside) = (raw.starts_with('"'), false);
-        let ends_cell = |c: char| {
-            is_inside ^= is_quoted && c == '"';
-            c == separator && !is_inside
-        };
-        let (written, rest) = raw.split_at(raw.find(ends_cell).unwrap_or(raw.len()));
-        // The reader would make something of stray quotes, but hardly what was meant.
-        let inner = written.trim_end().strip_prefix('"').and_then(|inner| inner.strip_suffix('"'));
-        if is_quoted && inner.is_none_or(|inner| inner.replace("\"\"", "").contains('"')) {
-            return Err(Diagnostic::error("this cell's quotes do not match")
-                .at(source.span_of(&raw[..1]), "a quote opens here")
-                .help("close it at the end of the cell, and write a quote inside a cell as two"));
-        }
-        raw = rest.strip_prefix(separator).unwrap_or(rest);
-        let trimmed = written.trim();
-        let text = match trimmed.strip_prefix('"').and_then(|inner| inner.strip_suffix('"')) {
-            _ if is_quoted => Cow::Owned(restore_formula(field.trim()).to_owned()),
-            // After a blank, the reader no longer sees a quote as one.
-            Some(inner) => Cow::Borrowed(inner.trim()),
-            None => Cow::Borrowed(restore_formula(trimmed)),
-        };
-        row.push(SheetCell {
-            text,
-            span: source.span_of(if trimmed.is_empty() { written } else { trimmed }),
-        });
-    }
-    while row.pop_if(|entry| entry.text.is_empty()).is_some() {}
-    Ok(row)
+/// For the first number such as `8.760`, in a table with no sure sign of its decimal mark.
+pub(super) fn doubtful_point<'r, 'a: 'r>(
+    cells: impl IntoIterator<Item = &'r SheetCell<'a>>,
+    options: &LoadOptions,
+) -> Option<Diagnostic> {
+    let cell = cells.into_iter().find(|cell| {
+        cell.text.matches('.').count() == 1 && has_marks(&cell.text) && own_mark(&cell.text).is_none()
+    })?;
+    let warning = Diagnostic::warning(format!(
+        "`{}` is read as a decimal, though its point may stand between thousands",
+        cell.text
+    ))
+    .at(cell.span, "nothing else in the table says which");
+    Some(warning.help(format!(
+        "if it is {}, write {}; if not, write `decimal = \".\"`",
+        cell.text.replace('.', ""),
+        options.line_with_text(LoadOption::Decimal, ",")
+    )))
 }
 
 /// The decimal mark that these cells show, if any does beyond doubt. `1,234` does not.
@@ -147,7 +107,11 @@ pub(super) fn plain_number<'a>(
             "`{text}` is ambiguous: is its comma a decimal mark, or between thousands?"
         ))
         .at(entry.span, "nothing else in the table says which")
-        .help(format!("write it as {} or as {}", text.replace(',', "."), text.replace(',', "")))),
+        .help(format!(
+            "write it as {} or as {}, or load the file with `[decimal = \",\"]` or `[decimal = \".\"]`",
+            text.replace(',', "."),
+            text.replace(',', "")
+        ))),
     }
 }
 
@@ -159,7 +123,9 @@ mod tests {
     /// `None` where the text is refused as ambiguous.
     fn plain(text: &str, mark: Option<char>, separator: u8) -> Option<String> {
         let span = Sources::default().add("cell", text).span(0, text.len());
-        plain_number(&SheetCell { text: text.into(), span }, mark, separator).ok().map(String::from)
+        plain_number(&SheetCell { text: text.into(), span, is_quoted: false }, mark, separator)
+            .ok()
+            .map(String::from)
     }
 
     #[test]

@@ -1,0 +1,15 @@
+//! Rows and columns, from text or from a workbook.
+
+mod bare;
+mod columns;
+pub(super) mod edge_list;
+mod ends;
+mod link_rows;
+pub(super) mod link_table;
+mod matrix;
+pub(super) mod node_table;
+mod numerals;
+mod python;
+mod rows;
+pub(super) mod traffic_table;
+pub(super) mod workbook;

@@ -1,0 +1,9 @@
+//! What a file can bring to a model.
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) enum Cargo {
+    #[default]
+    Network,
+    Nodes,
+    Traffic,
+}
