@@ -84,6 +84,16 @@ def intervals() -> None:
         measure("world, p = 0.999", stock("world"), f"set links [p = 0.999]; {question}", shown=question)
 
 
+def tables() -> None:
+    draws = random.Random(3)
+    sheet = SCRATCH / "million.csv"
+    rows = "".join(f"{at},{draws.random():.6f},n{draws.randrange(10**6)}\n" for at in range(10**6))
+    sheet.write_text("id,x,name\n" + rows, encoding="utf-8")
+    loaded = script("million", [f'let t = table("{sheet.name}")'])
+    for code in ("len(t)", "t | where .x > 0.1 | sort .x | top 3", "t | sort .name | where .x > 0.1 | top 3"):
+        measure("a CSV file of a million rows, loaded", loaded, code, shown=code.replace("|", "\\|"))
+
+
 def zoo(folder: Path) -> None:
     for name, question in (("Kdl", "reliability all"), ("Kdl", "cuts all top 100"), ("Cogentco", "reliability pairs")):
         measure(f"{name}, p = 0.99", folder / f"{name}.gml", f"default links [p = 0.99]; {question}", shown=question)
@@ -123,7 +133,7 @@ def growth() -> None:
 
 
 def main() -> None:
-    groups = {"exact": exact, "measures": measures, "methods": methods, "intervals": intervals}
+    groups = {"exact": exact, "measures": measures, "methods": methods, "intervals": intervals, "tables": tables}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("groups", nargs="*", default=[*groups, "growth"], help=f"of {', '.join(groups)} and growth")
     parser.add_argument("--zoo", type=Path, help="a folder with the Internet Topology Zoo's Kdl.gml and Cogentco.gml")

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use clap::{ColorChoice, Parser, Subcommand};
 
-use crate::terminal::Format;
+use crate::terminal::{ErrorFormat, Format};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -14,6 +14,8 @@ Examples:
   netrel study.nrl                       run a script
   netrel net.gml -e 'default links [p = 0.99]; reliability all'
   netrel study.nrl --set p=0.999 --format csv
+  netrel study.nrl --format html > report.html
+  netrel diff old.nrl new.nrl -e 'reliability all'
   netrel check *.nrl && netrel fmt --check *.nrl
 
 Exit status: 0 done, 1 an assertion failed, 2 an error in the input or the call,
@@ -43,23 +45,41 @@ pub(super) struct Arguments {
     pub(super) overrides: Vec<(String, String)>,
 
     /// How to write results
-    #[arg(long, value_enum, default_value_t, hide_possible_values = true, value_name = "text|json|csv")]
+    #[arg(
+        long,
+        value_enum,
+        default_value_t,
+        global = true,
+        hide_possible_values = true,
+        value_name = "text|json|csv|html"
+    )]
     pub(super) format: Format,
 
+    /// How to write errors, warnings and notes
+    #[arg(
+        long,
+        value_enum,
+        default_value_t,
+        global = true,
+        hide_possible_values = true,
+        value_name = "text|json"
+    )]
+    pub(super) errors: ErrorFormat,
+
     /// The longest that each analysis may take, such as 30s, 5min or 2h [default: none]
-    #[arg(long, value_name = "TIME", value_parser = duration)]
+    #[arg(long, value_name = "TIME", value_parser = duration, global = true)]
     pub(super) time_limit: Option<Duration>,
 
     /// The most memory that each analysis may use, such as 500MB or 2GB [default: half of what is allowed]
-    #[arg(long, value_name = "SIZE", value_parser = size)]
+    #[arg(long, value_name = "SIZE", value_parser = size, global = true)]
     pub(super) memory_limit: Option<u64>,
 
     /// How many threads to use; results do not depend on it [default: one for each core]
-    #[arg(long, value_name = "N", value_parser = threads)]
+    #[arg(long, value_name = "N", value_parser = threads, global = true)]
     pub(super) threads: Option<NonZeroUsize>,
 
-    /// The seed for `estimate`
-    #[arg(long, value_name = "N", default_value_t = 1)]
+    /// The seed for `estimate` and random numbers
+    #[arg(long, value_name = "N", default_value_t = 1, global = true)]
     pub(super) seed: u64,
 
     /// When to use colour; auto honours NO_COLOR
@@ -90,6 +110,19 @@ pub(super) enum Tool {
         /// Scripts; - formats standard input to standard output
         #[arg(value_name = "FILE", required = true)]
         files: Vec<PathBuf>,
+    },
+    /// Show what changed between two models, and what that does to some results
+    Diff {
+        /// The model before the change, in any format
+        old: PathBuf,
+        /// The model after it
+        new: PathBuf,
+        /// Run CODE on both, and compare its results; may be repeated
+        #[arg(short = 'e', long = "eval", value_name = "CODE", allow_hyphen_values = true)]
+        code: Vec<String>,
+        /// Exit with 1 if the model has changed
+        #[arg(long)]
+        exit_code: bool,
     },
     /// Print a script that gives a shell completions for netrel
     Completions {

@@ -1,4 +1,4 @@
-//! `netrel check`, `netrel fmt` and `netrel completions`.
+//! `netrel check`, `netrel diff`, `netrel fmt` and `netrel completions`.
 
 use std::io::Write;
 
@@ -11,6 +11,16 @@ use crate::session::{RunError, Session};
 
 pub(super) fn check(session: &mut Session, inputs: &[SessionInput]) -> Result<Status, RunError> {
     Ok(if session.check(inputs)? > 0 { Status::BadInput } else { Status::Done })
+}
+
+pub(super) fn diff(
+    session: &mut Session,
+    models: [SessionInput; 2],
+    code: &[SessionInput],
+    marks_change: bool,
+) -> Result<Status, RunError> {
+    let (has_changed, output) = session.diff(models.each_ref(), code)?;
+    Ok(if has_changed && marks_change { Status::Difference } else { Status::of_output(&output) })
 }
 
 /// One file's fault does not stop the others from being formatted.

@@ -5,11 +5,19 @@ use std::borrow::Cow;
 use percent_encoding::percent_decode_str;
 
 use crate::diagnostic::{Diagnostic, Fallible};
-use crate::model::{Attributes, DecimalError, Name, Number, TimeUnit, parse_decimal};
+use crate::model::{Attribute, Attributes, DecimalError, Name, Number, TimeUnit, parse_decimal};
 use crate::source::Span;
 
 /// Holds a name that its format could not, percent-encoded and in brackets.
 pub(super) const EXACT_NAME: &str = "exact_name";
+
+/// Rows under a file's own header.
+pub(crate) struct PlainTable {
+    pub(crate) columns: Vec<Name>,
+    /// Each has a cell for each column. `None` is an empty one.
+    pub(crate) rows: Vec<Vec<Option<Attribute>>>,
+    pub(crate) notes: Vec<Diagnostic>,
+}
 
 /// How a file marks a value's type, if it does.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -59,22 +59,7 @@ impl Converter {
 
     /// An attribute of the user's own.
     fn keep(&mut self, attributes: &mut Attributes, key: &str, cell: &Cell) -> Fallible<()> {
-        let text = cell.value.trim();
-        // Codes such as 007 are text, and dates are not fractions.
-        let is_code = text.contains('/')
-            || (text.starts_with('0') && text.len() > 1 && text.bytes().all(|byte| byte.is_ascii_digit()));
-        let value = match (cell.typing, text) {
-            (Typing::Guess, "true" | "True" | "TRUE") => Some(Attribute::Bool(true)),
-            (Typing::Guess, "false" | "False" | "FALSE") => Some(Attribute::Bool(false)),
-            (Typing::Guess, _) if !is_code => number(text, false).ok().map(Attribute::Number),
-            _ => None,
-        };
-        self.set(
-            attributes,
-            key,
-            value.unwrap_or_else(|| Attribute::Text(cell.value.as_ref().into())),
-            cell.span,
-        )
+        self.set(attributes, key, guessed(cell), cell.span)
     }
 
     /// Refuses a second value for the same thing, unless the two agree.
@@ -121,6 +106,21 @@ impl Converter {
             key
         })
     }
+}
+
+/// A cell that has no meaning, as the type that it looks like.
+pub(super) fn guessed(cell: &Cell) -> Attribute {
+    let text = cell.value.trim();
+    // Codes such as 007 are text, and dates are not fractions.
+    let is_code = text.contains('/')
+        || (text.starts_with('0') && text.len() > 1 && text.bytes().all(|byte| byte.is_ascii_digit()));
+    let value = match (cell.typing, text) {
+        (Typing::Guess, "true" | "True" | "TRUE") => Some(Attribute::Bool(true)),
+        (Typing::Guess, "false" | "False" | "FALSE") => Some(Attribute::Bool(false)),
+        (Typing::Guess, _) if !is_code => number(text, false).ok().map(Attribute::Number),
+        _ => None,
+    };
+    value.unwrap_or_else(|| Attribute::Text(cell.value.as_ref().into()))
 }
 
 fn not_a_number(key: &str, error: DecimalError, cell: &Cell) -> Diagnostic {

@@ -1,9 +1,11 @@
 //! From a data file's bytes to what it holds: finds its format, its encoding and its sheet, and checks its options.
 
+use super::cells::PlainTable;
 use super::decode::decode;
-use super::graphs::sndlib;
+use super::graphs::{node_link, sndlib};
 use super::options::LoadOption::{self, Columns, Decimal, Directed, Encoding, Format, Sheet, Target, Twins};
 use super::options::LoadOptions;
+use super::sheets::any_table;
 use super::sheets::node_table::{self, NodeTable};
 use super::sheets::traffic_table::{self, TrafficTable};
 use super::sheets::{link_table, workbook};
@@ -19,6 +21,7 @@ pub(crate) struct DataFile<'a> {
     source: Source,
     format: &'static TopologyFormat,
     options: &'a LoadOptions,
+    is_workbook: bool,
     /// On what had to be guessed.
     pub(crate) notes: Vec<Diagnostic>,
 }
@@ -46,10 +49,11 @@ impl<'a> DataFile<'a> {
             let fit = |source: &Source| match options.cargo {
                 Cargo::Network => link_table::fit(source, options),
                 Cargo::Nodes => node_table::fit(source, options, network),
+                Cargo::Table => any_table::fit(source),
                 Cargo::Traffic => traffic_table::fit(source, options, network),
             };
             let (source, notes) = workbook::chosen_sheet(bytes, name, options, &fit, sources)?;
-            return Ok(Self { source, format: table, options, notes });
+            return Ok(Self { source, format: table, options, is_workbook: true, notes });
         }
         let decoded = decode(bytes, name, options)?;
         let mut notes = Vec::from_iter(decoded.note);
@@ -82,14 +86,13 @@ impl<'a> DataFile<'a> {
         } else {
             &format!("this format ({summary})")
         };
-        // The nodes of a road network come as a plain table.
         check_options(
             options,
             if options.cargo == Cargo::Nodes { FileShape::Table } else { format.shape },
             Encoding,
             what,
         )?;
-        Ok(Self { source: sources.add(name, &decoded.text), format, options, notes })
+        Ok(Self { source: sources.add(name, &decoded.text), format, options, is_workbook: false, notes })
     }
 
     /// The network, and notes on anything in the file that its user might not expect.
@@ -104,15 +107,28 @@ impl<'a> DataFile<'a> {
     }
 
     pub(crate) fn nodes(&self, network: &Model) -> Fallible<NodeTable> {
-        if self.format.shape == FileShape::Graph {
-            return Err(Diagnostic::error(format!(
-                "{} holds a graph, and no table of nodes",
-                self.source.name
-            ))
-            .at(self.source.span(0, 0), "expected a table")
-            .help(format!("write {}", self.options.line_for(Cargo::Network))));
-        }
+        self.refuse_network()?;
         node_table::read(&self.source, self.options, network)
+    }
+
+    pub(crate) fn table(&self) -> Fallible<PlainTable> {
+        if self.format.shape == FileShape::Graph && self.source.text.trim_start().starts_with('[') {
+            return node_link::read_rows(&self.source);
+        }
+        self.refuse_network()?;
+        any_table::read(&self.source, self.options, self.is_workbook)
+    }
+
+    fn refuse_network(&self) -> Fallible<()> {
+        // The nodes of a road network come as a plain table.
+        if self.format.shape == FileShape::Table
+            || (self.source.name.to_lowercase().ends_with(".tntp") && !tntp::is_tntp(&self.source.text))
+        {
+            return Ok(());
+        }
+        Err(Diagnostic::error(format!("{} holds a network, and no table", self.source.name))
+            .at(self.source.span(0, 0), "expected rows and columns")
+            .help(format!("write {}", self.options.line_for(Cargo::Network))))
     }
 
     pub(crate) fn traffic(&self, network: &Model) -> Fallible<TrafficTable> {
@@ -140,6 +156,7 @@ fn check_options(options: &LoadOptions, shape: FileShape, container: LoadOption,
         (Cargo::Traffic, FileShape::Table) => {
             (&[LoadOption::Source, Target, Columns, Decimal], format!("traffic from {what}"))
         }
+        (Cargo::Table, _) => (&[Columns, Decimal], what.to_owned()),
         (Cargo::Traffic, _) => (&[], format!("traffic from {what}")),
     };
     options.allow_only(&[of_shape, &[Format, container]].concat(), &what)

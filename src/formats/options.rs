@@ -179,9 +179,12 @@ impl LoadOptions {
             .chain(extra.iter().map(|(option, value)| (option, value)))
             .map(|(option, value)| format!("{option} = {}", value.written()))
             .collect();
+        if self.cargo == Cargo::Table {
+            return format!("`table({})`", [vec![self.path.clone()], all].concat().join(", "));
+        }
         let list = if all.is_empty() { String::new() } else { format!(" [{}]", all.join(", ")) };
         let verb = match self.cargo {
-            Cargo::Network => "load",
+            Cargo::Network | Cargo::Table => "load",
             Cargo::Nodes => "load nodes",
             Cargo::Traffic => "load traffic",
         };

@@ -4,12 +4,27 @@ use crate::collections::sorted_distinct;
 use crate::formats::{FileFormat, LoadOption, PICTURE_EXTENSION};
 use crate::interp::{Command, Constant, FUNCTIONS, Method, Workspace, help_topics};
 use crate::model::{FIT, Kind, Name, TARGET_WORDS, TimeUnit, is_word_char, quoted, string_literal};
-use crate::syntax::Takes;
+use crate::report::files::TableFormat;
 use crate::syntax::ast::ClauseKind;
+use crate::syntax::{STEPS, Takes};
 
-const OTHER_WORDS: [&str; 15] = [
-    "and", "or", "of", "per", "supply", "weight", "to", "up", "down", "where", "from", "into", "as", "step",
+const OTHER_WORDS: [&str; 16] = [
+    "and",
+    "or",
+    "of",
+    "per",
+    "supply",
+    "weight",
+    "to",
+    "up",
+    "down",
+    "where",
+    "from",
+    "into",
+    "as",
+    "step",
     "else",
+    "descending",
 ];
 
 /// The names in a workspace at one moment.
@@ -18,6 +33,7 @@ pub(crate) struct Vocabulary {
     elements: Vec<Name>,
     networks: Vec<Name>,
     variables: Vec<Name>,
+    definitions: Vec<Name>,
 }
 
 #[derive(Debug, PartialEq, Eq)]
@@ -75,6 +91,8 @@ impl<'a> Caret<'a> {
             _ if !self.is_in_string => None,
             (_, "load") | ("load traffic" | "load nodes", _) => Some(FileFormat::all_extensions(false)),
             (_, "save") => Some(FileFormat::all_extensions(true)),
+            (statement, "into") if statement.starts_with("save") => Some(TableFormat::extensions().collect()),
+            (statement, _) if statement.ends_with("table(") => Some(FileFormat::all_extensions(false)),
             (_, "into") => Some(vec![PICTURE_EXTENSION]),
             _ => None,
         }
@@ -92,6 +110,7 @@ impl Vocabulary {
             elements,
             networks: workspace.network_names().cloned().collect(),
             variables: workspace.variables.keys().cloned().collect(),
+            definitions: workspace.defined_names().cloned().collect(),
         }
     }
 
@@ -107,7 +126,10 @@ impl Vocabulary {
     fn candidates(&self, caret: &Caret) -> Vec<String> {
         let with_elements = |words: Vec<String>| [caret.names(&self.elements), words].concat();
         match (caret.statement, caret.last_word) {
-            (statement, _) if statement.ends_with('$') => caret.words(self.variables()),
+            (statement, _) if statement.ends_with('$') => {
+                caret.words(self.variables.iter().map(|name| &**name))
+            }
+            (statement, _) if statement.ends_with('|') => caret.words(STEPS.map(|[word, ..]| word)),
             ("help", _) => caret.words(help_topics()),
             ("load", _) => caret.words(["nodes", "traffic"].into_iter().chain(self.variables())),
             (statement, "") if statement.starts_with("load ") && statement.ends_with(['[', ',']) => {
@@ -154,8 +176,9 @@ impl Vocabulary {
         .concat()
     }
 
+    /// With the definitions, which may stand wherever they may.
     fn variables(&self) -> impl Iterator<Item = &str> {
-        self.variables.iter().map(|name| &**name)
+        self.variables.iter().chain(&self.definitions).map(|name| &**name)
     }
 }
 
@@ -169,6 +192,7 @@ mod tests {
             elements: vec!["New York".into(), "a".into(), "a--b".into()],
             networks: vec!["main".into()],
             variables: vec!["speed".into()],
+            definitions: vec!["ring".into()],
         };
         for (line, wanted) in [
             ("reli", &["reliability"][..]),
@@ -180,6 +204,8 @@ mod tests {
             ("reliability all via ", &["routes"]),
             ("reliability all using f", &["factoring"]),
             ("print sq", &["sqrt"]),
+            ("print rin", &["ring"]),
+            ("importance all | s", &["select", "sort"]),
             ("print 3 ye", &["year", "years"]),
             ("print ye", &[]),
             ("a -- $", &["speed"]),

@@ -6,4 +6,6 @@ pub(crate) enum Cargo {
     Network,
     Nodes,
     Traffic,
+    /// Rows for a script, from the function `table`.
+    Table,
 }

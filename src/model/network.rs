@@ -242,6 +242,14 @@ impl Model {
         std::mem::replace(&mut self.graph[link].is_arc, is_arc)
     }
 
+    /// Whether any element has it.
+    pub(crate) fn has_attribute(&self, key: &str) -> bool {
+        let links = self.graph.edge_weights().map(|link| &link.entry);
+        let mut entries =
+            links.chain(self.graph.node_weights()).chain(self.risks.values().map(|risk| &risk.entry));
+        entries.any(|entry| entry.attributes.get(key).is_some())
+    }
+
     pub(crate) fn arc_count(&self) -> usize {
         self.graph.edge_weights().filter(|link| link.is_arc).count()
     }

@@ -49,11 +49,15 @@ fn write_value(out: &mut dyn Write, value: &Value) -> Result<()> {
         Value::Text(text) | Value::Element(_, text) => write_string(out, text),
         Value::List(items) | Value::Set(items) => write_joined(out, ["[", "]"], items.iter(), write_value),
         Value::Record(record) => write_object(out, record.iter()),
-        Value::Table(table) => write_joined(out, ["[", "]"], &table.rows, |out, row| {
-            write_object(out, table.columns.iter().zip(row))
-        }),
+        Value::Table(table) => {
+            write_joined(out, ["[", "]"], &table.rows, |out, row| write_row(out, &table.columns, row))
+        }
         Value::Report(report) => write_object(out, report.fields.iter()),
     }
+}
+
+pub(super) fn write_row(out: &mut dyn Write, columns: &[Name], row: &[Value]) -> Result<()> {
+    write_object(out, columns.iter().zip(row))
 }
 
 fn write_string(out: &mut dyn Write, text: &str) -> Result<()> {

@@ -19,11 +19,7 @@ pub(crate) fn write(
 ) -> Result<()> {
     let (bold, plain) = if color && !report.sections.is_empty() { ("\x1b[1m", "\x1b[0m") } else { ("", "") };
     // A script may print tabs and line ends of its own. No other control character gets through.
-    let title = report.title.split_inclusive(['\n', '\t']).map(|part| {
-        let (words, separator) = part.split_at(part.trim_end_matches(['\n', '\t']).len());
-        printable(words) + separator
-    });
-    writeln!(out, "{bold}{}{plain}", title.collect::<String>())?;
+    writeln!(out, "{bold}{}{plain}", with_line_ends(&report.title))?;
     for section in &report.sections {
         match section {
             Section::Line(line) if line.is_empty() => writeln!(out)?,
@@ -33,6 +29,14 @@ pub(crate) fn write(
         }
     }
     Ok(())
+}
+
+/// As `printable`, but line ends and tabs stay.
+pub(super) fn with_line_ends(text: &str) -> String {
+    let parts = text
+        .split_inclusive(['\n', '\t'])
+        .map(|part| part.split_at(part.trim_end_matches(['\n', '\t']).len()));
+    parts.map(|(words, separator)| printable(words) + separator).collect()
 }
 
 fn write_table(

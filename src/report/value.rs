@@ -35,7 +35,11 @@ pub(crate) enum Value {
 }
 
 #[derive(Debug, Clone, Default)]
-pub(crate) struct Record(Vec<(Name, Value)>);
+pub(crate) struct Record {
+    fields: Vec<(Name, Value)>,
+    /// For a result's row, the network that the result is about.
+    network: Option<(Name, Arc<Model>)>,
+}
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Table {
@@ -63,6 +67,10 @@ pub(crate) struct Report {
     pub(crate) network: Option<(Name, Arc<Model>)>,
     /// The columns that are known to hold unreliabilities, for `plot`.
     pub(crate) failure_columns: Vec<Name>,
+    /// The column that its rows are ranked by, if it is an analysis's ranking.
+    pub(crate) ranked_by: Option<Name>,
+    /// As SVG, for a page.
+    pub(crate) picture: Option<String>,
 }
 
 #[derive(Debug, Clone)]
@@ -175,9 +183,24 @@ impl Value {
     pub(crate) fn items(&self) -> Option<Arc<[Self]>> {
         match self {
             Self::List(items) | Self::Set(items) => Some(items.clone()),
-            _ => {
-                self.table().map(|table| table.records().map(|record| Self::Record(record.into())).collect())
-            }
+            _ => self.rows().map(Iterator::collect),
+        }
+    }
+
+    pub(crate) fn rows(&self) -> Option<impl Iterator<Item = Self>> {
+        Some(
+            self.table()?
+                .records()
+                .map(|record| Record { network: self.network().cloned(), ..record }.into()),
+        )
+    }
+
+    /// The network that a result, or one of its rows, is about.
+    pub(crate) fn network(&self) -> Option<&(Name, Arc<Model>)> {
+        match self {
+            Self::Report(report) => report.network.as_ref(),
+            Self::Record(record) => record.network.as_ref(),
+            _ => None,
         }
     }
 
@@ -251,7 +274,7 @@ impl fmt::Display for Record {
 
 impl Record {
     pub(crate) fn push(&mut self, key: &str, value: Value) {
-        self.0.push((key.into(), value));
+        self.fields.push((key.into(), value));
     }
 
     pub(crate) fn get(&self, key: &str) -> Option<&Value> {
@@ -259,13 +282,13 @@ impl Record {
     }
 
     pub(crate) fn iter(&self) -> impl Iterator<Item = (&Name, &Value)> {
-        self.0.iter().map(|(key, value)| (key, value))
+        self.fields.iter().map(|(key, value)| (key, value))
     }
 }
 
 impl<const N: usize> From<[(&str, Value); N]> for Record {
     fn from(fields: [(&str, Value); N]) -> Self {
-        Self(fields.into_iter().map(|(key, value)| (key.into(), value)).collect())
+        Self { fields: fields.into_iter().map(|(key, value)| (key.into(), value)).collect(), network: None }
     }
 }
 
@@ -307,8 +330,11 @@ impl Table {
         }
     }
 
-    fn records(&self) -> impl Iterator<Item = Record> {
-        self.rows.iter().map(|row| Record(self.columns.iter().cloned().zip(row.iter().cloned()).collect()))
+    pub(crate) fn records(&self) -> impl Iterator<Item = Record> {
+        self.rows.iter().map(|row| Record {
+            fields: self.columns.iter().cloned().zip(row.iter().cloned()).collect(),
+            network: None,
+        })
     }
 }
 

@@ -21,6 +21,8 @@ struct JournalEntry {
     before: String,
     path: Option<PathBuf>,
     after: String,
+    /// Definitions outlast an `undo`, as variables do.
+    is_definition: bool,
 }
 
 #[derive(Default)]
@@ -32,18 +34,26 @@ pub(crate) struct Journal {
 
 impl JournalEntry {
     fn plain(text: String) -> Self {
-        Self { before: text, path: None, after: String::new() }
+        Self { before: text, path: None, after: String::new(), is_definition: false }
     }
 
     fn of(statement: &Statement, sources: &Sources) -> Self {
         let text = sources.text(statement.span);
         let named = statement.kind.path().and_then(|expr| Some((expr.constant_text()?, expr.span)));
         let Some((path, span)) = named else {
-            return Self::plain(text.to_owned());
+            return Self {
+                is_definition: matches!(statement.kind, StatementKind::Define(_)),
+                ..Self::plain(text.to_owned())
+            };
         };
         let (before, after) =
             (&text[..span.start() - statement.span.start()], &text[span.end() - statement.span.start()..]);
-        Self { before: before.to_owned(), path: Some(PathBuf::from(&**path)), after: after.to_owned() }
+        Self {
+            before: before.to_owned(),
+            path: Some(PathBuf::from(&**path)),
+            after: after.to_owned(),
+            is_definition: false,
+        }
     }
 
     /// `base` goes before a relative path.
@@ -108,8 +118,9 @@ impl Journal {
                 format!("`undo` takes back the last {UNDO_STEPS} changes to networks that were typed here");
             return Err(Diagnostic::error("there is no edit to undo").help(help));
         };
-        let undone =
-            self.entries.drain(length..).next().map(|entry| entry.text(Path::new(""))).unwrap_or_default();
+        let mut later = self.entries.split_off(length).into_iter();
+        let undone = later.next().map(|entry| entry.text(Path::new(""))).unwrap_or_default();
+        self.entries.extend(later.filter(|entry| entry.is_definition));
         // What was computed since the edit cannot be computed again without it, so the history gets its value.
         for (name, value) in &interpreter.workspace.variables {
             let earlier = before.variables.get(name).and_then(literal);

@@ -53,9 +53,10 @@ impl Session {
         self
     }
 
-    /// Picks the random stream of `estimate`. The default is 1.
+    /// Picks the random streams of `estimate`, `uniform` and `lognormal`. The default is 1.
     pub fn set_seed(&mut self, seed: u64) -> &mut Self {
         self.interpreter.settings.seed = seed;
+        self.interpreter.random = None;
         self
     }
 

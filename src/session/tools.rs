@@ -5,12 +5,15 @@ use std::path::Path;
 use super::public::{RunError, Session};
 use crate::diagnostic::{Diagnostic, Fallible, Severity, counted};
 use crate::formats::is_data_file;
-use crate::host::SessionInput;
+use crate::host::{Output, SessionInput};
 use crate::ide::Vocabulary;
 use crate::interp::Command;
 use crate::interp::Interpreter;
 use crate::model::Name;
+use crate::report::Report;
+use crate::report::diff::compare_versions;
 use crate::source::Source;
+use crate::stack::with_deep_stack;
 use crate::syntax;
 
 /// A script in the canonical layout, with the line ends that it had.
@@ -66,6 +69,29 @@ impl Session {
             Ok(errors)
         };
         self.attempt(check).map(|(errors, _)| errors)
+    }
+
+    /// Shows what changed between two models, and each result of `code` on both. Returns whether the model did.
+    pub(crate) fn diff(
+        &mut self,
+        [old, new]: [&SessionInput; 2],
+        code: &[SessionInput],
+    ) -> Result<(bool, Output), RunError> {
+        self.attempt(|interpreter| {
+            let (reports, has_changed) =
+                compare_versions(&interpreter.version(old, code)?, &interpreter.version(new, code)?);
+            reports.into_iter().try_for_each(|report| interpreter.show(report)).map(|()| has_changed)
+        })
+    }
+
+    /// Makes pictures results too, whether or not they go into a file.
+    pub(crate) fn expect_pictures(&mut self) {
+        self.interpreter.settings.shows_pictures = true;
+    }
+
+    /// What `show` gives, if there is a current network and its defaults can be applied.
+    pub(crate) fn summary(&mut self) -> Option<Report> {
+        with_deep_stack(|| self.interpreter.summary())
     }
 
     /// Rewrites a script file in the canonical layout. With `only_checks` it warns of a difference instead.

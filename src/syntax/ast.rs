@@ -2,8 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::model::Cargo;
-use crate::model::{Kind, Name, Number, TimeKind};
+use crate::model::{Cargo, Kind, Name, Number, TimeKind};
 use crate::source::Span;
 
 #[derive(Debug, Clone)]
@@ -25,7 +24,7 @@ pub(crate) enum NameForm {
     Quoted(Vec<Segment>),
     /// `$v`
     Held(Name),
-    /// `(EXPR)`, where a set or some elements may stand.
+    /// `$row.site`, `$(EXPR)`, or `(EXPR)` where a set or some elements may stand.
     Computed(Expr),
 }
 
@@ -62,6 +61,7 @@ pub(crate) enum StatementKind {
     Network { name: NameRef, from: Option<NameRef>, body: Vec<Statement> },
     Use(NameRef),
     Let(Word, Expr),
+    Define(Arc<Definition>),
     Value(Expr),
     Print(Vec<Expr>),
     Assert(Expr, Option<Expr>),
@@ -71,8 +71,9 @@ pub(crate) enum StatementKind {
     Help(Option<NameRef>),
     Load(Load),
     Save(Expr),
+    SaveTable { table: Expr, path: Expr },
     Plot { table: Expr, path: Option<Expr> },
-    Draw { result: Option<Expr>, path: Expr },
+    Draw { result: Option<Expr>, path: Option<Expr> },
 }
 
 impl StatementKind {
@@ -81,7 +82,8 @@ impl StatementKind {
         match self {
             Self::Load(Load { path, .. })
             | Self::Save(path)
-            | Self::Draw { path, .. }
+            | Self::SaveTable { path, .. }
+            | Self::Draw { path: Some(path), .. }
             | Self::Plot { path: Some(path), .. } => Some(path),
             _ => None,
         }
@@ -90,6 +92,26 @@ impl StatementKind {
     /// Whether it runs other statements, some of which may succeed before one fails.
     pub(crate) fn can_fail_midway(&self) -> bool {
         matches!(self, Self::Network { .. } | Self::For(_) | Self::If { .. } | Self::Load(_))
+            || self.call().is_some()
+    }
+
+    /// The name and the arguments, if it is a call on its own.
+    pub(crate) fn call(&self) -> Option<(&Word, &[Expr])> {
+        match self {
+            Self::Value(expr) if let ExprKind::Call(name, arguments) = &*expr.kind => Some((name, arguments)),
+            _ => None,
+        }
+    }
+
+    /// The statements directly inside it.
+    pub(crate) fn inner(&self) -> Vec<&Statement> {
+        match self {
+            Self::Network { body, .. } | Self::For(Loop { body, .. }) => body.iter().collect(),
+            Self::If { branches, otherwise } => {
+                branches.iter().flat_map(|(_, body)| body).chain(otherwise).collect()
+            }
+            _ => Vec::new(),
+        }
     }
 }
 
@@ -99,6 +121,28 @@ pub(crate) struct Load {
     pub(crate) path: Expr,
     pub(crate) name: Option<NameRef>,
     pub(crate) options: Vec<Assignment>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Definition {
+    pub(crate) name: Word,
+    pub(crate) parameters: Vec<Word>,
+    pub(crate) body: DefinedBody,
+}
+
+#[derive(Debug)]
+pub(crate) enum DefinedBody {
+    Function(Expr),
+    Template(Vec<Statement>),
+}
+
+/// What follows a `|`.
+#[derive(Debug, Clone)]
+pub(crate) enum TableStep {
+    Where(Expr),
+    Sort { key: Expr, is_descending: bool },
+    Top(Expr),
+    Select(Vec<Assignment>),
 }
 
 /// A statement that changes the current network.
@@ -185,8 +229,10 @@ pub(crate) enum ExprKind {
         to: Expr,
         step: Option<Expr>,
     },
-    /// `links where COND`
-    Where(Expr, Expr),
+    /// `links where COND` is one too.
+    Steps(Expr, Vec<TableStep>),
+    /// A call with options, as in `table("a.xlsx", sheet = "Sites")`.
+    CallWithOptions(Word, Vec<Expr>, Vec<Assignment>),
     Sweep(Loop),
     Query(Query),
 }

@@ -10,7 +10,7 @@ use crate::model::is_word_char;
 use crate::model::{FIT, TARGET_WORDS, TIME_UNITS};
 use crate::source::Source;
 
-const STATEMENTS: [(&str, Rule); 22] = [
+const STATEMENTS: [(&str, Rule); 23] = [
     ("network", Rule::network),
     ("use", Rule::use_network),
     ("node", Rule::node),
@@ -22,6 +22,7 @@ const STATEMENTS: [(&str, Rule); 22] = [
     ("set", Rule::set),
     ("remove", Rule::remove),
     ("let", Rule::binding),
+    ("define", Rule::definition),
     ("print", Rule::print),
     ("assert", Rule::assert),
     ("for", Rule::for_loop),
@@ -145,7 +146,12 @@ fn expectations(rules: &[Rule]) -> Vec<String> {
             Rule::kw_in | Rule::kw_at | Rule::kw_given if rules.contains(&Rule::target) => continue,
             Rule::name | Rule::element | Rule::identifier | Rule::word => "a name",
             Rule::key | Rule::attribute => "an attribute's name",
-            Rule::expression | Rule::header | Rule::argument => "a value",
+            Rule::expression
+            | Rule::header
+            | Rule::unstepped
+            | Rule::header_unstepped
+            | Rule::column
+            | Rule::argument => "a value",
             Rule::connector => "`--`, `->`",
             Rule::colon => "`:`",
             Rule::equals => "`=`",
@@ -178,8 +184,10 @@ fn advice(rules: &[Rule], before: &str, token: &str) -> Option<String> {
         && before.trim_end().trim_end_matches(|c: char| c.is_ascii_digit()).ends_with(',');
     Some(match token {
 _ if first_word == "while" => "there is no `while`: loop over a range or a list with `for`",
-_ if matches!(first_word, "def" | "function" | "lambda") => "a script cannot define functions: `let` binds a value, and `load` runs another script",
+_ if matches!(first_word, "def" | "function" | "lambda") => "a function is `define f(x) = EXPR`, and a template `define f(x) { ... }`",
 _ if matches!(first_word, "subgraph" | "strict") => "put DOT in a file of its own and `load` it, or write the links one to a line",
+_ if last == '|' && token != "|" => "a step is `where COND`, `sort EXPR`, `top N` or `select a, b`; write `or` as a word",
+"desc" | "reverse" | "ascending" | "asc" if before.contains("sort ") => "an order is ascending unless it ends with `descending`",
 "-" if before.trim_end().ends_with(" weight") => "a weight cannot be negative",
 "to" if last == '}' => "for several sources, write `any {a, b} to c`",
 "[" if first_word == "print" => "a list has no index: walk it with `for`",

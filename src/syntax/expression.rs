@@ -6,7 +6,9 @@ use std::sync::LazyLock;
 use num_bigint::BigInt;
 use pest::pratt_parser::{Assoc, Op, PrattParser};
 
-use super::ast::{Comparison, Expr, ExprKind, NameForm, NameRef, Operator, Query, Segment};
+use super::ast::{
+    Assignment, Comparison, Expr, ExprKind, NameForm, NameRef, Operator, Query, Segment, TableStep,
+};
 use super::grammar::{Builder, Node, Parts, Rule};
 use super::scan::MAX_NESTING;
 use crate::diagnostic::{Diagnostic, Fallible};
@@ -53,11 +55,18 @@ impl Builder<'_> {
     }
 
     pub(super) fn expression(&self, node: Node) -> Fallible<Expr> {
+        let span = self.span(&node);
         let parts = node.into_inner();
         if let (1, Some(only)) = (parts.len(), parts.peek()) {
             return self.operand(only);
         }
-        self.check_sequence(&parts.clone().collect::<Vec<_>>())?;
+        let (steps, parts): (Vec<_>, Vec<_>) = parts.partition(|part| part.as_rule() == Rule::step);
+        let start = self.operation(parts)?;
+        Ok(if steps.is_empty() { start } else { expr(ExprKind::Steps(start, self.steps(steps)?), span) })
+    }
+
+    fn operation(&self, parts: Vec<Node>) -> Fallible<Expr> {
+        self.check_sequence(&parts)?;
         PRECEDENCE
             .map_primary(|operand| self.operand(operand))
             .map_prefix(|operator, operand| {
@@ -81,7 +90,7 @@ impl Builder<'_> {
                 Ok(chained(operand?, Operator::Per, period))
             })
             .map_infix(|left, operator, right| self.infix(left?, &operator, right?))
-            .parse(parts)
+            .parse(parts.into_iter())
     }
 
     /// Refuses `1/2 year`, `10^3 days`, and runs of operators that would nest too deeply.
@@ -168,7 +177,8 @@ impl Builder<'_> {
         let kind = match node.as_rule() {
             Rule::number => self.number(node)?,
             Rule::string => ExprKind::Text(self.segments(node)?),
-            Rule::identifier | Rule::held => ExprKind::Variable(node.as_str().trim_start_matches('$').into()),
+            Rule::identifier => ExprKind::Variable(node.as_str().into()),
+            Rule::spaced_group => return self.operand(Parts::of(node).required()),
             Rule::list => ExprKind::List(self.expressions(Parts::of(node))?),
             Rule::name_set => ExprKind::Set(self.names(&mut Parts::of(node))?),
             Rule::field => ExprKind::Attribute(self.name(node)?),
@@ -179,9 +189,9 @@ impl Builder<'_> {
                 let mut parts = Parts::of(node);
                 let plural = self.word(&parts.required());
                 parts.required();
-                ExprKind::Where(
+                ExprKind::Steps(
                     expr(ExprKind::Variable(plural.text), plural.span),
-                    self.expression(parts.required())?,
+                    vec![TableStep::Where(self.expression(parts.required())?)],
                 )
             }
             Rule::call => {
@@ -189,11 +199,18 @@ impl Builder<'_> {
                 let word = self.word(&parts.required());
                 let (clauses, arguments): (Vec<_>, Vec<_>) =
                     parts.partition(|part| part.as_rule() == Rule::clause);
+                let (options, arguments): (Vec<_>, Vec<_>) =
+                    arguments.into_iter().partition(|part| part.as_rule() == Rule::attribute);
+                let options = options
+                    .into_iter()
+                    .map(|option| self.assignment(option))
+                    .collect::<Fallible<Vec<_>>>()?;
                 let mut arguments =
                     arguments.into_iter().map(|part| self.expression(part)).collect::<Fallible<Vec<_>>>()?;
                 match (clauses.first(), arguments.len()) {
-                    (None, _) => ExprKind::Call(word, arguments),
-                    (Some(_), 1) => {
+                    (None, _) if options.is_empty() => ExprKind::Call(word, arguments),
+                    (None, _) => ExprKind::CallWithOptions(word, arguments, options),
+                    (Some(_), 1) if options.is_empty() => {
                         let clauses =
                             clauses.into_iter().map(|clause| self.clause(clause)).collect::<Fallible<_>>()?;
                         ExprKind::Query(Query::of_computed_set(word, arguments.remove(0), clauses))
@@ -205,12 +222,12 @@ impl Builder<'_> {
                     }
                 }
             }
-            Rule::named => {
+            Rule::named | Rule::held => {
                 let mut parts = Parts::of(node);
                 let base = self.operand(parts.required())?;
                 let fields = parts.map(|field| self.name(field)).collect::<Fallible<Vec<_>>>()?;
                 if fields.is_empty() {
-                    return Ok(base);
+                    return Ok(Expr { span, ..base });
                 }
                 ExprKind::Fields(base, fields)
             }
@@ -219,11 +236,17 @@ impl Builder<'_> {
         Ok(expr(kind, span))
     }
 
+    pub(super) fn assignment(&self, node: Node) -> Fallible<Assignment> {
+        let mut parts = Parts::of(node);
+        Ok(Assignment { key: self.name(parts.required())?, value: self.expression(parts.required())? })
+    }
+
     /// Also builds attribute keys and fields.
     pub(super) fn name(&self, node: Node) -> Fallible<NameRef> {
         let (span, text) = (self.span(&node), node.as_str());
-        if node.as_rule() == Rule::group {
-            return Ok(NameRef { form: NameForm::Computed(self.operand(node)?), span });
+        if node.as_rule() == Rule::group || (text.starts_with('$') && text.contains(['.', '('])) {
+            let value = if node.as_rule() == Rule::name { Parts::of(node).required() } else { node };
+            return Ok(NameRef { form: NameForm::Computed(self.operand(value)?), span });
         }
         let mut parts = node.into_inner();
         let form = match (parts.next(), parts.next()) {

@@ -82,7 +82,14 @@ impl Collector<'_> {
             rule,
             Rule::name | Rule::key | Rule::number | Rule::string | Rule::held | Rule::share | Rule::field
         );
-        if !is_atom && !node.clone().into_inner().is_empty() {
+        let is_computed = matches!(rule, Rule::name | Rule::held) && span.as_str().starts_with("$(");
+        if is_computed && rule == Rule::held {
+            self.add_gap(span.start());
+            self.tokens
+                .push(Token { kind: TokenRole::Clings { before: false, after: true }, text: "$".to_owned() });
+            self.end = span.start() + 1;
+        }
+        if (!is_atom || is_computed) && !node.clone().into_inner().is_empty() {
             return node
                 .into_inner()
                 .enumerate()
@@ -97,7 +104,7 @@ impl Collector<'_> {
             Rule::open_brace | Rule::open_bracket | Rule::open_paren => {
                 // An analysis of a computed set only looks like a call, and keeps its space.
                 TokenRole::Open {
-                    clings: parent == Rule::call
+                    clings: matches!(parent, Rule::call | Rule::definition)
                         && !self.tokens.last().is_some_and(|word| (self.is_command)(&word.text)),
                 }
             }

@@ -11,8 +11,10 @@ mod plain;
 mod query;
 mod scan;
 mod statement;
+mod steps;
 
 pub(crate) use self::clauses::Takes;
 pub(crate) use self::format::format;
 pub(crate) use self::parse::parse;
 pub(crate) use self::scan::is_unfinished;
+pub(crate) use self::steps::STEPS;

@@ -1,5 +1,5 @@
 //! A scan before parsing. It checks brackets, strings and nesting, where a parser could only say that
-//! it got stuck, and it blanks out comments and the line ends inside `( )` and `[ ]`.
+//! it got stuck, and it blanks out comments and the line ends inside `( )` and `[ ]` or beside a `|`.
 
 use crate::diagnostic::Diagnostic;
 use crate::source::{Source, Sources, Span};
@@ -31,7 +31,7 @@ pub(super) fn scan(source: &Source) -> (String, Vec<Diagnostic>) {
 pub(crate) fn is_unfinished(text: &str) -> bool {
     let source = Sources::default().add("", &format!("{text}\n"));
     let scanner = Scanner::run(&source);
-    scanner.errors.is_empty() && !scanner.open.is_empty()
+    scanner.errors.is_empty() && (!scanner.open.is_empty() || scanner.awaits_step(source.text.len()))
 }
 
 /// Blanks the statement that holds an error, so that the rest can still be parsed. A block's braces
@@ -79,6 +79,7 @@ impl<'s> Scanner<'s> {
             b'"' | b'(' | b'[' | b'{' => return self.enter(at),
             closer @ (b')' | b']' | b'}') => self.leave(closer, at),
             b'\n' => self.end_line(at),
+            b'|' => self.join_lines_before(at),
             _ => {}
         }
         at + 1
@@ -148,9 +149,20 @@ impl<'s> Scanner<'s> {
             );
             let line_start = self.source.text[..at].rfind('\n').map_or(0, |at| at + 1);
             self.open.retain(|(_, opened)| *opened < line_start);
-        } else if matches!(self.open.last(), Some((b'(' | b'[', _))) {
+        } else if matches!(self.open.last(), Some((b'(' | b'[', _))) || self.awaits_step(at) {
             self.blanked[at] = b' ';
         }
+    }
+
+    /// A line that starts with `|` goes on from the one before.
+    fn join_lines_before(&mut self, at: usize) {
+        let end = self.blanked[..at].trim_ascii_end().len();
+        self.blanked[end..at].fill(b' ');
+    }
+
+    /// Whether the code so far ends with `|`. Only the line that ends here, or the gap after a `|`, is looked at.
+    fn awaits_step(&self, at: usize) -> bool {
+        self.blanked[..at].iter().rev().find(|byte| !matches!(byte, b' ' | b'\t')) == Some(&b'|')
     }
 
     fn comment(&mut self, at: usize) -> usize {

@@ -1,6 +1,9 @@
 //! Builds statements.
 
-use super::ast::{Assignment, Edit, ElementRef, Load, Loop, NameForm, NameRef, Statement, StatementKind};
+use super::ast::{
+    Assignment, DefinedBody, Definition, Edit, ElementRef, Expr, ExprKind, Load, Loop, NameForm, NameRef,
+    Statement, StatementKind, Word,
+};
 use super::grammar::{Builder, Node, Parts, Rule};
 use crate::diagnostic::{Diagnostic, Fallible};
 use crate::model::{Cargo, Kind};
@@ -34,6 +37,14 @@ impl Builder<'_> {
         let rule = node.as_rule();
         let mut parts = match rule {
             Rule::expression => return Ok(StatementKind::Value(self.expression(node)?)),
+            Rule::more_steps => {
+                let span = self.span(&node);
+                let ans = Expr { kind: ExprKind::Variable("ans".into()).into(), span };
+                return Ok(StatementKind::Value(Expr {
+                    kind: ExprKind::Steps(ans, self.steps(Parts::of(node))?).into(),
+                    span,
+                }));
+            }
             Rule::link => return Ok(StatementKind::Edit(self.link(node)?)),
             _ => Parts::after_keyword(node),
         };
@@ -47,6 +58,7 @@ impl Builder<'_> {
             Rule::binding => {
                 StatementKind::Let(self.word(&parts.required()), self.expression(parts.required())?)
             }
+            Rule::definition => StatementKind::Define(self.definition(parts)?.into()),
             Rule::print => StatementKind::Print(self.expressions(parts)?),
             Rule::assert => {
                 StatementKind::Assert(self.expression(parts.required())?, self.expressions(parts)?.pop())
@@ -69,7 +81,10 @@ impl Builder<'_> {
                     options: self.attributes(&mut parts)?,
                 })
             }
-            Rule::save => StatementKind::Save(self.expression(parts.required())?),
+            Rule::save => match (self.expression(parts.required())?, self.expressions(parts)?.pop()) {
+                (table, Some(path)) => StatementKind::SaveTable { table, path },
+                (path, None) => StatementKind::Save(path),
+            },
             Rule::plot => StatementKind::Plot {
                 table: self.expression(parts.required())?,
                 path: self.expressions(parts)?.pop(),
@@ -77,8 +92,7 @@ impl Builder<'_> {
             Rule::draw => {
                 let result =
                     parts.optional(Rule::expression).map(|result| self.expression(result)).transpose()?;
-                parts.required();
-                StatementKind::Draw { result, path: self.expression(parts.required())? }
+                StatementKind::Draw { result, path: self.expressions(parts)?.pop() }
             }
             _ => StatementKind::Edit(self.edit(rule, &mut parts)?),
         })
@@ -145,6 +159,25 @@ impl Builder<'_> {
         connector.map(|connector| Ok((self.name(parts.required())?, connector.as_str() == "->"))).transpose()
     }
 
+    fn definition(&self, mut parts: Parts) -> Fallible<Definition> {
+        let name = self.word(&parts.required());
+        let mut parameters: Vec<Word> = Vec::new();
+        while let Some(parameter) = parts.optional(Rule::identifier).map(|node| self.word(&node)) {
+            if let Some(first) = parameters.iter().find(|known| known.text == parameter.text) {
+                return Err(Diagnostic::error(format!("two parameters are called `{}`", parameter.text))
+                    .at(parameter.span, "this one")
+                    .at(first.span, "and this one")
+                    .help("rename one of them"));
+            }
+            parameters.push(parameter);
+        }
+        let body = match parts.optional(Rule::block) {
+            Some(block) => DefinedBody::Template(self.block(block)),
+            None => DefinedBody::Function(self.expression(parts.required())?),
+        };
+        Ok(Definition { name, parameters, body })
+    }
+
     fn conditional(&self, mut parts: Parts) -> Fallible<StatementKind> {
         let mut branches = Vec::new();
         loop {
@@ -163,11 +196,12 @@ impl Builder<'_> {
     }
 
     fn attributes(&self, parts: &mut Parts) -> Fallible<Vec<Assignment>> {
-        let assignment = |node| {
-            let mut parts = Parts::of(node);
-            Ok(Assignment { key: self.name(parts.required())?, value: self.expression(parts.required())? })
-        };
-        parts.optional(Rule::attributes).into_iter().flat_map(Parts::of).map(assignment).collect()
+        parts
+            .optional(Rule::attributes)
+            .into_iter()
+            .flat_map(Parts::of)
+            .map(|node| self.assignment(node))
+            .collect()
     }
 
     fn elements(&self, parts: &mut Parts) -> Fallible<Vec<ElementRef>> {

@@ -1,13 +1,17 @@
 //! Standard output for results, and standard error for everything else.
 
 use std::io::{self, BufWriter, IsTerminal, Stdout, Write};
+use std::path::Path;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use super::json_message::json_line;
 use super::progress::Bar;
 use crate::diagnostic::Severity;
-use crate::host::{Answer, Host, Message, Progress};
+use crate::host::{Answer, Host, Message, Progress, disk};
 use crate::model::Name;
-use crate::report::{csv, json, text};
+use crate::report::html::{self, GatheredRun, RunEntry};
+use crate::report::{Report, csv, json, text};
+use crate::stack::with_deep_stack;
 
 /// The rows of a long table that a terminal shows.
 const TERMINAL_ROWS: usize = 30;
@@ -21,15 +25,29 @@ pub(crate) enum Format {
     Json,
     /// Each result as a table
     Csv,
+    /// All results and pictures as one page
+    Html,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
+pub(crate) enum ErrorFormat {
+    /// With the lines that they point to
+    #[default]
+    Text,
+    /// One object on one line for each
+    Json,
 }
 
 pub(crate) struct Console {
     format: Format,
+    error_format: ErrorFormat,
     /// `None` is colour wherever the stream is a terminal.
     color: Option<bool>,
     is_terminal: bool,
     page: Mutex<Page>,
     bar: Mutex<Bar>,
+    /// For a page, which is written when the run has ended.
+    gathered: Mutex<GatheredRun>,
 }
 
 /// Standard output, and what the next result's layout depends on.
@@ -45,11 +63,13 @@ fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 impl Console {
-    pub(crate) fn new(format: Format, color: Option<bool>) -> Self {
+    pub(crate) fn new(format: Format, error_format: ErrorFormat, color: Option<bool>) -> Self {
         let page =
             Page { out: BufWriter::with_capacity(1 << 16, io::stdout()), csv_header: None, was_long: None };
         Self {
             format,
+            error_format,
+            gathered: Mutex::default(),
             color,
             is_terminal: io::stdout().is_terminal(),
             page: page.into(),
@@ -61,6 +81,20 @@ impl Console {
         self.color.unwrap_or(self.is_terminal)
     }
 
+    /// `summary` is that of the model, and `code` what the call gave besides files.
+    pub(crate) fn write_page(
+        &self,
+        summary: Option<Report>,
+        code: Vec<String>,
+        seed: u64,
+        has_stopped: bool,
+    ) -> io::Result<()> {
+        let run =
+            GatheredRun { summary, code, seed, has_stopped, ..std::mem::take(&mut *locked(&self.gathered)) };
+        let out = &mut locked(&self.page).out;
+        out.write_all(with_deep_stack(|| html::page(&run)).as_bytes()).and_then(|()| out.flush())
+    }
+
     /// Starts afresh, as after a prompt.
     pub(crate) fn reset(&self) {
         let mut page = locked(&self.page);
@@ -70,10 +104,19 @@ impl Console {
 }
 
 impl Host for Console {
+    fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
+        let bytes = disk::read(path)?;
+        if self.format == Format::Html {
+            locked(&self.gathered).files.insert(path.display().to_string());
+        }
+        Ok(bytes)
+    }
+
     fn answer(&self, Answer(report): &Answer) -> io::Result<()> {
         let Page { out, csv_header, was_long } = &mut *locked(&self.page);
         match self.format {
             Format::Json => json::write(out, report)?,
+            Format::Html => locked(&self.gathered).entries.push(RunEntry::Result(report.clone())),
             Format::Csv => csv::write(out, report, csv_header)?,
             Format::Text => {
                 // An empty line sets a long result apart from its neighbours.
@@ -89,15 +132,25 @@ impl Host for Console {
     }
 
     fn message(&self, message: &Message) {
-        if message.diagnostic.severity() != Severity::ClosedPipe {
-            let has_color = self.color.unwrap_or_else(|| io::stderr().is_terminal());
-            // There is nowhere left to report a failure to write to standard error.
-            let _ = io::stderr().write_all(message.rendered(has_color).as_bytes());
+        let severity = message.diagnostic.severity();
+        if severity == Severity::ClosedPipe {
+            return;
         }
+        if self.format == Format::Html {
+            locked(&self.gathered).entries.push(RunEntry::Message(severity, message.to_string()));
+        }
+        let text = match self.error_format {
+            ErrorFormat::Text => message.rendered(self.color.unwrap_or_else(|| io::stderr().is_terminal())),
+            ErrorFormat::Json => json_line(message),
+        };
+        // There is nowhere left to report a failure to write to standard error.
+        let _ = io::stderr().write_all(text.as_bytes());
     }
 
     fn progress(&self, progress: &Progress) {
-        locked(&self.bar).update(progress);
+        if self.error_format == ErrorFormat::Text {
+            locked(&self.bar).update(progress);
+        }
     }
 
     fn line_width(&self) -> usize {

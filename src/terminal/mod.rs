@@ -1,6 +1,7 @@
 //! The host of the command line and the REPL.
 
 mod console;
+mod json_message;
 mod progress;
 
-pub(crate) use self::console::{Console, Format};
+pub(crate) use self::console::{Console, ErrorFormat, Format};

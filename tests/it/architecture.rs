@@ -107,6 +107,9 @@ impl Crate {
                 self.add_folder(&file, &path);
                 continue;
             }
+            if file.extension().is_none_or(|own| own != "rs") {
+                continue;
+            }
             let text = std::fs::read_to_string(&file).unwrap();
             let mut module = Module::default();
             module.add_items(&syn::parse_file(&text).unwrap().items, false);

@@ -88,7 +88,7 @@ fn the_reference_has_every_command_as_help_gives_it() {
 #[test]
 fn the_pictures_in_the_manual_are_what_netrel_draws() {
     let folder = Folder::with_examples();
-    folder.json("load \"pictures.nrl\"; load \"bounds-plot.nrl\"");
+    folder.json("load \"pictures.nrl\"; load \"bounds-plot.nrl\"; load \"fat-tree.nrl\"");
     for path in files_in("docs", "svg") {
         assert!(
             folder.read(path.file_name().unwrap().to_str().unwrap())

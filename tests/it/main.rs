@@ -3,7 +3,9 @@
 mod architecture;
 mod bounded;
 mod combinations;
+mod definitions;
 mod diagnostics;
+mod diff;
 mod docs;
 mod estimates;
 mod examples;
@@ -17,6 +19,7 @@ mod measures;
 mod methods;
 mod numbers;
 mod oracle;
+mod page;
 mod pictures;
 mod reliability;
 #[cfg(unix)]
@@ -26,6 +29,7 @@ mod scripts;
 mod session;
 mod supply;
 mod support;
+mod tables;
 mod targets;
 mod time;
 mod tools;

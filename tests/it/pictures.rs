@@ -109,3 +109,59 @@ fn the_automatic_layout_unfolds_a_grid() {
     let apart = |a: usize, b: usize| (at(a)[0] - at(b)[0]).hypot(at(a)[1] - at(b)[1]);
     assert!(apart(0, 24) > 4.5 * apart(12, 13) && apart(4, 20) > 4.5 * apart(12, 13));
 }
+
+#[test]
+fn the_links_that_a_result_picks_out_are_named() {
+    let named = texts(&picture(&format!("{BRIDGE}draw cuts s to t top 1")));
+    assert_eq!(["e1", "e2", "e3"].map(|link| named.contains(&link.to_owned())), [true, true, false]);
+}
+
+#[test]
+fn a_fat_tree_is_drawn_in_tiers() {
+    let folder = Folder::with_examples();
+    folder.json("load \"fat-tree.nrl\"");
+    let svg = folder.read("fat-tree.svg");
+    let height = |node| look(&svg, node, "cy").parse::<f64>().unwrap();
+    let tiers =
+        [["core1_1", "core2_2"], ["agg1_1", "agg4_2"], ["edge1_1", "edge3_2"]].map(|nodes| nodes.map(height));
+    assert!(
+        tiers.iter().all(|[a, b]| a == b) && tiers.is_sorted_by(|above, below| above[0] < below[0]),
+        "{tiers:?}"
+    );
+}
+
+#[test]
+fn labels_on_a_dense_map_do_not_cover_each_other() {
+    let nodes: String =
+        (0..120).map(|i| format!("node site{i} [x = {}, y = {}]\n", i * i % 37, i * 7 % 11)).collect();
+    let svg = picture(&format!("{nodes}node far [x = 150, y = 90]; draw"));
+    let document = Document::parse(&svg).unwrap();
+    let labels = document
+        .descendants()
+        .filter(|node| node.has_tag_name("text") && node.text().is_some_and(|text| text.starts_with("site")));
+    let places: Vec<_> = labels
+        .map(|label| ["x", "y"].map(|axis| label.attribute(axis).unwrap().parse::<f64>().unwrap()))
+        .collect();
+    let overlap = |a: &[f64; 2], b: &[f64; 2]| (a[0] - b[0]).abs() < 30.0 && (a[1] - b[1]).abs() < 11.0;
+    assert!(places.len() > 10 && places.iter().all(|a| places.iter().filter(|b| overlap(a, b)).count() == 1));
+}
+
+#[test]
+fn a_ranking_is_drawn_as_bars_whose_lengths_are_its_values() {
+    let script = "a -- b [p = 0.8]; b -- c [p = 0.4]; plot importance a to c";
+    let svg = picture(script);
+    let document = Document::parse(&svg).unwrap();
+    let length = |path: &str| {
+        let corners: Vec<f64> =
+            path.split(['M', 'L', 'Z', ' ']).filter_map(|number| number.parse().ok()).collect();
+        corners[2] - corners[0]
+    };
+    let lengths: Vec<_> = document
+        .descendants()
+        .filter_map(|node| node.attribute("d"))
+        .filter(|path| path.ends_with('Z'))
+        .map(length)
+        .collect();
+    assert!(lengths.len() == 2 && (lengths[0] / lengths[1] - 2.0).abs() < 0.01, "{lengths:?}");
+    assert!(text(script).contains("█ 0.8"));
+}

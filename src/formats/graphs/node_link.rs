@@ -2,12 +2,13 @@
 
 use std::borrow::Cow;
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use serde_json::value::RawValue;
 
 use crate::diagnostic::{Diagnostic, Fallible};
-use crate::formats::cells::{Cell, Typing, required, take};
+use crate::formats::cells::{Cell, PlainTable, Typing, required, take};
+use crate::formats::converter::guessed;
 use crate::formats::export::{Dialect, Export, Fields, Plain};
 use crate::formats::import::{Import, flag};
 use crate::source::{Source, Span};
@@ -136,6 +137,23 @@ pub(in crate::formats) fn read(source: &Source) -> Fallible<Import> {
         }
     }
     Ok(import)
+}
+
+/// A list of objects, each of them a row.
+pub(in crate::formats) fn read_rows(source: &Source) -> Fallible<PlainTable> {
+    let text = with_stand_ins(&source.text);
+    let reader = JsonReader { source, text: &text };
+    let elements = reader.elements(serde_json::from_str(&text).map_err(|error| reader.malformed(&error))?)?;
+    let columns: IndexSet<_> =
+        elements.iter().flat_map(|element| &element.cells).map(|cell| &*cell.key).collect();
+    let row = |element: &JsonElement| {
+        columns.iter().map(|key| element.cells.iter().find(|cell| cell.key == *key).map(guessed)).collect()
+    };
+    Ok(PlainTable {
+        columns: columns.iter().map(|&key| key.into()).collect(),
+        rows: elements.iter().map(row).collect(),
+        notes: Vec::new(),
+    })
 }
 
 /// Returns their ids. D3 leaves ids out, and its links count the nodes from 0, or else name them.

@@ -11,6 +11,7 @@ use crate::formats::cells::{Cell, Typing, meaning, with_unit};
 use crate::formats::options::LoadOptions;
 use crate::formats::quantities::{Quantity, StatedUnit, split_unit, understand};
 use crate::formats::understood::names_risks;
+use crate::model::Cargo;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Holds {
@@ -38,8 +39,9 @@ pub(super) struct Columns<'a> {
 }
 
 impl<'a> Heading<'a> {
-    fn new(text: &Cow<'a, str>, holds_names: bool) -> Self {
-        let (key, unit) = with_unit(text).map_or((text.clone(), ""), |(key, unit)| (key.into(), unit));
+    fn new(text: &Cow<'a, str>, holds_names: bool, is_raw: bool) -> Self {
+        let (key, unit) =
+            with_unit(text).filter(|_| !is_raw).map_or((text.clone(), ""), |(key, unit)| (key.into(), unit));
         let holds = match understand(&key) {
             _ if holds_names || key.eq_ignore_ascii_case("name") || names_risks(&key) => Holds::Names,
             _ if key.len() > 1 && matches!(meaning(&key), Some("x" | "y")) => Holds::SmallNumbers,
@@ -74,11 +76,13 @@ impl<'a> Columns<'a> {
         options: &LoadOptions,
         notes: &mut Vec<Diagnostic>,
     ) -> Fallible<Self> {
+        // A script gets the columns under their own names, and gives them their meanings itself.
+        let is_raw = options.cargo == Cargo::Table;
         let of_column = |(column, cell): (usize, &SheetCell<'a>)| {
-            Heading::new(&cell.text, name_columns.contains(&column))
+            Heading::new(&cell.text, name_columns.contains(&column), is_raw)
         };
         let mut headings: Vec<_> = sheet.header.iter().enumerate().map(of_column).collect();
-        refuse_repeats(&headings, &sheet.header)?;
+        refuse_repeats(&headings, &sheet.header, is_raw)?;
 
         let cells = |column: usize| {
             sheet.body.iter().filter_map(move |row| row.get(column)).filter(|cell| !cell.text.is_empty())
@@ -123,7 +127,7 @@ impl<'a> Columns<'a> {
             .header
             .iter()
             .enumerate()
-            .filter(|(_, heading)| is_percentage(&heading.text, Quantity::Works))
+            .filter(|(_, heading)| !is_raw && is_percentage(&heading.text, Quantity::Works))
         {
             notes.extend(doubtful_fractions(heading, cells(column)));
         }
@@ -153,6 +157,11 @@ impl<'a> Columns<'a> {
         Ok(cells)
     }
 
+    /// That of one column, which must lie under the header.
+    pub(super) fn cell_in(&'a self, column: usize, entry: &SheetCell<'a>) -> Fallible<Cell<'a>> {
+        self.cell(&self.headings[column], entry)
+    }
+
     fn cell(&self, heading: &'a Heading<'a>, entry: &SheetCell<'a>) -> Fallible<Cell<'a>> {
         let mut value = match heading.holds {
             Holds::Names => entry.text.clone(),
@@ -176,10 +185,12 @@ impl<'a> Columns<'a> {
     }
 }
 
-fn refuse_repeats(headings: &[Heading], header: &SheetRow) -> Fallible<()> {
+fn refuse_repeats(headings: &[Heading], header: &SheetRow, is_raw: bool) -> Fallible<()> {
     let mut seen = FxHashMap::default();
     for (heading, entry) in headings.iter().zip(header).filter(|(heading, _)| !heading.key.is_empty()) {
-        let role = meaning(&heading.key).filter(|meant| !matches!(*meant, "x" | "y")).unwrap_or(&heading.key);
+        let role = meaning(&heading.key)
+            .filter(|meant| !is_raw && !matches!(*meant, "x" | "y"))
+            .unwrap_or(&heading.key);
         if let Some(first) = seen.insert(role, entry) {
             return Err(repeated(role, first, entry));
         }

@@ -1,5 +1,6 @@
 //! Rows and columns, from text or from a workbook.
 
+pub(super) mod any_table;
 mod bare;
 mod columns;
 pub(super) mod edge_list;

@@ -12,6 +12,7 @@ use crate::diagnostic::{Diagnostic, Fallible, Severity, counted, the_first_few};
 use crate::formats::decode::{MAX_FILE_BYTES, too_large};
 use crate::formats::options::{LoadOption, LoadOptions};
 use crate::formats::quantities::Quantity;
+use crate::model::Cargo;
 use crate::model::{Number, parse_decimal};
 use crate::source::{Source, Sources};
 
@@ -82,9 +83,13 @@ pub(in crate::formats) fn chosen_sheet(
         workbook.guess_percentages(&mut cells);
     }
     let is_comma_decimal = |cell: &WorkbookCell| matches!(&cell.value, Data::String(text) if decimal_mark([text.trim()]) == Some(','));
+    let marks_text = options.cargo == Cargo::Table;
     let has_decimal_commas = options.decimal_mark() == Some(',') || cells.iter().any(is_comma_decimal);
     Ok((
-        sources.add(&format!("{name} [{sheet}]"), &text_of(&cells, has_decimal_commas, name)?),
+        sources.add(
+            &format!("{name} [{sheet}]"),
+            &text_of(&cells, has_decimal_commas && !marks_text, marks_text, name)?,
+        ),
         workbook.notes,
     ))
 }
@@ -138,7 +143,7 @@ impl Workbook<'_> {
             .collect();
         let mut fits = Vec::new();
         for sheet in shown {
-            let sample = text_of(&self.cells(&sheet, SAMPLE_ROWS)?, false, self.name)?;
+            let sample = text_of(&self.cells(&sheet, SAMPLE_ROWS)?, false, false, self.name)?;
             fits.extend((!sample.is_empty()).then(|| (fit(&Sources::default().add(&sheet, &sample)), sheet)));
         }
         let best = fits.iter().map(|(fit, _)| *fit).max().ok_or_else(|| {
@@ -332,7 +337,13 @@ fn shows_percent(format: &str) -> bool {
     format.split('"').step_by(2).any(|part| part.replace("\\%", "").contains('%'))
 }
 
-fn text_of(cells: &[WorkbookCell], has_decimal_commas: bool, name: &str) -> Fallible<String> {
+/// With `marks_text`, every text is in quotes.
+fn text_of(
+    cells: &[WorkbookCell],
+    has_decimal_commas: bool,
+    marks_text: bool,
+    name: &str,
+) -> Fallible<String> {
     let (mut text, mut place) = (String::new(), (0, 0));
     for cell in cells {
         if text.len() as u64 > MAX_FILE_BYTES || cell.place.0 > LAST_PLACE.0 || cell.place.1 > LAST_PLACE.1 {
@@ -342,8 +353,11 @@ fn text_of(cells: &[WorkbookCell], has_decimal_commas: bool, name: &str) -> Fall
         text.extend((if place.0 == cell.place.0 { place.1 } else { 0 }..cell.place.1).map(|_| ','));
         place = cell.place;
         let shown = shown(cell, has_decimal_commas).replace(['\r', '\n', '\0'], " ");
-        text +=
-            &if shown.contains([',', '"']) { format!("\"{}\"", shown.replace('"', "\"\"")) } else { shown };
+        text += &if shown.contains([',', '"']) || (marks_text && matches!(cell.value, Data::String(_))) {
+            format!("\"{}\"", shown.replace('"', "\"\""))
+        } else {
+            shown
+        };
     }
     Ok(text)
 }

@@ -101,7 +101,7 @@ pub(in crate::interp) fn overridden_rate(draft: &Draft, complete: &Model) -> Opt
 fn unread_meaning(draft: &Draft, kind: Kind, key: &str, sources: &Sources) -> Option<Name> {
     let meant = meant_key(key).filter(|meant| PROBABILITY_KEYS.contains(meant) || *meant == "capacity")?;
     let is_read = draft.defaults.iter().filter(|rule| rule.kind == kind).any(|rule| {
-        matches!(&rule.value, DefaultValue::Formula(formula, _) if sources.text(formula.span).contains(&format!(".{key}")))
+        matches!(&rule.value, DefaultValue::Formula(formula, ..) if sources.text(formula.span).contains(&format!(".{key}")))
     });
     (!is_read).then(|| meant.into())
 }

@@ -10,6 +10,7 @@ use crate::interp::query::request::Question;
 use crate::model::{FIT, LIFE_KEYS, Name, TIME_UNITS, TimeUnit};
 use crate::report::{Report, Value};
 use crate::source::Span;
+use crate::syntax::STEPS;
 use crate::syntax::ast::ClauseKind;
 
 /// What the examples run on.
@@ -29,6 +30,7 @@ enum Topic {
     Clauses,
     Attributes,
     Expressions,
+    Steps,
     Functions,
     Units,
     Formats,
@@ -96,7 +98,9 @@ const EXPRESSIONS: &[[&str; 2]] = &[
     ["[1, 2]  {a, b}  0..1 step 0.1", "a list, a set of names, a range"],
     ["^  * /  + -  == != < <= > >=", "operators, tightest first; then not, and, or"],
     ["sqrt(2)  sum([1, 2])", "calls; see `help functions`"],
-    ["r.unreliability  $v  ans", "a field; a variable as a name; the last result"],
+    ["r.unreliability  ans", "a field; the last result"],
+    ["$v  $row.site  $(EXPR)", "a value as a name"],
+    ["links | sort .km | top 3", "steps; see `help steps`"],
 ];
 
 pub(crate) fn topics<'a>() -> impl Iterator<Item = &'a str> {
@@ -111,6 +115,8 @@ pub(in crate::interp) fn report(topic: Option<(Name, Span)>) -> Fallible<Report>
         describe(command)
     } else if let Ok(topic) = name.parse() {
         page(topic)
+    } else if matches!(&*name, "where" | "sort" | "select" | "descending" | "tables") {
+        page(Topic::Steps)
     } else if matches!(&*name, "per" | "FIT") {
         page(Topic::Units)
     } else if let Some(command) = Command::find("load").filter(|_| name.parse::<LoadOption>().is_ok()) {
@@ -131,6 +137,9 @@ pub(in crate::interp) fn report(topic: Option<(Name, Span)>) -> Fallible<Report>
         page(Topic::Measures)
     } else {
         let error = Diagnostic::error(format!("there is no help on `{name}`")).at(span, "not a topic");
+        if matches!(&*name, "diff" | "html" | "check" | "fmt" | "lsp") {
+            return Err(error.help("that belongs to the command line: see `netrel --help`"));
+        }
         return Err(error.help("`help` alone lists the topics").suggest(&name, topics()));
     };
     Ok(report.field("topic", &name))
@@ -147,6 +156,10 @@ fn page(topic: Topic) -> Report {
         }
         Topic::Attributes => listing("attributes: what goes in [ ]", written(ATTRIBUTES)),
         Topic::Expressions => listing("expressions: values and operators", written(EXPRESSIONS)),
+        Topic::Steps => listing(
+            "steps: `VALUE | STEP | STEP`, where `.name` reads a column or an attribute",
+            STEPS.map(|[_, usage, gives]| [usage, gives].map(str::to_owned)),
+        ),
         Topic::Clauses => listing(CLAUSE_TITLE, ClauseKind::all().map(clause_fact)),
         Topic::Functions => {
             listing("functions: what an expression can call", FUNCTIONS.iter().map(function_fact))

@@ -308,6 +308,13 @@ const COMMANDS: &[Command] = &[
     ),
     statement(
         Group::Script,
+        "define",
+        "a function, or a template of statements",
+        &["define NAME(a, b) = EXPR", "define NAME(a, b) { ... }"],
+        "define spur(v, km) { t -- $v [q = km / 1e5] }\ndefine minutes(r) = (1 - r) * 1 year / 1 min\nspur(\"farm\", 12); print minutes(reliability s to farm)",
+    ),
+    statement(
+        Group::Script,
         "print",
         "prints values on one line",
         &["print EXPR, ..."],
@@ -355,14 +362,14 @@ const COMMANDS: &[Command] = &[
     statement(
         Group::Script,
         "save",
-        "writes the current network in the format of the extension",
-        &["save \"FILE\""],
-        "save \"bridge.nrl\"",
+        "writes the current network or a table, in the format of the extension",
+        &["save \"FILE\"", "save TABLE into \"FILE\""],
+        "save \"bridge.nrl\"; save importance all | top 3 into \"weak.xlsx\"",
     ),
     statement(
         Group::Script,
         "plot",
-        "a table's first column against the others, here or as SVG",
+        "a table's first column against the others, or a ranking as bars",
         &["plot TABLE [into \"FILE.svg\"]"],
         "plot sweep x in [1e-4, 1e-3, 1e-2, 0.1] {\n  set links [q = x]\n  let fails = unreliability all\n}",
     ),
@@ -370,7 +377,7 @@ const COMMANDS: &[Command] = &[
         Group::Script,
         "draw",
         "the network as SVG, coloured by an importance, a cut or a decomposition",
-        &["draw [RESULT] into \"FILE.svg\""],
+        &["draw [RESULT] [into \"FILE.svg\"]"],
         "draw importance all into \"bridge.svg\"",
     ),
     statement(

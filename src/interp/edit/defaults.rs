@@ -27,9 +27,11 @@ impl Interpreter {
         let probed =
             self.holding(Hand::Probe, |interpreter| interpreter.attribute_value(&key, &assignment.value));
         let value = match probed {
-            Err(error) if error.severity() == Severity::Undecided => {
-                DefaultValue::Formula(assignment.value.clone(), Arc::new(self.workspace.variables.clone()))
-            }
+            Err(error) if error.severity() == Severity::Undecided => DefaultValue::Formula(
+                assignment.value.clone(),
+                Arc::new(self.workspace.variables.clone()),
+                self.workspace.definitions.clone(),
+            ),
             constant => DefaultValue::Constant(constant?),
         };
         Ok(DefaultRule { kind, key, value, span: assignment.value.span })
@@ -175,9 +177,9 @@ impl Interpreter {
         rule: &DefaultRule,
         pending: &[Name],
     ) -> Fallible<Attribute> {
-        let (formula, variables) = match &rule.value {
+        let (formula, variables, definitions) = match &rule.value {
             DefaultValue::Constant(value) => return Ok(value.clone()),
-            DefaultValue::Formula(formula, variables) => (formula, variables),
+            DefaultValue::Formula(formula, variables, definitions) => (formula, variables, definitions),
         };
         if pending.contains(&rule.key) || pending.len() >= MAX_DEFAULT_DEPTH {
             return Err(Diagnostic::error(format!("the default for `{}` depends on itself", rule.key))
@@ -185,15 +187,18 @@ impl Interpreter {
                 .help("use `set` to change an attribute from its old value"));
         }
         let outer = std::mem::replace(&mut self.workspace.variables, Variables::clone(variables));
+        let outer_definitions = std::mem::replace(&mut self.workspace.definitions, definitions.clone());
+        let outer_globals = self.globals.take();
         let pending = pending.iter().chain([&rule.key]).cloned().collect();
         let value = self.for_element(draft, element, pending, |interpreter| {
             interpreter.attribute_value(&rule.key, formula)
         });
-        self.workspace.variables = outer;
+        (self.workspace.variables, self.workspace.definitions, self.globals) =
+            (outer, outer_definitions, outer_globals);
         value
     }
 
-    pub(super) fn holding<T>(&mut self, hand: Hand, work: impl FnOnce(&mut Self) -> T) -> T {
+    pub(in crate::interp) fn holding<T>(&mut self, hand: Hand, work: impl FnOnce(&mut Self) -> T) -> T {
         let outer = std::mem::replace(&mut self.hand, hand);
         let outcome = work(self);
         self.hand = outer;
@@ -216,8 +221,7 @@ fn no_attribute(draft: &Draft, element: Element, key: &str, span: Span) -> Diagn
     Diagnostic::error(format!("the {kind} `{}` has no attribute `{key}`", entry.name))
         .at(span, "read here")
         .help(format!(
-            "it has {has}; `default {kind}s [{} = ...]` gives a value to each that lacks one",
-            quoted(key)
+            "it has {has}; `default {kind}s [{} = ...]` gives a value to each that lacks one, and `has(.{0})` tells which have one", quoted(key)
         ))
         .suggest(key, known)
 }

@@ -12,6 +12,7 @@ pub(in crate::interp) fn as_number(value: &Value, span: Span) -> Fallible<Cow<'_
     value.number().map(Cow::Borrowed).or_else(|| value.spelt_number().map(Cow::Owned)).ok_or_else(|| {
         value.mismatch("a number", span).help(match value {
             Value::Report(_) | Value::Record(_) => "pick one of its fields, as in `(bounds all).lower`",
+            Value::Null => "leave out empty cells first, as in `where has(.km)`",
             Value::Text(_) => "strings are joined by filling in, as in \"{a}{b}\"",
             _ => "write a number, or an expression that gives one",
         })

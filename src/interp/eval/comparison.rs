@@ -98,7 +98,7 @@ fn compare_intervals(sides: [(&Value, Span); 2], comparison: Comparison) -> Fall
 }
 
 /// `None` where the two cannot be compared.
-fn are_equal(a: &Value, b: &Value) -> Option<bool> {
+pub(super) fn are_equal(a: &Value, b: &Value) -> Option<bool> {
     if let Some((a, b)) = a.number().zip(b.number()) {
         return Some(a.compare(b) == Ordering::Equal);
     }

@@ -1,22 +1,30 @@
 //! The values of expressions.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use super::coerce::{as_figure, as_number, as_truth, bad_arithmetic};
-use super::functions::{self, HAS};
+use super::functions;
 use super::limits::{check_length, within_limits};
 use super::time_kinds::{in_terms_of, kind_of_result, refuse_yearly_times_years};
 use crate::diagnostic::{Diagnostic, Fallible, the_first_few};
 use crate::interp::commands::Command;
-use crate::interp::state::{Hand, Interpreter};
+use crate::interp::state::{Draft, Hand, Interpreter};
 use crate::model::{Figure, Name, Number, TimeKind};
 use crate::report::Value;
 use crate::source::Span;
-use crate::syntax::ast::{Expr, ExprKind, Operator, Query, Segment};
+use crate::syntax::ast::{Expr, ExprKind, NameRef, Operator, Query, Segment};
 
 impl Interpreter {
     pub(in crate::interp) fn evaluate(&mut self, expr: &Expr) -> Fallible<Value> {
+        let known = self.invariants.iter().position(|(own, _)| Arc::ptr_eq(own, &expr.kind));
+        if let Some(value) = known.and_then(|at| self.invariants[at].1.clone()) {
+            return Ok(value);
+        }
         let value = self.compute(expr);
+        if let (Some(at), Ok(value)) = (known, &value) {
+            self.invariants[at].1 = Some(value.clone());
+        }
         self.tolerate(value, Value::Unknown)
     }
 
@@ -39,26 +47,23 @@ impl Interpreter {
             {
                 self.query(&Query::of_computed_set(command.clone(), set.clone(), Vec::new()))?
             }
-            ExprKind::Call(function, arguments) if *function.text == *HAS => {
-                self.has(arguments, span)?.into()
+            ExprKind::Call(name, arguments)
+                if let Some(definition) = self.workspace.definitions.get(&name.text).cloned() =>
+            {
+                self.call_defined(&definition, arguments, span)?
             }
-            ExprKind::Where(items, condition) => self.selected(items, condition)?,
-            ExprKind::Call(function, arguments) => {
-                let spans = arguments.iter().map(|argument| argument.span);
-                let placed: Vec<_> = self.values(arguments)?.into_iter().zip(spans).collect();
-                functions::call(function, &placed, span)?
+            ExprKind::Call(function, arguments) => functions::call(self, function, arguments, span)?,
+            ExprKind::CallWithOptions(function, arguments, options) => {
+                self.call_with_options(function, arguments, options, span)?
             }
+            ExprKind::Steps(start, steps) => self.steps(start, steps)?,
             ExprKind::Attribute(key) => {
                 let key = self.key(key)?;
                 self.attribute_in_hand(&key, span)?
             }
             ExprKind::Fields(base, fields) => {
-                let mut value = self.evaluate(base)?;
-                for field in fields {
-                    let key = self.key(field)?;
-                    value = self.field(&value, &key, field.span)?;
-                }
-                value
+                let base = self.evaluate(base)?;
+                self.fields(base, fields)?
             }
             ExprKind::Negate(operand) => {
                 let value = self.evaluate(operand)?;
@@ -119,13 +124,44 @@ impl Interpreter {
             Hand::Holding { draft, element, pending } => {
                 self.read_attribute(&draft, element, key, &pending, span)
             }
-            Hand::Probe => Err(Diagnostic::undecided()),
+            Hand::Row(table, row) => self.cell_or_attribute(&table, row, key, span),
+Hand::Item(item) => self.part_of_item(&item, key, span),
+Hand::Probe => Err(Diagnostic::undecided()),
             Hand::Empty => Err(Diagnostic::error(format!("there is no element here for `.{key}` to read"))
                 .at(span, "this reads an attribute")
                 .help(
-                    "`.name` works in `set`, `default` and `where`, as in `set links [q = .dist / 10000]`",
+                    "`.name` works in `set`, `default` and steps such as `where`, as in `set links [q = .dist / 10000]`",
                 )),
         }
+    }
+
+    /// The elements in a result of another network are that network's.
+    pub(super) fn fields(&mut self, base: Value, fields: &[NameRef]) -> Fallible<Value> {
+        let other = base
+            .network()
+            .filter(|(name, _)| fields.len() > 1 && Some(name) != self.workspace.current_name());
+        let view = other.map(|(_, network)| Arc::new(Draft { network: network.clone(), ..Draft::default() }));
+        let read = |interpreter: &mut Self| {
+            fields.iter().try_fold(base, |value, field| {
+                let key = interpreter.key(field)?;
+                interpreter.field(&value, &key, field.span)
+            })
+        };
+        match view {
+            Some(view) => self.viewing(&view, read),
+            None => read(self),
+        }
+    }
+
+    /// As `evaluate`, but `RESULT.rows` gives the result, which has those rows and knows their network.
+    pub(super) fn evaluate_rows(&mut self, expr: &Expr) -> Fallible<Value> {
+        let ExprKind::Fields(base, fields) = &*expr.kind else { return self.evaluate(expr) };
+        let base = self.evaluate(base)?;
+        let value = self.fields(base.clone(), fields);
+        let value = self.tolerate(value, Value::Unknown)?;
+        let is_its_table =
+            matches!((&value, base.table()), (Value::Table(own), Some(whole)) if Arc::ptr_eq(own, whole));
+        Ok(if is_its_table { base } else { value })
     }
 
     pub(super) fn field(&mut self, value: &Value, key: &str, span: Span) -> Fallible<Value> {
@@ -196,7 +232,7 @@ impl Interpreter {
     }
 }
 
-fn no_field(key: &str, known: Vec<&str>, span: Span) -> Diagnostic {
+pub(super) fn no_field(key: &str, known: Vec<&str>, span: Span) -> Diagnostic {
     Diagnostic::error(format!("there is no field called `{key}`"))
         .at(span, "not in this value")
         .help(format!("its fields are {}", the_first_few(&known)))

@@ -1,15 +1,17 @@
 //! Every built-in function, once: its name, its help and what it computes.
 
-use num_traits::ToPrimitive;
+use std::ops::RangeInclusive;
 
-use super::coerce::{as_figure, as_number, bad_arithmetic};
-use super::time_kinds::in_terms_of;
+use super::argument::Argument;
+use super::statistics::{self, Combine};
+use super::{draws, lists, places};
 use crate::diagnostic::{Diagnostic, Fallible, counted};
 use crate::interp::commands::Command;
-use crate::model::{Calculated, Figure, Number, TimeKind};
+use crate::interp::state::Interpreter;
+use crate::model::{Calculated, Name, Number};
 use crate::report::Value;
 use crate::source::Span;
-use crate::syntax::ast::Word;
+use crate::syntax::ast::{Expr, Word};
 
 pub(crate) struct Function {
     pub(crate) name: &'static str,
@@ -26,14 +28,11 @@ enum Body {
         combine: Combine,
         if_empty: Option<u8>,
     },
-    OfValue(fn(&Value, Span) -> Fallible<Value>),
-    /// The interpreter works it out, since it needs more than the values of its arguments.
-    Special,
+    /// Takes this many values.
+    OfValues(RangeInclusive<usize>, fn(&[Argument], Span) -> Fallible<Value>),
+    /// Takes this many expressions, and needs more than their values.
+    InContext(usize, fn(&mut Interpreter, &[Expr], Span) -> Fallible<Value>),
 }
-
-pub(super) const HAS: &str = "has";
-
-type Combine = fn(&Number, &Number) -> Calculated;
 
 const fn row(name: &'static str, usage: &'static str, summary: &'static str, body: Body) -> Function {
     Function { name, usage, summary, body }
@@ -46,6 +45,13 @@ pub(crate) const FUNCTIONS: &[Function] = &[
     row("sqrt", "sqrt(x)", "the square root", Body::OfNumber(Number::sqrt)),
     row("abs", "abs(x)", "x without its sign", Body::OfNumber(abs)),
     row("floor", "floor(x)", "the largest whole number that is at most x", Body::OfNumber(Number::floor)),
+    row("ceil", "ceil(x)", "the smallest whole number that is at least x", Body::OfNumber(ceil)),
+    row(
+        "round",
+        "round(x, places)",
+        "halves away from 0; places are optional",
+        Body::OfValues(1..=2, statistics::round),
+    ),
     row(
         "min",
         "min(x, ...)",
@@ -64,38 +70,129 @@ pub(crate) const FUNCTIONS: &[Function] = &[
         "the total of some numbers or lists",
         Body::Fold { combine: Number::add, if_empty: Some(0) },
     ),
-    row("len", "len(list)", "the length of a list, a set, a table or a string", Body::OfValue(len)),
-    row(HAS, "has(.attribute)", "whether the element in hand has that attribute", Body::Special),
-    row("char", "char(code)", "the character with a Unicode code", Body::OfValue(character)),
+    row(
+        "mean",
+        "mean(x, ...)",
+        "their total over their number",
+        Body::OfValues(1..=usize::MAX, statistics::mean),
+    ),
+    row(
+        "quantile",
+        "quantile(list, share)",
+        "by linear interpolation; 50% is the median",
+        Body::OfValues(2..=2, statistics::quantile),
+    ),
+    row(
+        "len",
+        "len(list)",
+        "the length of a list, a set, a table or a string",
+        Body::OfValues(1..=1, lists::len),
+    ),
+    row(
+        "first",
+        "first(list)",
+        "the first item, or a table's first row",
+        Body::OfValues(1..=1, lists::first),
+    ),
+    row(
+        "contains",
+        "contains(list, item)",
+        "whether a list has an item, or a text a part",
+        Body::OfValues(2..=2, lists::contains),
+    ),
+    row("split", "split(text, separator)", "the list of its parts", Body::OfValues(2..=2, lists::split)),
+    row("char", "char(code)", "the character with a Unicode code", Body::OfValues(1..=1, lists::character)),
+    row(
+        "has",
+        "has(.attribute)",
+        "whether the element or row in hand has it",
+        Body::InContext(1, |interpreter, arguments, span| interpreter.has(arguments, span).map(Value::from)),
+    ),
+    row("if", "if(cond, x, y)", "x or else y; only that one is worked out", Body::InContext(3, choose)),
+    row(
+        "neighbours",
+        "neighbours(node)",
+        "the nodes that share a link or an arc with it",
+        Body::InContext(1, places::neighbours),
+    ),
+    row(
+        "distance",
+        "distance(a, b)",
+        "km on the globe, from the nodes' x and y",
+        Body::InContext(2, places::distance),
+    ),
+    row(
+        "uniform",
+        "uniform(low, high)",
+        "a random number between the two",
+        Body::InContext(2, draws::uniform),
+    ),
+    row(
+        "lognormal",
+        "lognormal(median, error_factor)",
+        "a random one; 1 in 20 is over their product",
+        Body::InContext(2, draws::lognormal),
+    ),
+    row(
+        "table",
+        "table(\"FILE\")",
+        "a spreadsheet; options as for `load` may follow",
+        Body::InContext(1, |interpreter, arguments, _| interpreter.read_table(&arguments[0], &[])),
+    ),
 ];
 
-pub(super) fn call(name: &Word, arguments: &[(Value, Span)], span: Span) -> Fallible<Value> {
-    let function =
-        FUNCTIONS.iter().find(|function| *function.name == *name.text).ok_or_else(|| unknown(name))?;
+pub(super) fn call(
+    interpreter: &mut Interpreter,
+    name: &Word,
+    expressions: &[Expr],
+    span: Span,
+) -> Fallible<Value> {
+    let Some(function) = FUNCTIONS.iter().find(|function| *function.name == *name.text) else {
+        return Err(unknown(name, interpreter.workspace.defined_names()));
+    };
     let wrong_count = |wanted: &str| {
         Diagnostic::error(format!("`{}` takes {wanted}", name.text))
-            .at(span, format!("it is given {}", counted(arguments.len(), "argument")))
+            .at(span, format!("it is given {}", counted(expressions.len(), "argument")))
             .help(format!("write it as `{}`", function.usage))
     };
-    match (&function.body, arguments) {
-        (Body::OfNumber(apply), [(value, place)]) => {
-            as_figure(value, *place)?.map(apply).map(Value::from).map_err(|error| bad_arithmetic(error, span))
-        }
-        (Body::OfValue(apply), [(value, place)]) => apply(value, *place),
-        (Body::OfNumber(_) | Body::OfValue(_) | Body::Special, _) => Err(wrong_count("one argument")),
-        (Body::Fold { combine, if_empty }, _) => {
-            let result =
-                fold(*combine, arguments, span)?.or(if_empty.map(|value| Number::integer(value).into()));
+    let counts = match &function.body {
+        Body::OfNumber(_) => 1..=1,
+        Body::Fold { .. } => 0..=usize::MAX,
+        Body::OfValues(counts, _) => counts.clone(),
+        Body::InContext(count, _) => *count..=*count,
+    };
+    if !counts.contains(&expressions.len()) {
+        return Err(wrong_count(&match counts.into_inner() {
+            (1, 1) => "one argument".to_owned(),
+            (least, most) if least == most => counted(least, "argument"),
+            (_, usize::MAX) => "at least one number".to_owned(),
+            (least, most) => format!("{least} or {most} arguments"),
+        }));
+    }
+    let mut arguments = || {
+        let argument = |expr: &Expr| Ok(Argument { value: interpreter.evaluate(expr)?, span: expr.span });
+        expressions.iter().map(argument).collect::<Fallible<Vec<_>>>()
+    };
+    match &function.body {
+        Body::OfNumber(apply) => arguments()?[0].mapped(apply, span),
+        Body::OfValues(_, apply) => apply(&arguments()?, span),
+        Body::InContext(_, apply) => apply(interpreter, expressions, span),
+        Body::Fold { combine, if_empty } => {
+            let result = statistics::fold(*combine, &arguments()?, span)?
+                .or(if_empty.map(|value| Number::integer(value).into()));
             result.ok_or_else(|| wrong_count("at least one number"))
         }
     }
 }
 
-fn unknown(name: &Word) -> Diagnostic {
-    let names: Vec<_> = FUNCTIONS.iter().map(|function| function.name).collect();
+fn unknown<'a>(name: &Word, defined: impl Iterator<Item = &'a Name>) -> Diagnostic {
+    let names =
+        FUNCTIONS.iter().map(|function| -> &'a str { function.name }).chain(defined.map(|name| &**name));
     let help = match Command::find(&name.text) {
         Some(_) => format!("`{0}` is a command, and takes no parentheses: see `help {0}`", name.text),
-        None => format!("the functions are {}", names.join(", ")),
+        None => {
+            "`help functions` lists the functions, and `define` adds one, before its first call".to_owned()
+        }
     };
     Diagnostic::error(format!("there is no function called `{}`", name.text))
         .at(name.span, "not defined")
@@ -103,28 +200,13 @@ fn unknown(name: &Word) -> Diagnostic {
         .suggest(&name.text, names)
 }
 
-/// `None` where the arguments hold no number.
-fn fold(combine: Combine, arguments: &[(Value, Span)], span: Span) -> Fallible<Option<Value>> {
-    let items = || {
-        arguments.iter().flat_map(|(value, place)| {
-            let items = if let Value::List(items) = value { &items[..] } else { std::slice::from_ref(value) };
-            items.iter().map(move |item| (item, *place))
-        })
-    };
-    let kinds = || items().filter_map(|(item, _)| item.time_kind());
-    let kind = match kinds().find(|&kind| kind == TimeKind::Yearly).or(kinds().next()) {
-        Some(TimeKind::Duration) if kinds().count() < items().count() => None,
-        kind => kind,
-    };
-    let mut result: Option<Figure> = None;
-    for (item, place) in items() {
-        let figure = as_figure(in_terms_of(item, kind, place)?.as_ref().unwrap_or(item), place)?;
-        result = Some(match result {
-            None => figure,
-            Some(so_far) => so_far.combine(&figure, combine).map_err(|error| bad_arithmetic(error, span))?,
-        });
-    }
-    Ok(result.map(|figure| Value::timed(kind, figure)))
+fn choose(interpreter: &mut Interpreter, arguments: &[Expr], _: Span) -> Fallible<Value> {
+    let holds = interpreter.truth(&arguments[0])?;
+    interpreter.evaluate(&arguments[if holds { 1 } else { 2 }])
+}
+
+fn ceil(x: &Number) -> Calculated {
+    Ok(x.negated().floor()?.negated())
 }
 
 fn min(a: &Number, b: &Number) -> Calculated {
@@ -137,23 +219,4 @@ fn max(a: &Number, b: &Number) -> Calculated {
 
 fn abs(x: &Number) -> Calculated {
     Ok(if x.is_negative() { x.negated() } else { x.clone() })
-}
-
-fn len(value: &Value, span: Span) -> Fallible<Value> {
-    let length = match value {
-        Value::List(items) | Value::Set(items) => Some(items.len()),
-        _ => value.text().map(|text| text.chars().count()).or(value.table().map(|table| table.rows.len())),
-    };
-    length.map(Value::from).ok_or_else(|| {
-        value.mismatch("a list, a set, a table or a string", span).help("only those have a length")
-    })
-}
-
-fn character(value: &Value, span: Span) -> Fallible<Value> {
-    let code = as_number(value, span)?.to_integer().and_then(|code| code.to_u32());
-    code.and_then(char::from_u32).map(|c| c.to_string().into()).ok_or_else(|| {
-        Diagnostic::error(format!("no character has the code {value}"))
-            .at(span, "this code")
-            .help("give a Unicode code point, such as 10 for a line end")
-    })
 }

@@ -1,13 +1,20 @@
 //! The values of expressions, and what names stand for.
 
+mod argument;
 pub(super) mod coerce;
 mod comparison;
+mod draws;
 mod durations;
 mod expression;
 pub(super) mod functions;
+mod invariants;
 mod limits;
+mod lists;
 pub(super) mod names;
+mod places;
 mod ranges;
 mod selection;
+mod statistics;
+mod steps;
 pub(in crate::interp) mod time_kinds;
 pub(super) mod variables;

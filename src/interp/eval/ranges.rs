@@ -18,7 +18,7 @@ impl Interpreter {
         if let ExprKind::Range { from, to, step } = &*expr.kind {
             return self.range([from, to], step.as_ref(), expr.span);
         }
-        let value = self.evaluate(expr)?;
+        let value = self.evaluate_rows(expr)?;
         let items = value.items().ok_or_else(|| {
             let help =
                 "a loop walks a range such as `1..5`, a list, a set, `nodes`, `links` or a result's rows";

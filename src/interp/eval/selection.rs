@@ -1,9 +1,9 @@
-//! Picks elements by their attributes.
+//! The elements that values name, and whether they have an attribute.
 
 use std::sync::Arc;
 
 use super::names::unknown;
-use crate::diagnostic::{Diagnostic, Fallible};
+use crate::diagnostic::{Diagnostic, Fallible, Severity};
 use crate::interp::state::{Draft, Hand, Interpreter};
 use crate::model::{Element, Kind, Model};
 use crate::report::Value;
@@ -27,19 +27,25 @@ impl Interpreter {
         self.view.as_deref().map(Draft::network).or_else(|| self.workspace.current_network())
     }
 
+    pub(in crate::interp) fn draft_in_view(&self, span: Span) -> Fallible<Arc<Draft>> {
+        self.view.clone().map_or_else(|| self.workspace.current(span).map(|(_, draft)| draft), Ok)
+    }
+
     /// The element that a value names.
-    pub(super) fn locate(&self, kind: Kind, name: &str, span: Span) -> Fallible<(Arc<Draft>, Element)> {
-        let draft = match &self.view {
-            Some(draft) => draft.clone(),
-            None => self.workspace.current(span)?.1,
-        };
+    pub(in crate::interp) fn locate(
+        &self,
+        kind: Kind,
+        name: &str,
+        span: Span,
+    ) -> Fallible<(Arc<Draft>, Element)> {
+        let draft = self.draft_in_view(span)?;
         let element =
             draft.network().find(kind, name).ok_or_else(|| unknown(draft.network(), &[kind], name, span))?;
         Ok((draft, element))
     }
 
     /// A set holds plain names. One that is a node's, or else a link's or a risk's, stands for that.
-    pub(super) fn as_element(&self, item: &Value) -> Value {
+    pub(in crate::interp) fn as_element(&self, item: &Value) -> Value {
         let named = |name| {
             let network = self.network_in_view()?;
             [Kind::Node, Kind::Link, Kind::Risk].into_iter().find(|&kind| network.find(kind, name).is_some())
@@ -54,24 +60,6 @@ impl Interpreter {
             }
             other => other.clone(),
         }
-    }
-
-    pub(super) fn selected(&mut self, list: &Expr, condition: &Expr) -> Fallible<Value> {
-        let mut selected = Vec::new();
-        for item in self.items(list)? {
-            self.check_interrupt()?;
-            let item = item?;
-            let Value::Element(kind, name) = self.as_element(&item) else {
-                return Err(item
-                    .mismatch("an element", list.span)
-                    .help("`where` picks among links, nodes or risks"));
-            };
-            let (draft, element) = self.locate(kind, &name, list.span)?;
-            if self.for_element(&draft, element, Vec::new(), |interpreter| interpreter.truth(condition))? {
-                selected.push(item);
-            }
-        }
-        Ok(Value::list(selected))
     }
 
     /// The function `has`, whose argument is not read but only looked for.
@@ -98,6 +86,11 @@ impl Interpreter {
             (None, Hand::Holding { draft, element, pending }) => {
                 Ok(self.has_attribute(&draft, element, &text, &pending, span))
             }
+            (None, Hand::Row(..) | Hand::Item(_)) => match self.attribute_in_hand(&text, key.span) {
+                Ok(value) if value.is_unknown() => Err(Diagnostic::undecided()),
+                Err(error) if error.severity() != Severity::Error => Err(error),
+                found => Ok(found.is_ok_and(|value| !matches!(value, Value::Null))),
+            },
             (None, Hand::Probe | Hand::Empty) => self.attribute_in_hand(&text, key.span).map(|_| false),
         }
     }

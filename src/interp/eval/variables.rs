@@ -78,6 +78,17 @@ impl Interpreter {
                 .help(format!("write `.{name}` to read the attribute"))
                 .replacing(name, &format!(".{name}"));
         }
+        if let Hand::Row(table, _) = &self.hand
+            && table.position(name).is_some()
+        {
+            return undefined(name, span)
+                .help(format!("write `.{name}` to read the column"))
+                .replacing(name, &format!(".{name}"));
+        }
+        if self.workspace.definitions.contains_key(name) {
+            return undefined(name, span)
+                .help(format!("`{name}` is a definition: call it, as in `{name}()`"));
+        }
         let variables = self.workspace.variables.keys().map(|known| &**known);
         undefined(name, span)
             .help(format!("define it with `let {name} = ...`, or write \"{name}\" if it is text"))

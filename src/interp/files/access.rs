@@ -51,7 +51,7 @@ impl Interpreter {
     }
 
     /// Writes a file that a script names at `span`.
-    pub(super) fn write(&mut self, path: &Path, text: &str, span: Span) -> Fallible<()> {
+    pub(super) fn write(&mut self, path: &Path, contents: impl AsRef<[u8]>, span: Span) -> Fallible<()> {
         if self.scripts.iter().any(|script| self.is_same_file(script, path)) {
             return Err(Diagnostic::error(format!(
                 "this would overwrite {}, the script that is running",
@@ -64,11 +64,11 @@ impl Interpreter {
             findings.unwritten.push(path.to_owned());
             return Ok(());
         }
-        self.write_whole(path, text).map_err(|error| error.at(span, "named here"))
+        self.write_whole(path, contents).map_err(|error| error.at(span, "named here"))
     }
 
-    pub(crate) fn write_whole(&self, path: &Path, text: &str) -> Fallible<()> {
-        self.host.write(path, text.as_bytes()).map_err(|error| {
+    pub(crate) fn write_whole(&self, path: &Path, contents: impl AsRef<[u8]>) -> Fallible<()> {
+        self.host.write(path, contents.as_ref()).map_err(|error| {
             Diagnostic::error(format!(
                 "cannot write {}: {}",
                 path.display(),

@@ -52,7 +52,9 @@ impl Interpreter {
 
     pub(in crate::interp) fn load(&mut self, load: &Load, span: Span) -> Fallible<()> {
         let name = load.name.as_ref().map(|name| self.name(name)).transpose()?;
-        let (file, options) = (self.path(&load.path)?, self.load_options(load)?);
+        let written = load.path.span.to(load.name.as_ref().map_or(load.path.span, |name| name.span));
+        let (file, options) =
+            (self.path(&load.path)?, self.load_options(load.cargo, written, &load.options)?);
         let is_unwritten = self.findings.as_ref().is_some_and(|findings| findings.unwritten.contains(&file));
         if load.cargo != Cargo::Network {
             if let Some(name) = &load.name {
@@ -84,11 +86,15 @@ impl Interpreter {
         self.open(&SessionInput::File(&file), &options, name, Some(load.path.span))
     }
 
-    fn load_options(&mut self, load: &Load) -> Fallible<LoadOptions> {
-        let last = load.name.as_ref().map_or(load.path.span, |name| name.span);
-        let mut options =
-            LoadOptions::new(load.cargo, self.sources.text(load.path.span.to(last)).trim().to_owned());
-        for Assignment { key, value } in &load.options {
+    /// `path` is the place of the file's name, with any `as NAME`.
+    pub(super) fn load_options(
+        &mut self,
+        cargo: Cargo,
+        path: Span,
+        assignments: &[Assignment],
+    ) -> Fallible<LoadOptions> {
+        let mut options = LoadOptions::new(cargo, self.sources.text(path).trim().to_owned());
+        for Assignment { key, value } in assignments {
             let word = self.key(key)?;
             let option = word.parse().map_err(|_| {
             Diagnostic::error(format!("`load` has no option called `{word}`")).at(key.span, "not an option")
@@ -111,7 +117,7 @@ impl Interpreter {
         Ok(options)
     }
 
-    fn data_file<'a>(
+    pub(super) fn data_file<'a>(
         &mut self,
         path: &Path,
         options: &'a LoadOptions,

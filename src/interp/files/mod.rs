@@ -4,3 +4,4 @@ mod access;
 mod load;
 mod pictures;
 mod save;
+mod tables;

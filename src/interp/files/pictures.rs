@@ -14,24 +14,34 @@ impl Interpreter {
         let table = value
             .table()
             .ok_or_else(|| value.mismatch("a table", expr.span).help("`sweep` makes one: see `help plot`"))?;
-        let failure_columns =
-            if let Value::Report(report) = &value { &report.failure_columns[..] } else { &[] };
-        let chart = Chart::new(table, failure_columns).ok_or_else(|| {
+        let (failure_columns, ranked_by) = match &value {
+            Value::Report(report) => (&report.failure_columns[..], report.ranked_by.as_ref()),
+            _ => (&[][..], None),
+        };
+        let chart = Chart::new(table, failure_columns, ranked_by).ok_or_else(|| {
             let error = Diagnostic::error("this table has no numbers to plot")
                 .at(expr.span, "it needs rows, and numbers after its first column");
             error.help("in a `sweep`, each `let` makes a column")
         })?;
-        match path {
-            Some(path) => self.write_picture(path, &chart.svg()),
-            None => {
-                let lines = chart.lines(self.host.line_width());
-                let report = lines.into_iter().fold(Report::new("plot", chart.title()), Report::line);
-                self.show(report.field("rows", Value::Table(table.clone())))
-            }
+        if path.is_some() || self.settings.shows_pictures {
+            return self.put_picture(Report::new("plot", chart.title()), chart.svg(), path);
         }
+        let lines = chart.lines(self.host.line_width());
+        let report = lines.into_iter().fold(Report::new("plot", chart.title()), Report::line);
+        self.show(report.field("rows", Value::Table(table.clone())))
     }
 
-    pub(in crate::interp) fn draw(&mut self, result: Option<&Expr>, path: &Expr, span: Span) -> Fallible<()> {
+    pub(in crate::interp) fn draw(
+        &mut self,
+        result: Option<&Expr>,
+        path: Option<&Expr>,
+        span: Span,
+    ) -> Fallible<()> {
+        if path.is_none() && !self.settings.shows_pictures && !self.is_checking() {
+            return Err(Diagnostic::error("a drawing needs a file to go into")
+                .at(span, "this has none")
+                .help("add `into \"FILE.svg\"`, or run with `--format html`"));
+        }
         let value = result.map(|result| self.evaluate(result)).transpose()?;
         // A result is drawn on the network that it was found for.
         let (name, network) = match &value {
@@ -44,7 +54,7 @@ impl Interpreter {
         let emphasis = match value.as_ref().zip(result) {
             Some((value, result)) => Emphasis::of(value, &network).ok_or_else(|| {
                 value.mismatch("something to colour by", result.span).help(
-                    "give a result of `importance`, `outages`, `cuts`, `paths`, `decompose` or `reliability supply`",
+                    "give a result of `importance`, `outages`, `cuts`, `paths`, `decompose` or `reliability supply`, or a table of elements and numbers of 0 or more",
                 )
             })?,
             None => Emphasis::default(),
@@ -59,7 +69,17 @@ impl Interpreter {
                 .help("`save \"net.graphml\"` gives a file for tools such as Gephi"));
         }
         let svg = if self.is_checking() { String::new() } else { draw(&name, &network, &emphasis) };
-        self.write_picture(path, &svg)
+        let title = if emphasis.caption.is_empty() {
+            format!("the network {name}")
+        } else {
+            format!("a drawing of {}", emphasis.caption)
+        };
+        self.put_picture(Report::new("draw", title), svg, path)
+    }
+
+    fn put_picture(&mut self, report: Report, svg: String, path: Option<&Expr>) -> Fallible<()> {
+        path.map_or(Ok(()), |path| self.write_picture(path, &svg))?;
+        if self.settings.shows_pictures { self.show(Report { picture: Some(svg), ..report }) } else { Ok(()) }
     }
 
     fn write_picture(&mut self, path: &Expr, svg: &str) -> Fallible<()> {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::diagnostic::{Diagnostic, Fallible};
 use crate::formats::{self, Contents, DefaultLine, FileFormat, literal};
-use crate::interp::state::draft::{DefaultRule, DefaultValue, Variables};
+use crate::interp::state::draft::{DefaultRule, DefaultValue, Definitions, Variables};
 use crate::interp::state::{Draft, Interpreter};
 use crate::model::Attributes;
 use crate::source::{Sources, Span};
@@ -55,15 +55,20 @@ impl Interpreter {
 fn default_line(rule: &DefaultRule, sources: &Sources) -> Option<DefaultLine> {
     let (key, value) = match &rule.value {
         DefaultValue::Constant(value) => literal(&rule.key, value),
-        DefaultValue::Formula(formula, variables) => {
-            (&*rule.key, self_contained(formula, variables, sources)?)
+        DefaultValue::Formula(formula, variables, definitions) => {
+            (&*rule.key, self_contained(formula, variables, definitions, sources)?)
         }
     };
     Some(DefaultLine { kind: rule.kind, key: key.into(), value })
 }
 
 /// The formula's text with values in place of its variables, unless it is more than plain arithmetic.
-fn self_contained(formula: &Expr, variables: &Variables, sources: &Sources) -> Option<String> {
+fn self_contained(
+    formula: &Expr,
+    variables: &Variables,
+    definitions: &Definitions,
+    sources: &Sources,
+) -> Option<String> {
     let mut text = Some(sources.text(formula.span)).filter(|text| !text.contains(['\n', '{']))?.to_owned();
     // From the right, so that a replacement moves nothing that is still to be replaced.
     let mut pending = vec![formula];
@@ -79,7 +84,11 @@ fn self_contained(formula: &Expr, variables: &Variables, sources: &Sources) -> O
             }
             ExprKind::Negate(inner) | ExprKind::Not(inner) => pending.push(inner),
             ExprKind::Fields(inner, fields) if fields.is_empty() => pending.push(inner),
-            ExprKind::Call(_, arguments) => pending.extend(arguments),
+            ExprKind::Call(name, arguments)
+                if !definitions.contains_key(&name.text) && *name.text != *"table" =>
+            {
+                pending.extend(arguments)
+            }
             ExprKind::Chain(first, rest) => {
                 pending.extend(std::iter::once(first).chain(rest.iter().map(|(_, next)| next)))
             }

@@ -106,6 +106,20 @@ pub(super) const HABITS: &[Habit] = &[
         (r"^(for \w+ in )(?:\w+\.)?edges(?:\(\))?", To("${1}links")),
         (r"^(for \w+ in )(?:\w+\.)?nodes(?:\(\))?", To("${1}nodes")),
     ]),
+    ("`define` makes a function", &[
+        (r"^(?:def|function|fn|func)\s+(\w+\([\w\s,]*\))\s*(?:[:=]\s*(?:return\s+)?)(\S.*)$", To("define $1 = $2")),
+        (r"^(?:def|function|fn|func)\s+(\w+\([\w\s,]*\))\s*[:{]$", To("define $1 {")),
+        (r"^(\w+\([A-Za-z_][\w\s,]*\))\s*=\s*([^=].*)$", To("define $1 = $2")),
+    ]),
+    ("`help steps` lists the steps", &[
+        (r"\|\s*(?:head|limit|take|first)\b", To("| top")),
+        (r"\|\s*filter\b", To("| where")),
+        (r"\|\s*(?:sort|order)(?:\s+by|_by)\b", To("| sort")),
+        (r"(\| sort [^|]*) (?:desc|reverse)\b", To("$1 descending")),
+        (r"(\| sort [^|]*) (?:asc|ascending)\b", To("$1")),
+        (r"\b(ASK [^|]*\w) (sort|select) ", To("$1 | $2 ")),
+(r"\b(ASK [^|]*(?:all|supply|traffic|pairs)) where ", To("$1 | where ")),
+    ]),
     ("a body stands in braces", &[
         (r"^(?:\}\s*)?elif\b", To("} else if")),
         (r"^(?:\}\s*)?else\s*:$", To("} else {")),

@@ -133,7 +133,9 @@ fn completed(line: &str) -> String {
 /// Whether it parses, with no call or analysis that is sure to be refused.
 fn is_well_formed(line: &str) -> bool {
     static CALL: LazyLock<Regex> = LazyLock::new(|| Regex::new(r"(\w+)\(").expect("a valid pattern"));
-    let is_function = |name: &str| FUNCTIONS.iter().any(|function| function.name == name);
+    let is_function = |name: &str| {
+        FUNCTIONS.iter().any(|function| function.name == name) || line.contains(&format!("define {name}("))
+    };
     let parsed = syntax::parse(&Sources::default().add("", &completed(line)));
     let is_sound = |statement: &Statement| match &statement.kind {
         // Bare words between semicolons are the cells of a table.

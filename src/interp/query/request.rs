@@ -55,6 +55,22 @@ pub(in crate::interp) enum Question {
     Polynomial,
 }
 
+impl Question {
+    /// Whether its rows come in the order of one of their columns.
+    pub(in crate::interp) fn ranks(self) -> bool {
+        matches!(
+            self,
+            Self::Reliability
+                | Self::Unreliability
+                | Self::Importance
+                | Self::Outages
+                | Self::Improve
+                | Self::Paths
+                | Self::Cuts
+        )
+    }
+}
+
 /// What may follow `using`.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, EnumString, VariantNames)]
 #[strum(serialize_all = "lowercase")]

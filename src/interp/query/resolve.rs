@@ -11,7 +11,7 @@ use super::request::{Failure, Question, Reply, Request, Subject};
 use crate::diagnostic::{Diagnostic, Fallible, Severity};
 use crate::engine::{Budget, Engine, Stop};
 use crate::interp::commands::{Analysis, Command};
-use crate::interp::state::{Hand, Interpreter};
+use crate::interp::state::{Hand, Interpreter, RunScope};
 
 use crate::report::Value;
 use crate::solve::answer::Tolerance;
@@ -19,11 +19,17 @@ use crate::solve::{AnalysisError, Keep};
 
 use crate::syntax::ast::{ClauseKind, Query, Setting};
 
+/// The column that an analysis ranks its rows by is the first of these that it has.
+const MEASURES: [&str; 7] =
+    ["birnbaum", "importance", "gain", "probability", "downtime", "per_year", "unreliability"];
 const FALL_BACK: Tolerance = Tolerance { width: 1e-3, is_unasked: true };
 
 impl Interpreter {
     pub(in crate::interp) fn query(&mut self, query: &Query) -> Fallible<Value> {
         let (name, analysis) = Command::analysis(&query.command)?;
+        if matches!(self.scope, RunScope::Model { may_analyse: false, .. }) {
+            return Err(Diagnostic::undecided());
+        }
         let mut request = self.request(name, analysis, query)?;
         for warning in doubts(&request) {
             self.tell_once(&warning);
@@ -42,6 +48,11 @@ impl Interpreter {
             "`check` does not know all the keys of {}",
             request.title
         );
+        report.ranked_by = report
+            .rows()
+            .and_then(|table| MEASURES.into_iter().find(|key| table.position(key).is_some()))
+            .filter(|_| request.question.ranks())
+            .map(Into::into);
         report.network = Some((request.network_name, request.network));
         Ok(report.into())
     }

@@ -1,7 +1,9 @@
 //! Scripts and their statements.
 
 mod assertion;
+mod definitions;
 mod loops;
+mod model_only;
 mod overrides;
 mod printing;
 mod script;

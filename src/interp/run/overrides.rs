@@ -110,6 +110,7 @@ impl Interpreter {
                         )
                     })
                 }
+                StatementKind::Define(_) => !self.sources.text(statement.span).contains("load"),
                 other => !other.can_fail_midway() || !self.sources.text(statement.span).contains("load"),
             })
     }

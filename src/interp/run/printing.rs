@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::diagnostic::{Fallible, counted};
+use crate::diagnostic::{Diagnostic, Fallible, counted};
 use crate::interp::state::Interpreter;
 use crate::model::Number;
 use crate::report::figures::Rounding;
@@ -13,6 +13,7 @@ impl Interpreter {
     /// Shows a value, which then is `ans`.
     pub(super) fn show_value(&mut self, value: Value) -> Fallible<()> {
         let report = match &value {
+            Value::Unknown if !self.is_checking() => return Err(Diagnostic::undecided()),
             Value::Report(report) => report.clone(),
             Value::Table(table) => Arc::new(of_table(table)),
             Value::Number(number) => Arc::new(of_number(number)),
@@ -25,6 +26,9 @@ impl Interpreter {
 
     pub(super) fn print(&mut self, exprs: &[Expr]) -> Fallible<()> {
         let values: Vec<_> = self.values(exprs)?.iter().map(Value::simplified).collect();
+        if values.iter().any(|value| matches!(value, Value::Unknown)) {
+            return Err(Diagnostic::undecided());
+        }
         let twins = Value::list(values.iter().map(Value::exact_twin));
         let report = match &values[..] {
             // A table has no form that fits one line.
@@ -47,7 +51,12 @@ impl Interpreter {
 
 /// A `print` whose text is that of the result.
 fn laid_out(result: &Report) -> Report {
-    Report { sections: result.sections.clone(), is_whole: true, ..Report::new("print", &result.title) }
+    Report {
+        sections: result.sections.clone(),
+        is_whole: true,
+        network: result.network.clone(),
+        ..Report::new("print", &result.title)
+    }
 }
 
 fn of_table(table: &Table) -> Report {

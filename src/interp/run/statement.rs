@@ -5,9 +5,9 @@ use std::sync::Arc;
 use crate::diagnostic::Fallible;
 use crate::interp::commands::help;
 use crate::interp::replies::show;
-use crate::interp::state::{Draft, Interpreter};
+use crate::interp::state::{Draft, Interpreter, RunScope};
 use crate::model::Name;
-use crate::report::Value;
+use crate::report::{Report, Value};
 use crate::source::Span;
 use crate::syntax::ast::{NameRef, Statement, StatementKind, Word};
 
@@ -18,13 +18,22 @@ impl Interpreter {
 
     pub(in crate::interp) fn run(&mut self, statement: &Statement) -> Fallible<()> {
         self.check_interrupt()?;
+        if self.scope != RunScope::Everything {
+            return self.run_for_model(statement);
+        }
         let outcome = self
             .execute(statement)
             .map(|()| true)
             .map_err(|error| self.with_meant_statement(error, statement));
         // Only while checking can a statement fail and the script go on.
         let has_run = self.tolerate(outcome, false)?;
-        if has_run { Ok(()) } else { self.check_bodies(statement) }
+        if has_run {
+            return Ok(());
+        }
+        self.findings.iter_mut().for_each(|findings| findings.uncertain_blocks += 1);
+        let outcome = self.check_bodies(statement);
+        self.findings.iter_mut().for_each(|findings| findings.uncertain_blocks -= 1);
+        outcome
     }
 
     pub(in crate::interp) fn bind(&mut self, variable: &Word, value: Value) {
@@ -34,7 +43,7 @@ impl Interpreter {
         }
     }
 
-    fn execute(&mut self, statement: &Statement) -> Fallible<()> {
+    pub(super) fn execute(&mut self, statement: &Statement) -> Fallible<()> {
         let span = statement.span;
         match &statement.kind {
             StatementKind::Edit(edit) => self.edit(edit, span),
@@ -56,6 +65,12 @@ impl Interpreter {
             StatementKind::Let(variable, value) => {
                 self.evaluate(value).map(|value| self.bind(variable, value))
             }
+            StatementKind::Define(definition) => self.define(definition),
+            kind if let Some((name, arguments)) = kind.call()
+                && self.is_template(name) =>
+            {
+                self.run_template(name, arguments, span)
+            }
             StatementKind::Value(expr) => self.evaluate(expr).and_then(|value| self.show_value(value)),
             StatementKind::Print(exprs) => self.print(exprs),
             StatementKind::Assert(condition, message) => self.assert(condition, message.as_ref()),
@@ -69,7 +84,9 @@ impl Interpreter {
                 self.run_block(otherwise)
             }
             // A variable hides the command of the same name.
-            StatementKind::Show(None) | StatementKind::Help(None)
+            StatementKind::Show(None)
+            | StatementKind::Help(None)
+            | StatementKind::Draw { result: None, path: None }
                 if self.workspace.variables.contains_key(self.sources.text(span)) =>
             {
                 self.show_value(self.workspace.variables[self.sources.text(span)].clone())
@@ -86,9 +103,20 @@ impl Interpreter {
             }
             StatementKind::Load(load) => self.load(load, span),
             StatementKind::Save(path) => self.save(path, span),
+            StatementKind::SaveTable { table, path } => self.save_table(table, path),
             StatementKind::Plot { table, path } => self.plot(table, path.as_ref()),
-            StatementKind::Draw { result, path } => self.draw(result.as_ref(), path, span),
+            StatementKind::Draw { result, path } => self.draw(result.as_ref(), path.as_ref(), span),
         }
+    }
+
+    pub(crate) fn summary(&mut self) -> Option<Report> {
+        let (name, draft) = self
+            .workspace
+            .drafts()
+            .into_iter()
+            .find(|(name, _)| Some(name) == self.workspace.current_name())?;
+        let network = self.complete(&draft).ok()?;
+        Some(Report { network: Some((name.clone(), network.clone())), ..show::summary(&name, &network) })
     }
 
     /// The named network, or else the current one.

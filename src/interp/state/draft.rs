@@ -9,15 +9,17 @@ use rustc_hash::FxBuildHasher;
 use crate::model::{Attribute, Attributes, Element, Kind, Model, Name};
 use crate::report::Value;
 use crate::source::Span;
-use crate::syntax::ast::Expr;
+use crate::syntax::ast::{Definition, Expr};
 
 pub(crate) type Variables = IndexMap<Name, Value, FxBuildHasher>;
+
+pub(in crate::interp) type Definitions = IndexMap<Name, Arc<Definition>, FxBuildHasher>;
 
 #[derive(Clone)]
 pub(in crate::interp) enum DefaultValue {
     Constant(Attribute),
-    /// With the variables as they were when it was declared.
-    Formula(Expr, Arc<Variables>),
+    /// With the variables and the definitions as they were when it was declared.
+    Formula(Expr, Arc<Variables>, Arc<Definitions>),
 }
 
 #[derive(Clone)]

@@ -19,6 +19,10 @@ pub(in crate::interp) struct Findings {
     pub(in crate::interp) has_missions: bool,
     /// The networks that `improve` takes its links from.
     pub(in crate::interp) candidate_networks: Vec<Name>,
+    /// How many of the blocks that are being checked might not be run at all.
+    pub(in crate::interp) uncertain_blocks: usize,
+    /// Whether calls have got too deep, so that none is made until the outermost has ended.
+    pub(in crate::interp) is_too_deep: bool,
     /// The files that it has loaded.
     pub(in crate::interp) loaded: Vec<PathBuf>,
 }

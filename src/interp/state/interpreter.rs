@@ -8,13 +8,16 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 
+use super::draft::Variables;
 use super::{Draft, Findings, Workspace};
 use crate::diagnostic::{Diagnostic, Fallible, Severity};
 use crate::engine::{Cache, Limits};
 use crate::host::{Answer, Host, Message, Output};
 use crate::model::{Element, Name};
-use crate::report::Report;
+use crate::random::Random;
+use crate::report::{Report, Table, Value};
 use crate::source::{Sources, Span};
+use crate::syntax::ast::{ExprKind, Word};
 
 pub(crate) struct Settings {
     pub(crate) limits: Limits,
@@ -27,6 +30,20 @@ pub(crate) struct Settings {
     pub(crate) keeps_output: bool,
     /// Whether the limits were set by the command line's flags, which messages then name.
     pub(crate) has_flags: bool,
+    /// Whether pictures are results too, as on a page.
+    pub(crate) shows_pictures: bool,
+}
+
+/// How much of a script is run.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(in crate::interp) enum RunScope {
+    Everything,
+    /// Only what builds its networks. Without analyses, whatever depends on one is unknown.
+    Model {
+        may_analyse: bool,
+        /// Whether a statement has been passed over, and with it any random numbers that it draws.
+        has_skipped: bool,
+    },
 }
 
 /// Whose attributes `.name` reads.
@@ -41,6 +58,9 @@ pub(in crate::interp) enum Hand {
         /// The defaults being worked out, innermost last.
         pending: Vec<Name>,
     },
+    /// A step is at this row of a table, or at this item of a list.
+    Row(Arc<Table>, usize),
+    Item(Value),
 }
 
 pub(crate) struct Interpreter {
@@ -62,6 +82,17 @@ pub(crate) struct Interpreter {
     /// The network that `links`, `nodes` and elements' fields refer to, where that is not simply the current one.
     pub(in crate::interp) view: Option<Arc<Draft>>,
     pub(in crate::interp) loop_variables: Vec<Name>,
+    /// The calls of definitions that are running, outermost first.
+    pub(in crate::interp) calls: Vec<Word>,
+    /// During those, the variables outside them all.
+    pub(in crate::interp) globals: Option<Arc<Variables>>,
+    /// The parts of a step that are the same for every row, each with its value once that is known.
+    pub(in crate::interp) invariants: Vec<(Arc<ExprKind>, Option<Value>)>,
+    /// For `uniform` and `lognormal`, once one has been called.
+    pub(crate) random: Option<Random>,
+    pub(in crate::interp) scope: RunScope,
+    /// Where results go instead of to the host, if anywhere.
+    pub(in crate::interp) captured: Option<Vec<Arc<Report>>>,
     /// The variables that top-level `let`s have bound.
     pub(in crate::interp) declared: IndexSet<Name>,
     /// Set while a script is only checked.
@@ -87,6 +118,7 @@ impl Interpreter {
             undoes_failures: true,
             keeps_output: true,
             has_flags: false,
+            shows_pictures: false,
         };
         Self {
             host,
@@ -102,6 +134,12 @@ impl Interpreter {
             hand: Hand::Empty,
             view: None,
             loop_variables: Vec::new(),
+            calls: Vec::new(),
+            globals: None,
+            invariants: Vec::new(),
+            random: None,
+            scope: RunScope::Everything,
+            captured: None,
             declared: IndexSet::new(),
             findings: None,
             sweep_columns: None,
@@ -128,6 +166,11 @@ impl Interpreter {
         self.open_block = None;
         self.warned.clear();
         self.loop_variables.clear();
+        self.calls.clear();
+        self.globals = None;
+        self.invariants.clear();
+        self.scope = RunScope::Everything;
+        self.captured = None;
         self.scripts.clear();
     }
 
@@ -156,6 +199,10 @@ impl Interpreter {
     /// Passes on a result, unless the script is only checked.
     pub(crate) fn show(&mut self, report: impl Into<Arc<Report>>) -> Fallible<()> {
         if self.is_checking() {
+            return Ok(());
+        }
+        if let Some(captured) = &mut self.captured {
+            captured.push(report.into());
             return Ok(());
         }
         let answer = Answer(report.into());
@@ -187,10 +234,18 @@ impl Interpreter {
         let is_probing = matches!(self.hand, Hand::Probe);
         match (outcome, &mut self.findings) {
             (Err(error), Some(findings)) if error.severity() != Severity::Interrupted && !is_probing => {
-                findings.add(&error);
+                findings.add(&self.calls.last().into_iter().chain(self.calls.first()).fold(error, with_call));
                 Ok(stand_in)
             }
             (outcome, _) => outcome,
         }
     }
+}
+
+/// Adds the place of a call to an error within it, unless recursion has added it before.
+pub(in crate::interp) fn with_call(error: Diagnostic, call: &Word) -> Diagnostic {
+    if error.labels().iter().any(|(span, _)| *span == call.span) {
+        return error;
+    }
+    error.at(call.span, format!("in this call of `{}`", call.text))
 }

@@ -7,6 +7,6 @@ mod workspace;
 
 pub(super) use self::draft::Draft;
 pub(super) use self::findings::Findings;
-pub(super) use self::interpreter::Hand;
 pub(crate) use self::interpreter::Interpreter;
+pub(super) use self::interpreter::{Hand, RunScope, with_call};
 pub(crate) use self::workspace::Workspace;

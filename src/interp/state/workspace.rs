@@ -5,7 +5,7 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use super::draft::{Draft, Variables};
+use super::draft::{Definitions, Draft, Variables};
 use crate::diagnostic::{Diagnostic, Fallible, the_first_few};
 use crate::model::{Model, Name};
 use crate::report::Value;
@@ -16,6 +16,7 @@ pub(crate) struct Workspace {
     networks: IndexMap<Name, Arc<Draft>, FxBuildHasher>,
     current: Option<Name>,
     pub(crate) variables: Variables,
+    pub(in crate::interp) definitions: Arc<Definitions>,
     /// What `ans` stands for.
     pub(in crate::interp) last_result: Option<Value>,
 }
@@ -27,6 +28,10 @@ impl Workspace {
 
     pub(crate) fn network_names(&self) -> impl Iterator<Item = &Name> {
         self.networks.keys()
+    }
+
+    pub(crate) fn defined_names(&self) -> impl Iterator<Item = &Name> {
+        self.definitions.keys()
     }
 
     pub(in crate::interp) fn drafts(&self) -> Vec<(Name, Arc<Draft>)> {

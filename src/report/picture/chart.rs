@@ -7,10 +7,11 @@ use super::canvas::{PALETTE, Point};
 use super::svg::{Svg, shortened, text_width};
 use crate::diagnostic::{counted, printable, the_first_few};
 use crate::model::Name;
-use crate::report::{Table, Value};
+use crate::report::{Style, Table, Value, text};
 
 const MARKERS: [char; 12] = ['*', 'o', '+', 'x', '#', '@', '%', '=', '~', '^', '&', '$'];
 const DASHES: [&str; 3] = ["", "stroke-dasharray=\"7 5\"", "stroke-dasharray=\"1 5\""];
+const MOST_BARS: usize = 40;
 const TERMINAL_ROWS: usize = 18;
 
 /// Points are shares of the plot's width and height, from its lower left corner.
@@ -21,6 +22,8 @@ pub(crate) struct Chart {
     labels: [String; 2],
     /// The first column holds names. They then go down the side, and points are not joined.
     is_by_name: bool,
+    /// For a ranking, each row's value as text. It is drawn as bars.
+    bar_labels: Vec<String>,
     title: String,
 }
 
@@ -28,9 +31,49 @@ fn finite(value: &Value) -> Option<f64> {
     value.number().map(|number| number.to_f64()).filter(|value| value.is_finite())
 }
 
+/// Whether it has names and one column of numbers that only fall or only rise, and far enough for bars to show it.
+fn is_ranking(table: &Table) -> bool {
+    let is_numeric = |&column: &usize| table.rows.iter().any(|row| finite(&row[column]).is_some());
+    let [column @ (1..)] = (0..table.columns.len()).filter(is_numeric).collect::<Vec<_>>()[..] else {
+        return false;
+    };
+    let values: Vec<_> = table.rows.iter().filter_map(|row| finite(&row[column])).collect();
+    let [least, most] = extent(values.iter().copied());
+    least >= 0.0 && least < 0.9 * most && (values.is_sorted() || values.iter().rev().is_sorted())
+}
+
 impl Chart {
-    /// `failure_columns` are known to hold unreliabilities. `None` where there is nothing to plot.
-    pub(crate) fn new(table: &Table, failure_columns: &[Name]) -> Option<Self> {
+    /// `failure_columns` are known to hold unreliabilities, and `ranked_by` is an analysis's own measure. `None` where
+    /// there is nothing to plot.
+    pub(crate) fn new(table: &Table, failure_columns: &[Name], ranked_by: Option<&Name>) -> Option<Self> {
+        let Some(measure) = ranked_by else {
+            return Self::of_columns(table, failure_columns, is_ranking(table));
+        };
+        let subjects: Vec<_> = ["element", "node", "elements", "from", "to"]
+            .iter()
+            .filter_map(|key| table.position(key))
+            .collect();
+        let name = |row: &[Value]| {
+            subjects.iter().map(|&at| text::cell(&row[at], Style::Words)).collect::<Vec<_>>().join(" to ")
+        };
+        let rows = table
+            .rows
+            .iter()
+            .zip(table.column(measure)?)
+            .take(MOST_BARS)
+            .map(|(row, value)| vec![name(row).into(), value.clone()]);
+        let mut chart = Self::of_columns(
+            &Table::new(&[&table.columns[*subjects.first()?], measure], rows),
+            failure_columns,
+            true,
+        )?;
+        if table.rows.len() > MOST_BARS {
+            chart.title += &format!(", for the first {MOST_BARS} of {}", counted(table.rows.len(), "row"));
+        }
+        Some(chart)
+    }
+
+    fn of_columns(table: &Table, failure_columns: &[Name], has_bars: bool) -> Option<Self> {
         let numbers = |column: usize| table.rows.iter().filter_map(move |row| finite(&row[column]));
         let columns: Vec<_> =
             (1..table.columns.len()).filter(|&column| numbers(column).next().is_some()).collect();
@@ -42,10 +85,19 @@ impl Chart {
         };
         let [least, most] = extent(values.iter().copied().filter(|&value| value != 0.0));
         let are_failures = columns.iter().all(|&column| is_failure(&table.columns[column]));
-        let y = Axis::new(
-            &values,
-            least > 0.0 && most > 0.0 && (are_failures || (most <= 0.5 && most >= 1000.0 * least)),
-        );
+        let is_log = least > 0.0 && most > 0.0 && (are_failures || (most <= 0.5 && most >= 1000.0 * least));
+        // A bar's length is its value only from 0, or on a log scale from below the least.
+        let y = match (has_bars, is_log && most >= 30.0 * least) {
+            (false, _) => Axis::new(&values, is_log),
+            (true, false) => Axis::new(&[&values[..], &[0.0]].concat(), false),
+            (true, true) => Axis::new(&[most, least / 1.5], true),
+        };
+        let bar_labels = table
+            .rows
+            .iter()
+            .filter(|_| has_bars)
+            .map(|row| text::cell(&row[columns[0]], Style::Figure))
+            .collect();
 
         let mut firsts: Vec<_> = numbers(0).collect();
         firsts.sort_by(f64::total_cmp);
@@ -96,7 +148,7 @@ impl Chart {
                 ([y.ticks, names.collect()], [y_label, table.columns[0].to_string()])
             }
         };
-        Some(Self { series, ticks, labels, is_by_name, title })
+        Some(Self { series, ticks, labels, is_by_name, bar_labels, title })
     }
 
     pub(crate) fn title(&self) -> &str {
@@ -106,7 +158,9 @@ impl Chart {
     /// For a terminal of this many columns.
     pub(crate) fn lines(&self, terminal_width: usize) -> Vec<String> {
         let margin = self.ticks[1].iter().map(|(_, label)| label.width()).max().unwrap_or(0);
-        let width = terminal_width.min(100).saturating_sub(margin + 12).max(20);
+        let beside =
+            self.bar_labels.iter().map(|label| label.width()).max().map_or(12, |widest| widest + 6).max(12);
+        let width = terminal_width.min(100).saturating_sub(margin + beside).max(20);
         let steps = self.ticks[1].len() - usize::from(!self.is_by_name);
         let height = if self.is_by_name { steps } else { TERMINAL_ROWS.next_multiple_of(steps) + 1 };
         let column_of = |share: f64| (share * (width - 1) as f64).round() as usize;
@@ -137,6 +191,11 @@ impl Chart {
             between.chain(run.iter().copied()).for_each(|[x, y]| grid[row_of(y)][column_of(x)] = marker);
         }
 
+        for (cells, label) in grid.iter_mut().zip(&self.bar_labels) {
+            let length =
+                cells.iter().position(|&cell| cell != ' ').filter(|_| label != "0").map_or(0, |end| end + 1);
+            *cells = format!("{} {label}", "█".repeat(length)).chars().collect();
+        }
         let mut side_labels = vec![""; height];
         self.ticks[1].iter().for_each(|(share, label)| side_labels[row_of(*share)] = label);
         let row = |(cells, label): (&Vec<char>, &str)| {
@@ -169,7 +228,9 @@ impl Chart {
         ];
         let lines =
             [self.labels[1].clone()].into_iter().chain(grid.iter().zip(side_labels).map(row)).chain(below);
-        lines.chain(legend.chunks(4).map(|entries| entries.join("   "))).collect()
+        lines
+            .chain(legend.chunks(4).filter(|_| self.bar_labels.is_empty()).map(|entries| entries.join("   ")))
+            .collect()
     }
 
     pub(crate) fn svg(&self) -> String {
@@ -190,12 +251,23 @@ impl Chart {
             svg.text([left + share * width, top + height + 15.0], 12.0, "middle", "", label);
         }
         for (share, label) in &self.ticks[1] {
-            svg.line(&[place([0.0, *share]), place([1.0, *share])], "#e4e4e4", 1.0, "");
+            if self.bar_labels.is_empty() {
+                svg.line(&[place([0.0, *share]), place([1.0, *share])], "#e4e4e4", 1.0, "");
+            }
             svg.text([left - 8.0, place([0.0, *share])[1]], 12.0, "end", "", label);
         }
         svg.line(&[[0.0, 1.0], [0.0, 0.0], [1.0, 0.0]].map(place), "#222", 1.2, "");
         svg.text([left + width / 2.0, top + height + 40.0], 14.0, "middle", "", &self.labels[0]);
         svg.text([-(top + height / 2.0), 16.0], 14.0, "middle", "transform=\"rotate(-90)\"", &self.labels[1]);
+        if !self.bar_labels.is_empty() {
+            for &[share, row] in self.series[0].1.iter().flatten() {
+                let ([x, y], at) =
+                    (place([share, row]), ((1.0 - row) * self.bar_labels.len() as f64) as usize);
+                svg.polygon(&[[left, y - 7.0], [x, y - 7.0], [x, y + 7.0], [left, y + 7.0]], PALETTE[0]);
+                svg.text([x + 5.0, y], 11.0, "start", "", &self.bar_labels[at]);
+            }
+            return svg.finish();
+        }
         for (number, (name, runs)) in self.series.iter().enumerate() {
             let (color, dashes) =
                 (PALETTE[number % PALETTE.len()], DASHES[number / PALETTE.len() % DASHES.len()]);

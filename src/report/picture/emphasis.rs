@@ -5,34 +5,48 @@ use rustc_hash::FxHashMap;
 use super::axis::extent;
 use super::canvas::PALETTE;
 use crate::model::{Element, Kind, Model, Number};
-use crate::report::{Record, Report, Value, figures};
+use crate::report::{Record, Report, Table, Value, figures};
 
 /// From pale yellow to dark red, evenly darker.
 const RAMP: [[f64; 3]; 4] =
     [[246.0, 208.0, 110.0], [240.0, 140.0, 50.0], [210.0, 55.0, 35.0], [115.0, 5.0, 40.0]];
 const LEGEND_STEPS: usize = 5;
+/// Of a ranking, and of a set.
+const MOST_NAMED: [usize; 2] = [5, 12];
 const ALARM: &str = "#c81e1e";
 
 #[derive(Debug, Clone)]
-pub(super) struct Look {
-    pub(super) color: String,
+pub(in crate::report) struct Look {
+    pub(in crate::report) color: String,
     /// From 0 to 1. Heavier elements are drawn larger, and on top.
-    pub(super) weight: f64,
+    pub(in crate::report) weight: f64,
 }
 
 #[derive(Default)]
 pub(crate) struct Emphasis {
-    pub(super) caption: String,
-    pub(super) looks: FxHashMap<Element, Look>,
-    pub(super) heading: String,
-    pub(super) legend: Vec<(Kind, Look, String)>,
+    pub(crate) caption: String,
+    pub(in crate::report) looks: FxHashMap<Element, Look>,
+    pub(in crate::report) heading: String,
+    pub(in crate::report) legend: Vec<(Kind, Look, String)>,
+    /// The links that the result picks out, which get their names beside them.
+    pub(super) named: Vec<Element>,
     /// What the elements without a look of their own are.
     pub(super) others: &'static str,
 }
 
+/// Plain text stands for a node, or else a link or a risk.
+pub(in crate::report) fn element(value: &Value, network: &Model) -> Option<Element> {
+    match value {
+        Value::Element(kind, name) => network.find(*kind, name),
+        Value::Text(name) => {
+            [Kind::Node, Kind::Link, Kind::Risk].into_iter().find_map(|kind| network.find(kind, name))
+        }
+        _ => None,
+    }
+}
+
 fn elements(list: Option<&Value>, network: &Model) -> Vec<Element> {
-    let find =
-        |item: &Value| if let Value::Element(kind, name) = item { network.find(*kind, name) } else { None };
+    let find = |item: &Value| element(item, network);
     list.and_then(Value::items).unwrap_or_default().iter().filter_map(find).collect()
 }
 
@@ -52,7 +66,7 @@ impl Emphasis {
         match value {
             Value::Report(report) => {
                 emphasis.caption.clone_from(&report.title);
-                match (report.command, value.items()?.first()) {
+                match (report.command, &report.rows()?.records().next().map(Value::from)) {
                     ("importance", _) => emphasis.by_importance(report, network)?,
                     ("reliability" | "unreliability", _) => emphasis.by_supply(report, network)?,
                     ("outages", _) => emphasis.by_outages(report, network)?,
@@ -71,10 +85,17 @@ impl Emphasis {
                         network,
                     )?,
                     ("cuts" | "paths", _) => emphasis.heading = "there is none".to_owned(),
+                    ("value" | "sweep", _) => {
+                        emphasis.by_table(report.rows()?, report.ranked_by.as_deref(), network)?
+                    }
                     _ => return None,
                 }
             }
             Value::Record(row) => emphasis.by_set(row, "the set", network)?,
+            Value::Table(table) => emphasis.by_table(table, None, network)?,
+            Value::List(items) if items.is_empty() => emphasis.heading = "there is none".to_owned(),
+            Value::List(_) | Value::Set(_) => emphasis
+                .pick_out(&Some(elements(Some(value), network)).filter(|own| !own.is_empty())?, "picked"),
             _ => return None,
         }
         Some(emphasis)
@@ -84,6 +105,52 @@ impl Emphasis {
         let look = Look { color: color.to_owned(), weight };
         self.legend.extend((!elements.is_empty() && !label.is_empty()).then(|| (kind, look.clone(), label)));
         self.looks.extend(elements.into_iter().map(|element| (element, look.clone())));
+    }
+
+    /// A table of the user's own, or what steps have left of a result.
+    fn by_table(&mut self, table: &Table, ranked_by: Option<&str>, network: &Model) -> Option<()> {
+        let first = table.records().next()?;
+        if first.get("elements").is_some() {
+            return self.by_set(&first, "the first set", network);
+        }
+        let (names, kind) =
+            first.iter().find_map(|(key, value)| Some((key, element(value, network)?.kind())))?;
+        match ranked_by
+            .or_else(|| first.iter().find(|(_, value)| value.number().is_some()).map(|(key, _)| &**key))
+        {
+            Some(measure)
+                if table.column(measure)?.any(|cell| cell.number().is_some_and(Number::is_negative)) =>
+            {
+                return None;
+            }
+            Some(measure) => {
+                self.by_values(
+                    table.column(names)?.zip(table.column(measure)?),
+                    if kind == Kind::Node { kind } else { Kind::Link },
+                    network,
+                );
+                (self.heading, self.others) = (measure.to_owned(), "0, or not listed");
+            }
+            None => self.pick_out(
+                &table.column(names)?.filter_map(|name| element(name, network)).collect::<Vec<_>>(),
+                "listed",
+            ),
+        }
+        Some(())
+    }
+
+    fn pick_out(&mut self, set: &[Element], label: &str) {
+        for kind in [Kind::Link, Kind::Node] {
+            self.add(
+                set.iter().copied().filter(|element| element.kind() == kind).collect(),
+                kind,
+                ALARM,
+                1.0,
+                label.to_owned(),
+            );
+        }
+        self.named =
+            set.iter().copied().filter(|element| element.kind() == Kind::Link).take(MOST_NAMED[1]).collect();
     }
 
     fn by_importance(&mut self, report: &Report, network: &Model) -> Option<()> {
@@ -121,13 +188,20 @@ impl Emphasis {
         shown_on: Kind,
         network: &Model,
     ) {
-        let rows = rows.filter_map(|(element, value)| {
-            let Value::Element(kind @ (Kind::Link | Kind::Node), name) = element else { return None };
+        let rows = rows.filter_map(|(name, value)| {
+            let element = element(name, network).filter(|own| own.kind() != Kind::Risk)?;
             // What may well be 0 gets no colour.
             let least = value.bounded().map_or(value.number()?, |figure| figure.ends()[0]);
-            Some((network.find(*kind, name)?, value.number()?.to_f64())).filter(|_| least.to_f64() > 0.0)
+            Some((element, value.number()?.to_f64())).filter(|_| least.to_f64() > 0.0)
         });
-        let rows: Vec<_> = rows.collect();
+        let mut rows: Vec<_> = rows.collect();
+        rows.sort_by(|a, b| b.1.total_cmp(&a.1));
+        self.named = rows
+            .iter()
+            .map(|(element, _)| *element)
+            .filter(|element| element.kind() == Kind::Link)
+            .take(MOST_NAMED[0])
+            .collect();
         let [least, most] = extent(rows.iter().map(|(_, value)| *value));
         // The values span many orders of magnitude, of which only the top few matter.
         let (is_log, floor) = (most > 20.0 * least, least.max(1e-6 * most));
@@ -163,7 +237,7 @@ impl Emphasis {
 
     fn by_set(&mut self, row: &Record, label: &str, network: &Model) -> Option<()> {
         let set = elements(Some(row.get("elements")?), network);
-        let probability = row.get("probability")?.number();
+        let probability = row.get("probability").and_then(Value::number);
         self.heading = probability
             .map_or("A minimal set".to_owned(), |own| format!("Probability {}", figures::works(own, 4)));
         for (number, (risk, members)) in network.risks().filter(|(risk, _)| set.contains(risk)).enumerate() {
@@ -176,10 +250,7 @@ impl Emphasis {
             );
         }
         self.add(elements(row.get("cut_off"), network), Kind::Node, PALETTE[0], 0.6, "cut off".to_owned());
-        for kind in [Kind::Link, Kind::Node] {
-            let own = set.iter().copied().filter(|element| element.kind() == kind).collect();
-            self.add(own, kind, ALARM, 1.0, format!("in {label}"));
-        }
+        self.pick_out(&set, &format!("in {label}"));
         Some(())
     }
 

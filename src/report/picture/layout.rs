@@ -1,15 +1,17 @@
 //! Where nodes go: at their own coordinates, or else where distances on the page best match distances
 //! in links. That is stress minimisation by gradient descent, after Zheng, Pawar and Goodman (2019).
 
+use indexmap::IndexMap;
 use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
+use rustc_hash::FxBuildHasher;
 
 use super::axis::extent;
 use super::canvas::Point;
 use crate::random::Random;
 
-/// Above this many pairs, distances are kept only from some far-flung nodes.
-const MAX_PAIRS: usize = 300_000;
+/// Above this many pairs, distances are kept only from a sample of the nodes.
+const MAX_PAIRS: usize = 400_000;
 const ROUNDS: usize = 30;
 
 pub(super) fn distance(a: Point, b: Point) -> f64 {
@@ -17,16 +19,11 @@ pub(super) fn distance(a: Point, b: Point) -> f64 {
 }
 
 /// Positions with y upward, at no particular scale.
-pub(super) fn positions(given: &[Option<Point>], links: &[[usize; 2]]) -> Vec<Point> {
-    let mut neighbours = vec![Vec::new(); given.len()];
-    for &[a, b] in links.iter().filter(|[a, b]| a != b) {
-        neighbours[a].push(b);
-        neighbours[b].push(a);
-    }
+pub(super) fn positions(given: &[Option<Point>], neighbours: &[Vec<usize>]) -> Vec<Point> {
     let [xs, ys] = [0, 1].map(|axis| extent(given.iter().flatten().map(|point| point[axis])));
     let size = (xs[1] - xs[0]).max(ys[1] - ys[0]);
     if 2 * given.iter().flatten().count() < given.len() || !size.is_normal() {
-        return turned_wide(by_stress(&neighbours));
+        return turned_wide(by_stress(neighbours));
     }
     // Degrees of longitude shrink away from the equator. Round numbers are more likely a sketch's.
     let is_map = xs[0] >= -180.0
@@ -39,7 +36,7 @@ pub(super) fn positions(given: &[Option<Point>], links: &[[usize; 2]]) -> Vec<Po
         .iter()
         .map(|point| point.map(|[x, y]| [(x - xs[0]) * squeeze / size, (y - ys[0]) / size]))
         .collect();
-    filled_in(&scaled, &neighbours)
+    filled_in(&scaled, neighbours)
 }
 
 /// Puts each node that has no position, or shares one, near its neighbours.
@@ -85,43 +82,75 @@ fn hops_from(source: usize, neighbours: &[Vec<usize>]) -> Vec<f64> {
     hops.into_iter().map(|hops| hops.unwrap_or(0.7 * farthest + 1.0)).collect()
 }
 
-fn by_stress(neighbours: &[Vec<usize>]) -> Vec<Point> {
-    let (count, mut random) = (neighbours.len(), Random::seed_from_u64(1));
-    let pivot_count = if count * count <= 2 * MAX_PAIRS { count } else { MAX_PAIRS / count };
-    let (mut terms, mut nearest) = (Vec::new(), vec![f64::INFINITY; count]);
-    for _ in 0..pivot_count {
-        let pivot = (0..count).max_by(|&a, &b| nearest[a].total_cmp(&nearest[b])).unwrap_or(0);
-        for (node, hops) in hops_from(pivot, neighbours).into_iter().enumerate() {
-            nearest[node] = nearest[node].min(hops);
-            terms.extend((nearest[node] > 0.0).then_some((pivot, node, hops)));
+/// Pulls a node toward its proper distance from another.
+struct Spring {
+    node: usize,
+    other: usize,
+    hops: f64,
+    /// How many nodes the other stands for.
+    weight: f64,
+}
+
+/// The nodes that are fewest links away, with their distances.
+fn nearest(source: usize, neighbours: &[Vec<usize>], count: usize) -> impl Iterator<Item = (usize, f64)> {
+    let mut found = IndexMap::<_, _, FxBuildHasher>::from_iter([(source, 0.0)]);
+    let mut next = 0;
+    while let Some((&node, &hops)) = found.get_index(next) {
+        for &other in neighbours[node].iter().take(count + 1 - found.len()) {
+            found.entry(other).or_insert(hops + 1.0);
+        }
+        next += 1;
+    }
+    found.into_iter().skip(1)
+}
+
+/// In a large network, a node is tied to those near it and to a random sample that stands for all the rest.
+fn springs(neighbours: &[Vec<usize>], random: &mut Random) -> Vec<Spring> {
+    let count = neighbours.len();
+    let mut sample: Vec<_> = (0..count).collect();
+    sample.shuffle(random);
+    sample.truncate(MAX_PAIRS / count.max(1));
+    let (weight, near_count) =
+        (count as f64 / sample.len() as f64, if sample.len() < count { sample.len() / 3 } else { 0 });
+
+    let mut springs = Vec::new();
+    let mut reaches = vec![0.0; count];
+    for (node, reach) in reaches.iter_mut().enumerate() {
+        for (other, hops) in nearest(node, neighbours, near_count) {
+            springs.push(Spring { node, other, hops, weight: 1.0 });
+            *reach = hops;
         }
     }
-    terms.extend(
-        (0..count)
-            .filter(|_| pivot_count < count)
-            .flat_map(|node| neighbours[node].iter().map(move |&other| (node, other, 1.0))),
-    );
-    let longest = terms.iter().map(|term| term.2).fold(1.0, f64::max);
+    for other in sample {
+        let far = hops_from(other, neighbours)
+            .into_iter()
+            .enumerate()
+            .filter(|&(node, hops)| hops > 0.0 && hops >= reaches[node]);
+        springs.extend(far.map(|(node, hops)| Spring { node, other, hops, weight }));
+    }
+    springs
+}
+
+fn by_stress(neighbours: &[Vec<usize>]) -> Vec<Point> {
+    let (count, mut random) = (neighbours.len(), Random::seed_from_u64(1));
+    let mut springs = springs(neighbours, &mut random);
+    let longest = springs.iter().map(|spring| spring.hops).fold(1.0, f64::max);
     let attempt = |_| {
         let mut points: Vec<Point> = (0..count).map(|_| [random.random(), random.random()]).collect();
         for round in 0..ROUNDS {
             let rate = longest.powi(2) * (0.05 / longest.powi(2)).powf(round as f64 / (ROUNDS - 1) as f64);
-            terms.shuffle(&mut random);
-            for &(a, b, hops) in &terms {
-                let apart = distance(points[a], points[b]).max(1e-9);
-                let pull = (rate / (hops * hops)).min(1.0) * (apart - hops) / (2.0 * apart);
-                let step = [0, 1].map(|axis| pull * (points[a][axis] - points[b][axis]));
-                points[a] = [0, 1].map(|axis| points[a][axis] - step[axis]);
-                points[b] = [0, 1].map(|axis| points[b][axis] + step[axis]);
+            springs.shuffle(&mut random);
+            for &Spring { node, other, hops, weight } in &springs {
+                let apart = distance(points[node], points[other]).max(1e-9);
+                let pull = (rate * weight / (hops * hops)).min(1.0) * (apart - hops) / (2.0 * apart);
+                points[node] =
+                    [0, 1].map(|axis| points[node][axis] - pull * (points[node][axis] - points[other][axis]));
             }
         }
-        (
-            terms
-                .iter()
-                .map(|&(a, b, hops)| (distance(points[a], points[b]) / hops - 1.0).powi(2))
-                .sum::<f64>(),
-            points,
-        )
+        let strain = |spring: &Spring| {
+            (distance(points[spring.node], points[spring.other]) / spring.hops - 1.0).powi(2)
+        };
+        (springs.iter().map(strain).sum::<f64>(), points)
     };
     // A small network can settle with a twist in it, and costs little to lay out again.
     (0..if count <= 100 { 8 } else { 1 })

@@ -1,13 +1,11 @@
 //! A network as an SVG drawing.
 
-use rustc_hash::FxHashMap;
-
-use super::axis::extent;
 use super::canvas::Point;
 use super::emphasis::{Emphasis, Look};
-use super::labels::Clutter;
-use super::layout::{distance, positions};
-use super::svg::{Svg, shortened, text_width, through};
+use super::geometry::{Course, Geometry};
+use super::labels::{Clutter, Covering};
+use super::layout::distance;
+use super::svg::{Svg, shortened, text_width};
 use crate::diagnostic::counted;
 use crate::model::{Element, Kind, Model};
 
@@ -17,67 +15,46 @@ const OUTLINE: &str = "#28323c";
 const HEADING_HEIGHT: f64 = 64.0;
 const LEGEND_WIDTH: f64 = 190.0;
 const LONGEST_LABEL: usize = 28;
-/// Between the middles of parallel links.
-const FAN: f64 = 16.0;
+const HALO: &str = "stroke=\"white\" stroke-width=\"3\" paint-order=\"stroke\"";
+/// This many of the nodes that a result stresses get their names even where there is no room right beside them.
+const MOST_STRESSED: usize = 8;
 
 struct Drawing<'a> {
     network: &'a Model,
     emphasis: &'a Emphasis,
+    geometry: &'a Geometry,
     svg: Svg,
     clutter: Clutter,
-    points: Vec<Point>,
-    /// What sizes are multiplied by, which is less than 1 for a crowded network.
-    scale: f64,
 }
 
 pub(crate) fn draw(name: &str, network: &Model, emphasis: &Emphasis) -> String {
-    let (nodes, links) = (network.elements(Kind::Node), network.links());
-    let vertex_of: FxHashMap<_, _> = network.nodes().into_iter().zip(0..).collect();
-    let ends: Vec<[usize; 2]> =
-        links.iter().map(|&link| network.ends(link).map(|node| vertex_of[&node])).collect();
-    let coordinate =
-        |node: Element, key| network.entry(node).attributes.number(key).map(|number| number.to_f64());
-    let given: Vec<_> =
-        nodes.iter().map(|&node| Some([coordinate(node, "x")?, coordinate(node, "y")?])).collect();
-    let unscaled = positions(&given, &ends);
-
-    let [xs, ys] = [0, 1].map(|axis| {
-        extent(unscaled.iter().map(|point| point[axis]).chain(unscaled.is_empty().then_some(0.0)))
-    });
-    let zoom = (110.0 * (nodes.len() as f64).sqrt()).clamp(320.0, 2400.0)
-        / (xs[1] - xs[0]).max(ys[1] - ys[0]).max(1e-9);
+    let labelled = network.elements(Kind::Node).into_iter().chain(emphasis.named.iter().copied());
     let margin = 30.0
-        + nodes
-            .iter()
-            .map(|&node| text_width(&shortened(network.name(node), LONGEST_LABEL), 12.0))
+        + labelled
+            .map(|own| text_width(&shortened(network.name(own), LONGEST_LABEL), 12.0))
             .fold(20.0, f64::max)
-            * 0.9;
-    let points = unscaled
-        .iter()
-        .map(|[x, y]| [margin + (x - xs[0]) * zoom, HEADING_HEIGHT + 40.0 + (ys[1] - y) * zoom])
-        .collect();
-    let caption = shortened(
-        &[
-            format!("{}, {}", counted(nodes.len(), "node"), counted(links.len(), "link")),
-            emphasis.caption.clone(),
-        ]
-        .join(" · "),
-        110,
-    );
-    let legend_x =
-        ((xs[1] - xs[0]) * zoom + 2.0 * margin).max(text_width(&caption, 12.0) - LEGEND_WIDTH + 30.0);
-    let height =
-        ((ys[1] - ys[0]) * zoom + 90.0).max(24.0 * (emphasis.legend.len() + 6) as f64) + HEADING_HEIGHT;
+            * 0.7;
+    let geometry = Geometry::new(network, [margin, HEADING_HEIGHT + 40.0]);
+    let counts =
+        format!("{}, {}", counted(network.node_count(), "node"), counted(network.link_count(), "link"));
+    let caption = shortened(&[counts, emphasis.caption.clone()].join(" · "), 110);
+    let legend_x = (geometry.size[0] + 2.0 * margin).max(text_width(&caption, 12.0) - LEGEND_WIDTH + 30.0);
+    let height = (geometry.size[1] + 90.0).max(24.0 * (emphasis.legend.len() + 6) as f64) + HEADING_HEIGHT;
     let mut svg = Svg::new([legend_x + LEGEND_WIDTH, height], name);
     svg.text([20.0, 26.0], 18.0, "start", "font-weight=\"bold\"", &shortened(name, 50));
     svg.text([20.0, 48.0], 12.0, "start", "", caption.trim_end_matches([' ', '·']));
 
-    let scale = if nodes.len() > 150 { 0.7 } else { 1.0 };
-    let mut drawing = Drawing { network, emphasis, svg, clutter: Clutter::default(), points, scale };
-    drawing.links(&links.iter().copied().map(Element::Link).collect::<Vec<_>>(), &ends, &nodes);
-    let unlabelled = drawing.nodes(&nodes);
+    let clutter = Clutter::within([[2.0, HEADING_HEIGHT], [legend_x - 4.0, height - 2.0]]);
+    let mut drawing = Drawing { network, emphasis, geometry: &geometry, svg, clutter };
+    drawing.links();
+    drawing.nodes();
+    let unlabelled = drawing.labels();
     drawing.legend([legend_x, HEADING_HEIGHT + 20.0], unlabelled);
     drawing.svg.finish()
+}
+
+fn label_box(label: &str, size: f64) -> Point {
+    [text_width(label, size) + 2.0, 1.15 * size]
 }
 
 fn toward(from: Point, to: Point, length: f64) -> Point {
@@ -90,80 +67,27 @@ impl Drawing<'_> {
     }
 
     fn radius(&self, node: Element) -> f64 {
-        self.scale * self.emphasis.looks.get(&node).map_or(4.5, |look| 5.0 + 3.0 * look.weight)
+        self.geometry.scale * self.emphasis.looks.get(&node).map_or(4.5, |look| 5.0 + 3.0 * look.weight)
     }
 
     fn pen<'l>(&self, look: Option<&'l Look>) -> (&'l str, f64) {
-        look.map_or((PLAIN_LINK, 1.5 * self.scale), |look| {
-            (&look.color, (1.6 + 4.0 * look.weight) * self.scale)
+        look.map_or((PLAIN_LINK, 1.5 * self.geometry.scale), |look| {
+            (&look.color, (1.6 + 4.0 * look.weight) * self.geometry.scale)
         })
     }
 
-    fn links(&mut self, links: &[Element], ends: &[[usize; 2]], nodes: &[Element]) {
-        let pair = |[a, b]: [usize; 2]| [a.min(b), a.max(b)];
-        let mut counts = FxHashMap::<_, f64>::default();
-        let mut ranked: Vec<_> = links
-            .iter()
-            .zip(ends)
-            .map(|(&link, &ends)| {
-                let count = counts.entry(pair(ends)).or_default();
-                *count += 1.0;
-                (link, ends, *count - 1.0)
-            })
-            .collect();
-        ranked.sort_by(|a, b| self.weight(a.0).total_cmp(&self.weight(b.0)));
-        for (link, ends, rank) in ranked {
-            let ([from, to], [low, high]) =
-                (ends.map(|end| self.points[end]), pair(ends).map(|end| self.points[end]));
-            let (color, width) = self.pen(self.emphasis.looks.get(&link));
-            let (path, last_turn) = if ends[0] == ends[1] {
-                let size = 34.0 + 12.0 * rank.min(4.0);
-                let [out, back] = [-0.7, 0.7].map(|side| [from[0] + side * size, from[1] - size]);
-                self.clutter.add_line(
-                    [out[0] / 2.0 + from[0] / 2.0, from[1] - 0.6 * size],
-                    [back[0] / 2.0 + from[0] / 2.0, from[1] - 0.6 * size],
-                );
-                (
-                    format!(
-                        "{}C{:.1} {:.1} {:.1} {:.1} {:.1} {:.1}",
-                        through(&[from]),
-                        out[0],
-                        out[1],
-                        back[0],
-                        back[1],
-                        to[0],
-                        to[1]
-                    ),
-                    back,
-                )
-            } else {
-                // Parallel links fan out to both sides of the straight line.
-                let count = counts[&pair(ends)];
-                let bend = 2.0 * (rank - (count - 1.0) / 2.0) * (FAN * self.scale).min(80.0 / count)
-                    / distance(low, high).max(1e-9);
-                let control = [
-                    from[0].midpoint(to[0]) - (high[1] - low[1]) * bend,
-                    from[1].midpoint(to[1]) + (high[0] - low[0]) * bend,
-                ];
-                let crest = [0, 1].map(|axis| control[axis].midpoint(from[axis].midpoint(to[axis])));
-                [from, to].into_iter().for_each(|end| self.clutter.add_line(end, crest));
-                (
-                    format!(
-                        "{}Q{:.1} {:.1} {:.1} {:.1}",
-                        through(&[from]),
-                        control[0],
-                        control[1],
-                        to[0],
-                        to[1]
-                    ),
-                    control,
-                )
-            };
-            self.svg.stroke(&path, color, width, "", self.network.name(link));
+    fn links(&mut self) {
+        let Geometry { nodes, points, courses, .. } = self.geometry;
+        let mut lightest_first: Vec<_> = courses.iter().collect();
+        lightest_first.sort_by(|a, b| self.weight(a.link).total_cmp(&self.weight(b.link)));
+        for Course { link, ends, path, crest, last_turn } in lightest_first {
+            let (color, width) = self.pen(self.emphasis.looks.get(link));
+            ends.iter().for_each(|&end| self.clutter.add_line(points[end], *crest));
+            self.svg.stroke(path, color, width, "", self.network.name(*link));
             if link.link().is_some_and(|link| self.network.is_arc(link)) {
                 self.arrowhead(
-                    toward(to, last_turn, self.radius(nodes[ends[1]]) + width / 2.0),
-                    last_turn,
+                    toward(points[ends[1]], *last_turn, self.radius(nodes[ends[1]]) + width / 2.0),
+                    *last_turn,
                     color,
                     width,
                 );
@@ -172,41 +96,73 @@ impl Drawing<'_> {
     }
 
     fn arrowhead(&mut self, tip: Point, from: Point, color: &str, width: f64) {
-        let base = toward(tip, from, 8.0 * self.scale + 2.2 * width);
+        let base = toward(tip, from, 8.0 * self.geometry.scale + 2.2 * width);
         let [left, right] = [-0.42, 0.42]
             .map(|side| [base[0] + side * (tip[1] - base[1]), base[1] - side * (tip[0] - base[0])]);
         self.svg.polygon(&[tip, left, right], color);
     }
 
-    /// Returns how many labels found no room.
-    fn nodes(&mut self, nodes: &[Element]) -> usize {
-        for (&node, &point) in nodes.iter().zip(&self.points) {
+    fn nodes(&mut self) {
+        for (&node, &point) in self.geometry.nodes.iter().zip(&self.geometry.points) {
             let (radius, fill) =
                 (self.radius(node), self.emphasis.looks.get(&node).map_or("white", |look| &look.color));
             self.svg.dot(point, radius, fill, OUTLINE, self.network.name(node));
-            self.clutter.add_box(point, [2.0 * radius - 2.0; 2]);
+            self.clutter.add_dot(point, 2.0 * radius - 2.0);
         }
-        let (size, mut unlabelled) = (if self.scale < 1.0 { 9.0 } else { 12.0 }, 0);
+    }
+
+    /// What the result picks out comes first. Returns how many nodes found no room.
+    fn labels(&mut self) -> usize {
+        let Geometry { nodes, points, courses, scale, .. } = self.geometry;
         let mut order: Vec<_> = (0..nodes.len()).collect();
         order.sort_by(|&a, &b| self.weight(nodes[b]).total_cmp(&self.weight(nodes[a])));
-        for at in order {
+        let is_crowded = *scale < 1.0;
+        let stressed = order
+            .iter()
+            .take(MOST_STRESSED)
+            .take_while(|&&at| is_crowded && self.weight(nodes[at]) > 0.0)
+            .count();
+        for &at in &order[..stressed] {
+            self.call_out(nodes[at], points[at], self.radius(nodes[at]));
+        }
+        for course in
+            self.emphasis.named.iter().filter_map(|&link| courses.iter().find(|course| course.link == link))
+        {
+            self.call_out(course.link, course.crest, 3.0);
+        }
+
+        let (size, mut unlabelled) = (if is_crowded { 9.0 } else { 12.0 }, 0);
+        for &at in &order[stressed..] {
             let label = shortened(self.network.name(nodes[at]), LONGEST_LABEL);
-            match self.clutter.place(
-                self.points[at],
-                self.radius(nodes[at]),
-                [0.9 * text_width(&label, size), size - 2.0],
-            ) {
-                Some(centre) => self.svg.text(
-                    centre,
-                    size,
-                    "middle",
-                    "stroke=\"white\" stroke-width=\"3\" paint-order=\"stroke\"",
-                    &label,
-                ),
+            // On a dense map, names over the links would hide the network.
+            let covering = if nodes.len() <= 600 { Covering::Lines } else { Covering::Nothing };
+            match self.clutter.place(points[at], self.radius(nodes[at]), label_box(&label, size), covering) {
+                Some(centre) => self.svg.text(centre, size, "middle", HALO, &label),
                 None => unlabelled += 1,
             }
         }
         unlabelled
+    }
+
+    /// A name in bold, as near as there is room, with a line to it.
+    fn call_out(&mut self, element: Element, point: Point, radius: f64) {
+        let label = shortened(self.network.name(element), 2 * LONGEST_LABEL);
+        let size = if self.geometry.size[0].max(self.geometry.size[1]) > 1500.0 { 18.0 } else { 12.0 };
+        let room = label_box(&label, size * 1.08);
+        let tries = [Covering::Lines, Covering::Nodes]
+            .into_iter()
+            .flat_map(|covering| (0..12).map(move |step| (radius + 14.0 * f64::from(step), covering)));
+        let Some(centre) =
+            tries.into_iter().find_map(|(reach, covering)| self.clutter.place(point, reach, room, covering))
+        else {
+            return;
+        };
+        // The room is generous, so the line goes on to where the letters begin.
+        let nearest = [0, 1]
+            .map(|axis| point[axis].clamp(centre[axis] - 0.4 * room[axis], centre[axis] + 0.4 * room[axis]));
+        self.svg.line(&[toward(point, nearest, radius), nearest], OUTLINE, 0.8, "");
+        let slant = if element.kind() == Kind::Link { " font-style=\"italic\"" } else { "" };
+        self.svg.text(centre, size, "middle", &format!("{HALO} font-weight=\"bold\"{slant}"), &label);
     }
 
     fn legend(&mut self, [x, mut y]: Point, unlabelled: usize) {

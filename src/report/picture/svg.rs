@@ -11,9 +11,14 @@ fn escaped(text: &str) -> String {
     html_escape::encode_text(&printable(text).replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}")).into_owned()
 }
 
-/// An estimate, since the font is the viewer's.
+/// A generous estimate, since the font is the viewer's.
 pub(super) fn text_width(text: &str, size: f64) -> f64 {
-    0.6 * size * printable(text).width() as f64
+    let extra = |c: char| match c {
+        'm' | 'w' | 'M' | 'W' | '@' | '%' => 0.35,
+        c if c.is_uppercase() => 0.15,
+        _ => 0.0,
+    };
+    size * (0.6 * printable(text).width() as f64 + text.chars().map(extra).sum::<f64>())
 }
 
 /// The text, cut short if it is longer than `most` characters.

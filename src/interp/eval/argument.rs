@@ -1,0 +1,31 @@
+//! A value that is handed to a function.
+
+use super::coerce::{as_figure, as_number, bad_arithmetic};
+use crate::diagnostic::Fallible;
+use crate::model::{Calculated, Number};
+use crate::report::Value;
+use crate::source::Span;
+
+pub(super) struct Argument {
+    pub(super) value: Value,
+    pub(super) span: Span,
+}
+
+impl Argument {
+    pub(super) fn number(&self) -> Fallible<Number> {
+        as_number(&self.value, self.span).map(std::borrow::Cow::into_owned)
+    }
+
+    /// Applies a function that has no turning point but 0, to both ends where the number is bounded.
+    pub(super) fn mapped(&self, function: impl Fn(&Number) -> Calculated, span: Span) -> Fallible<Value> {
+        as_figure(&self.value, self.span)?
+            .map(function)
+            .map(Value::from)
+            .map_err(|error| bad_arithmetic(error, span))
+    }
+
+    /// The items of a list, or else the value alone.
+    pub(super) fn items(&self) -> &[Value] {
+        if let Value::List(items) = &self.value { items } else { std::slice::from_ref(&self.value) }
+    }
+}

@@ -1,0 +1,65 @@
+//! Random numbers, for data that is uncertain.
+
+use rand::{RngExt, SeedableRng};
+use rand_distr::StandardNormal;
+
+use super::coerce::as_number;
+use crate::diagnostic::{Diagnostic, Fallible};
+use crate::interp::state::{Hand, Interpreter, RunScope};
+use crate::model::{Number, TimeKind};
+use crate::random::Random;
+use crate::report::Value;
+use crate::source::Span;
+use crate::syntax::ast::Expr;
+
+/// The 95th percentile of the standard normal distribution.
+const PERCENTILE_95: f64 = 1.644_853_626_951_472_2;
+/// Keeps these draws apart from those of `estimate`, which starts from the same seed.
+const STREAM: u64 = 0x9e37_79b9_7f4a_7c15;
+
+/// Both arguments, and what the first or else the second has to do with time.
+fn parameters(interpreter: &mut Interpreter, arguments: &[Expr]) -> Fallible<([f64; 2], Option<TimeKind>)> {
+    let values = interpreter.values(arguments)?;
+    let number = |at: usize| as_number(&values[at], arguments[at].span).map(|number| number.to_f64());
+    Ok(([number(0)?, number(1)?], values.iter().find_map(Value::time_kind)))
+}
+
+fn stream(interpreter: &mut Interpreter, span: Span) -> Fallible<&mut Random> {
+    if matches!(&interpreter.hand, Hand::Holding { pending, .. } if !pending.is_empty()) {
+        return Err(Diagnostic::error("a default cannot be random")
+            .at(span, "it would be drawn anew at each use")
+            .help("draw once for each element with `set`, as in `set links [q = uniform(0, 0.01)]`"));
+    }
+    if matches!(interpreter.hand, Hand::Probe)
+        || matches!(interpreter.scope, RunScope::Model { has_skipped: true, .. })
+        || interpreter.is_checking()
+    {
+        return Err(Diagnostic::undecided());
+    }
+    let seed = interpreter.settings.seed ^ STREAM;
+    Ok(interpreter.random.get_or_insert_with(|| Random::seed_from_u64(seed)))
+}
+
+pub(super) fn uniform(interpreter: &mut Interpreter, arguments: &[Expr], span: Span) -> Fallible<Value> {
+    let ([low, high], kind) = parameters(interpreter, arguments)?;
+    if low > high || !(high - low).is_finite() {
+        return Err(Diagnostic::error("`uniform` needs two finite numbers, the lower first")
+            .at(span, format!("these are {low} and {high}"))
+            .help("write, say, `uniform(4 h, 12 h)`"));
+    }
+    let share: f64 = stream(interpreter, span)?.random();
+    Ok(Value::timed(kind, Number::float((low + share * (high - low)).min(high))))
+}
+
+pub(super) fn lognormal(interpreter: &mut Interpreter, arguments: &[Expr], span: Span) -> Fallible<Value> {
+    let ([median, factor], kind) = parameters(interpreter, arguments)?;
+    if !(0.0..1e100).contains(&median) || !(1.0..1e20).contains(&factor) {
+        return Err(Diagnostic::error(
+            "`lognormal` needs a median of 0 or more, and an error factor of 1 or more",
+        )
+        .at(span, format!("these are {median} and {factor}"))
+        .help("the error factor is the 95th percentile over the median, and is often 3 or 10"));
+    }
+    let deviation: f64 = stream(interpreter, span)?.sample(StandardNormal);
+    Ok(Value::timed(kind, Number::float(median * factor.powf(deviation / PERCENTILE_95))))
+}

@@ -1,0 +1,127 @@
+//! Functions that round numbers, or sum up several.
+
+use num_bigint::BigInt;
+use num_rational::BigRational;
+use num_traits::ToPrimitive;
+
+use super::argument::Argument;
+use super::coerce::{as_figure, bad_arithmetic};
+use super::time_kinds::in_terms_of;
+use crate::diagnostic::{Diagnostic, Fallible};
+use crate::model::{Calculated, Figure, Number, TimeKind, parse_decimal};
+use crate::report::{SortKey, Value};
+use crate::source::Span;
+
+const MOST_PLACES: i32 = 1000;
+
+pub(super) type Combine = fn(&Number, &Number) -> Calculated;
+
+/// All the numbers in the arguments, in terms of one kind of time, and that kind.
+fn figures(arguments: &[Argument]) -> (impl Iterator<Item = Fallible<Figure>>, Option<TimeKind>) {
+    let items =
+        || arguments.iter().flat_map(|argument| argument.items().iter().map(|item| (item, argument.span)));
+    let kinds = || items().filter_map(|(item, _)| item.time_kind());
+    let kind = match kinds().find(|&kind| kind == TimeKind::Yearly).or(kinds().next()) {
+        Some(TimeKind::Duration) if kinds().count() < items().count() => None,
+        kind => kind,
+    };
+    (
+        items().map(move |(item, place)| {
+            as_figure(in_terms_of(item, kind, place)?.as_ref().unwrap_or(item), place)
+        }),
+        kind,
+    )
+}
+
+/// `None` where the arguments hold no number.
+pub(super) fn fold(combine: Combine, arguments: &[Argument], span: Span) -> Fallible<Option<Value>> {
+    let (mut figures, kind) = figures(arguments);
+    let Some(first) = figures.next().transpose()? else { return Ok(None) };
+    let result = figures.try_fold(first, |so_far, figure| {
+        so_far.combine(&figure?, combine).map_err(|error| bad_arithmetic(error, span))
+    })?;
+    Ok(Some(Value::timed(kind, result)))
+}
+
+fn no_numbers(function: &str, span: Span) -> Diagnostic {
+    Diagnostic::error(format!("`{function}` takes at least one number"))
+        .at(span, "this has none")
+        .help("check `len` of the list first")
+}
+
+pub(super) fn mean(arguments: &[Argument], span: Span) -> Fallible<Value> {
+    let total = fold(Number::add, arguments, span)?.ok_or_else(|| no_numbers("mean", span))?;
+    let count = Number::integer(arguments.iter().map(|argument| argument.items().len()).sum::<usize>());
+    let mean = as_figure(&total, span)?.map(|total| total.divide(&count));
+    Ok(Value::timed(total.time_kind(), mean.map_err(|error| bad_arithmetic(error, span))?))
+}
+
+pub(super) fn quantile(arguments: &[Argument], span: Span) -> Fallible<Value> {
+    let share = arguments[1].number()?;
+    if !share.is_probability() {
+        return Err(Diagnostic::error("a quantile's share must be from 0 to 1")
+            .at(arguments[1].span, format!("this is {share}"))
+            .help("write, say, `quantile(list, 95%)`")
+            .replacing(&share.to_string(), &format!("{share}%")));
+    }
+    let (figures, kind) = figures(&arguments[..1]);
+    let figures = figures.collect::<Fallible<Vec<_>>>()?;
+    if figures.is_empty() {
+        return Err(no_numbers("quantile", arguments[0].span));
+    }
+    // A quantile grows with each of its numbers, so those of the two ends bound it.
+    let of_end = |side: usize| {
+        interpolated(figures.iter().map(|figure| figure.ends()[side]), &share)
+            .map_err(|error| bad_arithmetic(error, span))
+    };
+    let is_bounded = figures.iter().any(Figure::is_bounded);
+    Ok(Value::timed(
+        kind,
+        if is_bounded { Figure::between(of_end(0)?, of_end(1)?) } else { of_end(0)?.into() },
+    ))
+}
+
+fn interpolated<'a>(numbers: impl Iterator<Item = &'a Number>, share: &Number) -> Calculated {
+    let mut sorted: Vec<_> = numbers.map(|number| (SortKey::of_number(number), number)).collect();
+    sorted.sort_by(|(a, _), (b, _)| a.order(b, false));
+    let place = share.multiply(&Number::integer(sorted.len() - 1))?;
+    let below =
+        place.floor()?.to_integer().and_then(|below| below.to_usize()).unwrap_or(0).min(sorted.len() - 1);
+    let (low, beyond) = (sorted[below].1, place.subtract(&Number::integer(below))?);
+    match sorted.get(below + 1) {
+        Some((_, high)) if !beyond.is_zero() && *high != low => {
+            low.multiply(&beyond.complement())?.add(&high.multiply(&beyond)?)
+        }
+        _ => Ok(low.clone()),
+    }
+}
+
+pub(super) fn round(arguments: &[Argument], span: Span) -> Fallible<Value> {
+    let places = arguments.get(1).map_or(Ok(0), |places| {
+        let number = places.number()?;
+        number
+            .to_integer()
+            .and_then(|own| own.to_i32())
+            .filter(|own| own.unsigned_abs() <= MOST_PLACES.unsigned_abs())
+            .ok_or_else(|| {
+                Diagnostic::error(format!(
+                    "the places must be a whole number from -{MOST_PLACES} to {MOST_PLACES}"
+                ))
+                .at(places.span, format!("this is {number}"))
+                .help("write, say, `round(x, 2)`")
+            })
+    })?;
+    let scale = BigRational::from_integer(BigInt::from(10)).pow(places);
+    let rounded = |number: &Number| {
+        // A float is rounded as the digits that it shows, so 2.675 gives 2.68.
+        let shown = || {
+            parse_decimal(&format!("{:e}", number.to_f64()))
+                .ok()
+                .filter(|_| number.to_f64().is_normal() && number.to_f64() != 1.0)
+        };
+        let exact = number.exact().cloned().or_else(shown).or_else(|| number.to_rational());
+        Ok(exact.map_or(number.clone(), |exact| Number::Exact((exact * &scale).round() / &scale)))
+    };
+    let result = arguments[0].mapped(rounded, span)?;
+    Ok(Value::timed(arguments[0].value.time_kind(), as_figure(&result, span)?))
+}

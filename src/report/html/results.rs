@@ -1,0 +1,210 @@
+//! One result as a part of the page.
+
+use std::sync::Arc;
+
+use serde_json::{Value as Json, json};
+
+use super::maps::Maps;
+use crate::diagnostic::{grouped, printable};
+use crate::model::Number;
+use crate::report::{Column, Report, Section, SortKey, Style, Table, Value, bounded, figures, text, times};
+
+/// As many rows of a table as stand in the page itself. The script shows more.
+const STATIC_ROWS: usize = 50;
+
+/// All users' text goes through this.
+pub(super) fn escaped(text: &str) -> String {
+    html_escape::encode_quoted_attribute(&text::with_line_ends(text)).into_owned()
+}
+
+/// The answer in a few words, where the result has one.
+pub(super) fn answer(report: &Report) -> Option<String> {
+    let shown = |value: &Value, digits: fn(&Number, usize) -> String, count| {
+        Some(value.bounded().map_or(digits(value.number()?, count), bounded::interval))
+    };
+    let field = |key: &str| report.fields.get(key).filter(|value| value.number().is_some());
+    if let Some(per_year) = field("per_year") {
+        let hours = shown(field("downtime")?, figures::significant, 4)?;
+        return Some(format!(
+            "{} outages a year, and {hours} hours down",
+            shown(per_year, figures::significant, 4)?
+        ));
+    }
+    if let Some(mean) = field("mean").and_then(Value::number).filter(|mean| !mean.is_infinite()) {
+        return Some(format!("a mean life of {}", times::how_long(mean)));
+    }
+    if let Some(chosen) = report.fields.get("chosen") {
+        return Some(format!(
+            "add {}",
+            Some(text::cell(chosen, Style::Brief))
+                .filter(|names| !names.is_empty())
+                .unwrap_or("nothing".to_owned())
+        ));
+    }
+    if let Some(fails) = field("unreliability").filter(|_| report.command != "improve") {
+        let about = if report.command == "estimate" { "about " } else { "" };
+        return Some(format!("fails with probability {about}{}", shown(fails, figures::fails, 4)?));
+    }
+    let (first, measure) = (report.rows()?.records().next()?, report.ranked_by.as_ref()?);
+    let subject = ["element", "node", "elements"].iter().find_map(|key| first.get(key))?;
+    Some(format!(
+        "first is {}, with {measure} {}",
+        text::cell(subject, Style::Brief),
+        text::cell(first.get(measure)?, Style::Figure)
+    ))
+}
+
+/// How an analysis's numbers were found.
+fn method(report: &Report) -> Option<String> {
+    let tables = report.rows().into_iter().flat_map(|table| table.rows.iter().flatten());
+    let is_bounded =
+        report.fields.iter().map(|(_, value)| value).chain(tables).any(|value| value.bounded().is_some());
+    Some(match (report.command, report.fields.get("method")) {
+        ("estimate", _) => format!(
+            "simulation with the seed {}; the interval holds the truth 95% of the time",
+            report.fields.get("seed")?
+        ),
+        _ if is_bounded || report.command == "bounds" => "guaranteed bounds".to_owned(),
+        ("show" | "print" | "value" | "sweep" | "diff" | "help" | "plot" | "draw", _) => return None,
+        ("lifetime", _) => "exact reliabilities, integrated to 1e-8".to_owned(),
+        ("paths" | "cuts", _) => "an exact search".to_owned(),
+        (_, Some(method)) => format!("exact, by {method}"),
+        (_, None) => "exact".to_owned(),
+    })
+}
+
+pub(super) fn facts(rows: &[Vec<String>]) -> String {
+    let row = |cells: &Vec<String>| {
+        format!(
+            "<tr>{}</tr>",
+            cells.iter().map(|cell| format!("<td>{}</td>", escaped(cell))).collect::<String>()
+        )
+    };
+    format!("<table class=\"facts\">{}</table>\n", rows.iter().map(row).collect::<String>())
+}
+
+/// Its HTML, and its data for the script.
+pub(super) fn result(number: usize, report: &Arc<Report>, maps: &mut Maps) -> (String, Json) {
+    if report.sections.is_empty() && report.picture.is_none() {
+        return (
+            format!("<p class=\"printed\" id=\"result-{number}\">{}</p>\n", escaped(&report.title)),
+            json!({"tables": []}),
+        );
+    }
+    // A sweep has no network of its own, but may well name the elements of the last one.
+    let map = match &report.network {
+        Some(network) => maps.number_of(network),
+        None => maps.first().filter(|_| report.command != "diff"),
+    };
+    let mut html =
+        format!("<section class=\"result\" id=\"result-{number}\">\n<h2>{}</h2>\n", escaped(&report.title));
+    html.extend(answer(report).map(|answer| format!("<p class=\"answer\">{}</p>\n", escaped(&answer))));
+    html.extend(report.picture.iter().map(|svg| format!("<figure>{svg}</figure>\n")));
+    let mut tables = Vec::new();
+    for section in &report.sections {
+        match section {
+            Section::Line(line) if line.is_empty() => {}
+            Section::Line(line) => html += &format!("<p class=\"line\">{}</p>\n", escaped(line)),
+            Section::Facts(rows) => html += &facts(rows),
+            Section::Table(table, _) if table.rows.is_empty() => {}
+            Section::Table(table, columns) => {
+                let (own, data) = rows(table, columns, map.map(|map| (&*maps, map)));
+                html += &own;
+                tables.push(data);
+            }
+        }
+    }
+    html.extend(
+        method(report).map(|method| format!("<p class=\"method\">Method: {}.</p>\n", escaped(&method))),
+    );
+    let colouring = map.and_then(|map| maps.colouring(map, &Value::Report(report.clone())));
+    (
+        html + "</section>\n",
+        json!({"title": printable(&report.title), "map": map, "colouring": colouring, "tables": tables}),
+    )
+}
+
+/// For each row, its place in the order of this column. Equal values share one, and an empty one has none.
+fn ranks(table: &Table, column: usize) -> Vec<Option<usize>> {
+    let key = |value: &Value| {
+        SortKey::of(value, true).unwrap_or_else(|| SortKey::of_text(value.to_string().into()))
+    };
+    let mut keyed: Vec<_> = table
+        .rows
+        .iter()
+        .map(|row| key(&row[column]))
+        .zip(0..)
+        .filter(|(key, _)| !matches!(key, SortKey::Missing))
+        .collect();
+    keyed.sort_by(|(a, _), (b, _)| a.order(b, false));
+    let mut ranks = vec![None; table.rows.len()];
+    for (rank, equals) in keyed.chunk_by(|(a, _), (b, _)| a.order(b, false).is_eq()).enumerate() {
+        equals.iter().for_each(|(_, row): &(_, usize)| ranks[*row] = Some(rank));
+    }
+    ranks
+}
+
+fn rows(table: &Table, columns: &[Column], map: Option<(&Maps, usize)>) -> (String, Json) {
+    let shown: Vec<_> =
+        columns.iter().filter_map(|column| Some((table.position(&column.key)?, column))).collect();
+    let cell = |row: &[Value], &(at, column): &(usize, &Column)| {
+        printable(&text::cell(&row[at], column.style)).into_owned()
+    };
+    let cells: Vec<Vec<_>> =
+        table.rows.iter().map(|row| shown.iter().map(|column| cell(row, column)).collect()).collect();
+    // A fraction is text, and is ordered by the number that it is the twin of.
+    let ordered_by = |&(at, column): &(usize, &Column)| {
+        column.key.strip_suffix("_exact").and_then(|key| table.position(key)).unwrap_or(at)
+    };
+    let are_numbers: Vec<_> = shown
+        .iter()
+        .map(|column| table.rows.iter().any(|row| row[ordered_by(column)].number().is_some()))
+        .collect();
+    let class = |at: usize| if are_numbers[at] { " class=\"number\"" } else { "" };
+
+    let mut html = "<div class=\"rows\"><table><thead><tr>".to_owned();
+    html.extend(
+        shown
+            .iter()
+            .enumerate()
+            .map(|(at, (_, column))| format!("<th{}>{}</th>", class(at), escaped(&column.heading))),
+    );
+    html += "</tr></thead><tbody>\n";
+    for row in cells.iter().take(STATIC_ROWS) {
+        html += &format!(
+            "<tr>{}</tr>\n",
+            row.iter()
+                .enumerate()
+                .map(|(at, cell)| format!("<td{}>{}</td>", class(at), escaped(cell)))
+                .collect::<String>()
+        );
+    }
+    let count = if cells.len() > STATIC_ROWS {
+        format!("{STATIC_ROWS} of {} rows", grouped(cells.len()))
+    } else {
+        String::new()
+    };
+    html += &format!("</tbody></table><p class=\"count\">{count}</p></div>\n");
+    if table.rows.iter().flatten().any(|value| value.bounded().is_some()) {
+        html += "<p class=\"line\">These values are bounded, and only their certain digits are shown.</p>\n";
+    }
+
+    // Plain text names an element only in a column that is meant for names.
+    let names_elements = |at: usize, value: &Value| {
+        !matches!(value, Value::Text(_))
+            || at == 0
+            || matches!(&*table.columns[at], "element" | "node" | "name" | "from" | "to")
+    };
+    let picks = |row: &Vec<Value>| -> Vec<_> {
+        let named = row.iter().enumerate().filter(|(at, value)| names_elements(*at, value));
+        named.flat_map(|(_, value)| map.map_or(Vec::new(), |(maps, map)| maps.named_by(map, value))).collect()
+    };
+    let data = json!({
+        "headings": shown.iter().map(|(_, column)| printable(&column.heading)).collect::<Vec<_>>(),
+        "areNumbers": are_numbers,
+        "ranks": shown.iter().map(|column| ranks(table, ordered_by(column))).collect::<Vec<_>>(),
+        "picks": table.rows.iter().map(picks).collect::<Vec<_>>(),
+        "cells": cells,
+    });
+    (html, data)
+}
