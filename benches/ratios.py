@@ -39,7 +39,12 @@ def large(folder: Path | None) -> None:
     header("network", "question", "seconds", "MB")
     for path in sorted(folder.rglob("Kdl.gml"))[:1] if folder else []:
         times = "default links [mtbf = 9900 h, mttr = 100 h]"
-        for question in ("reliability pairs", "lifetime all", "importance supply from Rolla", "outages supply from Rolla"):
+        for question in (
+            "reliability pairs",
+            "lifetime all",
+            "importance supply from Rolla",
+            "outages supply from Rolla",
+        ):
             measure("Kdl", path, f"{times}; {question}", shown=question)
         code = f'{times}; load traffic "{full_matrix(path)}"; importance traffic'
         measure("Kdl, with a full matrix loaded", path, code, shown="importance traffic")

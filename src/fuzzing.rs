@@ -8,13 +8,14 @@ use crate::model::{Cargo, Model};
 use crate::source::Sources;
 use crate::syntax;
 
-/// Reads `bytes` as `kind`: `script`, `fmt`, `nodes`, `traffic` or a data file's extension. Panics on any fault.
+/// Reads `bytes` as `kind`: `script`, `fmt`, `nodes`, `traffic`, `table` or a data file's extension. Panics on any fault.
 pub fn feed(kind: &str, bytes: &[u8]) {
     let mut sources = Sources::default();
     let diagnostics = match kind {
         "script" | "fmt" => script(bytes, kind == "fmt", &mut sources),
         "nodes" => addition(Cargo::Nodes, bytes, &mut sources),
         "traffic" => addition(Cargo::Traffic, bytes, &mut sources),
+        "table" => addition(Cargo::Table, bytes, &mut sources),
         extension => topology(extension, bytes, &mut sources),
     };
     diagnostics
@@ -47,7 +48,11 @@ fn addition(cargo: Cargo, bytes: &[u8], sources: &mut Sources) -> Fallible<Vec<D
     let (network, _) = network("txt", b"a b\nb c\n1 2", sources).expect("a valid edge list");
     let options = LoadOptions::new(cargo, String::new());
     let file = DataFile::open(bytes, "input", format_of("csv"), &options, &network, sources)?;
-    Ok(if cargo == Cargo::Nodes { file.nodes(&network)?.notes } else { file.traffic(&network)?.notes })
+    Ok(match cargo {
+        Cargo::Nodes => file.nodes(&network)?.notes,
+        Cargo::Table => file.table()?.notes,
+        _ => file.traffic(&network)?.notes,
+    })
 }
 
 /// Whatever can be read must also survive being written and read again.

@@ -40,7 +40,7 @@
 //! ```
 
 #![warn(missing_docs)]
-// Formatting, completion and the REPL's history are private, and only the terminal calls them.
+// Formatting, completion and the REPL's history are private, and only the terminal and the editor call them.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 mod api;
@@ -56,6 +56,8 @@ pub mod fuzzing;
 mod host;
 mod ide;
 mod interp;
+#[cfg(feature = "cli")]
+mod lsp;
 mod model;
 mod questions;
 mod random;
@@ -73,5 +75,5 @@ mod terminal;
 pub use api::{Error, Importance, Network, Probability, Reliability, Target};
 #[cfg(feature = "cli")]
 pub use cli::run_command_line;
-pub use host::{Answer, Host, Message, MessageKind, Output, Place, Progress};
+pub use host::{Answer, Datum, Host, Message, MessageKind, Output, Place, Progress};
 pub use session::{Canceller, RunError, Session};

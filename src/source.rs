@@ -67,6 +67,10 @@ impl Sources {
         source
     }
 
+    pub(crate) fn names(&self) -> impl Iterator<Item = &str> {
+        self.0.iter().map(|source| &*source.name)
+    }
+
     pub(crate) fn count(&self) -> usize {
         self.0.len()
     }

@@ -124,6 +124,12 @@ pub(super) enum Tool {
         #[arg(long)]
         exit_code: bool,
     },
+    /// Serve an editor, by the Language Server Protocol on standard input and output
+    Lsp {
+        /// Some editors pass this, and it changes nothing
+        #[arg(long, hide = true)]
+        stdio: bool,
+    },
     /// Print a script that gives a shell completions for netrel
     Completions {
         /// The shell

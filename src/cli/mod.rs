@@ -110,6 +110,7 @@ fn run(arguments: &Arguments) -> Status {
         Some(Tool::Diff { old, new, code, exit_code }) => {
             tools::diff(&mut session, [old, new].map(|file| input(file)), &code_inputs(code), *exit_code)
         }
+        Some(Tool::Lsp { .. }) => Ok(tools::serve(&mut session)),
         Some(Tool::Completions { shell }) => Ok(tools::completions(*shell)),
         None if is_interactive => interact(&mut session, &console, arguments),
         None => run_batch(&mut session, arguments),

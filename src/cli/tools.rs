@@ -1,4 +1,4 @@
-//! `netrel check`, `netrel diff`, `netrel fmt` and `netrel completions`.
+//! `netrel check`, `netrel diff`, `netrel fmt`, `netrel lsp` and `netrel completions`.
 
 use std::io::Write;
 
@@ -6,7 +6,9 @@ use clap::CommandFactory;
 
 use super::arguments::Arguments;
 use super::status::Status;
+use crate::diagnostic::Diagnostic;
 use crate::host::SessionInput;
+use crate::lsp;
 use crate::session::{RunError, Session};
 
 pub(super) fn check(session: &mut Session, inputs: &[SessionInput]) -> Result<Status, RunError> {
@@ -21,6 +23,21 @@ pub(super) fn diff(
 ) -> Result<Status, RunError> {
     let (has_changed, output) = session.diff(models.each_ref(), code)?;
     Ok(if has_changed && marks_change { Status::Difference } else { Status::of_output(&output) })
+}
+
+/// The protocol asks for status 1 where the editor leaves without shutting the server down.
+pub(super) fn serve(session: &mut Session) -> Status {
+    match lsp::serve() {
+        Ok(true) => Status::Done,
+        Ok(false) => Status::Difference,
+        Err(error) => {
+            session.tell(
+                &Diagnostic::error(format!("cannot talk to the editor: {error}"))
+                    .help("`netrel lsp` is started by an editor, and not by hand"),
+            );
+            Status::BadInput
+        }
+    }
 }
 
 /// One file's fault does not stop the others from being formatted.

@@ -30,6 +30,8 @@ pub(super) struct Details {
     pub(super) help: Option<String>,
     /// What was typed within the main place, and what was probably meant.
     replacement: Option<[String; 2]>,
+    /// The line or statement, and what was meant instead.
+    meant_line: Option<(Span, String)>,
     /// Whether the line that was meant has been looked for.
     is_mended: bool,
 }
@@ -46,6 +48,7 @@ impl Diagnostic {
             labels: Vec::new(),
             help: None,
             replacement: None,
+            meant_line: None,
             is_mended: false,
         }))
     }
@@ -93,6 +96,15 @@ impl Diagnostic {
 
     pub(crate) fn replacement(&self) -> Option<&[String; 2]> {
         self.0.replacement.as_ref()
+    }
+
+    pub(crate) fn meaning(mut self, line: Span, meant: &str) -> Self {
+        self.0.meant_line = Some((line, meant.to_owned()));
+        self
+    }
+
+    pub(crate) fn meant_line(&self) -> Option<&(Span, String)> {
+        self.0.meant_line.as_ref()
     }
 
     /// Returns true the first time, so that only the innermost statement looks for the line that was meant.

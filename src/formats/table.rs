@@ -133,7 +133,7 @@ impl FileFormat {
         Self::called(&extension(path))
     }
 
-    pub(super) fn called(extension: &str) -> Option<&'static Self> {
+    pub(crate) fn called(extension: &str) -> Option<&'static Self> {
         FORMATS.iter().find(|format| format.extensions.contains(&extension))
     }
 

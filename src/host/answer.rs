@@ -4,8 +4,9 @@ use std::fmt;
 use std::io;
 use std::sync::Arc;
 
+use super::datum::{Datum, Fractions};
 use crate::model::Number;
-use crate::report::{Report, json, text};
+use crate::report::{Report, Value, html, json, text};
 use crate::stack::with_deep_stack;
 
 /// What one statement showed: an analysis, a printed line or a value.
@@ -29,6 +30,43 @@ impl Answer {
     /// below 1e-308, where [`to_json`](Self::to_json) still has the digits.
     pub fn number(&self, key: &str) -> Option<f64> {
         self.0.fields.get(key)?.number().map(Number::to_f64)
+    }
+
+    /// Its JSON keys, but for `command`.
+    pub fn keys(&self) -> impl Iterator<Item = &str> {
+        self.0.fields.iter().map(|(key, _)| &**key)
+    }
+
+    /// What stands under one of its keys. A fraction is exact where the result has it exactly, and otherwise a float.
+    pub fn get(&self, key: &str) -> Option<Datum> {
+        let fractions = if key == "value" {
+            Fractions::Kept
+        } else {
+            Fractions::under(key, self.0.fields.iter().map(|(key, _)| key))
+        };
+        self.0.fields.get(key).map(|value| with_deep_stack(|| Datum::of(key, value, fractions)))
+    }
+
+    /// The table that `for` would walk, if it has one.
+    pub fn rows(&self) -> Option<Datum> {
+        self.0
+            .rows()
+            .map(|table| with_deep_stack(|| Datum::of("", &Value::Table(table.clone()), Fractions::AsFloats)))
+    }
+
+    /// The number that it counts as in arithmetic, if any.
+    pub fn value(&self) -> Option<Datum> {
+        self.0.number.clone().map(|figure| Datum::of("", &figure.into(), Fractions::AsFloats))
+    }
+
+    /// The picture of a `plot` or a `draw`, [where pictures are results](crate::Session::set_shows_pictures).
+    pub fn svg(&self) -> Option<&str> {
+        self.0.picture.as_deref()
+    }
+
+    /// A piece of HTML without scripts or styles, with the head of any long table.
+    pub fn to_html(&self) -> String {
+        with_deep_stack(|| html::fragment(&self.0))
     }
 }
 

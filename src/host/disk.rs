@@ -4,6 +4,7 @@ use std::fs::{File, Metadata};
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
+use crate::collections::sorted_distinct;
 use crate::diagnostic::closest;
 use crate::formats::MAX_FILE_BYTES;
 
@@ -32,11 +33,25 @@ pub(crate) fn read_stream(stream: impl Read) -> io::Result<Vec<u8>> {
     Ok(bytes)
 }
 
+/// As `read`, but never from a device or a pipe, which could block or be the program's own input.
+pub(crate) fn read_stored(path: &Path) -> io::Result<Vec<u8>> {
+    if path.metadata().is_ok_and(|metadata| !metadata.is_file() && !metadata.is_dir()) {
+        return Err(io::Error::other("it is read only when the script is run"));
+    }
+    read(path)
+}
+
+/// The names in a folder in order, each with whether it is a folder itself.
+pub(crate) fn entries(folder: &Path) -> Vec<(String, bool)> {
+    let entries = std::fs::read_dir(Path::new(".").join(folder)).into_iter().flatten().flatten();
+    sorted_distinct(
+        entries.map(|entry| (entry.file_name().to_string_lossy().into_owned(), entry.path().is_dir())),
+    )
+}
+
 fn near_miss(path: &Path) -> Option<NearMiss> {
-    let entries = std::fs::read_dir(folder_of(path)).ok()?.flatten();
-    let mut names: Vec<_> = entries.map(|entry| entry.file_name().to_string_lossy().into_owned()).collect();
-    names.sort();
-    let meant = closest(&path.file_name()?.to_string_lossy(), names.iter().map(String::as_str))?;
+    let names = entries(folder_of(path));
+    let meant = closest(&path.file_name()?.to_string_lossy(), names.iter().map(|(name, _)| name.as_str()))?;
     Some(NearMiss(meant.to_owned()))
 }
 

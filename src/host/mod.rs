@@ -3,6 +3,7 @@
 
 mod answer;
 mod contract;
+mod datum;
 pub(crate) mod disk;
 mod input;
 mod message;
@@ -11,6 +12,7 @@ mod output;
 pub use self::answer::Answer;
 pub(crate) use self::contract::LocalHost;
 pub use self::contract::{Host, Progress};
+pub use self::datum::Datum;
 pub(crate) use self::input::SessionInput;
 pub use self::message::{Message, MessageKind, Place};
 pub use self::output::Output;

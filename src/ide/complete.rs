@@ -1,9 +1,14 @@
 //! What may follow the text that has been typed so far.
 
+use std::path::Path;
+use std::sync::Arc;
+
+use super::caret::{Caret, bound_words};
 use crate::collections::sorted_distinct;
-use crate::formats::{FileFormat, LoadOption, PICTURE_EXTENSION};
-use crate::interp::{Command, Constant, FUNCTIONS, Method, Workspace, help_topics};
-use crate::model::{FIT, Kind, Name, TARGET_WORDS, TimeUnit, is_word_char, quoted, string_literal};
+use crate::formats::{FileFormat, LoadOption, PICTURE_EXTENSION, extension};
+use crate::host::{LocalHost, disk};
+use crate::interp::{Command, Constant, FUNCTIONS, Interpreter, Method, Outline, help_topics};
+use crate::model::{FIT, Kind, Model, Name, TARGET_WORDS, TimeUnit, is_word_char, quoted, string_literal};
 use crate::report::files::TableFormat;
 use crate::syntax::ast::ClauseKind;
 use crate::syntax::{STEPS, Takes};
@@ -28,173 +33,245 @@ const OTHER_WORDS: [&str; 16] = [
 ];
 
 /// The names in a workspace at one moment.
-#[derive(Default)]
 pub(crate) struct Vocabulary {
-    elements: Vec<Name>,
-    networks: Vec<Name>,
-    variables: Vec<Name>,
-    definitions: Vec<Name>,
+    outline: Outline,
+    /// Those whose elements are offered.
+    networks: Vec<Arc<Model>>,
 }
 
-#[derive(Debug, PartialEq, Eq)]
-pub(crate) enum Completion {
-    /// Where the replaced text starts, and what may replace it.
-    Words(usize, Vec<String>),
-    /// A folder, or a file with one of these extensions.
-    Path(Vec<&'static str>),
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum OfferKind {
+    Variable,
+    Function,
+    Element(Kind),
+    Network,
+    Field,
+    Keyword,
+    Unit,
+    File,
+    Folder,
 }
 
-/// What is being typed, and where in its statement.
-struct Caret<'a> {
-    /// The offset of the word or string under the cursor.
-    start: usize,
-    typed: &'a str,
-    is_in_string: bool,
-    /// The statement before that, and its last word.
-    statement: &'a str,
-    last_word: &'a str,
-}
+/// A text that may replace what has been typed.
+pub(crate) type Completion = (String, OfferKind);
 
-impl<'a> Caret<'a> {
-    fn at_end_of(line: &'a str) -> Self {
-        let open_quote = line.rfind('"').filter(|_| line.matches('"').count() % 2 == 1);
-        let start = open_quote.unwrap_or_else(|| line.trim_end_matches(is_word_char).len());
-        let before = line[..start].trim_end_matches(' ');
-        let statement = before.rsplit([';', '\n']).next().unwrap_or_default().trim_start();
-        Self {
-            start,
-            typed: line[start..].trim_start_matches('"'),
-            is_in_string: open_quote.is_some(),
-            statement,
-            last_word: &statement[statement.trim_end_matches(is_word_char).len()..],
-        }
-    }
-
-    /// The words of the language that fit.
-    fn words<'w>(&self, words: impl IntoIterator<Item = &'w str>) -> Vec<String> {
-        let fitting = words.into_iter().filter(|word| !self.is_in_string && word.starts_with(self.typed));
-        fitting.map(str::to_owned).collect()
-    }
-
-    /// The names that fit, as a script must spell them.
-    fn names(&self, names: &[Name]) -> Vec<String> {
-        // Automatic link names would crowd out the nodes that they start with.
-        let is_offered =
-            |name: &str| self.typed.contains('-') || !(name.contains("--") || name.contains("->"));
-        let fitting = names.iter().filter(|name| name.starts_with(self.typed) && is_offered(name));
-        fitting.map(|name| if self.is_in_string { string_literal(name) } else { quoted(name) }).collect()
-    }
-
-    /// The extensions that fit, where a path is being typed.
-    fn extensions(&self) -> Option<Vec<&'static str>> {
-        match (self.statement, self.last_word) {
-            _ if !self.is_in_string => None,
-            (_, "load") | ("load traffic" | "load nodes", _) => Some(FileFormat::all_extensions(false)),
-            (_, "save") => Some(FileFormat::all_extensions(true)),
-            (statement, "into") if statement.starts_with("save") => Some(TableFormat::extensions().collect()),
-            (statement, _) if statement.ends_with("table(") => Some(FileFormat::all_extensions(false)),
-            (_, "into") => Some(vec![PICTURE_EXTENSION]),
-            _ => None,
-        }
-    }
+/// Finds the offers for one place.
+struct Offering<'a> {
+    vocabulary: &'a Vocabulary,
+    caret: &'a Caret<'a>,
+    text: &'a str,
 }
 
 impl Vocabulary {
-    pub(crate) fn of(workspace: &Workspace) -> Self {
-        let mut elements = Vec::new();
-        if let Some(network) = workspace.current_network() {
+    /// For a line that follows all that has been run.
+    pub(crate) fn of_session(outline: Outline) -> Self {
+        Self { networks: outline.networks().into_iter().take(1).collect(), outline }
+    }
+
+    /// For a place anywhere in a script, where any of its networks may be current. Its first check may not have ended.
+    pub(crate) fn of_script(outline: Option<Outline>) -> Self {
+        let outline = outline.unwrap_or_else(|| Outline::of(&Interpreter::new(Arc::new(LocalHost))));
+        Self { networks: outline.networks(), outline }
+    }
+
+    /// Where the replaced text starts, and what may replace it. `text` ends at the cursor, and paths start from `folder`.
+    pub(crate) fn complete(&self, text: &str, folder: &Path) -> (usize, Vec<Completion>) {
+        let Some(caret) = Caret::at_end_of(text) else { return (text.len(), Vec::new()) };
+        if let Some(extensions) = extensions(&caret) {
+            let (within, typed) = caret.typed.split_at(caret.typed.rfind(['/', '\\']).map_or(0, |at| at + 1));
+            return (text.len() - typed.len(), paths(&folder.join(within), typed, &extensions));
+        }
+        let mut offers = sorted_distinct(Offering { vocabulary: self, caret: &caret, text }.offers());
+        offers.dedup_by(|a, b| a.0 == b.0);
+        (caret.start, offers)
+    }
+}
+
+/// The extensions that fit, where a path is being typed.
+fn extensions(caret: &Caret) -> Option<Vec<&'static str>> {
+    match (caret.statement.as_str(), caret.last_word()) {
+        _ if !caret.is_in_string => None,
+        (_, "load") | ("load traffic" | "load nodes", _) => Some(FileFormat::all_extensions(false)),
+        (_, "save") => Some(FileFormat::all_extensions(true)),
+        (statement, "into") if statement.starts_with("save") => Some(TableFormat::extensions().collect()),
+        (statement, _) if statement.ends_with("table(") => Some(FileFormat::all_extensions(false)),
+        (_, "into") => Some(vec![PICTURE_EXTENSION]),
+        _ => None,
+    }
+}
+
+fn paths(folder: &Path, typed: &str, extensions: &[&str]) -> Vec<Completion> {
+    let offer = |(name, is_folder): (String, bool)| {
+        let literal = string_literal(&name);
+        let spelt = &literal[1..literal.len() - 1];
+        // A script may have no extension.
+        let own = extension(Path::new(&name));
+        match is_folder {
+            _ if !name.starts_with(typed) || (name.starts_with('.') && typed.is_empty()) => None,
+            true => Some((format!("{spelt}/"), OfferKind::Folder)),
+            false => {
+                (own.is_empty() || extensions.contains(&&*own)).then(|| (spelt.to_owned(), OfferKind::File))
+            }
+        }
+    };
+    disk::entries(folder).into_iter().filter_map(offer).collect()
+}
+
+impl Offering<'_> {
+    fn offers(&self) -> Vec<Completion> {
+        let (caret, outline) = (self.caret, &self.vocabulary.outline);
+        let with_elements = |words: Vec<Completion>| [self.elements(), words].concat();
+        match (caret.statement.as_str(), caret.last_word()) {
+            _ if caret.follows_dot => self.fields(),
+            (statement, _) if statement.ends_with('$') => self.variables(),
+            (statement, _) if statement.ends_with('|') => self.keywords(STEPS.map(|[word, ..]| word)),
+            _ if caret.awaits_column() => self.fields(),
+            (statement, _) if statement.starts_with("load ") && caret.awaits_key() => {
+                self.keywords(LoadOption::words())
+            }
+            _ if caret.awaits_key() => self.keys(&outline.attribute_keys()),
+            ("help", _) => self.keywords(help_topics()),
+            ("load", _) => [self.keywords(["nodes", "traffic"]), self.variables()].concat(),
+            ("default", _) => self.keywords(["links", "nodes", "risks"]),
+            ("history", _) => self.keywords(["save"]),
+            // These are about to make up a name.
+            ("let" | "define" | "for" | "network", _) => Vec::new(),
+            (statement, "from") if statement.contains("supply") => self.elements(),
+            ("use" | "show", _) | (_, "from") => self.networks(),
+            (_, "per") => self.words(TimeUnit::all_words(), OfferKind::Unit),
+            (_, "to") => with_elements(self.keywords(["all", "any"])),
+            (statement, _) if statement.ends_with("--") || statement.ends_with("->") => self
+                .elements()
+                .into_iter()
+                .filter(|(_, kind)| *kind == OfferKind::Element(Kind::Node))
+                .collect(),
+            // A link has help, but no word of its own.
+            ("", _) => with_elements(
+                [
+                    self.keywords(Command::names().filter(|name| *name != "link")),
+                    self.variables(),
+                    self.definitions(),
+                ]
+                .concat(),
+            ),
+            _ => self.argument().unwrap_or_else(|| with_elements(self.any_word())),
+        }
+    }
+
+    fn words<'w>(&self, words: impl IntoIterator<Item = &'w str>, kind: OfferKind) -> Vec<Completion> {
+        let fitting =
+            words.into_iter().filter(|word| !self.caret.is_in_string && word.starts_with(self.caret.typed));
+        fitting.map(|word| (word.to_owned(), kind)).collect()
+    }
+
+    fn keywords<'w>(&self, words: impl IntoIterator<Item = &'w str>) -> Vec<Completion> {
+        self.words(words, OfferKind::Keyword)
+    }
+
+    /// The name as a script must spell it, if it fits.
+    fn name(&self, name: &str, kind: OfferKind) -> Option<Completion> {
+        let Caret { typed, is_in_string, .. } = *self.caret;
+        // Automatic link names would crowd out the nodes that they start with.
+        let is_offered = || typed.contains('-') || !(name.contains("--") || name.contains("->"));
+        (name.starts_with(typed) && is_offered())
+            .then(|| (if is_in_string { string_literal(name) } else { quoted(name) }, kind))
+    }
+
+    fn elements(&self) -> Vec<Completion> {
+        let of_network = |network: &Arc<Model>| {
             let all = Kind::ALL.into_iter().flat_map(|kind| network.elements(kind));
-            elements.extend(all.map(|element| network.name(element).clone()));
-        }
-        Self {
-            elements,
-            networks: workspace.network_names().cloned().collect(),
-            variables: workspace.variables.keys().cloned().collect(),
-            definitions: workspace.defined_names().cloned().collect(),
-        }
+            all.filter_map(|element| self.name(network.name(element), OfferKind::Element(element.kind())))
+                .collect::<Vec<_>>()
+        };
+        self.vocabulary.networks.iter().flat_map(of_network).collect()
     }
 
-    /// `line` ends at the cursor.
-    pub(crate) fn complete(&self, line: &str) -> Completion {
-        let caret = Caret::at_end_of(line);
-        match caret.extensions() {
-            Some(extensions) => Completion::Path(extensions),
-            None => Completion::Words(caret.start, sorted_distinct(self.candidates(&caret))),
-        }
+    fn networks(&self) -> Vec<Completion> {
+        self.vocabulary
+            .outline
+            .workspace
+            .network_names()
+            .filter_map(|name| self.name(name, OfferKind::Network))
+            .collect()
     }
 
-    fn candidates(&self, caret: &Caret) -> Vec<String> {
-        let with_elements = |words: Vec<String>| [caret.names(&self.elements), words].concat();
-        match (caret.statement, caret.last_word) {
-            (statement, _) if statement.ends_with('$') => {
-                caret.words(self.variables.iter().map(|name| &**name))
-            }
-            (statement, _) if statement.ends_with('|') => caret.words(STEPS.map(|[word, ..]| word)),
-            ("help", _) => caret.words(help_topics()),
-            ("load", _) => caret.words(["nodes", "traffic"].into_iter().chain(self.variables())),
-            (statement, "") if statement.starts_with("load ") && statement.ends_with(['[', ',']) => {
-                caret.words(LoadOption::words())
-            }
-            ("history", _) => caret.words(["save"]),
-            (statement, "from") if statement.contains("supply") => caret.names(&self.elements),
-            ("use" | "show", _) | (_, "from") => caret.names(&self.networks),
-            (_, "per") => caret.words(TimeUnit::all_words()),
-            (_, "to") => with_elements(caret.words(["all", "any"])),
-            ("", _) => {
-                // A link has help, but no word of its own.
-                let commands = Command::names().filter(|name| *name != "link");
-                with_elements(caret.words(commands.chain(self.variables())))
-            }
-            _ => self.argument(caret).unwrap_or_else(|| with_elements(self.any_word(caret))),
-        }
+    /// Here no word is special.
+    fn keys(&self, keys: &[Name]) -> Vec<Completion> {
+        let bare = |key: &Name| {
+            Some((key.to_string(), OfferKind::Field))
+                .filter(|_| !self.caret.is_in_string && key.chars().all(is_word_char))
+        };
+        keys.iter()
+            .filter_map(|key| self.name(key, OfferKind::Field).map(|spelt| bare(key).unwrap_or(spelt)))
+            .collect()
+    }
+
+    fn fields(&self) -> Vec<Completion> {
+        let outline = &self.vocabulary.outline;
+        let known = match self.caret.owner() {
+            "" => self.caret.step_input().and_then(|input| outline.fields_of(input, true)),
+            owner => outline.fields_of(owner, false),
+        };
+        self.keys(&known.unwrap_or_else(|| outline.element_fields()))
+    }
+
+    fn variables(&self) -> Vec<Completion> {
+        let workspace = &self.vocabulary.outline.workspace;
+        let in_text = bound_words(self.text)
+            .into_iter()
+            .filter(|word| workspace.defined_names().all(|name| **name != **word));
+        self.words(workspace.variables.keys().map(|name| &**name).chain(in_text), OfferKind::Variable)
+    }
+
+    fn definitions(&self) -> Vec<Completion> {
+        self.words(self.vocabulary.outline.workspace.defined_names().map(|name| &**name), OfferKind::Function)
     }
 
     /// The choices for a clause's argument, where its type allows only a few.
-    fn argument(&self, caret: &Caret) -> Option<Vec<String>> {
-        let is_loop = caret.statement.starts_with("for") || caret.statement.contains("sweep");
-        match ClauseKind::find(caret.last_word)?.row().takes {
+    fn argument(&self) -> Option<Vec<Completion>> {
+        let statement = &self.caret.statement;
+        let is_loop = statement.starts_with("for") || statement.contains("sweep");
+        match ClauseKind::find(self.caret.last_word())?.row().takes {
             // A loop has an `in` of its own.
-            Takes::NetworkName(_) => (!is_loop).then(|| caret.names(&self.networks)),
-            Takes::MethodName(_) => Some(caret.words(Method::names())),
-            Takes::Keyword(word, _) => Some(caret.words([word])),
+            Takes::NetworkName(_) => (!is_loop).then(|| self.networks()),
+            Takes::MethodName(_) => Some(self.keywords(Method::names())),
+            Takes::Keyword(word, _) => Some(self.keywords([word])),
             Takes::Nothing(_) | Takes::States(_) | Takes::Amount(_) | Takes::Nodes(_) => None,
         }
     }
 
-    fn any_word(&self, caret: &Caret) -> Vec<String> {
+    fn any_word(&self) -> Vec<Completion> {
         let analyses = Command::all().iter().filter(|command| command.is_analysis());
-        let follows_number = caret.last_word.starts_with(|c: char| c.is_ascii_digit());
+        let follows_number = self.caret.last_word().starts_with(|c: char| c.is_ascii_digit());
         [
-            caret.words(ClauseKind::all().map(ClauseKind::word)),
-            caret.words(TARGET_WORDS.into_iter().chain(OTHER_WORDS)),
-            caret.words(self.variables()),
-            caret.words(analyses.map(|command| command.name)),
-            caret.words(Constant::names()),
-            caret.words(FUNCTIONS.iter().map(|function| function.name)),
-            caret.words(TimeUnit::all_words().chain([FIT.0]).filter(|_| follows_number)),
+            self.keywords(ClauseKind::all().map(ClauseKind::word)),
+            self.keywords(TARGET_WORDS.into_iter().chain(OTHER_WORDS)),
+            self.keywords(analyses.map(|command| command.name).chain(Constant::names())),
+            self.variables(),
+            self.definitions(),
+            self.words(FUNCTIONS.iter().map(|function| function.name), OfferKind::Function),
+            self.words(TimeUnit::all_words().chain([FIT.0]).filter(|_| follows_number), OfferKind::Unit),
         ]
         .concat()
-    }
-
-    /// With the definitions, which may stand wherever they may.
-    fn variables(&self) -> impl Iterator<Item = &str> {
-        self.variables.iter().chain(&self.definitions).map(|name| &**name)
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use super::{Completion, Vocabulary};
+    use std::path::Path;
+    use std::sync::Arc;
+
+    use super::Vocabulary;
+    use crate::host::LocalHost;
+    use crate::interp::{Interpreter, Outline};
 
     #[test]
     fn each_place_is_offered_what_fits_there() {
-        let vocabulary = Vocabulary {
-            elements: vec!["New York".into(), "a".into(), "a--b".into()],
-            networks: vec!["main".into()],
-            variables: vec!["speed".into()],
-            definitions: vec!["ring".into()],
-        };
-        for (line, wanted) in [
+        let mut interpreter = Interpreter::new(Arc::new(LocalHost));
+        let script = "\"New York\" -- a -- b [p = 0.9, km = 3]; let speed = 1; define ring() = 1; let r = importance all";
+        interpreter.check_text(Path::new(""), script);
+        let vocabulary = Vocabulary::of_session(Outline::of(&interpreter));
+        for (text, wanted) in [
             ("reli", &["reliability"][..]),
             ("reliability Ne", &["\"New York\""]),
             ("reliability x to a", &["a", "all", "any"]),
@@ -205,16 +282,30 @@ mod tests {
             ("reliability all using f", &["factoring"]),
             ("print sq", &["sqrt"]),
             ("print rin", &["ring"]),
-            ("importance all | s", &["select", "sort"]),
+            ("print \"it is {spe", &["speed"]),
             ("print 3 ye", &["year", "years"]),
             ("print ye", &[]),
-            ("a -- $", &["speed"]),
+            ("print 1 # spe", &[]),
+            ("a -- $s", &["speed"]),
+            ("x -- y [p = 1\nfor i in 1..3 { reli", &["reliability"]),
+            ("define f(length, b) {\n  print leng", &["length"]),
             ("help fo", &["for", "formats", "formula"]),
+            ("x -- y [p = 1,\n k", &["km"]),
+            ("load \"f.csv\" [sh", &["sheet"]),
+            ("set links [q = .k", &["km"]),
+            ("print r.ro", &["rows"]),
+            ("print first(r).cr", &["criticality", "criticality_lower", "criticality_upper"]),
+            ("print (lifetime all).me", &["mean", "median"]),
+            ("importance all | s", &["select", "sort"]),
+            ("let t = r # all\n  | where abs(.k", &["kind", "km"]),
+            ("for x in cuts all in main | select elem", &["elements"]),
+            ("save r | select big = .raw | sort .", &["big"]),
+            ("load \"examples/ger", &["germany50.nrl"]),
+            ("load \"exam", &["examples/"]),
+            ("save \"examples/Net3", &[]),
         ] {
-            let Completion::Words(_, words) = vocabulary.complete(line) else { panic!("{line}") };
-            assert_eq!(words, wanted, "{line}");
+            let (_, offers) = vocabulary.complete(text, Path::new(env!("CARGO_MANIFEST_DIR")));
+            assert_eq!(offers.iter().map(|(word, _)| word).collect::<Vec<_>>(), wanted, "{text}");
         }
-        let has_text_files = |line| matches!(vocabulary.complete(line), Completion::Path(extensions) if extensions.contains(&"txt"));
-        assert!(has_text_files("load \"ne") && !has_text_files("save \"ne"));
     }
 }

@@ -13,9 +13,12 @@ mod replies;
 mod run;
 mod state;
 
+pub(crate) use self::check::outline::Outline;
 pub(crate) use self::commands::Command;
+pub(crate) use self::commands::help::page_on;
 pub(crate) use self::commands::help::topics as help_topics;
 pub(crate) use self::eval::functions::FUNCTIONS;
 pub(crate) use self::eval::variables::Constant;
 pub(crate) use self::query::request::Method;
+pub(crate) use self::run::printing::report_of;
 pub(crate) use self::state::{Interpreter, Workspace};

@@ -12,6 +12,11 @@ pub(crate) fn is_word_char(c: char) -> bool {
     c.is_ascii_alphanumeric() || c == '_' || (!c.is_ascii() && pest::unicode::XID_CONTINUE(c))
 }
 
+/// Whether it can name a variable or a definition.
+pub(crate) fn is_identifier(word: &str) -> bool {
+    word.starts_with(|c: char| !c.is_ascii_digit()) && word.chars().all(is_word_char)
+}
+
 /// The name as a script must spell it: bare where that is safe in any position, else in quotes.
 pub(crate) fn quoted(name: &str) -> String {
     let is_special = TARGET_WORDS.contains(&name) || matches!(name, "links" | "nodes" | "up" | "down");

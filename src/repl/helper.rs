@@ -1,15 +1,15 @@
 //! What rustyline asks of the REPL: completions, hints, colours, and whether an entry is finished.
 
 use std::borrow::Cow;
-use std::path::{MAIN_SEPARATOR, Path};
+use std::path::Path;
 
 use rustyline::Context;
-use rustyline::completion::{Completer, FilenameCompleter};
+use rustyline::completion::Completer;
 use rustyline::highlight::{CmdKind, Highlighter};
 use rustyline::hint::{Hinter, HistoryHinter};
 use rustyline::validate::{ValidationContext, ValidationResult, Validator};
 
-use crate::ide::{Completion, TokenClass, Vocabulary, tokens};
+use crate::ide::{TokenClass, Vocabulary, tokens};
 use crate::syntax::is_unfinished;
 
 const BOLD_BLUE: &str = "1;34";
@@ -41,18 +41,8 @@ impl Completer for Helper {
         position: usize,
         _: &Context<'_>,
     ) -> rustyline::Result<(usize, Vec<String>)> {
-        match self.vocabulary.complete(&line[..position]) {
-            Completion::Words(start, words) => Ok((start, words)),
-            Completion::Path(extensions) => {
-                let (start, entries) = FilenameCompleter::new().complete_path(line, position)?;
-                let fits = |path: &String| {
-                    // Folders and scripts may have no extension.
-                    let extension = Path::new(path).extension().filter(|_| !path.ends_with(MAIN_SEPARATOR));
-                    extension.is_none_or(|own| extensions.iter().any(|known| own.eq_ignore_ascii_case(known)))
-                };
-                Ok((start, entries.into_iter().map(|entry| entry.replacement).filter(fits).collect()))
-            }
-        }
+        let (start, offers) = self.vocabulary.complete(&line[..position], Path::new(""));
+        Ok((start, offers.into_iter().map(|(text, _)| text).collect()))
     }
 }
 

@@ -13,7 +13,7 @@ pub(crate) fn write(out: &mut dyn Write, report: &Report) -> Result<()> {
 }
 
 /// A number that any program can read: an integer in full, else the digits of a float, at any magnitude.
-pub(super) fn plain_number(number: &Number) -> String {
+pub(crate) fn plain_number(number: &Number) -> String {
     match number.exact() {
         Some(exact) if exact.is_integer() && exact.numer().bits() < 1000 => exact.numer().to_string(),
         Some(_) if !number.to_f64().is_normal() => number.scientific(16),
@@ -23,7 +23,7 @@ pub(super) fn plain_number(number: &Number) -> String {
 }
 
 /// A bound that the nearest float would cross, as 1 - 1e-20 would, moved to the float on its safe side.
-pub(super) fn rounded_outward(key: &str, value: &Value) -> Option<Value> {
+pub(crate) fn rounded_outward(key: &str, value: &Value) -> Option<Value> {
     let is_lower = match key.rsplit('_').next() {
         Some("lower") => true,
         Some("upper") => false,

@@ -69,7 +69,7 @@ fn write_table(
     }
 }
 
-pub(super) fn cell(value: &Value, style: Style) -> String {
+pub(crate) fn cell(value: &Value, style: Style) -> String {
     match (value, style) {
         (Value::Null, _) => "-".to_owned(),
         (Value::Timed(..), _) => cell(&value.simplified(), style),

@@ -1,5 +1,6 @@
 //! The session: through which scripts are run, by the library's users and the terminal alike.
 
+mod exchange;
 mod journal;
 mod public;
 mod tools;

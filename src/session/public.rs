@@ -67,6 +67,13 @@ impl Session {
         self
     }
 
+    /// Whether `plot` and `draw` without `into` give [SVG](crate::Answer::svg). By default `plot` then gives text,
+    /// and `draw` is an error.
+    pub fn set_shows_pictures(&mut self, shows_pictures: bool) -> &mut Self {
+        self.interpreter.settings.shows_pictures = shows_pictures;
+        self
+    }
+
     /// A handle that can stop this session's runs.
     pub fn canceller(&self) -> Canceller {
         Canceller(self.interpreter.interrupt.clone())

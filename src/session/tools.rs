@@ -7,8 +7,7 @@ use crate::diagnostic::{Diagnostic, Fallible, Severity, counted};
 use crate::formats::is_data_file;
 use crate::host::{Output, SessionInput};
 use crate::ide::Vocabulary;
-use crate::interp::Command;
-use crate::interp::Interpreter;
+use crate::interp::{Command, Interpreter, Outline};
 use crate::model::Name;
 use crate::report::Report;
 use crate::report::diff::compare_versions;
@@ -54,7 +53,7 @@ impl Session {
     }
 
     pub(crate) fn vocabulary(&self) -> Vocabulary {
-        Vocabulary::of(&self.interpreter.workspace)
+        Vocabulary::of_session(Outline::of(&self.interpreter))
     }
 
     /// Reports errors and likely slips without running an analysis. Returns the number of errors.
@@ -86,7 +85,7 @@ impl Session {
 
     /// Makes pictures results too, whether or not they go into a file.
     pub(crate) fn expect_pictures(&mut self) {
-        self.interpreter.settings.shows_pictures = true;
+        self.set_shows_pictures(true).interpreter.settings.shows_saved_pictures = true;
     }
 
     /// What `show` gives, if there is a current network and its defaults can be applied.

@@ -49,8 +49,9 @@ pub(crate) fn format(source: &Source, is_command: fn(&str) -> bool) -> Fallible<
     let content = |tokens: Vec<Token>| {
         tokens.into_iter().filter(is_content).map(|token| token.text).collect::<Vec<_>>()
     };
-    if tokens(&Sources::default().add("", &text), is_command)
-        .is_ok_and(|after| content(after) == content(before))
+    if text == *source.text
+        || tokens(&Sources::default().add("", &text), is_command)
+            .is_ok_and(|after| content(after) == content(before))
     {
         return Ok(text);
     }

@@ -16,5 +16,5 @@ mod steps;
 pub(crate) use self::clauses::Takes;
 pub(crate) use self::format::format;
 pub(crate) use self::parse::parse;
-pub(crate) use self::scan::is_unfinished;
+pub(crate) use self::scan::{is_unfinished, with_blocks_closed};
 pub(crate) use self::steps::STEPS;

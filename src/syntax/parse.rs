@@ -10,7 +10,7 @@ use super::{errors, plain};
 use crate::diagnostic::Diagnostic;
 use crate::source::Source;
 
-const LONG_SCRIPT_BYTES: usize = 100_000;
+const LONG_SCRIPT_BYTES: usize = 10_000;
 
 /// The statements that could be read, and an error for each line that could not.
 pub(crate) struct Parsed {
@@ -19,29 +19,31 @@ pub(crate) struct Parsed {
 }
 
 pub(crate) fn parse(source: &Source) -> Parsed {
-    let shortened = (source.text.len() > LONG_SCRIPT_BYTES).then(|| parse_with_shortcut(source)).flatten();
-    shortened.map_or_else(|| parse_in_full(source), |statements| Parsed { statements, errors: Vec::new() })
+    let shortened = (source.text.len() > LONG_SCRIPT_BYTES).then(|| parse_with(source, true)).flatten();
+    shortened.or_else(|| parse_with(source, false)).expect("only the shortcut gives up")
 }
 
-/// `None` where there is any error.
-fn parse_with_shortcut(source: &Source) -> Option<Vec<Statement>> {
-    let (text, errors) = scan::scan(source);
-    let (marked, runs) = errors.is_empty().then(|| plain::extract(&text, source))?;
-    let builder = Builder { plain_runs: runs.into(), ..Builder::new(source) };
-    let statements = builder.statements(Grammar::parse(Rule::script, &marked).ok()?);
-    builder.errors.into_inner().is_empty().then_some(statements)
-}
-
-fn parse_in_full(source: &Source) -> Parsed {
+/// With `takes_shortcut`, this gives up where a plain line has a part in an error.
+fn parse_with(source: &Source, takes_shortcut: bool) -> Option<Parsed> {
     let (mut text, mut errors) = scan::scan(source);
-    let mut statements = Vec::new();
-    let builder = Builder::new(source);
     let mut can_go_on = errors.iter().all(|error| scan::skip_line(&mut text, error));
+    let mut builder = Builder::new(source);
+    if takes_shortcut {
+        let (marked, runs) = plain::extract(&text, source);
+        (text, builder.plain_runs) = (marked, runs.into());
+    }
+    let mut statements = Vec::new();
     while can_go_on && errors.len() < MAX_ERRORS {
         match pairs(&text, source) {
             Ok(pairs) => {
                 statements = builder.statements(pairs);
                 break;
+            }
+            Err(error)
+                if takes_shortcut
+                    && error.place().is_none_or(|place| plain::is_marked(&text, place.start())) =>
+            {
+                return None;
             }
             Err(error) => {
                 can_go_on = scan::skip_line(&mut text, &error);
@@ -53,7 +55,7 @@ fn parse_in_full(source: &Source) -> Parsed {
     errors.sort_by_key(Diagnostic::place);
     errors.dedup_by_key(|error| error.place().map(|span| span.start()));
     errors.truncate(MAX_ERRORS);
-    Parsed { statements, errors }
+    Some(Parsed { statements, errors })
 }
 
 /// `text` is the source as the scan left it.
@@ -65,7 +67,7 @@ pub(super) fn pairs<'t>(text: &'t str, source: &Source) -> Result<Pairs<'t, Rule
 mod tests {
     use rand::{RngExt, SeedableRng};
 
-    use super::{parse_in_full, parse_with_shortcut};
+    use super::parse_with;
     use crate::source::Sources;
 
     #[test]
@@ -73,6 +75,7 @@ mod tests {
         let lines = [
             "a -- b",
             " e1 : \"N Y\"->7 [p = 90%, x=-1.5e3, \"k m\" = \"t\"] # c",
+            "a -- b [mtbf = 2.5 years, mttr = 8h]",
             "node node",
             "node -- b [q = 1]",
             "node: a -- b",
@@ -89,13 +92,16 @@ mod tests {
                 (0..3).flat_map(|_| [lines[random.random_range(0..lines.len())], "\n"]).collect();
             text.insert_str(random.random_range(0..text.len()), scraps[random.random_range(0..scraps.len())]);
             let source = Sources::default().add("", &text);
-            if let Some(statements) = parse_with_shortcut(&source) {
-                let full = parse_in_full(&source);
-                assert!(full.errors.is_empty(), "{text}");
-                assert_eq!(format!("{statements:?}"), format!("{:?}", full.statements), "{text}");
+            if let Some(short) = parse_with(&source, true) {
+                let full = parse_with(&source, false).unwrap();
+                assert_eq!(
+                    format!("{:?}", (short.statements, short.errors)),
+                    format!("{:?}", (full.statements, full.errors)),
+                    "{text}"
+                );
                 shortened += 1;
             }
         }
-        assert!(shortened > 300, "{shortened}");
+        assert!(shortened > 3000, "{shortened}");
     }
 }

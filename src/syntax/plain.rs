@@ -1,10 +1,10 @@
 //! A shortcut for the lines that large models consist of: one link or node, with literal attributes.
-//! The parser takes ten times as long over them. Any other line, and any script with an error, is left to it.
+//! The parser takes ten times as long over them. Any other line is left to it.
 
 use rustc_hash::FxHashMap;
 
 use super::ast::{Assignment, Edit, Expr, ExprKind, NameForm, NameRef, Segment, Statement, StatementKind};
-use crate::model::{Number, is_word_char, parse_decimal};
+use crate::model::{Number, TimeKind, TimeUnit, is_word_char, parse_decimal};
 use crate::source::{Source, Span};
 
 /// Stands for lines that have been read already. The grammar's rule `plain` matches a run of it.
@@ -35,6 +35,12 @@ pub(super) fn extract(text: &str, source: &Source) -> (String, PlainRuns) {
         marked.push_str(&line[content.len()..]);
     }
     (marked, runs)
+}
+
+/// Whether the line at this offset holds marks.
+pub(super) fn is_marked(text: &str, at: usize) -> bool {
+    let start = text[..text.floor_char_boundary(at)].rfind('\n').map_or(0, |end| end + 1);
+    text[start..].lines().next().is_some_and(|line| line.contains(MARK))
 }
 
 struct Cursor<'a> {
@@ -107,6 +113,12 @@ impl<'a> Cursor<'a> {
         (assignments.is_empty() || self.eat("]")).then_some(assignments)
     }
 
+    /// The unit of time that comes next, and its length with the space before it.
+    fn unit(&self) -> Option<(&'static TimeUnit, usize)> {
+        let word = self.rest.strip_prefix(' ')?.split([',', ']', ' ']).next()?;
+        TimeUnit::find(word).map(|unit| (unit, word.len() + 1))
+    }
+
     fn value(&mut self) -> Option<Expr> {
         let start = self.skip_blanks();
         let kind = match self.rest.as_bytes() {
@@ -117,11 +129,16 @@ impl<'a> Cursor<'a> {
                 let has_digits_after_point = digits
                     .split_once('.')
                     .is_none_or(|(_, rest)| rest.starts_with(|c: char| c.is_ascii_digit()));
-                ExprKind::Number(Number::Exact(
-                    parse_decimal(digits)
-                        .ok()
-                        .filter(|_| has_digits_after_point && !digits.contains(char::is_whitespace))?,
-                ))
+                let value = parse_decimal(digits)
+                    .ok()
+                    .filter(|_| has_digits_after_point && !digits.contains(char::is_whitespace))?;
+                match self.unit().filter(|_| !digits.ends_with('%')) {
+                    Some((unit, length)) => {
+                        self.take(length);
+                        ExprKind::Timed(Number::Exact(value * unit.hours()), TimeKind::Duration)
+                    }
+                    None => ExprKind::Number(Number::Exact(value)),
+                }
             }
             _ => return None,
         };

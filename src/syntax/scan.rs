@@ -34,6 +34,12 @@ pub(crate) fn is_unfinished(text: &str) -> bool {
     scanner.errors.is_empty() && (!scanner.open.is_empty() || scanner.awaits_step(source.text.len()))
 }
 
+/// The text with the braces that its open blocks lack, if it has any. That much of it can then be understood.
+pub(crate) fn with_blocks_closed(source: &Source) -> Option<String> {
+    let open = Scanner::run(source).open.iter().filter(|(mark, _)| *mark == b'{').count();
+    (open > 0).then(|| source.text.to_string() + &"\n}".repeat(open))
+}
+
 /// Blanks the statement that holds an error, so that the rest can still be parsed. A block's braces
 /// stay, as those of an empty condition. Returns false where that cannot help.
 pub(super) fn skip_line(text: &mut String, error: &Diagnostic) -> bool {

@@ -225,8 +225,17 @@ fn no_name_stands_for_two_types() {
 
 #[test]
 fn only_the_host_and_the_terminal_touch_the_outside() {
-    let may_touch =
-        ["cli", "repl", "terminal", "main", "host/disk", "host/contract", "engine/budget", "engine/memory"];
+    let may_touch = [
+        "cli",
+        "lsp",
+        "repl",
+        "terminal",
+        "main",
+        "host/disk",
+        "host/contract",
+        "engine/budget",
+        "engine/memory",
+    ];
     let marks = [
         "std::fs",
         "std::env",

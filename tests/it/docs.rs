@@ -4,8 +4,17 @@
 use crate::support::{Folder, files_in, items, json, root};
 
 /// Blocks that cannot run inside a test, because they build the project or need other programs.
-const NOT_RUN: [&str; 7] =
-    ["cargo ", "python3 benches/", "KIND=", "parallel ", "#SBATCH", "netrel completions", ".ci/run"];
+const NOT_RUN: [&str; 9] = [
+    "cargo ",
+    "python3 benches/",
+    "KIND=",
+    "parallel ",
+    "#SBATCH",
+    "netrel completions",
+    ".ci/run",
+    "pip install",
+    "npm install",
+];
 
 struct Block {
     language: String,
@@ -58,6 +67,8 @@ fn every_block_runs_and_prints_what_is_shown() {
                         blocks.next_if(|next| next.language == "text").as_ref(),
                     );
                 }
+                // The tests of the Python package run these.
+                "pycon" if path.ends_with("python.md") => {}
                 "console" => check_session(&folder, &block.text),
                 _ => assert!(
                     block.language == "sh" && NOT_RUN.iter().any(|words| block.text.contains(words)),

@@ -7,6 +7,7 @@ mod definitions;
 mod diagnostics;
 mod diff;
 mod docs;
+mod editors;
 mod estimates;
 mod examples;
 mod files;

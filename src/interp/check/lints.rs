@@ -4,9 +4,9 @@ use indexmap::IndexMap;
 
 use crate::diagnostic::{Diagnostic, closest, like_others};
 use crate::formats::names_quantity;
-use crate::model::{Chance, ChanceError, Element, Kind, Life, Model, Name, NodeId, likeness};
+use crate::model::{Chance, ChanceError, Element, Kind, Life, Model, Name, NodeId, likeness, quoted};
 
-const MEANINGFUL_KEYS: [&str; 11] = [
+pub(super) const MEANINGFUL_KEYS: [&str; 11] = [
     "p",
     "q",
     "mtbf",
@@ -53,7 +53,8 @@ fn similar_names(network: &Model) -> Vec<Diagnostic> {
             warning
                 .at(origin(slip), "at most one link reaches this node")
                 .at(origin(meant), "the other node")
-                .help("if they are one node, spell them alike"),
+                .help("if they are one node, spell them alike")
+                .replacing(names[slip], &quoted(names[meant])),
         )
     };
     likeness::twins(&names).into_iter().chain(likeness::near_misses(&names)).filter_map(warn).collect()
@@ -102,7 +103,8 @@ fn misspelt_keys(network: &Model, elements: &[Element]) -> Vec<Diagnostic> {
         Some(
             warning
                 .at(entry.origin, format!("this {} has it", first.kind().word()))
-                .help(format!("did you mean `{meant}`? As it stands, it is an attribute of your own")),
+                .help(format!("did you mean `{meant}`? As it stands, it is an attribute of your own"))
+                .replacing(key, meant),
         )
     };
     uses.iter().filter_map(warn).collect()

@@ -1,5 +1,6 @@
 //! Finding errors and likely slips without running an analysis.
 
 pub(super) mod lints;
+pub(super) mod outline;
 pub(super) mod passed_over;
 mod run;

@@ -2,11 +2,12 @@
 //! prints nothing and writes no file. What only an analysis could tell is an unknown value.
 
 use super::lints::{candidate_lints, lints};
-use crate::diagnostic::{Fallible, Severity};
+use crate::diagnostic::{Diagnostic, Fallible, Severity};
 use crate::host::SessionInput;
 use crate::interp::state::{Findings, Interpreter, Workspace};
 use crate::report::Value;
 use crate::syntax::ast::{Statement, StatementKind};
+use std::path::Path;
 
 impl Interpreter {
     /// Shows what is wrong with the files, and returns the numbers of errors and of warnings.
@@ -46,6 +47,15 @@ impl Interpreter {
         Ok([Severity::Error, Severity::Warning].map(|severity| all.count(severity)))
     }
 
+    /// Checks one script, and leaves its workspace in place. Returns what it found, and whether it got to the end.
+    pub(crate) fn check_text(&mut self, path: &Path, text: &str) -> (Vec<Diagnostic>, bool) {
+        self.findings = Some(Findings::default());
+        let source = self.sources.add(&path.display().to_string(), text);
+        let outcome = self.run_script(path, &source);
+        let has_ended = self.tolerate(outcome, ()).and_then(|()| self.lint()).is_ok();
+        (self.findings.take().unwrap_or_default().diagnostics, has_ended)
+    }
+
     fn check_input(&mut self, input: &SessionInput, start: Workspace) -> Fallible<(Findings, Workspace)> {
         self.workspace = start;
         self.findings = Some(Findings::default());
@@ -57,6 +67,10 @@ impl Interpreter {
     fn run_and_lint(&mut self, input: &SessionInput) -> Fallible<()> {
         let outcome = self.run_input(input);
         self.tolerate(outcome, ())?;
+        self.lint()
+    }
+
+    fn lint(&mut self) -> Fallible<()> {
         for (name, draft) in self.workspace.drafts() {
             let is_unrepaired = self.findings.as_ref().is_some_and(|findings| findings.has_missions);
             let holds_candidates =

@@ -7,7 +7,7 @@ use crate::diagnostic::{Diagnostic, Fallible};
 use crate::formats::{FORMATS, FileFormat, LoadOption};
 use crate::interp::eval::functions::{FUNCTIONS, Function};
 use crate::interp::query::request::Question;
-use crate::model::{FIT, LIFE_KEYS, Name, TIME_UNITS, TimeUnit};
+use crate::model::{FIT, LIFE_KEYS, Name, PROBABILITY_KEYS, TIME_UNITS, TimeUnit};
 use crate::report::{Report, Value};
 use crate::source::Span;
 use crate::syntax::STEPS;
@@ -111,38 +111,43 @@ pub(crate) fn topics<'a>() -> impl Iterator<Item = &'a str> {
 
 pub(in crate::interp) fn report(topic: Option<(Name, Span)>) -> Fallible<Report> {
     let Some((name, span)) = topic else { return Ok(overview()) };
-    let report = if let Some(command) = Command::find(&name) {
-        describe(command)
-    } else if let Ok(topic) = name.parse() {
-        page(topic)
-    } else if matches!(&*name, "where" | "sort" | "select" | "descending" | "tables") {
-        page(Topic::Steps)
-    } else if matches!(&*name, "per" | "FIT") {
-        page(Topic::Units)
-    } else if let Some(command) = Command::find("load").filter(|_| name.parse::<LoadOption>().is_ok()) {
-        describe(command)
-    } else if LIFE_KEYS.contains(&&*name) {
-        page(Topic::Attributes)
-    } else if let Some(command) =
-        Command::find("outages").filter(|_| matches!(&*name.to_lowercase(), "saifi" | "saidi" | "caidi"))
-    {
-        describe(command)
-    } else if matches!(&*name, "supply" | "pairs" | "weight" | "any" | "of" | "quorum") {
-        page(Topic::Targets)
-    } else if let Some(kind) = ClauseKind::find(&name) {
-        listing(CLAUSE_TITLE, [clause_fact(kind)])
-    } else if let Some(function) = FUNCTIONS.iter().find(|function| *function.name == *name) {
-        listing("a function", [function_fact(function)])
-    } else if MEASURE_WORDS.contains(&&*name.to_lowercase().replace(['-', '_', ' ', '–'], "")) {
-        page(Topic::Measures)
-    } else {
+    let Some(report) = page_on(&name) else {
         let error = Diagnostic::error(format!("there is no help on `{name}`")).at(span, "not a topic");
-        if matches!(&*name, "diff" | "html" | "check" | "fmt" | "lsp") {
-            return Err(error.help("that belongs to the command line: see `netrel --help`"));
-        }
-        return Err(error.help("`help` alone lists the topics").suggest(&name, topics()));
+        return Err(match &*name {
+            "diff" | "html" | "check" | "fmt" | "lsp" => {
+                error.help("that belongs to the command line: see `netrel --help`")
+            }
+            _ => error.help("`help` alone lists the topics").suggest(&name, topics()),
+        });
     };
     Ok(report.field("topic", &name))
+}
+
+/// The help on a word of the language, or on one that people look for.
+pub(crate) fn page_on(name: &str) -> Option<Report> {
+    Some(match name {
+        _ if let Some(command) = Command::find(name) => describe(command),
+        _ if let Ok(topic) = name.parse() => page(topic),
+        "where" | "sort" | "select" | "descending" | "tables" => page(Topic::Steps),
+        "per" | "FIT" => page(Topic::Units),
+        _ if name.parse::<LoadOption>().is_ok() => describe(Command::find("load")?),
+        _ if LIFE_KEYS.contains(&name) || PROBABILITY_KEYS.contains(&name) || name == "capacity" => {
+            page(Topic::Attributes)
+        }
+        _ if matches!(&*name.to_lowercase(), "saifi" | "saidi" | "caidi") => {
+            describe(Command::find("outages")?)
+        }
+        "supply" | "pairs" | "weight" | "any" | "of" | "quorum" | "to" | "all" => page(Topic::Targets),
+        _ if let Some(kind) = ClauseKind::find(name) => listing(CLAUSE_TITLE, [clause_fact(kind)]),
+        _ if let Some(function) = FUNCTIONS.iter().find(|function| function.name == name) => {
+            listing("a function", [function_fact(function)])
+        }
+        _ if TimeUnit::find(name).is_some() => page(Topic::Units),
+        _ if MEASURE_WORDS.contains(&&*name.to_lowercase().replace(['-', '_', ' ', '–'], "")) => {
+            page(Topic::Measures)
+        }
+        _ => return None,
+    })
 }
 
 const CLAUSE_TITLE: &str = "a clause follows the target of an analysis";

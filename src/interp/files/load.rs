@@ -194,7 +194,7 @@ impl Interpreter {
         }
     }
 
-    fn run_script(&mut self, path: &Path, source: &Source) -> Fallible<()> {
+    pub(in crate::interp) fn run_script(&mut self, path: &Path, source: &Source) -> Fallible<()> {
         self.scripts.push(path.to_owned());
         // The names in one file do not clash with the loops of another.
         let outer_loops = std::mem::take(&mut self.loop_variables);

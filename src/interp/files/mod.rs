@@ -2,6 +2,7 @@
 
 mod access;
 mod load;
+mod memory;
 mod pictures;
 mod save;
 mod tables;

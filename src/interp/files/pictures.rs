@@ -24,7 +24,11 @@ impl Interpreter {
             error.help("in a `sweep`, each `let` makes a column")
         })?;
         if path.is_some() || self.settings.shows_pictures {
-            return self.put_picture(Report::new("plot", chart.title()), chart.svg(), path);
+            return self.put_picture(
+                Report::new("plot", chart.title()).field("rows", Value::Table(table.clone())),
+                chart.svg(),
+                path,
+            );
         }
         let lines = chart.lines(self.host.line_width());
         let report = lines.into_iter().fold(Report::new("plot", chart.title()), Report::line);
@@ -79,7 +83,11 @@ impl Interpreter {
 
     fn put_picture(&mut self, report: Report, svg: String, path: Option<&Expr>) -> Fallible<()> {
         path.map_or(Ok(()), |path| self.write_picture(path, &svg))?;
-        if self.settings.shows_pictures { self.show(Report { picture: Some(svg), ..report }) } else { Ok(()) }
+        if path.is_none() || self.settings.shows_saved_pictures {
+            self.show(Report { picture: Some(svg), ..report })
+        } else {
+            Ok(())
+        }
     }
 
     fn write_picture(&mut self, path: &Expr, svg: &str) -> Fallible<()> {

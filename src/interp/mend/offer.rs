@@ -27,7 +27,7 @@ impl Interpreter {
         let line = source.text[start..].lines().next().unwrap_or_default();
         let candidates = self.candidates(&error, source.span(start, start + line.len()));
         let meant = candidates.into_iter().find(|meant| is_well_formed(&meant.line));
-        offered(error, meant)
+        offered(error, source.span_of(line.trim()), meant)
     }
 
     /// For an error in running a statement. The mended one is tried out as `check` would, and changes nothing.
@@ -47,7 +47,7 @@ impl Interpreter {
             return error;
         }
         let meant = self.candidates(&error, line).into_iter().find(|meant| self.would_run(&meant.line));
-        offered(error, meant)
+        offered(error, line, meant)
     }
 
     /// The likeliest first.
@@ -109,7 +109,8 @@ impl Interpreter {
     }
 }
 
-fn offered(error: Diagnostic, meant: Option<MeantLine>) -> Diagnostic {
+fn offered(error: Diagnostic, typed: Span, meant: Option<MeantLine>) -> Diagnostic {
+    let error = meant.iter().fold(error, |error, meant| error.meaning(typed, &meant.line));
     match meant {
         Some(MeantLine { line, lesson: Some(lesson) }) => error.help(format!("write `{line}`: {lesson}")),
         Some(MeantLine { line, lesson: None }) => {

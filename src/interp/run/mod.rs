@@ -5,7 +5,7 @@ mod definitions;
 mod loops;
 mod model_only;
 mod overrides;
-mod printing;
+pub(super) mod printing;
 mod script;
 mod statement;
 mod sweep;

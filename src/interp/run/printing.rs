@@ -12,14 +12,10 @@ use crate::syntax::ast::Expr;
 impl Interpreter {
     /// Shows a value, which then is `ans`.
     pub(super) fn show_value(&mut self, value: Value) -> Fallible<()> {
-        let report = match &value {
-            Value::Unknown if !self.is_checking() => return Err(Diagnostic::undecided()),
-            Value::Report(report) => report.clone(),
-            Value::Table(table) => Arc::new(of_table(table)),
-            Value::Number(number) => Arc::new(of_number(number)),
-            Value::Timed(_, figure) if !figure.is_bounded() => Arc::new(of_number(&figure.value)),
-            other => Arc::new(Report::new("value", other).figure("value", other.clone())),
-        };
+        if matches!(value, Value::Unknown) && !self.is_checking() {
+            return Err(Diagnostic::undecided());
+        }
+        let report = report_of(&value);
         self.workspace.last_result = Some(value);
         self.show(report)
     }
@@ -46,6 +42,17 @@ impl Interpreter {
             );
         }
         self.show(report)
+    }
+}
+
+/// What an expression with this value shows on its own.
+pub(crate) fn report_of(value: &Value) -> Arc<Report> {
+    match value {
+        Value::Report(report) => report.clone(),
+        Value::Table(table) => Arc::new(of_table(table)),
+        Value::Number(number) => Arc::new(of_number(number)),
+        Value::Timed(_, figure) if !figure.is_bounded() => Arc::new(of_number(&figure.value)),
+        other => Arc::new(Report::new("value", other).figure("value", other.clone())),
     }
 }
 

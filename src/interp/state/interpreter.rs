@@ -30,8 +30,9 @@ pub(crate) struct Settings {
     pub(crate) keeps_output: bool,
     /// Whether the limits were set by the command line's flags, which messages then name.
     pub(crate) has_flags: bool,
-    /// Whether pictures are results too, as on a page.
+    /// Whether pictures without a file are results, and whether those with one are too, as on a page.
     pub(crate) shows_pictures: bool,
+    pub(crate) shows_saved_pictures: bool,
 }
 
 /// How much of a script is run.
@@ -119,6 +120,7 @@ impl Interpreter {
             keeps_output: true,
             has_flags: false,
             shows_pictures: false,
+            shows_saved_pictures: false,
         };
         Self {
             host,

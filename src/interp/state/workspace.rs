@@ -50,7 +50,7 @@ impl Workspace {
     }
 
     /// `span` is what needs the network.
-    pub(in crate::interp) fn current(&self, span: Span) -> Fallible<(Name, Arc<Draft>)> {
+    pub(in crate::interp) fn current(&self, span: impl Into<Option<Span>>) -> Fallible<(Name, Arc<Draft>)> {
         self.current.as_ref().map(|name| (name.clone(), self.networks[name].clone())).ok_or_else(|| {
             Diagnostic::error("there is no network yet")
                 .at(span, "this needs one")
@@ -58,7 +58,11 @@ impl Workspace {
         })
     }
 
-    pub(in crate::interp) fn named(&self, name: &Name, span: Span) -> Fallible<Arc<Draft>> {
+    pub(in crate::interp) fn named(
+        &self,
+        name: &Name,
+        span: impl Into<Option<Span>>,
+    ) -> Fallible<Arc<Draft>> {
         self.networks.get(name).cloned().ok_or_else(|| {
             let help = match the_first_few(self.networks.keys()) {
                 known if known.is_empty() => "define one with `network NAME { ... }`".to_owned(),

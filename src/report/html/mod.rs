@@ -8,3 +8,4 @@ mod page;
 mod results;
 
 pub(crate) use self::page::{GatheredRun, RunEntry, page};
+pub(crate) use self::results::fragment;

@@ -99,21 +99,8 @@ pub(super) fn result(number: usize, report: &Arc<Report>, maps: &mut Maps) -> (S
     let mut html =
         format!("<section class=\"result\" id=\"result-{number}\">\n<h2>{}</h2>\n", escaped(&report.title));
     html.extend(answer(report).map(|answer| format!("<p class=\"answer\">{}</p>\n", escaped(&answer))));
-    html.extend(report.picture.iter().map(|svg| format!("<figure>{svg}</figure>\n")));
-    let mut tables = Vec::new();
-    for section in &report.sections {
-        match section {
-            Section::Line(line) if line.is_empty() => {}
-            Section::Line(line) => html += &format!("<p class=\"line\">{}</p>\n", escaped(line)),
-            Section::Facts(rows) => html += &facts(rows),
-            Section::Table(table, _) if table.rows.is_empty() => {}
-            Section::Table(table, columns) => {
-                let (own, data) = rows(table, columns, map.map(|map| (&*maps, map)));
-                html += &own;
-                tables.push(data);
-            }
-        }
-    }
+    let (own, tables) = body(report, map.map(|map| (&*maps, map)), true);
+    html += &own;
     html.extend(
         method(report).map(|method| format!("<p class=\"method\">Method: {}.</p>\n", escaped(&method))),
     );
@@ -122,6 +109,31 @@ pub(super) fn result(number: usize, report: &Arc<Report>, maps: &mut Maps) -> (S
         html + "</section>\n",
         json!({"title": printable(&report.title), "map": map, "colouring": colouring, "tables": tables}),
     )
+}
+
+/// For a notebook, which has styles of its own.
+pub(crate) fn fragment(report: &Report) -> String {
+    format!("<p><code>{}</code></p>\n{}", escaped(&report.title), body(report, None, false).0)
+}
+
+/// All below the heading, and with `has_script`, each table's data.
+fn body(report: &Report, map: Option<(&Maps, usize)>, has_script: bool) -> (String, Vec<Json>) {
+    let mut html: String = report.picture.iter().map(|svg| format!("<figure>{svg}</figure>\n")).collect();
+    let mut tables = Vec::new();
+    for section in &report.sections {
+        match section {
+            Section::Line(line) if line.is_empty() => {}
+            Section::Line(line) => html += &format!("<p class=\"line\">{}</p>\n", escaped(line)),
+            Section::Facts(rows) => html += &facts(rows),
+            Section::Table(table, _) if table.rows.is_empty() => {}
+            Section::Table(table, columns) => {
+                let shown = ShownTable::new(table, columns);
+                html += &shown.html();
+                tables.extend(has_script.then(|| shown.data(map)));
+            }
+        }
+    }
+    (html, tables)
 }
 
 /// For each row, its place in the order of this column. Equal values share one, and an empty one has none.
@@ -144,67 +156,95 @@ fn ranks(table: &Table, column: usize) -> Vec<Option<usize>> {
     ranks
 }
 
-fn rows(table: &Table, columns: &[Column], map: Option<(&Maps, usize)>) -> (String, Json) {
-    let shown: Vec<_> =
-        columns.iter().filter_map(|column| Some((table.position(&column.key)?, column))).collect();
-    let cell = |row: &[Value], &(at, column): &(usize, &Column)| {
-        printable(&text::cell(&row[at], column.style)).into_owned()
-    };
-    let cells: Vec<Vec<_>> =
-        table.rows.iter().map(|row| shown.iter().map(|column| cell(row, column)).collect()).collect();
-    // A fraction is text, and is ordered by the number that it is the twin of.
-    let ordered_by = |&(at, column): &(usize, &Column)| {
-        column.key.strip_suffix("_exact").and_then(|key| table.position(key)).unwrap_or(at)
-    };
-    let are_numbers: Vec<_> = shown
-        .iter()
-        .map(|column| table.rows.iter().any(|row| row[ordered_by(column)].number().is_some()))
-        .collect();
-    let class = |at: usize| if are_numbers[at] { " class=\"number\"" } else { "" };
+struct ShownTable<'a> {
+    table: &'a Table,
+    columns: Vec<ShownColumn<'a>>,
+}
 
-    let mut html = "<div class=\"rows\"><table><thead><tr>".to_owned();
-    html.extend(
-        shown
+struct ShownColumn<'a> {
+    column: &'a Column,
+    /// Its place in the table, and that of the column which orders it.
+    at: usize,
+    ordered_by: usize,
+    has_numbers: bool,
+}
+
+impl<'a> ShownTable<'a> {
+    fn new(table: &'a Table, columns: &'a [Column]) -> Self {
+        let shown = |column: &'a Column| {
+            let at = table.position(&column.key)?;
+            // A fraction is text, and is ordered by the number that it is the twin of.
+            let ordered_by =
+                column.key.strip_suffix("_exact").and_then(|key| table.position(key)).unwrap_or(at);
+            Some(ShownColumn {
+                column,
+                at,
+                ordered_by,
+                has_numbers: table.rows.iter().any(|row| row[ordered_by].number().is_some()),
+            })
+        };
+        Self { table, columns: columns.iter().filter_map(shown).collect() }
+    }
+
+    fn cells(&self, row: &[Value]) -> Vec<String> {
+        self.columns
             .iter()
-            .enumerate()
-            .map(|(at, (_, column))| format!("<th{}>{}</th>", class(at), escaped(&column.heading))),
-    );
-    html += "</tr></thead><tbody>\n";
-    for row in cells.iter().take(STATIC_ROWS) {
-        html += &format!(
-            "<tr>{}</tr>\n",
-            row.iter()
-                .enumerate()
-                .map(|(at, cell)| format!("<td{}>{}</td>", class(at), escaped(cell)))
-                .collect::<String>()
-        );
-    }
-    let count = if cells.len() > STATIC_ROWS {
-        format!("{STATIC_ROWS} of {} rows", grouped(cells.len()))
-    } else {
-        String::new()
-    };
-    html += &format!("</tbody></table><p class=\"count\">{count}</p></div>\n");
-    if table.rows.iter().flatten().any(|value| value.bounded().is_some()) {
-        html += "<p class=\"line\">These values are bounded, and only their certain digits are shown.</p>\n";
+            .map(|shown| printable(&text::cell(&row[shown.at], shown.column.style)).into_owned())
+            .collect()
     }
 
-    // Plain text names an element only in a column that is meant for names.
-    let names_elements = |at: usize, value: &Value| {
-        !matches!(value, Value::Text(_))
-            || at == 0
-            || matches!(&*table.columns[at], "element" | "node" | "name" | "from" | "to")
-    };
-    let picks = |row: &Vec<Value>| -> Vec<_> {
-        let named = row.iter().enumerate().filter(|(at, value)| names_elements(*at, value));
-        named.flat_map(|(_, value)| map.map_or(Vec::new(), |(maps, map)| maps.named_by(map, value))).collect()
-    };
-    let data = json!({
-        "headings": shown.iter().map(|(_, column)| printable(&column.heading)).collect::<Vec<_>>(),
-        "areNumbers": are_numbers,
-        "ranks": shown.iter().map(|column| ranks(table, ordered_by(column))).collect::<Vec<_>>(),
-        "picks": table.rows.iter().map(picks).collect::<Vec<_>>(),
-        "cells": cells,
-    });
-    (html, data)
+    fn line(&self, tag: &str, cells: Vec<String>) -> String {
+        let cell = |(shown, cell): (&ShownColumn, String)| {
+            let class = if shown.has_numbers { " class=\"number\"" } else { "" };
+            format!("<{tag}{class}>{}</{tag}>", escaped(&cell))
+        };
+        format!("<tr>{}</tr>\n", self.columns.iter().zip(cells).map(cell).collect::<String>())
+    }
+
+    fn headings(&self) -> Vec<String> {
+        self.columns.iter().map(|shown| printable(&shown.column.heading).into_owned()).collect()
+    }
+
+    fn html(&self) -> String {
+        let rows = &self.table.rows;
+        let head = self.line("th", self.headings());
+        let body: String =
+            rows.iter().take(STATIC_ROWS).map(|row| self.line("td", self.cells(row))).collect();
+        let count = if rows.len() > STATIC_ROWS {
+            format!("{STATIC_ROWS} of {} rows", grouped(rows.len()))
+        } else {
+            String::new()
+        };
+        let mut html = format!(
+            "<div class=\"rows\"><table><thead>{head}</thead><tbody>\n{body}</tbody></table><p class=\"count\">{count}</p></div>\n"
+        );
+        if rows.iter().flatten().any(|value| value.bounded().is_some()) {
+            html +=
+                "<p class=\"line\">These values are bounded, and only their certain digits are shown.</p>\n";
+        }
+        html
+    }
+
+    fn data(&self, map: Option<(&Maps, usize)>) -> Json {
+        let table = self.table;
+        // Plain text names an element only in a column that is meant for names.
+        let names_elements = |at: usize, value: &Value| {
+            !matches!(value, Value::Text(_))
+                || at == 0
+                || matches!(&*table.columns[at], "element" | "node" | "name" | "from" | "to")
+        };
+        let picks = |row: &Vec<Value>| -> Vec<_> {
+            let named = row.iter().enumerate().filter(|(at, value)| names_elements(*at, value));
+            named
+                .flat_map(|(_, value)| map.map_or(Vec::new(), |(maps, map)| maps.named_by(map, value)))
+                .collect()
+        };
+        json!({
+            "headings": self.headings(),
+            "areNumbers": self.columns.iter().map(|shown| shown.has_numbers).collect::<Vec<_>>(),
+            "ranks": self.columns.iter().map(|shown| ranks(table, shown.ordered_by)).collect::<Vec<_>>(),
+            "picks": table.rows.iter().map(picks).collect::<Vec<_>>(),
+            "cells": table.rows.iter().map(|row| self.cells(row)).collect::<Vec<_>>(),
+        })
+    }
 }

@@ -1,0 +1,101 @@
+"""Values that Python lacks, and Python's own in the form that a script takes."""
+
+from __future__ import annotations
+
+import numbers
+import os
+from collections.abc import Callable, Iterable, Mapping
+from datetime import timedelta
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, final
+
+MOST_LEVELS = 100
+
+
+@final
+class Bounded(float):
+    """A number that is known only to lie from `lower` to `upper`. As a float it is their middle."""
+
+    lower: float
+    upper: float
+
+    def __new__(cls, value: float, lower: float, upper: float) -> Bounded:
+        bounded = super().__new__(cls, value)
+        bounded.lower, bounded.upper = lower, upper
+        return bounded
+
+    def __reduce__(self) -> tuple[type[Bounded], tuple[float, float, float]]:
+        return Bounded, (float(self), self.lower, self.upper)
+
+    def __repr__(self) -> str:
+        return f"Bounded({float(self)!r}, lower={self.lower!r}, upper={self.upper!r})"
+
+
+class Rows(list[dict[str, Any]]):
+    """A table, which knows its columns even where it has no row."""
+
+    def __init__(self, rows: Iterable[dict[str, Any]] = (), columns: Iterable[str] = ()) -> None:
+        super().__init__(rows)
+        self.columns = list(columns)
+
+
+def native(value: Any) -> Any:
+    """A NumPy or pandas scalar as Python's own, and a duration as its hours. Anything else as it is."""
+    package, kind = type(value).__module__.partition(".")[0], type(value).__name__
+    if package == "pandas" and kind in ("NAType", "NaTType"):
+        return None
+    if package == "numpy" and getattr(value, "ndim", None) == 0:
+        scalar = value[()]
+        if scalar.dtype.kind == "f":
+            # The digits that it shows: as a float64, a float32 of 0.999 would be 0.99900001287.
+            return float(str(scalar))
+        value = (scalar.astype("timedelta64[us]") if scalar.dtype.kind == "m" else scalar).item()
+    if isinstance(value, timedelta):
+        return Fraction(value // timedelta(microseconds=1), 3_600_000_000)
+    return value
+
+
+def plain(value: Any, node_name: Callable[[Any], str | None], level: int = 0) -> object:
+    """The value for the native module. `node_name` gives the name of an object that is a graph's node."""
+    if level > MOST_LEVELS:
+        raise ValueError(f"this value is nested more than {MOST_LEVELS} levels deep")
+
+    def each(items: Iterable[Any]) -> list[object]:
+        return [plain(item, node_name, level + 1) for item in items]
+
+    value = native(value)
+    if isinstance(value, Bounded):
+        return ("bounded", float(value), value.lower, value.upper)
+    if value is None or isinstance(value, bool | float | str):
+        return value
+    if isinstance(value, numbers.Rational):
+        return ("exact", f"{Decimal(int(value.numerator))}/{Decimal(int(value.denominator))}")
+    if isinstance(value, Decimal):
+        return ("exact", str(value)) if value.is_finite() else float(value)
+    if (name := node_name(value)) is not None:
+        return name
+    if isinstance(value, os.PathLike):
+        return os.fsdecode(value)
+    if isinstance(value, Mapping):
+        return ("record", [str(key) for key in value], each(value.values()))
+    if hasattr(value, "itertuples"):
+        return ("table", [str(key) for key in value.columns], [each(row) for row in value.itertuples(index=False)])
+    if isinstance(value, Iterable) and not isinstance(value, bytes):
+        # A set's order changes from run to run, and results must not.
+        items = sorted(value, key=repr) if isinstance(value, set | frozenset) else list(value)
+        if items and all(isinstance(item, Mapping) for item in items):
+            keys = list(dict.fromkeys(key for item in items for key in item))
+            return ("table", [str(key) for key in keys], [each(map(item.get, keys)) for item in items])
+        return each(items)
+    raise TypeError(f"a script has no value like {type(value).__name__}; give a number, a string, a list or a table")
+
+
+def literal(value: object) -> str:
+    """A flag, a string or a list of strings, as a script writes it."""
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(literal, value))}]"
+    spelt = (2 * c if c in '"{}' else f"{{char({ord(c)})}}" if c < " " else c for c in str(value))
+    return f'"{"".join(spelt)}"'

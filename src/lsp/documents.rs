@@ -1,0 +1,97 @@
+//! The texts that the editor has open, and what is known of each.
+
+use std::path::{Path, PathBuf};
+
+use indexmap::IndexMap;
+use lsp_types::{
+    Diagnostic, DiagnosticRelatedInformation, Location, TextDocumentContentChangeEvent, TextDocumentItem, Uri,
+};
+
+use super::convert::{self, line_position, path_of, uri_of};
+use crate::ide::{FileRange, Finding, Inspection, Lines, Project};
+
+pub(super) struct Document {
+    pub(super) uri: Uri,
+    pub(super) version: i32,
+    pub(super) has_crlf: bool,
+    /// The last one, which may be of an earlier text.
+    pub(super) inspection: Option<Inspection>,
+}
+
+#[derive(Default)]
+pub(super) struct Documents {
+    pub(super) project: Project,
+    pub(super) open: IndexMap<PathBuf, Document>,
+}
+
+/// Places go by line and column, so they hold whichever way lines end.
+fn with_plain_line_ends(text: &str) -> String {
+    text.replace("\r\n", "\n").replace('\r', "\n")
+}
+
+impl Documents {
+    /// A file keeps the path that it was opened under, even if it is saved or removed later.
+    pub(super) fn path(&self, uri: &Uri) -> PathBuf {
+        let known = self.open.iter().find(|(_, document)| document.uri == *uri);
+        known.map_or_else(|| self.project.files.resolved(&path_of(uri)), |(path, _)| path.clone())
+    }
+
+    pub(super) fn lines(&self, path: &Path) -> Lines {
+        Lines::new(self.project.files.text(path).unwrap_or_default())
+    }
+
+    pub(super) fn add(&mut self, TextDocumentItem { uri, version, text, .. }: TextDocumentItem) -> PathBuf {
+        let path = self.path(&uri);
+        self.project.files.texts.insert(path.clone(), with_plain_line_ends(&text).into());
+        self.open.insert(
+            path.clone(),
+            Document { uri, version, has_crlf: text.contains("\r\n"), inspection: None },
+        );
+        path
+    }
+
+    pub(super) fn change(&mut self, path: &Path, version: i32, changes: Vec<TextDocumentContentChangeEvent>) {
+        let Some((document, text)) = self.open.get_mut(path).zip(self.project.files.texts.get_mut(path))
+        else {
+            return;
+        };
+        document.version = version;
+        for change in changes {
+            let lines = Lines::new(text.clone());
+            let [start, end] = change.range.map_or([0, text.len()], |range| {
+                [range.start, range.end].map(|end| lines.offset(line_position(end)))
+            });
+            *text = [&text[..start], &with_plain_line_ends(&change.text), &text[end.max(start)..]]
+                .concat()
+                .into();
+        }
+    }
+
+    pub(super) fn remove(&mut self, path: &Path) {
+        self.open.shift_remove(path);
+        self.project.files.texts.shift_remove(path);
+    }
+
+    pub(super) fn location(&self, place: &FileRange) -> Option<Location> {
+        let uri = self
+            .open
+            .get(&place.path)
+            .map(|document| document.uri.clone())
+            .or_else(|| uri_of(&place.path))?;
+        Some(Location { uri, range: convert::range(place.ends) })
+    }
+
+    pub(super) fn diagnostic(&self, finding: &Finding) -> Diagnostic {
+        let related = finding.related.iter().filter_map(|(place, label)| {
+            Some(DiagnosticRelatedInformation { location: self.location(place)?, message: label.clone() })
+        });
+        Diagnostic {
+            range: convert::range(finding.ends),
+            severity: Some(convert::severity(finding.severity)),
+            source: Some("netrel".to_owned()),
+            message: finding.text.clone(),
+            related_information: Some(related.collect()).filter(|related: &Vec<_>| !related.is_empty()),
+            ..Diagnostic::default()
+        }
+    }
+}

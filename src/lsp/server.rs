@@ -1,0 +1,228 @@
+//! The loop that takes the client's messages, and publishes what each check finds.
+
+use std::collections::VecDeque;
+use std::io;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::Path;
+use std::sync::mpsc::{self, Receiver};
+use std::time::{Duration, Instant};
+
+use lsp_server::{ErrorCode, Message, Notification, Request, Response};
+use lsp_types::notification::{
+    DidChangeTextDocument, DidCloseTextDocument, DidOpenTextDocument, Notification as NotificationType,
+    PublishDiagnostics,
+};
+use lsp_types::{Diagnostic, DiagnosticSeverity, PublishDiagnosticsParams, Uri};
+use serde_json::{Value as Json, json};
+
+use super::checker::{Checker, Event, LONGEST_CHECK};
+use super::convert::path_of;
+use super::documents::Documents;
+use super::requests::{self, Freshness};
+use crate::collections::sorted_distinct;
+use crate::ide::Inspection;
+use crate::stack::with_deep_stack;
+
+/// How long a request waits for a check, where an earlier one will do.
+const PATIENCE: Duration = Duration::from_millis(40);
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Stage {
+    Starting,
+    Serving,
+    ShutDown,
+}
+
+struct Server {
+    stage: Stage,
+    documents: Documents,
+    checker: Checker,
+    events: Receiver<Event>,
+    /// What has come while a request was waiting for a check.
+    postponed: VecDeque<Event>,
+}
+
+/// Serves on the standard streams until the client leaves. Returns whether it shut the server down first.
+pub(crate) fn serve() -> io::Result<bool> {
+    let (sender, events) = mpsc::channel();
+    let checker = Checker::new(sender.clone());
+    std::thread::spawn(move || {
+        let mut input = io::stdin().lock();
+        loop {
+            match Message::read(&mut input) {
+                Ok(Some(message)) => sender.send(Event::Client(message)).ok()?,
+                ended => return sender.send(Event::Ended(ended.err())).ok(),
+            }
+        }
+    });
+    let mut server = Server {
+        stage: Stage::Starting,
+        documents: Documents::default(),
+        checker,
+        events,
+        postponed: VecDeque::new(),
+    };
+    with_deep_stack(|| server.run())?;
+    Ok(server.stage == Stage::ShutDown)
+}
+
+fn send(message: impl Into<Message>) -> io::Result<()> {
+    message.into().write(&mut io::stdout().lock())
+}
+
+fn publish(uri: Uri, diagnostics: Vec<Diagnostic>, version: Option<i32>) -> io::Result<()> {
+    send(Notification::new(
+        PublishDiagnostics::METHOD.to_owned(),
+        PublishDiagnosticsParams { uri, diagnostics, version },
+    ))
+}
+
+fn params_of<N: NotificationType>(notification: &mut Notification) -> Option<N::Params> {
+    (notification.method == N::METHOD).then(|| serde_json::from_value(notification.params.take()).ok())?
+}
+
+impl Server {
+    fn run(&mut self) -> io::Result<()> {
+        loop {
+            // Changes that have piled up are all taken in before a check starts.
+            let waiting = self.postponed.pop_front().or_else(|| self.events.try_recv().ok());
+            let event = waiting.unwrap_or_else(|| {
+                self.checker.go_on(&self.documents.project, None);
+                self.events.recv().unwrap_or(Event::Ended(None))
+            });
+            match event {
+                Event::Ended(error) => return error.map_or(Ok(()), Err),
+                Event::Checked(inspection) => self.take_inspection(inspection)?,
+                Event::Client(Message::Request(request)) => self.answer(request)?,
+                Event::Client(Message::Notification(notification)) if notification.method == "exit" => {
+                    return Ok(());
+                }
+                Event::Client(Message::Notification(notification)) if self.stage == Stage::Serving => {
+                    self.take_notice(notification)?
+                }
+                Event::Client(_) => {}
+            }
+        }
+    }
+
+    fn take_notice(&mut self, mut notification: Notification) -> io::Result<()> {
+        let documents = &mut self.documents;
+        let changed = if let Some(opened) = params_of::<DidOpenTextDocument>(&mut notification) {
+            Some(documents.add(opened.text_document))
+        } else if let Some(changed) = params_of::<DidChangeTextDocument>(&mut notification) {
+            let path = documents.path(&changed.text_document.uri);
+            documents.change(&path, changed.text_document.version, changed.content_changes);
+            Some(path)
+        } else if let Some(closed) = params_of::<DidCloseTextDocument>(&mut notification) {
+            documents.remove(&documents.path(&closed.text_document.uri));
+            publish(closed.text_document.uri, Vec::new(), None)?;
+            None
+        } else if matches!(&*notification.method, "textDocument/didSave" | "workspace/didChangeWatchedFiles")
+        {
+            None
+        } else {
+            return Ok(());
+        };
+        self.checker.outdate(changed.as_deref(), &documents.project);
+        Ok(())
+    }
+
+    fn take_inspection(&mut self, inspection: Option<Box<Inspection>>) -> io::Result<()> {
+        let Some((path, inspection)) = self.checker.finish().zip(inspection) else { return Ok(()) };
+        let mut diagnostics: Vec<_> =
+            inspection.findings.iter().map(|finding| self.documents.diagnostic(finding)).collect();
+        if !inspection.is_whole {
+            let message = format!(
+                "only the first {} s of this script were checked; `netrel check` does it all",
+                LONGEST_CHECK.as_secs()
+            );
+            diagnostics.push(Diagnostic {
+                message,
+                severity: Some(DiagnosticSeverity::INFORMATION),
+                source: Some("netrel".to_owned()),
+                ..Diagnostic::default()
+            });
+        }
+        let Some(document) = self.documents.open.get_mut(&path) else { return Ok(()) };
+        let earlier = document.inspection.replace(*inspection);
+        publish(document.uri.clone(), diagnostics, Some(document.version))?;
+        // Freeing a large model takes a while.
+        rayon::spawn(move || drop(earlier));
+        Ok(())
+    }
+
+    /// Waits for a document's check, for no longer than the request can bear.
+    fn await_check(&mut self, path: &Path, freshness: Freshness) -> io::Result<()> {
+        let has_one = self.documents.open.get(path).is_some_and(|document| document.inspection.is_some());
+        let deadline = Instant::now()
+            + match freshness {
+                Freshness::None => return Ok(()),
+                Freshness::Recent if has_one => PATIENCE,
+                Freshness::Recent | Freshness::Current => Duration::from_secs(1),
+            };
+        while !self.checker.is_current(path) {
+            self.checker.go_on(&self.documents.project, Some(path));
+            match self.events.recv_timeout(deadline.saturating_duration_since(Instant::now())) {
+                Ok(Event::Checked(inspection)) => self.take_inspection(inspection)?,
+                Ok(other) => self.postponed.push_back(other),
+                Err(_) => break,
+            }
+        }
+        Ok(())
+    }
+
+    fn answer(&mut self, Request { id, method, params }: Request) -> io::Result<()> {
+        let outcome = match (self.stage, &*method) {
+            (Stage::Starting, "initialize") => Ok(self.initialize(&params)),
+            (Stage::Starting, _) => {
+                Err((ErrorCode::ServerNotInitialized, "`initialize` must come first".to_owned()))
+            }
+            (Stage::ShutDown, _) => {
+                Err((ErrorCode::InvalidRequest, "the server has been shut down".to_owned()))
+            }
+            (Stage::Serving, "shutdown") => {
+                self.stage = Stage::ShutDown;
+                Ok(Json::Null)
+            }
+            (Stage::Serving, _) => match (requests::handler(&method), uri_in(&params["textDocument"]["uri"]))
+            {
+                (None, _) => Err((ErrorCode::MethodNotFound, format!("netrel does not answer `{method}`"))),
+                (_, None) => Err((ErrorCode::InvalidParams, "the request names no document".to_owned())),
+                (Some((freshness, handler)), Some(uri)) => {
+                    let path = self.documents.path(&uri);
+                    self.await_check(&path, freshness)?;
+                    if freshness == Freshness::Current && !self.checker.is_current(&path) {
+                        Ok(Json::Null)
+                    } else {
+                        // One faulty answer must not cost the user the whole server.
+                        catch_unwind(AssertUnwindSafe(|| handler(&mut self.documents, &path, params)))
+                            .unwrap_or_else(|_| {
+                                Err((
+                                    ErrorCode::InternalError,
+                                    "this is a fault in netrel; please report it with the file".to_owned(),
+                                ))
+                            })
+                    }
+                }
+            },
+        };
+        send(match outcome {
+            Ok(result) => Response::new_ok(id, result),
+            Err((code, message)) => Response::new_err(id, code as i32, message),
+        })
+    }
+
+    fn initialize(&mut self, params: &Json) -> Json {
+        self.stage = Stage::Serving;
+        let folders =
+            params["workspaceFolders"].as_array().into_iter().flatten().map(|folder| &folder["uri"]);
+        let roots: Vec<_> =
+            folders.chain([&params["rootUri"]]).filter_map(uri_in).map(|uri| path_of(&uri)).collect();
+        self.documents.project.files.roots = sorted_distinct(roots);
+        json!({"capabilities": requests::capabilities(), "serverInfo": {"name": "netrel", "version": env!("CARGO_PKG_VERSION")}})
+    }
+}
+
+fn uri_in(value: &Json) -> Option<Uri> {
+    value.as_str()?.parse().ok()
+}
