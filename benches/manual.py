@@ -23,6 +23,12 @@ def machine() -> None:
     print(f"The machine has {os.cpu_count()} cores ({processor}) and {gigabytes:.0f} GB, and runs Linux.")
 
 
+def python_and_editor() -> None:
+    import interactive  # Only this table needs the Python package.
+
+    interactive.table()
+
+
 def rewrite(name: str, measure: Callable[[], None]) -> None:
     """Replaces the text between the page's two marks of that name with what `measure` prints."""
     with contextlib.redirect_stdout(io.StringIO()) as printed:
@@ -42,6 +48,7 @@ def main() -> None:
         "ratios": ratios.ratios,
         "large": lambda: ratios.large(arguments.folder),
         "real": lambda: real.table(arguments.folder),
+        "interactive": python_and_editor,
         "all-terminal": lambda: compare.table(compare.NETWORKS, False, {"good": 120}),
         "two-terminal": lambda: compare.table(compare.NETWORKS, True, {"good": 15}),
     }

@@ -20,13 +20,14 @@ EXACT_KEYS = frozenset({"p", "q", "mtbf", "mttr", "capacity"})
 SIMPLE_TYPES = (float, int, str, bool)
 
 
+def _without_numpy(part: Any) -> Any:
+    return tuple(map(_without_numpy, part)) if isinstance(part, tuple) else native(part)
+
+
 def name_of(node: Hashable) -> str:
     """What `str` gives, though not of NumPy's numbers within a tuple."""
 
-    def without_numpy(part: Any) -> Any:
-        return tuple(map(without_numpy, part)) if isinstance(part, tuple) else native(part)
-
-    return str(node if type(node) in SIMPLE_TYPES else without_numpy(node)).strip()
+    return str(node if type(node) in SIMPLE_TYPES else _without_numpy(node)).strip()
 
 
 def nodes_by_name(graph: Any) -> dict[str, Hashable]:
@@ -51,8 +52,7 @@ def _encodable(value: Any) -> Any:
     return value.tolist() if hasattr(value, "tolist") else str(value)
 
 
-def _attributes(data: Mapping[Any, Any], taken: frozenset[str]) -> dict[str, Any]:
-    attributes = {}
+def _with_attributes(fields: dict[str, Any], data: Mapping[Any, Any], taken: frozenset[str]) -> dict[str, Any]:
     for key, value in data.items():
         if type(value) not in SIMPLE_TYPES:
             value = native(value)
@@ -63,8 +63,8 @@ def _attributes(data: Mapping[Any, Any], taken: frozenset[str]) -> dict[str, Any
                 names = map(name_of, value)
                 value = "; ".join(names if isinstance(value, list | tuple) else sorted(names))
         if not (isinstance(value, float) and math.isnan(value)):
-            attributes[f"own_{key}" if key in taken else str(key)] = value
-    return attributes
+            fields[f"own_{key}" if key in taken else str(key)] = value
+    return fields
 
 
 def to_json(graph: Any, nodes: Mapping[str, Hashable]) -> str:
@@ -72,22 +72,28 @@ def to_json(graph: Any, nodes: Mapping[str, Hashable]) -> str:
     names = {node: name for name, node in nodes.items()}
     encode = json.JSONEncoder(ensure_ascii=False, skipkeys=True, default=_encodable).encode
 
-    def link(u: Hashable, v: Hashable, key: object, data: Mapping[Any, Any]) -> str:
-        named = {"name": key} if isinstance(key, str) else {}
-        return encode({"source": names[u], "target": names[v], **named, **_attributes(data, LINK_KEYS)})
+    def link(u: Hashable, v: Hashable, key: object, data: Mapping[Any, Any]) -> dict[str, Any]:
+        fields = {"source": names[u], "target": names[v]}
+        if isinstance(key, str):
+            fields["name"] = key
+        return _with_attributes(fields, data, LINK_KEYS)
+
+    def lines(elements: list[dict[str, Any]], first_key: str) -> str:
+        # One call for all is several times faster. Within a string, these quotes would be escaped.
+        return encode(elements)[1:-1].replace(f', {{"{first_key}": ', f',\n{{"{first_key}": ')
 
     if graph.is_multigraph():
         links = [link(*edge) for edge in graph.edges(keys=True, data=True)]
     else:
         links = [link(u, v, None, data) for u, v, data in graph.edges(data=True)]
-    listed = [encode({"id": names[node], **_attributes(data, NODE_KEYS)}) for node, data in graph.nodes(data=True)]
+    listed = [_with_attributes({"id": names[node]}, data, NODE_KEYS) for node, data in graph.nodes(data=True)]
     demands = graph.graph.get("demands")
     traffic = {
         name_of(origin): {name_of(to): amount for to, amount in row.items()}
         for origin, row in (demands.items() if isinstance(demands, Mapping) else ())
     }
     head = f'"directed": {encode(graph.is_directed())}, "graph": {encode({"demands": traffic})}'
-    return "{" + head + ',\n"nodes": [\n' + ",\n".join(listed) + '\n], "edges": [\n' + ",\n".join(links) + "\n]}"
+    return f'{{{head},\n"nodes": [\n{lines(listed, "id")}\n], "edges": [\n{lines(links, "source")}\n]}}'
 
 
 def from_json(text: str, originals: Mapping[str, Hashable]) -> Any:
@@ -102,13 +108,16 @@ def from_json(text: str, originals: Mapping[str, Hashable]) -> Any:
         return originals.get(name, name)
 
     def restored(fields: dict[str, Any], taken: frozenset[str]) -> dict[str, Any]:
+        if not has_renamed_keys:
+            return fields
         return {key[4:] if key.startswith("own_") and key[4:] in taken else key: value for key, value in fields.items()}
 
-    for fields in data["nodes"]:
-        graph.add_nodes_from([(node(fields.pop("id")), restored(fields, NODE_KEYS))])
-    for fields in data["edges"]:
-        ends = node(fields.pop("source")), node(fields.pop("target"))
-        graph.add_edges_from([(*ends, restored(fields, LINK_KEYS))])
+    has_renamed_keys = '"own_' in text
+    graph.add_nodes_from((node(fields.pop("id")), restored(fields, NODE_KEYS)) for fields in data["nodes"])
+    graph.add_edges_from(
+        (node(fields.pop("source")), node(fields.pop("target")), restored(fields, LINK_KEYS))
+        for fields in data["edges"]
+    )
     if demands := data["graph"]["demands"]:
         graph.graph["demands"] = {node(u): {node(v): amount for v, amount in row.items()} for u, row in demands.items()}
     return graph

@@ -126,7 +126,7 @@ pub(super) fn number(text: &str, allows_units: bool) -> Result<Number, DecimalEr
         "" => Ok(Number::Exact(value)),
         word => {
             let unit = TimeUnit::find(&word.to_lowercase()).ok_or(DecimalError::Malformed)?;
-            Ok(Number::Exact(value * unit.hours()))
+            Ok(Number::Exact(unit.times(value)))
         }
     }
 }

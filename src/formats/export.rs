@@ -55,6 +55,8 @@ pub(super) struct Export {
     pub(super) has_parallels: bool,
     pub(super) losses: IndexSet<String>,
     dialect: &'static Dialect,
+    /// For each key so far, the attribute that a reader would take it for.
+    readings: FxHashMap<String, Option<&'static str>>,
 }
 
 impl Plain {
@@ -78,6 +80,7 @@ impl Export {
             has_parallels: false,
             losses: IndexSet::new(),
             dialect,
+            readings: FxHashMap::default(),
         };
         let (nodes, mut labels) = (network.nodes(), FxHashSet::default());
         let vertex_of: FxHashMap<_, _> = nodes.iter().copied().zip(0..).collect();
@@ -213,7 +216,7 @@ impl Export {
         let mut fields = Fields::new();
         for (key, value) in attributes.iter() {
             let (key, value) = match value {
-                Attribute::Number(number) => {
+                Attribute::Number(number) | Attribute::Timed(_, number) => {
                     let (key, number) = if number.is_decimal() {
                         (&**key, number.clone())
                     } else {
@@ -249,7 +252,7 @@ impl Export {
         fields
     }
 
-    fn key(&self, key: &str, side: usize, attributes: &Attributes) -> String {
+    fn key(&mut self, key: &str, side: usize, attributes: &Attributes) -> String {
         let is_allowed =
             |c: char| if self.dialect.is_rich { !self.is_unsafe(c) } else { c.is_ascii_alphanumeric() };
         let spelt = key.replace(|c| !is_allowed(c), "_");
@@ -264,11 +267,11 @@ impl Export {
         let is_reserved = spelt.to_lowercase().starts_with("exact_")
             || self.dialect.reserved[side].iter().any(|word| word.eq_ignore_ascii_case(&spelt));
         // And it would take `mtbf_h` for `mtbf`, unless that is there already.
-        let gains_meaning = understand(&spelt).is_some_and(|(quantity, unit)| {
-            quantity.key() != spelt
-                && !matches!(unit, StatedUnit::Unknown(_))
-                && attributes.lacks(quantity.key())
+        let reading = self.readings.entry(spelt.clone()).or_insert_with(|| {
+            let (quantity, unit) = understand(&spelt)?;
+            (quantity.key() != spelt && !matches!(unit, StatedUnit::Unknown(_))).then(|| quantity.key())
         });
+        let gains_meaning = reading.is_some_and(|meant| attributes.lacks(meant));
         if is_misread || gains_meaning || is_reserved || with_unit(&spelt).is_some() {
             format!("own_{spelt}")
         } else {

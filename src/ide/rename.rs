@@ -15,7 +15,7 @@ use super::occurrences::{Occurrence, Role, Space, Spelling};
 use super::project::{OpenFiles, Project, Script};
 use crate::diagnostic::Severity;
 use crate::interp::{Outline, page_on};
-use crate::model::{Attribute, Kind, Model, is_identifier, quoted, string_literal};
+use crate::model::{Kind, Model, is_identifier, quoted, string_literal};
 use crate::stack::with_deep_stack;
 
 /// Why a rename is refused.
@@ -154,7 +154,7 @@ fn shape(network: &Model) -> u64 {
     for element in Kind::ALL.into_iter().flat_map(|kind| network.elements(kind)) {
         (element, element.link().map(|link| network.ends(link)), network.members(element)).hash(&mut hasher);
         for (_, value) in network.entry(element).attributes.iter() {
-            if let Attribute::Number(number) = value {
+            if let Some(number) = value.number() {
                 number.to_f64().to_bits().hash(&mut hasher);
             }
         }

@@ -29,6 +29,8 @@ const MOST_OFFERS: usize = 500;
 pub(super) enum Freshness {
     None,
     Recent,
+    /// The same, and the places of the names in its text.
+    RecentWithNames,
     Current,
 }
 
@@ -52,8 +54,8 @@ pub(super) fn capabilities() -> Json {
 pub(super) fn handler(method: &str) -> Option<(Freshness, Handler)> {
     Some(match method {
         Completion::METHOD => (Freshness::Recent, complete),
-        HoverRequest::METHOD => (Freshness::Recent, hover),
-        GotoDefinition::METHOD => (Freshness::Recent, definition),
+        HoverRequest::METHOD => (Freshness::RecentWithNames, hover),
+        GotoDefinition::METHOD => (Freshness::RecentWithNames, definition),
         References::METHOD => (Freshness::None, references),
         DocumentSymbolRequest::METHOD => (Freshness::None, symbols),
         PrepareRenameRequest::METHOD => (Freshness::None, prepare_rename),

@@ -157,11 +157,15 @@ impl Server {
         let deadline = Instant::now()
             + match freshness {
                 Freshness::None => return Ok(()),
-                Freshness::Recent if has_one => PATIENCE,
-                Freshness::Recent | Freshness::Current => Duration::from_secs(1),
+                Freshness::Recent | Freshness::RecentWithNames if has_one => PATIENCE,
+                Freshness::Recent | Freshness::RecentWithNames | Freshness::Current => Duration::from_secs(1),
             };
         while !self.checker.is_current(path) {
             self.checker.go_on(&self.documents.project, Some(path));
+            // The check has a thread of its own, so these can be found meanwhile.
+            if freshness == Freshness::RecentWithNames {
+                self.documents.project.script(path);
+            }
             match self.events.recv_timeout(deadline.saturating_duration_since(Instant::now())) {
                 Ok(Event::Checked(inspection)) => self.take_inspection(inspection)?,
                 Ok(other) => self.postponed.push_back(other),

@@ -2,13 +2,15 @@
 
 use std::fmt;
 
-use super::{Name, Number};
+use super::{LIFE_KEYS, Name, Number, TimeKind};
 
 pub(crate) const PROBABILITY_KEYS: [&str; 4] = ["p", "q", "mtbf", "mttr"];
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) enum Attribute {
     Number(Number),
+    /// A rate or a yearly figure under a key of the user's own, which implies no unit.
+    Timed(TimeKind, Number),
     Text(Name),
     Bool(bool),
 }
@@ -43,6 +45,18 @@ impl AttributeError {
 }
 
 impl Attribute {
+    /// Whether `key` has a meaning that asks for a number, and so fixes its unit.
+    pub(crate) fn is_quantity(key: &Name) -> bool {
+        LIFE_KEYS.contains(&&**key) || Self::Bool(true).check(key).is_err()
+    }
+
+    pub(crate) fn number(&self) -> Option<&Number> {
+        match self {
+            Self::Number(number) | Self::Timed(_, number) => Some(number),
+            Self::Text(_) | Self::Bool(_) => None,
+        }
+    }
+
     /// The names in a value such as `north; bridge`, as a column of shared risks holds them.
     pub(crate) fn listed_names(&self) -> Vec<Name> {
         let text = self.to_string();
@@ -68,7 +82,7 @@ impl Attribute {
 impl fmt::Display for Attribute {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Number(number) => number.fmt(f),
+            Self::Number(number) | Self::Timed(_, number) => number.fmt(f),
             Self::Text(text) => text.fmt(f),
             Self::Bool(flag) => flag.fmt(f),
         }
@@ -99,10 +113,7 @@ impl Attributes {
     }
 
     pub(crate) fn number(&self, key: &str) -> Option<&Number> {
-        match self.get(key) {
-            Some(Attribute::Number(number)) => Some(number),
-            _ => None,
-        }
+        self.get(key)?.number()
     }
 
     pub(crate) fn iter(&self) -> impl Iterator<Item = &(Name, Attribute)> {

@@ -1,6 +1,9 @@
 //! The units of duration, once. The grammar lists their words too, and a test keeps the two in step.
 
+use num_bigint::BigInt;
 use num_rational::BigRational;
+
+use super::Number;
 
 pub(crate) const HOURS_A_YEAR: u32 = 8760;
 
@@ -18,6 +21,24 @@ pub(crate) enum TimeKind {
     Yearly,
     /// In years: 1 divided by a yearly figure.
     Years,
+}
+
+impl TimeKind {
+    /// An expression that gives `number` back as this kind of number.
+    pub(crate) fn literal(self, number: &Number) -> String {
+        let written = number.to_literal();
+        let yearly = |written: &str| format!("{written} per year * {HOURS_A_YEAR}");
+        match (self, number.exact()) {
+            (Self::Duration, _) => format!("{written} * 1 h"),
+            (Self::Rate, Some(hourly)) => {
+                format!("{} per year", Number::Exact(hourly * BigInt::from(HOURS_A_YEAR)).to_literal())
+            }
+            (Self::Rate, None) => format!("{written} per h"),
+            (Self::Yearly, _) => yearly(&written),
+            (Self::Years, _) if number.is_infinite() || number.to_f64() == 0.0 => written,
+            (Self::Years, _) => format!("1 / ({})", yearly(&format!("1 / ({written})"))),
+        }
+    }
 }
 
 pub(crate) struct TimeUnit {
@@ -52,6 +73,14 @@ impl TimeUnit {
     /// Every word that a script may use.
     pub(crate) fn all_words<'a>() -> impl Iterator<Item = &'a str> {
         TIME_UNITS.iter().flat_map(|unit| unit.words).copied()
+    }
+
+    /// That many of this unit, in hours.
+    pub(crate) fn times(&self, count: BigRational) -> BigRational {
+        match self.hours {
+            (hours, 1) if count.is_integer() => (count.to_integer() * hours).into(),
+            _ => count * self.hours(),
+        }
     }
 
     pub(crate) fn hours(&self) -> BigRational {

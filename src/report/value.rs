@@ -362,6 +362,7 @@ value_from! {
     Report => |report| Self::Report(Arc::new(report));
     Attribute => |attribute| match attribute {
         Attribute::Number(number) => Self::Number(number),
+Attribute::Timed(kind, number) => Self::timed(kind, number),
         Attribute::Text(text) => Self::Text(text),
         Attribute::Bool(flag) => Self::Bool(flag),
     };

@@ -170,10 +170,10 @@ impl Journal {
 /// The value as a script writes it, where it can.
 fn literal(value: &Value) -> Option<String> {
     Some(match value.simplified() {
-        Value::Number(number) if value.time_kind() == Some(TimeKind::Rate) => {
-            format!("({}) per h", number.to_literal())
-        }
-        Value::Number(number) => number.to_literal(),
+        Value::Number(number) => match value.time_kind() {
+            Some(TimeKind::Duration) | None => number.to_literal(),
+            Some(kind) => kind.literal(&number),
+        },
         Value::Bool(flag) => flag.to_string(),
         Value::Text(text) | Value::Element(_, text) => string_literal(&text),
         Value::List(items) => {

@@ -298,7 +298,7 @@ impl Builder<'_> {
         let value = parse_decimal(if unit == "%" { text } else { digits });
         let value = value.map_err(|error| refuse(error.to_string(), "use a number of a more usual size"))?;
         Ok(match TimeUnit::find(unit) {
-            Some(unit) => ExprKind::Timed(Number::Exact(value * unit.hours()), TimeKind::Duration),
+            Some(unit) => ExprKind::Timed(Number::Exact(unit.times(value)), TimeKind::Duration),
             None if unit == FIT.0 => {
                 ExprKind::Timed(Number::Exact(value / BigInt::from(FIT.1)), TimeKind::Rate)
             }

@@ -4,6 +4,7 @@
 //! comment. A line's layout depends on nothing but that line and its depth.
 
 use super::grammar::{Node, Rule};
+use super::plain;
 use crate::diagnostic::{Diagnostic, Fallible};
 use crate::source::{Source, Sources};
 
@@ -64,8 +65,15 @@ pub(crate) fn format(source: &Source, is_command: fn(&str) -> bool) -> Fallible<
 
 fn tokens(source: &Source, is_command: fn(&str) -> bool) -> Fallible<Vec<Token>> {
     let (blanked, _) = super::scan::scan(source);
+    let (marked, _) = plain::extract(&blanked, source);
+    // A line that looks plain may be part of a longer statement, and then only the parser can tell.
+    tokens_of(&marked, source, is_command).or_else(|_| tokens_of(&blanked, source, is_command))
+}
+
+/// `text` is the source as the scan left it, perhaps with its plain lines marked.
+fn tokens_of(text: &str, source: &Source, is_command: fn(&str) -> bool) -> Fallible<Vec<Token>> {
     let mut collector = Collector { is_command, text: &source.text, end: 0, tokens: Vec::new() };
-    super::parse::pairs(&blanked, source)?.for_each(|node| collector.add(node, Rule::script, false));
+    super::parse::pairs(text, source)?.for_each(|node| collector.add(node, Rule::script, false));
     Ok(collector.tokens)
 }
 
@@ -79,6 +87,10 @@ struct Collector<'s> {
 impl Collector<'_> {
     fn add(&mut self, node: Node, parent: Rule, has_earlier_sibling: bool) {
         let (rule, span) = (node.as_rule(), node.as_span());
+        if rule == Rule::plain {
+            self.add_gap(span.start());
+            return self.add_plain_lines(span.end());
+        }
         let is_atom = matches!(
             rule,
             Rule::name | Rule::key | Rule::number | Rule::string | Rule::held | Rule::share | Rule::field
@@ -136,6 +148,33 @@ impl Collector<'_> {
         }
         self.tokens.push(Token { kind, text });
         self.end = span.end();
+    }
+
+    /// Adds the tokens that the parser would give for the plain lines up to `end`.
+    fn add_plain_lines(&mut self, end: usize) {
+        let mut is_value = false;
+        loop {
+            let rest = self.text[self.end..end].trim_start_matches([' ', '\t']);
+            if rest.is_empty() {
+                return;
+            }
+            if rest.starts_with('#') {
+                self.add_gap(end - rest.len() + rest.find('\n').unwrap_or(rest.len()));
+                continue;
+            }
+            let text = &rest[..plain::token_length(rest, is_value)];
+            let kind = match text {
+                "\n" => TokenRole::Separator,
+                "[" => TokenRole::Open { clings: false },
+                "]" => TokenRole::Close,
+                "," | ":" => TokenRole::Clings { before: true, after: false },
+                "-" => TokenRole::Clings { before: false, after: true },
+                _ => TokenRole::Word,
+            };
+            is_value = matches!(text, "=" | "-");
+            self.tokens.push(Token { kind, text: text.to_owned() });
+            self.end = end - rest.len() + text.len();
+        }
     }
 
     /// Between two tokens there are only blanks, comments and line ends.
@@ -243,5 +282,47 @@ fn needs_space(previous: &Token, next: &Token) -> bool {
             false
         }
         _ => true,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng};
+
+    use super::{plain, tokens_of};
+    use crate::source::Sources;
+    use crate::syntax::scan::scan;
+
+    #[test]
+    fn plain_lines_give_the_parsers_tokens() {
+        let lines = [
+            "a--b",
+            " e1 : \"N #Y\"->7 [p = 90%, x=-1.5e3, \"k m\" = \"t\" ] # c",
+            "서울 -- b [mtbf = 2.5 years ,mttr = 8 h]  ",
+            "node node [x = 1]#c",
+            "\tnode -- b [q = 1e-3]",
+            "if true {",
+            "}",
+            "# alone",
+            "",
+        ];
+        let scraps = [" ", "\t", "\n", "\n", "\n", "\"", "-", ".", "h", ",", "[]", ";", " #", "/2"];
+        let (mut random, mut compared) = (rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1), 0);
+        for _ in 0..5000 {
+            let mut text: String =
+                (0..3).flat_map(|_| [lines[random.random_range(0..lines.len())], "\n"]).collect();
+            let at = text.floor_char_boundary(random.random_range(0..text.len()));
+            text.insert_str(at, scraps[random.random_range(0..scraps.len())]);
+            let source = Sources::default().add("", &text);
+            let (blanked, errors) = scan(&source);
+            let (marked, runs) = plain::extract(&blanked, &source);
+            if errors.is_empty()
+                && let Ok(short) = tokens_of(&marked, &source, |_| false)
+            {
+                assert_eq!(Some(short), tokens_of(&blanked, &source, |_| false).ok(), "{text}");
+                compared += usize::from(!runs.is_empty());
+            }
+        }
+        assert!(compared > 400, "{compared}");
     }
 }

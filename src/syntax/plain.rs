@@ -19,8 +19,11 @@ pub(super) fn extract(text: &str, source: &Source) -> (String, PlainRuns) {
         (String::with_capacity(text.len()), PlainRuns::default(), None);
     for line in text.split_inclusive('\n') {
         let (start, content) = (marked.len(), line.trim_end_matches('\n'));
+        let end = start + content.len();
+        // The scan joins the lines of a list, but the formatter needs to see their ends.
+        let is_one_line = !source.text.as_bytes()[start..end].contains(&b'\n');
         let Some(statement) =
-            (Cursor { source, rest: content, end: start + content.len(), last: start }).statement()
+            is_one_line.then(|| Cursor { source, rest: content, end, last: start }.statement()).flatten()
         else {
             marked.push_str(line);
             run_start = None;
@@ -41,6 +44,17 @@ pub(super) fn extract(text: &str, source: &Source) -> (String, PlainRuns) {
 pub(super) fn is_marked(text: &str, at: usize) -> bool {
     let start = text[..text.floor_char_boundary(at)].rfind('\n').map_or(0, |end| end + 1);
     text[start..].lines().next().is_some_and(|line| line.contains(MARK))
+}
+
+/// The length of the token that starts what is left of a plain line. A number keeps its unit.
+pub(super) fn token_length(rest: &str, is_value: bool) -> usize {
+    let until = |end: Option<usize>| end.unwrap_or(rest.len());
+    match rest.as_bytes() {
+        [b'"', ..] => until(rest[1..].find('"').map(|length| length + 2)),
+        [b'-', b'-' | b'>', ..] => 2,
+        [b'0'..=b'9', ..] if is_value => rest[..until(rest.find([',', ']']))].trim_end().len(),
+        _ => until(rest.find(|c| !is_word_char(c))).max(1),
+    }
 }
 
 struct Cursor<'a> {
@@ -135,7 +149,7 @@ impl<'a> Cursor<'a> {
                 match self.unit().filter(|_| !digits.ends_with('%')) {
                     Some((unit, length)) => {
                         self.take(length);
-                        ExprKind::Timed(Number::Exact(value * unit.hours()), TimeKind::Duration)
+                        ExprKind::Timed(Number::Exact(unit.times(value)), TimeKind::Duration)
                     }
                     None => ExprKind::Number(Number::Exact(value)),
                 }

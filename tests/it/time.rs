@@ -254,6 +254,27 @@ fn rates_are_converted_where_they_meet_yearly_figures() {
 }
 
 #[test]
+fn an_attribute_remembers_that_it_is_a_rate_or_a_yearly_figure() {
+    // The line fails once in twenty years, and is mended at once.
+    let model = "network line { a -- b [failure_rate = 0.05 per year, mttr = 0] }
+        let yearly = outages a to b exact; let years = 1 / yearly; let rate = 0.1 per year; let span = 10 years
+        network main {
+          default links [failure_rate = yearly * .k, mttr = 0, often = rate * .k, seldom = .k / span, lasts = years * .k]
+          a -- b [k = 1, allowed = rate, seen = yearly, life = years, rough = sqrt(4) * rate]
+        }";
+    let checks = "let e = first(links); let o = outages a to b
+        assert o == 0.05 and o < e.allowed and o < e.often and o < e.seldom and o < e.rough and 3 * o > e.allowed
+        assert e.seen == 0.05 and e.seen == 0.05 per year and e.life == 20 years and e.lasts == 20 years
+        assert len(links where .allowed > o) == 1
+        set links [mtbf = .life * 365 * 24]; assert outages a to b == 0.05
+        set links [mtbf = 2 * .life / 2]; assert outages a to b == 0.05";
+    let folder = Folder::new();
+    folder.json(&format!("{model}; save \"saved.nrl\"; {checks}"));
+    folder.json(&format!("load \"saved.nrl\"; {checks}"));
+    assert!(folder.read("saved.nrl").contains("allowed = 0.1 per year"));
+}
+
+#[test]
 fn slips_about_time_are_explained() {
     for (rest, says) in [
         ("assert unreliability a to c < 5 min", "5 min per year"),

@@ -2,7 +2,7 @@
 
 use crate::diagnostic::{Diagnostic, Fallible};
 use crate::interp::state::Interpreter;
-use crate::model::{Attribute, Attributes, LIFE_KEYS, Name, Number};
+use crate::model::{Attribute, Attributes, Name, Number, TimeKind};
 use crate::report::Value;
 use crate::syntax::ast::{Assignment, Expr, ExprKind};
 
@@ -55,13 +55,18 @@ impl Interpreter {
             _ => {}
         }
         let value = self.evaluate(expr)?;
-        let needs_number = LIFE_KEYS.contains(&&**key) || Attribute::Bool(true).check(key).is_err();
+        let needs_number = Attribute::is_quantity(key);
         let value = value
             .spelt_number()
             .filter(|_| needs_number && !matches!(&*expr.kind, ExprKind::Text(_)))
             .map_or(value, Value::Number);
-        let attribute = match self.in_units_of(key, value, expr)?.simplified() {
-            Value::Number(number) => Attribute::Number(number),
+        let value = self.in_units_of(key, value, expr)?;
+        let kind = value.time_kind().filter(|&kind| !needs_number && kind != TimeKind::Duration);
+        let attribute = match value.simplified() {
+            Value::Number(number) => match kind {
+                Some(kind) => Attribute::Timed(kind, number),
+                None => Attribute::Number(number),
+            },
             Value::Text(text) | Value::Element(_, text) => Attribute::Text(text),
             Value::Bool(flag) => Attribute::Bool(flag),
             bounded @ Value::Bounded(_) => {

@@ -60,6 +60,8 @@ pub(super) fn kind_of_result(left: &Value, operator: Operator, right: &Value) ->
     let is_year = |value: &Value| size(value) == f64::from(HOURS_A_YEAR);
     // A smaller factor may be there to turn hours into a share of the time, as in `5 min / 8760`.
     let keeps_duration = |factor: f64| (factor > 1.0 / 20.0).then_some(Duration);
+    // A larger factor may be there to turn years into days or hours.
+    let keeps_years = |factor: f64| (factor < 20.0).then_some(Years);
     match (left.time_kind(), operator, right.time_kind()) {
         (_, Operator::Per, _) | (None, Operator::Divide, Some(Duration)) => Some(Rate),
         (own, Operator::Add | Operator::Subtract, other) if own == other => own,
@@ -69,6 +71,9 @@ pub(super) fn kind_of_result(left: &Value, operator: Operator, right: &Value) ->
         (Some(Duration), Operator::Multiply, None) => keeps_duration(size(right)),
         (Some(Duration), Operator::Divide, None) => keeps_duration(1.0 / size(right)),
         (None, Operator::Multiply, Some(Duration)) => keeps_duration(size(left)),
+        (Some(Years), Operator::Multiply, None) => keeps_years(size(right)),
+        (Some(Years), Operator::Divide, None) => Some(Years),
+        (None, Operator::Multiply, Some(Years)) => keeps_years(size(left)),
         // These convert by hand.
         (Some(Yearly), Operator::Divide, None | Some(Duration)) if is_year(right) => Some(Rate),
         (Some(Rate), Operator::Multiply, None) if is_year(right) => Some(Yearly),

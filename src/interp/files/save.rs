@@ -6,7 +6,7 @@ use crate::diagnostic::{Diagnostic, Fallible};
 use crate::formats::{self, Contents, DefaultLine, FileFormat, literal};
 use crate::interp::state::draft::{DefaultRule, DefaultValue, Definitions, Variables};
 use crate::interp::state::{Draft, Interpreter};
-use crate::model::Attributes;
+use crate::model::{Attribute, Attributes, Name, TimeKind};
 use crate::source::{Sources, Span};
 use crate::syntax::ast::{Expr, ExprKind};
 
@@ -56,7 +56,7 @@ fn default_line(rule: &DefaultRule, sources: &Sources) -> Option<DefaultLine> {
     let (key, value) = match &rule.value {
         DefaultValue::Constant(value) => literal(&rule.key, value),
         DefaultValue::Formula(formula, variables, definitions) => {
-            (&*rule.key, self_contained(formula, variables, definitions, sources)?)
+            (&*rule.key, self_contained(&rule.key, formula, variables, definitions, sources)?)
         }
     };
     Some(DefaultLine { kind: rule.kind, key: key.into(), value })
@@ -64,6 +64,7 @@ fn default_line(rule: &DefaultRule, sources: &Sources) -> Option<DefaultLine> {
 
 /// The formula's text with values in place of its variables, unless it is more than plain arithmetic.
 fn self_contained(
+    key: &Name,
     formula: &Expr,
     variables: &Variables,
     definitions: &Definitions,
@@ -76,10 +77,17 @@ fn self_contained(
         match &*expr.kind {
             ExprKind::Number(_) | ExprKind::Timed(..) | ExprKind::Text(_) | ExprKind::Attribute(_) => {}
             ExprKind::Variable(name) => {
-                let value = variables.get(name)?.number().filter(|number| number.exact().is_some())?;
+                let value = variables.get(name)?;
+                let number = value.number().filter(|number| number.exact().is_some())?;
+                let written = match value.time_kind() {
+                    // Some of these keys refuse a duration that is written out, and all count in hours.
+                    Some(TimeKind::Duration) if Attribute::is_quantity(key) => number.to_literal(),
+                    Some(kind) => kind.literal(number),
+                    None => number.to_literal(),
+                };
                 text.replace_range(
                     expr.span.start() - formula.span.start()..expr.span.end() - formula.span.start(),
-                    &format!("({})", value.to_literal()),
+                    &format!("({written})"),
                 );
             }
             ExprKind::Negate(inner) | ExprKind::Not(inner) => pending.push(inner),

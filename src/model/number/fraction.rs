@@ -7,9 +7,14 @@
 use num_bigint::BigInt;
 use num_integer::Integer;
 use num_rational::BigRational;
-use num_traits::{One, Zero};
+use num_traits::{One, ToPrimitive, Zero};
 
 fn gcd(a: &BigInt, b: &BigInt) -> BigInt {
+    // Most numbers fit a machine word, where this is far cheaper.
+    if let (Some(a), Some(b)) = (a.magnitude().to_u64(), b.magnitude().to_u64()) {
+        return a.gcd(&b).into();
+    }
+
     let (short, long) = if a.bits() < b.bits() { (a, b) } else { (b, a) };
     if short.is_zero() { short.gcd(long) } else { short.gcd(&(long % short)) }
 }

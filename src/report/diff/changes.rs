@@ -68,13 +68,7 @@ pub(super) fn changes(name: &Name, old: &Model, new: &Model, renames: &mut Renam
 
 /// Formats differ in whether they can hold a truth value, and in whether they mark text.
 fn are_alike(a: &Attribute, b: &Attribute) -> bool {
-    let number = |own: &Attribute| {
-        if let Attribute::Number(number) = own {
-            Some(number.clone())
-        } else {
-            Value::from(own.clone()).spelt_number()
-        }
-    };
+    let number = |own: &Attribute| own.number().cloned().or_else(|| Value::from(own.clone()).spelt_number());
     match (a, b) {
         _ if a == b => true,
         (Attribute::Text(_), Attribute::Text(_)) => false,
