@@ -4,7 +4,7 @@ use rand::{RngExt, SeedableRng};
 use serde_json::json;
 
 use crate::oracle::{Features, Net};
-use crate::support::{Folder, files_in};
+use crate::support::{Folder, files_in, float, root};
 
 /// The body of the script that `save` writes for a file, on one line.
 fn model_in(name: &str, content: impl AsRef<[u8]>) -> String {
@@ -168,6 +168,25 @@ fn saved_scripts_open_whole() {
         let (folder, saved) = (Folder::new(), std::fs::read_to_string(path).unwrap());
         folder.write("in.nrl", &saved).json("load \"in.nrl\"; save \"out.nrl\"");
         assert_eq!(folder.read("out.nrl"), saved);
+    }
+}
+
+/// The values are those that each version gave for its own file.
+#[test]
+fn saved_scripts_keep_their_answers() {
+    let answers = |version: &str, questions: &str| {
+        let saved = std::fs::read_to_string(root().join(format!("tests/saved/{version}.nrl"))).unwrap();
+        Folder::new().json(&format!("{saved}print {questions}"))[0]["values"].clone()
+    };
+    for (version, question, expected) in [
+        ("0.1", "unreliability a to c", 0.01000197999901),
+        ("0.2", "outages supply", 0.22092443742874748),
+        ("0.2", "unreliability plant to 서울 via routes", 0.006336073210274932),
+        ("0.2", "unreliability traffic", 0.005683656311033511),
+        ("0.2", "lifetime plant to 서울", 63400.16818345587),
+    ] {
+        let got = float(&answers(version, question)[0]);
+        assert!((got / expected - 1.0).abs() < 1e-8, "{version}: {question} is {got}");
     }
 }
 
