@@ -230,6 +230,25 @@ async def test_a_rename_that_would_change_the_model_is_refused(editor):
             await editor.rename("new.nrl", mark, new_name)
 
 
+async def test_a_rename_hides_nothing_and_gives_nothing_a_meaning(editor):
+    await editor.write("new.nrl", "let y = 2\ndefine f(v) = v + y\na -- b [km = 0.5]\n")
+    renames = [("v)", "y"), ("y =", "v"), ("y =", "links"), ("f(", "sum")]
+    for mark, new_name in renames + [("km", name) for name in ("q", "directed", "Load", "cost")]:
+        with pytest.raises(JsonRpcException, match="is taken"):
+            await editor.rename("new.nrl", mark, new_name)
+
+
+async def test_a_rename_at_a_use_reaches_the_other_users(editor):
+    await editor.write("shared.nrl", "hub -- leaf [p = 0.9]\n")
+    for name in ("one.nrl", "other.nrl"):
+        await editor.write(name, 'load "shared.nrl"\nreliability hub to leaf\n')
+    assert set(await editor.rename("one.nrl", "hub", "core")) == {"shared.nrl", "one.nrl", "other.nrl"}
+
+
+async def test_a_byte_order_mark_is_no_fault(editor):
+    assert not await editor.write("new.nrl", "\ufeffa -- b [p = 0.9]\n")
+
+
 async def test_changes_in_part_and_formatting_keep_line_ends(editor):
     await editor.write("new.nrl", 'let a = 1\r\n"😀"--b\r\nprint a\r\n')
     document = types.VersionedTextDocumentIdentifier(uri=editor.uri("new.nrl"), version=9)

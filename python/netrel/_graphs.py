@@ -4,7 +4,10 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Hashable, Mapping
+import re
+import sys
+from collections.abc import Collection, Hashable, Mapping, Sequence
+from datetime import timedelta
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -16,7 +19,10 @@ from ._values import native
 NODE_KEYS = frozenset({"id", "name"})
 LINK_KEYS = frozenset({"source", "target", "key"})
 # These are read from a text such as "1/3" too, and so can stay exact.
-EXACT_KEYS = frozenset({"p", "q", "mtbf", "mttr", "capacity"})
+PROBABILITY_KEYS = frozenset({"p", "q", "reliability", "unreliability", "availability", "unavailability"})
+EXACT_KEYS = PROBABILITY_KEYS | {"mtbf", "mttr", "capacity"}
+# A duration crosses as its hours, so a key must not say that it is in something else.
+OTHER_UNIT = re.compile(r"(?<![a-z])(s|sec|second|min|minute|d|day|wk|week|mo|month|y|yr|year)s?\W*$")
 SIMPLE_TYPES = (float, int, str, bool)
 
 
@@ -52,19 +58,52 @@ def _encodable(value: Any) -> Any:
     return value.tolist() if hasattr(value, "tolist") else str(value)
 
 
+def _is_missing(value: Any) -> bool:
+    return value is None or (isinstance(value, float) and math.isnan(value))
+
+
+def _converted(key: str, value: Any) -> Any:
+    """A value of any other than the simple types."""
+    is_duration = isinstance(value, timedelta) or type(value).__name__ == "timedelta64"
+    if is_duration and (key.lower() in PROBABILITY_KEYS | {"capacity"} or OTHER_UNIT.search(key.lower())):
+        raise InputError(f"a duration counts as its hours, which `{key}` does not hold; give it a number")
+    value = native(value)
+    if isinstance(value, Fraction | Decimal) and key.lower() in EXACT_KEYS:
+        return str(value)
+    if isinstance(value, Mapping):
+        return _with_attributes({}, value, frozenset())
+    if isinstance(value, Collection) and not isinstance(value, str | bytes) and key != "pos":
+        # That is how a file lists a link's shared risks.
+        names = [name_of(item) for item in value if not _is_missing(native(item))]
+        return "; ".join(sorted(names) if isinstance(value, set | frozenset) else names)
+    return value
+
+
 def _with_attributes(fields: dict[str, Any], data: Mapping[Any, Any], taken: frozenset[str]) -> dict[str, Any]:
     for key, value in data.items():
         if type(value) not in SIMPLE_TYPES:
-            value = native(value)
-            if isinstance(value, Fraction | Decimal) and key in EXACT_KEYS:
-                value = str(value)
-            elif isinstance(value, list | tuple | set | frozenset) and key != "pos":
-                # That is how a file lists a link's shared risks.
-                names = map(name_of, value)
-                value = "; ".join(names if isinstance(value, list | tuple) else sorted(names))
-        if not (isinstance(value, float) and math.isnan(value)):
+            value = _converted(str(key), value)
+        if not _is_missing(value):
             fields[f"own_{key}" if key in taken else str(key)] = value
     return fields
+
+
+def _traffic(demands: Any) -> dict[str, dict[str, Any]]:
+    """From `demands[a][b]`, `demands[a, b]` or a data frame with a row for each origin."""
+    if hasattr(demands, "itertuples"):
+        demands = demands.to_dict("index")
+    unreadable = InputError('the graph\'s "demands" must be a dict of dicts, a dict of pairs or a data frame')
+    if not isinstance(demands, Mapping):
+        raise unreadable
+    traffic: dict[str, dict[str, Any]] = {}
+    for origin, row in demands.items():
+        if not isinstance(row, Mapping):
+            if not (isinstance(origin, tuple) and len(origin) == 2):
+                raise unreadable
+            origin, row = origin[0], {origin[1]: row}
+        amounts = {name_of(to): amount for to, amount in row.items() if not _is_missing(native(amount))}
+        traffic.setdefault(name_of(origin), {}).update(amounts)
+    return traffic
 
 
 def to_json(graph: Any, nodes: Mapping[str, Hashable]) -> str:
@@ -87,22 +126,29 @@ def to_json(graph: Any, nodes: Mapping[str, Hashable]) -> str:
     else:
         links = [link(u, v, None, data) for u, v, data in graph.edges(data=True)]
     listed = [_with_attributes({"id": names[node]}, data, NODE_KEYS) for node, data in graph.nodes(data=True)]
-    demands = graph.graph.get("demands")
-    traffic = {
-        name_of(origin): {name_of(to): amount for to, amount in row.items()}
-        for origin, row in (demands.items() if isinstance(demands, Mapping) else ())
-    }
+    traffic = _traffic(graph.graph.get("demands", {}))
     head = f'"directed": {encode(graph.is_directed())}, "graph": {encode({"demands": traffic})}'
     return f'{{{head},\n"nodes": [\n{lines(listed, "id")}\n], "edges": [\n{lines(links, "source")}\n]}}'
 
 
-def from_json(text: str, originals: Mapping[str, Hashable]) -> Any:
-    """`originals` are the nodes that some names stand for."""
+def _number(text: str) -> float | Decimal:
+    """A `Decimal` where a float would lose a tiny value, or a probability's distance from 1."""
+    number = float(text)
+    is_at_risk = abs(number) < sys.float_info.min or 1 - 1e-6 < number <= 1
+    return Decimal(text) if is_at_risk and Decimal(text) != Decimal(repr(number)) else number
+
+
+def from_json(text: str, added: Sequence[Mapping[str, Hashable]]) -> Any:
+    """`added` has graphs' nodes by their names. The last that has most of these nodes gives them their objects back."""
     import networkx
 
-    data = json.loads(text)
+    data = json.loads(text, parse_float=_number)
     kinds = [[networkx.Graph, networkx.MultiGraph], [networkx.DiGraph, networkx.MultiDiGraph]]
     graph = kinds[data["directed"]][data["multigraph"]]()
+
+    names = {fields["id"] for fields in data["nodes"]}
+    alike = (nodes for nodes in reversed(added) if 2 * len(names & nodes.keys()) > min(len(names), len(nodes)))
+    originals: Mapping[str, Hashable] = next(alike, {})
 
     def node(name: str) -> Hashable:
         return originals.get(name, name)

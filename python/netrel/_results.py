@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from decimal import Decimal
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
@@ -64,8 +65,9 @@ class Result:
 
     def __float__(self) -> float:
         """What it counts as in a script's arithmetic."""
-        value = self._answer.value()
-        if value is None:
+        is_plain = self["command"] == "value" and "value" in self.keys()
+        value = self["value"] if is_plain else self._answer.value()
+        if not isinstance(value, int | float | Fraction | Decimal):
             raise TypeError(f"a result of `{self['command']}` is no single number; it has {', '.join(self.keys())}")
         return float(value)
 
@@ -77,6 +79,9 @@ class Result:
         if rows is None:
             rows = Rows([dict(self)], self.keys())
         columns = {key: [_as_float(row[key]) for row in rows] for key in rows.columns}
+        if self["command"] == "polynomial":
+            # In JSON they are strings, since they may be too long for other readers.
+            columns["count"] = [int(count) for count in columns["count"]]
         return pandas.DataFrame(columns)
 
     def to_json(self) -> str:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+import numbers
 import os
 import threading
 import warnings
@@ -11,7 +12,7 @@ from datetime import timedelta
 from typing import TYPE_CHECKING, Any
 
 from . import _graphs, _native
-from ._errors import ModelWarning, error_of
+from ._errors import InputError, ModelWarning, error_of
 from ._results import Result, Results
 from ._values import literal, plain
 
@@ -38,12 +39,16 @@ class Session:
     ) -> None:
         seconds = time_limit.total_seconds() if isinstance(time_limit, timedelta) else time_limit
         for name, limit in (("time_limit", seconds), ("memory_limit", memory_limit), ("threads", threads)):
-            if limit is not None and not 0 < limit < 2**63:
+            if not isinstance(limit, numbers.Real | None):
+                raise TypeError(
+                    f"{name} must be a number, of seconds or bytes where it is a limit, but it is {limit!r}"
+                )
+            if limit is not None and not 0 < float(limit) < 2**63:
                 raise ValueError(f"{name} must be above 0 and finite, or None, but it is {limit}")
         self._native = _native.Session(seed, seconds, None if memory_limit is None else int(memory_limit), threads or 0)
         self._lock = threading.RLock()
-        # The nodes of the graphs that were added, by their names.
-        self._nodes: dict[str, Hashable] = {}
+        # For each graph that was added, its nodes by their names.
+        self._graphs: dict[str, dict[str, Hashable]] = {}
 
     def run(self, code: str) -> Results:
         """Runs a script, and returns all that it shows. Its paths start from the current folder."""
@@ -59,7 +64,7 @@ class Session:
         code = f"load {literal(os.fsdecode(path))}"
         if name is not None:
             code += f" as {literal(name)}"
-        if options:
+        if options := {key: value for key, value in options.items() if value is not None}:
             code += f" [{', '.join(f'{key} = {literal(value)}' for key, value in options.items())}]"
         return self._call(lambda: self._native.run(code))
 
@@ -71,9 +76,12 @@ class Session:
         if not hasattr(graph, "is_multigraph"):
             raise TypeError(f"expected a NetworkX graph, but this is of the type {type(graph).__name__}")
         nodes = _graphs.nodes_by_name(graph)
+        if not nodes:
+            raise InputError("this graph has no nodes")
         text = _graphs.to_json(graph, nodes)
         self._call(lambda: self._native.add_network(name, text, merge_twins))
-        self._nodes.update(nodes)
+        self._graphs.pop(name, None)
+        self._graphs[name] = nodes
 
     def to_networkx(self, name: str | None = None) -> Any:
         """A network, or else the current one, with its defaults applied. Nodes from a graph are the objects they were."""
@@ -84,8 +92,12 @@ class Session:
             text, outcome = self._native.network_to_json(name)
             return outcome
 
-        self._call(export)
-        return _graphs.from_json(text, self._nodes)
+        with self._lock:
+            self._call(export)
+            if name is None and len(self._graphs) > 1:
+                name = self._native.run("show")[0][0].get("name")
+        own = [self._graphs[name]] if name in self._graphs else []
+        return _graphs.from_json(text, [*self._graphs.values(), *own])
 
     def __setitem__(self, name: str, value: Any) -> None:
         """Binds a variable. A float counts as the decimal that it shows."""
@@ -109,7 +121,7 @@ class Session:
         if not isinstance(value, Hashable):
             return None
         name = _graphs.name_of(value)
-        return name if name in self._nodes and self._nodes[name] == value else None
+        return name if any(name in nodes and nodes[name] == value for nodes in self._graphs.values()) else None
 
     def _call(self, work: Callable[[], _Outcome]) -> Results:
         with self._lock:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numbers
 import os
 from collections.abc import Callable, Iterable, Mapping
-from datetime import timedelta
+from datetime import date, timedelta
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, final
@@ -41,16 +41,20 @@ class Rows(list[dict[str, Any]]):
 
 
 def native(value: Any) -> Any:
-    """A NumPy or pandas scalar as Python's own, and a duration as its hours. Anything else as it is."""
+    """A NumPy or pandas scalar as Python's own, a duration as its hours and a date as text. Anything else as it is."""
     package, kind = type(value).__module__.partition(".")[0], type(value).__name__
     if package == "pandas" and kind in ("NAType", "NaTType"):
         return None
     if package == "numpy" and getattr(value, "ndim", None) == 0:
-        scalar = value[()]
-        if scalar.dtype.kind == "f":
+        if kind in ("ndarray", "MaskedConstant"):
+            return native(value[()]) if kind == "ndarray" else None
+        if value.dtype.kind == "f":
             # The digits that it shows: as a float64, a float32 of 0.999 would be 0.99900001287.
-            return float(str(scalar))
-        value = (scalar.astype("timedelta64[us]") if scalar.dtype.kind == "m" else scalar).item()
+            return float(str(value))
+        unit = {"m": "timedelta64[us]", "M": "datetime64[us]"}.get(value.dtype.kind)
+        value = (value.astype(unit) if unit else value).item()
+    if isinstance(value, date):
+        return value.isoformat()
     if isinstance(value, timedelta):
         return Fraction(value // timedelta(microseconds=1), 3_600_000_000)
     return value
@@ -80,7 +84,15 @@ def plain(value: Any, node_name: Callable[[Any], str | None], level: int = 0) ->
     if isinstance(value, Mapping):
         return ("record", [str(key) for key in value], each(value.values()))
     if hasattr(value, "itertuples"):
-        return ("table", [str(key) for key in value.columns], [each(row) for row in value.itertuples(index=False)])
+        frame = value.reset_index() if any(name not in (None, *value.columns) for name in value.index.names) else value
+        keys = [str(key) for key in frame.columns]
+        if len(set(keys)) < len(keys):
+            raise ValueError(f"each column needs a name of its own, but they are {', '.join(keys)}")
+        # Only a column's `array` keeps the type of its numbers.
+        columns = [each(column.array) for _, column in frame.items()]
+        return ("table", keys, [list(row) for row in zip(*columns, strict=True)])
+    if hasattr(value, "to_frame") and hasattr(value, "array"):
+        return each(value.array)
     if isinstance(value, Iterable) and not isinstance(value, bytes):
         # A set's order changes from run to run, and results must not.
         items = sorted(value, key=repr) if isinstance(value, set | frozenset) else list(value)

@@ -1,10 +1,13 @@
 import itertools
 import math
 import random
+from datetime import timedelta
+from decimal import Decimal
 from fractions import Fraction
 
 import networkx
 import numpy
+import pandas
 import pytest
 
 import netrel
@@ -74,3 +77,63 @@ def test_a_graph_that_cannot_be_a_network_says_why():
         session_of(networkx.Graph([("a", "b", {"p": 99})]))
     with pytest.raises(TypeError, match="NetworkX"):
         session_of({"a": "b"})
+
+
+def test_numpy_strings_and_any_list_of_risks_carry_over():
+    graph = networkx.from_edgelist(numpy.array([["a", "b"], ["a", "c"], ["c", "b"]]))
+    ducts = [numpy.array([1, 2]), [1, None, numpy.nan], {numpy.str_("x"): 1}.keys()]
+    networkx.set_edge_attributes(graph, dict(zip(graph.edges, ducts)), "duct")
+    session = session_of(graph)
+    session.run("default links [p = 1]; risks from .duct [q = 0.1]")
+    assert session.eval("risks") == ["1", "2", "x"]
+    assert session.eval("reliability a to b").reliability == pytest.approx(0.9 * 0.99)
+
+
+def test_demands_are_read_in_each_form_or_refused():
+    graph = networkx.Graph([(1, 2, {"p": 0.9}), (2, 3, {"p": 0.5})])
+    for demands in ({1: {2: 100}}, {(1, 2): 100}, pandas.DataFrame({2: [100, None]}, index=[1, 3])):
+        graph.graph["demands"] = demands
+        assert session_of(graph).eval("reliability traffic").reliability == pytest.approx(0.9)
+    for demands in (numpy.ones((3, 3)), [(1, 2, 100)], {1: 100}):
+        graph.graph["demands"] = demands
+        with pytest.raises(netrel.InputError, match="demands"):
+            session_of(graph)
+
+
+def test_a_duration_goes_only_where_hours_do():
+    day = timedelta(days=1)
+    session = session_of(networkx.Graph([(1, 2, {"mtbf_h": 9 * day, "mttr": day})]))
+    assert session.eval("reliability all").reliability == pytest.approx(0.9)
+    for key in ("mtbf_days", "MTTR (days)", "p"):
+        with pytest.raises(netrel.InputError, match="counts as its hours"):
+            session_of(networkx.Graph([(1, 2, {key: day})]))
+
+
+def test_a_probability_keeps_its_distance_from_0_and_1():
+    near_one = Decimal("0.99999999999999999999")
+    session = session_of(networkx.Graph([(1, 2, {"availability": near_one})]))
+    assert session.eval("reliability all").unreliability == pytest.approx(1e-20, abs=0)
+    session.run("2 -- 3 [q = 1e-400]")
+    assert [data for *_, data in session.to_networkx().edges(data=True)] == [{"p": near_one}, {"q": Decimal("1e-400")}]
+
+
+def test_each_network_gets_its_own_nodes_back():
+    session = session_of(networkx.path_graph(3), name="numbers")
+    session.add_graph(networkx.Graph([("0", "1")]), "texts")
+    assert list(session.to_networkx()) == ["0", "1"]
+    session.run("network own { 0 -- 7 }; use numbers")
+    assert list(session.to_networkx()) == [0, 1, 2]
+    assert list(session.to_networkx("own")) == ["0", "7"]
+
+
+def test_a_frame_keeps_its_index_and_the_digits_that_it_shows():
+    session = netrel.Session()
+    p = numpy.array([0.9999999], dtype="float32")
+    frame = pandas.DataFrame({"link": ["e1"], "p": p, "built": [pandas.Timestamp("2020-01-02")]})
+    session["frame"], session["column"] = frame.set_index("link"), frame["p"]
+    assert session.eval("print first(frame).link, first(frame).built") == ["e1", "2020-01-02T00:00:00"]
+    assert session.eval("1 - first(frame).p") == session.eval("1 - first(column)") == Fraction(1, 10**7)
+    with pytest.raises(ValueError, match="a name of its own"):
+        session["twice"] = pandas.DataFrame([[1, 2]], columns=["a", "a"])
+    assert session.eval("a -- b; a -- b; polynomial all").to_pandas()["count"].sum() == 3
+    assert float(session.run("1/4")[0]) == 0.25

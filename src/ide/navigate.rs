@@ -39,6 +39,19 @@ pub(super) fn declaration(
     among(project.with_loaded(vec![path.to_owned()])).or_else(|| among(project.family(path)))
 }
 
+/// Those that are run together with this script, or with the one that declares the name.
+pub(super) fn scripts_that_see(project: &mut Project, path: &Path, wanted: &Occurrence) -> Vec<Arc<Script>> {
+    let mut scripts = project.family(path);
+    if let Some((home, _)) = declaration(project, path, wanted).filter(|(home, _)| home.path != path) {
+        for other in project.family(&home.path) {
+            if scripts.iter().all(|known| known.path != other.path) {
+                scripts.push(other);
+            }
+        }
+    }
+    scripts
+}
+
 /// `outline` knows the elements that come from data files and from computed names.
 pub(crate) fn definition(
     project: &mut Project,
@@ -90,7 +103,7 @@ pub(crate) fn references(
     let Some(wanted) = project.script(path).and_then(|script| script.at(offset).next().cloned()) else {
         return Vec::new();
     };
-    let family = project.family(path);
+    let family = scripts_that_see(project, path, &wanted);
     let found = alike(&family, &wanted).filter(|(_, own)| with_declarations || own.role != Role::Declaration);
     sorted_distinct(found.map(|(script, own)| script.range_of(own)))
 }

@@ -10,7 +10,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::inspection::Trial;
 use super::lines::FileRange;
-use super::navigate::{alike, declaration};
+use super::navigate::{alike, declaration, scripts_that_see};
 use super::occurrences::{Occurrence, Role, Space, Spelling};
 use super::project::{OpenFiles, Project, Script};
 use crate::diagnostic::Severity;
@@ -24,13 +24,44 @@ type Refusal = String;
 /// One script's replacements, in order.
 type ScriptEdits = (Arc<Script>, Vec<(Range<usize>, String)>);
 
+/// Attributes that count for something, but have no page of help.
+const OTHER_FIELDS: [&str; 7] = ["x", "y", "tier", "cost", "from", "to", "members"];
+const CONSTANTS: [&str; 7] = ["true", "false", "inf", "nodes", "links", "risks", "ans"];
+
+fn is_meaningful_field(name: &str) -> bool {
+    let name = name.to_lowercase();
+    page_on(&name).is_some() || OTHER_FIELDS.contains(&&*name)
+}
+
+/// Whether something that is renamed to `name` would hide another thing, or gain a meaning.
+fn is_taken(family: &[Arc<Script>], thing: &Occurrence, name: &str) -> bool {
+    let namesake = Occurrence { name: name.into(), ..thing.clone() };
+    let variables = || {
+        let occurrences = family.iter().flat_map(|script| &script.occurrences);
+        occurrences.filter(|own| *own.name == *name).filter_map(|own| match &own.space {
+            Space::Variable(definition) => Some(definition),
+            _ => None,
+        })
+    };
+    alike(family, &namesake).next().is_some()
+        || match &thing.space {
+            // A definition's own variables hide the script's.
+            Space::Variable(home) => {
+                CONSTANTS.contains(&name) || variables().any(|other| home.is_none() || other.is_none())
+            }
+            Space::Definition => page_on(name).is_some(),
+            Space::Field => is_meaningful_field(name),
+            Space::Element(_) | Space::Route | Space::Network | Space::File { .. } => false,
+        }
+}
+
 /// The name under the cursor, with the kind that its declaration has.
 pub(crate) fn renameable(project: &mut Project, path: &Path, offset: usize) -> Result<Occurrence, Refusal> {
     let own = project
         .script(path)
         .and_then(|script| script.at(offset).next().cloned())
         .ok_or("there is no name here")?;
-    if own.space == Space::Field && page_on(&own.name).is_some() {
+    if own.space == Space::Field && is_meaningful_field(&own.name) {
         return Err(format!("`{}` has a meaning in the language", own.name));
     }
     let (_, declared) = declaration(project, path, &own)
@@ -47,7 +78,7 @@ pub(crate) fn rename(
 ) -> Result<Vec<(FileRange, String)>, Refusal> {
     let wanted = renameable(project, path, offset)?;
     let new_name = new_name.strip_prefix('"').and_then(|name| name.strip_suffix('"')).unwrap_or(new_name);
-    let family = project.family(path);
+    let family = scripts_that_see(project, path, &wanted);
     if let Some(script) =
         family.iter().find(|script| script.has_syntax_errors && script.lines.text.contains(&*wanted.name))
     {
@@ -86,8 +117,7 @@ fn edits(family: &[Arc<Script>], wanted: &Occurrence, new_name: &str) -> Result<
         );
     }
     for thing in &things {
-        let namesake = Occurrence { name: new_name.into(), ..(*thing).clone() };
-        if *thing.name != *new_name && alike(family, &namesake).next().is_some() {
+        if *thing.name != *new_name && is_taken(family, thing, new_name) {
             return Err(format!("`{new_name}` is taken"));
         }
     }

@@ -13,7 +13,7 @@ const ESCAPED: &AsciiSet =
 
 /// A text that has no file gets a name in the current folder that no file has.
 pub(super) fn path_of(uri: &Uri) -> PathBuf {
-    let Some(path) = uri.as_str().strip_prefix("file://") else {
+    let Some(path) = uri.as_str().strip_prefix("file://").filter(|path| !path.is_empty()) else {
         return utf8_percent_encode(uri.as_str(), NON_ALPHANUMERIC).to_string().into();
     };
     let path = percent_decode_str(path.strip_prefix("localhost").unwrap_or(path)).decode_utf8_lossy();

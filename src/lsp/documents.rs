@@ -24,9 +24,10 @@ pub(super) struct Documents {
     pub(super) open: IndexMap<PathBuf, Document>,
 }
 
-/// Places go by line and column, so they hold whichever way lines end.
-fn with_plain_line_ends(text: &str) -> String {
-    text.replace("\r\n", "\n").replace('\r', "\n")
+/// Places go by line and column, so they hold whichever way lines end, and with a space for a byte-order mark.
+fn plain_text(text: &str) -> String {
+    let text = text.replace("\r\n", "\n").replace('\r', "\n");
+    text.strip_prefix('\u{feff}').map(|rest| format!(" {rest}")).unwrap_or(text)
 }
 
 impl Documents {
@@ -42,7 +43,7 @@ impl Documents {
 
     pub(super) fn add(&mut self, TextDocumentItem { uri, version, text, .. }: TextDocumentItem) -> PathBuf {
         let path = self.path(&uri);
-        self.project.files.texts.insert(path.clone(), with_plain_line_ends(&text).into());
+        self.project.files.texts.insert(path.clone(), plain_text(&text).into());
         self.open.insert(
             path.clone(),
             Document { uri, version, has_crlf: text.contains("\r\n"), inspection: None },
@@ -61,9 +62,7 @@ impl Documents {
             let [start, end] = change.range.map_or([0, text.len()], |range| {
                 [range.start, range.end].map(|end| lines.offset(line_position(end)))
             });
-            *text = [&text[..start], &with_plain_line_ends(&change.text), &text[end.max(start)..]]
-                .concat()
-                .into();
+            *text = [&text[..start], &plain_text(&change.text), &text[end.max(start)..]].concat().into();
         }
     }
 
