@@ -489,6 +489,42 @@ fn a_workbook_is_read_from_the_sheet_that_fits() {
 }
 
 #[test]
+fn a_merged_cell_of_an_open_document_counts_for_each_row() {
+    let text = |text: &str, more: &str| {
+        format!(
+            "<table:table-cell office:value-type=\"string\" {more}><text:p>{text}</text:p></table:table-cell>"
+        )
+    };
+    let gap = "<table:table-cell table:number-columns-repeated=\"2\"/>".to_owned();
+    let rows = [
+        [gap.clone(), text("from", ""), text("to", ""), text("q", "")],
+        [gap.clone(), text("a", ""), text("b", ""), text("0.25", "table:number-rows-spanned=\"2\"")],
+        [gap.clone(), text("b", ""), text("c", ""), "<table:covered-table-cell/>".to_owned()],
+        [gap, text("c", ""), text("d", ""), String::new()],
+    ];
+    let content = format!(
+        "<office:document-content xmlns:office=\"urn:oasis:names:tc:opendocument:xmlns:office:1.0\"
+           xmlns:table=\"urn:oasis:names:tc:opendocument:xmlns:table:1.0\"
+           xmlns:text=\"urn:oasis:names:tc:opendocument:xmlns:text:1.0\"><office:body><office:spreadsheet>
+         <table:table table:name=\"Links\">
+         <table:table-row table:number-rows-repeated=\"3\"><table:table-cell/></table:table-row>{}</table:table>
+         </office:spreadsheet></office:body></office:document-content>",
+        rows.map(|cells| format!("<table:table-row>{}</table:table-row>", cells.concat())).concat()
+    );
+    let mut archive = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
+    for (name, part) in [
+        ("mimetype", "application/vnd.oasis.opendocument.spreadsheet"),
+        ("META-INF/manifest.xml", "<manifest/>"),
+        ("content.xml", &content),
+    ] {
+        archive.start_file(name, zip::write::SimpleFileOptions::default()).unwrap();
+        std::io::Write::write_all(&mut archive, part.as_bytes()).unwrap();
+    }
+    let workbook = archive.finish().unwrap().into_inner();
+    assert_eq!(loaded("a.ods", workbook, "").0, "a -- b [q = 0.25]; b -- c [q = 0.25]; c -- d");
+}
+
+#[test]
 fn a_workbook_that_unpacks_past_the_limit_is_refused() {
     let mut archive = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
     archive

@@ -2,6 +2,7 @@
 
 pub(super) mod any_table;
 mod bare;
+mod cell_text;
 mod columns;
 pub(super) mod edge_list;
 mod ends;
@@ -10,6 +11,7 @@ pub(super) mod link_table;
 mod matrix;
 pub(super) mod node_table;
 mod numerals;
+mod ods_spans;
 mod python;
 mod rows;
 pub(super) mod traffic_table;

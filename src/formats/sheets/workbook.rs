@@ -1,11 +1,13 @@
-//! Excel and OpenDocument workbooks. A sheet becomes the text of a table with commas, line for row.
+//! Excel and OpenDocument workbooks: which sheet is read, and what its cells hold.
 
 use std::io::{Cursor, Read};
 
 use calamine::{Data, Reader, SheetType, SheetVisible, Sheets, open_workbook_auto_from_rs};
 
+use super::cell_text::{WorkbookCell, text_of};
 use super::columns::is_percentage;
 use super::numerals::decimal_mark;
+use super::ods_spans;
 use super::rows::SheetFit;
 use crate::collections::sorted_distinct;
 use crate::diagnostic::{Diagnostic, Fallible, Severity, counted, the_first_few};
@@ -13,23 +15,14 @@ use crate::formats::decode::{MAX_FILE_BYTES, too_large};
 use crate::formats::options::{LoadOption, LoadOptions};
 use crate::formats::quantities::Quantity;
 use crate::model::Cargo;
-use crate::model::{Number, parse_decimal};
 use crate::source::{Source, Sources};
 
 /// Enough to tell what a sheet holds.
 const SAMPLE_ROWS: u32 = 200;
-/// Those of the largest sheet that Excel has.
-const LAST_PLACE: (u32, u32) = (1 << 20, 1 << 14);
-
-struct WorkbookCell {
-    /// The row and the column, from 0.
-    place: (u32, u32),
-    value: Data,
-    is_percentage: bool,
-}
 
 struct Workbook<'a> {
     sheets: Sheets<Cursor<&'a [u8]>>,
+    bytes: &'a [u8],
     name: &'a str,
     notes: Vec<Diagnostic>,
 }
@@ -40,6 +33,13 @@ fn is_zip(bytes: &[u8]) -> bool {
 
 pub(in crate::formats) fn is_workbook(bytes: &[u8]) -> bool {
     is_zip(bytes) || bytes.starts_with(b"\xd0\xcf\x11\xe0")
+}
+
+/// None for what is no workbook.
+pub(crate) fn sheet_names(bytes: &[u8]) -> Vec<String> {
+    let is_within_limits = unpacked_traits(bytes, "").is_ok();
+    let workbook = is_within_limits.then(|| open_workbook_auto_from_rs(Cursor::new(bytes)).ok()).flatten();
+    workbook.map(|sheets| sheets.sheet_names()).unwrap_or_default()
 }
 
 /// The one that `sheet` names, or else the first that fits best.
@@ -55,7 +55,7 @@ pub(in crate::formats) fn chosen_sheet(
         Diagnostic::error(format!("{name} is no workbook that can be opened"))
             .help("it may be damaged, have a password, or be another kind of archive: open it, and save it again as .xlsx")
     })?;
-    let mut workbook = Workbook { sheets, name, notes: Vec::new() };
+    let mut workbook = Workbook { sheets, bytes, name, notes: Vec::new() };
     let sheet = match options.text(LoadOption::Sheet) {
         Some((wanted, span)) => {
             let known = workbook.sheets.sheet_names();
@@ -118,7 +118,7 @@ fn unpacked_traits(bytes: &[u8], name: &str) -> Fallible<WorkbookTraits> {
             .ok_or_else(|| too_large(&format!("{name}, once it is unpacked,")))?;
         let text = String::from_utf8_lossy(&unpacked);
         traits.has_formulas |= ["</f>", ":f>", ":formula="].iter().any(|sign| text.contains(sign));
-        traits.has_merged_cells |= text.contains("mergeCell");
+        traits.has_merged_cells |= text.contains("mergeCell") || text.contains(ods_spans::ROWS_SPANNED);
     }
     Ok(traits)
 }
@@ -271,7 +271,10 @@ impl Workbook<'_> {
             Sheets::Xls(workbook) => {
                 workbook.merge_cells_by_sheet_name(sheet).map_err(|error| damaged(self.name, &error))?
             }
-            _ => Vec::new(),
+            Sheets::Ods(_) => {
+                ods_spans::merged_regions(self.bytes, sheet).map_err(|error| damaged(self.name, &error))?
+            }
+            Sheets::Xlsb(_) => Vec::new(),
         };
         let rows = sorted_distinct(cells.iter().map(|cell| cell.place.0));
         let mut copies = Vec::new();
@@ -335,78 +338,4 @@ fn damaged(name: &str, error: &dyn std::fmt::Display) -> Diagnostic {
 /// A sign in quotes or after a backslash is only printed, and does not scale the number.
 fn shows_percent(format: &str) -> bool {
     format.split('"').step_by(2).any(|part| part.replace("\\%", "").contains('%'))
-}
-
-/// With `marks_text`, every text is in quotes.
-fn text_of(
-    cells: &[WorkbookCell],
-    has_decimal_commas: bool,
-    marks_text: bool,
-    name: &str,
-) -> Fallible<String> {
-    let (mut text, mut place) = (String::new(), (0, 0));
-    for cell in cells {
-        if text.len() as u64 > MAX_FILE_BYTES || cell.place.0 > LAST_PLACE.0 || cell.place.1 > LAST_PLACE.1 {
-            return Err(too_large(name));
-        }
-        text.extend((place.0..cell.place.0).map(|_| '\n'));
-        text.extend((if place.0 == cell.place.0 { place.1 } else { 0 }..cell.place.1).map(|_| ','));
-        place = cell.place;
-        let shown = shown(cell, has_decimal_commas).replace(['\r', '\n', '\0'], " ");
-        text += &if shown.contains([',', '"']) || (marks_text && matches!(cell.value, Data::String(_))) {
-            format!("\"{}\"", shown.replace('"', "\"\""))
-        } else {
-            shown
-        };
-    }
-    Ok(text)
-}
-
-fn shown(cell: &WorkbookCell, has_decimal_commas: bool) -> String {
-    let decimal =
-        |value: f64| if has_decimal_commas { beyond_doubt(value.to_string()) } else { value.to_string() };
-    // Through the shortest decimal, since 100 times the float may have other digits.
-    let percent = |value: f64| {
-        let exact = parse_decimal(&format!("{value:e}"))
-            .map(|own| Number::Exact(own * num_bigint::BigInt::from(100)));
-        exact.map_or(value.to_string(), |own| format!("{own}%"))
-    };
-    let hours = |seconds: f64| match (seconds * 1000.0).round() / 1000.0 {
-        seconds if seconds % 36.0 == 0.0 => format!("{} h", seconds / 3600.0),
-        seconds => format!("{} min", decimal(seconds / 60.0)),
-    };
-    match &cell.value {
-        &Data::Float(value) if cell.is_percentage => percent(value),
-        &Data::Int(value) if cell.is_percentage => percent(value as f64),
-        &Data::Float(value) if value == 0.0 || (1e-5..1e18).contains(&value.abs()) => decimal(value),
-        &Data::Float(value) => format!("{value:e}"),
-        // A time of day, as in 04:30, is how a repair time gets typed.
-        Data::DateTime(time) if time.is_duration() || time.as_f64() < 1.0 => hours(time.as_f64() * 86_400.0),
-        Data::DateTime(time) => match time.to_ymd_hms_milli() {
-            (year, month, day, 0, 0, 0, _) => format!("{year}-{month:02}-{day:02}"),
-            (year, month, day, hour, minute, second, _) => {
-                format!("{year}-{month:02}-{day:02} {hour:02}:{minute:02}:{second:02}")
-            }
-        },
-        Data::DurationIso(duration) if let Some(seconds) = iso_seconds(duration) => hours(seconds),
-        other => other.to_string(),
-    }
-}
-
-/// `8.765` could pass for a number with a point between its thousands, but `8.7650` cannot.
-fn beyond_doubt(decimal: String) -> String {
-    if decimal.split_once('.').is_some_and(|(whole, fraction)| fraction.len() == 3 && whole != "0") {
-        decimal + "0"
-    } else {
-        decimal
-    }
-}
-
-/// From `PT04H30M00S`.
-fn iso_seconds(duration: &str) -> Option<f64> {
-    let part = |part: &str| {
-        let (number, unit) = part.split_at_checked(part.len() - 1)?;
-        Some(number.parse::<f64>().ok()? * [3600.0, 60.0, 1.0]["HMS".find(unit)?])
-    };
-    duration.strip_prefix("PT")?.split_inclusive(['H', 'M', 'S']).map(part).sum()
 }
