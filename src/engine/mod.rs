@@ -43,7 +43,7 @@ pub(crate) use self::plan::{Plan, Purpose};
 pub(crate) use self::precise::{Double, Long, Residue};
 pub(crate) use self::problem::{Goal, Leaf, MAX_GUARDS, Part, Problem};
 pub(crate) use self::prune::Pruning;
-pub(crate) use self::rules::Outline;
+pub(crate) use self::rules::RowInWords;
 use self::rules::dispatch;
 
 use self::walk::{Keeps, Walk, Walked};

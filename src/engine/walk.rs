@@ -9,7 +9,7 @@ use super::pairing::{Pairing, arranged};
 use super::problem::{Goal, Problem};
 use super::prune::{Pruner, Pruning};
 use super::rules::{
-    Context, Joiner, Outline, Row, Rules, Task, Verdict, leaf_branches, leaf_rows, leaf_weights,
+    Context, Joiner, Row, RowInWords, Rules, Task, Verdict, leaf_branches, leaf_rows, leaf_weights,
 };
 use super::weight::{Input, Totals};
 use super::{Budget, Stop};
@@ -44,7 +44,7 @@ pub(crate) struct Solution {
 }
 
 /// A row that is still open, and the variables that are down in it. `None` is a settled row.
-pub(crate) type RowOutline = Option<(Outline, Vec<u32>)>;
+pub(crate) type RowOutline = Option<(RowInWords, Vec<u32>)>;
 
 type WeightedRows<S, C> = (RowIndex<Row<S, C>>, Vec<f64>);
 

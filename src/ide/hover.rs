@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::highlight::{TokenClass, tokens};
 use super::navigate::{declaration, kinds_of};
-use super::occurrences::{Occurrence, Space};
+use super::occurrences::{Namespace, Occurrence};
 use super::project::Project;
 use crate::diagnostic::printable;
 use crate::host::Answer;
@@ -22,16 +22,16 @@ pub(crate) fn hover(
     let script = project.script(path)?;
     if let Some(own) = script.at(offset).next() {
         let described = match &own.space {
-            Space::Element(kind) => outline?.describe_element(kinds_of(kind), &own.name).map(shown),
-            Space::Network => outline?.describe_network(&own.name).map(shown),
-            Space::Variable(_) | Space::Definition => {
+            Namespace::Element(kind) => outline?.describe_element(kinds_of(kind), &own.name).map(shown),
+            Namespace::Network => outline?.describe_network(&own.name).map(shown),
+            Namespace::Variable(_) | Namespace::Definition => {
                 declared(project, path, own, outline).or_else(|| help(&own.name))
             }
             // `source`, `name` and `load` mean something else as words of the language.
-            Space::Field => {
+            Namespace::Field => {
                 help(&own.name).filter(|text| text.starts_with("attributes") || text.starts_with("measures"))
             }
-            Space::Route | Space::File { .. } => None,
+            Namespace::Route | Namespace::File { .. } => None,
         };
         return described.map(|text| (own.range.clone(), text));
     }
@@ -70,7 +70,7 @@ fn declared(
     lines.reverse();
     lines.extend(text[start..].lines().next().map(|line| line.trim().trim_end_matches([' ', '{'])));
     let mut described = lines.into_iter().map(printable).collect::<Vec<_>>().join("\n");
-    if wanted.space == Space::Variable(None)
+    if wanted.space == Namespace::Variable(None)
         && let Some(value) = outline.and_then(|outline| outline.describe_variable(&wanted.name))
     {
         described += &format!("\nat the end of the script: {}", printable(&value));

@@ -20,13 +20,13 @@ pub(crate) struct Inspection {
 }
 
 /// A check of one script, and of all that it loads.
-pub(super) struct Trial {
+pub(super) struct CheckRun {
     pub(super) interpreter: Interpreter,
     pub(super) diagnostics: Vec<Diagnostic>,
     pub(super) is_whole: bool,
 }
 
-impl Trial {
+impl CheckRun {
     pub(super) fn of(files: &OpenFiles, path: &Path, cancel: &Arc<AtomicBool>) -> Self {
         Self::of_text(files, path, &files.text(path).unwrap_or_default(), cancel)
     }
@@ -47,7 +47,7 @@ impl Trial {
 impl Inspection {
     /// A file that another script loads is checked there, with the names that it relies on.
     pub(crate) fn of(project: &mut Project, path: &Path, cancel: &Arc<AtomicBool>) -> Self {
-        let mut trial = Trial::of(&project.files, path, cancel);
+        let mut trial = CheckRun::of(&project.files, path, cancel);
         let mut findings = trial.findings(&project.files, path, true);
         let count = |findings: &[Finding]| {
             [Severity::Error, Severity::Warning]
@@ -56,7 +56,7 @@ impl Inspection {
         if count(&findings) > [0, 0]
             && let Some(outermost) = project.loaders(path).pop()
         {
-            let outer = Trial::of(&project.files, &outermost, cancel);
+            let outer = CheckRun::of(&project.files, &outermost, cancel);
             let within = outer.findings(&project.files, path, false);
             // The loader may not get as far as this file.
             if outer.interpreter.sources.names().any(|name| project.files.resolved(Path::new(name)) == path)
@@ -70,7 +70,7 @@ impl Inspection {
         if let Some(closed) = syntax::with_blocks_closed(
             &Sources::default().add("", &project.files.text(path).unwrap_or_default()),
         ) {
-            trial = Trial::of_text(&project.files, path, &closed, cancel);
+            trial = CheckRun::of_text(&project.files, path, &closed, cancel);
         }
         Self { findings, outline: Outline::of(&trial.interpreter), is_whole }
     }

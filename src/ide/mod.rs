@@ -21,6 +21,6 @@ pub(crate) use self::inspection::Inspection;
 pub(crate) use self::layout::tidied;
 pub(crate) use self::lines::{FileRange, LinePosition, Lines};
 pub(crate) use self::navigate::{definition, references};
-pub(crate) use self::occurrences::{Role, Space};
+pub(crate) use self::occurrences::{Namespace, Usage};
 pub(crate) use self::project::Project;
 pub(crate) use self::rename::{rename, renameable};

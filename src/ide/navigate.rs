@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::lines::{FileRange, Lines};
-use super::occurrences::{Occurrence, Role, Space};
+use super::occurrences::{Namespace, Occurrence, Usage};
 use super::project::{Project, Script};
 use crate::collections::sorted_distinct;
 use crate::formats::is_data_file;
@@ -32,8 +32,9 @@ pub(super) fn declaration(
     wanted: &Occurrence,
 ) -> Option<(Arc<Script>, Occurrence)> {
     let among = |scripts: Vec<Arc<Script>>| {
-        let best =
-            alike(&scripts, wanted).filter(|(_, own)| own.role != Role::Use).min_by_key(|(_, own)| own.role);
+        let best = alike(&scripts, wanted)
+            .filter(|(_, own)| own.usage != Usage::Use)
+            .min_by_key(|(_, own)| own.usage);
         best.map(|(script, own)| (script.clone(), own.clone()))
     };
     among(project.with_loaded(vec![path.to_owned()])).or_else(|| among(project.family(path)))
@@ -63,8 +64,8 @@ pub(crate) fn definition(
     let wanted = script.at(offset).next()?;
     let start_of = |path| FileRange { path, ends: Default::default() };
     let origin = match &wanted.space {
-        Space::File { .. } => return Some(start_of(script.file(wanted, &project.files))),
-        Space::Element(kind) => outline.and_then(|outline| {
+        Namespace::File { .. } => return Some(start_of(script.file(wanted, &project.files))),
+        Namespace::Element(kind) => outline.and_then(|outline| {
             outline.origin(kinds_of(kind), &wanted.name).map(|span| (outline.source(span), span))
         }),
         _ => None,
@@ -88,7 +89,7 @@ pub(crate) fn definition(
     // A data file gives its network its own name.
     let named_file = || {
         script.loaded(&project.files).into_iter().find(|file| {
-            wanted.space == Space::Network && file.file_stem().is_some_and(|stem| *stem == *wanted.name)
+            wanted.space == Namespace::Network && file.file_stem().is_some_and(|stem| *stem == *wanted.name)
         })
     };
     declared.or(origin).or_else(|| named_file().map(start_of))
@@ -104,6 +105,7 @@ pub(crate) fn references(
         return Vec::new();
     };
     let family = scripts_that_see(project, path, &wanted);
-    let found = alike(&family, &wanted).filter(|(_, own)| with_declarations || own.role != Role::Declaration);
+    let found =
+        alike(&family, &wanted).filter(|(_, own)| with_declarations || own.usage != Usage::Declaration);
     sorted_distinct(found.map(|(script, own)| script.range_of(own)))
 }

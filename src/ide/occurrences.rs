@@ -14,7 +14,7 @@ const NAME_FIELDS: [&str; 5] = ["name", "from", "to", "element", "node"];
 
 /// Names in different spaces have nothing to do with each other.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) enum Space {
+pub(crate) enum Namespace {
     /// Without a kind, where a link, a node or a risk may stand.
     Element(Option<Kind>),
     Route,
@@ -32,7 +32,7 @@ pub(crate) enum Space {
 
 /// The first are the likeliest to be what a reader means by a name's definition.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Role {
+pub(crate) enum Usage {
     Declaration,
     /// A link declares its ends too.
     Mention,
@@ -50,9 +50,9 @@ pub(super) enum Spelling {
 
 #[derive(Debug, Clone)]
 pub(crate) struct Occurrence {
-    pub(crate) space: Space,
+    pub(crate) space: Namespace,
     pub(crate) name: Name,
-    pub(crate) role: Role,
+    pub(crate) usage: Usage,
     pub(crate) range: Range<usize>,
     pub(super) spelling: Spelling,
 }
@@ -61,16 +61,17 @@ impl Occurrence {
     pub(super) fn names_the_same(&self, other: &Self) -> bool {
         let may_be_alike = matches!(
             (&self.space, &other.space),
-            (Space::Element(None), Space::Element(_)) | (Space::Element(_), Space::Element(None))
+            (Namespace::Element(None), Namespace::Element(_))
+                | (Namespace::Element(_), Namespace::Element(None))
         );
         self.name == other.name && (self.space == other.space || may_be_alike)
     }
 }
 
-const NODE: Space = Space::Element(Some(Kind::Node));
-const VARIABLE: Space = Space::Variable(None);
+const NODE: Namespace = Namespace::Element(Some(Kind::Node));
+const VARIABLE: Namespace = Namespace::Variable(None);
 
-struct Walker<'s> {
+struct OccurrenceFinder<'s> {
     source: &'s Source,
     found: Vec<Occurrence>,
     /// Whether a `let` here makes a column of a sweep.
@@ -78,13 +79,13 @@ struct Walker<'s> {
 }
 
 pub(super) fn occurrences(statements: &[Statement], source: &Source) -> Vec<Occurrence> {
-    let mut walker = Walker { source, found: Vec::new(), is_in_sweep: false };
+    let mut walker = OccurrenceFinder { source, found: Vec::new(), is_in_sweep: false };
     walker.block(statements);
     walker.found
 }
 
-impl Walker<'_> {
-    fn add(&mut self, space: Space, role: Role, name: &Name, span: Span, spelling: Spelling) {
+impl OccurrenceFinder<'_> {
+    fn add(&mut self, space: Namespace, usage: Usage, name: &Name, span: Span, spelling: Spelling) {
         let text = self.source.text.get(span.start()..span.end()).unwrap_or_default();
         // The span may take in a `$` or a dot, and the `ans` that steps imply has no text at all.
         let own = text.trim_start_matches(['$', '.']);
@@ -92,33 +93,33 @@ impl Walker<'_> {
             self.found.push(Occurrence {
                 space,
                 name: name.clone(),
-                role,
+                usage,
                 range: span.end() - own.len()..span.end(),
                 spelling,
             });
         }
     }
 
-    fn word(&mut self, space: Space, role: Role, word: &Word) {
-        self.add(space, role, &word.text, word.span, Spelling::Identifier);
+    fn word(&mut self, space: Namespace, usage: Usage, word: &Word) {
+        self.add(space, usage, &word.text, word.span, Spelling::Identifier);
     }
 
-    fn name(&mut self, space: Space, role: Role, name: &NameRef) {
+    fn name(&mut self, space: Namespace, usage: Usage, name: &NameRef) {
         match &name.form {
-            NameForm::Bare(text) => self.add(space, role, text, name.span, Spelling::Name),
+            NameForm::Bare(text) => self.add(space, usage, text, name.span, Spelling::Name),
             NameForm::Quoted(segments) if let [Segment::Text(text)] = &segments[..] => {
-                self.add(space, role, text, name.span, Spelling::Name)
+                self.add(space, usage, text, name.span, Spelling::Name)
             }
             NameForm::Quoted(segments) => self.segments(segments),
             NameForm::Held(variable) => {
-                self.add(VARIABLE, Role::Use, variable, name.span, Spelling::Identifier)
+                self.add(VARIABLE, Usage::Use, variable, name.span, Spelling::Identifier)
             }
             NameForm::Computed(value) => self.expr(value),
         }
     }
 
-    fn names<'n>(&mut self, space: &Space, role: Role, names: impl IntoIterator<Item = &'n NameRef>) {
-        names.into_iter().for_each(|name| self.name(space.clone(), role, name));
+    fn names<'n>(&mut self, space: &Namespace, usage: Usage, names: impl IntoIterator<Item = &'n NameRef>) {
+        names.into_iter().for_each(|name| self.name(space.clone(), usage, name));
     }
 
     fn segments(&mut self, segments: &[Segment]) {
@@ -130,9 +131,9 @@ impl Walker<'_> {
     }
 
     /// A string that stands for a name in this space, or else any value.
-    fn text(&mut self, space: Space, value: &Expr) {
+    fn text(&mut self, space: Namespace, value: &Expr) {
         match value.constant_text() {
-            Some(text) => self.add(space, Role::Use, text, value.span, Spelling::String),
+            Some(text) => self.add(space, Usage::Use, text, value.span, Spelling::String),
             None => self.expr(value),
         }
     }
@@ -140,8 +141,8 @@ impl Walker<'_> {
     fn elements<'e>(&mut self, elements: impl IntoIterator<Item = &'e ElementRef>) {
         for element in elements {
             match &element.to {
-                Some((to, _)) => self.names(&NODE, Role::Use, [&element.name, to]),
-                None => self.name(Space::Element(element.kind), Role::Use, &element.name),
+                Some((to, _)) => self.names(&NODE, Usage::Use, [&element.name, to]),
+                None => self.name(Namespace::Element(element.kind), Usage::Use, &element.name),
             }
         }
     }
@@ -150,7 +151,7 @@ impl Walker<'_> {
         for Assignment { key, value } in assignments {
             // A column that `select` only copies is declared elsewhere.
             if key.span != value.span {
-                self.name(Space::Field, Role::Declaration, key);
+                self.name(Namespace::Field, Usage::Declaration, key);
             }
             self.expr(value);
         }
@@ -161,19 +162,19 @@ impl Walker<'_> {
     }
 
     fn statement(&mut self, statement: &Statement) {
-        let file = Space::File {
+        let file = Namespace::File {
             is_loaded: matches!(&statement.kind, StatementKind::Load(load) if load.cargo == Cargo::Network),
         };
         statement.kind.path().into_iter().for_each(|path| self.text(file.clone(), path));
         match &statement.kind {
             StatementKind::Edit(edit) => self.edit(edit),
             StatementKind::Network { name, from, body } => {
-                self.name(Space::Network, Role::Declaration, name);
-                self.names(&Space::Network, Role::Use, from);
+                self.name(Namespace::Network, Usage::Declaration, name);
+                self.names(&Namespace::Network, Usage::Use, from);
                 self.block(body);
             }
-            StatementKind::Use(name) => self.name(Space::Network, Role::Use, name),
-            StatementKind::Show(name) => self.names(&Space::Network, Role::Use, name),
+            StatementKind::Use(name) => self.name(Namespace::Network, Usage::Use, name),
+            StatementKind::Show(name) => self.names(&Namespace::Network, Usage::Use, name),
             StatementKind::Let(variable, value) => {
                 self.bind(variable, self.is_in_sweep);
                 self.expr(value);
@@ -196,7 +197,7 @@ impl Walker<'_> {
                 self.block(otherwise);
             }
             StatementKind::Load(load) => {
-                self.names(&Space::Network, Role::Declaration, &load.name);
+                self.names(&Namespace::Network, Usage::Declaration, &load.name);
                 self.exprs(load.options.iter().map(|option| &option.value));
             }
             StatementKind::Help(_) | StatementKind::Save(_) => {}
@@ -204,9 +205,9 @@ impl Walker<'_> {
     }
 
     fn bind(&mut self, variable: &Word, is_column: bool) {
-        self.word(VARIABLE, Role::Declaration, variable);
+        self.word(VARIABLE, Usage::Declaration, variable);
         if is_column {
-            self.word(Space::Field, Role::Declaration, variable);
+            self.word(Namespace::Field, Usage::Declaration, variable);
         }
     }
 
@@ -220,7 +221,7 @@ impl Walker<'_> {
     }
 
     fn definition(&mut self, definition: &Definition) {
-        self.word(Space::Definition, Role::Declaration, &definition.name);
+        self.word(Namespace::Definition, Usage::Declaration, &definition.name);
         let (start, outer) = (self.found.len(), std::mem::take(&mut self.is_in_sweep));
         definition.parameters.iter().for_each(|parameter| self.bind(parameter, false));
         match &definition.body {
@@ -232,9 +233,9 @@ impl Walker<'_> {
         // From its binding on, a variable is the definition's own.
         let mut locals = Vec::new();
         for inner in self.found[start..].iter_mut().filter(|inner| inner.space == VARIABLE) {
-            locals.extend((inner.role == Role::Declaration).then(|| inner.name.clone()));
+            locals.extend((inner.usage == Usage::Declaration).then(|| inner.name.clone()));
             if locals.contains(&inner.name) {
-                inner.space = Space::Variable(Some(definition.name.text.clone()));
+                inner.space = Namespace::Variable(Some(definition.name.text.clone()));
             }
         }
     }
@@ -242,33 +243,33 @@ impl Walker<'_> {
     fn edit(&mut self, edit: &Edit) {
         match edit {
             Edit::Link { name, first, hops, attributes } => {
-                self.names(&Space::Element(Some(Kind::Link)), Role::Declaration, name);
+                self.names(&Namespace::Element(Some(Kind::Link)), Usage::Declaration, name);
                 self.names(
                     &NODE,
-                    Role::Mention,
+                    Usage::Mention,
                     std::iter::once(first).chain(hops.iter().map(|(next, _)| next)),
                 );
                 self.assignments(attributes);
             }
             Edit::Node(names, attributes) => {
-                self.names(&NODE, Role::Declaration, names);
+                self.names(&NODE, Usage::Declaration, names);
                 self.assignments(attributes);
             }
             Edit::Risk { name, members, attributes } => {
-                self.name(Space::Element(Some(Kind::Risk)), Role::Declaration, name);
+                self.name(Namespace::Element(Some(Kind::Risk)), Usage::Declaration, name);
                 self.elements(members);
                 self.assignments(attributes);
             }
             Edit::RisksFrom(key, attributes) => {
-                self.name(Space::Field, Role::Use, key);
+                self.name(Namespace::Field, Usage::Use, key);
                 self.assignments(attributes);
             }
             Edit::Route { name, links } => {
-                self.name(Space::Route, Role::Declaration, name);
+                self.name(Namespace::Route, Usage::Declaration, name);
                 self.elements(links);
             }
             Edit::Traffic { from, to, amount, .. } => {
-                self.names(&NODE, Role::Use, [from, to]);
+                self.names(&NODE, Usage::Use, [from, to]);
                 self.expr(amount);
             }
             Edit::Default(_, attributes) => self.assignments(attributes),
@@ -292,18 +293,18 @@ impl Walker<'_> {
         match &*expr.kind {
             ExprKind::Number(_) | ExprKind::Timed(..) => {}
             ExprKind::Text(segments) => self.segments(segments),
-            ExprKind::Variable(name) => self.add(VARIABLE, Role::Use, name, expr.span, Spelling::Identifier),
+            ExprKind::Variable(name) => self.add(VARIABLE, Usage::Use, name, expr.span, Spelling::Identifier),
             ExprKind::List(items) => self.exprs(items),
-            ExprKind::Set(members) => self.names(&Space::Element(None), Role::Use, members),
+            ExprKind::Set(members) => self.names(&Namespace::Element(None), Usage::Use, members),
             ExprKind::Call(function, arguments) => self.call(function, arguments),
             ExprKind::CallWithOptions(function, arguments, options) => {
                 self.call(function, arguments);
                 self.exprs(options.iter().map(|option| &option.value));
             }
-            ExprKind::Attribute(key) => self.name(Space::Field, Role::Use, key),
+            ExprKind::Attribute(key) => self.name(Namespace::Field, Usage::Use, key),
             ExprKind::Fields(base, fields) => {
                 self.expr(base);
-                self.names(&Space::Field, Role::Use, fields);
+                self.names(&Namespace::Field, Usage::Use, fields);
             }
             ExprKind::Negate(operand) | ExprKind::Not(operand) => self.expr(operand),
             ExprKind::Chain(first, rest) => {
@@ -311,7 +312,11 @@ impl Walker<'_> {
             }
             ExprKind::Compare(left, _, right) => {
                 for (side, other) in [(left, right), (right, left)] {
-                    if holds_name(other) { self.text(Space::Element(None), side) } else { self.expr(side) }
+                    if holds_name(other) {
+                        self.text(Namespace::Element(None), side)
+                    } else {
+                        self.expr(side)
+                    }
                 }
             }
             ExprKind::Range { from, to, step } => self.exprs([from, to].into_iter().chain(step)),
@@ -332,13 +337,13 @@ impl Walker<'_> {
     }
 
     fn call(&mut self, function: &Word, arguments: &[Expr]) {
-        self.word(Space::Definition, Role::Use, function);
+        self.word(Namespace::Definition, Usage::Use, function);
         for argument in arguments {
             match (&*function.text, &*argument.kind) {
-                ("table", _) => self.text(Space::File { is_loaded: false }, argument),
+                ("table", _) => self.text(Namespace::File { is_loaded: false }, argument),
                 // A bare word is a variable if there is one, and otherwise a node.
                 ("distance" | "neighbours", ExprKind::Variable(word)) if !self.is_bound(word) => {
-                    self.add(NODE, Role::Use, word, argument.span, Spelling::Name)
+                    self.add(NODE, Usage::Use, word, argument.span, Spelling::Name)
                 }
                 ("distance" | "neighbours", _) => self.text(NODE, argument),
                 _ => self.expr(argument),
@@ -355,7 +360,7 @@ impl Walker<'_> {
         for clause in &query.clauses {
             match &clause.setting {
                 Setting::In(network) | Setting::With(network) => {
-                    self.name(Space::Network, Role::Use, network)
+                    self.name(Namespace::Network, Usage::Use, network)
                 }
                 Setting::Given(states) => self.elements(states.iter().map(|(element, _)| element)),
                 Setting::Demand(value)
@@ -373,7 +378,7 @@ impl Walker<'_> {
     fn target(&mut self, target: &TargetRef) {
         match target {
             TargetRef::Reached { sources, sinks, .. } => {
-                self.names(&NODE, Role::Use, sources);
+                self.names(&NODE, Usage::Use, sources);
                 self.node_set(sinks);
             }
             TargetRef::Together(nodes) => self.node_set(nodes),
@@ -386,7 +391,7 @@ impl Walker<'_> {
     }
 
     fn node_set(&mut self, set: &NodeSet) {
-        self.names(&NODE, Role::Use, set.names.iter().flatten());
+        self.names(&NODE, Usage::Use, set.names.iter().flatten());
         if let Needed::Count(amount) | Needed::Percent(amount) = &set.needed {
             self.expr(amount);
         }

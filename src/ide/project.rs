@@ -7,7 +7,7 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 
 use super::lines::{FileRange, Lines};
-use super::occurrences::{Occurrence, Space, occurrences};
+use super::occurrences::{Namespace, Occurrence, occurrences};
 use crate::collections::sorted_distinct;
 use crate::formats::{LoadOptions, decode, extension, is_data_file};
 use crate::host::{Host, disk};
@@ -120,7 +120,7 @@ impl Script {
     pub(super) fn loaded(&self, files: &OpenFiles) -> Vec<PathBuf> {
         self.occurrences
             .iter()
-            .filter(|own| own.space == Space::File { is_loaded: true })
+            .filter(|own| own.space == Namespace::File { is_loaded: true })
             .map(|path| self.file(path, files))
             .collect()
     }

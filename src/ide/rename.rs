@@ -8,10 +8,10 @@ use std::sync::atomic::AtomicBool;
 
 use rustc_hash::FxBuildHasher;
 
-use super::inspection::Trial;
+use super::inspection::CheckRun;
 use super::lines::FileRange;
 use super::navigate::{alike, declaration, scripts_that_see};
-use super::occurrences::{Occurrence, Role, Space, Spelling};
+use super::occurrences::{Namespace, Occurrence, Spelling, Usage};
 use super::project::{OpenFiles, Project, Script};
 use crate::diagnostic::Severity;
 use crate::interp::{Outline, page_on};
@@ -39,19 +39,19 @@ fn is_taken(family: &[Arc<Script>], thing: &Occurrence, name: &str) -> bool {
     let variables = || {
         let occurrences = family.iter().flat_map(|script| &script.occurrences);
         occurrences.filter(|own| *own.name == *name).filter_map(|own| match &own.space {
-            Space::Variable(definition) => Some(definition),
+            Namespace::Variable(definition) => Some(definition),
             _ => None,
         })
     };
     alike(family, &namesake).next().is_some()
         || match &thing.space {
             // A definition's own variables hide the script's.
-            Space::Variable(home) => {
+            Namespace::Variable(home) => {
                 CONSTANTS.contains(&name) || variables().any(|other| home.is_none() || other.is_none())
             }
-            Space::Definition => page_on(name).is_some(),
-            Space::Field => is_meaningful_field(name),
-            Space::Element(_) | Space::Route | Space::Network | Space::File { .. } => false,
+            Namespace::Definition => page_on(name).is_some(),
+            Namespace::Field => is_meaningful_field(name),
+            Namespace::Element(_) | Namespace::Route | Namespace::Network | Namespace::File { .. } => false,
         }
 }
 
@@ -61,7 +61,7 @@ pub(crate) fn renameable(project: &mut Project, path: &Path, offset: usize) -> R
         .script(path)
         .and_then(|script| script.at(offset).next().cloned())
         .ok_or("there is no name here")?;
-    if own.space == Space::Field && is_meaningful_field(&own.name) {
+    if own.space == Namespace::Field && is_meaningful_field(&own.name) {
         return Err(format!("`{}` has a meaning in the language", own.name));
     }
     let (_, declared) = declaration(project, path, &own)
@@ -94,7 +94,7 @@ pub(crate) fn rename(
     let renamed = with_edits(&project.files, &edits);
     let loaded: Vec<PathBuf> = family.iter().flat_map(|script| script.loaded(&project.files)).collect();
     for root in family.iter().filter(|script| !loaded.contains(&script.path)) {
-        let check = |files| with_deep_stack(|| Trial::of(files, &root.path, cancel));
+        let check = |files| with_deep_stack(|| CheckRun::of(files, &root.path, cancel));
         let (before, after) = rayon::join(|| check(&project.files), || check(&renamed));
         compare(&before, &after, &wanted.name)?;
     }
@@ -110,7 +110,7 @@ fn edits(family: &[Arc<Script>], wanted: &Occurrence, new_name: &str) -> Result<
     // A `let` in a sweep is a variable and a column at once.
     let mut things = vec![wanted];
     for (script, own) in alike(family, wanted)
-        .filter(|(_, own)| own.role == Role::Declaration && own.spelling == Spelling::Identifier)
+        .filter(|(_, own)| own.usage == Usage::Declaration && own.spelling == Spelling::Identifier)
     {
         things.extend(
             script.at(own.range.start).filter(|twin| twin.range == own.range && twin.space != own.space),
@@ -155,7 +155,7 @@ fn with_edits(files: &OpenFiles, edits: &[ScriptEdits]) -> OpenFiles {
     files
 }
 
-fn compare(before: &Trial, after: &Trial, name: &str) -> Result<(), Refusal> {
+fn compare(before: &CheckRun, after: &CheckRun, name: &str) -> Result<(), Refusal> {
     if !before.is_whole || !after.is_whole {
         return Err("this script takes too long to check, so the rename might not be safe".to_owned());
     }

@@ -18,7 +18,7 @@ use serde_json::{Value as Json, json};
 use super::checker::within_time;
 use super::convert::{self, line_position};
 use super::documents::Documents;
-use crate::ide::{self, Finding, Role, Space, Vocabulary};
+use crate::ide::{self, Finding, Namespace, Usage, Vocabulary};
 use crate::model::Kind;
 
 /// The editor asks again as more is typed.
@@ -150,12 +150,12 @@ fn references(documents: &mut Documents, path: &Path, params: Json) -> Handled {
 /// Links and nodes are left out, since they would be the whole file again.
 fn symbols(documents: &mut Documents, path: &Path, _: Json) -> Handled {
     let Some(script) = documents.project.script(path) else { return Ok(Json::Null) };
-    let listed = script.occurrences.iter().filter(|own| own.role == Role::Declaration && !own.name.trim().is_empty()).filter_map(|own| {
+    let listed = script.occurrences.iter().filter(|own| own.usage == Usage::Declaration && !own.name.trim().is_empty()).filter_map(|own| {
         let kind = match own.space {
-            Space::Network => SymbolKind::MODULE,
-            Space::Definition => SymbolKind::FUNCTION,
-            Space::Variable(None) => SymbolKind::VARIABLE,
-            Space::Element(Some(Kind::Risk)) | Space::Route => SymbolKind::OBJECT,
+            Namespace::Network => SymbolKind::MODULE,
+            Namespace::Definition => SymbolKind::FUNCTION,
+            Namespace::Variable(None) => SymbolKind::VARIABLE,
+            Namespace::Element(Some(Kind::Risk)) | Namespace::Route => SymbolKind::OBJECT,
             _ => return None,
         };
         Some(json!({"name": &*own.name, "kind": kind, "location": documents.location(&script.range_of(own))?}))

@@ -13,7 +13,7 @@ pub(in crate::engine) const RUN: usize = 256;
 
 /// A row in plain terms, for showing the working. It names vertices, not slots.
 #[derive(Debug, Clone, Default)]
-pub(crate) struct Outline {
+pub(crate) struct RowInWords {
     /// Without arcs: the groups that the piece connects.
     pub(crate) groups: Vec<Vec<u32>>,
     /// With arcs: the vertices that the source reaches, those that reach it, and who else reaches whom.
@@ -53,7 +53,7 @@ pub(in crate::engine) trait Rules<'a>: Sync {
     }
 
     /// Only the rows that a decomposition can meet say anything.
-    fn outline(_: &Self::Shape, _: &Seats) -> Outline {
-        Outline::default()
+    fn outline(_: &Self::Shape, _: &Seats) -> RowInWords {
+        RowInWords::default()
     }
 }

@@ -15,7 +15,7 @@ mod row;
 pub(super) use self::bits::Bits;
 use self::capacity::Capacity;
 use self::combined::Combined;
-pub(crate) use self::contract::Outline;
+pub(crate) use self::contract::RowInWords;
 pub(super) use self::contract::{RUN, Rules};
 use self::counted::Counted;
 pub(super) use self::joiner::{Joiner, leaf_rows};

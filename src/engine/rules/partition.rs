@@ -7,7 +7,7 @@ use std::marker::PhantomData;
 use super::action::{Action, Arrival, FAILED, MET, leaf_labels, verdict};
 use super::bits::Bits;
 use super::labels::Labels;
-use super::{Context, Outline, RUN, Row, Rules, Verdict};
+use super::{Context, RUN, Row, RowInWords, Rules, Verdict};
 use crate::engine::layout::{Seats, Step};
 use crate::engine::problem::{Goal, Part, Problem};
 use crate::engine::vector::vectorised;
@@ -202,15 +202,15 @@ impl<'a, L: Labels, M: Bits> Rules<'a> for Partition<'a, L, M> {
         verdict(&labels)
     }
 
-    fn outline(&Marked { labels, marks }: &Self::Shape, seats: &Seats) -> Outline {
+    fn outline(&Marked { labels, marks }: &Self::Shape, seats: &Seats) -> RowInWords {
         let group = |label: u8| {
             seats.iter().filter(|seat| labels.get(seat.slot) == label).map(|seat| seat.index).collect()
         };
         let leaders = || seats.iter().map(|seat| seat.slot).filter(|&slot| labels.get(slot) == slot);
-        Outline {
+        RowInWords {
             groups: leaders().map(group).collect(),
             waiting: leaders().filter(|&slot| marks.has(slot)).map(group).collect(),
-            ..Outline::default()
+            ..RowInWords::default()
         }
     }
 }

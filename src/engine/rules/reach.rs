@@ -10,7 +10,7 @@ use std::marker::PhantomData;
 use smallvec::SmallVec;
 
 use super::bits::Bits;
-use super::{Context, Outline, Row, Rules, Verdict};
+use super::{Context, Row, RowInWords, Rules, Verdict};
 use crate::engine::layout::{Seats, Step};
 use crate::engine::problem::{Goal, Part, Problem};
 
@@ -155,14 +155,14 @@ impl<'a, M: Bits, const N: usize> Rules<'a> for Reach<'a, M, N> {
         shape.verdict
     }
 
-    fn outline(shape: &Self::Shape, seats: &Seats) -> Outline {
+    fn outline(shape: &Self::Shape, seats: &Seats) -> RowInWords {
         let vertices = |set: &M| {
             seats.iter().filter(|seat| set.has(seat.slot)).map(|seat| seat.index).collect::<Vec<_>>()
         };
         let arcs = seats.iter().flat_map(|seat| {
             vertices(&shape.arcs[usize::from(seat.slot)]).into_iter().map(|to| [seat.index, to])
         });
-        Outline {
+        RowInWords {
             groups: Vec::new(),
             reached: vertices(&shape.reached),
             returning: vertices(&shape.returning),

@@ -5,7 +5,7 @@
 
 use crate::collections::sorted_distinct;
 use crate::engine::{
-    Budget, Circuit, Engine, Goal, Input, Leaf, Outline, Part, Problem, RowOutline, Stop, Totals, Verdict,
+    Budget, Circuit, Engine, Goal, Input, Leaf, Part, Problem, RowInWords, RowOutline, Stop, Totals, Verdict,
     Weight,
 };
 use crate::solve::blueprint::Blueprint;
@@ -235,7 +235,7 @@ fn sums_of_others<W: Weight>(weights: &[W]) -> Vec<W> {
 }
 
 /// Vertices from `real_count` on are not nodes: for `any`, one stands behind all the sinks.
-fn behaviour(outline: &Outline, blueprint: &Blueprint, real_count: usize) -> Behaviour {
+fn behaviour(outline: &RowInWords, blueprint: &Blueprint, real_count: usize) -> Behaviour {
     let is_behind = |vertex: &u32| *vertex as usize >= real_count;
     let is_cut_vertex = |vertex: &usize| *vertex < real_count && *vertex != blueprint.source;
     let cut_vertices = |vertices: &Vec<u32>| {

@@ -6,7 +6,7 @@
 use smallvec::SmallVec;
 
 use super::family::{Cost, Family};
-use super::search::{Choice, Decided, Finding, SearchBranch, Space, Split};
+use super::search::{Choice, Decided, Discovery, SearchBranch, Space, Split};
 use super::set_test::SetTest;
 use crate::engine::{Circuit, Input, Stop, Weight};
 use crate::solve::graph::marked;
@@ -81,7 +81,13 @@ impl Space for CircuitSets<'_> {
         1
     }
 
-    fn explore(&mut self, branch: &SearchBranch, costs: &[Cost], ceiling: Cost, _: bool) -> Option<Finding> {
+    fn explore(
+        &mut self,
+        branch: &SearchBranch,
+        costs: &[Cost],
+        ceiling: Cost,
+        _: bool,
+    ) -> Option<Discovery> {
         let decided = Decided::new(branch, 0, costs.len()).units;
         let added = self.cheapest(&decided, costs)?;
         let bound = added.cost + branch.taken_units().map(|unit| costs[unit]).sum::<Cost>();
@@ -97,7 +103,7 @@ impl Space for CircuitSets<'_> {
         }
         // No other minimal set holds all of this one.
         let set = (0..costs.len()).filter(|&unit| is_member[unit]).collect();
-        Some(Finding {
+        Some(Discovery {
             bound,
             set: Some(set),
             split: Split::MissesOne(added.into_iter().map(Choice::Unit).collect()),

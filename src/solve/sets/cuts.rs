@@ -6,7 +6,7 @@
 use std::collections::BinaryHeap;
 
 use super::family::{COST_UNIT, Cost, Selection};
-use super::search::{Choice, Decided, Finding, SearchBranch, Space, Split};
+use super::search::{Choice, Decided, Discovery, SearchBranch, Space, Split};
 use super::set_test::SetTest;
 use crate::collections::sorted_distinct;
 use crate::engine::{Budget, Stop};
@@ -197,7 +197,13 @@ impl Space for CutSpace<'_> {
         Ok(all)
     }
 
-    fn explore(&mut self, branch: &SearchBranch, costs: &[Cost], ceiling: Cost, _: bool) -> Option<Finding> {
+    fn explore(
+        &mut self,
+        branch: &SearchBranch,
+        costs: &[Cost],
+        ceiling: Cost,
+        _: bool,
+    ) -> Option<Discovery> {
         // The classes are the sinks of one direction, and then those of the next.
         let (class, sink_count) = (branch.class, self.directions[0].graph.sinks.len());
         let direction = &mut self.directions[class / sink_count];
@@ -230,13 +236,13 @@ impl Space for CutSpace<'_> {
         let bound = paid + value;
         // This cut paid only a share of that unit, so it is no real set until the unit is decided.
         if let Some(unit) = direction.flow.cut().find_map(|arc| price(arc).open_unit) {
-            return Some(Finding { bound, set: None, split: Split::Either(Choice::Unit(unit)) });
+            return Some(Discovery { bound, set: None, split: Split::Either(Choice::Unit(unit)) });
         }
         let arcs: Vec<_> = direction.flow.cut().filter(|&arc| price(arc).cost > 0).collect();
         let own_units = arcs.iter().filter_map(|&arc| graph.arcs[arc].own);
         let set = self.test.minimal(taken.into_iter().chain(own_units));
         let split = Split::MissesOne(arcs.into_iter().map(Choice::Arc).collect());
-        Some(Finding { bound, set, split })
+        Some(Discovery { bound, set, split })
     }
 
     fn take_work(&mut self) -> Result<usize, Stop> {

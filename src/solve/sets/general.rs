@@ -5,7 +5,7 @@
 //! and its bound charges the cheapest unit of one blocker after another.
 
 use super::family::Cost;
-use super::search::{Choice, Decided, Finding, SearchBranch, Space, Split};
+use super::search::{Choice, Decided, Discovery, SearchBranch, Space, Split};
 use super::set_test::SetTest;
 use crate::engine::Stop;
 
@@ -49,7 +49,7 @@ impl Space for AnySets<'_> {
         costs: &[Cost],
         ceiling: Cost,
         wants_bound: bool,
-    ) -> Option<Finding> {
+    ) -> Option<Discovery> {
         let decided = Decided::new(branch, 0, costs.len()).units;
         let mut is_member: Vec<_> = decided.iter().map(|&decision| decision == Some(true)).collect();
         let mut bound: Cost = branch.taken_units().map(|unit| costs[unit]).sum();
@@ -80,7 +80,7 @@ impl Space for AnySets<'_> {
         // With no blocker, the units taken are a set already, and any larger one is not minimal.
         let set = if smallest.is_none() { self.0.minimal(branch.taken_units()) } else { None };
         let choices = smallest.into_iter().flatten().map(Choice::Unit).collect();
-        Some(Finding { bound, set, split: Split::TakesOne(choices) })
+        Some(Discovery { bound, set, split: Split::TakesOne(choices) })
     }
 
     fn take_work(&mut self) -> Result<usize, Stop> {

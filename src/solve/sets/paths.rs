@@ -7,7 +7,7 @@ use std::collections::BinaryHeap;
 use petgraph::unionfind::UnionFind;
 
 use super::family::Cost;
-use super::search::{Choice, Decided, Finding, SearchBranch, Space, Split};
+use super::search::{Choice, Decided, Discovery, SearchBranch, Space, Split};
 use super::set_test::SetTest;
 use super::small_cuts::own_single_cuts;
 use crate::collections::sorted_distinct;
@@ -265,7 +265,7 @@ impl Space for PathSpace<'_> {
         costs: &[Cost],
         ceiling: Cost,
         wants_bound: bool,
-    ) -> Option<Finding> {
+    ) -> Option<Discovery> {
         self.test.work += 10 * self.graph.arcs.len();
         let mut decided = Decided::new(branch, self.graph.arcs.len(), costs.len());
         let (paid, prices) = self.prices(branch, &mut decided, costs);
@@ -288,7 +288,7 @@ impl Space for PathSpace<'_> {
         let is_plain = graph.arcs.iter().all(|arc| arc.own.is_some());
         let set = if is_plain { Some(sorted_distinct(units())) } else { self.test.minimal(units()) };
         let split = self.split(branch, &decided, &prices, &arcs, wants_bound);
-        Some(Finding { bound, set, split })
+        Some(Discovery { bound, set, split })
     }
 
     fn take_work(&mut self) -> Result<usize, Stop> {

@@ -52,7 +52,7 @@ impl Split {
     }
 }
 
-pub(super) struct Finding {
+pub(super) struct Discovery {
     pub(super) bound: Cost,
     /// A minimal set, which need not be the branch's best.
     pub(super) set: Option<Vec<usize>>,
@@ -81,7 +81,7 @@ pub(super) trait Space {
         costs: &[Cost],
         ceiling: Cost,
         wants_bound: bool,
-    ) -> Option<Finding>;
+    ) -> Option<Discovery>;
     /// The steps taken since the last call.
     fn take_work(&mut self) -> Result<usize, Stop>;
 }
@@ -171,7 +171,7 @@ fn explore_selected(
     costs: &[Cost],
     sizes: &[Cost],
     selection: Selection,
-) -> Option<Finding> {
+) -> Option<Discovery> {
     if let Some(order) = selection.order {
         // With equal costs, a ceiling on the cost is one on the size.
         let ceiling = COST_UNIT * order.min(costs.len()) as Cost;
