@@ -98,6 +98,9 @@ pub(super) struct Arguments {
 pub(super) enum Tool {
     /// Report errors and likely slips, without running an analysis or writing a file
     Check {
+        /// Exit with 1 if there is a warning
+        #[arg(long)]
+        strict: bool,
         /// Scripts and topology files
         #[arg(value_name = "FILE", required = true)]
         files: Vec<PathBuf>,

@@ -105,7 +105,7 @@ fn run(arguments: &Arguments) -> Status {
             session.tell(&error.help("name the tool first, as in `netrel check model.nrl`"));
             Ok(Status::BadInput)
         }
-        Some(Tool::Check { files }) => tools::check(&mut session, &inputs(files)),
+        Some(Tool::Check { strict, files }) => tools::check(&mut session, &inputs(files), *strict),
         Some(Tool::Fmt { check, files }) => Ok(tools::format(&mut session, &inputs(files), *check)),
         Some(Tool::Diff { old, new, code, exit_code }) => {
             tools::diff(&mut session, [old, new].map(|file| input(file)), &code_inputs(code), *exit_code)

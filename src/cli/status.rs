@@ -7,7 +7,7 @@ use crate::session::RunError;
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Status {
     Done = 0,
-    /// An assertion failed, a file is not in the canonical layout, or a model has changed.
+    /// An assertion failed, a strict check warned, a file is not in the canonical layout, or a model has changed.
     Difference = 1,
     BadInput = 2,
     TooLarge = 3,

@@ -11,8 +11,16 @@ use crate::host::SessionInput;
 use crate::lsp;
 use crate::session::{RunError, Session};
 
-pub(super) fn check(session: &mut Session, inputs: &[SessionInput]) -> Result<Status, RunError> {
-    Ok(if session.check(inputs)? > 0 { Status::BadInput } else { Status::Done })
+pub(super) fn check(
+    session: &mut Session,
+    inputs: &[SessionInput],
+    is_strict: bool,
+) -> Result<Status, RunError> {
+    Ok(match session.check(inputs)? {
+        [errors, _] if errors > 0 => Status::BadInput,
+        [_, warnings] if is_strict && warnings > 0 => Status::Difference,
+        _ => Status::Done,
+    })
 }
 
 pub(super) fn diff(

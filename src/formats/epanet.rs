@@ -122,27 +122,26 @@ pub(super) fn read(source: &Source) -> Fallible<Import> {
             "a pump, a check valve or a pressure valve",
             "two-way",
             "arcs",
-            ".one_way [directed = true]",
+            "set links where .one_way [directed = true]",
         ),
         (
             count(|link| link.status == "closed"),
             "closed at the start",
             "usable",
             "unusable",
-            ".status == \"closed\" [p = 0]",
+            "remove (links where .status == \"closed\")",
         ),
     ];
-    for (count, what, taken_as, instead, setting) in caveats.into_iter().filter(|(count, ..)| *count > 0) {
+    for (count, what, taken_as, instead, line) in caveats.into_iter().filter(|(count, ..)| *count > 0) {
         let warning = format!(
-            "{} has {} that {} {what}, taken as {taken_as}",
+            "{} has {} that {} {what}, read as {taken_as}",
             source.name,
             counted(count, "link"),
             if count == 1 { "is" } else { "are each" }
         );
-        import.notes.push(
-            Diagnostic::warning(warning)
-                .help(format!("to make them {instead}, write `set links where {setting}`")),
-        );
+        import
+            .notes
+            .push(Diagnostic::warning(warning).help(format!("to make them {instead}, write `{line}`")));
     }
     for WaterLink { line, kind, status, is_one_way, measures } in links {
         let cell = |key, text, typing| Cell::new(key, text, typing, line.span());

@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::cells::{EXACT_NAME, meaning, with_unit};
 use super::quantities::{StatedUnit, understand};
 use crate::diagnostic::counted;
-use crate::model::{Attribute, Attributes, Element, Model, Number};
+use crate::model::{Attribute, Attributes, Element, Model, Number, TimeKind};
 
 /// What one format can hold.
 pub(super) struct Dialect {
@@ -217,6 +217,10 @@ impl Export {
         for (key, value) in attributes.iter() {
             let (key, value) = match value {
                 Attribute::Number(number) | Attribute::Timed(_, number) => {
+                    if let Attribute::Timed(TimeKind::Yearly | TimeKind::Years, _) = value {
+                        self.losses
+                            .insert(format!("it writes `{key}` as a plain number, though it goes by years"));
+                    }
                     let (key, number) = if number.is_decimal() {
                         (&**key, number.clone())
                     } else {

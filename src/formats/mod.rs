@@ -25,4 +25,5 @@ pub(crate) use self::open::DataFile;
 pub(crate) use self::options::{LoadOption, LoadOptions, OptionValue};
 
 pub(crate) use self::quantities::names_quantity;
+pub(crate) use self::sheets::workbook::sheet_names;
 pub(crate) use self::table::{Contents, FORMATS, FileFormat, PICTURE_EXTENSION, extension, is_data_file};

@@ -189,7 +189,7 @@ fn clock_time(text: &str) -> Option<Number> {
 
 fn hours(word: &str) -> Option<BigRational> {
     match word {
-        "s" | "sec" | "secs" | "second" | "seconds" => Some(whole(3600).recip()),
+        "s" => Some(whole(3600).recip()),
         "hmm" | "hhmm" | "hmmss" | "hhmmss" => Some(whole(1)),
         "a" | "annum" => Some(whole(HOURS_A_YEAR.into())),
         _ => TimeUnit::find_loosely(word).map(TimeUnit::hours),

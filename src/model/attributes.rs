@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{LIFE_KEYS, Name, Number, TimeKind};
+use super::{Name, Number, TimeKind};
 
 pub(crate) const PROBABILITY_KEYS: [&str; 4] = ["p", "q", "mtbf", "mttr"];
 
@@ -45,11 +45,6 @@ impl AttributeError {
 }
 
 impl Attribute {
-    /// Whether `key` has a meaning that asks for a number, and so fixes its unit.
-    pub(crate) fn is_quantity(key: &Name) -> bool {
-        LIFE_KEYS.contains(&&**key) || Self::Bool(true).check(key).is_err()
-    }
-
     pub(crate) fn number(&self) -> Option<&Number> {
         match self {
             Self::Number(number) | Self::Timed(_, number) => Some(number),

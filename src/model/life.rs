@@ -1,6 +1,7 @@
 //! How long one element lasts, and how often it fails where it is repaired.
 
-use super::attributes::Attributes;
+use super::Name;
+use super::attributes::{Attribute, Attributes};
 use super::number::Number;
 
 /// The ways to give a mean up time. The first that an element has counts.
@@ -10,6 +11,11 @@ pub(crate) const LIFE_KEYS: [&str; 5] = ["mtbf", "mttf", "failure_rate", SHAPE, 
 pub(crate) const DOUBTFUL_RATE: f64 = 0.01;
 const SHAPE: &str = "weibull_shape";
 const SCALE: &str = "weibull_scale";
+
+/// Whether `key` has a meaning that asks for a number, and so fixes its unit.
+pub(crate) fn is_quantity(key: &Name) -> bool {
+    LIFE_KEYS.contains(&&**key) || Attribute::Bool(true).check(key).is_err()
+}
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
 pub(crate) enum ChanceError {

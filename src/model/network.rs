@@ -221,12 +221,16 @@ impl Model {
         &self.graph[node].name
     }
 
-    pub(crate) fn attributes_mut(&mut self, element: Element) -> &mut Attributes {
+    fn entry_mut(&mut self, element: Element) -> &mut Entry {
         match element {
-            Element::Link(link) => &mut self.graph[link].entry.attributes,
-            Element::Node(node) => &mut self.graph[node].attributes,
-            Element::Risk(serial) => &mut self.risks[&serial].entry.attributes,
+            Element::Link(link) => &mut self.graph[link].entry,
+            Element::Node(node) => &mut self.graph[node],
+            Element::Risk(serial) => &mut self.risks[&serial].entry,
         }
+    }
+
+    pub(crate) fn attributes_mut(&mut self, element: Element) -> &mut Attributes {
+        &mut self.entry_mut(element).attributes
     }
 
     pub(crate) fn ends(&self, link: LinkId) -> [NodeId; 2] {
@@ -367,6 +371,24 @@ impl Model {
         self.by_name[Kind::Risk as usize].insert(name, Element::Risk(entry.serial));
         self.risks.insert(entry.serial, Risk { entry, members });
         Ok(())
+    }
+
+    /// The members must be links and nodes, which keeps each risk after those in it.
+    pub(crate) fn replace_members(&mut self, risk: Element, members: Vec<Element>) {
+        if let Element::Risk(serial) = risk {
+            self.risks[&serial].members = members;
+        }
+    }
+
+    /// Gives a link this name, and its own to the link that had it.
+    pub(crate) fn claim_name(&mut self, link: LinkId, name: &Name) {
+        let own = std::mem::replace(&mut self.entry_mut(Element::Link(link)).name, name.clone());
+        let names = &mut self.by_name[Kind::Link as usize];
+        names.remove(&own);
+        if let Some(holder) = names.insert(name.clone(), Element::Link(link)) {
+            names.insert(own.clone(), holder);
+            self.entry_mut(holder).name = own;
+        }
     }
 
     /// Puts more links under a risk.

@@ -51,6 +51,7 @@ pub(crate) struct TimeUnit {
 }
 
 pub(crate) const TIME_UNITS: &[TimeUnit] = &[
+    TimeUnit { words: &["second", "seconds"], headings: &["sec"], hours: (1, 3600) },
     TimeUnit { words: &["min", "minute", "minutes"], headings: &[], hours: (1, 60) },
     TimeUnit { words: &["h", "hour", "hours"], headings: &["hr"], hours: (1, 1) },
     TimeUnit { words: &["day", "days"], headings: &["d"], hours: (24, 1) },

@@ -13,7 +13,11 @@ pub(crate) fn write(out: &mut dyn Write, report: &Report, last_header: &mut Opti
     let (header, rows) = match (report.rows(), report.fields.get("values")) {
         (Some(table), _) => (table.columns.clone(), &table.rows[..]),
         (None, Some(Value::List(values))) => {
-            single_row = [values.to_vec()];
+            // With no header, there are no columns for the ends of an interval.
+            let whole = |value: &Value| {
+                if value.bounded().is_some() { value.to_string().into() } else { value.clone() }
+            };
+            single_row = [values.iter().map(whole).collect::<Vec<_>>()];
             (Vec::new(), &single_row[..])
         }
         (None, _) => {

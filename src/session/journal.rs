@@ -3,11 +3,12 @@
 use std::path::{Path, PathBuf};
 
 use super::public::{RunError, Session};
-use crate::diagnostic::{Diagnostic, Fallible, Severity};
+use crate::diagnostic::{Diagnostic, Fallible, Severity, printable};
 use crate::host::SessionInput;
 use crate::interp::{Interpreter, Workspace};
 use crate::model::TimeKind;
 use crate::model::{quoted, string_literal};
+use crate::random::Random;
 use crate::report::{Report, Value};
 use crate::source::Sources;
 use crate::syntax::ast::{Statement, StatementKind};
@@ -28,8 +29,8 @@ struct JournalEntry {
 #[derive(Default)]
 pub(crate) struct Journal {
     entries: Vec<JournalEntry>,
-    /// For each edit: the workspace before it, and how many entries there were.
-    edits: Vec<(Workspace, usize)>,
+    /// For each edit: the workspace and the random stream before it, and how many entries there were.
+    edits: Vec<(Workspace, Option<Random>, usize)>,
 }
 
 impl JournalEntry {
@@ -97,12 +98,12 @@ impl Journal {
     fn run_statements(&mut self, interpreter: &mut Interpreter, text: &str) -> Fallible<()> {
         let source = interpreter.sources.add("<input>", &text.replace("\r\n", "\n"));
         for statement in interpreter.parse(&source)? {
-            let before = interpreter.workspace.clone();
+            let (before, random) = (interpreter.workspace.clone(), interpreter.random.clone());
             let failures_before = interpreter.output.failed_assertions;
             interpreter.run_whole(&statement)?;
             if !interpreter.workspace.has_networks_of(&before) {
                 self.edits.drain(..self.edits.len().saturating_sub(UNDO_STEPS - 1));
-                self.edits.push((before, self.entries.len()));
+                self.edits.push((before, random, self.entries.len()));
             }
             let has_held = interpreter.output.failed_assertions == failures_before;
             if has_held && !matches!(statement.kind, StatementKind::Help(_)) {
@@ -113,7 +114,7 @@ impl Journal {
     }
 
     fn take_back(&mut self, interpreter: &mut Interpreter) -> Fallible<()> {
-        let Some((before, length)) = self.edits.pop() else {
+        let Some((before, random, length)) = self.edits.pop() else {
             let help =
                 format!("`undo` takes back the last {UNDO_STEPS} changes to networks that were typed here");
             return Err(Diagnostic::error("there is no edit to undo").help(help));
@@ -123,11 +124,17 @@ impl Journal {
         self.entries.extend(later.filter(|entry| entry.is_definition));
         // What was computed since the edit cannot be computed again without it, so the history gets its value.
         for (name, value) in &interpreter.workspace.variables {
-            let earlier = before.variables.get(name).and_then(literal);
-            if let Some(value) = literal(value).filter(|value| earlier.as_ref() != Some(value)) {
-                self.entries.push(JournalEntry::plain(format!("let {name} = {value}")));
+            let earlier = before.variables.get(name);
+            if earlier.is_none_or(|earlier| {
+                (literal(earlier), earlier.to_string()) != (literal(value), value.to_string())
+            }) {
+                // A value from before the edit must not stand in for it.
+                let written =
+                    literal(value).unwrap_or_else(|| string_literal("lost with an edit that was undone"));
+                self.entries.push(JournalEntry::plain(format!("let {name} = {written}")));
             }
         }
+        interpreter.random = random;
         interpreter.workspace.restore_networks(before);
         let note = format!("took back `{}`", undone.lines().next().unwrap_or_default());
         interpreter.tell(&Diagnostic::new(Severity::Note, note));
@@ -163,13 +170,33 @@ impl Journal {
         let here = interpreter.host.resolve(Path::new(".")).unwrap_or_default();
         let is_here = here.join(&file).parent().is_some_and(|folder| interpreter.is_same_file(folder, &here));
         let script = self.lines(if is_here { Path::new("") } else { &here }).join("\n") + "\n";
-        interpreter.write_whole(&file, &script).map_err(|error| error.at(path.span, "named here"))
+        let settings = &interpreter.settings;
+        let mut flags: Vec<_> =
+            settings.overrides.iter().map(|(name, value)| format!("--set {name}={value}")).collect();
+        flags.extend((settings.seed != 1).then(|| format!("--seed {}", settings.seed)));
+        let reminder = (!flags.is_empty())
+            .then(|| format!("for the same results, run it with {}", printable(&flags.join(" "))));
+        let heading =
+            reminder.as_ref().map(|reminder| format!("# This was saved from the REPL: {reminder}\n"));
+        interpreter
+            .write_whole(&file, heading.unwrap_or_default() + &script)
+            .map_err(|error| error.at(path.span, "named here"))?;
+        reminder
+            .into_iter()
+            .for_each(|reminder| interpreter.tell(&Diagnostic::new(Severity::Note, reminder)));
+        Ok(())
     }
 }
 
 /// The value as a script writes it, where it can.
 fn literal(value: &Value) -> Option<String> {
     Some(match value.simplified() {
+        // As a decimal, a reliability would lose its distance from 1.
+        Value::Number(number)
+            if number.exact().is_none() && number.knows_complement() && number.to_f64() > 0.5 =>
+        {
+            format!("1 - {}", number.complement().to_literal())
+        }
         Value::Number(number) => match value.time_kind() {
             Some(TimeKind::Duration) | None => number.to_literal(),
             Some(kind) => kind.literal(&number),

@@ -56,8 +56,8 @@ impl Session {
         Vocabulary::of_session(Outline::of(&self.interpreter))
     }
 
-    /// Reports errors and likely slips without running an analysis. Returns the number of errors.
-    pub(crate) fn check(&mut self, inputs: &[SessionInput]) -> Result<usize, RunError> {
+    /// Reports errors and likely slips without running an analysis. Counts the errors and the warnings.
+    pub(crate) fn check(&mut self, inputs: &[SessionInput]) -> Result<[usize; 2], RunError> {
         let check = |interpreter: &mut Interpreter| {
             let [errors, warnings] = interpreter.check(inputs)?;
             if errors + warnings > 0 {
@@ -65,9 +65,9 @@ impl Session {
                     format!("found {} and {}", counted(errors, "error"), counted(warnings, "warning"));
                 interpreter.tell(&Diagnostic::new(Severity::Note, summary));
             }
-            Ok(errors)
+            Ok([errors, warnings])
         };
-        self.attempt(check).map(|(errors, _)| errors)
+        self.attempt(check).map(|(counts, _)| counts)
     }
 
     /// Shows what changed between two models, and each result of `code` on both. Returns whether the model did.
@@ -77,8 +77,10 @@ impl Session {
         code: &[SessionInput],
     ) -> Result<(bool, Output), RunError> {
         self.attempt(|interpreter| {
-            let (reports, has_changed) =
-                compare_versions(&interpreter.version(old, code)?, &interpreter.version(new, code)?);
+            let before = interpreter.version(old, code)?;
+            // A change that mends a failing model must pass.
+            interpreter.output.failed_assertions = 0;
+            let (reports, has_changed) = compare_versions(&before, &interpreter.version(new, code)?);
             reports.into_iter().try_for_each(|report| interpreter.show(report)).map(|()| has_changed)
         })
     }

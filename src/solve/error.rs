@@ -33,6 +33,8 @@ pub(crate) enum AnalysisError {
     OutOfRange(&'static str),
     /// A full listing was given up after this many sets.
     TooManySets(usize),
+    /// Risks cover too many elements, counting those under the risks in them.
+    TooManyExposures,
     /// An exact fraction would have too many digits.
     TooManyDigits,
 }

@@ -221,6 +221,9 @@ fn numbers_by_node(vertices: &[Vertex]) -> FxHashMap<NodeId, usize> {
     vertices.iter().enumerate().map(|(number, vertex)| (vertex.node, number)).collect()
 }
 
+/// Of pairs of an element and a risk above it. Risks over risks make these grow with the square of the model.
+const MOST_EXPOSURES: usize = 5_000_000;
+
 /// What each element needs. Those that can fail are added to `units`.
 fn standings(
     network: &Model,
@@ -241,10 +244,16 @@ fn standings(
     }
     // A risk that strikes takes all its members down, so each of them needs it too. A risk is declared after its
     // members, so from the last to the first, each has what it needs before it passes that on.
+    let mut exposures = 0;
     for (risk, members) in network.risks().rev() {
         for member in members {
             let both = standing[member].as_deref().zip(standing[&risk].as_deref());
-            standing.insert(*member, both.map(|(own, shared)| united([own, shared])));
+            let needs = both.map(|(own, shared)| united([own, shared]));
+            exposures += needs.as_ref().zip(both).map_or(0, |(all, (own, _))| all.len() - own.len());
+            if exposures > MOST_EXPOSURES {
+                return Err(AnalysisError::TooManyExposures);
+            }
+            standing.insert(*member, needs);
         }
     }
     Ok(standing)

@@ -147,3 +147,20 @@ fn any_cell_or_field_that_moves_is_listed_and_no_other() {
         assert_eq!(json!(moved), wanted, "{code}");
     }
 }
+
+#[test]
+fn only_the_new_model_must_pass_an_assertion() {
+    let [weak, strong] = ["a -- b [p = 0.5]", "a -- b [p = 0.99]"];
+    let guard = ["-e", "assert reliability all > 0.9"];
+    diff(weak, strong, &guard).fails_with(0, "that was for old.nrl");
+    diff(strong, weak, &guard).fails_with(1, "that was for new.nrl");
+}
+
+#[test]
+fn a_file_that_the_model_would_save_is_not_read_stale() {
+    let folder = Folder::new();
+    folder
+        .write("t.nrl", "a -- b [q = 0.5]")
+        .write("m.nrl", "a -- b [q = 0.1]; save \"t.nrl\"; load \"t.nrl\"");
+    folder.run(&["diff", "m.nrl", "m.nrl"], "").fails_with(2, "an earlier statement saves this");
+}

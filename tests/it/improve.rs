@@ -138,3 +138,44 @@ fn a_gain_beyond_floats_is_still_chosen() {
         assert_eq!((&result["chosen"], &result["optimal"]), (&json!(["a--b"]), &json!(true)), "{script}");
     }
 }
+
+#[test]
+fn a_cost_is_read_with_its_unit_and_a_missing_one_is_pointed_out() {
+    let plan = |key: &str, second: &str| {
+        let script = format!(
+            "network o {{ a -- c [q = 0.01, \"{key}\" = 500]; a -- b [q = 0.01{second}] }}
+             network n {{ a -- b -- c [q = 0.01] }}; improve all with o budget 600"
+        );
+        run(&["--format", "json"], &script)
+    };
+    let priced = plan("Cost (EUR)", ", \"Cost (EUR)\" = 900");
+    assert_eq!((&priced.results("")[0]["chosen"], &*priced.stderr), (&json!(["a--c"]), ""));
+    plan("cost", "").fails_with(0, "`a--b` has no cost");
+    plan("CAPEX", "").fails_with(0, "`CAPEX` is not used");
+    plan("Cost (EUR/km)", "").fails_with(0, "`Cost (EUR/km)` is not used");
+}
+
+#[test]
+fn a_row_is_about_its_candidate_even_where_a_link_has_that_name() {
+    let results = json(
+        "network o { a -- b [q = 0.5, km = 80]; a -- b [q = 0.2, km = 90] }; network n { a -- b [q = 0.1, km = 6] }
+         let plan = improve a to b with o budget 1
+         plan | select from, to, is_chosen, .km; print plan.chosen.km",
+    );
+    let row = |is_chosen, km| json!({"from": "a", "to": "b", "is_chosen": is_chosen, "km": km});
+    assert_eq!(results[0]["rows"], json!([row(true, 90), row(false, 80)]));
+    assert_eq!(results[1]["values"], json!([[90]]));
+}
+
+#[test]
+fn a_candidate_joins_the_duct_that_a_default_gives_it_and_a_new_duct_is_pointed_out() {
+    let script = |own: &str| {
+        format!(
+            "network o {{ b -- a {own} }}
+             network n {{ default links [q = 0.1, duct = \"road\"]; a -- b; risks from .duct [q = 0.2] }}
+             improve a to b with o"
+        )
+    };
+    assert_close(&json(&script(""))[0]["rows"][0]["unreliability"], 0.208, "by default");
+    run(&[], &script("[duct = \"rail\"]")).fails_with(0, "is not in the risk `rail`");
+}

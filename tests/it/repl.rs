@@ -122,3 +122,22 @@ fn a_long_table_shows_its_head() {
     let folder = Folder::new();
     Terminal::open(&folder, &[]).gets("sweep i in 1..100 { let j = i }", "70 more rows");
 }
+
+#[test]
+fn a_saved_history_gives_no_other_numbers_than_the_session() {
+    let folder = Folder::new();
+    let mut terminal = Terminal::open(&folder, &["--seed", "7", "-i"]);
+    for entry in [
+        "a -- b [q = 1e-9]; let sets = cuts all",
+        "a -- b [q = 1e-11, x = uniform(0, 1)]",
+        "let r = reliability a to b; let sets = cuts all",
+        "undo",
+    ] {
+        terminal.enters(entry);
+    }
+    let first_draw = folder.run(&["--seed", "7"], "print 1e-20, uniform(0, 1)").stdout;
+    terminal.gets("print 1 - r, uniform(0, 1)", first_draw.trim());
+    terminal.gets("history save \"study.nrl\"", "run it with --seed 7");
+    assert_eq!(folder.run(&["--seed", "7", "study.nrl"], "").stdout, first_draw);
+    assert!(folder.read("study.nrl").contains("let sets = \"lost with"));
+}

@@ -200,3 +200,24 @@ fn what_is_the_same_for_every_row_does_not_leak_between_calls() {
     let script = "define above(list, depth) = list | where .value > mean(list) and (depth == 0 or len(above([1, 2, 300], 0)) == 1)\nprint above([1, 2, 3, 4], 1)";
     assert_eq!(text(script), "[3, 4]\n");
 }
+
+#[test]
+fn a_workbook_of_several_sheets_is_not_saved_over() {
+    let (folder, mut workbook) = (Folder::new(), rust_xlsxwriter::Workbook::new());
+    for name in ["Spans", "Sites"] {
+        workbook.add_worksheet().set_name(name).unwrap();
+    }
+    let bytes = workbook.save_to_buffer().unwrap();
+    folder
+        .write("net.xlsx", &bytes)
+        .run(&[], "save [1] into \"net.xlsx\"")
+        .fails_with(2, "it has Spans, Sites");
+    assert_eq!(std::fs::read(folder.path().join("net.xlsx")).unwrap(), bytes);
+    folder.json("save [1] into \"own.xlsx\"; save [2] into \"own.xlsx\"");
+}
+
+#[test]
+fn a_printed_interval_stays_one_in_csv() {
+    let script = format!("{}print 7, unreliability all within 1%", crate::support::complete(30, "q = 0.1"));
+    assert!(run(&["--format", "csv"], &script).stdout.starts_with("7,from "));
+}

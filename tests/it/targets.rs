@@ -178,3 +178,42 @@ fn defaults_and_computed_sets_read_their_own_network() {
         unreliability (nodes) in m given (links where .km == 0) up";
     crate::support::assert_close(&crate::support::json(script)[0]["unreliability"], 0.01, script);
 }
+
+#[test]
+fn risks_from_data_point_out_a_later_change_and_can_be_renewed() {
+    let model =
+        "default links [q = 0]; e: a -- b [duct = \"x\"]; a -- b [duct = \"y\"]; risks from .duct [q = 0.1]";
+    for (change, says, renewed) in [
+        ("remove e; f: a -- b [duct = \"y\"]", "`f` is not in the risk `y`", 0.1),
+        ("a -- b [duct = \"z\"]", "is not in the risk `z`", 0.001),
+        ("set e [duct = \"y\"]", "`e` is not in the risk `y`", 0.1),
+        ("set e [duct = \"\"]", "`e` is still in the risk `x`", 0.0),
+    ] {
+        run(&[], &format!("{model}; {change}; reliability all")).fails_with(0, says);
+        let again = run(
+            &["--format", "json"],
+            &format!("{model}; {change}; risks from .duct [q = 0.1]; reliability all"),
+        );
+        assert_close(&again.results(change)[0]["unreliability"], renewed, change);
+        assert_eq!(again.stderr, "");
+    }
+    assert_eq!(run(&[], &format!("{model}; remove risk x; remove e; reliability all")).stderr, "");
+}
+
+#[test]
+fn a_placeholder_is_no_risk() {
+    let ducts = run(
+        &[],
+        "for d in [\"N/A\", \"-\", \"None\", \"M4\", \"m4\"] { a -- b [duct = d] }; risks from .duct; print len(risks)",
+    );
+    ducts.fails_with(0, "stand for no risk: N/A, -, None");
+    ducts.fails_with(0, "`M4` and `m4` are two risks");
+    assert_eq!(ducts.stdout, "2\n");
+}
+
+#[test]
+fn risks_over_risks_stop_at_a_limit() {
+    let script = "default links [q = 0.1]; default risks [q = 1e-6]; a -- b; risk r0: a -- b
+        for i in 1..3300 { risk \"r{i}\": \"r{i - 1}\" }; reliability a to b";
+    run(&[], script).fails_with(3, "the risks cover too much");
+}

@@ -415,3 +415,64 @@ fn bounds_hold_to_the_last_digit() {
     assert!(float(&results[0]["per_year_upper"]) > 8.742_514_970_059_88, "{}", results[0]);
     assert!(float(&results[1]["reliability_lower"]) < 0.999_999_998_000_000_1, "{}", results[1]);
 }
+
+/// `o` is 0.5 outages a year.
+const HALF_A_YEAR: &str =
+    "network line { x -- y [failure_rate = 0.5 per year, mttr = 0] }; let o = outages x to y exact\n";
+
+#[test]
+fn arithmetic_on_a_yearly_figure_keeps_its_meaning() {
+    for (up_time, years) in [
+        ("2 / o", 4.0),
+        ("0.5 / o", 1.0),
+        ("30 * (1 / o)", 60.0),
+        ("1 / abs(-o)", 2.0),
+        ("1 / ceil(o)", 1.0),
+        ("8760 / o", 2.0),
+        ("24 * 365 / o", 2.0),
+        ("24 / o * 365", 2.0),
+        ("1 / o * 365 * 24", 2.0),
+        ("1 / (o / 365 / 24)", 2.0),
+        ("1 / (1 / (1 / o))", 2.0),
+        ("1 / o + 31536000 seconds", 3.0),
+    ] {
+        let printed =
+            json(&format!("{HALF_A_YEAR}network m {{ a -- b [mtbf = {up_time}] }}; print first(links).mtbf"));
+        assert_close(&printed[0]["values"][0], years * YEAR, up_time);
+    }
+    assert_eq!(text(&format!("{HALF_A_YEAR}print abs(-o) < 0.6 per year, 10 / o > 19 years")), "true true\n");
+}
+
+#[test]
+fn what_goes_by_years_is_saved_with_its_meaning() {
+    let folder = Folder::new();
+    let model = format!(
+        "{HALF_A_YEAR}let life = 10 years
+         network m {{ a -- b [f = o.per_year]; default links [failure_rate = .f + 1 / life, mttr = 0] }}
+         save \"m.nrl\"; save \"m.gml\"; save links | select from, to, failure_rate = .f, mttr into \"m.csv\""
+    );
+    folder.run(&[], &model).fails_with(0, "it writes `f` as a plain number");
+    assert_close(&folder.json("load \"m.nrl\"; outages a to b")[0]["per_year"], 0.6, "a script");
+    assert_close(&folder.json("load \"m.csv\"; outages a to b")[0]["per_year"], 0.5, "a table");
+    folder.write("plain.nrl", folder.read("m.nrl").replace(" per year * 8760", ""));
+    assert_eq!(folder.run(&["diff", "--exit-code", "m.nrl", "plain.nrl"], "").status, 1);
+}
+
+#[test]
+fn a_time_that_is_likely_meant_otherwise_gets_a_warning() {
+    for (script, says) in [
+        ("a -- b [failure_rate = 0.2 + 0.3 per year]", "added to a rate"),
+        ("a -- b [mtbf = 1 / 0.24, mttr = 16]; outages all", "under repair most of the time"),
+        ("default links [mtbf = 1000]; default links [failure_rate = 2 per year]", "is not used where"),
+        (
+            "a -- b [failure_rate = 1 per year]; set links [mtbf = 9]; set links [failure_rate = 0]",
+            "is not used where",
+        ),
+        ("a -- b [p = 0.9]; assert reliability all > 5 min per year", "a limit on `unreliability`"),
+        ("a -- b [p = 0.9]; assert unreliability all < 99.9%", "a limit on `reliability`"),
+    ] {
+        run(&[], script).fails_with(0, says);
+    }
+    run(&[], "a -- b [q = 1e-4]; assert unreliability all < 4 min per month")
+        .fails_with(1, "48 minutes a year");
+}

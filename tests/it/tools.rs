@@ -119,3 +119,13 @@ fn check_reads_a_fragment_only_where_it_is_loaded() {
         .run(&["check", "part.nrl", "whole.nrl"], "")
         .fails_with(2, "loads itself");
 }
+
+#[test]
+fn a_strict_check_fails_on_a_warning() {
+    let status = |arguments: &[&str], script| run(&[&["check"], arguments, &["-"]].concat(), script).status;
+    let [sound, doubtful] = ["a -- b [p = 0.9]", "a -- b [p = 0.9]; c -- d [p = 0.9]"];
+    assert_eq!(
+        [status(&["--strict"], sound), status(&[], doubtful), status(&["--strict"], doubtful)],
+        [0, 0, 1]
+    );
+}

@@ -136,10 +136,14 @@ fn a_water_network_gives_its_sources_demands_and_kinds_of_link() {
     );
 
     // The lines that the warnings offer do what they say.
-    let offered: Vec<_> = run.stderr.split('`').filter(|part| part.starts_with("set links")).collect();
+    let offered: Vec<_> = run
+        .stderr
+        .split('`')
+        .filter(|part| part.starts_with("set links") || part.starts_with("remove"))
+        .collect();
     let script = format!("{}; default links [p = 1]; show; reliability Lake to a", offered.join("; "));
     let results = loaded("town.inp", TOWN, &script).results("");
-    assert_eq!((&results[0]["arcs"], &results[1]["reliability"]), (&json!(3), &json!(0.0)));
+    assert_eq!((&results[0]["arcs"], &results[1]["reliability"]), (&json!(2), &json!(0.0)));
 }
 
 #[test]

@@ -171,8 +171,56 @@ fn unread_up_time(network: &Model) -> Option<Diagnostic> {
         let mut ranks = entry.attributes.iter().filter_map(rank);
         let first = ranks.next()?;
         let [used, unread] = [first, ranks.find(|&later| later > first)?].map(|rank| UP_TIME_KEYS[rank]);
-        let warning = Diagnostic::warning(format!("`{unread}` is not used where there is an `{used}`"))
-            .at(entry.origin, format!("the {} `{}` has both", element.kind().word(), entry.name));
-        Some(warning.help(format!("set `{used}` instead; a mean up time is 1 divided by the failure rate")))
+        Some(
+            overruled(unread, used)
+                .at(entry.origin, format!("the {} `{}` has both", element.kind().word(), entry.name)),
+        )
+    })
+}
+
+/// The first of the up times that `has` accepts and that count before `key`.
+fn overruling(key: &str, has: impl Fn(&str) -> bool) -> Option<&'static str> {
+    let rank = UP_TIME_KEYS.iter().position(|known| *known == key)?;
+    UP_TIME_KEYS[..rank].iter().copied().find(|key| has(key))
+}
+
+fn overruled(unread: &str, used: &str) -> Diagnostic {
+    Diagnostic::warning(format!("`{unread}` is not used where there is an `{used}`"))
+        .help(format!("set `{used}` instead; a mean up time is 1 divided by the failure rate"))
+}
+
+/// Where `set` changes an up time that gives way to another one, which it leaves alone.
+pub(in crate::interp) fn overruled_up_time(
+    draft: &Draft,
+    element: Element,
+    new: &Attributes,
+) -> Option<Diagnostic> {
+    let entry = draft.network().entry(element);
+    // The first such value is found by `unread_up_time`, from the order of the attributes.
+    let mut changed = new.iter().filter(|(key, _)| entry.attributes.get(key).is_some());
+    changed.find_map(|(key, _)| {
+        let used = overruling(key, |own| entry.attributes.get(own).is_some() && new.lacks(own))?;
+        Some(overruled(key, used))
+    })
+}
+
+/// The same for new defaults. An earlier one that is a formula may well read them.
+pub(in crate::interp) fn overruled_default(
+    earlier: &[DefaultRule],
+    new: &[DefaultRule],
+) -> Option<Diagnostic> {
+    new.iter().find_map(|rule| {
+        let stays = |key: &str| {
+            new.iter().all(|own| *own.key != *key && !Attributes::are_rivals(&own.key, key))
+                && earlier.iter().any(|own| {
+                    own.kind == rule.kind
+                        && *own.key == *key
+                        && matches!(own.value, DefaultValue::Constant(_))
+                })
+        };
+        Some(
+            overruled(&rule.key, overruling(&rule.key, stays)?)
+                .at(rule.span, "an earlier default comes first"),
+        )
     })
 }

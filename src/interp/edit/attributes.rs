@@ -2,7 +2,7 @@
 
 use crate::diagnostic::{Diagnostic, Fallible};
 use crate::interp::state::Interpreter;
-use crate::model::{Attribute, Attributes, Name, Number, TimeKind};
+use crate::model::{Attribute, Attributes, Name, Number, TimeKind, is_quantity};
 use crate::report::Value;
 use crate::syntax::ast::{Assignment, Expr, ExprKind};
 
@@ -55,7 +55,7 @@ impl Interpreter {
             _ => {}
         }
         let value = self.evaluate(expr)?;
-        let needs_number = Attribute::is_quantity(key);
+        let needs_number = is_quantity(key);
         let value = value
             .spelt_number()
             .filter(|_| needs_number && !matches!(&*expr.kind, ExprKind::Text(_)))

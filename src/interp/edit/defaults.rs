@@ -12,7 +12,7 @@ use crate::model::{
 };
 use crate::report::Value;
 use crate::source::Span;
-use crate::syntax::ast::Assignment;
+use crate::syntax::ast::{Assignment, Expr};
 
 const MAX_DEFAULT_DEPTH: usize = 100;
 
@@ -46,6 +46,9 @@ impl Interpreter {
         if let Some(warning) = overridden_rate(draft, &network) {
             self.tell_once(&warning);
         }
+        for warning in draft.risk_columns.iter().filter_map(|column| column.change_since(&network)) {
+            self.tell_once(&warning);
+        }
         // `check` has a wider warning of its own.
         if !self.is_checking() {
             for warning in passed_over(draft, &network, &self.sources) {
@@ -61,15 +64,21 @@ impl Interpreter {
         draft: &Arc<Draft>,
         is_chosen: impl Fn(Kind, &str) -> bool,
     ) -> Fallible<Arc<Model>> {
-        let mut network = draft.network.clone();
-        for element in Kind::ALL.into_iter().flat_map(|kind| draft.network.elements(kind)) {
-            self.check_interrupt()?;
-            for rule in draft.defaults_for(element).filter(|rule| is_chosen(rule.kind, &rule.key)) {
-                let value = self.default_value(draft, element, rule, &[])?;
-                Arc::make_mut(&mut network).attributes_mut(element).put(rule.key.clone(), value);
+        let formulas: Vec<_> = draft.defaults.iter().filter_map(DefaultRule::formula).collect();
+        // A template can give several defaults one formula, each with other variables.
+        let is_unshared =
+            |own: &&&Expr| formulas.iter().filter(|other| Arc::ptr_eq(&own.kind, &other.kind)).count() == 1;
+        self.remembering(formulas.iter().filter(is_unshared).copied(), |interpreter| {
+            let mut network = draft.network.clone();
+            for element in Kind::ALL.into_iter().flat_map(|kind| draft.network.elements(kind)) {
+                interpreter.check_interrupt()?;
+                for rule in draft.defaults_for(element).filter(|rule| is_chosen(rule.kind, &rule.key)) {
+                    let value = interpreter.default_value(draft, element, rule, &[])?;
+                    Arc::make_mut(&mut network).attributes_mut(element).put(rule.key.clone(), value);
+                }
             }
-        }
-        Ok(network)
+            Ok(network)
+        })
     }
 
     /// Runs `work` with `.name` reading this element, and names the element in any error.

@@ -3,6 +3,7 @@
 use indexmap::{IndexMap, IndexSet};
 
 use crate::diagnostic::{Diagnostic, Fallible, Severity, the_first_few};
+use crate::interp::state::risk_column::{RiskColumn, RiskGroups, groups_by, is_placeholder};
 use crate::interp::state::{Hand, Interpreter};
 use crate::model::{Attributes, Element, Kind, Model, Name};
 use crate::source::Span;
@@ -31,7 +32,7 @@ impl Interpreter {
         }
         let attributes = match self.holding(Hand::Probe, |interpreter| interpreter.attributes(assignments)) {
             Err(error) if error.severity() == Severity::Undecided => {
-                return self.add_groups([(text, members)].into(), assignments, name.span);
+                return self.add_groups([(text, members)].into(), &[], assignments, name.span);
             }
             attributes => attributes?,
         };
@@ -67,55 +68,94 @@ impl Interpreter {
         span: Span,
     ) -> Fallible<()> {
         let (text, (_, draft)) = (self.key(key)?, self.workspace.current(span)?);
-        let groups = groups(&*self.with_defaults(&draft, |_, own| *own == *text)?, &text, key.span)?;
-        drop(draft);
+        let network = self.with_defaults(&draft, |_, own| *own == *text)?;
+        let mut groups = groups(&network, &text, key.span)?;
+        for remark in remarks_on_names(&groups, &text, key.span) {
+            self.tell_once(&remark);
+        }
+        groups.retain(|name, _| !is_placeholder(name));
+        let column = RiskColumn::new(text.clone(), key.span, &groups, &network);
+        // The risks that this attribute gave before are brought up to date.
+        let earlier = draft.risk_columns.iter().find(|own| own.key == text);
+        let renewed: Vec<_> = earlier.into_iter().flat_map(|own| own.risks().cloned()).collect();
+        drop((draft, network));
 
-        self.add_groups(groups, assignments, span)
+        self.add_groups(groups, &renewed, assignments, span)?;
+        let columns = &mut self.workspace.edit().risk_columns;
+        columns.retain(|own| own.key != text);
+        columns.push(column.into());
+        Ok(())
     }
 
     /// The attributes may read each risk's own name and members, so the risks must be there first.
-    fn add_groups(&mut self, groups: RiskGroups, assignments: &[Assignment], span: Span) -> Fallible<()> {
+    fn add_groups(
+        &mut self,
+        groups: RiskGroups,
+        renewed: &[Name],
+        assignments: &[Assignment],
+        span: Span,
+    ) -> Fallible<()> {
         let before = self.workspace.clone();
-        self.add_and_describe(groups, assignments, span).inspect_err(|_| self.workspace = before)
+        self.add_and_describe(groups, renewed, assignments, span).inspect_err(|_| self.workspace = before)
     }
 
     fn add_and_describe(
         &mut self,
         groups: RiskGroups,
+        renewed: &[Name],
         assignments: &[Assignment],
         span: Span,
     ) -> Fallible<()> {
         let network = self.workspace.edit().network_mut();
+        let mut known = IndexMap::new();
+        for name in renewed {
+            match network.find(Kind::Risk, name) {
+                Some(risk) if groups.contains_key(name) => drop(known.insert(name, risk)),
+                Some(risk) => drop(network.remove(risk)),
+                None => {}
+            }
+        }
         let mut risks = Vec::new();
         for (name, members) in groups {
-            let added = network.add_risk(
-                name.clone(),
-                members.into_iter().collect(),
-                Attributes::default(),
-                Some(span),
-            );
-            added.map_err(|error| Diagnostic::bad_edit(&error, span))?;
+            let members = members.into_iter().collect();
+            match known.get(&name) {
+                Some(&risk) => network.replace_members(risk, members),
+                None => network
+                    .add_risk(name.clone(), members, Attributes::default(), Some(span))
+                    .map_err(|error| Diagnostic::bad_edit(&error, span))?,
+            }
             risks.extend(network.find(Kind::Risk, &name));
         }
         self.set(self.workspace.current(span)?.1, risks, None, assignments)
     }
 }
 
-type RiskGroups = IndexMap<Name, IndexSet<Element>>;
+/// Of values that stand for no risk, and of two that may be one.
+fn remarks_on_names(groups: &RiskGroups, key: &str, span: Span) -> Vec<Diagnostic> {
+    let (placeholders, names): (Vec<_>, Vec<_>) = groups.keys().partition(|name| is_placeholder(name));
+    let mut remarks = Vec::new();
+    if !placeholders.is_empty() {
+        let note = format!("under `{key}`, these stand for no risk: {}", the_first_few(placeholders));
+        remarks.push(Diagnostic::new(Severity::Note, note));
+    }
+    let mut by_letters = IndexMap::new();
+    let twins = names.into_iter().find_map(|name| {
+        let letters: String = name.to_lowercase().split_whitespace().collect();
+        Some((by_letters.insert(letters, name)?, name))
+    });
+    remarks.extend(twins.map(|(first, second)| {
+        Diagnostic::warning(format!("`{first}` and `{second}` are two risks, which fail independently"))
+            .at(span, "they differ only in case or spacing")
+            .help("if they are one, spell them alike")
+    }));
+    remarks
+}
 
-/// The links and nodes that have each value of an attribute.
+/// Refuses an attribute that nothing has.
 fn groups(network: &Model, key: &str, span: Span) -> Fallible<RiskGroups> {
     let elements = || [Kind::Link, Kind::Node].into_iter().flat_map(|kind| network.elements(kind));
-    let (mut groups, mut is_known) = (RiskGroups::new(), false);
-    for element in elements() {
-        let Some(value) = network.entry(element).attributes.get(key) else { continue };
-        is_known = true;
-        for name in value.listed_names() {
-            groups.entry(name).or_default().insert(element);
-        }
-    }
-    if is_known {
-        return Ok(groups);
+    if elements().any(|element| network.entry(element).attributes.get(key).is_some()) {
+        return Ok(groups_by(network, key));
     }
     let known: IndexSet<&str> = elements()
         .flat_map(|element| network.entry(element).attributes.iter())

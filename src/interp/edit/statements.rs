@@ -7,6 +7,7 @@ use indexmap::IndexSet;
 
 use super::direction::{DIRECTED, take_direction};
 use crate::diagnostic::{Diagnostic, Fallible, the_first_few};
+use crate::interp::check::passed_over::{overruled_default, overruled_up_time};
 use crate::interp::state::{Draft, Interpreter};
 use crate::model::{Element, Kind, ModelError, quoted};
 use crate::source::Span;
@@ -103,6 +104,10 @@ impl Interpreter {
                 self.tell_once(&warning);
             }
             rules.push(self.default_rule(kind, key, assignment)?);
+        }
+        let earlier = &self.workspace.edit().defaults;
+        if let Some(warning) = overruled_default(earlier, &rules) {
+            self.tell_once(&warning);
         }
         for rule in rules {
             self.workspace.edit().add_default(rule);
@@ -202,13 +207,21 @@ impl Interpreter {
         assignments: &[Assignment],
     ) -> Fallible<()> {
         let mut changes = Vec::with_capacity(elements.len());
-        for element in elements {
-            self.check_interrupt()?;
-            let change = self.for_element(&draft, element, Vec::new(), |interpreter| {
-                let is_chosen = filter.map_or(Ok(true), |filter| interpreter.truth(filter))?;
-                is_chosen.then(|| interpreter.attributes(assignments)).transpose()
-            })?;
-            changes.extend(change.map(|attributes| (element, attributes)));
+        let exprs = filter.into_iter().chain(assignments.iter().map(|assignment| &assignment.value));
+        self.remembering(exprs, |all| {
+            for element in elements {
+                all.check_interrupt()?;
+                let change = all.for_element(&draft, element, Vec::new(), |interpreter| {
+                    let is_chosen = filter.map_or(Ok(true), |filter| interpreter.truth(filter))?;
+                    is_chosen.then(|| interpreter.attributes(assignments)).transpose()
+                })?;
+                changes.extend(change.map(|attributes| (element, attributes)));
+            }
+            Ok(())
+        })?;
+        let unread = changes.iter().find_map(|(element, new)| overruled_up_time(&draft, *element, new));
+        if let Some(warning) = unread {
+            self.tell_once(&warning.at(assignments.first().map(|first| first.key.span), "set here"));
         }
         let turn =
             |(element, attributes): &mut (Element, _)| Some((element.link()?, take_direction(attributes)?));

@@ -2,7 +2,7 @@
 
 use super::coerce::{as_figure, as_number, bad_arithmetic};
 use crate::diagnostic::Fallible;
-use crate::model::{Calculated, Number};
+use crate::model::{Calculated, Figure, Number};
 use crate::report::Value;
 use crate::source::Span;
 
@@ -17,11 +17,8 @@ impl Argument {
     }
 
     /// Applies a function that has no turning point but 0, to both ends where the number is bounded.
-    pub(super) fn mapped(&self, function: impl Fn(&Number) -> Calculated, span: Span) -> Fallible<Value> {
-        as_figure(&self.value, self.span)?
-            .map(function)
-            .map(Value::from)
-            .map_err(|error| bad_arithmetic(error, span))
+    pub(super) fn mapped(&self, function: impl Fn(&Number) -> Calculated, span: Span) -> Fallible<Figure> {
+        as_figure(&self.value, self.span)?.map(function).map_err(|error| bad_arithmetic(error, span))
     }
 
     /// The items of a list, or else the value alone.

@@ -6,7 +6,7 @@ use super::coerce::{as_figure, as_number};
 use super::time_kinds::{in_terms_of, refuse_bare_duration};
 use crate::diagnostic::{Diagnostic, Fallible, Severity};
 use crate::interp::state::Interpreter;
-use crate::model::Figure;
+use crate::model::{Figure, TimeKind};
 use crate::report::Value;
 use crate::source::Span;
 use crate::syntax::ast::{Comparison, Expr};
@@ -31,7 +31,9 @@ impl Interpreter {
             return Err(Diagnostic::undecided());
         }
         for (result, other, span) in [(a, b, right.span), (b, a, left.span)] {
-            if let Some(warning) = lost_percent_sign(result, other, span) {
+            if let Some(warning) =
+                lost_percent_sign(result, other, span).or_else(|| wrong_side(result, other, span))
+            {
                 self.tell_once(&warning);
             }
         }
@@ -131,4 +133,31 @@ fn lost_percent_sign(result: &Value, other: &Value, span: Span) -> Option<Diagno
             .at(span, format!("this is {number}"))
             .help(format!("for a percentage, write `{number}%`"))
     })
+}
+
+/// A warning where a reliability is compared with a downtime, or an unreliability with an availability.
+fn wrong_side(result: &Value, other: &Value, span: Span) -> Option<Diagnostic> {
+    let Value::Report(report) = result else { return None };
+    let limit = other
+        .number()
+        .filter(|number| number.exact().is_some() && !matches!(other, Value::Report(_)))?
+        .to_f64();
+    let (what, meant) = match report.command {
+        "reliability" if other.time_kind() == Some(TimeKind::Rate) && limit < 0.1 => {
+            ("down", "unreliability")
+        }
+        "unreliability" if (0.99..1.0).contains(&limit) && result.number()?.to_f64() < 0.5 => {
+            ("up", "reliability")
+        }
+        _ => return None,
+    };
+    let warning = Diagnostic::warning(format!(
+        "`{}` is compared with what looks like a limit on `{meant}`",
+        report.command
+    ));
+    Some(
+        warning
+            .at(span, format!("this reads as a share of the time spent {what}"))
+            .help(format!("ask for `{meant}`")),
+    )
 }

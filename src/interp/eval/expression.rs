@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::coerce::{as_figure, as_number, as_truth, bad_arithmetic};
 use super::functions;
 use super::limits::{check_length, within_limits};
-use super::time_kinds::{in_terms_of, kind_of_result, refuse_yearly_times_years};
+use super::time_kinds::{in_terms_of, kind_of_result, refuse_yearly_times_years, sum_with_rate};
 use crate::diagnostic::{Diagnostic, Fallible, the_first_few};
 use crate::interp::commands::Command;
 use crate::interp::state::{Draft, Hand, Interpreter};
@@ -135,12 +135,10 @@ Hand::Probe => Err(Diagnostic::undecided()),
         }
     }
 
-    /// The elements in a result of another network are that network's.
+    /// The elements in a result are those of the network that it is about.
     pub(super) fn fields(&mut self, base: Value, fields: &[NameRef]) -> Fallible<Value> {
-        let other = base
-            .network()
-            .filter(|(name, _)| fields.len() > 1 && Some(name) != self.workspace.current_name());
-        let view = other.map(|(_, network)| Arc::new(Draft { network: network.clone(), ..Draft::default() }));
+        let own = base.network().filter(|_| fields.len() > 1);
+        let view = own.map(|(_, network)| Arc::new(Draft { network: network.clone(), ..Draft::default() }));
         let read = |interpreter: &mut Self| {
             fields.iter().try_fold(base, |value, field| {
                 let key = interpreter.key(field)?;
@@ -228,7 +226,16 @@ Hand::Probe => Err(Diagnostic::undecided()),
             arithmetic(&*as_number(left, left_span)?, &right_number).map(Figure::from)
         };
         let result = result.map_err(|error| bad_arithmetic(error, left_span.to(right.span)))?;
-        Ok(Value::timed(kind_of_result(left, operator, &right_value), result))
+        if left.time_kind().or(right_value.time_kind()).is_none() && operator != Operator::Per {
+            return Ok(result.into());
+        }
+        if matches!(operator, Operator::Add | Operator::Subtract)
+            && let Some(warning) = sum_with_rate([(left, left_span), (&right_value, right.span)])
+        {
+            self.tell_once(&warning);
+        }
+        let [left_text, right_text] = [left_span, right.span].map(|span| self.sources.text(span));
+        Ok(Value::timed(kind_of_result((left, left_text), operator, (&right_value, right_text)), result))
     }
 }
 

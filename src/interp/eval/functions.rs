@@ -23,6 +23,8 @@ pub(crate) struct Function {
 /// What a function takes, and what it does with that.
 enum Body {
     OfNumber(fn(&Number) -> Calculated),
+    /// The same, where the result has the argument's unit.
+    OfAmount(fn(&Number) -> Calculated),
     /// Takes lists or several numbers, and combines them in turn.
     Fold {
         combine: Combine,
@@ -43,9 +45,9 @@ pub(crate) const FUNCTIONS: &[Function] = &[
     row("ln", "ln(x)", "the natural logarithm", Body::OfNumber(Number::logarithm)),
     row("log10", "log10(x)", "the logarithm to base 10", Body::OfNumber(Number::log10)),
     row("sqrt", "sqrt(x)", "the square root", Body::OfNumber(Number::sqrt)),
-    row("abs", "abs(x)", "x without its sign", Body::OfNumber(abs)),
-    row("floor", "floor(x)", "the largest whole number that is at most x", Body::OfNumber(Number::floor)),
-    row("ceil", "ceil(x)", "the smallest whole number that is at least x", Body::OfNumber(ceil)),
+    row("abs", "abs(x)", "x without its sign", Body::OfAmount(abs)),
+    row("floor", "floor(x)", "the largest whole number that is at most x", Body::OfAmount(Number::floor)),
+    row("ceil", "ceil(x)", "the smallest whole number that is at least x", Body::OfAmount(ceil)),
     row(
         "round",
         "round(x, places)",
@@ -156,7 +158,7 @@ pub(super) fn call(
             .help(format!("write it as `{}`", function.usage))
     };
     let counts = match &function.body {
-        Body::OfNumber(_) => 1..=1,
+        Body::OfNumber(_) | Body::OfAmount(_) => 1..=1,
         Body::Fold { .. } => 0..=usize::MAX,
         Body::OfValues(counts, _) => counts.clone(),
         Body::InContext(count, _) => *count..=*count,
@@ -174,7 +176,11 @@ pub(super) fn call(
         expressions.iter().map(argument).collect::<Fallible<Vec<_>>>()
     };
     match &function.body {
-        Body::OfNumber(apply) => arguments()?[0].mapped(apply, span),
+        Body::OfNumber(apply) => arguments()?[0].mapped(apply, span).map(Value::from),
+        Body::OfAmount(apply) => {
+            let amount = &arguments()?[0];
+            Ok(Value::timed(amount.value.time_kind(), amount.mapped(apply, span)?))
+        }
         Body::OfValues(_, apply) => apply(&arguments()?, span),
         Body::InContext(_, apply) => apply(interpreter, expressions, span),
         Body::Fold { combine, if_empty } => {

@@ -20,13 +20,13 @@ fn operands(expr: &Expr) -> Vec<&Expr> {
 }
 
 impl Interpreter {
-    /// Runs `work`, which evaluates `expr` for many rows.
-    pub(in crate::interp) fn remembering<T>(
+    /// Runs `work`, which evaluates these for many rows or elements.
+    pub(in crate::interp) fn remembering<'e, T>(
         &mut self,
-        expr: &Expr,
+        exprs: impl IntoIterator<Item = &'e Expr>,
         work: impl FnOnce(&mut Self) -> Fallible<T>,
     ) -> Fallible<T> {
-        let (mut found, mut pending) = (Vec::new(), vec![expr]);
+        let (mut found, mut pending) = (Vec::new(), Vec::from_iter(exprs));
         while let Some(part) = pending.pop() {
             match &*part.kind {
                 ExprKind::Call(..) | ExprKind::Fields(..) if self.is_invariant(part) => {

@@ -122,6 +122,5 @@ pub(super) fn round(arguments: &[Argument], span: Span) -> Fallible<Value> {
         let exact = number.exact().cloned().or_else(shown).or_else(|| number.to_rational());
         Ok(exact.map_or(number.clone(), |exact| Number::Exact((exact * &scale).round() / &scale)))
     };
-    let result = arguments[0].mapped(rounded, span)?;
-    Ok(Value::timed(arguments[0].value.time_kind(), as_figure(&result, span)?))
+    Ok(Value::timed(arguments[0].value.time_kind(), arguments[0].mapped(rounded, span)?))
 }

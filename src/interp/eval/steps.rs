@@ -128,7 +128,8 @@ impl Interpreter {
     fn apply_step(&mut self, flow: &mut Flow, step: &TableStep) -> Fallible<()> {
         match step {
             TableStep::Where(condition) => {
-                let fits = self.remembering(condition, |all| all.each_row(flow, |row| row.truth(condition)));
+                let fits =
+                    self.remembering([condition], |all| all.each_row(flow, |row| row.truth(condition)));
                 let mut fits = fits?.into_iter();
                 flow.places.retain(|_| fits.next() == Some(true));
             }
@@ -264,7 +265,9 @@ impl Interpreter {
                 return Ok(cells);
             }
         }
-        self.remembering(value, |all| all.each_row(flow, |row| row.evaluate(value).map(|value| value.cell())))
+        self.remembering([value], |all| {
+            all.each_row(flow, |row| row.evaluate(value).map(|value| value.cell()))
+        })
     }
 
     fn column_names(&mut self, columns: &[Assignment]) -> Fallible<Vec<Name>> {

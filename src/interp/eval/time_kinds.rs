@@ -6,7 +6,7 @@ use num_traits::Zero;
 use super::coerce::{as_figure, bad_arithmetic};
 use crate::diagnostic::{Diagnostic, Fallible};
 use crate::model::TimeKind::{self, Duration, Rate, Yearly, Years};
-use crate::model::{Calculated, HOURS_A_YEAR, Number};
+use crate::model::{Calculated, DOUBTFUL_RATE, HOURS_A_YEAR, Number};
 use crate::report::Value;
 use crate::source::{Sources, Span};
 use crate::syntax::ast::Operator;
@@ -55,13 +55,25 @@ pub(super) fn refuse_yearly_times_years(left: &Value, right: &Value, span: Span)
     Ok(())
 }
 
-pub(super) fn kind_of_result(left: &Value, operator: Operator, right: &Value) -> Option<TimeKind> {
+/// Whether a plain factor is there to convert between years and days, hours or minutes.
+fn converts_by_hand(factor: &Value, written: &str) -> bool {
+    let is_literal = !written.contains(char::is_alphabetic);
+    let mut numerals = written.split(|c: char| !c.is_ascii_digit()).filter(|_| is_literal);
+    factor.time_kind().is_none()
+        && (factor.number().is_some_and(|number| number.to_f64() == f64::from(HOURS_A_YEAR))
+            || numerals.any(|numeral| matches!(numeral, "365" | "8760" | "8766" | "525600")))
+}
+
+/// Each operand comes with its text.
+pub(super) fn kind_of_result(
+    (left, left_text): (&Value, &str),
+    operator: Operator,
+    (right, right_text): (&Value, &str),
+) -> Option<TimeKind> {
     let size = |value: &Value| value.number().map_or(0.0, Number::to_f64);
     let is_year = |value: &Value| size(value) == f64::from(HOURS_A_YEAR);
     // A smaller factor may be there to turn hours into a share of the time, as in `5 min / 8760`.
     let keeps_duration = |factor: f64| (factor > 1.0 / 20.0).then_some(Duration);
-    // A larger factor may be there to turn years into days or hours.
-    let keeps_years = |factor: f64| (factor < 20.0).then_some(Years);
     match (left.time_kind(), operator, right.time_kind()) {
         (_, Operator::Per, _) | (None, Operator::Divide, Some(Duration)) => Some(Rate),
         (own, Operator::Add | Operator::Subtract, other) if own == other => own,
@@ -71,20 +83,42 @@ pub(super) fn kind_of_result(left: &Value, operator: Operator, right: &Value) ->
         (Some(Duration), Operator::Multiply, None) => keeps_duration(size(right)),
         (Some(Duration), Operator::Divide, None) => keeps_duration(1.0 / size(right)),
         (None, Operator::Multiply, Some(Duration)) => keeps_duration(size(left)),
-        (Some(Years), Operator::Multiply, None) => keeps_years(size(right)),
-        (Some(Years), Operator::Divide, None) => Some(Years),
-        (None, Operator::Multiply, Some(Years)) => keeps_years(size(left)),
         // These convert by hand.
         (Some(Yearly), Operator::Divide, None | Some(Duration)) if is_year(right) => Some(Rate),
         (Some(Rate), Operator::Multiply, None) if is_year(right) => Some(Yearly),
         (None, Operator::Multiply, Some(Rate)) if is_year(left) => Some(Yearly),
-        (None, Operator::Divide, Some(Yearly)) if size(left) == 1.0 => Some(Years),
-        (Some(kind @ (Rate | Yearly)), Operator::Multiply | Operator::Divide, None)
-        | (None, Operator::Multiply, Some(kind @ (Rate | Yearly))) => Some(kind),
+        (Some(Rate | Years), Operator::Multiply, None) | (Some(Yearly), Operator::Divide, None)
+            if converts_by_hand(right, right_text) =>
+        {
+            None
+        }
+        (None, Operator::Multiply, Some(Rate | Years)) | (None, Operator::Divide, Some(Yearly))
+            if converts_by_hand(left, left_text) =>
+        {
+            None
+        }
+        (None, Operator::Divide, Some(Yearly)) => Some(Years),
+        (None, Operator::Divide, Some(Years)) => Some(Yearly),
+        (Some(kind @ (Rate | Yearly | Years)), Operator::Multiply | Operator::Divide, None)
+        | (None, Operator::Multiply, Some(kind @ (Rate | Yearly | Years))) => Some(kind),
         (Some(Yearly), Operator::Multiply, Some(Duration))
         | (Some(Duration), Operator::Multiply, Some(Yearly)) => Some(Yearly),
         _ => None,
     }
+}
+
+/// In `0.2 + 0.3 per year`, only the second number is for a year.
+pub(super) fn sum_with_rate(terms: [(&Value, Span); 2]) -> Option<Diagnostic> {
+    let [(bare, span), (rate, _)] =
+        if terms[0].0.time_kind().is_none() { terms } else { [terms[1], terms[0]] };
+    let is_slip = bare.time_kind().is_none()
+        && rate.time_kind() == Some(Rate)
+        && bare.number()?.to_f64() >= DOUBTFUL_RATE;
+    is_slip.then(|| {
+        Diagnostic::warning("a number without a unit is added to a rate, so it counts per hour")
+            .at(span, "this has no unit")
+            .help("put the sum in parentheses, as in `(0.2 + 0.3) per year`, or give each term its unit")
+    })
 }
 
 /// Refuses to compare a probability with a duration, which would count as so many hours.

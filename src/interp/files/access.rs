@@ -7,7 +7,7 @@ use crate::diagnostic::{Diagnostic, Fallible};
 use crate::formats::{self, Decoded, LoadOptions};
 use crate::host::SessionInput;
 use crate::host::disk::NearMiss;
-use crate::interp::state::Interpreter;
+use crate::interp::state::{Interpreter, RunScope};
 use crate::model::{Cargo, string_literal};
 use crate::source::{Source, Span};
 use crate::syntax::ast::Expr;
@@ -80,6 +80,19 @@ impl Interpreter {
 
     pub(crate) fn is_same_file(&self, a: &Path, b: &Path) -> bool {
         a == b || self.host.resolve(a).is_some_and(|a| Some(a) == self.host.resolve(b))
+    }
+
+    /// Refuses a file that is stale, since the statement that saves it was passed over.
+    pub(super) fn path_to_read(&mut self, expr: &Expr) -> Fallible<PathBuf> {
+        let file = self.path(expr)?;
+        if self.scope != RunScope::Everything && self.unsaved.contains(&file) {
+            return Err(Diagnostic::error(
+                "`diff` writes no file, so it cannot read one that the model saves",
+            )
+            .at(expr.span, "an earlier statement saves this")
+            .help("run the model, and compare the files that it saves"));
+        }
+        Ok(file)
     }
 
     /// A path in a script starts from the script's folder.

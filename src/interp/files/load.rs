@@ -54,7 +54,7 @@ impl Interpreter {
         let name = load.name.as_ref().map(|name| self.name(name)).transpose()?;
         let written = load.path.span.to(load.name.as_ref().map_or(load.path.span, |name| name.span));
         let (file, options) =
-            (self.path(&load.path)?, self.load_options(load.cargo, written, &load.options)?);
+            (self.path_to_read(&load.path)?, self.load_options(load.cargo, written, &load.options)?);
         let is_unwritten = self.findings.as_ref().is_some_and(|findings| findings.unwritten.contains(&file));
         if load.cargo != Cargo::Network {
             if let Some(name) = &load.name {

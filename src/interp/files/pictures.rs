@@ -58,7 +58,7 @@ impl Interpreter {
         let emphasis = match value.as_ref().zip(result) {
             Some((value, result)) => Emphasis::of(value, &network).ok_or_else(|| {
                 value.mismatch("something to colour by", result.span).help(
-                    "give a result of `importance`, `outages`, `cuts`, `paths`, `decompose` or `reliability supply`, or a table of elements and numbers of 0 or more",
+                    "give a result of `importance`, `outages`, `cuts`, `paths`, `decompose`, `improve` or `reliability supply`, or a table of elements and numbers of 0 or more",
                 )
             })?,
             None => Emphasis::default(),

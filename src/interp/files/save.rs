@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use crate::diagnostic::{Diagnostic, Fallible};
 use crate::formats::{self, Contents, DefaultLine, FileFormat, literal};
-use crate::interp::state::draft::{DefaultRule, DefaultValue, Definitions, Variables};
+use crate::interp::state::draft::{DefaultRule, DefaultValue, Definitions};
 use crate::interp::state::{Draft, Interpreter};
-use crate::model::{Attribute, Attributes, Name, TimeKind};
+use crate::model::{Attribute, Attributes, Kind, Model, Name, TimeKind, is_quantity};
+use crate::report::Value;
 use crate::source::{Sources, Span};
 use crate::syntax::ast::{Expr, ExprKind};
 
@@ -39,8 +40,9 @@ impl Interpreter {
 
     /// Defaults stay defaults where a script can write them. The others become each element's own.
     fn script_of(&mut self, name: &str, draft: &Arc<Draft>) -> Fallible<String> {
+        let has_timed = has_timed_attributes(&*self.complete(draft)?);
         let lines: Vec<_> =
-            draft.defaults.iter().filter_map(|rule| default_line(rule, &self.sources)).collect();
+            draft.defaults.iter().filter_map(|rule| default_line(rule, has_timed, &self.sources)).collect();
         let is_written = |kind, key: &str| {
             // A float `p` may have been written as a `q`.
             let gives_key = |line: &DefaultLine| *line.key == *key || Attributes::are_rivals(&line.key, key);
@@ -51,12 +53,33 @@ impl Interpreter {
     }
 }
 
+fn has_timed_attributes(network: &Model) -> bool {
+    let elements = Kind::ALL.into_iter().flat_map(|kind| network.elements(kind));
+    let mut attributes = elements.flat_map(|element| network.entry(element).attributes.iter());
+    attributes.any(|(_, value)| matches!(value, Attribute::Timed(..)))
+}
+
 /// The default as a script writes it, with its variables' values filled in, if that can be done.
-fn default_line(rule: &DefaultRule, sources: &Sources) -> Option<DefaultLine> {
+fn default_line(rule: &DefaultRule, has_timed: bool, sources: &Sources) -> Option<DefaultLine> {
     let (key, value) = match &rule.value {
         DefaultValue::Constant(value) => literal(&rule.key, value),
         DefaultValue::Formula(formula, variables, definitions) => {
-            (&*rule.key, self_contained(&rule.key, formula, variables, definitions, sources)?)
+            // Some keys refuse a duration that is written out. Its bare hours do as well, unless they may meet years.
+            let meets_years = has_timed
+                || variables
+                    .values()
+                    .any(|own| matches!(own.time_kind(), Some(TimeKind::Yearly | TimeKind::Years)));
+            let literal = |value: &Value| {
+                let number = value.number().filter(|number| number.exact().is_some())?;
+                match value.time_kind() {
+                    Some(TimeKind::Duration) if meets_years => None,
+                    Some(TimeKind::Duration) if is_quantity(&rule.key) => Some(number.to_literal()),
+                    Some(kind) => Some(kind.literal(number)),
+                    None => Some(number.to_literal()),
+                }
+            };
+            let variable = |name: &Name| literal(variables.get(name)?);
+            (&*rule.key, self_contained(formula, variable, definitions, sources)?)
         }
     };
     Some(DefaultLine { kind: rule.kind, key: key.into(), value })
@@ -64,9 +87,8 @@ fn default_line(rule: &DefaultRule, sources: &Sources) -> Option<DefaultLine> {
 
 /// The formula's text with values in place of its variables, unless it is more than plain arithmetic.
 fn self_contained(
-    key: &Name,
     formula: &Expr,
-    variables: &Variables,
+    variable: impl Fn(&Name) -> Option<String>,
     definitions: &Definitions,
     sources: &Sources,
 ) -> Option<String> {
@@ -77,14 +99,7 @@ fn self_contained(
         match &*expr.kind {
             ExprKind::Number(_) | ExprKind::Timed(..) | ExprKind::Text(_) | ExprKind::Attribute(_) => {}
             ExprKind::Variable(name) => {
-                let value = variables.get(name)?;
-                let number = value.number().filter(|number| number.exact().is_some())?;
-                let written = match value.time_kind() {
-                    // Some of these keys refuse a duration that is written out, and all count in hours.
-                    Some(TimeKind::Duration) if Attribute::is_quantity(key) => number.to_literal(),
-                    Some(kind) => kind.literal(number),
-                    None => number.to_literal(),
-                };
+                let written = variable(name)?;
                 text.replace_range(
                     expr.span.start() - formula.span.start()..expr.span.end() - formula.span.start(),
                     &format!("({written})"),

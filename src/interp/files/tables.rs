@@ -4,10 +4,11 @@ use std::sync::Arc;
 
 use indexmap::IndexSet;
 
-use crate::diagnostic::{Diagnostic, Fallible, either};
-use crate::formats::extension;
+use crate::diagnostic::{Diagnostic, Fallible, either, the_first_few};
+use crate::formats::{extension, sheet_names};
+use crate::interp::eval::time_kinds::hourly;
 use crate::interp::state::Interpreter;
-use crate::model::{Cargo, Model, Name};
+use crate::model::{Cargo, Model, Name, TimeKind};
 use crate::report::files::TableFormat;
 use crate::report::{Record, Table, Value};
 use crate::source::Span;
@@ -34,7 +35,8 @@ impl Interpreter {
     }
 
     pub(in crate::interp) fn read_table(&mut self, path: &Expr, options: &[Assignment]) -> Fallible<Value> {
-        let (file, options) = (self.path(path)?, self.load_options(Cargo::Table, path.span, options)?);
+        let (file, options) =
+            (self.path_to_read(path)?, self.load_options(Cargo::Table, path.span, options)?);
         if self.findings.as_ref().is_some_and(|findings| findings.unwritten.contains(&file)) {
             return Err(Diagnostic::undecided());
         }
@@ -56,12 +58,23 @@ impl Interpreter {
         })?;
         let contents = match self.evaluate(table)? {
             unknown if unknown.is_unknown() && self.is_checking() => Vec::new(),
-            value => format.write(&*self.as_table(&value, table.span)?).map_err(|reason| {
-                Diagnostic::error(format!("this table does not fit a workbook: {reason}"))
-                    .at(table.span, "nothing was written")
-                    .help("save it as .csv")
-            })?,
+            value => {
+                let rows = in_hours(self.as_table(&value, table.span)?, table.span)?;
+                format.write(&rows).map_err(|reason| {
+                    Diagnostic::error(format!("this table does not fit a workbook: {reason}"))
+                        .at(table.span, "nothing was written")
+                        .help("save it as .csv")
+                })?
+            }
         };
+        if extension(&file) == "xlsx"
+            && let Some(sheets) = self.host.read(&file).ok().map(|bytes| sheet_names(&bytes))
+            && sheets.len() > 1
+        {
+            return Err(Diagnostic::error(format!("this would drop the sheets of {}", file.display()))
+                .at(path.span, format!("it has {}", the_first_few(&sheets)))
+                .help("a table is saved as a workbook of its own, so choose another name"));
+        }
         self.write(&file, contents, path.span)
     }
 
@@ -122,4 +135,16 @@ impl Interpreter {
             other => Record::from([("value", other.cell())]),
         })
     }
+}
+
+/// Whatever loads the table takes these columns as hours, and as so much an hour.
+fn in_hours(mut table: Arc<Table>, span: Span) -> Fallible<Arc<Table>> {
+    for key in ["failure_rate", "mtbf", "mttf", "mttr"] {
+        let Some(column) = table.position(key) else { continue };
+        let unit = if key == "failure_rate" { TimeKind::Rate } else { TimeKind::Duration };
+        for row in &mut Arc::make_mut(&mut table).rows {
+            row[column] = hourly(row[column].clone(), unit, span)?;
+        }
+    }
+    Ok(table)
 }

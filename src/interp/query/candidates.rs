@@ -2,15 +2,17 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use indexmap::IndexSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::costs::costs;
 use super::request::Request;
 use crate::diagnostic::{Diagnostic, Fallible};
 use crate::interp::eval::names::find_node;
 use crate::interp::state::{Draft, Interpreter};
-use crate::model::{Element, Entry, Kind, LinkId, Model, Number, PROBABILITY_KEYS, quoted};
+use crate::model::{Element, Kind, LinkId, Model, Name, PROBABILITY_KEYS, is_quantity, quoted};
 use crate::questions::improve::Candidate;
-use crate::report::Value;
+
 use crate::source::Span;
 use crate::syntax::ast::NameRef;
 
@@ -53,17 +55,23 @@ impl Interpreter {
             added.insert(link, copy.map_err(|error| Diagnostic::bad_edit(&error, other.span))?);
         }
         copy_risks(&options, network, &added, other.span)?;
-        options.links().iter().for_each(|link| join_named_risks(network, added[link]));
+        let described = self.with_defaults(&Arc::new(draft.clone()), |kind, key| {
+            kind == Kind::Link && !is_quantity(&key.into())
+        })?;
+        for (risk, link) in named_risks(&described, options.links().iter().map(|link| added[link])) {
+            draft.network_mut().widen_risk(risk, [link]);
+        }
 
         request.network = self.complete(&Arc::new(draft))?;
-        for link in options.links() {
-            let copy = Element::Link(added[&link]);
-            request
-                .options
-                .candidates
-                .push(Candidate { link: copy, cost: cost(request.network.entry(copy), other.span)? });
-            request.options.candidate_names.push(options.name(Element::Link(link)).clone());
-        }
+        let copies: Vec<_> = options.links().iter().map(|link| Element::Link(added[link])).collect();
+        let entries: Vec<_> = copies.iter().map(|&copy| request.network.entry(copy)).collect();
+        let names: Vec<_> =
+            options.links().into_iter().map(|link| options.name(Element::Link(link)).clone()).collect();
+        let (costs, doubt) = costs(&names, &entries, other.span)?;
+        request.options.doubt_about_costs = doubt;
+        request.options.candidates =
+            copies.into_iter().zip(costs).map(|(link, cost)| Candidate { link, cost }).collect();
+        request.options.candidate_names = names;
         if let Some((origin, label)) = unused_part(&options, &request.network) {
             let warning = Diagnostic::warning(format!(
                 "only the links of `{name}` are candidates, so the rest of it does not count"
@@ -99,28 +107,29 @@ fn unused_part(options: &Model, network: &Model) -> Option<(Option<Span>, String
 }
 
 /// A candidate with `duct = "north"` joins the risk `north` where that is the duct of its members too.
-fn join_named_risks(network: &mut Model, link: LinkId) {
-    let mut risks = Vec::new();
-    for (key, value) in network.entry(Element::Link(link)).attributes.iter() {
-        for name in value.listed_names() {
-            let Some(risk) = network.find(Kind::Risk, &name) else { continue };
-            let names_it = |member: &Element| {
-                network
-                    .entry(*member)
-                    .attributes
-                    .get(key)
-                    .is_some_and(|own| own.listed_names().contains(&name))
-            };
-            let members = network.members(risk);
-            if members.iter().any(names_it)
-                && !members.contains(&Element::Link(link))
-                && !risks.contains(&risk)
-            {
-                risks.push(risk);
+fn named_risks(network: &Model, candidates: impl Iterator<Item = LinkId>) -> IndexSet<(Element, LinkId)> {
+    // For a key and a risk: its members, if one of them names it under that key.
+    let mut members_by = FxHashMap::<(&Name, Element), Option<FxHashSet<Element>>>::default();
+    let mut joined = IndexSet::new();
+    for link in candidates {
+        for (key, value) in network.entry(Element::Link(link)).attributes.iter() {
+            for name in value.listed_names() {
+                let Some(risk) = network.find(Kind::Risk, &name) else { continue };
+                let names_it = |member: &Element| {
+                    let own = network.entry(*member).attributes.get(key);
+                    own.is_some_and(|own| own.listed_names().contains(&name))
+                };
+                let members = members_by.entry((key, risk)).or_insert_with(|| {
+                    let members = network.members(risk);
+                    members.iter().any(names_it).then(|| members.iter().copied().collect())
+                });
+                if members.as_ref().is_some_and(|members| !members.contains(&Element::Link(link))) {
+                    joined.insert((risk, link));
+                }
             }
         }
     }
-    risks.into_iter().for_each(|risk| network.widen_risk(risk, [link]));
+    joined
 }
 
 /// A candidate joins the risk of the same name here, or brings its own along.
@@ -153,22 +162,4 @@ fn copy_risks(
         }
     }
     Ok(())
-}
-
-fn cost(link: &Entry, span: Span) -> Fallible<Number> {
-    // A spreadsheet's column is likelier to be called `Cost`.
-    let in_any_case =
-        || link.attributes.iter().find(|(key, _)| key.eq_ignore_ascii_case("cost")).map(|(_, cost)| cost);
-    let cost = link.attributes.get("cost").or_else(in_any_case).map(|cost| Value::from(cost.clone()));
-    match cost.map(|cost| cost.spelt_number().map_or(cost, Value::Number)) {
-        None => Ok(Number::integer(1)),
-        Some(Value::Number(cost)) if !cost.is_negative() && !cost.is_infinite() => Ok(cost),
-        Some(other) => Err(Diagnostic::error(format!(
-            "the cost of `{}` must be a finite number of 0 or more, but it is `{other}`",
-            link.name
-        ))
-        .at(span, "it is one of these candidates")
-        .at(link.origin, "declared here")
-        .help("correct it with `set`")),
-    }
 }

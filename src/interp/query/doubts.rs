@@ -3,14 +3,17 @@
 use super::hopeless::never_works;
 use super::request::{Question, Request, Subject};
 use crate::diagnostic::{Diagnostic, like_others};
-use crate::model::{Chance, Element, Kind, LIFE_KEYS};
+use crate::model::{Chance, DOUBTFUL_RATE, Element, Kind, LIFE_KEYS, Number, up_time};
+use crate::report::times::how_long;
 
 pub(super) fn doubts(request: &Request) -> impl Iterator<Item = Diagnostic> + use<> {
     [
         doubts_about_lives(request),
         node_without_repair(request),
+        mostly_under_repair(request),
         unused_probabilities(request),
         never_works(request),
+        request.options.budget.as_ref().and(request.options.doubt_about_costs.clone()),
     ]
     .into_iter()
     .flatten()
@@ -36,6 +39,29 @@ fn node_without_repair(request: &Request) -> Option<Diagnostic> {
     .at(request.span, "so here it never fails")
     .at(entry.origin, "declared here");
     Some(warning.help("if it is repaired, give it an `mttr`; if not, ask `reliability ... after 1 year`"))
+}
+
+/// An up time of hours beside a longer repair has most likely lost its unit.
+fn mostly_under_repair(request: &Request) -> Option<Diagnostic> {
+    let network = (request.question == Question::Outages).then_some(&request.network)?;
+    let entries =
+        Kind::ALL.into_iter().flat_map(|kind| network.elements(kind)).map(|element| network.entry(element));
+    let mut found = entries.filter_map(|entry| {
+        let (up, down) =
+            (up_time(&entry.attributes).ok()??.to_f64(), entry.attributes.number("mttr")?.to_f64());
+        (0.0 < up && up < down.min(1.0 / DOUBTFUL_RATE)).then_some((entry, up))
+    });
+    let (entry, up) = found.next()?;
+    let warning = Diagnostic::warning(format!(
+        "`{}` is under repair most of the time{}",
+        entry.name,
+        like_others(found.count())
+    ))
+    .at(entry.origin, format!("it stays up for {}", how_long(&Number::float(up))));
+    Some(
+        warning
+            .help("a time without a unit counts in hours, and a rate per hour; write `1 year / .rate`, say"),
+    )
 }
 
 fn doubts_about_lives(request: &Request) -> Option<Diagnostic> {

@@ -69,6 +69,10 @@ pub(super) fn explain(error: &AnalysisError, request: &Request) -> Diagnostic {
             too_large(&format!("there are too many minimal sets to list: {} so far", grouped(found)))
                 .help(fix)
         }
+        AnalysisError::TooManyExposures => too_large(
+            "the risks cover too much: the limit is 5,000,000 pairs of an element and a risk above it",
+        )
+        .help("merge risks that cover the same elements into one"),
         AnalysisError::TooManyDigits => {
             too_large("the exact fractions would have too many digits").help("leave out `exact`")
         }

@@ -46,7 +46,7 @@ pub(super) fn expected(request: &Request) -> Expected {
         (Outages, _) => (&[OUTCOMES, TIMES, &["rows"]], &[&["element", "kind", "per_year"]]),
         (Improve, _) => (
             &[OUTCOMES, &["rows", "chosen", "spent", "optimal", "unreliability_after"]],
-            &[&["element", "cost", "unreliability", "gain"]],
+            &[&["element", "cost", "unreliability", "gain", "from", "to", "is_chosen"]],
         ),
         (Lifetime, _) => (&[&["mean", "median"]], &[]),
         (Cuts, Subject::Supply(_)) => {

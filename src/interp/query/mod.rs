@@ -2,6 +2,7 @@
 
 mod candidates;
 mod clauses;
+mod costs;
 mod doubts;
 mod explain;
 mod form;

@@ -100,6 +100,7 @@ pub(in crate::interp) struct Options {
     /// For `improve`, whose network holds them all. Their names are those of the network that they came from.
     pub(in crate::interp) candidates: Vec<Candidate>,
     pub(in crate::interp) candidate_names: Vec<Name>,
+    pub(in crate::interp) doubt_about_costs: Option<Diagnostic>,
     pub(in crate::interp) budget: Option<Number>,
 }
 

@@ -78,7 +78,11 @@ impl Interpreter {
                     .split(|c: char| !c.is_alphabetic())
                     .any(|word| matches!(word, "load" | "demand"))
             };
-            if let Some(key) = keys.iter().find(is_like_load).filter(|_| own.is_none()) {
+            let is_reactive =
+                |key: &&&Name| ["var", "reactive"].iter().any(|word| key.to_lowercase().contains(word));
+            if let Some(key) =
+                keys.iter().filter(is_like_load).min_by_key(is_reactive).filter(|_| own.is_none())
+            {
                 let warning = Diagnostic::warning("no node has a `load`, so each weighs 1")
                     .at(span, format!("`{key}` is not used"));
                 self.tell_once(&warning.help(format!(

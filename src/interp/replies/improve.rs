@@ -2,7 +2,7 @@
 
 use crate::diagnostic::counted;
 use crate::interp::query::request::{Reply, Request};
-use crate::model::{Figure, Number};
+use crate::model::{Figure, Kind, Name, Number};
 use crate::questions::improve::{Addition, Purchase, Study, best_set};
 use crate::report::{Column, Style, Table, Value, bounded, figures};
 use crate::solve::Keep;
@@ -22,6 +22,7 @@ pub(in crate::interp) fn run(request: &Request) -> Reply {
 
     let mut report = request.report().facts(vec![vec!["now".to_owned(), failing(request, &before.fails)]]);
     report = request.quantities(report, [("reliability", before.works), ("unreliability", before.fails)]);
+    let bought = purchase.as_ref().map(|(purchase, _)| purchase.chosen.clone());
     if let Some((Purchase { chosen, spent, is_optimal }, after)) = purchase {
         let chosen: Vec<_> = chosen.into_iter().map(|candidate| &names[candidate]).collect();
         let listed = if chosen.is_empty() {
@@ -36,8 +37,10 @@ pub(in crate::interp) fn run(request: &Request) -> Reply {
             vec!["cost".to_owned(), format!("{}; {proof}", figures::significant(&spent, 10))],
             vec!["then".to_owned(), failing(request, &after.fails)],
         ]);
-        report =
-            report.field("chosen", Value::list(chosen)).field("spent", spent).field("optimal", is_optimal);
+        report = report
+            .field("chosen", Value::list(chosen.into_iter().map(link)))
+            .field("spent", spent)
+            .field("optimal", is_optimal);
         report = request.quantities(report, [("unreliability_after", after.fails)]);
     }
 
@@ -45,15 +48,16 @@ pub(in crate::interp) fn run(request: &Request) -> Reply {
         .line("")
         .line(format!("{}, each added alone, the largest gain first", counted(additions.len(), "candidate")));
     let row = |Addition { candidate, unreliability, gain }| {
-        vec![
-            Value::from(&names[candidate]),
-            (&candidates[candidate].cost).into(),
-            unreliability.into(),
-            gain.into(),
-        ]
+        let own = &candidates[candidate];
+        let mut row = vec![link(&names[candidate]), (&own.cost).into(), unreliability.into(), gain.into()];
+        let ends = own.link.link().into_iter().flat_map(|link| request.network.ends(link));
+        row.extend(ends.map(|end| Value::Element(Kind::Node, request.network.node_name(end).clone())));
+        row.extend(bought.as_ref().map(|bought| bought.contains(&candidate).into()));
+        row
     };
-    let table =
-        Table::new(&[&["element", "cost"], &QUANTITIES[..]].concat(), request.first(additions).map(row));
+    let mut keys = [&["element", "cost"], &QUANTITIES[..], &["from", "to"]].concat();
+    keys.extend(bought.is_some().then_some("is_chosen"));
+    let table = Table::new(&keys, request.first(additions).map(row));
     let columns = vec![
         Column::new("element", Style::Words),
         Column::new("cost", Style::Computed),
@@ -61,6 +65,10 @@ pub(in crate::interp) fn run(request: &Request) -> Reply {
         Column::new("gain", Style::Fails),
     ];
     Ok(request.with_table(report, "rows", table, columns, &QUANTITIES))
+}
+
+fn link(name: &Name) -> Value {
+    Value::Element(Kind::Link, name.clone())
 }
 
 fn failing(request: &Request, fails: &Figure) -> String {

@@ -71,7 +71,7 @@ fn of_supply(request: &Request, nodes: &SupplyNodes) -> Reply {
     let (whose, lost_unit) = match nodes.counts_customers {
         true => ("for the mean customer, ", "customer hours a year"),
         false => {
-            ("for the weighted mean node, ", "weight x hours a year: with loads, the energy not supplied")
+            ("for the weighted mean node, ", "weight x hours a year: with loads in kW, the kWh not supplied")
         }
     };
     let mut report = opening(request, mean, whose, nodes.counts_customers);

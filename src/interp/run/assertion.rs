@@ -2,6 +2,7 @@
 
 use crate::diagnostic::{Diagnostic, Fallible, Severity};
 use crate::interp::state::Interpreter;
+use crate::model::TimeKind;
 use crate::report::{Value, figures};
 use crate::source::Span;
 use crate::syntax::ast::{Expr, ExprKind, Operator};
@@ -23,8 +24,13 @@ impl Interpreter {
         if sides.is_empty() {
             failure = failure.at(condition.span, "this is false");
         }
-        for (span, value) in sides.iter().take(MAX_SIDES_SHOWN) {
-            failure = failure.at(*span, label(value));
+        for pair in sides.chunks(2).take(MAX_SIDES_SHOWN / 2) {
+            let has = |test: fn(&Value) -> bool| pair.iter().any(|(_, value)| test(value));
+            let is_downtime = has(|value| value.time_kind() == Some(TimeKind::Rate))
+                && has(|value| matches!(value, Value::Report(report) if report.is_probability()));
+            for (span, value) in pair {
+                failure = failure.at(*span, label(value, is_downtime));
+            }
         }
         self.tell(&failure);
         self.output.failed_assertions += 1;
@@ -64,8 +70,11 @@ impl Interpreter {
 }
 
 /// A reliability near 1 is easier to judge by its unreliability.
-fn label(value: &Value) -> String {
+fn label(value: &Value, is_downtime: bool) -> String {
     match value.number().filter(|_| value.bounded().is_none()) {
+        Some(number) if is_downtime && number.is_probability() => {
+            format!("this is {} ({})", figures::fails(number, 7), figures::downtime(number))
+        }
         Some(number)
             if number.is_probability() && number.to_f64() > 0.99 && !number.complement().is_zero() =>
         {

@@ -32,6 +32,7 @@ impl Interpreter {
     ) -> Fallible<Version> {
         (self.workspace, self.random, self.captured) = (Workspace::default(), None, Some(Vec::new()));
         self.scope = RunScope::Model { may_analyse, has_skipped: false };
+        self.unsaved.clear();
         let outcome = self.run_input(model);
         self.scope = RunScope::Everything;
         outcome?;
@@ -59,6 +60,11 @@ impl Interpreter {
     pub(super) fn run_for_model(&mut self, statement: &Statement) -> Fallible<()> {
         let may_analyse = matches!(self.scope, RunScope::Model { may_analyse: true, .. });
         let skipped = RunScope::Model { may_analyse, has_skipped: true };
+        if let StatementKind::Save(path) | StatementKind::SaveTable { path, .. } = &statement.kind
+            && let Ok(file) = self.path(path)
+        {
+            self.unsaved.push(file);
+        }
         match &statement.kind {
             // They write and assert nothing here, but may draw random numbers.
             StatementKind::Assert(value, _)

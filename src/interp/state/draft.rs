@@ -6,6 +6,7 @@ use std::sync::{Arc, OnceLock};
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
+use super::risk_column::RiskColumn;
 use crate::model::{Attribute, Attributes, Element, Kind, Model, Name};
 use crate::report::Value;
 use crate::source::Span;
@@ -30,10 +31,20 @@ pub(in crate::interp) struct DefaultRule {
     pub(in crate::interp) span: Span,
 }
 
+impl DefaultRule {
+    pub(in crate::interp) fn formula(&self) -> Option<&Expr> {
+        match &self.value {
+            DefaultValue::Formula(formula, ..) => Some(formula),
+            DefaultValue::Constant(_) => None,
+        }
+    }
+}
+
 #[derive(Clone, Default)]
 pub(in crate::interp) struct Draft {
     pub(in crate::interp) network: Arc<Model>,
     pub(in crate::interp) defaults: Vec<DefaultRule>,
+    pub(in crate::interp) risk_columns: Vec<Arc<RiskColumn>>,
     /// The network with its defaults applied, once that has been worked out.
     pub(in crate::interp) complete: OnceLock<Arc<Model>>,
 }

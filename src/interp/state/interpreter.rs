@@ -92,6 +92,8 @@ pub(crate) struct Interpreter {
     /// For `uniform` and `lognormal`, once one has been called.
     pub(crate) random: Option<Random>,
     pub(in crate::interp) scope: RunScope,
+    /// The files that a script would have saved, had it all been run.
+    pub(in crate::interp) unsaved: Vec<PathBuf>,
     /// Where results go instead of to the host, if anywhere.
     pub(in crate::interp) captured: Option<Vec<Arc<Report>>>,
     /// The variables that top-level `let`s have bound.
@@ -141,6 +143,7 @@ impl Interpreter {
             invariants: Vec::new(),
             random: None,
             scope: RunScope::Everything,
+            unsaved: Vec::new(),
             captured: None,
             declared: IndexSet::new(),
             findings: None,

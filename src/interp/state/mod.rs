@@ -3,6 +3,7 @@
 pub(super) mod draft;
 mod findings;
 mod interpreter;
+pub(super) mod risk_column;
 mod workspace;
 
 pub(super) use self::draft::Draft;

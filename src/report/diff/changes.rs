@@ -8,7 +8,7 @@ use super::matching::{ends_of, own_name, partners};
 use crate::collections::sorted_distinct;
 use crate::diagnostic::the_first_few;
 use crate::model::{
-    Attribute, Attributes, Element, Kind, LinkId, Model, Name, Number, Route, quoted, yes_or_no,
+    Attribute, Attributes, Element, Kind, LinkId, Model, Name, Number, Route, TimeKind, quoted, yes_or_no,
 };
 use crate::report::{Style, Value, text};
 
@@ -72,6 +72,7 @@ fn are_alike(a: &Attribute, b: &Attribute) -> bool {
     match (a, b) {
         _ if a == b => true,
         (Attribute::Text(_), Attribute::Text(_)) => false,
+        _ if goes_by_years(a) != goes_by_years(b) => false,
         // A code such as 007 is no number.
         (Attribute::Text(text), _) | (_, Attribute::Text(text))
             if text.starts_with('0') && text[1..].starts_with(|c: char| c.is_ascii_digit()) =>
@@ -82,6 +83,22 @@ fn are_alike(a: &Attribute, b: &Attribute) -> bool {
             yes_or_no(&other.to_string()) == Some(*flag)
         }
         _ => number(a).zip(number(b)).is_some_and(|(a, b)| a.compare(&b).is_eq()),
+    }
+}
+
+/// Any other number is in hours, so much an hour, or has nothing to do with time.
+fn goes_by_years(attribute: &Attribute) -> Option<TimeKind> {
+    match attribute {
+        Attribute::Timed(kind @ (TimeKind::Yearly | TimeKind::Years), _) => Some(*kind),
+        _ => None,
+    }
+}
+
+/// With its unit, where the number alone would not show the change.
+fn shown(attribute: Attribute) -> Attribute {
+    match (goes_by_years(&attribute), attribute.number()) {
+        (Some(kind), Some(number)) => Attribute::Text(kind.literal(number).into()),
+        _ => attribute,
     }
 }
 
@@ -165,7 +182,7 @@ impl Differ<'_> {
         for (key, _) in new.iter().chain(dropped).filter(|_| old != new) {
             match [old, new].map(|own| value_of(own, key)) {
                 [Some(before), Some(after)] if are_alike(&before, &after) => {}
-                values => self.add_changed(kind, name, key, values),
+                values => self.add_changed(kind, name, key, values.map(|value| value.map(shown))),
             }
         }
     }

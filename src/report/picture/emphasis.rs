@@ -1,6 +1,6 @@
 //! How a result colours a drawing.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::axis::extent;
 use super::canvas::PALETTE;
@@ -32,6 +32,8 @@ pub(crate) struct Emphasis {
     pub(super) named: Vec<Element>,
     /// What the elements without a look of their own are.
     pub(super) others: &'static str,
+    /// Whether an element may have the colour of a risk above it.
+    shows_risks: bool,
 }
 
 /// Plain text stands for a node, or else a link or a risk.
@@ -85,7 +87,10 @@ impl Emphasis {
                         network,
                     )?,
                     ("cuts" | "paths", _) => emphasis.heading = "there is none".to_owned(),
-                    ("value" | "sweep", _) => {
+                    ("improve", _) if let Some(chosen) = report.fields.get("chosen") => {
+                        emphasis.by_plan(chosen, report, network)?
+                    }
+                    ("value" | "sweep" | "improve", _) => {
                         emphasis.by_table(report.rows()?, report.ranked_by.as_deref(), network)?
                     }
                     _ => return None,
@@ -97,6 +102,9 @@ impl Emphasis {
             Value::List(_) | Value::Set(_) => emphasis
                 .pick_out(&Some(elements(Some(value), network)).filter(|own| !own.is_empty())?, "picked"),
             _ => return None,
+        }
+        if emphasis.shows_risks {
+            emphasis.heading += ", or a risk's";
         }
         Some(emphasis)
     }
@@ -153,6 +161,16 @@ impl Emphasis {
             set.iter().copied().filter(|element| element.kind() == Kind::Link).take(MOST_NAMED[1]).collect();
     }
 
+    fn by_plan(&mut self, chosen: &Value, report: &Report, network: &Model) -> Option<()> {
+        let chosen = elements(Some(chosen), network);
+        let candidates = report.rows()?.column("element")?.filter_map(|name| element(name, network));
+        let others = candidates.filter(|own| !chosen.contains(own)).collect();
+        self.pick_out(&chosen, "to add");
+        self.add(others, Kind::Link, PALETTE[0], 0.1, "other candidates".to_owned());
+        (self.heading, self.others) = ("The best set within the budget".to_owned(), "links that are there");
+        Some(())
+    }
+
     fn by_importance(&mut self, report: &Report, network: &Model) -> Option<()> {
         let table = report.rows()?;
         let measure = ["birnbaum", "importance"].into_iter().find(|key| table.position(key).is_some())?;
@@ -189,13 +207,27 @@ impl Emphasis {
         network: &Model,
     ) {
         let rows = rows.filter_map(|(name, value)| {
-            let element = element(name, network).filter(|own| own.kind() != Kind::Risk)?;
+            let element = element(name, network)?;
             // What may well be 0 gets no colour.
             let least = value.bounded().map_or(value.number()?, |figure| figure.ends()[0]);
             Some((element, value.number()?.to_f64())).filter(|_| least.to_f64() > 0.0)
         });
         let mut rows: Vec<_> = rows.collect();
         rows.sort_by(|a, b| b.1.total_cmp(&a.1));
+        // A risk has no place on the map, so what it covers shows its value, where that is the larger.
+        let (mut seen, mut placed) = (FxHashSet::default(), Vec::new());
+        for (element, value) in rows {
+            let mut pending = vec![element];
+            while let Some(next) = pending.pop() {
+                match (seen.insert(next), next.kind()) {
+                    (false, _) => {}
+                    (true, Kind::Risk) => pending.extend(network.members(next).iter().rev()),
+                    (true, _) => placed.push((next, value)),
+                }
+            }
+            self.shows_risks |= element.kind() == Kind::Risk;
+        }
+        let rows = placed;
         self.named = rows
             .iter()
             .map(|(element, _)| *element)
