@@ -4,7 +4,7 @@ use num_bigint::BigInt;
 use num_rational::BigRational;
 
 use super::cells::number;
-use crate::model::{FIT, HOURS_A_YEAR, Number, TimeUnit};
+use crate::model::{FIT, HOURS_A_YEAR, Number, TimeKind, TimeUnit};
 
 /// Where several disagree, the earlier counts.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -112,6 +112,25 @@ pub(super) fn understand(header: &str) -> Option<(Quantity, StatedUnit)> {
 
 pub(crate) fn names_quantity(header: &str) -> bool {
     understand(header).is_some()
+}
+
+/// What a column is, if it is read in hours or as so much an hour.
+pub(crate) fn kind_read_in_hours(header: &str) -> Option<TimeKind> {
+    if header == "weibull_scale" {
+        return Some(TimeKind::Duration);
+    }
+    let (quantity, unit) = understand(header)?;
+    let is_hourly = match unit {
+        StatedUnit::None => true,
+        StatedUnit::Worth(worth) => worth == whole(1),
+        StatedUnit::Unknown(_) => false,
+    };
+    let kind = if quantity == Quantity::FailureRate {
+        Some(TimeKind::Rate)
+    } else {
+        quantity.is_time().then_some(TimeKind::Duration)
+    };
+    kind.filter(|_| is_hourly)
 }
 
 impl Quantity {

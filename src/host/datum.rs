@@ -84,7 +84,7 @@ impl Datum {
                     known => known,
                 }
             }
-            Value::Text(text) | Value::Element(_, text) => Self::Text(text.to_string()),
+            Value::Text(text) | Value::Element(_, text, _) => Self::Text(text.to_string()),
             Value::List(items) | Value::Set(items) => {
                 Self::List(items.iter().map(|item| Self::of("", item, fractions)).collect())
             }

@@ -10,6 +10,8 @@ pub(crate) struct Expected {
     pub(crate) fields: Vec<Name>,
     /// Those of its table, if it has one.
     pub(crate) columns: Vec<Name>,
+    /// The command, where the result counts as a probability.
+    pub(crate) probability_of: Option<&'static str>,
 }
 
 impl Expected {
@@ -19,7 +21,11 @@ impl Expected {
             let twins = keys.iter().filter(|_| is_exact).map(|key| Name::from(format!("{key}_exact")));
             keys.iter().map(|&key| Name::from(key)).chain(twins).collect()
         };
-        Self { fields: with_twins(&[fields, &["command"]].concat()), columns: with_twins(columns) }
+        Self {
+            fields: with_twins(&[fields, &["command"]].concat()),
+            columns: with_twins(columns),
+            probability_of: None,
+        }
     }
 
     /// Lets each of these keys have the twins of a bounded number.
@@ -35,11 +41,11 @@ impl Expected {
     }
 
     pub(crate) fn table(&self) -> Self {
-        Self { fields: Vec::new(), columns: self.columns.clone() }
+        Self { fields: Vec::new(), columns: self.columns.clone(), probability_of: None }
     }
 
     pub(crate) fn row(&self) -> Self {
-        Self { fields: self.columns.clone(), columns: Vec::new() }
+        Self { fields: self.columns.clone(), columns: Vec::new(), probability_of: None }
     }
 
     pub(crate) fn keys(&self) -> impl Iterator<Item = &str> {

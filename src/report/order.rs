@@ -77,7 +77,7 @@ impl SortKey {
             Value::Text(_) if reads_text && let Some(number) = value.spelt_number() => {
                 Self::of_number(&number)
             }
-            Value::Text(text) | Value::Element(_, text) => Self::of_text(text.clone()),
+            Value::Text(text) | Value::Element(_, text, _) => Self::of_text(text.clone()),
             Value::List(items) | Value::Set(items) => {
                 Self::List(items.iter().map(|item| Self::of(item, false)).collect::<Option<_>>()?)
             }

@@ -7,7 +7,7 @@ use super::column::Column;
 use super::expected::{BOUND_SUFFIXES, Expected};
 use super::{bounded, figures};
 use crate::diagnostic::Diagnostic;
-use crate::model::{Attribute, Figure, Kind, Model, Name, Number, TimeKind, parse_decimal};
+use crate::model::{Attribute, Element, Figure, Kind, Model, Name, Number, TimeKind, parse_decimal};
 use crate::source::Span;
 
 #[derive(Debug, Clone)]
@@ -24,8 +24,9 @@ pub(crate) enum Value {
     /// A number, known or bounded, that remembers what it has to do with time.
     Timed(TimeKind, Arc<Figure>),
     Text(Name),
-    /// A name that is known to be a link's, a node's or a risk's.
-    Element(Kind, Name),
+    /// A name that is known to be a link's, a node's or a risk's, in the current network. A candidate of `improve`
+    /// is not in that one, so it comes with a network that has it.
+    Element(Kind, Name, Option<Arc<Model>>),
     List(Arc<[Value]>),
     /// Names, none of them twice.
     Set(Arc<[Value]>),
@@ -65,6 +66,8 @@ pub(crate) struct Report {
     pub(crate) is_whole: bool,
     /// The network that it is about, with its name, for `draw`.
     pub(crate) network: Option<(Name, Arc<Model>)>,
+    /// Which of that network's links are only proposed, for `draw`.
+    pub(crate) candidates: Vec<Element>,
     /// The columns that are known to hold unreliabilities, for `plot`.
     pub(crate) failure_columns: Vec<Name>,
     /// The column that its rows are ranked by, if it is an analysis's ranking.
@@ -96,6 +99,10 @@ impl Report {
 }
 
 impl Value {
+    pub(crate) fn element(kind: Kind, name: Name) -> Self {
+        Self::Element(kind, name, None)
+    }
+
     pub(crate) fn list(items: impl IntoIterator<Item = impl Into<Self>>) -> Self {
         Self::List(items.into_iter().map(Into::into).collect())
     }
@@ -166,7 +173,7 @@ impl Value {
 
     pub(crate) fn text(&self) -> Option<&Name> {
         match self {
-            Self::Text(text) | Self::Element(_, text) => Some(text),
+            Self::Text(text) | Self::Element(_, text, _) => Some(text),
             _ => None,
         }
     }
@@ -226,7 +233,7 @@ impl Value {
             Self::Number(_) | Self::Timed(..) => "a number".to_owned(),
             Self::Bounded(_) => "a bounded number".to_owned(),
             Self::Text(_) => "a string".to_owned(),
-            Self::Element(kind, _) => format!("a {}", kind.word()),
+            Self::Element(kind, ..) => format!("a {}", kind.word()),
             Self::List(_) => "a list".to_owned(),
             Self::Set(_) => "a set".to_owned(),
             Self::Record(_) => "a row".to_owned(),
@@ -247,7 +254,7 @@ impl fmt::Display for Value {
             Self::Number(number) => f.write_str(&figures::whole(number)),
             Self::Bounded(figure) => f.write_str(&bounded::interval(figure)),
             Self::Timed(..) => self.simplified().fmt(f),
-            Self::Text(text) | Self::Element(_, text) => text.fmt(f),
+            Self::Text(text) | Self::Element(_, text, _) => text.fmt(f),
             Self::List(items) => write!(f, "[{}]", joined(items)),
             Self::Set(items) => write!(f, "{{{}}}", joined(items)),
             Self::Record(record) => record.fmt(f),

@@ -29,8 +29,18 @@ struct JournalEntry {
 #[derive(Default)]
 pub(crate) struct Journal {
     entries: Vec<JournalEntry>,
-    /// For each edit: the workspace and the random stream before it, and how many entries there were.
-    edits: Vec<(Workspace, Option<Random>, usize)>,
+    edits: Vec<UndoStep>,
+    /// Whether an `undo` has dropped draws that a script could not make again.
+    has_lost_draws: bool,
+}
+
+/// How things stood before an edit.
+struct UndoStep {
+    workspace: Workspace,
+    entry_count: usize,
+    random: Option<Random>,
+    /// The random stream as the edit left it.
+    random_after: Option<Random>,
 }
 
 impl JournalEntry {
@@ -103,7 +113,12 @@ impl Journal {
             interpreter.run_whole(&statement)?;
             if !interpreter.workspace.has_networks_of(&before) {
                 self.edits.drain(..self.edits.len().saturating_sub(UNDO_STEPS - 1));
-                self.edits.push((before, random, self.entries.len()));
+                self.edits.push(UndoStep {
+                    workspace: before,
+                    entry_count: self.entries.len(),
+                    random,
+                    random_after: interpreter.random.clone(),
+                });
             }
             let has_held = interpreter.output.failed_assertions == failures_before;
             if has_held && !matches!(statement.kind, StatementKind::Help(_)) {
@@ -114,12 +129,12 @@ impl Journal {
     }
 
     fn take_back(&mut self, interpreter: &mut Interpreter) -> Fallible<()> {
-        let Some((before, random, length)) = self.edits.pop() else {
+        let Some(UndoStep { workspace: before, entry_count, random, random_after }) = self.edits.pop() else {
             let help =
                 format!("`undo` takes back the last {UNDO_STEPS} changes to networks that were typed here");
             return Err(Diagnostic::error("there is no edit to undo").help(help));
         };
-        let mut later = self.entries.split_off(length).into_iter();
+        let mut later = self.entries.split_off(entry_count).into_iter();
         let undone = later.next().map(|entry| entry.text(Path::new(""))).unwrap_or_default();
         self.entries.extend(later.filter(|entry| entry.is_definition));
         // What was computed since the edit cannot be computed again without it, so the history gets its value.
@@ -134,7 +149,12 @@ impl Journal {
                 self.entries.push(JournalEntry::plain(format!("let {name} = {written}")));
             }
         }
-        interpreter.random = random;
+        // A later draw may live on in a variable, and must not come again.
+        if interpreter.random == random_after {
+            interpreter.random = random;
+        } else {
+            self.has_lost_draws = true;
+        }
         interpreter.workspace.restore_networks(before);
         let note = format!("took back `{}`", undone.lines().next().unwrap_or_default());
         interpreter.tell(&Diagnostic::new(Severity::Note, note));
@@ -184,6 +204,11 @@ impl Journal {
         reminder
             .into_iter()
             .for_each(|reminder| interpreter.tell(&Diagnostic::new(Severity::Note, reminder)));
+        if self.has_lost_draws {
+            let warning =
+                Diagnostic::warning("this script will draw other random numbers than were drawn here");
+            interpreter.tell(&warning.help("an `undo` dropped statements that drew some; run the script for figures that can be repeated"));
+        }
         Ok(())
     }
 }
@@ -202,7 +227,7 @@ fn literal(value: &Value) -> Option<String> {
             Some(kind) => kind.literal(&number),
         },
         Value::Bool(flag) => flag.to_string(),
-        Value::Text(text) | Value::Element(_, text) => string_literal(&text),
+        Value::Text(text) | Value::Element(_, text, _) => string_literal(&text),
         Value::List(items) => {
             format!("[{}]", items.iter().map(literal).collect::<Option<Vec<_>>>()?.join(", "))
         }

@@ -186,6 +186,8 @@ fn headers_give_quantities_and_stay_attributes() {
             "risks from .\"Shared risks\"",
         ],
         ["a.csv", "from;to;km\na;b;8.760", "", "a -- b [km = 8.76]", "decimal = \",\""],
+        ["a.tsv", "from\tto\tmtbf\na\tb\t8.760", "", "a -- b [mtbf = 8.76]", "decimal = \",\""],
+        ["a.csv", "from;to;mtbf\na;b;8,760", "", "a -- b [mtbf = 8.76]", "decimal = \".\""],
         [
             "a.csv",
             "from;to;mtbf;mttr\na;b;8.760 h;1",

@@ -4,7 +4,7 @@ use rand::RngExt;
 use serde_json::json;
 
 use crate::oracle::{Features, Net};
-use crate::support::{assert_close, float, items, json, run};
+use crate::support::{Folder, assert_close, float, items, json, run};
 
 const CANDIDATES: usize = 6;
 
@@ -165,6 +165,29 @@ fn a_row_is_about_its_candidate_even_where_a_link_has_that_name() {
     let row = |is_chosen, km| json!({"from": "a", "to": "b", "is_chosen": is_chosen, "km": km});
     assert_eq!(results[0]["rows"], json!([row(true, 90), row(false, 80)]));
     assert_eq!(results[1]["values"], json!([[90]]));
+}
+
+#[test]
+fn a_candidate_stays_itself_outside_its_result() {
+    let folder = Folder::new();
+    let results = folder.json(
+        "network o { a -- b [q = 0.2]; a -- c [q = 0.3]; b -- c [q = 0.9] }; network n { a -- b -- c [q = 0.1] }
+         let plan = improve all with o budget 2 top 1; save plan.chosen into \"c.csv\"; draw plan into \"p.svg\"
+         for link in plan.chosen { print link.q }",
+    );
+    assert_eq!([&results[0]["values"][0], &results[1]["values"][0]], [&json!(0.2), &json!(0.3)]);
+    assert!(folder.read("c.csv").contains("a--b,a,b,0.2"), "{}", folder.read("c.csv"));
+    assert!(folder.read("p.svg").contains("other candidates"));
+    run(&[], "network o { a -- b; a -- b [p = 0.5] }; network n { a -- b [p = 0.9] }; improve all with o")
+        .fails_with(2, "the candidate `a--b` has no probability");
+}
+
+#[test]
+fn a_row_s_element_is_read_as_it_is_now() {
+    let printed = json(
+        "a -- b [q = 0.1]; let r = importance all; set links [q = 0.5]; for row in r { print row.element.q }",
+    );
+    assert_eq!(printed[0]["values"], json!([0.5]));
 }
 
 #[test]

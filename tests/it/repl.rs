@@ -141,3 +141,14 @@ fn a_saved_history_gives_no_other_numbers_than_the_session() {
     assert_eq!(folder.run(&["--seed", "7", "study.nrl"], "").stdout, first_draw);
     assert!(folder.read("study.nrl").contains("let sets = \"lost with"));
 }
+
+#[test]
+fn undo_never_repeats_a_draw_that_a_variable_holds() {
+    let folder = Folder::new();
+    let mut terminal = Terminal::open(&folder, &[]);
+    for entry in ["a -- b", "b -- c", "let x = uniform(0, 1)", "undo"] {
+        terminal.enters(entry);
+    }
+    terminal.gets("print x == uniform(0, 1)", "false");
+    terminal.gets("history save \"study.nrl\"", "other random numbers");
+}

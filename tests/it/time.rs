@@ -434,13 +434,75 @@ fn arithmetic_on_a_yearly_figure_keeps_its_meaning() {
         ("1 / o * 365 * 24", 2.0),
         ("1 / (o / 365 / 24)", 2.0),
         ("1 / (1 / (1 / o))", 2.0),
+        ("1.365 / o", 2.73),
+        ("2 * 8760 / o", 4.0),
+        ("0.25 * 8760 / o", 0.5),
+        ("1 / o * days * 24", 2.0),
+        ("1 / o * 12 * 730", 2.0),
+        ("1 / o * (1 year / 1 day) * 24", 2.0),
+        ("8766 / o", 8766.0 / 4380.0),
+        ("1 / o * 52 * 168", 8736.0 / 4380.0),
+        ("1 / (o / days)", 730.0),
         ("1 / o + 31536000 seconds", 3.0),
     ] {
-        let printed =
-            json(&format!("{HALF_A_YEAR}network m {{ a -- b [mtbf = {up_time}] }}; print first(links).mtbf"));
+        let printed = json(&format!(
+            "{HALF_A_YEAR}let days = 365; network m {{ a -- b [mtbf = {up_time}] }}; print first(links).mtbf"
+        ));
         assert_close(&printed[0]["values"][0], years * YEAR, up_time);
     }
     assert_eq!(text(&format!("{HALF_A_YEAR}print abs(-o) < 0.6 per year, 10 / o > 19 years")), "true true\n");
+}
+
+#[test]
+fn only_a_constant_that_makes_a_year_converts_a_rate() {
+    for (product, yearly) in [
+        ("r * 364", 0.364),
+        ("r * 365", 0.365),
+        ("r * 12.365", 0.012_365),
+        ("r * 120 * 73", 8.76),
+        ("r * first(links).km", 8.76),
+        ("8760 * 0.001 per year", 8.76),
+        ("r * 8760", 0.001),
+        ("24 * r * 365", 0.001),
+    ] {
+        let script =
+            format!("{HALF_A_YEAR}set links [km = 8760]; let r = 0.001 per year; print o + {product}");
+        let run = run(&["--format", "json"], &script);
+        assert_close(&run.results("")[0]["values"][0], 0.5 + yearly, product);
+        assert_eq!(run.stderr.contains("plain factor"), product == "r * 365", "{product}: {}", run.stderr);
+    }
+}
+
+#[test]
+fn a_saved_default_or_column_means_what_it_did() {
+    let folder = Folder::new();
+    let before = folder.json(&format!(
+        "{HALF_A_YEAR}let km = 365; save [o] into \"o.csv\"
+         save [1] | select from = \"a\", to = \"b\", MTBF = 1 / o, weibull_scale = 1 / o into \"t.csv\"
+         network m {{ default links [failure_rate = .f / km, mttr = 0]; a -- b [f = o] }}; outages all; save \"m.nrl\""
+    ));
+    assert_close(&before[0]["per_year"], 0.5 / 365.0, "the model");
+    assert_close(&folder.json("load \"m.nrl\"; outages all")[0]["per_year"], 0.5 / 365.0, "its copy");
+    let printed = folder.json(
+        "load \"t.csv\"; let o = first(table(\"o.csv\"))
+         print first(links).mtbf, first(links).weibull_scale, o.per_year < 0.6 per year, has(o.rows)",
+    );
+    assert_eq!(printed[0]["values"], serde_json::json!([17520, 17520, true, false]));
+}
+
+#[test]
+fn check_finds_a_guard_that_points_the_wrong_way() {
+    for (guard, status) in [
+        ("reliability all > 5 min per year", 1),
+        ("unreliability all < 99.9%", 1),
+        ("reliability all > 99.9", 1),
+        ("reliability all > 1 - 5 min per year", 0),
+        ("unreliability all < 5 min per year", 0),
+    ] {
+        let folder = Folder::new();
+        folder.write("g.nrl", format!("a -- b [q = 1e-6]; assert {guard}"));
+        assert_eq!(folder.run(&["check", "--strict", "g.nrl"], "").status, status, "{guard}");
+    }
 }
 
 #[test]
@@ -462,6 +524,10 @@ fn what_goes_by_years_is_saved_with_its_meaning() {
 fn a_time_that_is_likely_meant_otherwise_gets_a_warning() {
     for (script, says) in [
         ("a -- b [failure_rate = 0.2 + 0.3 per year]", "added to a rate"),
+        (
+            "a -- b [q = 1e-6]; print unreliability all * 1 year < 7 min per year",
+            "a duration is compared with a rate",
+        ),
         ("a -- b [mtbf = 1 / 0.24, mttr = 16]; outages all", "under repair most of the time"),
         ("default links [mtbf = 1000]; default links [failure_rate = 2 per year]", "is not used where"),
         (

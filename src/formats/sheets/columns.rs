@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use rustc_hash::FxHashMap;
 
-use super::numerals::{decimal_mark, doubtful_point, is_numeral, plain_number};
+use super::numerals::{decimal_mark, doubtful_mark, is_numeral, plain_number};
 use super::rows::{Sheet, SheetCell, SheetRow};
 use crate::diagnostic::{Diagnostic, Fallible, counted, like_others};
 use crate::formats::cells::{Cell, Typing, meaning, with_unit};
@@ -108,15 +108,17 @@ impl<'a> Columns<'a> {
         let mut doubt = None;
         for (column, (heading, own)) in headings.iter_mut().zip(marks).enumerate() {
             heading.decimal_mark = options.decimal_mark().or(own).or(common);
-            let is_open = match common {
-                None => sheet.separator == b';',
-                Some(mark) => mark == ',' && !is_sure,
+            // The marks that are read as decimal ones here, though they could stand between thousands.
+            let open_marks = match (common, sheet.separator, &heading.holds) {
+                (None, b';', Holds::Measures) => ".,",
+                (None, b';', Holds::Anything) | (None, b'\t', Holds::Measures) => ".",
+                (Some(','), _, Holds::Measures | Holds::Anything) if !is_sure => ".",
+                _ => "",
             };
-            if is_open
-                && options.decimal_mark().or(own).is_none()
-                && matches!(heading.holds, Holds::Measures | Holds::Anything)
-                && let Some(warning) =
-                    cells(column).find_map(|cell| doubtful_point([&heading.split(cell).0], options))
+            let doubt_about =
+                |mark| cells(column).find_map(|cell| doubtful_mark(mark, [&heading.split(cell).0], options));
+            if options.decimal_mark().or(own).is_none()
+                && let Some(warning) = open_marks.chars().find_map(doubt_about)
             {
                 heading.decimal_mark = None;
                 doubt.get_or_insert(warning);

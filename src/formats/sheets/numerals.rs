@@ -19,23 +19,25 @@ pub(super) fn is_date(text: &str) -> bool {
         && parts.iter().all(|part| part.parse::<u16>().is_ok())
 }
 
-/// For the first number such as `8.760`, in a table with no sure sign of its decimal mark.
-pub(super) fn doubtful_point<'r, 'a: 'r>(
+/// For the first number such as `8.760` that has this mark, in a table with no sure sign of its decimal mark.
+pub(super) fn doubtful_mark<'r, 'a: 'r>(
+    mark: char,
     cells: impl IntoIterator<Item = &'r SheetCell<'a>>,
     options: &LoadOptions,
 ) -> Option<Diagnostic> {
     let cell = cells.into_iter().find(|cell| {
-        cell.text.matches('.').count() == 1 && has_marks(&cell.text) && own_mark(&cell.text).is_none()
+        cell.text.matches(mark).count() == 1 && has_marks(&cell.text) && own_mark(&cell.text).is_none()
     })?;
+    let (word, other) = if mark == '.' { ("point", ",") } else { ("comma", ".") };
     let warning = Diagnostic::warning(format!(
-        "`{}` is read as a decimal, though its point may stand between thousands",
+        "`{}` is read as a decimal, though its {word} may stand between thousands",
         cell.text
     ))
     .at(cell.span, "nothing else in the table says which");
     Some(warning.help(format!(
-        "if it is {}, write {}; if not, write `decimal = \".\"`",
-        cell.text.replace('.', ""),
-        options.line_with_text(LoadOption::Decimal, ",")
+        "if it is {}, write {}; if not, write `decimal = \"{mark}\"`",
+        cell.text.replace(mark, ""),
+        options.line_with_text(LoadOption::Decimal, other)
     )))
 }
 

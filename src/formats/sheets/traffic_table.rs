@@ -4,7 +4,7 @@ use super::columns::stray_cell;
 use super::ends::{end_columns, find_header, is_header};
 use super::link_rows::missing_column;
 use super::matrix::start_of_names;
-use super::numerals::{decimal_mark, doubtful_point, plain_number};
+use super::numerals::{decimal_mark, doubtful_mark, plain_number};
 use super::rows::{
     SEPARATORS, SheetCell, SheetFit, SheetRow, after_hash, given_header, head, rows, span_of_row,
     without_titles,
@@ -122,9 +122,13 @@ pub(in crate::formats) fn read(
     let mark =
         options.decimal_mark().or_else(|| decimal_mark(triples.iter().map(|[.., amount]| &*amount.text)));
     let (mut table, mut to_itself) = (TrafficTable { amounts: Vec::new(), notes: Vec::new() }, 0);
-    if mark.is_none() && separator == b';' {
-        table.notes.extend(doubtful_point(triples.iter().map(|[.., amount]| *amount), options));
-    }
+    let open_marks = match (mark, separator) {
+        (None, b';') => ".,",
+        (None, b'\t') => ".",
+        _ => "",
+    };
+    let amounts = || triples.iter().map(|[.., amount]| *amount);
+    table.notes.extend(open_marks.chars().find_map(|mark| doubtful_mark(mark, amounts(), options)));
     for [from, to, amount] in triples {
         let (from, to) = (node(&from.text, from.span, network)?, node(&to.text, to.span, network)?);
         let is_blank = matches!(&*amount.text, "" | "-" | "–");

@@ -67,7 +67,7 @@ impl Interpreter {
                 Some(kind) => Attribute::Timed(kind, number),
                 None => Attribute::Number(number),
             },
-            Value::Text(text) | Value::Element(_, text) => Attribute::Text(text),
+            Value::Text(text) | Value::Element(_, text, _) => Attribute::Text(text),
             Value::Bool(flag) => Attribute::Bool(flag),
             bounded @ Value::Bounded(_) => {
                 return Err(bounded

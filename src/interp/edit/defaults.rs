@@ -136,7 +136,7 @@ impl Interpreter {
         }
         let end = |side: usize| {
             let node = network.ends(element.link()?)[side];
-            Some(Value::Element(Kind::Node, network.node_name(node).clone()))
+            Some(Value::element(Kind::Node, network.node_name(node).clone()))
         };
         let derived = match key {
             "name" => Some(Value::from(&entry.name)),
@@ -145,7 +145,7 @@ impl Interpreter {
                 network
                     .members(element)
                     .iter()
-                    .map(|&own| Value::Element(own.kind(), network.name(own).clone())),
+                    .map(|&own| Value::element(own.kind(), network.name(own).clone())),
             )),
             "from" => end(0),
             "to" => end(1),

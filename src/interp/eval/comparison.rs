@@ -3,10 +3,11 @@
 use std::cmp::Ordering;
 
 use super::coerce::{as_figure, as_number};
-use super::time_kinds::{in_terms_of, refuse_bare_duration};
+use super::guards::doubtful_limit;
+use super::time_kinds::{duration_against_rate, in_terms_of, refuse_bare_duration};
 use crate::diagnostic::{Diagnostic, Fallible, Severity};
 use crate::interp::state::Interpreter;
-use crate::model::{Figure, TimeKind};
+use crate::model::Figure;
 use crate::report::Value;
 use crate::source::Span;
 use crate::syntax::ast::{Comparison, Expr};
@@ -27,15 +28,15 @@ impl Interpreter {
             }
         }
         let [a, b] = &sides;
-        if sides.iter().any(Value::is_unknown) {
-            return Err(Diagnostic::undecided());
-        }
         for (result, other, span) in [(a, b, right.span), (b, a, left.span)] {
             if let Some(warning) =
-                lost_percent_sign(result, other, span).or_else(|| wrong_side(result, other, span))
+                doubtful_limit(result, other, span).or_else(|| duration_against_rate(result, other, span))
             {
                 self.tell_once(&warning);
             }
+        }
+        if sides.iter().any(Value::is_unknown) {
+            return Err(Diagnostic::undecided());
         }
         if sides.iter().any(has_bounds) {
             let holds = compare_intervals([(a, left.span), (b, right.span)], comparison)?;
@@ -119,45 +120,4 @@ pub(super) fn are_equal(a: &Value, b: &Value) -> Option<bool> {
         (Value::Set(a) | Value::List(a), Value::Set(b) | Value::List(b)) => Some(names(a) == names(b)),
         _ => a.text().zip(b.text()).map(|(a, b)| a == b),
     }
-}
-
-/// A warning where an analysis is compared with a number that no probability reaches, as in `> 99.9`.
-fn lost_percent_sign(result: &Value, other: &Value, span: Span) -> Option<Diagnostic> {
-    let (Value::Report(report), Value::Number(number)) = (result, other) else { return None };
-    let is_slip = report.is_probability()
-        && number.exact().is_some()
-        && number.to_f64() > 1.0
-        && number.to_f64() <= 100.0;
-    is_slip.then(|| {
-        Diagnostic::warning("a probability is at most 1, so this comparison always comes out the same")
-            .at(span, format!("this is {number}"))
-            .help(format!("for a percentage, write `{number}%`"))
-    })
-}
-
-/// A warning where a reliability is compared with a downtime, or an unreliability with an availability.
-fn wrong_side(result: &Value, other: &Value, span: Span) -> Option<Diagnostic> {
-    let Value::Report(report) = result else { return None };
-    let limit = other
-        .number()
-        .filter(|number| number.exact().is_some() && !matches!(other, Value::Report(_)))?
-        .to_f64();
-    let (what, meant) = match report.command {
-        "reliability" if other.time_kind() == Some(TimeKind::Rate) && limit < 0.1 => {
-            ("down", "unreliability")
-        }
-        "unreliability" if (0.99..1.0).contains(&limit) && result.number()?.to_f64() < 0.5 => {
-            ("up", "reliability")
-        }
-        _ => return None,
-    };
-    let warning = Diagnostic::warning(format!(
-        "`{}` is compared with what looks like a limit on `{meant}`",
-        report.command
-    ));
-    Some(
-        warning
-            .at(span, format!("this reads as a share of the time spent {what}"))
-            .help(format!("ask for `{meant}`")),
-    )
 }

@@ -6,14 +6,14 @@ use std::sync::Arc;
 use super::coerce::{as_figure, as_number, as_truth, bad_arithmetic};
 use super::functions;
 use super::limits::{check_length, within_limits};
-use super::time_kinds::{in_terms_of, kind_of_result, refuse_yearly_times_years, sum_with_rate};
+
 use crate::diagnostic::{Diagnostic, Fallible, the_first_few};
 use crate::interp::commands::Command;
 use crate::interp::state::{Draft, Hand, Interpreter};
-use crate::model::{Figure, Name, Number, TimeKind};
+use crate::model::{Name, Number};
 use crate::report::Value;
 use crate::source::Span;
-use crate::syntax::ast::{Expr, ExprKind, NameRef, Operator, Query, Segment};
+use crate::syntax::ast::{Expr, ExprKind, NameRef, Query, Segment};
 
 impl Interpreter {
     pub(in crate::interp) fn evaluate(&mut self, expr: &Expr) -> Fallible<Value> {
@@ -71,14 +71,7 @@ impl Interpreter {
                 Value::timed(value.time_kind(), negated.map_err(|error| bad_arithmetic(error, span))?)
             }
             ExprKind::Not(operand) => (!self.truth(operand)?).into(),
-            ExprKind::Chain(first, rest) => {
-                let (mut value, mut span) = (self.evaluate(first)?, first.span);
-                for (operator, right) in rest {
-                    value = self.apply(&value, span, *operator, right)?;
-                    span = span.to(right.span);
-                }
-                value
-            }
+            ExprKind::Chain(first, rest) => self.chain(first, rest)?,
             ExprKind::Compare(left, comparison, right) => self.compare(left, *comparison, right)?.0.into(),
             ExprKind::Range { .. } => Value::List(self.items(expr)?.collect::<Fallible<_>>()?),
             ExprKind::Sweep(sweep) => within_limits(self.sweep(sweep)?, span)?,
@@ -135,10 +128,12 @@ Hand::Probe => Err(Diagnostic::undecided()),
         }
     }
 
-    /// The elements in a result are those of the network that it is about.
+    /// The elements in a result of another network are that network's.
     pub(super) fn fields(&mut self, base: Value, fields: &[NameRef]) -> Fallible<Value> {
-        let own = base.network().filter(|_| fields.len() > 1);
-        let view = own.map(|(_, network)| Arc::new(Draft { network: network.clone(), ..Draft::default() }));
+        let other = base
+            .network()
+            .filter(|(name, _)| fields.len() > 1 && Some(name) != self.workspace.current_name());
+        let view = other.map(|(_, network)| Arc::new(Draft { network: network.clone(), ..Draft::default() }));
         let read = |interpreter: &mut Self| {
             fields.iter().try_fold(base, |value, field| {
                 let key = interpreter.key(field)?;
@@ -164,8 +159,8 @@ Hand::Probe => Err(Diagnostic::undecided()),
 
     pub(super) fn field(&mut self, value: &Value, key: &str, span: Span) -> Fallible<Value> {
         let record = match value {
-            Value::Element(kind, name) => {
-                let (draft, element) = self.locate(*kind, name, span)?;
+            Value::Element(kind, name, home) => {
+                let (draft, element) = self.locate(*kind, name, home.as_ref(), span)?;
                 return self.read_attribute(&draft, element, key, &[], span);
             }
             Value::Expected(expected) if !expected.keys().any(|known| known == key) => {
@@ -195,47 +190,6 @@ Hand::Probe => Err(Diagnostic::undecided()),
         let fields = record.into_iter().flat_map(|record| record.iter()).map(|(key, _)| key);
         let columns = value.table().into_iter().flat_map(|table| &table.columns);
         Err(no_field(key, fields.chain(columns).map(|key| &**key).collect(), span))
-    }
-
-    fn apply(&mut self, left: &Value, left_span: Span, operator: Operator, right: &Expr) -> Fallible<Value> {
-        let arithmetic = match operator {
-            Operator::And => return Ok((as_truth(left, left_span)? && self.truth(right)?).into()),
-            Operator::Or => return Ok((as_truth(left, left_span)? || self.truth(right)?).into()),
-            Operator::Add => Number::add,
-            Operator::Subtract => Number::subtract,
-            Operator::Multiply => Number::multiply,
-            Operator::Divide | Operator::Per => Number::divide,
-            Operator::Power => Number::power,
-        };
-        let right_value = self.evaluate(right)?;
-        if operator == Operator::Per && left.time_kind() == Some(TimeKind::Rate) {
-            return Err(Diagnostic::error("this is a rate already")
-                .at(left_span, "so it cannot be divided by a time again")
-                .help("leave out the second `per`: a rate is converted wherever that is needed"));
-        }
-        if operator == Operator::Multiply {
-            refuse_yearly_times_years(left, &right_value, left_span.to(right.span))?;
-        }
-        let converted_left = in_terms_of(left, right_value.time_kind(), left_span)?;
-        let right_value = in_terms_of(&right_value, left.time_kind(), right.span)?.unwrap_or(right_value);
-        let left = converted_left.as_ref().unwrap_or(left);
-        let result = if left.bounded().or(right_value.bounded()).is_some() {
-            as_figure(left, left_span)?.combine(&as_figure(&right_value, right.span)?, arithmetic)
-        } else {
-            let right_number = as_number(&right_value, right.span)?;
-            arithmetic(&*as_number(left, left_span)?, &right_number).map(Figure::from)
-        };
-        let result = result.map_err(|error| bad_arithmetic(error, left_span.to(right.span)))?;
-        if left.time_kind().or(right_value.time_kind()).is_none() && operator != Operator::Per {
-            return Ok(result.into());
-        }
-        if matches!(operator, Operator::Add | Operator::Subtract)
-            && let Some(warning) = sum_with_rate([(left, left_span), (&right_value, right.span)])
-        {
-            self.tell_once(&warning);
-        }
-        let [left_text, right_text] = [left_span, right.span].map(|span| self.sources.text(span));
-        Ok(Value::timed(kind_of_result((left, left_text), operator, (&right_value, right_text)), result))
     }
 }
 

@@ -3,14 +3,17 @@
 mod argument;
 pub(super) mod coerce;
 mod comparison;
+mod conversions;
 mod draws;
 mod durations;
 mod expression;
 pub(super) mod functions;
+mod guards;
 mod invariants;
 mod limits;
 mod lists;
 pub(super) mod names;
+mod operators;
 mod places;
 mod ranges;
 mod selection;

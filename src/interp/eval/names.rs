@@ -96,7 +96,7 @@ impl Interpreter {
         let all = [kinds, &[last]].concat();
         let of_value = |interpreter: &mut Self, value: &Value| {
             let is_stated =
-                reference.kind == Some(last) || matches!(value, Value::Element(kind, _) if *kind == last);
+                reference.kind == Some(last) || matches!(value, Value::Element(kind, ..) if *kind == last);
             let name = as_name(value, reference.span)?;
             let is_taken =
                 reference.to.is_some() || kinds.iter().any(|&kind| network.find(kind, &name).is_some());
@@ -123,7 +123,7 @@ impl Interpreter {
         // The kind is known from a word such as `node`, from a connector, or from a variable's value.
         let stated = match (&reference.to, value) {
             (Some(_), _) => Some(reference.kind.unwrap_or(Kind::Link)),
-            (None, Value::Element(kind, _)) => reference.kind.or(Some(*kind)),
+            (None, Value::Element(kind, ..)) => reference.kind.or(Some(*kind)),
             _ => reference.kind,
         };
         let name = as_name(value, span)?;

@@ -40,7 +40,7 @@ pub(super) fn neighbours(interpreter: &mut Interpreter, arguments: &[Expr], _: S
     let others: IndexSet<_> =
         links.into_iter().flat_map(|(_, link)| network.ends(link)).filter(|&end| end != own).collect();
     Ok(Value::list(
-        others.into_iter().map(|other| Value::Element(Kind::Node, network.node_name(other).clone())),
+        others.into_iter().map(|other| Value::element(Kind::Node, network.node_name(other).clone())),
     ))
 }
 

@@ -36,9 +36,13 @@ impl Interpreter {
         &self,
         kind: Kind,
         name: &str,
+        home: Option<&Arc<Model>>,
         span: Span,
     ) -> Fallible<(Arc<Draft>, Element)> {
-        let draft = self.draft_in_view(span)?;
+        let draft = match home {
+            Some(network) => Arc::new(Draft { network: network.clone(), ..Draft::default() }),
+            None => self.draft_in_view(span)?,
+        };
         let element =
             draft.network().find(kind, name).ok_or_else(|| unknown(draft.network(), &[kind], name, span))?;
         Ok((draft, element))
@@ -51,12 +55,12 @@ impl Interpreter {
             [Kind::Node, Kind::Link, Kind::Risk].into_iter().find(|&kind| network.find(kind, name).is_some())
         };
         match item {
-            Value::Text(name) if let Some(kind) = named(name) => Value::Element(kind, name.clone()),
+            Value::Text(name) if let Some(kind) = named(name) => Value::element(kind, name.clone()),
             Value::Text(id)
                 if let Some(network) = self.network_in_view()
                     && let Some(node) = network.look_up_node(id) =>
             {
-                Value::Element(Kind::Node, network.node_name(node).clone())
+                Value::element(Kind::Node, network.node_name(node).clone())
             }
             other => other.clone(),
         }
@@ -75,8 +79,8 @@ impl Interpreter {
         };
         let text = self.key(key)?;
         match (owner.map(|owner| self.as_element(&owner)), self.hand.clone()) {
-            (Some(Value::Element(kind, name)), _) => {
-                let (draft, element) = self.locate(kind, &name, span)?;
+            (Some(Value::Element(kind, name, home)), _) => {
+                let (draft, element) = self.locate(kind, &name, home.as_ref(), span)?;
                 Ok(self.has_attribute(&draft, element, &text, &[], span))
             }
             (Some(owner), _) if owner.is_unknown() => Err(Diagnostic::undecided()),

@@ -150,8 +150,8 @@ impl Interpreter {
         let mut of_place = |&at: &usize| {
             self.check_interrupt()?;
             let hand = match &flow.stock {
-                Stock::Items(items) if let Value::Element(kind, name) = &items[at] => {
-                    let (draft, element) = self.locate(*kind, name, flow.span)?;
+                Stock::Items(items) if let Value::Element(kind, name, home) = &items[at] => {
+                    let (draft, element) = self.locate(*kind, name, home.as_ref(), flow.span)?;
                     return self.for_element(&draft, element, Vec::new(), &mut work);
                 }
                 Stock::Items(items) => Hand::Item(items[at].clone()),

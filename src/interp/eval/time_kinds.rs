@@ -55,47 +55,30 @@ pub(super) fn refuse_yearly_times_years(left: &Value, right: &Value, span: Span)
     Ok(())
 }
 
-/// Whether a plain factor is there to convert between years and days, hours or minutes.
-fn converts_by_hand(factor: &Value, written: &str) -> bool {
-    let is_literal = !written.contains(char::is_alphabetic);
-    let mut numerals = written.split(|c: char| !c.is_ascii_digit()).filter(|_| is_literal);
-    factor.time_kind().is_none()
-        && (factor.number().is_some_and(|number| number.to_f64() == f64::from(HOURS_A_YEAR))
-            || numerals.any(|numeral| matches!(numeral, "365" | "8760" | "8766" | "525600")))
-}
-
-/// Each operand comes with its text.
-pub(super) fn kind_of_result(
-    (left, left_text): (&Value, &str),
-    operator: Operator,
-    (right, right_text): (&Value, &str),
-) -> Option<TimeKind> {
+/// What the result is by its operands' kinds alone.
+pub(super) fn kind_of_result(left: &Value, operator: Operator, right: &Value) -> Option<TimeKind> {
     let size = |value: &Value| value.number().map_or(0.0, Number::to_f64);
-    let is_year = |value: &Value| size(value) == f64::from(HOURS_A_YEAR);
     // A smaller factor may be there to turn hours into a share of the time, as in `5 min / 8760`.
     let keeps_duration = |factor: f64| (factor > 1.0 / 20.0).then_some(Duration);
+    let is_share = |value: &Value| matches!(value, Value::Report(report) if report.is_probability());
     match (left.time_kind(), operator, right.time_kind()) {
         (_, Operator::Per, _) | (None, Operator::Divide, Some(Duration)) => Some(Rate),
         (own, Operator::Add | Operator::Subtract, other) if own == other => own,
+        // What is left of the time, as in `1 - 5 min per year`.
+        (None, Operator::Subtract, Some(Rate)) if size(left) == 1.0 => None,
         // A sum may start from a plain 0.
         (None, Operator::Add | Operator::Subtract, kind)
         | (kind, Operator::Add | Operator::Subtract, None) => kind.filter(|&kind| kind != Duration),
+        (Some(Duration), Operator::Multiply, None) | (None, Operator::Multiply, Some(Duration))
+            if is_share(left) || is_share(right) =>
+        {
+            Some(Duration)
+        }
         (Some(Duration), Operator::Multiply, None) => keeps_duration(size(right)),
         (Some(Duration), Operator::Divide, None) => keeps_duration(1.0 / size(right)),
         (None, Operator::Multiply, Some(Duration)) => keeps_duration(size(left)),
-        // These convert by hand.
-        (Some(Yearly), Operator::Divide, None | Some(Duration)) if is_year(right) => Some(Rate),
-        (Some(Rate), Operator::Multiply, None) if is_year(right) => Some(Yearly),
-        (None, Operator::Multiply, Some(Rate)) if is_year(left) => Some(Yearly),
-        (Some(Rate | Years), Operator::Multiply, None) | (Some(Yearly), Operator::Divide, None)
-            if converts_by_hand(right, right_text) =>
-        {
-            None
-        }
-        (None, Operator::Multiply, Some(Rate | Years)) | (None, Operator::Divide, Some(Yearly))
-            if converts_by_hand(left, left_text) =>
-        {
-            None
+        (Some(Yearly), Operator::Divide, Some(Duration)) if size(right) == f64::from(HOURS_A_YEAR) => {
+            Some(Rate)
         }
         (None, Operator::Divide, Some(Yearly)) => Some(Years),
         (None, Operator::Divide, Some(Years)) => Some(Yearly),
@@ -118,6 +101,17 @@ pub(super) fn sum_with_rate(terms: [(&Value, Span); 2]) -> Option<Diagnostic> {
         Diagnostic::warning("a number without a unit is added to a rate, so it counts per hour")
             .at(span, "this has no unit")
             .help("put the sum in parentheses, as in `(0.2 + 0.3) per year`, or give each term its unit")
+    })
+}
+
+/// In `6 min < 7 min per year`, hours would meet a share of the time.
+pub(super) fn duration_against_rate(duration: &Value, rate: &Value, span: Span) -> Option<Diagnostic> {
+    (duration.time_kind() == Some(Duration) && rate.time_kind() == Some(Rate)).then(|| {
+        Diagnostic::warning("a duration is compared with a rate")
+            .at(span, "this counts as so much an hour")
+            .help(
+                "compare a duration with a duration such as `5 min`, and a probability with `5 min per year`",
+            )
     })
 }
 

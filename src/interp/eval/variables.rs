@@ -66,7 +66,7 @@ impl Interpreter {
             network
                 .elements(kind)
                 .into_iter()
-                .map(|element| Value::Element(kind, network.name(element).clone())),
+                .map(|element| Value::element(kind, network.name(element).clone())),
         )
     }
 

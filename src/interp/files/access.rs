@@ -85,7 +85,9 @@ impl Interpreter {
     /// Refuses a file that is stale, since the statement that saves it was passed over.
     pub(super) fn path_to_read(&mut self, expr: &Expr) -> Fallible<PathBuf> {
         let file = self.path(expr)?;
-        if self.scope != RunScope::Everything && self.unsaved.contains(&file) {
+        if self.scope != RunScope::Everything
+            && self.unsaved.iter().any(|saved| self.is_same_file(saved, &file))
+        {
             return Err(Diagnostic::error(
                 "`diff` writes no file, so it cannot read one that the model saves",
             )

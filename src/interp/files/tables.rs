@@ -5,7 +5,7 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 
 use crate::diagnostic::{Diagnostic, Fallible, either, the_first_few};
-use crate::formats::{extension, sheet_names};
+use crate::formats::{extension, kind_read_in_hours, sheet_names};
 use crate::interp::eval::time_kinds::hourly;
 use crate::interp::state::Interpreter;
 use crate::model::{Cargo, Model, Name, TimeKind};
@@ -43,7 +43,7 @@ impl Interpreter {
         let table = self.data_file(&file, &options, &Model::default(), Some(path.span))?.table()?;
         table.notes.iter().for_each(|note| self.tell_once(note));
         let rows = table.rows.into_iter().map(|row| row.into_iter().map(Value::from).collect()).collect();
-        Ok(Value::Table(Arc::new(Table { columns: table.columns, rows })))
+        Ok(Value::Table(Arc::new(with_yearly_figures(Table { columns: table.columns, rows }))))
     }
 
     pub(in crate::interp) fn save_table(&mut self, table: &Expr, path: &Expr) -> Fallible<()> {
@@ -108,9 +108,17 @@ impl Interpreter {
     fn as_record(&mut self, item: &Value, span: Span) -> Fallible<Record> {
         Ok(match item {
             Value::Record(record) => Record::clone(record),
-            Value::Report(report) => report.fields.clone(),
-            Value::Element(kind, name) => {
-                let (draft, element) = self.locate(*kind, name, span)?;
+            Value::Report(report) => {
+                let mut figures = Record::default();
+                for (key, value) in
+                    report.fields.iter().filter(|(_, value)| !matches!(value, Value::Table(_)))
+                {
+                    figures.push(key, value.clone());
+                }
+                figures
+            }
+            Value::Element(kind, name, home) => {
+                let (draft, element) = self.locate(*kind, name, home.as_ref(), span)?;
                 let network = self.complete(&draft)?;
                 let mut record = Record::from([("name", item.clone())]);
                 for (key, end) in element
@@ -139,12 +147,27 @@ impl Interpreter {
 
 /// Whatever loads the table takes these columns as hours, and as so much an hour.
 fn in_hours(mut table: Arc<Table>, span: Span) -> Fallible<Arc<Table>> {
-    for key in ["failure_rate", "mtbf", "mttf", "mttr"] {
-        let Some(column) = table.position(key) else { continue };
-        let unit = if key == "failure_rate" { TimeKind::Rate } else { TimeKind::Duration };
+    for column in 0..table.columns.len() {
+        let Some(unit) = kind_read_in_hours(&table.columns[column]) else { continue };
         for row in &mut Arc::make_mut(&mut table).rows {
             row[column] = hourly(row[column].clone(), unit, span)?;
         }
     }
     Ok(table)
+}
+
+/// A saved result of `outages` is known by its `per_year`, and its figures are yearly ones again.
+fn with_yearly_figures(mut table: Table) -> Table {
+    if table.position("per_year").is_some() {
+        for column in
+            ["per_year", "downtime", "lost_per_year"].map(|key| table.position(key)).into_iter().flatten()
+        {
+            for cell in table.rows.iter_mut().map(|row| &mut row[column]) {
+                if let Value::Number(number) = cell {
+                    *cell = Value::timed(TimeKind::Yearly, number.clone());
+                }
+            }
+        }
+    }
+    table
 }

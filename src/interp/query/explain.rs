@@ -82,7 +82,11 @@ pub(super) fn explain(error: &AnalysisError, request: &Request) -> Diagnostic {
 /// An error that points to the question and to the element's declaration.
 fn about(request: &Request, element: Element, problem: &str) -> Diagnostic {
     let entry = request.network.entry(element);
-    Diagnostic::error(format!("the {} `{}` {problem}", element.kind().word(), entry.name))
+    let (what, name) = match request.options.candidates.iter().position(|own| own.link == element) {
+        Some(candidate) => ("candidate", &request.options.candidate_names[candidate]),
+        None => (element.kind().word(), &entry.name),
+    };
+    Diagnostic::error(format!("the {what} `{name}` {problem}"))
         .at(request.span, "this analysis needs it")
         .at(entry.origin, "declared here")
 }

@@ -70,7 +70,12 @@ pub(super) fn expected(request: &Request) -> Expected {
         (Formula, _) => (&[OUTCOMES, &["method", "expression", "terms"]], &[&["up", "down"]]),
         (Polynomial, _) => (&[&["counts", "expression", "rows"]], &[&["up", "count"]]),
     };
-    let expected = Expected::result(&fields.concat(), &columns.concat(), request.conditions.is_exact);
+    let mut expected = Expected::result(&fields.concat(), &columns.concat(), request.conditions.is_exact);
+    expected.probability_of = match request.question {
+        Reliability => Some("reliability"),
+        Unreliability => Some("unreliability"),
+        _ => None,
+    };
     if matches!(request.question, Reliability | Unreliability | Importance | Outages | Improve) {
         expected.with_bounds(
             &[

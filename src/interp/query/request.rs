@@ -143,6 +143,17 @@ impl From<Diagnostic> for Failure {
 }
 
 impl Request {
+    /// A candidate may have the name of a link that is there already. In this network, that name means the candidate.
+    pub(in crate::interp) fn network_naming_candidates(&self) -> Arc<Model> {
+        let mut network = self.network.clone();
+        for (candidate, name) in self.options.candidates.iter().zip(&self.options.candidate_names) {
+            if let Some(link) = candidate.link.link() {
+                Arc::make_mut(&mut network).claim_name(link, name);
+            }
+        }
+        network
+    }
+
     pub(in crate::interp) fn report(&self) -> Report {
         Report { is_whole: self.options.top.is_some(), ..Report::new(self.command, &self.title) }
     }
@@ -287,11 +298,11 @@ impl Request {
 }
 
 pub(in crate::interp) fn node_value(system: &System, vertex: usize) -> Value {
-    Value::Element(Kind::Node, system.vertices[vertex].name.clone())
+    Value::element(Kind::Node, system.vertices[vertex].name.clone())
 }
 
 pub(in crate::interp) fn unit_value(system: &System, unit: usize) -> Value {
-    Value::Element(system.units[unit].element.kind(), system.units[unit].name.clone())
+    Value::element(system.units[unit].element.kind(), system.units[unit].name.clone())
 }
 
 pub(in crate::interp) fn units_value(system: &System, units: &[usize]) -> Value {

@@ -53,13 +53,8 @@ impl Interpreter {
             .and_then(|table| MEASURES.into_iter().find(|key| table.position(key).is_some()))
             .filter(|_| request.question.ranks())
             .map(Into::into);
-        // A candidate may have the name of a link that is there already, and in this result that name means the candidate.
-        for (candidate, name) in request.options.candidates.iter().zip(&request.options.candidate_names) {
-            if let Some(link) = candidate.link.link() {
-                Arc::make_mut(&mut request.network).claim_name(link, name);
-            }
-        }
-        report.network = Some((request.network_name, request.network));
+        report.candidates = request.options.candidates.iter().map(|candidate| candidate.link).collect();
+        report.network = Some((request.network_name.clone(), request.network_naming_candidates()));
         Ok(report.into())
     }
 

@@ -20,6 +20,8 @@ pub(in crate::interp) fn run(request: &Request) -> Reply {
         Ok((before, additions, purchase.zip(after)))
     })?;
 
+    let home = request.network_naming_candidates();
+    let link = |name: &Name| Value::Element(Kind::Link, name.clone(), Some(home.clone()));
     let mut report = request.report().facts(vec![vec!["now".to_owned(), failing(request, &before.fails)]]);
     report = request.quantities(report, [("reliability", before.works), ("unreliability", before.fails)]);
     let bought = purchase.as_ref().map(|(purchase, _)| purchase.chosen.clone());
@@ -51,7 +53,7 @@ pub(in crate::interp) fn run(request: &Request) -> Reply {
         let own = &candidates[candidate];
         let mut row = vec![link(&names[candidate]), (&own.cost).into(), unreliability.into(), gain.into()];
         let ends = own.link.link().into_iter().flat_map(|link| request.network.ends(link));
-        row.extend(ends.map(|end| Value::Element(Kind::Node, request.network.node_name(end).clone())));
+        row.extend(ends.map(|end| Value::element(Kind::Node, request.network.node_name(end).clone())));
         row.extend(bought.as_ref().map(|bought| bought.contains(&candidate).into()));
         row
     };
@@ -65,10 +67,6 @@ pub(in crate::interp) fn run(request: &Request) -> Reply {
         Column::new("gain", Style::Fails),
     ];
     Ok(request.with_table(report, "rows", table, columns, &QUANTITIES))
-}
-
-fn link(name: &Name) -> Value {
-    Value::Element(Kind::Link, name.clone())
 }
 
 fn failing(request: &Request, fails: &Figure) -> String {

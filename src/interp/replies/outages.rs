@@ -34,7 +34,7 @@ pub(in crate::interp) fn run(request: &Request) -> Reply {
     rows.extend(steady.map(|element| (element, Number::integer(0).into())));
     let row = |(element, per_year): (Element, Figure)| {
         vec![
-            Value::Element(element.kind(), network.name(element).clone()),
+            Value::element(element.kind(), network.name(element).clone()),
             element.kind().word().into(),
             yearly(per_year),
         ]

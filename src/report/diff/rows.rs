@@ -39,7 +39,9 @@ pub(super) fn figure_of(value: &Value) -> Option<Figure> {
 /// With links under their new names, and sets of elements in one order.
 fn spelt(value: &Value, renames: &Renames) -> String {
     match value {
-        Value::Element(Kind::Link, name) | Value::Text(name) => renames.get(name).unwrap_or(name).to_string(),
+        Value::Element(Kind::Link, name, _) | Value::Text(name) => {
+            renames.get(name).unwrap_or(name).to_string()
+        }
         Value::List(items) if matches!(items.first(), Some(Value::Element(..))) => {
             sorted_distinct(items.iter().map(|item| spelt(item, renames))).join(", ")
         }

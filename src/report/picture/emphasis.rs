@@ -39,7 +39,7 @@ pub(crate) struct Emphasis {
 /// Plain text stands for a node, or else a link or a risk.
 pub(in crate::report) fn element(value: &Value, network: &Model) -> Option<Element> {
     match value {
-        Value::Element(kind, name) => network.find(*kind, name),
+        Value::Element(kind, name, _) => network.find(*kind, name),
         Value::Text(name) => {
             [Kind::Node, Kind::Link, Kind::Risk].into_iter().find_map(|kind| network.find(kind, name))
         }
@@ -88,7 +88,7 @@ impl Emphasis {
                     )?,
                     ("cuts" | "paths", _) => emphasis.heading = "there is none".to_owned(),
                     ("improve", _) if let Some(chosen) = report.fields.get("chosen") => {
-                        emphasis.by_plan(chosen, report, network)?
+                        emphasis.by_plan(chosen, report, network)
                     }
                     ("value" | "sweep" | "improve", _) => {
                         emphasis.by_table(report.rows()?, report.ranked_by.as_deref(), network)?
@@ -161,14 +161,12 @@ impl Emphasis {
             set.iter().copied().filter(|element| element.kind() == Kind::Link).take(MOST_NAMED[1]).collect();
     }
 
-    fn by_plan(&mut self, chosen: &Value, report: &Report, network: &Model) -> Option<()> {
+    fn by_plan(&mut self, chosen: &Value, report: &Report, network: &Model) {
         let chosen = elements(Some(chosen), network);
-        let candidates = report.rows()?.column("element")?.filter_map(|name| element(name, network));
-        let others = candidates.filter(|own| !chosen.contains(own)).collect();
+        let others = report.candidates.iter().copied().filter(|own| !chosen.contains(own)).collect();
         self.pick_out(&chosen, "to add");
         self.add(others, Kind::Link, PALETTE[0], 0.1, "other candidates".to_owned());
         (self.heading, self.others) = ("The best set within the budget".to_owned(), "links that are there");
-        Some(())
     }
 
     fn by_importance(&mut self, report: &Report, network: &Model) -> Option<()> {

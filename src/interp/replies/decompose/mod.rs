@@ -56,7 +56,7 @@ pub(in crate::interp) fn run(request: &Request) -> Reply {
 
 fn of_structure(request: &Request) -> Report {
     let (network, found) = (&request.network, structure(&request.network));
-    let value = |element: Element| Value::Element(element.kind(), network.name(element).clone());
+    let value = |element: Element| Value::element(element.kind(), network.name(element).clone());
     let blocks: Vec<Vec<_>> = found
         .blocks
         .iter()

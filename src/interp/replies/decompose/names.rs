@@ -19,5 +19,5 @@ pub(super) fn nodes(system: &System, vertices: &[usize]) -> Vec<Value> {
 }
 
 pub(super) fn links(system: &System, channels: impl Iterator<Item = usize>) -> Vec<Value> {
-    channels.map(|channel| Value::Element(Kind::Link, system.channels[channel].name.clone())).collect()
+    channels.map(|channel| Value::element(Kind::Link, system.channels[channel].name.clone())).collect()
 }
