@@ -40,7 +40,8 @@ pub(crate) fn draw(name: &str, network: &Model, emphasis: &Emphasis) -> String {
     let caption = shortened(&[counts, emphasis.caption.clone()].join(" · "), 110);
     let legend_x = (geometry.size[0] + 2.0 * margin).max(text_width(&caption, 12.0) - LEGEND_WIDTH + 30.0);
     let height = (geometry.size[1] + 90.0).max(24.0 * (emphasis.legend.len() + 6) as f64) + HEADING_HEIGHT;
-    let mut svg = Svg::new([legend_x + LEGEND_WIDTH, height], name);
+    let legend_width = LEGEND_WIDTH.max(text_width(&emphasis.heading, 13.0) + 10.0);
+    let mut svg = Svg::new([legend_x + legend_width, height], name);
     svg.text([20.0, 26.0], 18.0, "start", "font-weight=\"bold\"", &shortened(name, 50));
     svg.text([20.0, 48.0], 12.0, "start", "", caption.trim_end_matches([' ', '·']));
 
