@@ -19,4 +19,4 @@ mod value;
 pub(crate) use self::column::{Column, Style};
 pub(crate) use self::expected::{BOUND_SUFFIXES, Expected};
 pub(crate) use self::order::SortKey;
-pub(crate) use self::value::{Record, Report, Section, Table, Value};
+pub(crate) use self::value::{Derivation, Record, Report, Section, Table, Value};

@@ -22,7 +22,7 @@ pub(crate) enum Value {
     /// A number that is known only to lie in an interval.
     Bounded(Arc<Figure>),
     /// A number, known or bounded, that remembers what it has to do with time.
-    Timed(TimeKind, Arc<Figure>),
+    Timed(TimeKind, Arc<Figure>, Derivation),
     Text(Name),
     /// A name that is known to be a link's, a node's or a risk's, in the current network. A candidate of `improve`
     /// is not in that one, so it comes with a network that has it.
@@ -33,6 +33,21 @@ pub(crate) enum Value {
     Record(Arc<Record>),
     Table(Arc<Table>),
     Report(Arc<Report>),
+}
+
+/// How arithmetic came by a number that has to do with time.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Derivation {
+    /// The product of the plain factors that may have changed its unit.
+    pub(crate) scale: f64,
+    /// Whether it is a rate only for being divided by a duration, as in `1 / (2 years)`.
+    pub(crate) is_quotient: bool,
+}
+
+impl Default for Derivation {
+    fn default() -> Self {
+        Self { scale: 1.0, is_quotient: false }
+    }
 }
 
 #[derive(Debug, Clone, Default)]
@@ -127,7 +142,7 @@ impl Value {
 
     fn bounded_or_found(&self) -> Option<&Figure> {
         match self {
-            Self::Bounded(figure) | Self::Timed(_, figure) => Some(figure),
+            Self::Bounded(figure) | Self::Timed(_, figure, _) => Some(figure),
             Self::Report(report) => report.number.as_ref(),
             _ => None,
         }
@@ -148,14 +163,18 @@ impl Value {
 
     pub(crate) fn timed(kind: impl Into<Option<TimeKind>>, figure: impl Into<Figure>) -> Self {
         match kind.into() {
-            Some(kind) => Self::Timed(kind, figure.into().into()),
+            Some(kind) => Self::Timed(kind, figure.into().into(), Derivation::default()),
             None => figure.into().into(),
         }
     }
 
+    pub(crate) fn derivation(&self) -> Derivation {
+        if let Self::Timed(.., derivation) = self { *derivation } else { Derivation::default() }
+    }
+
     pub(crate) fn time_kind(&self) -> Option<TimeKind> {
         match self {
-            Self::Timed(kind, _) => Some(*kind),
+            Self::Timed(kind, ..) => Some(*kind),
             Self::Report(report) => report.time_kind,
             _ => None,
         }

@@ -39,8 +39,6 @@ struct UndoStep {
     workspace: Workspace,
     entry_count: usize,
     random: Option<Random>,
-    /// The random stream as the edit left it.
-    random_after: Option<Random>,
 }
 
 impl JournalEntry {
@@ -113,12 +111,7 @@ impl Journal {
             interpreter.run_whole(&statement)?;
             if !interpreter.workspace.has_networks_of(&before) {
                 self.edits.drain(..self.edits.len().saturating_sub(UNDO_STEPS - 1));
-                self.edits.push(UndoStep {
-                    workspace: before,
-                    entry_count: self.entries.len(),
-                    random,
-                    random_after: interpreter.random.clone(),
-                });
+                self.edits.push(UndoStep { workspace: before, entry_count: self.entries.len(), random });
             }
             let has_held = interpreter.output.failed_assertions == failures_before;
             if has_held && !matches!(statement.kind, StatementKind::Help(_)) {
@@ -129,7 +122,7 @@ impl Journal {
     }
 
     fn take_back(&mut self, interpreter: &mut Interpreter) -> Fallible<()> {
-        let Some(UndoStep { workspace: before, entry_count, random, random_after }) = self.edits.pop() else {
+        let Some(UndoStep { workspace: before, entry_count, random }) = self.edits.pop() else {
             let help =
                 format!("`undo` takes back the last {UNDO_STEPS} changes to networks that were typed here");
             return Err(Diagnostic::error("there is no edit to undo").help(help));
@@ -149,12 +142,8 @@ impl Journal {
                 self.entries.push(JournalEntry::plain(format!("let {name} = {written}")));
             }
         }
-        // A later draw may live on in a variable, and must not come again.
-        if interpreter.random == random_after {
-            interpreter.random = random;
-        } else {
-            self.has_lost_draws = true;
-        }
+        // The stream goes on, since a draw may live on in a variable and must not come again.
+        self.has_lost_draws |= interpreter.random != random;
         interpreter.workspace.restore_networks(before);
         let note = format!("took back `{}`", undone.lines().next().unwrap_or_default());
         interpreter.tell(&Diagnostic::new(Severity::Note, note));

@@ -129,7 +129,7 @@ fn a_saved_history_gives_no_other_numbers_than_the_session() {
     let mut terminal = Terminal::open(&folder, &["--seed", "7", "-i"]);
     for entry in [
         "a -- b [q = 1e-9]; let sets = cuts all",
-        "a -- b [q = 1e-11, x = uniform(0, 1)]",
+        "a -- b [q = 1e-11]",
         "let r = reliability a to b; let sets = cuts all",
         "undo",
     ] {
@@ -146,7 +146,7 @@ fn a_saved_history_gives_no_other_numbers_than_the_session() {
 fn undo_never_repeats_a_draw_that_a_variable_holds() {
     let folder = Folder::new();
     let mut terminal = Terminal::open(&folder, &[]);
-    for entry in ["a -- b", "b -- c", "let x = uniform(0, 1)", "undo"] {
+    for entry in ["a -- b [q = uniform(0, 1)]", "let x = first(links).q", "undo"] {
         terminal.enters(entry);
     }
     terminal.gets("print x == uniform(0, 1)", "false");

@@ -443,6 +443,10 @@ fn arithmetic_on_a_yearly_figure_keeps_its_meaning() {
         ("8766 / o", 8766.0 / 4380.0),
         ("1 / o * 52 * 168", 8736.0 / 4380.0),
         ("1 / (o / days)", 730.0),
+        ("1 / o * 1 year", 2.0),
+        ("(8760 - 10) / o", 8750.0 / 4380.0),
+        ("365.2425 * 24 / o", 2.0 * 365.2425 / 365.0),
+        ("1 / (o / (2 * 8760))", 4.0),
         ("1 / o + 31536000 seconds", 3.0),
     ] {
         let printed = json(&format!(
@@ -469,8 +473,32 @@ fn only_a_constant_that_makes_a_year_converts_a_rate() {
             format!("{HALF_A_YEAR}set links [km = 8760]; let r = 0.001 per year; print o + {product}");
         let run = run(&["--format", "json"], &script);
         assert_close(&run.results("")[0]["values"][0], 0.5 + yearly, product);
-        assert_eq!(run.stderr.contains("plain factor"), product == "r * 365", "{product}: {}", run.stderr);
+        let is_doubtful = ["r * 120 * 73", "r * first(links).km"].contains(&product);
+        assert_eq!(run.stderr.contains("in spite of its factor"), is_doubtful, "{product}: {}", run.stderr);
     }
+}
+
+#[test]
+fn what_may_have_been_converted_already_gets_a_warning() {
+    for rest in [
+        "a -- b [mtbf = (8760 * 0.9) / o]",
+        "define hours() = 8760; a -- b [failure_rate = o / hours()]",
+        "let daily = o / 365; a -- b [failure_rate = daily / 24]",
+        "a -- b [failure_rate = o * (1 / 8760)]",
+        "print o < 0.2 per year * 8000",
+        "reliability x to y after (4000 / o)",
+    ] {
+        run(&[], &format!("{HALF_A_YEAR}{rest}")).fails_with(0, "in spite of its factor");
+    }
+    let plain =
+        run(&[], &format!("{HALF_A_YEAR}print o / 365 > 0, 50000 / o; a -- b [failure_rate = o / 365]"));
+    assert_eq!(plain.stderr, "");
+}
+
+#[test]
+fn a_script_that_converts_a_quotient_itself_is_left_alone() {
+    let script = "let y = 1 / (2 years) * 365 * 24; a -- b [mtbf = 1 / y]; print first(links).mtbf, y * 10 years / (1 year)";
+    assert_eq!(text(script), "2 5\n");
 }
 
 #[test]
@@ -498,6 +526,7 @@ fn check_finds_a_guard_that_points_the_wrong_way() {
         ("reliability all > 99.9", 1),
         ("reliability all > 1 - 5 min per year", 0),
         ("unreliability all < 5 min per year", 0),
+        ("unreliability all given a down > 0.99", 0),
     ] {
         let folder = Folder::new();
         folder.write("g.nrl", format!("a -- b [q = 1e-6]; assert {guard}"));

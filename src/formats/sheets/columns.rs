@@ -109,9 +109,12 @@ impl<'a> Columns<'a> {
         for (column, (heading, own)) in headings.iter_mut().zip(marks).enumerate() {
             heading.decimal_mark = options.decimal_mark().or(own).or(common);
             // The marks that are read as decimal ones here, though they could stand between thousands.
+            // An up time is often in the thousands, and seldom has three decimals.
+            let is_up_time = matches!(understand(&heading.key), Some((Quantity::Mtbf | Quantity::Mttf, _)));
             let open_marks = match (common, sheet.separator, &heading.holds) {
-                (None, b';', Holds::Measures) => ".,",
-                (None, b';', Holds::Anything) | (None, b'\t', Holds::Measures) => ".",
+                (None, b';', _) if is_up_time => ".,",
+                (None, b'\t', _) if is_up_time => ".",
+                (None, b';', Holds::Measures | Holds::Anything) => ".",
                 (Some(','), _, Holds::Measures | Holds::Anything) if !is_sure => ".",
                 _ => "",
             };

@@ -122,13 +122,9 @@ pub(in crate::formats) fn read(
     let mark =
         options.decimal_mark().or_else(|| decimal_mark(triples.iter().map(|[.., amount]| &*amount.text)));
     let (mut table, mut to_itself) = (TrafficTable { amounts: Vec::new(), notes: Vec::new() }, 0);
-    let open_marks = match (mark, separator) {
-        (None, b';') => ".,",
-        (None, b'\t') => ".",
-        _ => "",
-    };
-    let amounts = || triples.iter().map(|[.., amount]| *amount);
-    table.notes.extend(open_marks.chars().find_map(|mark| doubtful_mark(mark, amounts(), options)));
+    if mark.is_none() && separator == b';' {
+        table.notes.extend(doubtful_mark('.', triples.iter().map(|[.., amount]| *amount), options));
+    }
     for [from, to, amount] in triples {
         let (from, to) = (node(&from.text, from.span, network)?, node(&to.text, to.span, network)?);
         let is_blank = matches!(&*amount.text, "" | "-" | "–");

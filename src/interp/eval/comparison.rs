@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use super::coerce::{as_figure, as_number};
 use super::guards::doubtful_limit;
-use super::time_kinds::{duration_against_rate, in_terms_of, refuse_bare_duration};
+use super::time_kinds::{duration_against_rate, refuse_bare_duration};
 use crate::diagnostic::{Diagnostic, Fallible, Severity};
 use crate::interp::state::Interpreter;
 use crate::model::Figure;
@@ -23,14 +23,17 @@ impl Interpreter {
         let mut sides = [self.evaluate(left)?, self.evaluate(right)?];
         for (own, span) in [left.span, right.span].into_iter().enumerate() {
             refuse_bare_duration(&sides[1 - own], &sides[own], span, &self.sources)?;
-            if let Some(converted) = in_terms_of(&sides[own], sides[1 - own].time_kind(), span)? {
+            if let Some(converted) = self.converted_to(sides[1 - own].time_kind(), &sides[own], span)? {
                 sides[own] = converted;
             }
         }
         let [a, b] = &sides;
-        for (result, other, span) in [(a, b, right.span), (b, a, left.span)] {
-            if let Some(warning) =
-                doubtful_limit(result, other, span).or_else(|| duration_against_rate(result, other, span))
+        let is_less = matches!(comparison, Comparison::Less | Comparison::AtMost);
+        for (result, other, span, is_upper_limit) in
+            [(a, b, right.span, is_less), (b, a, left.span, !is_less)]
+        {
+            if let Some(warning) = doubtful_limit(result, other, is_upper_limit, span)
+                .or_else(|| duration_against_rate(result, other, span))
             {
                 self.tell_once(&warning);
             }

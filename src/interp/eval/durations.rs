@@ -42,6 +42,7 @@ impl Interpreter {
                 return Err(rate_for_duration(key, expr));
             }
             ("mtbf" | "mttr" | "mttf" | "weibull_scale", _) => {
+                self.doubt_conversion(&value, TimeKind::Duration, expr.span);
                 return hourly(value, TimeKind::Duration, expr.span);
             }
             ("weibull_shape", Some(_)) => doubt(
@@ -59,7 +60,10 @@ impl Interpreter {
                     format!("write `{text} per year`, or `{text} per hour` if that is meant"),
                 )
             }
-            ("failure_rate", _) => return hourly(value, TimeKind::Rate, expr.span),
+            ("failure_rate", _) => {
+                self.doubt_conversion(&value, TimeKind::Rate, expr.span);
+                return hourly(value, TimeKind::Rate, expr.span);
+            }
             _ => return Ok(value),
         };
         self.tell_once(&warning);

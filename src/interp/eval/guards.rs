@@ -6,7 +6,12 @@ use crate::report::Value;
 use crate::source::Span;
 
 /// `span` is that of the limit.
-pub(super) fn doubtful_limit(result: &Value, limit: &Value, span: Span) -> Option<Diagnostic> {
+pub(super) fn doubtful_limit(
+    result: &Value,
+    limit: &Value,
+    is_upper_limit: bool,
+    span: Span,
+) -> Option<Diagnostic> {
     let command = match result {
         Value::Report(report) if report.is_probability() => report.command,
         Value::Expected(expected) => expected.probability_of?,
@@ -19,7 +24,8 @@ pub(super) fn doubtful_limit(result: &Value, limit: &Value, span: Span) -> Optio
         (_, None) if size > 1.0 && size <= 100.0 => return Some(lost_percent_sign(number, span)),
         ("reliability", Some(TimeKind::Rate)) if size < 0.1 => ("down", "unreliability"),
         ("unreliability", _)
-            if (0.99..1.0).contains(&size) && result.number().is_none_or(|own| own.to_f64() < 0.5) =>
+            if (0.99..1.0).contains(&size)
+                && result.number().map_or(is_upper_limit, |own| own.to_f64() < 0.5) =>
         {
             ("up", "reliability")
         }

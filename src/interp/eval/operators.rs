@@ -1,12 +1,12 @@
 //! Arithmetic, `and` and `or`.
 
 use super::coerce::{as_figure, as_number, as_truth, bad_arithmetic};
-use super::conversions::ConstantFactors;
+use super::conversions::{ConstantFactors, derivation_of, is_constant, second_conversion};
 use super::time_kinds::{in_terms_of, kind_of_result, refuse_yearly_times_years, sum_with_rate};
 use crate::diagnostic::{Diagnostic, Fallible};
 use crate::interp::state::Interpreter;
 use crate::model::{Calculated, Figure, Number, TimeKind};
-use crate::report::Value;
+use crate::report::{Derivation, Value};
 use crate::source::Span;
 use crate::syntax::ast::{Expr, Operator};
 
@@ -14,7 +14,7 @@ impl Interpreter {
     /// Applies the operators from the left.
     pub(super) fn chain(&mut self, first: &Expr, rest: &[(Operator, Expr)]) -> Fallible<Value> {
         let (mut value, mut span) = (self.evaluate(first)?, first.span);
-        let mut constants = ConstantFactors::default();
+        let (mut constants, mut is_left_constant) = (ConstantFactors::default(), is_constant(first));
         for (step, (operator, right)) in rest.iter().enumerate() {
             let left_span = span;
             span = span.to(right.span);
@@ -28,22 +28,50 @@ impl Interpreter {
             let operands = [(&value, left_span), (&right_value, right.span)];
             let (result, mut kind) = self.calculate(operands, *operator, arithmetic)?;
 
+            let are_constant = [is_left_constant, is_constant(right)];
+            is_left_constant = are_constant == [true; 2];
+            let mut derivation = kind
+                .map(|_| derivation_of(&value, *operator, &right_value, are_constant))
+                .unwrap_or_default();
             let has_duration = operands.iter().any(|(own, _)| own.time_kind() == Some(TimeKind::Duration));
             if matches!(operator, Operator::Multiply | Operator::Divide) && !has_duration {
                 if step == 0 {
                     constants.note(value, first, false);
                 }
                 constants.note(right_value, right, *operator == Operator::Divide);
-                kind = kind.and_then(|kind| constants.converted(kind));
+                let converted = kind.and_then(|kind| constants.converted(kind, derivation));
+                if converted != kind {
+                    (kind, derivation) = (converted, Derivation::default());
+                }
             } else {
                 constants.clear();
             }
-            value = Value::timed(kind, result);
-        }
-        if let Some(warning) = constants.doubt(&value, span) {
-            self.tell_once(&warning);
+            value = match kind {
+                Some(kind) => Value::Timed(kind, result.into(), derivation),
+                None => result.into(),
+            };
         }
         Ok(value)
+    }
+
+    /// As `in_terms_of`, with a warning where the script may have converted the value already.
+    pub(super) fn converted_to(
+        &mut self,
+        kind: Option<TimeKind>,
+        value: &Value,
+        span: Span,
+    ) -> Fallible<Option<Value>> {
+        let converted = in_terms_of(value, kind, span)?;
+        if let Some(kind) = kind.filter(|_| converted.is_some()) {
+            self.doubt_conversion(value, kind, span);
+        }
+        Ok(converted)
+    }
+
+    pub(in crate::interp) fn doubt_conversion(&mut self, value: &Value, wanted: TimeKind, span: Span) {
+        if let Some(warning) = second_conversion(value, wanted, span) {
+            self.tell_once(&warning);
+        }
     }
 
     fn calculate(
@@ -61,8 +89,10 @@ impl Interpreter {
         if operator == Operator::Multiply {
             refuse_yearly_times_years(left, right, span)?;
         }
-        let converted_left = in_terms_of(left, right.time_kind(), left_span)?;
-        let converted_right = in_terms_of(right, left.time_kind(), right_span)?;
+        // In `1 / outages * 1 year`, the product does the converting.
+        let kind_to_meet = |other: &Value| other.time_kind().filter(|_| operator != Operator::Multiply);
+        let converted_left = self.converted_to(kind_to_meet(right), left, left_span)?;
+        let converted_right = self.converted_to(kind_to_meet(left), right, right_span)?;
         let (left, right) =
             (converted_left.as_ref().unwrap_or(left), converted_right.as_ref().unwrap_or(right));
         let result = if left.bounded().or(right.bounded()).is_some() {

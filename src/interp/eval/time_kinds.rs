@@ -80,6 +80,8 @@ pub(super) fn kind_of_result(left: &Value, operator: Operator, right: &Value) ->
         (Some(Yearly), Operator::Divide, Some(Duration)) if size(right) == f64::from(HOURS_A_YEAR) => {
             Some(Rate)
         }
+        (Some(Years), Operator::Multiply, Some(Duration))
+        | (Some(Duration), Operator::Multiply, Some(Years)) => Some(Duration),
         (None, Operator::Divide, Some(Yearly)) => Some(Years),
         (None, Operator::Divide, Some(Years)) => Some(Yearly),
         (Some(kind @ (Rate | Yearly | Years)), Operator::Multiply | Operator::Divide, None)

@@ -156,9 +156,10 @@ fn in_hours(mut table: Arc<Table>, span: Span) -> Fallible<Arc<Table>> {
     Ok(table)
 }
 
-/// A saved result of `outages` is known by its `per_year`, and its figures are yearly ones again.
+/// A saved result of `outages` is known by its columns, and its figures are yearly ones again.
 fn with_yearly_figures(mut table: Table) -> Table {
-    if table.position("per_year").is_some() {
+    let has = |keys: [&str; 3]| keys.iter().all(|key| table.position(key).is_some());
+    if has(["per_year", "duration", "downtime"]) || has(["element", "kind", "per_year"]) {
         for column in
             ["per_year", "downtime", "lost_per_year"].map(|key| table.position(key)).into_iter().flatten()
         {

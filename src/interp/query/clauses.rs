@@ -132,7 +132,9 @@ impl Interpreter {
     }
 
     fn after(&mut self, request: &mut Request, expr: &Expr) -> Fallible<String> {
-        let value = hourly(self.evaluate(expr)?, TimeKind::Duration, expr.span)?;
+        let value = self.evaluate(expr)?;
+        self.doubt_conversion(&value, TimeKind::Duration, expr.span);
+        let value = hourly(value, TimeKind::Duration, expr.span)?;
         let hours = &*as_number(&value, expr.span)?;
         if hours.is_negative()
             || hours.is_infinite()
