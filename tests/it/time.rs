@@ -486,6 +486,8 @@ fn what_may_have_been_converted_already_gets_a_warning() {
         "let daily = o / 365; a -- b [failure_rate = daily / 24]",
         "a -- b [failure_rate = o * (1 / 8760)]",
         "print o < 0.2 per year * 8000",
+        "print max(o, 0.2 per year * 8000)",
+        "a -- b [mtbf = min(4000 / o, 5000 / o)]",
         "reliability x to y after (4000 / o)",
     ] {
         run(&[], &format!("{HALF_A_YEAR}{rest}")).fails_with(0, "in spite of its factor");

@@ -8,7 +8,7 @@ use super::{draws, lists, places};
 use crate::diagnostic::{Diagnostic, Fallible, counted};
 use crate::interp::commands::Command;
 use crate::interp::state::Interpreter;
-use crate::model::{Calculated, Name, Number};
+use crate::model::{Calculated, Name, Number, TimeKind};
 use crate::report::Value;
 use crate::source::Span;
 use crate::syntax::ast::{Expr, Word};
@@ -173,7 +173,13 @@ pub(super) fn call(
     }
     let mut arguments = || {
         let argument = |expr: &Expr| Ok(Argument { value: interpreter.evaluate(expr)?, span: expr.span });
-        expressions.iter().map(argument).collect::<Fallible<Vec<_>>>()
+        let arguments = expressions.iter().map(argument).collect::<Fallible<Vec<_>>>()?;
+        // Among yearly figures, a rate is converted.
+        let items = || arguments.iter().flat_map(|own| own.items().iter().map(|item| (item, own.span)));
+        if items().any(|(item, _)| item.time_kind() == Some(TimeKind::Yearly)) {
+            items().for_each(|(item, span)| interpreter.doubt_conversion(item, TimeKind::Yearly, span));
+        }
+        Fallible::Ok(arguments)
     };
     match &function.body {
         Body::OfNumber(apply) => arguments()?[0].mapped(apply, span).map(Value::from),

@@ -40,7 +40,11 @@ pub(super) fn fold(combine: Combine, arguments: &[Argument], span: Span) -> Fall
     let result = figures.try_fold(first, |so_far, figure| {
         so_far.combine(&figure?, combine).map_err(|error| bad_arithmetic(error, span))
     })?;
-    Ok(Some(Value::timed(kind, result)))
+    let first_of_kind = arguments.iter().flat_map(Argument::items).find(|item| item.time_kind() == kind);
+    Ok(Some(match kind.zip(first_of_kind) {
+        Some((kind, item)) => Value::Timed(kind, result.into(), item.derivation()),
+        None => Value::timed(kind, result),
+    }))
 }
 
 fn no_numbers(function: &str, span: Span) -> Diagnostic {
