@@ -63,7 +63,7 @@ impl Datum {
             Value::Null | Value::Unknown | Value::Expected(_) => Self::Null,
             Value::Bool(flag) => Self::Bool(*flag),
             Value::Number(number) => Self::of_number(number, fractions),
-            Value::Bounded(figure) | Value::Timed(_, figure, _) => {
+            Value::Bounded(figure) | Value::Timed(_, figure, _) | Value::Traced(_, figure) => {
                 match Self::of_number(&figure.value, fractions) {
                     wide @ Self::WideFloat(_) => wide,
                     _ if figure.is_bounded() => {

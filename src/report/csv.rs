@@ -48,7 +48,9 @@ fn cell(value: &Value) -> String {
         Value::Null => String::new(),
         Value::List(items) if items.is_empty() => String::new(),
         Value::Number(number) => plain_number(number),
-        Value::Bounded(figure) | Value::Timed(_, figure, _) => plain_number(&figure.value),
+        Value::Bounded(figure) | Value::Timed(_, figure, _) | Value::Traced(_, figure) => {
+            plain_number(&figure.value)
+        }
         _ => defuse_formula(&printable(&text::cell(value, Style::Words))),
     }
 }

@@ -4,6 +4,7 @@ pub(crate) mod bounded;
 mod column;
 mod compose;
 pub(crate) mod csv;
+mod derivation;
 pub(crate) mod diff;
 mod expected;
 pub(crate) mod figures;
@@ -17,6 +18,7 @@ pub(crate) mod times;
 mod value;
 
 pub(crate) use self::column::{Column, Style};
+pub(crate) use self::derivation::{Derivation, Trace};
 pub(crate) use self::expected::{BOUND_SUFFIXES, Expected};
 pub(crate) use self::order::SortKey;
-pub(crate) use self::value::{Derivation, Record, Report, Section, Table, Value};
+pub(crate) use self::value::{Record, Report, Section, Table, Value};

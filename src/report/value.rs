@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::column::Column;
+use super::derivation::{Derivation, Trace};
 use super::expected::{BOUND_SUFFIXES, Expected};
 use super::{bounded, figures};
 use crate::diagnostic::Diagnostic;
@@ -23,6 +24,8 @@ pub(crate) enum Value {
     Bounded(Arc<Figure>),
     /// A number, known or bounded, that remembers what it has to do with time.
     Timed(TimeKind, Arc<Figure>, Derivation),
+    /// A number, known or bounded, that counts as a plain one until it meets a time.
+    Traced(Trace, Arc<Figure>),
     Text(Name),
     /// A name that is known to be a link's, a node's or a risk's, in the current network. A candidate of `improve`
     /// is not in that one, so it comes with a network that has it.
@@ -33,21 +36,6 @@ pub(crate) enum Value {
     Record(Arc<Record>),
     Table(Arc<Table>),
     Report(Arc<Report>),
-}
-
-/// How arithmetic came by a number that has to do with time.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Derivation {
-    /// The product of the plain factors that may have changed its unit.
-    pub(crate) scale: f64,
-    /// Whether it is a rate only for being divided by a duration, as in `1 / (2 years)`.
-    pub(crate) is_quotient: bool,
-}
-
-impl Default for Derivation {
-    fn default() -> Self {
-        Self { scale: 1.0, is_quotient: false }
-    }
 }
 
 #[derive(Debug, Clone, Default)]
@@ -142,7 +130,7 @@ impl Value {
 
     fn bounded_or_found(&self) -> Option<&Figure> {
         match self {
-            Self::Bounded(figure) | Self::Timed(_, figure, _) => Some(figure),
+            Self::Bounded(figure) | Self::Timed(_, figure, _) | Self::Traced(_, figure) => Some(figure),
             Self::Report(report) => report.number.as_ref(),
             _ => None,
         }
@@ -168,6 +156,41 @@ impl Value {
         }
     }
 
+    pub(crate) fn traced(trace: impl Into<Option<Trace>>, figure: impl Into<Figure>) -> Self {
+        let figure = figure.into();
+        match trace.into() {
+            // Such a number is known for a probability without a trace.
+            Some(Trace::Probability) if figure.ends()[0].knows_complement() => figure.into(),
+            Some(trace) => Self::Traced(trace, figure.into()),
+            None => figure.into(),
+        }
+    }
+
+    /// Another number in the same unit as this one.
+    pub(crate) fn with_figure(&self, figure: impl Into<Figure>) -> Self {
+        match self.time_kind() {
+            Some(kind) => Self::Timed(kind, figure.into().into(), self.derivation()),
+            None => Self::traced(self.trace(), figure),
+        }
+    }
+
+    /// Whether it is certain to be one. Only a probability knows its distance from 1.
+    pub(crate) fn is_probability(&self) -> bool {
+        match self {
+            Self::Report(report) => report.is_probability(),
+            Self::Number(number) => number.knows_complement(),
+            Self::Bounded(figure) => figure.ends()[0].knows_complement(),
+            _ => false,
+        }
+    }
+
+    pub(crate) fn trace(&self) -> Option<Trace> {
+        match self {
+            Self::Traced(trace, _) => Some(*trace),
+            _ => self.is_probability().then_some(Trace::Probability),
+        }
+    }
+
     pub(crate) fn derivation(&self) -> Derivation {
         if let Self::Timed(.., derivation) = self { *derivation } else { Derivation::default() }
     }
@@ -182,8 +205,7 @@ impl Value {
 
     /// As `simplified`, but a number remembers what it has to do with time.
     pub(crate) fn cell(&self) -> Self {
-        self.bounded_or_found()
-            .map_or_else(|| self.clone(), |figure| Self::timed(self.time_kind(), figure.clone()))
+        self.bounded_or_found().map_or_else(|| self.clone(), |figure| self.with_figure(figure.clone()))
     }
 
     pub(crate) fn is_unknown(&self) -> bool {
@@ -249,7 +271,7 @@ impl Value {
         match self {
             Self::Null | Self::Unknown | Self::Expected(_) => "an empty value".to_owned(),
             Self::Bool(flag) => format!("`{flag}`"),
-            Self::Number(_) | Self::Timed(..) => "a number".to_owned(),
+            Self::Number(_) | Self::Timed(..) | Self::Traced(..) => "a number".to_owned(),
             Self::Bounded(_) => "a bounded number".to_owned(),
             Self::Text(_) => "a string".to_owned(),
             Self::Element(kind, ..) => format!("a {}", kind.word()),
@@ -272,7 +294,7 @@ impl fmt::Display for Value {
             Self::Bool(flag) => flag.fmt(f),
             Self::Number(number) => f.write_str(&figures::whole(number)),
             Self::Bounded(figure) => f.write_str(&bounded::interval(figure)),
-            Self::Timed(..) => self.simplified().fmt(f),
+            Self::Timed(..) | Self::Traced(..) => self.simplified().fmt(f),
             Self::Text(text) | Self::Element(_, text, _) => text.fmt(f),
             Self::List(items) => write!(f, "[{}]", joined(items)),
             Self::Set(items) => write!(f, "{{{}}}", joined(items)),

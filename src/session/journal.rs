@@ -6,7 +6,6 @@ use super::public::{RunError, Session};
 use crate::diagnostic::{Diagnostic, Fallible, Severity, printable};
 use crate::host::SessionInput;
 use crate::interp::{Interpreter, Workspace};
-use crate::model::TimeKind;
 use crate::model::{quoted, string_literal};
 use crate::random::Random;
 use crate::report::{Report, Value};
@@ -212,7 +211,7 @@ fn literal(value: &Value) -> Option<String> {
             format!("1 - {}", number.complement().to_literal())
         }
         Value::Number(number) => match value.time_kind() {
-            Some(TimeKind::Duration) | None => number.to_literal(),
+            None => number.to_literal(),
             Some(kind) => kind.literal(&number),
         },
         Value::Bool(flag) => flag.to_string(),

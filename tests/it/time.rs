@@ -573,3 +573,92 @@ fn a_time_that_is_likely_meant_otherwise_gets_a_warning() {
     run(&[], "a -- b [q = 1e-4]; assert unreliability all < 4 min per month")
         .fails_with(1, "48 minutes a year");
 }
+
+/// `o` is 0.5 outages a year, of 10 hours each; `m` is a duration, `lam` a rate and `e` a link.
+const FIVE_HOURS_A_YEAR: &str = "x -- y [mtbf = 2 years - 10 h, mttr = 10 h]; let o = outages x to y exact
+    let m = 100000 hours; let lam = 0.2 per year; let e = first(links); let km = 1200\n";
+
+#[test]
+fn textbook_formulas_come_out_in_the_right_unit() {
+    for (formula, wanted) in [
+        ("o + 8760 / m", 0.5876),
+        ("o + 24 * 365 / m", 0.5876),
+        ("o + 365 / m * 24", 0.5876),
+        ("o + 1 year / m", 0.5876),
+        ("o + 8760 / e.mtbf", 0.5 + 8760.0 / 17510.0),
+        ("o + 1 / m", 0.5876),
+        ("o + lam * 1 year", 0.7),
+        ("o + lam * km", 240.5),
+        ("o * 20000 + 20000 * lam", 14000.0),
+        ("o * 5 + lam * 5 years", 3.5),
+        ("o * 5 + 5 years * 0.2 per year", 3.5),
+        ("o.downtime * 5000 per hour + 12000 per year", 37000.0),
+        ("o.downtime * (100 per min) + 12000 per year", 42000.0),
+        ("o.downtime + 2 per year * 4 hours", 13.0),
+        ("o.downtime + 4 hours * (2 per year)", 13.0),
+        ("o.downtime + 4 hours * 2 per year", 13.0),
+        ("o.downtime + lam * e.mttr", 7.0),
+        ("o.downtime + 0.3 * e.mttr", 8.0),
+        ("o.downtime + 0.3 * o.downtime / o", 8.0),
+        ("o.downtime + (lam * 2 months) per hour", 297.0),
+        ("o.downtime + e.mttr / (e.mtbf + e.mttr) * 365 * 24", 10.0),
+        ("o.downtime + 8760 * unreliability x to y", 10.0),
+        ("o.downtime + (1 year * unreliability x to y) per year", 10.0),
+        ("6 hours - o.downtime + 4 hours per year", 5.0),
+        ("o + (o / 12 per month)", 1.0),
+        ("1 / (1 + lam * 876 h) * 102", 100.0),
+        ("1 / o - e.mttr", 17510.0),
+        ("1 / o - o.downtime / o", 17510.0),
+        ("1 / o + 1 / lam", 7.0 * YEAR),
+        ("1 / o + e.mttr / 8760", 2.0 + 10.0 / YEAR),
+        ("1 / o + m / 1 year", 2.0 + 1e5 / YEAR),
+        ("1 / o / (o / (2 * o))", 4.0),
+        ("1 / o * lam", 0.4),
+        ("min(1 / o, 1 year)", YEAR),
+        ("mean(1 / o, 3 years)", 2.5 * YEAR),
+        ("max(e.mtbf, 1 / o)", 2.0 * YEAR),
+        ("floor(uniform(o, 0.6 per year) + 1)", 1.0),
+        ("first([o.per_year, 2 per year] | sort .value)", 0.5),
+        ("len((0.25 per year..1 per year step 0.25 per year) | where .value > o)", 2.0),
+        ("o + round(lam * 1 year / 3, 2) per year", 0.57),
+        ("-ln(exp(-(o per year) * 73 days))", 0.1),
+        ("-ln(exp(-o * 73 days / 1 year))", 0.1),
+    ] {
+        let run = run(&["--format", "json"], &format!("{FIVE_HOURS_A_YEAR}print {formula}"));
+        assert_close(&run.results(formula)[0]["values"][0], wanted, formula);
+        assert_eq!(run.stderr, "", "{formula}");
+    }
+}
+
+#[test]
+fn a_number_in_doubtful_units_never_meets_a_time_in_silence() {
+    let probabilities = "worked out from probabilities";
+    for (formula, status, says) in [
+        ("o.downtime + lam * 2 months", 2, "may not be one"),
+        ("o > 100 / e.mtbf", 2, "may not be one"),
+        ("max(o.downtime, e.mttr / e.mtbf)", 2, "may not be one"),
+        ("exp(-o * 30 days)", 2, "hours a year"),
+        ("8760 / m < lam", 0, "total for a year"),
+        ("lam * 1 year < 0.1 per year", 0, "total for a year"),
+        ("8760 * unreliability x to y < 5 min per year", 0, "total for a year"),
+        ("o.downtime / 12 < 10 min per month", 0, "shorter time"),
+        ("o.downtime / 365 < 10 seconds per day", 0, "shorter time"),
+        ("12 / o > 36 months", 0, "its factor of 12"),
+        ("round(lam * 40, 2)", 0, "rounded as so much an hour"),
+        ("o + round((lam * 365) * 24, 9)", 0, "in spite of its factor"),
+        ("o + max(lam, abs((lam * 365) * 24))", 0, "in spite of its factor"),
+        ("o + mean(lam + (lam * 365) * 24)", 0, "in spite of its factor"),
+        ("2 * unreliability x to y < 5 min", 0, probabilities),
+        ("(unreliability x to y) + (unreliability all) < 5 min", 0, probabilities),
+        ("mean(unreliability x to y exact, unreliability all exact) < 5 min", 0, probabilities),
+    ] {
+        let run = run(&[], &format!("{FIVE_HOURS_A_YEAR}print {formula}"));
+        assert!(run.status == status && run.stderr.contains(says), "{formula}: {}", run.stderr);
+    }
+}
+
+#[test]
+fn some_columns_of_saved_outages_are_still_yearly() {
+    let script = "save o | select element, per_year into \"o.csv\"; print len(table(\"o.csv\") | where .per_year > 1 per year)";
+    assert_eq!(Folder::new().json(&format!("{FIVE_HOURS_A_YEAR}{script}"))[0]["values"], json!([0]));
+}

@@ -10,7 +10,7 @@ use crate::interp::state::{Draft, Hand, Interpreter};
 use crate::model::{
     Attribute, Attributes, Chance, Element, Kind, Model, Name, Number, TimeKind, UP_TIME_KEYS, quoted,
 };
-use crate::report::Value;
+use crate::report::{Trace, Value};
 use crate::source::Span;
 use crate::syntax::ast::{Assignment, Expr};
 
@@ -218,6 +218,9 @@ impl Interpreter {
 fn attribute_as_value(key: &str, attribute: Attribute) -> Value {
     match attribute {
         Attribute::Number(rate) if key == "failure_rate" => Value::timed(TimeKind::Rate, rate),
+        Attribute::Number(hours) if matches!(key, "mtbf" | "mttf" | "mttr" | "weibull_scale") => {
+            Value::traced(Trace::Hours, hours)
+        }
         other => other.into(),
     }
 }

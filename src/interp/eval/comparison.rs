@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use super::coerce::{as_figure, as_number};
 use super::guards::doubtful_limit;
-use super::time_kinds::{duration_against_rate, refuse_bare_duration};
+use super::time::kinds::{duration_against_rate, refuse_bare_duration};
 use crate::diagnostic::{Diagnostic, Fallible, Severity};
 use crate::interp::state::Interpreter;
 use crate::model::Figure;
@@ -23,7 +23,7 @@ impl Interpreter {
         let mut sides = [self.evaluate(left)?, self.evaluate(right)?];
         for (own, span) in [left.span, right.span].into_iter().enumerate() {
             refuse_bare_duration(&sides[1 - own], &sides[own], span, &self.sources)?;
-            if let Some(converted) = self.converted_to(sides[1 - own].time_kind(), &sides[own], span)? {
+            if let Some(converted) = self.beside(&sides[own], &sides[1 - own], span)? {
                 sides[own] = converted;
             }
         }

@@ -6,7 +6,7 @@ use rand_distr::StandardNormal;
 use super::coerce::as_number;
 use crate::diagnostic::{Diagnostic, Fallible};
 use crate::interp::state::{Hand, Interpreter, RunScope};
-use crate::model::{Number, TimeKind};
+use crate::model::Number;
 use crate::random::Random;
 use crate::report::Value;
 use crate::source::Span;
@@ -17,11 +17,13 @@ const PERCENTILE_95: f64 = 1.644_853_626_951_472_2;
 /// Keeps these draws apart from those of `estimate`, which starts from the same seed.
 const STREAM: u64 = 0x9e37_79b9_7f4a_7c15;
 
-/// Both arguments, and what the first or else the second has to do with time.
-fn parameters(interpreter: &mut Interpreter, arguments: &[Expr]) -> Fallible<([f64; 2], Option<TimeKind>)> {
-    let values = interpreter.values(arguments)?;
-    let number = |at: usize| as_number(&values[at], arguments[at].span).map(|number| number.to_f64());
-    Ok(([number(0)?, number(1)?], values.iter().find_map(Value::time_kind)))
+fn parameters(interpreter: &mut Interpreter, arguments: &[Expr]) -> Fallible<Vec<(Value, Span)>> {
+    arguments.iter().map(|expr| Ok((interpreter.evaluate(expr)?, expr.span))).collect()
+}
+
+fn as_floats(parameters: &[(Value, Span)]) -> Fallible<[f64; 2]> {
+    let float = |(value, span): &(Value, Span)| as_number(value, *span).map(|number| number.to_f64());
+    Ok([float(&parameters[0])?, float(&parameters[1])?])
 }
 
 fn stream(interpreter: &mut Interpreter, span: Span) -> Fallible<&mut Random> {
@@ -41,18 +43,21 @@ fn stream(interpreter: &mut Interpreter, span: Span) -> Fallible<&mut Random> {
 }
 
 pub(super) fn uniform(interpreter: &mut Interpreter, arguments: &[Expr], span: Span) -> Fallible<Value> {
-    let ([low, high], kind) = parameters(interpreter, arguments)?;
+    let mut ends = parameters(interpreter, arguments)?;
+    let unit = interpreter.in_one_unit(&mut ends)?;
+    let [low, high] = as_floats(&ends)?;
     if low > high || !(high - low).is_finite() {
         return Err(Diagnostic::error("`uniform` needs two finite numbers, the lower first")
             .at(span, format!("these are {low} and {high}"))
             .help("write, say, `uniform(4 h, 12 h)`"));
     }
     let share: f64 = stream(interpreter, span)?.random();
-    Ok(Value::timed(kind, Number::float((low + share * (high - low)).min(high))))
+    Ok(unit.with_figure(Number::float((low + share * (high - low)).min(high))))
 }
 
 pub(super) fn lognormal(interpreter: &mut Interpreter, arguments: &[Expr], span: Span) -> Fallible<Value> {
-    let ([median, factor], kind) = parameters(interpreter, arguments)?;
+    let given = parameters(interpreter, arguments)?;
+    let [median, factor] = as_floats(&given)?;
     if !(0.0..1e100).contains(&median) || !(1.0..1e20).contains(&factor) {
         return Err(Diagnostic::error(
             "`lognormal` needs a median of 0 or more, and an error factor of 1 or more",
@@ -61,5 +66,5 @@ pub(super) fn lognormal(interpreter: &mut Interpreter, arguments: &[Expr], span:
         .help("the error factor is the 95th percentile over the median, and is often 3 or 10"));
     }
     let deviation: f64 = stream(interpreter, span)?.sample(StandardNormal);
-    Ok(Value::timed(kind, Number::float(median * factor.powf(deviation / PERCENTILE_95))))
+    Ok(given[0].0.with_figure(Number::float(median * factor.powf(deviation / PERCENTILE_95))))
 }

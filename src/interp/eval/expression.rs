@@ -68,7 +68,7 @@ impl Interpreter {
             ExprKind::Negate(operand) => {
                 let value = self.evaluate(operand)?;
                 let negated = as_figure(&value, operand.span)?.map(|number| Ok(number.negated()));
-                Value::timed(value.time_kind(), negated.map_err(|error| bad_arithmetic(error, span))?)
+                value.with_figure(negated.map_err(|error| bad_arithmetic(error, span))?)
             }
             ExprKind::Not(operand) => (!self.truth(operand)?).into(),
             ExprKind::Chain(first, rest) => self.chain(first, rest)?,

@@ -3,12 +3,13 @@
 use std::ops::RangeInclusive;
 
 use super::argument::Argument;
-use super::statistics::{self, Combine};
+use super::statistics::{self, Amounts, Combine};
+use super::time::kinds::{lost_by_rounding, refuse_hours_a_year};
 use super::{draws, lists, places};
 use crate::diagnostic::{Diagnostic, Fallible, counted};
 use crate::interp::commands::Command;
 use crate::interp::state::Interpreter;
-use crate::model::{Calculated, Name, Number, TimeKind};
+use crate::model::{Calculated, Figure, Name, Number};
 use crate::report::Value;
 use crate::source::Span;
 use crate::syntax::ast::{Expr, Word};
@@ -25,11 +26,16 @@ enum Body {
     OfNumber(fn(&Number) -> Calculated),
     /// The same, where the result has the argument's unit.
     OfAmount(fn(&Number) -> Calculated),
+    Exponential,
+    /// Takes up to this many values, and rounds the first.
+    Rounding(usize, fn(&[Argument], Span) -> Fallible<Figure>),
     /// Takes lists or several numbers, and combines them in turn.
     Fold {
         combine: Combine,
         if_empty: Option<u8>,
     },
+    Mean,
+    Quantile,
     /// Takes this many values.
     OfValues(RangeInclusive<usize>, fn(&[Argument], Span) -> Fallible<Value>),
     /// Takes this many expressions, and needs more than their values.
@@ -41,18 +47,28 @@ const fn row(name: &'static str, usage: &'static str, summary: &'static str, bod
 }
 
 pub(crate) const FUNCTIONS: &[Function] = &[
-    row("exp", "exp(x)", "e to the power x", Body::OfNumber(Number::exp)),
+    row("exp", "exp(x)", "e to the power x", Body::Exponential),
     row("ln", "ln(x)", "the natural logarithm", Body::OfNumber(Number::logarithm)),
     row("log10", "log10(x)", "the logarithm to base 10", Body::OfNumber(Number::log10)),
     row("sqrt", "sqrt(x)", "the square root", Body::OfNumber(Number::sqrt)),
     row("abs", "abs(x)", "x without its sign", Body::OfAmount(abs)),
-    row("floor", "floor(x)", "the largest whole number that is at most x", Body::OfAmount(Number::floor)),
-    row("ceil", "ceil(x)", "the smallest whole number that is at least x", Body::OfAmount(ceil)),
+    row(
+        "floor",
+        "floor(x)",
+        "the largest whole number that is at most x",
+        Body::Rounding(1, |given, span| given[0].mapped(Number::floor, span)),
+    ),
+    row(
+        "ceil",
+        "ceil(x)",
+        "the smallest whole number that is at least x",
+        Body::Rounding(1, |given, span| given[0].mapped(ceil, span)),
+    ),
     row(
         "round",
         "round(x, places)",
         "halves away from 0; places are optional",
-        Body::OfValues(1..=2, statistics::round),
+        Body::Rounding(2, statistics::round),
     ),
     row(
         "min",
@@ -72,18 +88,8 @@ pub(crate) const FUNCTIONS: &[Function] = &[
         "the total of some numbers or lists",
         Body::Fold { combine: Number::add, if_empty: Some(0) },
     ),
-    row(
-        "mean",
-        "mean(x, ...)",
-        "their total over their number",
-        Body::OfValues(1..=usize::MAX, statistics::mean),
-    ),
-    row(
-        "quantile",
-        "quantile(list, share)",
-        "by linear interpolation; 50% is the median",
-        Body::OfValues(2..=2, statistics::quantile),
-    ),
+    row("mean", "mean(x, ...)", "their total over their number", Body::Mean),
+    row("quantile", "quantile(list, share)", "by linear interpolation; 50% is the median", Body::Quantile),
     row(
         "len",
         "len(list)",
@@ -158,8 +164,11 @@ pub(super) fn call(
             .help(format!("write it as `{}`", function.usage))
     };
     let counts = match &function.body {
-        Body::OfNumber(_) | Body::OfAmount(_) => 1..=1,
+        Body::OfNumber(_) | Body::OfAmount(_) | Body::Exponential => 1..=1,
         Body::Fold { .. } => 0..=usize::MAX,
+        Body::Mean => 1..=usize::MAX,
+        Body::Quantile => 2..=2,
+        Body::Rounding(most, _) => 1..=*most,
         Body::OfValues(counts, _) => counts.clone(),
         Body::InContext(count, _) => *count..=*count,
     };
@@ -171,30 +180,40 @@ pub(super) fn call(
             (least, most) => format!("{least} or {most} arguments"),
         }));
     }
-    let mut arguments = || {
-        let argument = |expr: &Expr| Ok(Argument { value: interpreter.evaluate(expr)?, span: expr.span });
-        let arguments = expressions.iter().map(argument).collect::<Fallible<Vec<_>>>()?;
-        // Among yearly figures, a rate is converted.
-        let items = || arguments.iter().flat_map(|own| own.items().iter().map(|item| (item, own.span)));
-        if items().any(|(item, _)| item.time_kind() == Some(TimeKind::Yearly)) {
-            items().for_each(|(item, span)| interpreter.doubt_conversion(item, TimeKind::Yearly, span));
-        }
-        Fallible::Ok(arguments)
-    };
+    let argument = |expr: &Expr| Ok(Argument { value: interpreter.evaluate(expr)?, span: expr.span });
+    let evaluated = if matches!(function.body, Body::InContext(..)) { &[] } else { expressions };
+    let arguments = evaluated.iter().map(argument).collect::<Fallible<Vec<_>>>()?;
     match &function.body {
-        Body::OfNumber(apply) => arguments()?[0].mapped(apply, span).map(Value::from),
-        Body::OfAmount(apply) => {
-            let amount = &arguments()?[0];
-            Ok(Value::timed(amount.value.time_kind(), amount.mapped(apply, span)?))
+        Body::OfNumber(apply) => arguments[0].mapped(apply, span).map(Value::from),
+        Body::Exponential => {
+            refuse_hours_a_year(&arguments[0].value, arguments[0].span)?;
+            arguments[0].mapped(Number::exp, span).map(Value::from)
         }
-        Body::OfValues(_, apply) => apply(&arguments()?, span),
-        Body::InContext(_, apply) => apply(interpreter, expressions, span),
+        Body::OfAmount(apply) => Ok(arguments[0].value.with_figure(arguments[0].mapped(apply, span)?)),
+        Body::Rounding(_, apply) => {
+            let rounded = arguments[0].value.with_figure(apply(&arguments, span)?);
+            lost_by_rounding(&arguments[0].value, &rounded, span)
+                .iter()
+                .for_each(|warning| interpreter.tell_once(warning));
+            Ok(rounded)
+        }
         Body::Fold { combine, if_empty } => {
-            let result = statistics::fold(*combine, &arguments()?, span)?
+            let result = statistics::fold(*combine, &amounts(interpreter, &arguments)?, span)?
                 .or(if_empty.map(|value| Number::integer(value).into()));
             result.ok_or_else(|| wrong_count("at least one number"))
         }
+        Body::Mean => statistics::mean(&amounts(interpreter, &arguments)?, span),
+        Body::Quantile => statistics::quantile(&amounts(interpreter, &arguments[..1])?, &arguments, span),
+        Body::OfValues(_, apply) => apply(&arguments, span),
+        Body::InContext(_, apply) => apply(interpreter, expressions, span),
     }
+}
+
+fn amounts(interpreter: &mut Interpreter, arguments: &[Argument]) -> Fallible<Amounts> {
+    let mut items: Vec<_> =
+        arguments.iter().flat_map(|own| own.items().iter().map(|item| (item.clone(), own.span))).collect();
+    let unit = interpreter.in_one_unit(&mut items)?;
+    Ok(Amounts { items, unit })
 }
 
 fn unknown<'a>(name: &Word, defined: impl Iterator<Item = &'a Name>) -> Diagnostic {

@@ -57,9 +57,9 @@ pub(super) fn contains(arguments: &[Argument], _: Span) -> Fallible<Value> {
 
 /// A cell such as `101` is read as a number, though its neighbours such as `101;102` are text.
 fn text(argument: &Argument) -> Fallible<Name> {
-    match &argument.value {
+    match argument.value.simplified() {
         Value::Number(number) => Ok(number.to_string().into()),
-        other => as_name(other, argument.span),
+        other => as_name(&other, argument.span),
     }
 }
 

@@ -3,9 +3,9 @@
 mod argument;
 pub(super) mod coerce;
 mod comparison;
-mod conversions;
+
 mod draws;
-mod durations;
+
 mod expression;
 pub(super) mod functions;
 mod guards;
@@ -19,5 +19,5 @@ mod ranges;
 mod selection;
 mod statistics;
 mod steps;
-pub(in crate::interp) mod time_kinds;
+pub(in crate::interp) mod time;
 pub(super) mod variables;

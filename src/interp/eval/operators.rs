@@ -1,12 +1,13 @@
 //! Arithmetic, `and` and `or`.
 
 use super::coerce::{as_figure, as_number, as_truth, bad_arithmetic};
-use super::conversions::{ConstantFactors, derivation_of, is_constant, second_conversion};
-use super::time_kinds::{in_terms_of, kind_of_result, refuse_yearly_times_years, sum_with_rate};
+use super::time::by_hand::{ConstantFactors, derivation_of, is_constant};
+use super::time::kinds::{kind_of_result, refuse_yearly_times_years, sum_with_rate};
+use super::time::traces::trace_of_result;
 use crate::diagnostic::{Diagnostic, Fallible};
 use crate::interp::state::Interpreter;
 use crate::model::{Calculated, Figure, Number, TimeKind};
-use crate::report::{Derivation, Value};
+use crate::report::{Derivation, Trace, Value};
 use crate::source::Span;
 use crate::syntax::ast::{Expr, Operator};
 
@@ -25,53 +26,50 @@ impl Interpreter {
                 continue;
             };
             let right_value = self.evaluate(right)?;
-            let operands = [(&value, left_span), (&right_value, right.span)];
-            let (result, mut kind) = self.calculate(operands, *operator, arithmetic)?;
+            let [left_value, right_value] =
+                self.in_like_units([(value, left_span), (right_value, right.span)], *operator)?;
+            let (result, kind) = self.calculate(
+                [(&left_value, left_span), (&right_value, right.span)],
+                *operator,
+                arithmetic,
+            )?;
 
             let are_constant = [is_left_constant, is_constant(right)];
             is_left_constant = are_constant == [true; 2];
-            let mut derivation = kind
-                .map(|_| derivation_of(&value, *operator, &right_value, are_constant))
-                .unwrap_or_default();
-            let has_duration = operands.iter().any(|(own, _)| own.time_kind() == Some(TimeKind::Duration));
-            if matches!(operator, Operator::Multiply | Operator::Divide) && !has_duration {
+            let operands = [&left_value, &right_value];
+            if may_convert(operands, *operator) {
                 if step == 0 {
-                    constants.note(value, first, false);
+                    constants.note(&left_value, first, false);
                 }
-                constants.note(right_value, right, *operator == Operator::Divide);
-                let converted = kind.and_then(|kind| constants.converted(kind, derivation));
-                if converted != kind {
-                    (kind, derivation) = (converted, Derivation::default());
-                }
+                constants.note(&right_value, right, *operator == Operator::Divide);
             } else {
                 constants.clear();
             }
-            value = match kind {
-                Some(kind) => Value::Timed(kind, result.into(), derivation),
-                None => result.into(),
-            };
+            value = with_unit(result, kind, operands, *operator, are_constant, &mut constants);
         }
         Ok(value)
     }
 
-    /// As `in_terms_of`, with a warning where the script may have converted the value already.
-    pub(super) fn converted_to(
-        &mut self,
-        kind: Option<TimeKind>,
-        value: &Value,
-        span: Span,
-    ) -> Fallible<Option<Value>> {
-        let converted = in_terms_of(value, kind, span)?;
-        if let Some(kind) = kind.filter(|_| converted.is_some()) {
-            self.doubt_conversion(value, kind, span);
+    /// The operands, converted where one counts in years and the other in hours.
+    fn in_like_units(&mut self, operands: [(Value, Span); 2], operator: Operator) -> Fallible<[Value; 2]> {
+        let [(left, left_span), (right, right_span)] = operands;
+        let mut converted = |value: &Value, other: &Value, span| match operator {
+            Operator::Add | Operator::Subtract => self.beside(value, other, span),
+            Operator::Multiply if other.time_kind() == Some(TimeKind::Rate) => {
+                self.converted_to(Some(TimeKind::Duration), value, span)
+            }
+            // In `1 / outages * 1 year`, the product does the converting.
+            Operator::Multiply => Ok(None),
+            _ => self.converted_to(other.time_kind(), value, span),
+        };
+        if operator == Operator::Per && left.time_kind() == Some(TimeKind::Rate) {
+            return Err(Diagnostic::error("this is a rate already")
+                .at(left_span, "so it cannot be divided by a time again")
+                .help("leave out the second `per`: a rate is converted wherever that is needed"));
         }
-        Ok(converted)
-    }
-
-    pub(in crate::interp) fn doubt_conversion(&mut self, value: &Value, wanted: TimeKind, span: Span) {
-        if let Some(warning) = second_conversion(value, wanted, span) {
-            self.tell_once(&warning);
-        }
+        let (new_left, new_right) =
+            (converted(&left, &right, left_span)?, converted(&right, &left, right_span)?);
+        Ok([new_left.unwrap_or(left), new_right.unwrap_or(right)])
     }
 
     fn calculate(
@@ -81,20 +79,9 @@ impl Interpreter {
         arithmetic: fn(&Number, &Number) -> Calculated,
     ) -> Fallible<(Figure, Option<TimeKind>)> {
         let span = left_span.to(right_span);
-        if operator == Operator::Per && left.time_kind() == Some(TimeKind::Rate) {
-            return Err(Diagnostic::error("this is a rate already")
-                .at(left_span, "so it cannot be divided by a time again")
-                .help("leave out the second `per`: a rate is converted wherever that is needed"));
-        }
         if operator == Operator::Multiply {
             refuse_yearly_times_years(left, right, span)?;
         }
-        // In `1 / outages * 1 year`, the product does the converting.
-        let kind_to_meet = |other: &Value| other.time_kind().filter(|_| operator != Operator::Multiply);
-        let converted_left = self.converted_to(kind_to_meet(right), left, left_span)?;
-        let converted_right = self.converted_to(kind_to_meet(left), right, right_span)?;
-        let (left, right) =
-            (converted_left.as_ref().unwrap_or(left), converted_right.as_ref().unwrap_or(right));
         let result = if left.bounded().or(right.bounded()).is_some() {
             as_figure(left, left_span)?.combine(&as_figure(right, right_span)?, arithmetic)
         } else {
@@ -113,6 +100,45 @@ impl Interpreter {
             self.tell_once(&warning);
         }
         Ok((result, kind))
+    }
+}
+
+/// Whether the constants so far may convert this step's result. A duration starts a new product, but for the
+/// one in `8760 / mtbf`.
+fn may_convert([left, right]: [&Value; 2], operator: Operator) -> bool {
+    let is_duration = |value: &Value| value.time_kind() == Some(TimeKind::Duration);
+    match operator {
+        Operator::Multiply => !is_duration(left) && !is_duration(right),
+        Operator::Divide => !is_duration(left) && (!is_duration(right) || left.time_kind().is_none()),
+        _ => false,
+    }
+}
+
+/// The result, with what it has to do with time. `kind` is that by the operands' kinds alone.
+fn with_unit(
+    result: Figure,
+    kind: Option<TimeKind>,
+    operands: [&Value; 2],
+    operator: Operator,
+    are_constant: [bool; 2],
+    constants: &mut ConstantFactors,
+) -> Value {
+    let Some(kind) = kind else {
+        let trace = trace_of_result(operands, operator, are_constant, constants.make_a_year(false));
+        if trace == Some(Trace::OverYears) {
+            constants.clear();
+        }
+        return Value::traced(trace, result);
+    };
+    let derivation = derivation_of(operands, operator, are_constant, kind);
+    let is_for_a_year = constants.make_a_year(false);
+    match constants.converted(kind, derivation) {
+        Some(converted) if converted == kind => Value::Timed(kind, result.into(), derivation),
+        Some(converted) => Value::Timed(converted, result.into(), Derivation::default()),
+        None => {
+            let trace = if kind == TimeKind::Years { Trace::Hours } else { Trace::OverYears };
+            Value::traced(is_for_a_year.then_some(trace), result)
+        }
     }
 }
 

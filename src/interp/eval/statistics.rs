@@ -6,9 +6,9 @@ use num_traits::ToPrimitive;
 
 use super::argument::Argument;
 use super::coerce::{as_figure, bad_arithmetic};
-use super::time_kinds::in_terms_of;
+
 use crate::diagnostic::{Diagnostic, Fallible};
-use crate::model::{Calculated, Figure, Number, TimeKind, parse_decimal};
+use crate::model::{Calculated, Figure, Number, parse_decimal};
 use crate::report::{SortKey, Value};
 use crate::source::Span;
 
@@ -16,35 +16,27 @@ const MOST_PLACES: i32 = 1000;
 
 pub(super) type Combine = fn(&Number, &Number) -> Calculated;
 
-/// All the numbers in the arguments, in terms of one kind of time, and that kind.
-fn figures(arguments: &[Argument]) -> (impl Iterator<Item = Fallible<Figure>>, Option<TimeKind>) {
-    let items =
-        || arguments.iter().flat_map(|argument| argument.items().iter().map(|item| (item, argument.span)));
-    let kinds = || items().filter_map(|(item, _)| item.time_kind());
-    let kind = match kinds().find(|&kind| kind == TimeKind::Yearly).or(kinds().next()) {
-        Some(TimeKind::Duration) if kinds().count() < items().count() => None,
-        kind => kind,
-    };
-    (
-        items().map(move |(item, place)| {
-            as_figure(in_terms_of(item, kind, place)?.as_ref().unwrap_or(item), place)
-        }),
-        kind,
-    )
+/// All the numbers in some arguments, in one unit.
+pub(super) struct Amounts {
+    pub(super) items: Vec<(Value, Span)>,
+    /// A value in that unit.
+    pub(super) unit: Value,
 }
 
-/// `None` where the arguments hold no number.
-pub(super) fn fold(combine: Combine, arguments: &[Argument], span: Span) -> Fallible<Option<Value>> {
-    let (mut figures, kind) = figures(arguments);
+impl Amounts {
+    fn figures(&self) -> impl Iterator<Item = Fallible<Figure>> {
+        self.items.iter().map(|(item, span)| as_figure(item, *span))
+    }
+}
+
+/// `None` where there is no number.
+pub(super) fn fold(combine: Combine, amounts: &Amounts, span: Span) -> Fallible<Option<Value>> {
+    let mut figures = amounts.figures();
     let Some(first) = figures.next().transpose()? else { return Ok(None) };
     let result = figures.try_fold(first, |so_far, figure| {
         so_far.combine(&figure?, combine).map_err(|error| bad_arithmetic(error, span))
     })?;
-    let first_of_kind = arguments.iter().flat_map(Argument::items).find(|item| item.time_kind() == kind);
-    Ok(Some(match kind.zip(first_of_kind) {
-        Some((kind, item)) => Value::Timed(kind, result.into(), item.derivation()),
-        None => Value::timed(kind, result),
-    }))
+    Ok(Some(amounts.unit.with_figure(result)))
 }
 
 fn no_numbers(function: &str, span: Span) -> Diagnostic {
@@ -53,14 +45,14 @@ fn no_numbers(function: &str, span: Span) -> Diagnostic {
         .help("check `len` of the list first")
 }
 
-pub(super) fn mean(arguments: &[Argument], span: Span) -> Fallible<Value> {
-    let total = fold(Number::add, arguments, span)?.ok_or_else(|| no_numbers("mean", span))?;
-    let count = Number::integer(arguments.iter().map(|argument| argument.items().len()).sum::<usize>());
+pub(super) fn mean(amounts: &Amounts, span: Span) -> Fallible<Value> {
+    let total = fold(Number::add, amounts, span)?.ok_or_else(|| no_numbers("mean", span))?;
+    let count = Number::integer(amounts.items.len());
     let mean = as_figure(&total, span)?.map(|total| total.divide(&count));
-    Ok(Value::timed(total.time_kind(), mean.map_err(|error| bad_arithmetic(error, span))?))
+    Ok(total.with_figure(mean.map_err(|error| bad_arithmetic(error, span))?))
 }
 
-pub(super) fn quantile(arguments: &[Argument], span: Span) -> Fallible<Value> {
+pub(super) fn quantile(amounts: &Amounts, arguments: &[Argument], span: Span) -> Fallible<Value> {
     let share = arguments[1].number()?;
     if !share.is_probability() {
         return Err(Diagnostic::error("a quantile's share must be from 0 to 1")
@@ -68,8 +60,7 @@ pub(super) fn quantile(arguments: &[Argument], span: Span) -> Fallible<Value> {
             .help("write, say, `quantile(list, 95%)`")
             .replacing(&share.to_string(), &format!("{share}%")));
     }
-    let (figures, kind) = figures(&arguments[..1]);
-    let figures = figures.collect::<Fallible<Vec<_>>>()?;
+    let figures = amounts.figures().collect::<Fallible<Vec<_>>>()?;
     if figures.is_empty() {
         return Err(no_numbers("quantile", arguments[0].span));
     }
@@ -79,10 +70,11 @@ pub(super) fn quantile(arguments: &[Argument], span: Span) -> Fallible<Value> {
             .map_err(|error| bad_arithmetic(error, span))
     };
     let is_bounded = figures.iter().any(Figure::is_bounded);
-    Ok(Value::timed(
-        kind,
-        if is_bounded { Figure::between(of_end(0)?, of_end(1)?) } else { of_end(0)?.into() },
-    ))
+    Ok(amounts.unit.with_figure(if is_bounded {
+        Figure::between(of_end(0)?, of_end(1)?)
+    } else {
+        of_end(0)?.into()
+    }))
 }
 
 fn interpolated<'a>(numbers: impl Iterator<Item = &'a Number>, share: &Number) -> Calculated {
@@ -100,7 +92,7 @@ fn interpolated<'a>(numbers: impl Iterator<Item = &'a Number>, share: &Number) -
     }
 }
 
-pub(super) fn round(arguments: &[Argument], span: Span) -> Fallible<Value> {
+pub(super) fn round(arguments: &[Argument], span: Span) -> Fallible<Figure> {
     let places = arguments.get(1).map_or(Ok(0), |places| {
         let number = places.number()?;
         number
@@ -126,5 +118,5 @@ pub(super) fn round(arguments: &[Argument], span: Span) -> Fallible<Value> {
         let exact = number.exact().cloned().or_else(shown).or_else(|| number.to_rational());
         Ok(exact.map_or(number.clone(), |exact| Number::Exact((exact * &scale).round() / &scale)))
     };
-    Ok(Value::timed(arguments[0].value.time_kind(), arguments[0].mapped(rounded, span)?))
+    arguments[0].mapped(rounded, span)
 }

@@ -186,9 +186,14 @@ impl Interpreter {
     }
 
     fn sort(&mut self, flow: &mut Flow, key: &Expr, is_descending: bool) -> Fallible<()> {
-        let values = self.column(flow, key)?;
+        let mut values = self.column(flow, key)?;
         if values.iter().any(Value::is_unknown) {
             return Err(Diagnostic::undecided());
+        }
+        if values.iter().any(|value| value.time_kind().is_some()) {
+            let mut placed: Vec<_> = values.into_iter().map(|value| (value, key.span)).collect();
+            self.in_one_unit(&mut placed)?;
+            values = placed.into_iter().map(|(value, _)| value).collect();
         }
         let keys = SortKey::of_all(&values).map_err(|[first, other]| {
             let label = if std::ptr::eq(first, other) {

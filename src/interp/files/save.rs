@@ -7,7 +7,7 @@ use crate::formats::{self, Contents, DefaultLine, FileFormat, literal};
 use crate::interp::state::draft::{DefaultRule, DefaultValue, Definitions};
 use crate::interp::state::{Draft, Interpreter};
 use crate::model::{Attribute, Attributes, Kind, Model, Name, TimeKind, is_quantity};
-use crate::report::Value;
+use crate::report::{Trace, Value};
 use crate::source::{Sources, Span};
 use crate::syntax::ast::{Expr, ExprKind};
 
@@ -73,6 +73,7 @@ fn default_line(rule: &DefaultRule, has_timed: bool, sources: &Sources) -> Optio
                 let number = value.number().filter(|number| number.exact().is_some())?;
                 match value.time_kind() {
                     Some(TimeKind::Duration) if meets_years => None,
+                    None if meets_years && value.trace() == Some(Trace::Hours) => None,
                     Some(TimeKind::Duration) if is_quantity(&rule.key) => Some(number.to_literal()),
                     Some(kind) => Some(kind.literal(number)),
                     None => Some(number.to_literal()),

@@ -6,7 +6,7 @@ use indexmap::IndexSet;
 
 use crate::diagnostic::{Diagnostic, Fallible, either, the_first_few};
 use crate::formats::{extension, kind_read_in_hours, sheet_names};
-use crate::interp::eval::time_kinds::hourly;
+use crate::interp::eval::time::meeting::hourly;
 use crate::interp::state::Interpreter;
 use crate::model::{Cargo, Model, Name, TimeKind};
 use crate::report::files::TableFormat;
@@ -158,8 +158,12 @@ fn in_hours(mut table: Arc<Table>, span: Span) -> Fallible<Arc<Table>> {
 
 /// A saved result of `outages` is known by its columns, and its figures are yearly ones again.
 fn with_yearly_figures(mut table: Table) -> Table {
-    let has = |keys: [&str; 3]| keys.iter().all(|key| table.position(key).is_some());
-    if has(["per_year", "duration", "downtime"]) || has(["element", "kind", "per_year"]) {
+    let has = |key: &str| table.position(key).is_some();
+    let are_rows = has("element") || has("node");
+    if has("lost_per_year")
+        || (has("per_year") && (are_rows || has("downtime") || has("duration")))
+        || (has("node") && has("downtime"))
+    {
         for column in
             ["per_year", "downtime", "lost_per_year"].map(|key| table.position(key)).into_iter().flatten()
         {

@@ -7,7 +7,7 @@ use super::request::{Method, Request, Subject};
 use crate::diagnostic::{Diagnostic, Fallible, either, the_first_few};
 use crate::interp::eval::coerce::{as_name, as_number};
 use crate::interp::eval::names::find_node;
-use crate::interp::eval::time_kinds::hourly;
+use crate::interp::eval::time::meeting::hourly;
 use crate::interp::state::Interpreter;
 use crate::model::{Kind, Model, NodeId, Number, TimeKind, quoted};
 use crate::report::figures;

@@ -51,7 +51,9 @@ pub(crate) fn report_of(value: &Value) -> Arc<Report> {
         Value::Report(report) => report.clone(),
         Value::Table(table) => Arc::new(of_table(table)),
         Value::Number(number) => Arc::new(of_number(number)),
-        Value::Timed(_, figure, _) if !figure.is_bounded() => Arc::new(of_number(&figure.value)),
+        Value::Timed(_, figure, _) | Value::Traced(_, figure) if !figure.is_bounded() => {
+            Arc::new(of_number(&figure.value))
+        }
         other => Arc::new(Report::new("value", other).figure("value", other.clone())),
     }
 }

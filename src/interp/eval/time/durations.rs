@@ -1,6 +1,6 @@
 //! Durations and rates in the wrong place.
 
-use super::time_kinds::hourly;
+use super::meeting::hourly;
 use crate::diagnostic::{Diagnostic, Fallible};
 use crate::interp::state::Interpreter;
 use crate::model::{DOUBTFUL_RATE, Number, TimeKind};
