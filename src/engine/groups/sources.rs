@@ -47,7 +47,7 @@ impl GroupCircuit {
         both_verdicts(&plain[self.root()][0][0], |verdict| {
             let of_pairs = self.down(&plain, self.seed(verdict), 2, true, budget)?;
             let progress = SourceCount::new(by_rank.len(), budget);
-            let of_source = |trace: &mut Trace<W>, rank: usize| {
+            let of_source = |trace: &mut SourceTrace<W>, rank: usize| {
                 trace.mark(by_rank[rank], by_rank[..rank].iter().copied());
                 trace.carry_up(None)?;
                 trace.carry_down(&of_pairs, None)?;
@@ -55,7 +55,7 @@ impl GroupCircuit {
                 Ok(by_rank[..rank].iter().map(|&leaf| entry(&trace.adjoints[leaf], FIRST_GROUP)).collect())
             };
             let rows =
-                (0..by_rank.len()).into_par_iter().map_init(|| Trace::new(self, &plain, budget), of_source);
+                (0..by_rank.len()).into_par_iter().map_init(|| SourceTrace::new(self, &plain, budget), of_source);
             Ok(rows.collect::<Result<Vec<Vec<W>>, Stop>>()?.into_iter().flatten().collect())
         })
     }
@@ -76,7 +76,7 @@ impl GroupCircuit {
         // The pairs that are made at each table, and what tier 1 adds to the adjoints of tier 0.
         let of_share = |share: usize| {
             let [mut pairs, mut adjoints] = [(); 2].map(|()| vec![Vec::new(); self.root() + 1]);
-            let mut trace = Trace::new(self, &plain, budget);
+            let mut trace = SourceTrace::new(self, &plain, budget);
             for Sending { source, amounts } in sendings.iter().skip(share).step_by(SHARES) {
                 let leaves = amounts.iter().map(|(to, _)| self.destinations[*to]);
                 trace.mark(self.destinations[*source], leaves.clone());
@@ -123,7 +123,7 @@ enum Holding {
 }
 
 /// Tier 1 for one source after another. It touches only the tables between the source and its destinations.
-struct Trace<'a, W> {
+struct SourceTrace<'a, W> {
     circuit: &'a GroupCircuit,
     plain: &'a Tiers<W>,
     holdings: Vec<Holding>,
@@ -140,7 +140,7 @@ fn carrying(side: usize) -> [usize; 2] {
     [1 - side, side]
 }
 
-impl<'a, W: Weight> Trace<'a, W> {
+impl<'a, W: Weight> SourceTrace<'a, W> {
     fn new(circuit: &'a GroupCircuit, plain: &'a Tiers<W>, budget: &'a Budget) -> Self {
         let (holdings, values) = (vec![Holding::Nothing; plain.len()], vec![Vec::new(); plain.len()]);
         Self {
