@@ -92,7 +92,7 @@ impl OptionValue {
 /// One `load` statement. It knows how it was written, so that a message can show the line to write instead.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct LoadOptions {
-    pub(super) cargo: Cargo,
+    pub(crate) cargo: Cargo,
     path: String,
     given: Vec<(LoadOption, OptionValue, Span)>,
 }

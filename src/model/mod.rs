@@ -18,7 +18,8 @@ pub(crate) use chance::Chance;
 pub(crate) use life::ChanceError;
 pub(crate) use life::{DOUBTFUL_RATE, LIFE_KEYS, Life, UP_TIME_KEYS, is_quantity, turnover, up_time};
 pub(crate) use names::{
-    Name, TARGET_WORDS, defuse_formula, is_identifier, is_word_char, quoted, restore_formula, string_literal,
+    Name, TARGET_WORDS, defuse_formula, is_identifier, is_placeholder, is_word_char, quoted, restore_formula,
+    string_literal,
 };
 pub(crate) use network::{Element, Entry, Kind, LinkId, Model, ModelError, NodeId, Pair, Route};
 pub(crate) use number::{

@@ -53,3 +53,10 @@ pub(crate) fn defuse_formula(text: &str) -> String {
 pub(crate) fn restore_formula(cell: &str) -> &str {
     cell.strip_prefix('\'').filter(|text| could_run(text)).unwrap_or(cell)
 }
+
+/// Whether this is how a spreadsheet says that there is nothing to name, or nothing yet.
+pub(crate) fn is_placeholder(name: &str) -> bool {
+    ["-", "–", "—", "--", "?", "n/a", "none", "null", "nan", "tbd", "tbc", "unknown"]
+        .iter()
+        .any(|own| own.eq_ignore_ascii_case(name))
+}

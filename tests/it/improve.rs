@@ -153,6 +153,9 @@ fn a_cost_is_read_with_its_unit_and_a_missing_one_is_pointed_out() {
     plan("cost", "").fails_with(0, "`a--b` has no cost");
     plan("CAPEX", "").fails_with(0, "`CAPEX` is not used");
     plan("Cost (EUR/km)", "").fails_with(0, "`Cost (EUR/km)` is not used");
+    plan("Cost (EUR/km)", "").fails_with(0, "each one's length");
+    plan("Cost (EUR/km)", ", \"Cost centre\" = 7, \"Total cost\" = 9")
+        .fails_with(0, "`Total cost` is not used");
 }
 
 #[test]

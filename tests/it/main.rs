@@ -28,6 +28,7 @@ mod repl;
 mod scale;
 mod scripts;
 mod session;
+mod sheets;
 mod supply;
 mod support;
 mod tables;

@@ -54,8 +54,9 @@ impl GroupCircuit {
                 progress.count_one();
                 Ok(by_rank[..rank].iter().map(|&leaf| entry(&trace.adjoints[leaf], FIRST_GROUP)).collect())
             };
-            let rows =
-                (0..by_rank.len()).into_par_iter().map_init(|| SourceTrace::new(self, &plain, budget), of_source);
+            let rows = (0..by_rank.len())
+                .into_par_iter()
+                .map_init(|| SourceTrace::new(self, &plain, budget), of_source);
             Ok(rows.collect::<Result<Vec<Vec<W>>, Stop>>()?.into_iter().flatten().collect())
         })
     }

@@ -2,6 +2,7 @@
 
 use super::columns::{Columns, stray_cell};
 use super::numerals::is_numeral;
+use super::odd_rows::doubts_about_rows;
 use super::rows::{
     HEAD_ROWS, Sheet, SheetCell, SheetFit, SheetRow, after_hash, given_header, head, likely_separator, rows,
     span_of_row,
@@ -104,6 +105,7 @@ pub(in crate::formats) fn read(
     if let Some(stray) = sheet.body.iter().find_map(|row| row.get(sheet.header.len()..)?.last()) {
         return Err(stray_cell(stray, sheet.header.len(), separator));
     }
+    notes.extend(doubts_about_rows(&sheet));
     let is_used = |&column: &usize| {
         !sheet.header[column].text.is_empty()
             || sheet.body.iter().any(|row| row.get(column).is_some_and(|cell| !cell.text.is_empty()))

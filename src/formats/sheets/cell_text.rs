@@ -1,5 +1,7 @@
 //! The cells of a workbook as the text of a table with commas, line for row.
 
+use std::sync::Arc;
+
 use calamine::Data;
 
 use crate::diagnostic::Fallible;
@@ -13,7 +15,15 @@ pub(super) struct WorkbookCell {
     /// The row and the column, from 0.
     pub(super) place: (u32, u32),
     pub(super) value: Data,
+    pub(super) look: CellLook,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct CellLook {
     pub(super) is_percentage: bool,
+    /// The words after the number, as in the format `0.0" years"`.
+    pub(super) unit: Option<Arc<str>>,
+    pub(super) is_struck_out: bool,
 }
 
 /// With `marks_text`, every text is in quotes.
@@ -55,8 +65,14 @@ fn shown(cell: &WorkbookCell, has_decimal_commas: bool) -> String {
         seconds => format!("{} min", decimal(seconds / 60.0)),
     };
     match &cell.value {
-        &Data::Float(value) if cell.is_percentage => percent(value),
-        &Data::Int(value) if cell.is_percentage => percent(value as f64),
+        &Data::Float(value)
+            if let Some(unit) = &cell.look.unit
+                && !cell.look.is_percentage =>
+        {
+            format!("{} {unit}", decimal(value))
+        }
+        &Data::Float(value) if cell.look.is_percentage => percent(value),
+        &Data::Int(value) if cell.look.is_percentage => percent(value as f64),
         &Data::Float(value) if value == 0.0 || (1e-5..1e18).contains(&value.abs()) => decimal(value),
         &Data::Float(value) => format!("{value:e}"),
         // A time of day, as in 04:30, is how a repair time gets typed.

@@ -186,7 +186,9 @@ impl<'a> Columns<'a> {
         if !heading.unit.is_empty() && value.ends_with(|c: char| c.is_ascii_digit()) {
             value += heading.unit;
         }
-        Ok(Cell::new(&*heading.key, value, Typing::Guess, entry.span))
+        // The ids 1.1 and 1.10 differ, and 1E3 is not 1000.
+        let is_id = heading.holds == Holds::Names && value.contains(['.', 'e', 'E']) && is_numeral(&value);
+        Ok(Cell::new(&*heading.key, value, if is_id { Typing::Text } else { Typing::Guess }, entry.span))
     }
 }
 
@@ -233,7 +235,7 @@ pub(super) fn stray_cell(entry: &SheetCell, columns: usize, separator: u8) -> Di
     Diagnostic::error(format!("the cell `{}` has no header above it", entry.text))
         .at(entry.span, format!("the header has {}", counted(columns, "column")))
         .help(if separator == b',' {
-            "put quotes around a cell that holds a comma, and write decimals with a point"
+            "give its column a header; or put quotes around a cell that holds a comma, and write decimals with a point"
         } else {
             "give its column a header, or remove it"
         })

@@ -1,7 +1,10 @@
 //! Which two columns of a header hold a link's ends.
 
+use rustc_hash::FxHashMap;
+
 use super::numerals::{is_date, is_numeral};
-use super::rows::{HEAD_ROWS, SEPARATORS, SheetRow, rows};
+use super::rows::{HEAD_ROWS, SEPARATORS, Sheet, SheetRow, rows};
+use crate::collections::sorted_distinct;
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::formats::options::{LoadOption, LoadOptions, OptionValue};
 use crate::formats::quantities::{folded, understand};
@@ -104,6 +107,19 @@ impl EndColumns {
         Self { columns, is_guessed: false, others: None }
     }
 
+    /// `From` and `To` may hold kilometres or years, beside `Site A` and `Site B`.
+    pub(super) fn beside_rival(self, sheet: &Sheet, options: &LoadOptions) -> Self {
+        if self.is_guessed || options.has(LoadOption::Source) || options.has(LoadOption::Target) {
+            return self;
+        }
+        let is_rival = |pair: &[usize; 2]| {
+            pair.iter()
+                .all(|column| !self.columns.contains(column) && folded(&sheet.header[*column].text).len() > 2)
+                && !describes(&sheet.body, self.columns, *pair)
+        };
+        Self { others: usual_pairs(&sheet.header).into_iter().find(is_rival), ..self }
+    }
+
     pub(super) fn note(&self, header: &SheetRow, file: &str, options: &LoadOptions) -> Option<Diagnostic> {
         let [from, to] = self.columns.map(|column| &header[column].text);
         let taken = format!("the columns `{from}` and `{to}` of {file} are taken as the ends of each link");
@@ -118,6 +134,23 @@ impl EndColumns {
             )),
         )
     }
+}
+
+/// Whether `others` only say more about the nodes in `ends`, as `From city` and `To city` would.
+fn describes(body: &[SheetRow], ends: [usize; 2], others: [usize; 2]) -> bool {
+    let cells = body
+        .iter()
+        .flat_map(|row| [0, 1].map(|side| row.get(ends[side]).zip(row.get(others[side]))))
+        .flatten();
+    let (mut said, mut has_repeat) = (FxHashMap::default(), false);
+    for (end, other) in cells.filter(|(_, other)| !other.text.is_empty()) {
+        match said.insert(&end.text, &other.text) {
+            Some(earlier) if *earlier != other.text => return false,
+            earlier => has_repeat |= earlier.is_some(),
+        }
+    }
+    // Links that meet only by the other columns have their ends there.
+    has_repeat || sorted_distinct(said.values()).len() == said.len()
 }
 
 pub(super) fn line_with_ends(header: &SheetRow, [from, to]: [usize; 2], options: &LoadOptions) -> String {

@@ -7,11 +7,13 @@ use rustc_hash::FxHashSet;
 use super::columns::{Columns, repeated};
 use super::ends::{EndColumns, OWN_HEADERS, column_called};
 use super::numerals::is_numeral;
+use super::odd_rows::{drop_repeated_headers, help_for_nameless};
 use super::rows::{Sheet, SheetRow, after_hash, is_spreadsheet_error, span_of_row};
 use crate::diagnostic::{Diagnostic, Fallible, counted, like_others, the_first_few};
 use crate::formats::cells::{Cell, EXACT_NAME, take};
 use crate::formats::import::Import;
 use crate::formats::options::{LoadOption, LoadOptions};
+use crate::model::is_placeholder;
 
 pub(super) const EXACT_ENDS: [&str; 2] = ["exact_source", "exact_target"];
 
@@ -40,20 +42,13 @@ pub(super) fn read(
     missing_column(&sheet.header, LoadOption::Name, options).map_or(Ok(()), Err)?;
     let name_column = options.text(LoadOption::Name).and_then(|(name, _)| column_called(&sheet.header, name));
     let name_columns: Vec<_> = ends.into_iter().chain(name_column).collect();
-    import.notes.extend(found.note(&sheet.header, file, options));
-    drop_comments(&mut sheet, ends, file, &mut import);
-    // Files that were joined repeat their header.
-    let is_header = |row: &SheetRow| {
-        ends.iter().all(|&end| row.get(end).is_some_and(|cell| cell.text == sheet.header[end].text))
-            && row.len() == sheet.header.len()
-            && row
-                .iter()
-                .zip(&sheet.header)
-                .all(|(own, above)| own.text == above.text || !is_numeral(&own.text))
-    };
-    sheet.body.retain(|row| !is_header(row));
 
+    drop_comments(&mut sheet, ends, file, &mut import);
+    drop_repeated_headers(&mut sheet, ends)?;
+    import.notes.extend(found.beside_rival(&sheet, options).note(&sheet.header, file, options));
     import.notes.extend(decimal_ends(&sheet, ends));
+    import.notes.extend(placeholder_ends(&sheet, ends));
+
     let columns = Columns::new(&sheet, &name_columns, options, &mut import.notes)?;
     for row in &sheet.body {
         let span = span_of_row(row);
@@ -66,7 +61,7 @@ pub(super) fn read(
                         "remove the row if it is a note; otherwise, separate its cells with {:?}",
                         char::from(sheet.separator)
                     ),
-                    _ => "fill it in, or remove the row if it is a total or a note".to_owned(),
+                    _ => help_for_nameless(&sheet, row),
                 }));
         };
         if let Some(cell) =
@@ -172,5 +167,20 @@ fn decimal_ends(sheet: &Sheet, ends: [usize; 2]) -> Option<Diagnostic> {
         warning.help(
             "each row needs two nodes; the options `source`, `target` and `columns` say where they are",
         ),
+    )
+}
+
+/// Links that end at `TBD` would all meet there.
+fn placeholder_ends(sheet: &Sheet, ends: [usize; 2]) -> Option<Diagnostic> {
+    let cells = sheet.body.iter().flat_map(|row| ends.into_iter().filter_map(|end| row.get(end)));
+    let mut placeholders = cells.filter(|cell| is_placeholder(&cell.text));
+    let first = placeholders.next()?;
+    Some(
+        Diagnostic::warning(format!(
+            "`{}` is taken as a node, where all links that name it meet",
+            first.text
+        ))
+        .at(first.span, format!("this may stand for no node{}", like_others(placeholders.count())))
+        .help("name the end, or remove the row"),
     )
 }

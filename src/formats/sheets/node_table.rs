@@ -7,16 +7,22 @@ use super::edge_list;
 use super::ends::{column_called, find_header};
 use super::link_rows::missing_column;
 use super::numerals::{is_date, is_numeral};
+use super::odd_rows::help_for_nameless;
 use super::rows::{
     HEAD_ROWS, Sheet, SheetCell, SheetFit, SheetRow, after_hash, given_header, head, likely_separator, rows,
     span_of_row, without_titles,
 };
+use crate::collections::sorted_distinct;
 use crate::diagnostic::{Diagnostic, Fallible, Severity, closest, counted, like_others};
 use crate::formats::converter::Converter;
 use crate::formats::options::{LoadOption, LoadOptions};
+use crate::formats::quantities::folded;
 use crate::model::Cargo;
 use crate::model::{Attributes, Model, Name};
 use crate::source::{Source, Span};
+
+/// A header with one of these in it most likely names nodes.
+const NODE_WORDS: [&str; 8] = ["node", "bus", "site", "station", "junction", "vertex", "router", "knoten"];
 
 pub(crate) struct NodeRow {
     pub(crate) attributes: Attributes,
@@ -70,7 +76,13 @@ fn header_position(rows: &[SheetRow], options: &LoadOptions, network: &Model) ->
     let above = &top[..top.iter().position(has_node).unwrap_or(top.len())];
     let named =
         above.iter().position(|row| ["name", "id"].iter().any(|name| column_called(row, name).is_some()));
-    named.or(above.iter().position(|row| is_wide(row) && is_words(row))).or(top.iter().position(is_wide))
+    // pandas leaves the cell above its row labels empty, and a note in the margin has none above it.
+    let is_nearly_wide = |row: &SheetRow| row.len() > 1 && 2 * filled(row) >= widest;
+    named
+        .or(above.iter().position(|row| is_wide(row) && is_words(row)))
+        .or(above.iter().position(is_wide))
+        .or(above.iter().rposition(|row| is_nearly_wide(row) && after_hash(row).is_none()))
+        .or(top.iter().position(is_wide))
 }
 
 fn sheet<'a>(source: &'a Source, options: &'a LoadOptions, network: &Model) -> Fallible<Sheet<'a>> {
@@ -156,12 +168,13 @@ pub(in crate::formats) fn read(
 
     let (mut table, mut converter) =
         (NodeTable { rows: IndexMap::new(), notes: Vec::new() }, Converter::default());
+    table.notes.extend(rival_names(&sheet, column, options, network));
     let columns = Columns::new(&sheet, &[column], options, &mut table.notes)?;
     for row in &sheet.body {
         let cell = row.get(column).filter(|cell| !cell.text.is_empty()).ok_or_else(|| {
             Diagnostic::error(format!("this row has no `{}`", sheet.header[column].text))
                 .at(span_of_row(row), "a node needs a name")
-                .help("fill it in, or remove the row if it is a total or a note")
+                .help(help_for_nameless(&sheet, row))
         })?;
         let name = network
             .look_up_node(&cell.text)
@@ -189,14 +202,18 @@ fn check_names(
     network: &Model,
 ) -> Fallible<()> {
     let heading = &sheet.header[column];
+    let is_data = |row: &SheetRow| {
+        let is_node = |cell: &SheetCell| network.look_up_node(&cell.text).is_some();
+        row.iter().any(is_node) && row.iter().all(|cell| is_node(cell) || is_numeral(&cell.text))
+    };
     if !options.has(LoadOption::Columns)
         && !options.has(LoadOption::Name)
-        && network.look_up_node(&heading.text).is_some()
+        && (network.look_up_node(&heading.text).is_some() || is_data(&sheet.header))
     {
         let names = (0..sheet.header.len().min(8))
             .map(|at| if at == column { "name".to_owned() } else { format!("column{}", at + 1) });
         return Err(Diagnostic::error("expected a header")
-            .at(heading.span, "this is a node")
+            .at(span_of_row(&sheet.header), "this is a node's row")
             .help(format!("add one, or write {}", options.line_with_columns(names))));
     }
     if !options.has(LoadOption::Name)
@@ -225,6 +242,41 @@ fn check_names(
         }
         None => "spell them as the links do, or write `use NAME` first for another network".to_owned(),
     }))
+}
+
+/// Where nodes are numbers, a column of row numbers names them as well as the one that is meant.
+fn rival_names(sheet: &Sheet, column: usize, options: &LoadOptions, network: &Model) -> Option<Diagnostic> {
+    let heading = |at: usize| folded(&sheet.header[at].text);
+    let speaks_of_nodes = |at: usize| NODE_WORDS.iter().any(|word| heading(at).contains(word));
+    if options.has(LoadOption::Name) || speaks_of_nodes(column) || heading(column) == "name" {
+        return None;
+    }
+    let named = |at: usize| -> Vec<_> {
+        sheet.body.iter().map(|row| network.look_up_node(&row.get(at)?.text)).collect()
+    };
+    let own = named(column);
+    let is_rival = |&other: &usize| {
+        let others = named(other);
+        let distinct = sorted_distinct(others.iter().flatten()).len();
+        let disagrees = own.iter().zip(&others).any(|(a, b)| a.is_some() && b.is_some() && a != b);
+        disagrees && 5 * distinct >= 4 * own.len()
+    };
+    let may_hold_names = |&other: &usize| {
+        let is_index = other == 0 && heading(other).is_empty() && heading(column) != "id";
+        let may_be_meant = speaks_of_nodes(other) || heading(column).is_empty();
+        other != column && (is_index || may_be_meant)
+    };
+    let rival = &sheet.header[(0..sheet.header.len()).filter(may_hold_names).find(is_rival)?];
+    let help = match &*rival.text {
+        "" => "give the column that is meant the header `name`".to_owned(),
+        text => format!("say which is meant, as in {}", options.line_with_text(LoadOption::Name, text)),
+    };
+    Some(
+        Diagnostic::warning("two columns could name the nodes, and they disagree")
+            .at(sheet.header[column].span, "this one is used")
+            .at(rival.span, "but this one fits too")
+            .help(help),
+    )
 }
 
 /// For the rows that make new nodes.

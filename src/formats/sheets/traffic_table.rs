@@ -17,6 +17,11 @@ use crate::model::{Model, NodeId, Number, Pair};
 use crate::source::{Source, Span};
 
 const AMOUNT_HEADERS: [&str; 6] = ["traffic", "demand", "amount", "volume", "value", "weight"];
+/// After one of those, these make a column that holds no amount.
+const LABELS: [&str; 14] = [
+    "id", "no", "nr", "num", "number", "ref", "code", "name", "class", "type", "priority", "growth", "unit",
+    "date",
+];
 const SHAPES: &str = "write a matrix with node names along its top and down its side, or rows under the header `source,target,traffic`";
 
 /// Amounts between nodes of the network, and notes.
@@ -83,7 +88,11 @@ pub(in crate::formats) fn read(
                 .is_some_and(|rest| rest.starts_with(' ') || network.look_up_node(rest).is_some())
     };
     all.retain(|row| !is_comment(row) || end_columns(row, options).is_some());
-    all.splice(..0, given_header(options));
+    // The columns that are given take the place of the file's own header.
+    let is_own_header =
+        |row: &SheetRow| end_columns(row, &LoadOptions::default()).is_some() && !row.iter().any(is_node);
+    let replaced = options.has(LoadOption::Columns) && all.first().is_some_and(is_own_header);
+    all.splice(..usize::from(replaced), given_header(options));
     let all = &all[..];
     let header_at = |at: usize| {
         let ends = end_columns(&all[at], options)?;
@@ -92,10 +101,11 @@ pub(in crate::formats) fn read(
                 && !ends.columns.iter().any(|&end| is_node(&all[at][end])));
         is_sure.then_some((at, ends.columns))
     };
+    let mut notes = Vec::new();
     let triples = match (0..all.len().min(50)).find_map(header_at) {
         Some((at, ends)) => listed(
             &all[at + 1..],
-            [ends[0], ends[1], amount_column(&all[at], ends)?],
+            [ends[0], ends[1], amount_column(&all[at], ends, &mut notes)?],
             all[at].len(),
             separator,
         )?,
@@ -121,7 +131,7 @@ pub(in crate::formats) fn read(
 
     let mark =
         options.decimal_mark().or_else(|| decimal_mark(triples.iter().map(|[.., amount]| &*amount.text)));
-    let (mut table, mut to_itself) = (TrafficTable { amounts: Vec::new(), notes: Vec::new() }, 0);
+    let (mut table, mut to_itself) = (TrafficTable { amounts: Vec::new(), notes }, 0);
     if mark.is_none() && separator == b';' {
         table.notes.extend(doubtful_mark('.', triples.iter().map(|[.., amount]| *amount), options));
     }
@@ -157,23 +167,46 @@ fn node(name: &str, span: Span, network: &Model) -> Fallible<NodeId> {
     })
 }
 
-fn amount_column(header: &SheetRow, ends: [usize; 2]) -> Fallible<usize> {
-    let others: Vec<_> = (0..header.len())
-        .filter(|column| !ends.contains(column) && !header[*column].text.is_empty())
-        .collect();
-    let named = AMOUNT_HEADERS
-        .iter()
-        .find_map(|name| others.iter().find(|&&column| header[column].text.eq_ignore_ascii_case(name)));
-    let with_unit = || {
-        others.iter().find(|&&column| {
-            AMOUNT_HEADERS[..4].iter().any(|name| folded(&header[column].text).starts_with(name))
-        })
+/// How surely a header names the amounts, the surest lowest.
+fn amount_rank(heading: &str) -> Option<usize> {
+    let plain = folded(heading);
+    let starts_so = || AMOUNT_HEADERS[..4].iter().any(|name| plain.starts_with(name));
+    let has_unit = || ["bps", "bits", "erlang"].iter().any(|unit| plain.contains(unit));
+    let exact = AMOUNT_HEADERS.iter().position(|name| heading.eq_ignore_ascii_case(name));
+    exact.or(starts_so().then_some(AMOUNT_HEADERS.len())).or(has_unit().then_some(AMOUNT_HEADERS.len() + 1))
+}
+
+/// As `Demand ID` and `Traffic class` are.
+fn is_about_traffic(heading: &str) -> bool {
+    let plain = folded(heading);
+    let rest = AMOUNT_HEADERS.iter().find_map(|name| plain.strip_prefix(name));
+    rest.is_some_and(|rest| heading.contains('#') || LABELS.contains(&rest))
+}
+
+fn amount_column(header: &SheetRow, ends: [usize; 2], notes: &mut Vec<Diagnostic>) -> Fallible<usize> {
+    let is_other = |column: &usize| {
+        !ends.contains(column) && !header[*column].text.is_empty() && !is_about_traffic(&header[*column].text)
     };
-    named.or_else(with_unit).or(others.first().filter(|_| others.len() == 1)).copied().ok_or_else(|| {
-        let error = Diagnostic::error("cannot tell which column holds the traffic")
-            .at(span_of_row(header), "in this header");
-        error.help("call that column `traffic`")
-    })
+    let others: Vec<_> = (0..header.len()).filter(is_other).collect();
+    let mut ranked: Vec<_> =
+        others.iter().filter_map(|&column| Some((amount_rank(&header[column].text)?, column))).collect();
+    ranked.sort_unstable();
+    match (&ranked[..], &others[..]) {
+        ([(rank, column), (next_rank, rival), ..], _) if *rank > 0 || *next_rank == 0 => {
+            let warning =
+                Diagnostic::warning(format!("the column `{}` is taken as the traffic", header[*column].text));
+            notes.push(
+                warning
+                    .at(header[*rival].span, "and this one is not used")
+                    .help("call the one that is meant `traffic`, in the file or with the option `columns`"),
+            );
+            Ok(*column)
+        }
+        ([(_, column), ..], _) | ([], [column]) => Ok(*column),
+        ([], _) => Err(Diagnostic::error("cannot tell which column holds the traffic")
+            .at(span_of_row(header), "in this header")
+            .help("call that column `traffic`")),
+    }
 }
 
 fn listed<'r, 'a>(

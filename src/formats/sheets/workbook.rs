@@ -4,8 +4,9 @@ use std::io::{Cursor, Read};
 
 use calamine::{Data, Reader, SheetType, SheetVisible, Sheets, open_workbook_auto_from_rs};
 
-use super::cell_text::{WorkbookCell, text_of};
+use super::cell_text::{CellLook, WorkbookCell, text_of};
 use super::columns::is_percentage;
+use super::number_formats::keep_meant_units;
 use super::numerals::decimal_mark;
 use super::ods_spans;
 use super::rows::SheetFit;
@@ -84,6 +85,19 @@ pub(in crate::formats) fn chosen_sheet(
     }
     let is_comma_decimal = |cell: &WorkbookCell| matches!(&cell.value, Data::String(text) if decimal_mark([text.trim()]) == Some(','));
     let marks_text = options.cargo == Cargo::Table;
+    // A script gets a table's numbers as they are stored.
+    if marks_text {
+        cells.iter_mut().for_each(|cell| cell.look.unit = None);
+    } else {
+        keep_meant_units(&mut cells);
+    }
+    workbook.notes.extend(struck_out(&cells, name));
+    if traits.has_hidden_rows {
+        workbook.notes.push(Diagnostic::new(
+            Severity::Note,
+            format!("{name} has hidden rows; any in `{sheet}` are read like the others"),
+        ));
+    }
     let has_decimal_commas = options.decimal_mark() == Some(',') || cells.iter().any(is_comma_decimal);
     Ok((
         sources.add(
@@ -98,16 +112,19 @@ pub(in crate::formats) fn chosen_sheet(
 struct WorkbookTraits {
     has_formulas: bool,
     has_merged_cells: bool,
+    has_hidden_rows: bool,
 }
 
 /// Refuses an archive that unpacks past the limit on files. It may lie about its sizes, so it is unpacked to see.
 fn unpacked_traits(bytes: &[u8], name: &str) -> Fallible<WorkbookTraits> {
     let Some(mut archive) = is_zip(bytes).then(|| zip::ZipArchive::new(Cursor::new(bytes)).ok()).flatten()
     else {
-        return Ok(WorkbookTraits { has_formulas: true, has_merged_cells: true });
+        return Ok(WorkbookTraits { has_formulas: true, has_merged_cells: true, has_hidden_rows: false });
     };
-    let (mut room, mut traits) =
-        (MAX_FILE_BYTES, WorkbookTraits { has_formulas: false, has_merged_cells: false });
+    let (mut room, mut traits) = (
+        MAX_FILE_BYTES,
+        WorkbookTraits { has_formulas: false, has_merged_cells: false, has_hidden_rows: false },
+    );
     for index in 0..archive.len() {
         let Ok(part) = archive.by_index(index) else { continue };
         let (stated, mut unpacked) = (part.size(), Vec::new());
@@ -118,6 +135,7 @@ fn unpacked_traits(bytes: &[u8], name: &str) -> Fallible<WorkbookTraits> {
             .ok_or_else(|| too_large(&format!("{name}, once it is unpacked,")))?;
         let text = String::from_utf8_lossy(&unpacked);
         traits.has_formulas |= ["</f>", ":f>", ":formula="].iter().any(|sign| text.contains(sign));
+        traits.has_hidden_rows |= hides_rows(&text);
         traits.has_merged_cells |= text.contains("mergeCell") || text.contains(ods_spans::ROWS_SPANNED);
     }
     Ok(traits)
@@ -179,13 +197,7 @@ impl Workbook<'_> {
         if let Sheets::Xlsx(workbook) = &mut self.sheets {
             // Cell by cell, since a range would take room for the empty ones too.
             let mut reader = workbook.worksheet_cells_reader(sheet).map_err(|error| damaged(name, &error))?;
-            let percentages: Vec<_> = reader
-                .styles()
-                .iter()
-                .map(|style| {
-                    style.number_format.as_ref().is_some_and(|format| shows_percent(&format.format_code))
-                })
-                .collect();
+            let looks: Vec<_> = reader.styles().iter().map(CellLook::of).collect();
             let mut room = MAX_FILE_BYTES as usize;
             while let Some((cell, style)) =
                 reader.next_cell_with_style_id().map_err(|error| damaged(name, &error))?
@@ -202,7 +214,7 @@ impl Workbook<'_> {
                     cells.push(WorkbookCell {
                         place: cell.get_position(),
                         value,
-                        is_percentage: percentages.get(style) == Some(&true),
+                        look: looks.get(style).cloned().unwrap_or_default(),
                     });
                 }
             }
@@ -213,7 +225,7 @@ impl Workbook<'_> {
                 cells.push(WorkbookCell {
                     place: (top + row as u32, left + column as u32),
                     value: value.clone(),
-                    is_percentage: false,
+                    look: CellLook::default(),
                 });
             }
         }
@@ -255,7 +267,7 @@ impl Workbook<'_> {
         let as_text = |(place, text): ((u32, u32), String)| WorkbookCell {
             place,
             value: Data::String(format!("={text}")),
-            is_percentage: false,
+            look: CellLook::default(),
         };
         let empty = formulas.into_iter().filter(|(place, _)| stored(place).is_empty()).map(as_text).collect();
         overlay(cells, empty);
@@ -287,7 +299,7 @@ impl Workbook<'_> {
             copies.extend(below.map(|&row| WorkbookCell {
                 place: (row, region.start.1),
                 value: first.value.clone(),
-                ..*first
+                look: first.look.clone(),
             }));
             if copies.len() > 4 * cells.len() {
                 return Err(too_large(self.name));
@@ -316,7 +328,7 @@ impl Workbook<'_> {
             match quantity {
                 _ if fractions.is_empty() => {}
                 Quantity::Works => {
-                    fractions.into_iter().for_each(|cell| cell.is_percentage = true);
+                    fractions.into_iter().for_each(|cell| cell.look.is_percentage = true);
                     self.notes.push(Diagnostic::new(Severity::Note, format!("the values up to 1 under `{heading}` are taken as cells that are shown as percentages")));
                 }
                 _ => self.notes.push(
@@ -335,7 +347,28 @@ fn damaged(name: &str, error: &dyn std::fmt::Display) -> Diagnostic {
         .help("open it in a spreadsheet program, and save it again")
 }
 
-/// A sign in quotes or after a backslash is only printed, and does not scale the number.
-fn shows_percent(format: &str) -> bool {
-    format.split('"').step_by(2).any(|part| part.replace("\\%", "").contains('%'))
+/// Whether some part of an unpacked workbook hides a row, by hand or with a filter.
+fn hides_rows(xml: &str) -> bool {
+    let is_of_row = |(at, _): (usize, &str)| {
+        let tag = xml[..at].rsplit('<').next().unwrap_or_default();
+        tag.starts_with("row ") || tag.starts_with("table:table-row ")
+    };
+    [" hidden=\"1\"", " hidden=\"true\"", ":visibility=\"collapse\"", ":visibility=\"filter\""]
+        .iter()
+        .any(|sign| xml.match_indices(sign).any(is_of_row))
+}
+
+/// Planners strike out what has been taken out of service.
+fn struck_out(cells: &[WorkbookCell], name: &str) -> Option<Diagnostic> {
+    let rows =
+        sorted_distinct(cells.iter().filter(|cell| cell.look.is_struck_out).map(|cell| cell.place.0 + 1));
+    (!rows.is_empty()).then(|| {
+        Diagnostic::warning(format!("{name} has struck-out cells, which are read like the others")).help(
+            format!(
+                "remove what no longer counts; see {} {}",
+                if rows.len() == 1 { "row" } else { "rows" },
+                the_first_few(&rows)
+            ),
+        )
+    })
 }

@@ -3,9 +3,9 @@
 use indexmap::{IndexMap, IndexSet};
 
 use crate::diagnostic::{Diagnostic, Fallible, Severity, the_first_few};
-use crate::interp::state::risk_column::{RiskColumn, RiskGroups, groups_by, is_placeholder};
+use crate::interp::state::risk_column::{RiskColumn, RiskGroups, groups_by};
 use crate::interp::state::{Hand, Interpreter};
-use crate::model::{Attributes, Element, Kind, Model, Name};
+use crate::model::{Attribute, Attributes, Element, Kind, Model, Name, is_placeholder};
 use crate::source::Span;
 use crate::syntax::ast::{Assignment, ElementRef, NameRef};
 
@@ -70,7 +70,10 @@ impl Interpreter {
         let (text, (_, draft)) = (self.key(key)?, self.workspace.current(span)?);
         let network = self.with_defaults(&draft, |_, own| *own == *text)?;
         let mut groups = groups(&network, &text, key.span)?;
-        for remark in remarks_on_names(&groups, &text, key.span) {
+        for remark in remarks_on_names(&groups, &text, key.span)
+            .into_iter()
+            .chain(decimal_names(&groups, &network, &text, key.span))
+        {
             self.tell_once(&remark);
         }
         groups.retain(|name, _| !is_placeholder(name));
@@ -170,4 +173,15 @@ fn groups(network: &Model, key: &str, span: Span) -> Fallible<RiskGroups> {
         .at(span, "this names the risks")
         .help(help)
         .suggest(key, known))
+}
+
+/// Ids such as 1.1 and 1.10 are one number.
+fn decimal_names(groups: &RiskGroups, network: &Model, key: &str, span: Span) -> Option<Diagnostic> {
+    let is_decimal = |&member: &Element| matches!(network.entry(member).attributes.get(key), Some(Attribute::Number(own)) if own.to_integer().is_none());
+    let (name, _) = groups.iter().find(|(_, members)| members.len() > 1 && members.iter().any(is_decimal))?;
+    Some(
+        Diagnostic::warning(format!("`{key}` holds decimals, so `{name}` and `{name}0` would be one risk"))
+            .at(span, "these are numbers, not names")
+            .help("write them as text; a spreadsheet's column called `duct` or `SRLG` is read as text"),
+    )
 }

@@ -64,6 +64,7 @@ impl Interpreter {
             findings.unwritten.push(path.to_owned());
             return Ok(());
         }
+        self.used_files.insert(path.to_owned(), true);
         self.write_whole(path, contents).map_err(|error| error.at(span, "named here"))
     }
 

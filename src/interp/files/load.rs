@@ -130,6 +130,9 @@ impl Interpreter {
         });
         let file = opened
             .map_err(|error| if error.place().is_none() { error.at(span, "named here") } else { error })?;
+        if options.cargo != Cargo::Table {
+            self.used_files.entry(path.to_owned()).or_insert(false);
+        }
         self.has_left_places = true;
         file.notes.iter().for_each(|note| self.tell(note));
         Ok(file)

@@ -67,6 +67,14 @@ impl Interpreter {
                 })?
             }
         };
+        if self.used_files.iter().any(|(used, is_saved)| !is_saved && self.is_same_file(used, &file)) {
+            return Err(Diagnostic::error(format!(
+                "this would overwrite {}, which a network was loaded from",
+                file.display()
+            ))
+            .at(path.span, "named here")
+            .help("choose another name"));
+        }
         if extension(&file) == "xlsx"
             && let Some(sheets) = self.host.read(&file).ok().map(|bytes| sheet_names(&bytes))
             && sheets.len() > 1

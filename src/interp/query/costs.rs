@@ -26,7 +26,12 @@ pub(super) fn costs(
         candidates.iter().map(|own| read.iter().find_map(|key| own.attributes.get(key))).collect();
 
     let mut without = (0..candidates.len()).filter(|&at| given[at].is_none());
-    let doubt = match (without.next(), keys.iter().find(|key| is_like_cost(key))) {
+    let doubt = match (
+        without.next(),
+        keys.iter()
+            .filter(|key| is_like_cost(key))
+            .min_by_key(|key| (is_per_unit(key), !key.to_lowercase().contains("total"))),
+    ) {
         (Some(first), _) if !read.is_empty() => Some(
             Diagnostic::warning(format!("`{}` has no cost{}", names[first], like_others(without.count())))
                 .at(candidates[first].origin, "so it costs 1")
@@ -35,7 +40,14 @@ pub(super) fn costs(
         (Some(_), Some(key)) => Some(
             Diagnostic::warning("no candidate has a `cost`, so each costs 1")
                 .at(span, format!("`{key}` is not used"))
-                .help(format!("in their network, write `set links [cost = .{}]`", quoted(key))),
+                .help(if is_per_unit(key) {
+                    format!(
+                        "in their network, write `set links [cost = .{} * ...]` with each one's length",
+                        quoted(key)
+                    )
+                } else {
+                    format!("in their network, write `set links [cost = .{}]`", quoted(key))
+                }),
         ),
         _ => None,
     };
@@ -50,11 +62,16 @@ pub(super) fn costs(
 fn is_cost_with_unit(key: &str) -> bool {
     let key = key.to_lowercase();
     let unit = key.strip_prefix("cost").map(str::trim_start).filter(|rest| rest.starts_with(['(', '[']));
-    unit.is_some_and(|unit| !unit.contains('/') && !unit.contains("per"))
+    unit.is_some_and(|unit| !is_per_unit(unit))
+}
+
+fn is_per_unit(key: &str) -> bool {
+    key.contains('/') || key.to_lowercase().contains("per")
 }
 
 fn is_like_cost(key: &str) -> bool {
-    ["cost", "capex", "price", "invest"].iter().any(|word| key.to_lowercase().contains(word))
+    let has = |words: &[&str]| words.iter().any(|word| key.to_lowercase().contains(word));
+    has(&["cost", "capex", "price", "invest"]) && !has(&["centre", "center", "code"])
 }
 
 fn checked(name: &Name, link: &Entry, cost: Value, span: Span) -> Fallible<Number> {

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use indexmap::IndexSet;
+use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashSet;
 
 use super::draft::Variables;
@@ -94,6 +94,8 @@ pub(crate) struct Interpreter {
     pub(in crate::interp) scope: RunScope,
     /// The files that a script would have saved, had it all been run.
     pub(in crate::interp) unsaved: Vec<PathBuf>,
+    /// The files that networks were loaded from or that were saved, each with whether it was saved.
+    pub(in crate::interp) used_files: IndexMap<PathBuf, bool>,
     /// Where results go instead of to the host, if anywhere.
     pub(in crate::interp) captured: Option<Vec<Arc<Report>>>,
     /// The variables that top-level `let`s have bound.
@@ -144,6 +146,7 @@ impl Interpreter {
             random: None,
             scope: RunScope::Everything,
             unsaved: Vec::new(),
+            used_files: IndexMap::new(),
             captured: None,
             declared: IndexSet::new(),
             findings: None,

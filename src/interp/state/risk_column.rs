@@ -4,17 +4,10 @@ use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashSet;
 
 use crate::diagnostic::{Diagnostic, like_others};
-use crate::model::{Element, Kind, Model, Name, quoted};
+use crate::model::{Element, Kind, Model, Name, is_placeholder, quoted};
 use crate::source::Span;
 
-/// How a spreadsheet says that a link is in no duct, in lower case.
-const PLACEHOLDERS: [&str; 8] = ["-", "–", "—", "--", "n/a", "none", "null", "nan"];
-
 pub(in crate::interp) type RiskGroups = IndexMap<Name, IndexSet<Element>>;
-
-pub(in crate::interp) fn is_placeholder(name: &str) -> bool {
-    PLACEHOLDERS.iter().any(|own| own.eq_ignore_ascii_case(name))
-}
 
 /// The links and nodes that have each value of an attribute.
 pub(in crate::interp) fn groups_by(network: &Model, key: &str) -> RiskGroups {

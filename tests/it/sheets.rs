@@ -1,0 +1,143 @@
+//! Spreadsheets in which a row, a column or a cell's look could be taken for something else.
+
+use rust_xlsxwriter::{Format, Workbook};
+
+use crate::support::{Folder, Run};
+
+const CHAIN: &str = "1 -- 2 -- 3 -- 4 [p = 0.5]";
+
+fn with_file(content: impl AsRef<[u8]>, script: &str) -> Run {
+    Folder::new().write("t.csv", content).run(&[], script)
+}
+
+#[track_caller]
+fn prints(run: &Run, text: &str, says: &str) {
+    assert_eq!(run.stdout.trim(), text, "{}", run.stderr);
+    assert!(
+        run.stderr.contains(says) && (!says.is_empty() || !run.stderr.contains("warning")),
+        "{}",
+        run.stderr
+    );
+}
+
+#[test]
+fn a_table_of_nodes_keeps_its_header_and_doubts_row_numbers() {
+    let script = format!("{CHAIN}; load nodes \"t.csv\"; print (nodes where has(.load)).name");
+    for (file, loaded, says) in [
+        (",bus,load\n0,2,10\n1,3,20\n2,4,30", "[2, 3, 4]", ""),
+        (",load\n2,10\n4,30", "[2, 4]", ""),
+        ("Bus,ID,load\n2,1,10\n3,2,20\n4,3,30", "[1, 2, 3]", "name = \"Bus\""),
+        ("No,Bus,load\n1,2,10\n2,3,20\n3,4,30", "[1, 2, 3]", "name = \"Bus\""),
+        (",bus,load\n1,2,10\n2,3,20\n3,4,30\n4,1,5\n", "[1, 2, 3, 4]", ""),
+        ("id,load\n1,2\n2,3", "[1, 2]", ""),
+    ] {
+        prints(&with_file(file, &script), loaded, says);
+    }
+    for (file, says) in [
+        ("Site,load,\n1,10,check\n2,20,", "no header above it"),
+        ("7,1,0.9\n8,2,0.8", "expected a header"),
+        ("Site,MTBF\n,years\n1,2", "move them into the header"),
+    ] {
+        with_file(file, &script).fails_with(2, says);
+    }
+}
+
+#[test]
+fn traffic_is_not_taken_from_a_column_that_only_describes_it() {
+    for (file, options, total, says) in [
+        ("Demand ID,From,To,Traffic (Gbps)\n1,1,2,100", "", "50", ""),
+        ("Demand #,From,To,MW\n1,1,2,100", "", "50", ""),
+        ("From,To,Traffic class,Traffic growth (%),km,Mbps\n1,2,3,4,5,100", "", "50", ""),
+        ("From,To,Traffic 2025,Traffic 2030\n1,2,100,200", "", "50", "is not used"),
+        ("From,To,Weight,Gbps\n1,2,100,200", "", "50", "is not used"),
+        (
+            "From,To,Traffic 2025,Traffic 2030\n1,2,100,200",
+            "[columns = [\"from\", \"to\", \"\", \"traffic\"]]",
+            "100",
+            "",
+        ),
+    ] {
+        let script =
+            format!("{CHAIN}; load traffic \"t.csv\" {options}; print (reliability traffic exact).delivered");
+        prints(&with_file(file, &script), total, says);
+    }
+}
+
+#[test]
+fn doubtful_ends_and_second_headers_are_pointed_out() {
+    let script = "load \"t.csv\"; print len(links)";
+    for (file, says) in [
+        ("From Node,To Node,From,To\nA,B,0,12\nC,D,12,30", "source = \"From Node\""),
+        ("Site A,Site B,From,To\nA,B,0,12\nB,C,15,30", "source = \"Site A\""),
+        ("From,To,From city,To city\na,b,Bonn,Bonn\nb,c,Bonn,Kiel", ""),
+        ("From,To\nA,TBD\nC,TBD", "may stand for no node"),
+        ("From,To,MTBF,MTTR\nA,B,9,1\nFrom,To,mtbf,mttr\nB,C,9,1", ""),
+    ] {
+        prints(&with_file(file, script), "2", says);
+    }
+    for (file, says) in [
+        ("From,To,MTBF (years),MTTR\nA,B,2,4\n\nFrom,To,MTBF (h),MTTR\nB,C,9000,4", "second header"),
+        ("From,To,MTBF,MTTR\nA,B,2,4\nFrom,To,MTTR,MTBF,km\nB,C,4,9000", "second header"),
+        ("From,To,MTBF,MTTR\n,,years,hours\nA,B,2,4", "move them into the header"),
+    ] {
+        with_file(file, script).fails_with(2, says);
+    }
+}
+
+#[test]
+fn risks_with_ids_like_decimals_stay_apart() {
+    let risks = |key: &str| {
+        let file = format!("From,To,{key}\nA,B,1.1\nA,B,1.10\nA,B,TBD");
+        with_file(file, &format!("load \"t.csv\"; risks from .{key} [q = 0.1]; print len(risks)"))
+    };
+    prints(&risks("Duct"), "2", "stand for no risk: TBD");
+    prints(&risks("Stretch"), "1", "would be one risk");
+}
+
+#[test]
+fn a_table_warns_of_rows_of_units_and_totals() {
+    let script = "print len(table(\"t.csv\"))";
+    prints(&with_file("site,load\nA,3\nB,4\nTotal:,7", script), "3", "looks like a total");
+    prints(&with_file("site,load\n,MW\nA,3", script), "2", "may hold units");
+    prints(&with_file("site,load\nA,n/a\nSumner,3", script), "2", "");
+}
+
+#[test]
+fn a_unit_that_a_cell_is_shown_with_counts() {
+    let workbook = |header: &str, format: Format, is_hidden: bool| {
+        let mut book = Workbook::new();
+        let sheet = book.add_worksheet();
+        sheet.write_row(0, 0, ["From", "To", header, "MTTR"]).unwrap().write_row(1, 0, ["A", "B"]).unwrap();
+        sheet.write_with_format(1, 2, 2, &format).unwrap().write(1, 3, 4).unwrap();
+        if is_hidden {
+            sheet.set_row_hidden(1).unwrap();
+        }
+        book.save_to_buffer().unwrap()
+    };
+    let shown = |header: &str, format: &str| workbook(header, Format::new().set_num_format(format), false);
+    let printed = |file: Vec<u8>, what: &str| {
+        with_file(file, &format!("load \"t.csv\"; let e = first(links); print {what}"))
+    };
+    prints(&printed(shown("MTBF", "0.0\" years\""), "e.mtbf"), "17520", "");
+    prints(&printed(shown("MTBF (years)", "0\" yrs (est.)\""), "e.mtbf"), "17520", "");
+    prints(&printed(shown("Failure rate", "0.0\" /yr\""), "e.failure_rate * 1 year"), "2", "");
+    prints(&printed(shown("km", "0\" km\""), "e.km + 1"), "3", "");
+    printed(shown("MTBF", "0\" moons\""), "e.mtbf").fails_with(2, "2 moons");
+    prints(
+        &printed(workbook("MTBF", Format::new().set_font_strikethrough(), false), "e.mtbf"),
+        "2",
+        "see row 2",
+    );
+    prints(&printed(workbook("MTBF", Format::new(), true), "e.mtbf"), "2", "hidden rows");
+}
+
+#[test]
+fn a_result_does_not_replace_the_file_of_its_network() {
+    let (folder, links) = (Folder::new(), "from,to,p\na,b,0.9\n");
+    folder
+        .write("t.csv", links)
+        .run(&[], "load \"t.csv\"; save importance all into \"./t.csv\"")
+        .fails_with(2, "loaded from");
+    assert_eq!(folder.read("t.csv"), links);
+    folder.json("load \"t.csv\"; for i in 1..2 { save links into \"own.csv\"; load \"own.csv\" }");
+}
