@@ -63,7 +63,7 @@ struct Offer<'a> {
     cell: &'a Cell<'a>,
 }
 
-pub(super) fn names_risks(key: &str) -> bool {
+pub(crate) fn names_risks(key: &str) -> bool {
     let plain = folded(key);
     RISK_KEYS.contains(
         &["ids", "id", "names", "name", "s"].iter().find_map(|end| plain.strip_suffix(end)).unwrap_or(&plain),

@@ -30,11 +30,16 @@ fn a_table_of_nodes_keeps_its_header_and_doubts_row_numbers() {
         ("No,Bus,load\n1,2,10\n2,3,20\n3,4,30", "[1, 2, 3]", "name = \"Bus\""),
         (",bus,load\n1,2,10\n2,3,20\n3,4,30\n4,1,5\n", "[1, 2, 3, 4]", ""),
         ("id,load\n1,2\n2,3", "[1, 2]", ""),
+        (",load\n1,2\n2,3\n3,4", "[1, 2, 3]", ""),
+        (",load\nX,50\n2,10", "[2, X]", "`X` is not in the network"),
+        (",Node,load\n1,3,10\n2,6,20\n3,7,30", "[3, 6, 7]", "`6` is not in the network"),
+        ("id,bus,load\n1,2,10\n2,2,20\n3,4,30", "[1, 2, 3]", "name = \"bus\""),
     ] {
         prints(&with_file(file, &script), loaded, says);
     }
     for (file, says) in [
         ("Site,load,\n1,10,check\n2,20,", "no header above it"),
+        ("Site,load,\nX,10,new\n2,20,", "no header above it"),
         ("7,1,0.9\n8,2,0.8", "expected a header"),
         ("Site,MTBF\n,years\n1,2", "move them into the header"),
     ] {
@@ -50,6 +55,10 @@ fn traffic_is_not_taken_from_a_column_that_only_describes_it() {
         ("From,To,Traffic class,Traffic growth (%),km,Mbps\n1,2,3,4,5,100", "", "50", ""),
         ("From,To,Traffic 2025,Traffic 2030\n1,2,100,200", "", "50", "is not used"),
         ("From,To,Weight,Gbps\n1,2,100,200", "", "50", "is not used"),
+        ("From,To,Value,Traffic (Gbps)\n1,2,7,100", "", "50", "is not used"),
+        ("From,To,Demand (# of wavelengths),km\n1,2,100,7", "", "50", ""),
+        ("From,To,Demand year,MW\n1,2,2030,100", "", "50", ""),
+        ("From,To,Traffic share,Bandwidth\n1,2,100,7", "", "50", "is not used"),
         (
             "From,To,Traffic 2025,Traffic 2030\n1,2,100,200",
             "[columns = [\"from\", \"to\", \"\", \"traffic\"]]",
@@ -61,6 +70,8 @@ fn traffic_is_not_taken_from_a_column_that_only_describes_it() {
             format!("{CHAIN}; load traffic \"t.csv\" {options}; print (reliability traffic exact).delivered");
         prints(&with_file(file, &script), total, says);
     }
+    let script = format!("{CHAIN}; load traffic \"t.csv\"");
+    with_file("From,To,Trips,Capacity (Gbps)\n1,2,100,7", &script).fails_with(2, "cannot tell");
 }
 
 #[test]
@@ -70,6 +81,10 @@ fn doubtful_ends_and_second_headers_are_pointed_out() {
         ("From Node,To Node,From,To\nA,B,0,12\nC,D,12,30", "source = \"From Node\""),
         ("Site A,Site B,From,To\nA,B,0,12\nB,C,15,30", "source = \"Site A\""),
         ("From,To,From city,To city\na,b,Bonn,Bonn\nb,c,Bonn,Kiel", ""),
+        ("Source,Target,Start,End\nA,B,2001,2005\nA,C,2002,2009", ""),
+        ("From,To,km\nA,B,2\nfrom,to,miles\nB,C,9", "would count as `km`"),
+        ("From,To,km\nA,B,2\nSource,Target,miles", "looks like a second header"),
+        ("From,To,MTBF (h),MTTR\nA,B,9,1\nFrom,To,MTBF(h),MTTR\nB,C,9,1", ""),
         ("From,To\nA,TBD\nC,TBD", "may stand for no node"),
         ("From,To,MTBF,MTTR\nA,B,9,1\nFrom,To,mtbf,mttr\nB,C,9,1", ""),
     ] {
@@ -92,6 +107,8 @@ fn risks_with_ids_like_decimals_stay_apart() {
     };
     prints(&risks("Duct"), "2", "stand for no risk: TBD");
     prints(&risks("Stretch"), "1", "would be one risk");
+    let script = "load \"t.csv\"; risks from .Duct [q = 0.1]; print len(risks)";
+    prints(&with_file("From,To,Duct\nA,B,12.0\nA,B,12\nA,B,1.1\nA,B,1.1", script), "2", "");
 }
 
 #[test]
@@ -122,6 +139,7 @@ fn a_unit_that_a_cell_is_shown_with_counts() {
     prints(&printed(shown("MTBF (years)", "0\" yrs (est.)\""), "e.mtbf"), "17520", "");
     prints(&printed(shown("Failure rate", "0.0\" /yr\""), "e.failure_rate * 1 year"), "2", "");
     prints(&printed(shown("km", "0\" km\""), "e.km + 1"), "3", "");
+    prints(&printed(shown("Capacity", "0,\"k\""), "e.capacity"), "2", "");
     printed(shown("MTBF", "0\" moons\""), "e.mtbf").fails_with(2, "2 moons");
     prints(
         &printed(workbook("MTBF", Format::new().set_font_strikethrough(), false), "e.mtbf"),
@@ -129,6 +147,24 @@ fn a_unit_that_a_cell_is_shown_with_counts() {
         "see row 2",
     );
     prints(&printed(workbook("MTBF", Format::new(), true), "e.mtbf"), "2", "hidden rows");
+}
+
+#[test]
+fn a_title_hides_no_unit_and_two_units_in_a_column_are_noticed() {
+    let (mut book, unit) =
+        (Workbook::new(), |word: &str| Format::new().set_num_format(format!("0\" {word}\"")));
+    let sheet = book.add_worksheet();
+    sheet
+        .write(0, 2, "Reliability")
+        .unwrap()
+        .write_row(1, 0, ["From", "To", "MTBF", "MTTR", "Length"])
+        .unwrap();
+    for (row, length) in [(2, "km"), (3, "m")] {
+        sheet.write_row(row, 0, ["A", "B"]).unwrap().write_with_format(row, 2, 2, &unit("years")).unwrap();
+        sheet.write(row, 3, 4).unwrap().write_with_format(row, 4, 5, &unit(length)).unwrap();
+    }
+    let run = with_file(book.save_to_buffer().unwrap(), "load \"t.csv\"; print links.mtbf");
+    prints(&run, "[17520, 17520]", "both `km` and `m`");
 }
 
 #[test]

@@ -186,9 +186,17 @@ impl<'a> Columns<'a> {
         if !heading.unit.is_empty() && value.ends_with(|c: char| c.is_ascii_digit()) {
             value += heading.unit;
         }
-        // The ids 1.1 and 1.10 differ, and 1E3 is not 1000.
-        let is_id = heading.holds == Holds::Names && value.contains(['.', 'e', 'E']) && is_numeral(&value);
+        let is_id = heading.holds == Holds::Names && is_lost_as_number(&value);
         Ok(Cell::new(&*heading.key, value, if is_id { Typing::Text } else { Typing::Guess }, entry.span))
+    }
+}
+
+/// The ids 1.10 and 1E3 are not 1.1 and 1000. But pandas writes 12 as 12.0 in a column with gaps.
+fn is_lost_as_number(id: &str) -> bool {
+    let is_digits = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
+    match id.split_once(['.', 'e', 'E']).filter(|(before, after)| is_digits(before) && is_digits(after)) {
+        Some((_, decimals)) if id.contains('.') => decimals.ends_with('0') && decimals.contains(|c| c != '0'),
+        parts => parts.is_some(),
     }
 }
 

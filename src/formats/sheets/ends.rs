@@ -112,9 +112,14 @@ impl EndColumns {
         if self.is_guessed || options.has(LoadOption::Source) || options.has(LoadOption::Target) {
             return self;
         }
+        let holds_names = |pair: &[usize; 2]| {
+            let mut cells = sheet.body.iter().take(HEAD_ROWS).filter_map(|row| row.get(pair[0]));
+            cells.any(|cell| !cell.text.is_empty() && !is_numeral(&cell.text) && !is_date(&cell.text))
+        };
         let is_rival = |pair: &[usize; 2]| {
             pair.iter()
                 .all(|column| !self.columns.contains(column) && folded(&sheet.header[*column].text).len() > 2)
+                && (holds_names(pair) || !holds_names(&self.columns))
                 && !describes(&sheet.body, self.columns, *pair)
         };
         Self { others: usual_pairs(&sheet.header).into_iter().find(is_rival), ..self }

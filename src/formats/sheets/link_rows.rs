@@ -44,7 +44,7 @@ pub(super) fn read(
     let name_columns: Vec<_> = ends.into_iter().chain(name_column).collect();
 
     drop_comments(&mut sheet, ends, file, &mut import);
-    drop_repeated_headers(&mut sheet, ends)?;
+    drop_repeated_headers(&mut sheet, ends, &mut import.notes)?;
     import.notes.extend(found.beside_rival(&sheet, options).note(&sheet.header, file, options));
     import.notes.extend(decimal_ends(&sheet, ends));
     import.notes.extend(placeholder_ends(&sheet, ends));

@@ -12,17 +12,18 @@ use super::rows::{
     HEAD_ROWS, Sheet, SheetCell, SheetFit, SheetRow, after_hash, given_header, head, likely_separator, rows,
     span_of_row, without_titles,
 };
-use crate::collections::sorted_distinct;
+
 use crate::diagnostic::{Diagnostic, Fallible, Severity, closest, counted, like_others};
 use crate::formats::converter::Converter;
 use crate::formats::options::{LoadOption, LoadOptions};
-use crate::formats::quantities::folded;
+use crate::formats::quantities::{folded, names_quantity};
 use crate::model::Cargo;
 use crate::model::{Attributes, Model, Name};
 use crate::source::{Source, Span};
 
 /// A header with one of these in it most likely names nodes.
-const NODE_WORDS: [&str; 8] = ["node", "bus", "site", "station", "junction", "vertex", "router", "knoten"];
+const NODE_WORDS: [&str; 9] =
+    ["location", "node", "bus", "site", "station", "junction", "vertex", "router", "knoten"];
 
 pub(crate) struct NodeRow {
     pub(crate) attributes: Attributes,
@@ -68,7 +69,12 @@ fn header_position(rows: &[SheetRow], options: &LoadOptions, network: &Model) ->
     }
     let filled = |row: &SheetRow| row.iter().filter(|cell| !cell.text.is_empty()).count();
     let widest = top.iter().map(filled).max()?;
-    let is_wide = |row: &SheetRow| filled(row) == widest || (filled(row) > 1 && 3 * filled(row) > 2 * widest);
+    // A note in the margin makes a few rows wider than the header.
+    let is_usual =
+        |row: &SheetRow| 2 * top.iter().filter(|other| filled(other) == filled(row)).count() > top.len();
+    let is_wide = |row: &SheetRow| {
+        filled(row) == widest || (filled(row) > 1 && (3 * filled(row) > 2 * widest || is_usual(row)))
+    };
     let is_words = |row: &SheetRow| {
         after_hash(row).is_none() && !row.iter().any(|cell| is_numeral(&cell.text) || is_date(&cell.text))
     };
@@ -76,12 +82,14 @@ fn header_position(rows: &[SheetRow], options: &LoadOptions, network: &Model) ->
     let above = &top[..top.iter().position(has_node).unwrap_or(top.len())];
     let named =
         above.iter().position(|row| ["name", "id"].iter().any(|name| column_called(row, name).is_some()));
-    // pandas leaves the cell above its row labels empty, and a note in the margin has none above it.
-    let is_nearly_wide = |row: &SheetRow| row.len() > 1 && 2 * filled(row) >= widest;
+    // pandas leaves the cell above its row labels empty.
+    let is_indexed =
+        |row: &SheetRow| row[0].text.is_empty() && row.len() == widest && filled(row) + 1 == widest;
     named
         .or(above.iter().position(|row| is_wide(row) && is_words(row)))
+        .or(above.iter().position(is_indexed))
         .or(above.iter().position(is_wide))
-        .or(above.iter().rposition(|row| is_nearly_wide(row) && after_hash(row).is_none()))
+        .or(above.iter().rposition(|row| row.len() > 1 && is_words(row)))
         .or(top.iter().position(is_wide))
 }
 
@@ -141,13 +149,17 @@ fn name_column(sheet: &Sheet, options: &LoadOptions, network: &Model) -> usize {
     }
     let first = sheet.header.iter().position(|cell| !cell.text.is_empty());
     let usual = ["name", "id"].map(|name| column_called(&sheet.header, name));
-    usual
-        .into_iter()
-        .chain([first, Some(0)])
-        .flatten()
-        .rev()
-        .max_by_key(|&column| known_in(&sheet.body, column, network))
-        .unwrap_or(0)
+    let known = |&column: &usize| known_in(&sheet.body, column, network);
+    // A first column without a header holds a program's row labels, which are the names unless the next one says
+    // that it has them.
+    let is_first_sure = first.is_some_and(|first| known(&first) > 0 && speaks_of_nodes(&sheet.header[first]));
+    let labels = Some(0).filter(|column| !is_first_sure && known(column) > 0);
+    usual.into_iter().chain([labels, first]).flatten().rev().max_by_key(known).unwrap_or(0)
+}
+
+fn speaks_of_nodes(heading: &SheetCell) -> bool {
+    let plain = folded(&heading.text);
+    plain == "pop" || NODE_WORDS.iter().any(|word| plain.contains(word))
 }
 
 pub(in crate::formats) fn read(
@@ -244,11 +256,16 @@ fn check_names(
     }))
 }
 
+fn is_amount(heading: &SheetCell) -> bool {
+    let plain = folded(&heading.text);
+    names_quantity(&heading.text)
+        || ["load", "demand", "customers", "gen"].iter().any(|word| plain.starts_with(word))
+}
+
 /// Where nodes are numbers, a column of row numbers names them as well as the one that is meant.
 fn rival_names(sheet: &Sheet, column: usize, options: &LoadOptions, network: &Model) -> Option<Diagnostic> {
-    let heading = |at: usize| folded(&sheet.header[at].text);
-    let speaks_of_nodes = |at: usize| NODE_WORDS.iter().any(|word| heading(at).contains(word));
-    if options.has(LoadOption::Name) || speaks_of_nodes(column) || heading(column) == "name" {
+    let heading = &sheet.header[column];
+    if options.has(LoadOption::Name) || speaks_of_nodes(heading) || folded(&heading.text) == "name" {
         return None;
     }
     let named = |at: usize| -> Vec<_> {
@@ -257,14 +274,14 @@ fn rival_names(sheet: &Sheet, column: usize, options: &LoadOptions, network: &Mo
     let own = named(column);
     let is_rival = |&other: &usize| {
         let others = named(other);
-        let distinct = sorted_distinct(others.iter().flatten()).len();
         let disagrees = own.iter().zip(&others).any(|(a, b)| a.is_some() && b.is_some() && a != b);
-        disagrees && 5 * distinct >= 4 * own.len()
+        disagrees && 2 * others.iter().flatten().count() >= own.len()
     };
     let may_hold_names = |&other: &usize| {
-        let is_index = other == 0 && heading(other).is_empty() && heading(column) != "id";
-        let may_be_meant = speaks_of_nodes(other) || heading(column).is_empty();
-        other != column && (is_index || may_be_meant)
+        let cell = &sheet.header[other];
+        let is_index = other == 0 && cell.text.is_empty() && folded(&heading.text) != "id";
+        let follows_index = other == 1 && heading.text.is_empty() && !is_amount(cell);
+        other != column && (is_index || follows_index || speaks_of_nodes(cell))
     };
     let rival = &sheet.header[(0..sheet.header.len()).filter(may_hold_names).find(is_rival)?];
     let help = match &*rival.text {

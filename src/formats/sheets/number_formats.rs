@@ -6,6 +6,7 @@ use calamine::{Data, Style};
 use rustc_hash::FxHashMap;
 
 use super::cell_text::{CellLook, WorkbookCell};
+use crate::diagnostic::Diagnostic;
 use crate::formats::quantities::{Quantity, StatedUnit, understand};
 
 impl CellLook {
@@ -24,8 +25,20 @@ fn shows_percent(format: &str) -> bool {
     format.split('"').step_by(2).any(|part| part.replace("\\%", "").contains('%'))
 }
 
+/// `0,"k"` shows 25000 as 25k, so its unit is not that of the stored number.
+fn scales_by_thousands(format: &str) -> bool {
+    let is_digit = |c: char| matches!(c, '0' | '#' | '?');
+    format.split('"').step_by(2).any(|part| {
+        part.match_indices(',')
+            .any(|(at, _)| part[..at].ends_with(is_digit) && !part[at + 1..].starts_with(is_digit))
+    })
+}
+
 /// The text that the format for positive numbers prints, if it has a word.
 fn printed_unit(format: &str) -> Option<Arc<str>> {
+    if scales_by_thousands(format) {
+        return None;
+    }
     let (mut printed, mut chars) = (String::new(), format.chars());
     while let Some(c) = chars.next() {
         match c {
@@ -41,18 +54,18 @@ fn printed_unit(format: &str) -> Option<Arc<str>> {
 }
 
 /// Keeps the units under a header such as `MTBF`, where a bare number would mean something else than it shows.
-pub(super) fn keep_meant_units(cells: &mut [WorkbookCell]) {
-    if cells.iter().all(|cell| cell.look.unit.is_none()) {
-        return;
-    }
-    let mut quantities = FxHashMap::default();
+/// Warns of another column that shows two. A script's own `table` gets all numbers as they are stored.
+pub(super) fn keep_meant_units(cells: &mut [WorkbookCell], is_raw: bool, file: &str) -> Option<Diagnostic> {
+    cells.iter().find(|cell| cell.look.unit.is_some())?;
+    let (mut quantities, mut unused_units, mut warning) = (FxHashMap::default(), FxHashMap::default(), None);
     for cell in cells {
-        if let Data::String(text) = &cell.value
-            && !quantities.contains_key(&cell.place.1)
-        {
-            quantities.extend(understand(text).map(|meaning| (cell.place.1, meaning)));
+        let (row, column) = cell.place;
+        if let Data::String(text) = &cell.value {
+            // A header comes below any title.
+            quantities.extend(understand(text).filter(|_| !is_raw).map(|meaning| (column, meaning)));
+            continue;
         }
-        let is_meant = |unit: &Arc<str>| match quantities.get(&cell.place.1) {
+        let is_meant = |unit: &Arc<str>| match quantities.get(&column) {
             // An unknown unit is an error at its cell.
             Some((quantity, StatedUnit::None))
                 if quantity.is_time() || *quantity == Quantity::FailureRate =>
@@ -62,8 +75,18 @@ pub(super) fn keep_meant_units(cells: &mut [WorkbookCell]) {
             Some((quantity, _)) => quantity.value(&format!("1 {unit}"), None).is_some(),
             None => false,
         };
-        cell.look.unit = cell.look.unit.take().filter(is_meant);
+        let Some(unit) = cell.look.unit.take_if(|unit| !is_meant(unit)) else { continue };
+        let first = unused_units.entry(column).or_insert_with(|| unit.clone());
+        if warning.is_none() && first.trim_end_matches('s') != unit.trim_end_matches('s') {
+            let message = format!(
+                "a column of {file} shows both `{first}` and `{unit}`, but only its numbers are read"
+            );
+            warning = Some(
+                Diagnostic::warning(message).help(format!("give them all in one unit; see row {}", row + 1)),
+            );
+        }
     }
+    warning
 }
 
 #[cfg(test)]
@@ -77,6 +100,9 @@ mod tests {
             ("0\\ \\h", Some("h")),
             ("#,##0_);\"none\"", None),
             ("General", None),
+            ("#,##0\" h\"", Some("h")),
+            ("0,\"k\"", None),
+            ("[<1000]0\" Mbps\";0.0,\" Gbps\"", None),
             ("0.00E+00", None),
         ] {
             assert_eq!(printed_unit(format).as_deref(), unit, "{format}");

@@ -1,11 +1,14 @@
 //! Rows under a header that are no data: units, totals, and the header of another table.
 
+use super::ends::OWN_HEADERS;
 use super::numerals::is_numeral;
 use super::rows::{Sheet, SheetCell, SheetRow, span_of_row};
-use crate::diagnostic::{Diagnostic, Fallible};
-use crate::formats::quantities::folded;
+use crate::diagnostic::{Diagnostic, Fallible, Severity};
+use crate::formats::cells::meaning;
+use crate::formats::quantities::{folded, names_quantity};
 
 const TOTALS: [&str; 7] = ["total", "totals", "subtotal", "grandtotal", "sum", "summe", "gesamt"];
+const ONE_HEADER: &str = "give both tables the same columns and units";
 const MOVE_UNITS: &str = "if it holds units, move them into the header, as in `MTBF (years)`";
 
 fn has_number(row: &SheetRow) -> bool {
@@ -30,28 +33,59 @@ pub(super) fn help_for_nameless(sheet: &Sheet, row: &SheetRow) -> String {
 }
 
 /// Files that were joined repeat their header. One that differs would give its rows other units or meanings.
-pub(super) fn drop_repeated_headers(sheet: &mut Sheet, ends: [usize; 2]) -> Fallible<()> {
+pub(super) fn drop_repeated_headers(
+    sheet: &mut Sheet,
+    ends: [usize; 2],
+    notes: &mut Vec<Diagnostic>,
+) -> Fallible<()> {
     let header = &sheet.header;
-    let is_header = |row: &SheetRow| {
-        ends.iter().all(|&end| row.get(end).is_some_and(|cell| cell.text == header[end].text))
-            && row.iter().enumerate().all(|(at, own)| {
-                !is_numeral(&own.text) || header.get(at).is_some_and(|above| above.text == own.text)
-            })
+    let is_words = |row: &SheetRow| {
+        let is_above =
+            |at: usize, own: &SheetCell| header.get(at).is_some_and(|above| above.text == own.text);
+        row.iter().enumerate().all(|(at, own)| !is_numeral(&own.text) || is_above(at, own))
     };
-    for row in sheet.body.iter().filter(|row| is_header(row)) {
-        let differs = |&at: &usize| {
-            !row[at].text.is_empty()
-                && header.get(at).is_none_or(|above| !above.text.eq_ignore_ascii_case(&row[at].text))
-        };
-        if let Some(at) = (0..row.len()).find(differs) {
-            return Err(Diagnostic::error("this row is a second header, and differs from the first")
-                .at(row[at].span, "this column is another one")
-                .at(span_of_row(header), "the first header")
-                .help("give both tables the same columns and units"));
+    let has_ends = |row: &SheetRow, fits: &dyn Fn(&str, &str) -> bool| {
+        ends.iter().all(|&end| row.get(end).is_some_and(|cell| fits(&cell.text, &header[end].text)))
+            && is_words(row)
+    };
+    let is_header = |row: &SheetRow| {
+        has_ends(row, &|own, above| own == above || (own.len() > 1 && own.eq_ignore_ascii_case(above)))
+    };
+    let mut doubt = None;
+    for row in &sheet.body {
+        if is_header(row) {
+            doubt = doubt.or(difference(row, header)?);
+        } else if row.len() > 2 && doubt.is_none() && has_ends(row, &|own, _| is_end_word(own)) {
+            let warning = Diagnostic::warning("this row looks like a second header, but is read as a link");
+            doubt = Some(warning.at(span_of_row(row), "its ends are taken as nodes").help(ONE_HEADER));
         }
     }
+    notes.extend(doubt);
     sheet.body.retain(|row| !is_header(row));
     Ok(())
+}
+
+fn is_end_word(text: &str) -> bool {
+    OWN_HEADERS.as_flattened().iter().any(|word| text.eq_ignore_ascii_case(word))
+}
+
+/// An error where a column that has a meaning differs, and a warning for any other.
+fn difference(second: &SheetRow, first: &SheetRow) -> Fallible<Option<Diagnostic>> {
+    let above = |at: usize| first.get(at).map_or("", |cell| &*cell.text);
+    let spelling = |text: &str| (folded(text), text.contains('%'));
+    let differing: Vec<_> = (0..second.len())
+        .filter(|&at| !second[at].text.is_empty() && spelling(&second[at].text) != spelling(above(at)))
+        .collect();
+    let has_meaning = |text: &str| names_quantity(text) || meaning(text).is_some();
+    let report = |severity, at: usize| {
+        Diagnostic::new(severity, "this row is a second header, and differs from the first")
+            .at(second[at].span, format!("what follows would count as `{}`", above(at)))
+            .help(ONE_HEADER)
+    };
+    match differing.iter().find(|&&at| has_meaning(&second[at].text) || has_meaning(above(at))) {
+        Some(&at) => Err(report(Severity::Error, at)),
+        None => Ok(differing.first().map(|&at| report(Severity::Warning, at))),
+    }
 }
 
 /// For a table that a script reads whole, and may add up.

@@ -18,9 +18,9 @@ use crate::source::{Source, Span};
 
 const AMOUNT_HEADERS: [&str; 6] = ["traffic", "demand", "amount", "volume", "value", "weight"];
 /// After one of those, these make a column that holds no amount.
-const LABELS: [&str; 14] = [
-    "id", "no", "nr", "num", "number", "ref", "code", "name", "class", "type", "priority", "growth", "unit",
-    "date",
+const LABELS: [&str; 16] = [
+    "index", "year", "id", "no", "nr", "num", "number", "ref", "code", "name", "class", "type", "priority",
+    "growth", "unit", "date",
 ];
 const SHAPES: &str = "write a matrix with node names along its top and down its side, or rows under the header `source,target,traffic`";
 
@@ -167,20 +167,45 @@ fn node(name: &str, span: Span, network: &Model) -> Fallible<NodeId> {
     })
 }
 
-/// How surely a header names the amounts, the surest lowest.
-fn amount_rank(heading: &str) -> Option<usize> {
-    let plain = folded(heading);
-    let starts_so = || AMOUNT_HEADERS[..4].iter().any(|name| plain.starts_with(name));
-    let has_unit = || ["bps", "bits", "erlang"].iter().any(|unit| plain.contains(unit));
-    let exact = AMOUNT_HEADERS.iter().position(|name| heading.eq_ignore_ascii_case(name));
-    exact.or(starts_so().then_some(AMOUNT_HEADERS.len())).or(has_unit().then_some(AMOUNT_HEADERS.len() + 1))
+/// How surely a header names the amounts, the surest first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum AmountSign {
+    /// One of the first four headers, by its place among them.
+    Word(usize),
+    /// As in `Demand (Gbps)`.
+    WordAndUnit,
+    /// `value` or `weight`.
+    LooseWord(usize),
+    Unit,
+    /// As in `Traffic 2030`.
+    WordAndMore,
 }
 
-/// As `Demand ID` and `Traffic class` are.
+fn amount_sign(heading: &str) -> Option<AmountSign> {
+    let is_unit = |text: &str| {
+        let unit = text.strip_prefix(['k', 'm', 'g', 't']).unwrap_or(text);
+        ["bps", "bit", "bits", "erlang", "erlangs"].contains(&unit)
+    };
+    let (plain, before_bracket) =
+        (folded(heading), folded(heading.split(['(', '[']).next().unwrap_or_default()));
+    match AMOUNT_HEADERS.iter().position(|name| heading.eq_ignore_ascii_case(name)) {
+        Some(place @ 0..4) => return Some(AmountSign::Word(place)),
+        Some(place) => return Some(AmountSign::LooseWord(place)),
+        None => {}
+    }
+    match AMOUNT_HEADERS[..4].iter().find_map(|&name| Some((name, plain.strip_prefix(name)?))) {
+        Some((name, rest)) if before_bracket == name || is_unit(rest) => Some(AmountSign::WordAndUnit),
+        Some(_) => Some(AmountSign::WordAndMore),
+        None => is_unit(&plain).then_some(AmountSign::Unit),
+    }
+}
+
+/// As `Demand ID` and `Traffic class (QoS)` are.
 fn is_about_traffic(heading: &str) -> bool {
-    let plain = folded(heading);
+    let before_bracket = heading.split(['(', '[']).next().unwrap_or_default();
+    let plain = folded(before_bracket);
     let rest = AMOUNT_HEADERS.iter().find_map(|name| plain.strip_prefix(name));
-    rest.is_some_and(|rest| heading.contains('#') || LABELS.contains(&rest))
+    rest.is_some_and(|rest| before_bracket.contains('#') || LABELS.contains(&rest))
 }
 
 fn amount_column(header: &SheetRow, ends: [usize; 2], notes: &mut Vec<Diagnostic>) -> Fallible<usize> {
@@ -188,25 +213,31 @@ fn amount_column(header: &SheetRow, ends: [usize; 2], notes: &mut Vec<Diagnostic
         !ends.contains(column) && !header[*column].text.is_empty() && !is_about_traffic(&header[*column].text)
     };
     let others: Vec<_> = (0..header.len()).filter(is_other).collect();
-    let mut ranked: Vec<_> =
-        others.iter().filter_map(|&column| Some((amount_rank(&header[column].text)?, column))).collect();
-    ranked.sort_unstable();
-    match (&ranked[..], &others[..]) {
-        ([(rank, column), (next_rank, rival), ..], _) if *rank > 0 || *next_rank == 0 => {
-            let warning =
-                Diagnostic::warning(format!("the column `{}` is taken as the traffic", header[*column].text));
-            notes.push(
-                warning
-                    .at(header[*rival].span, "and this one is not used")
-                    .help("call the one that is meant `traffic`, in the file or with the option `columns`"),
-            );
-            Ok(*column)
+    let mut signed: Vec<_> =
+        others.iter().filter_map(|&column| Some((amount_sign(&header[column].text)?, column))).collect();
+    signed.sort_unstable();
+    let (column, rival) = match (&signed[..], &others[..]) {
+        (_, [column]) => (*column, None),
+        ([(sign @ AmountSign::Word(0), column), rest @ ..], _) => {
+            (*column, rest.first().filter(|(next, _)| next == sign).map(|(_, rival)| *rival))
         }
-        ([(_, column), ..], _) | ([], [column]) => Ok(*column),
-        ([], _) => Err(Diagnostic::error("cannot tell which column holds the traffic")
-            .at(span_of_row(header), "in this header")
-            .help("call that column `traffic`")),
-    }
+        ([(_, column), (_, rival), ..], _) => (*column, Some(*rival)),
+        ([(AmountSign::WordAndMore, column)], _) => {
+            (*column, others.iter().copied().find(|other| other != column))
+        }
+        ([(_, column)], _) => (*column, None),
+        ([], _) => {
+            return Err(Diagnostic::error("cannot tell which column holds the traffic")
+                .at(span_of_row(header), "in this header")
+                .help("call that column `traffic`"));
+        }
+    };
+    notes.extend(rival.map(|rival| {
+        Diagnostic::warning(format!("the column `{}` is taken as the traffic", header[column].text))
+            .at(header[rival].span, "and this one is not used")
+            .help("call the one that is meant `traffic`, in the file or with the option `columns`")
+    }));
+    Ok(column)
 }
 
 fn listed<'r, 'a>(

@@ -85,12 +85,7 @@ pub(in crate::formats) fn chosen_sheet(
     }
     let is_comma_decimal = |cell: &WorkbookCell| matches!(&cell.value, Data::String(text) if decimal_mark([text.trim()]) == Some(','));
     let marks_text = options.cargo == Cargo::Table;
-    // A script gets a table's numbers as they are stored.
-    if marks_text {
-        cells.iter_mut().for_each(|cell| cell.look.unit = None);
-    } else {
-        keep_meant_units(&mut cells);
-    }
+    workbook.notes.extend(keep_meant_units(&mut cells, marks_text, name));
     workbook.notes.extend(struck_out(&cells, name));
     if traits.has_hidden_rows {
         workbook.notes.push(Diagnostic::new(

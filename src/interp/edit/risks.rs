@@ -3,6 +3,7 @@
 use indexmap::{IndexMap, IndexSet};
 
 use crate::diagnostic::{Diagnostic, Fallible, Severity, the_first_few};
+use crate::formats::names_risks;
 use crate::interp::state::risk_column::{RiskColumn, RiskGroups, groups_by};
 use crate::interp::state::{Hand, Interpreter};
 use crate::model::{Attribute, Attributes, Element, Kind, Model, Name, is_placeholder};
@@ -175,13 +176,15 @@ fn groups(network: &Model, key: &str, span: Span) -> Fallible<RiskGroups> {
         .suggest(key, known))
 }
 
-/// Ids such as 1.1 and 1.10 are one number.
+/// Ids such as 1.1 and 1.10 are one number, but under a header that is known to name risks.
 fn decimal_names(groups: &RiskGroups, network: &Model, key: &str, span: Span) -> Option<Diagnostic> {
     let is_decimal = |&member: &Element| matches!(network.entry(member).attributes.get(key), Some(Attribute::Number(own)) if own.to_integer().is_none());
-    let (name, _) = groups.iter().find(|(_, members)| members.len() > 1 && members.iter().any(is_decimal))?;
+    let (name, _) = groups
+        .iter()
+        .find(|(_, members)| !names_risks(key) && members.len() > 1 && members.iter().any(is_decimal))?;
     Some(
         Diagnostic::warning(format!("`{key}` holds decimals, so `{name}` and `{name}0` would be one risk"))
             .at(span, "these are numbers, not names")
-            .help("write them as text; a spreadsheet's column called `duct` or `SRLG` is read as text"),
+            .help("write them as text; in a spreadsheet, call the column `duct` or `SRLG`"),
     )
 }
