@@ -149,8 +149,12 @@ impl Interpreter {
             )),
             "from" => end(0),
             "to" => end(1),
-            "p" => self.works(draft, element, key, pending)?.map(Value::from),
-            "q" => self.works(draft, element, key, pending)?.map(|works| works.complement().into()),
+            "p" => self
+                .works(draft, element, key, pending)?
+                .map(|works| Value::traced(Trace::Probability, works)),
+            "q" => self
+                .works(draft, element, key, pending)?
+                .map(|works| Value::traced(Trace::Probability, works.complement())),
             _ => None,
         };
         derived.ok_or_else(|| no_attribute(draft, element, key, span))
@@ -221,6 +225,7 @@ fn attribute_as_value(key: &str, attribute: Attribute) -> Value {
         Attribute::Number(hours) if matches!(key, "mtbf" | "mttf" | "mttr" | "weibull_scale") => {
             Value::traced(Trace::Hours, hours)
         }
+        Attribute::Number(share) if matches!(key, "p" | "q") => Value::traced(Trace::Probability, share),
         other => other.into(),
     }
 }

@@ -3,11 +3,12 @@
 use super::coerce::{as_figure, as_number, as_truth, bad_arithmetic};
 use super::time::by_hand::{ConstantFactors, derivation_of, is_constant};
 use super::time::kinds::{kind_of_result, refuse_yearly_times_years, sum_with_rate};
+use super::time::meeting::kind_to_meet;
 use super::time::traces::trace_of_result;
 use crate::diagnostic::{Diagnostic, Fallible};
 use crate::interp::state::Interpreter;
 use crate::model::{Calculated, Figure, Number, TimeKind};
-use crate::report::{Derivation, Trace, Value};
+use crate::report::{Trace, Value};
 use crate::source::Span;
 use crate::syntax::ast::{Expr, Operator};
 
@@ -60,7 +61,7 @@ impl Interpreter {
             }
             // In `1 / outages * 1 year`, the product does the converting.
             Operator::Multiply => Ok(None),
-            _ => self.converted_to(other.time_kind(), value, span),
+            _ => self.converted_to(kind_to_meet(other), value, span),
         };
         if operator == Operator::Per && left.time_kind() == Some(TimeKind::Rate) {
             return Err(Diagnostic::error("this is a rate already")
@@ -134,7 +135,7 @@ fn with_unit(
     let is_for_a_year = constants.make_a_year(false);
     match constants.converted(kind, derivation) {
         Some(converted) if converted == kind => Value::Timed(kind, result.into(), derivation),
-        Some(converted) => Value::Timed(converted, result.into(), Derivation::default()),
+        Some(converted) => Value::Timed(converted, result.into(), derivation.after_conversion()),
         None => {
             let trace = if kind == TimeKind::Years { Trace::Hours } else { Trace::OverYears };
             Value::traced(is_for_a_year.then_some(trace), result)

@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 use crate::diagnostic::Diagnostic;
 use crate::model::TimeKind::{self, Duration, Rate, Yearly, Years};
 use crate::model::{HOURS_A_YEAR, Number};
-use crate::report::{Derivation, Value};
+use crate::report::{Derivation, Trace, Value};
 use crate::source::Span;
 use crate::syntax::ast::{Expr, ExprKind, Operator};
 
@@ -128,6 +128,7 @@ pub(in crate::interp::eval) fn derivation_of(
         period: first.period.or(second.period),
         is_quotient: first.is_quotient || second.is_quotient,
         has_duration: first.has_duration || second.has_duration,
+        is_time_spent: first.is_time_spent || second.is_time_spent,
         ..Derivation::default()
     };
     let product = Derivation {
@@ -137,11 +138,15 @@ pub(in crate::interp::eval) fn derivation_of(
     };
     match operator {
         Operator::Per if kind == Yearly => first,
-        Operator::Per => Derivation { period: Some(size(right)), ..Derivation::default() },
+        Operator::Per => Derivation {
+            period: Some(size(right)),
+            is_time_spent: is_duration(left) || first.is_time_spent,
+            ..Derivation::default()
+        },
         Operator::Divide if is_duration(right) && left.time_kind().is_none() => {
             Derivation { is_quotient: true, ..first }
         }
-        Operator::Divide if is_duration(right) => Derivation::default(),
+        Operator::Divide if is_duration(right) => first.after_conversion(),
         Operator::Divide => Derivation {
             scale: first.scale / second.scale,
             calendar_scale: first.calendar_scale / second.calendar_scale,
@@ -149,12 +154,18 @@ pub(in crate::interp::eval) fn derivation_of(
         },
         Operator::Multiply if is_duration(left) || is_duration(right) => {
             let [duration, other] = if is_duration(left) { [left, right] } else { [right, left] };
-            let is_multiple = kind == Duration && are_constant == [true; 2] && other.trace().is_none();
             let period = match kind {
                 Rate => Some(size(duration)),
-                _ => duration.derivation().period.or(Some(size(duration))).filter(|_| is_multiple),
+                Duration => duration.derivation().period.or(Some(size(duration))),
+                Yearly | Years => None,
             };
-            Derivation { period, has_duration: true, ..product }
+            let is_time_spent =
+                product.is_time_spent || kind != Duration || other.trace() == Some(Trace::Probability);
+            Derivation { period, has_duration: true, is_time_spent, ..product }
+        }
+        // A share of the time makes a rate of a rate, and a share of a share.
+        Operator::Multiply if left.time_kind().and(right.time_kind()).is_some() && kind == Rate => {
+            Derivation { is_time_spent: first.is_time_spent && second.is_time_spent, ..product }
         }
         Operator::Multiply => product,
         // A sum is as doubtful as the more doubtful of its terms.
@@ -165,6 +176,7 @@ pub(in crate::interp::eval) fn derivation_of(
             Derivation {
                 is_quotient: joined.is_quotient,
                 has_duration: joined.has_duration,
+                is_time_spent: joined.is_time_spent,
                 period: own.period.filter(|_| kind == Rate),
                 ..own
             }
@@ -176,10 +188,13 @@ fn as_factor(value: &Value, is_constant: bool) -> Derivation {
     if value.time_kind().is_some() {
         return value.derivation();
     }
+    let is_hours = value.trace() == Some(Trace::Hours);
     let (size, is_calendar) = (size(value).abs(), is_calendar_factor(value, is_constant));
     Derivation {
         scale: if is_constant || is_calendar { size } else { 1.0 },
         calendar_scale: if is_calendar { size } else { 1.0 },
+        has_duration: is_hours,
+        is_time_spent: is_hours,
         ..Derivation::default()
     }
 }

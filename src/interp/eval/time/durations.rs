@@ -4,7 +4,7 @@ use super::meeting::hourly;
 use crate::diagnostic::{Diagnostic, Fallible};
 use crate::interp::state::Interpreter;
 use crate::model::{DOUBTFUL_RATE, Number, TimeKind};
-use crate::report::Value;
+use crate::report::{Trace, Value};
 use crate::syntax::ast::{Expr, ExprKind, Operator};
 
 const PER_HOUR: &str = "this is taken as failures an hour";
@@ -53,6 +53,11 @@ impl Interpreter {
             ("failure_rate", Some(TimeKind::Duration)) => {
                 doubt("a failure rate is no duration", PER_HOUR, format!("write `mtbf = {text}`"))
             }
+            ("failure_rate", None) if value.trace() == Some(Trace::OverYears) => doubt(
+                "this looks like a total for a year, but a failure rate counts per hour",
+                PER_HOUR,
+                format!("write `({text}) per year`"),
+            ),
             ("failure_rate", None) if value.number().is_some_and(|rate| rate.to_f64() >= DOUBTFUL_RATE) => {
                 doubt(
                     "a failure rate without a unit counts per hour",

@@ -7,7 +7,7 @@ use super::by_hand::{A_YEAR, is_for_period, is_whole_years, size};
 use crate::diagnostic::{Diagnostic, Fallible};
 use crate::model::TimeKind::{self, Duration, Rate, Yearly, Years};
 use crate::model::{DOUBTFUL_RATE, HOURS_A_YEAR, Number};
-use crate::report::Value;
+use crate::report::{Trace, Value};
 use crate::source::{Sources, Span};
 use crate::syntax::ast::Operator;
 
@@ -40,18 +40,27 @@ pub(in crate::interp::eval) fn kind_of_result(
     operator: Operator,
     right: &Value,
 ) -> Option<TimeKind> {
-    let is_share_of_time =
-        |rate: &Value, duration: &Value| !rate.derivation().is_quotient && size(duration) <= LONGEST_REPAIR;
+    let is_over_years = |duration: &Value| duration.derivation().period.is_some_and(is_whole_years);
+    let is_share_of_time = |rate: &Value, duration: &Value| {
+        !rate.derivation().is_quotient && size(duration) <= LONGEST_REPAIR && !is_over_years(duration)
+    };
+    // As in `unreliability all * 1 year`.
+    let is_downtime = |duration: &Value| {
+        duration.derivation().is_time_spent && duration.derivation().period == Some(A_YEAR)
+    };
     // A smaller factor may be there to turn hours into a share of the time, as in `5 min / 8760`.
     let keeps_duration = |factor: f64| (factor > 1.0 / 20.0).then_some(Duration);
-    let is_share = |value: &Value| matches!(value, Value::Report(report) if report.is_probability());
+    let is_share = |value: &Value| value.trace() == Some(Trace::Probability);
     match (left.time_kind(), operator, right.time_kind()) {
         // A price in `downtime * 5000 per hour`.
         (Some(Yearly), Operator::Per, _) if size(right) != A_YEAR && !is_for_period(left, size(right)) => {
             Some(Yearly)
         }
+        (Some(Duration), Operator::Per, _) if is_downtime(left) => {
+            Some(if size(right) == A_YEAR { Rate } else { Yearly })
+        }
         // A count in `5 years * 0.3 per year`.
-        (Some(Duration), Operator::Per, _) if left.derivation().period.is_some_and(is_whole_years) => None,
+        (Some(Duration), Operator::Per, _) if is_over_years(left) => None,
         (_, Operator::Per, _) | (None, Operator::Divide, Some(Duration)) => Some(Rate),
         (own, Operator::Add | Operator::Subtract, other) if own == other => own,
         (Some(Yearly), Operator::Add | Operator::Subtract, Some(Duration))
@@ -78,6 +87,13 @@ pub(in crate::interp::eval) fn kind_of_result(
         | (None, Operator::Multiply, Some(kind @ (Rate | Yearly | Years))) => Some(kind),
         (Some(Yearly), Operator::Multiply, Some(Duration | Rate))
         | (Some(Duration | Rate), Operator::Multiply, Some(Yearly)) => Some(Yearly),
+        (Some(Duration), Operator::Multiply, Some(Rate)) if is_downtime(left) => Some(Yearly),
+        (Some(Rate), Operator::Multiply, Some(Duration)) if is_downtime(right) => Some(Yearly),
+        (Some(Rate), Operator::Multiply, Some(Rate))
+            if left.derivation().is_time_spent || right.derivation().is_time_spent =>
+        {
+            Some(Rate)
+        }
         (Some(Rate), Operator::Multiply, Some(Duration)) if is_share_of_time(left, right) => Some(Rate),
         (Some(Duration), Operator::Multiply, Some(Rate)) if is_share_of_time(right, left) => Some(Rate),
         _ => None,
@@ -90,7 +106,7 @@ pub(in crate::interp::eval) fn sum_with_rate(terms: [(&Value, Span); 2]) -> Opti
         if terms[0].0.time_kind().is_none() { terms } else { [terms[1], terms[0]] };
     let is_slip = bare.time_kind().is_none()
         && rate.time_kind() == Some(Rate)
-        && !rate.derivation().has_duration
+        && !rate.derivation().is_time_spent
         && bare.number()?.to_f64() >= DOUBTFUL_RATE;
     is_slip.then(|| {
         Diagnostic::warning("a number without a unit is added to a rate, so it counts per hour")
@@ -158,7 +174,8 @@ pub(in crate::interp::eval) fn lost_by_rounding(
     rounded: &Value,
     span: Span,
 ) -> Option<Diagnostic> {
-    let is_stated = rate.time_kind() == Some(Rate) && !rate.derivation().is_quotient;
+    let is_stated =
+        rate.time_kind() == Some(Rate) && !rate.derivation().is_quotient && !rate.derivation().is_time_spent;
     let is_lost = || (size(rounded) - size(rate)).abs() > size(rate).abs() / 20.0;
     (is_stated && is_lost()).then(|| {
         Diagnostic::warning("a rate is rounded as so much an hour")

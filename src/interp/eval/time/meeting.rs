@@ -30,8 +30,7 @@ impl Interpreter {
             _ => None,
         };
         warning.iter().for_each(|warning| self.tell_once(warning));
-        let is_hours = other.trace() == Some(Trace::Hours);
-        self.converted_to(other.time_kind().or(is_hours.then_some(Duration)), value, span)
+        self.converted_to(kind_to_meet(other), value, span)
     }
 
     /// Converts all of `items` that need it, and gives a value in the unit that they then share.
@@ -73,6 +72,11 @@ impl Interpreter {
     }
 }
 
+/// Years are converted beside an `mttr` as they are beside a duration.
+pub(in crate::interp::eval) fn kind_to_meet(value: &Value) -> Option<TimeKind> {
+    value.time_kind().or((value.trace() == Some(Trace::Hours)).then_some(Duration))
+}
+
 /// Of several numbers, the one of highest rank gives its unit to the others.
 fn rank(value: &Value) -> u8 {
     match (value.time_kind(), value.trace()) {
@@ -88,8 +92,8 @@ fn rank(value: &Value) -> u8 {
 
 fn in_terms_of(value: &Value, other: Option<TimeKind>, span: Span) -> Fallible<Option<Value>> {
     match (value.time_kind(), other) {
-        (Some(Rate), Some(Yearly)) | (Some(Years), Some(Duration)) => {
-            converted(value, other, Number::multiply, span).map(Some)
+        (Some(Rate), Some(kind @ Yearly)) | (Some(Years), Some(kind @ Duration)) => {
+            converted(value, kind, Number::multiply, span).map(Some)
         }
         _ => Ok(None),
     }
@@ -98,19 +102,23 @@ fn in_terms_of(value: &Value, other: Option<TimeKind>, span: Span) -> Fallible<O
 /// The value as an attribute holds it: in hours, or so much an hour.
 pub(in crate::interp) fn hourly(value: Value, wanted: TimeKind, span: Span) -> Fallible<Value> {
     match (value.time_kind(), wanted) {
-        (Some(Yearly), Rate) => converted(&value, Some(Rate), Number::divide, span),
+        (Some(Yearly), Rate) => converted(&value, Rate, Number::divide, span),
         _ => Ok(in_terms_of(&value, Some(wanted), span)?.unwrap_or(value)),
     }
 }
 
 fn converted(
     value: &Value,
-    kind: Option<TimeKind>,
+    kind: TimeKind,
     by_a_year: fn(&Number, &Number) -> Calculated,
     span: Span,
 ) -> Fallible<Value> {
     let figure = as_figure(value, span)?.map(|own| by_a_year(own, &Number::integer(HOURS_A_YEAR)));
-    Ok(Value::timed(kind, figure.map_err(|error| bad_arithmetic(error, span))?))
+    Ok(Value::Timed(
+        kind,
+        figure.map_err(|error| bad_arithmetic(error, span))?.into(),
+        value.derivation().after_conversion(),
+    ))
 }
 
 fn hourly_or_yearly(span: Span) -> Diagnostic {

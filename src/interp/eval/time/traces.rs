@@ -35,6 +35,10 @@ impl Operand<'_> {
         size(self.value).abs()
     }
 
+    fn is_time_spent(self) -> bool {
+        self.value.derivation().is_time_spent
+    }
+
     fn may_convert(self) -> bool {
         is_calendar_factor(self.value, self.is_constant)
     }
@@ -62,13 +66,18 @@ pub(in crate::interp::eval) fn trace_of_result(
         Operator::Divide => of_quotient(left, right, has_year),
         // Only `5 years * 0.3 per year` is no rate.
         Operator::Per => Some(OverYears),
-        Operator::Power | Operator::And | Operator::Or => None,
+        Operator::Power => {
+            left.trace().filter(|trace| matches!(trace, Probability | Hourly) && size(right.value) >= 1.0)
+        }
+        Operator::And | Operator::Or => None,
     }
 }
 
 fn of_sum(term: Operand, other: Operand) -> Option<Trace> {
     match (term.trace()?, other.trace()) {
         (Probability, None) if other.size() > 1.0 => None,
+        // The start of an availability, as in `1 / (1 + mttr / mtbf)`.
+        (Hourly, None) if other.size() == 1.0 => None,
         (trace, None) | (trace @ Hourly, Some(Probability)) => Some(trace),
         (trace, Some(others)) => (trace == others).then_some(trace),
     }
@@ -81,7 +90,12 @@ fn of_product(value: Operand, factor: Operand, has_year: bool) -> Option<Trace> 
         // Twelve repairs are still hours.
         (Hours, None) if (1.0..60.0).contains(&factor.size()) => Some(Hours),
         (_, None) if factor.may_convert() => None,
-        (Hourly, Some(Hours)) if is_whole_years(factor.size()) => Some(OverYears),
+        (Hourly, Some(Hours))
+            if is_whole_years(factor.value.derivation().period.unwrap_or(factor.size())) =>
+        {
+            Some(OverYears)
+        }
+        (Hourly, Some(Hourly)) => Some(Hourly),
         (trace, None | Some(Probability)) | (trace @ (Hourly | OverYears), Some(Hours)) => Some(trace),
         _ => None,
     }
@@ -89,7 +103,7 @@ fn of_product(value: Operand, factor: Operand, has_year: bool) -> Option<Trace> 
 
 fn of_quotient(above: Operand, below: Operand, has_year: bool) -> Option<Trace> {
     match (above.trace(), below.trace()) {
-        (Some(Probability), None) => Some(Probability),
+        (Some(Probability), None) => (below.size() * SMALL_MULTIPLE >= 1.0).then_some(Probability),
         (_, None) if below.may_convert() => None,
         (trace, None) => trace,
         (Some(Hours), Some(Hours)) if below.is_unit() && above.size() >= below.size() => None,
@@ -99,7 +113,10 @@ fn of_quotient(above: Operand, below: Operand, has_year: bool) -> Option<Trace> 
         (Some(Hours), Some(Hours)) if MOST_OF_A_YEAR.contains(&above.size()) => None,
         (None | Some(Hours | Probability), Some(Hours)) => Some(Hourly),
         (Some(OverYears), Some(Hours)) => Some(OverYears),
-        (None | Some(Probability), Some(Hourly)) | (Some(OverYears), Some(OverYears)) => Some(Hours),
+        (None | Some(Probability), Some(Hourly)) => (!below.is_time_spent()).then_some(Hours),
+        (Some(OverYears), Some(OverYears)) => {
+            (above.is_time_spent() && !below.is_time_spent()).then_some(Hours)
+        }
         (Some(Hours), Some(OverYears)) if above.size() > A_YEAR / 2.0 => Some(Hours),
         _ => None,
     }
