@@ -35,4 +35,5 @@ mod tables;
 mod targets;
 mod time;
 mod tools;
+mod units;
 mod utilities;

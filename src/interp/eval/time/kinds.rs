@@ -105,6 +105,7 @@ pub(in crate::interp::eval) fn sum_with_rate(terms: [(&Value, Span); 2]) -> Opti
     let [(bare, span), (rate, _)] =
         if terms[0].0.time_kind().is_none() { terms } else { [terms[1], terms[0]] };
     let is_slip = bare.time_kind().is_none()
+        && bare.trace() != Some(Trace::Hourly)
         && rate.time_kind() == Some(Rate)
         && !rate.derivation().is_time_spent
         && bare.number()?.to_f64() >= DOUBTFUL_RATE;
