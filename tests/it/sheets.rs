@@ -51,7 +51,7 @@ fn a_table_of_nodes_keeps_its_header_and_doubts_row_numbers() {
 fn traffic_is_not_taken_from_a_column_that_only_describes_it() {
     for (file, options, total, says) in [
         ("Demand ID,From,To,Traffic (Gbps)\n1,1,2,100", "", "50", ""),
-        ("Demand #,From,To,MW\n1,1,2,100", "", "50", ""),
+        ("Demand #,From,To,MW\n1,1,2,100", "", "50", "`MW` is taken as the traffic"),
         ("From,To,Traffic class,Traffic growth (%),km,Mbps\n1,2,3,4,5,100", "", "50", ""),
         ("From,To,Traffic 2025,Traffic 2030\n1,2,100,200", "", "50", "is not used"),
         ("From,To,Weight,Gbps\n1,2,100,200", "", "50", "is not used"),

@@ -216,7 +216,12 @@ fn amount_column(header: &SheetRow, ends: [usize; 2], notes: &mut Vec<Diagnostic
     let mut signed: Vec<_> =
         others.iter().filter_map(|&column| Some((amount_sign(&header[column].text)?, column))).collect();
     signed.sort_unstable();
+    let taken = |column: usize| format!("the column `{}` is taken as the traffic", header[column].text);
     let (column, rival) = match (&signed[..], &others[..]) {
+        ([], [column]) => {
+            notes.push(Diagnostic::new(Severity::Note, taken(*column)));
+            (*column, None)
+        }
         (_, [column]) => (*column, None),
         ([(sign @ AmountSign::Word(0), column), rest @ ..], _) => {
             (*column, rest.first().filter(|(next, _)| next == sign).map(|(_, rival)| *rival))
@@ -233,7 +238,7 @@ fn amount_column(header: &SheetRow, ends: [usize; 2], notes: &mut Vec<Diagnostic
         }
     };
     notes.extend(rival.map(|rival| {
-        Diagnostic::warning(format!("the column `{}` is taken as the traffic", header[column].text))
+        Diagnostic::warning(taken(column))
             .at(header[rival].span, "and this one is not used")
             .help("call the one that is meant `traffic`, in the file or with the option `columns`")
     }));
