@@ -6,6 +6,8 @@ use super::number::Number;
 
 /// The ways to give a mean up time. The first that an element has counts.
 pub(crate) const UP_TIME_KEYS: [&str; 3] = ["mtbf", "mttf", "failure_rate"];
+/// The attributes that hold a number of hours.
+pub(crate) const DURATION_KEYS: [&str; 4] = ["mtbf", "mttf", "mttr", SCALE];
 pub(crate) const LIFE_KEYS: [&str; 5] = ["mtbf", "mttf", "failure_rate", SHAPE, SCALE];
 /// From this many failures an hour, a rate without a unit was probably meant for a year.
 pub(crate) const DOUBTFUL_RATE: f64 = 0.01;

@@ -16,7 +16,9 @@ pub(crate) use attributes::{Attribute, AttributeError, Attributes, PROBABILITY_K
 pub(crate) use cargo::Cargo;
 pub(crate) use chance::Chance;
 pub(crate) use life::ChanceError;
-pub(crate) use life::{DOUBTFUL_RATE, LIFE_KEYS, Life, UP_TIME_KEYS, is_quantity, turnover, up_time};
+pub(crate) use life::{
+    DOUBTFUL_RATE, DURATION_KEYS, LIFE_KEYS, Life, UP_TIME_KEYS, is_quantity, turnover, up_time,
+};
 pub(crate) use names::{
     Name, TARGET_WORDS, defuse_formula, is_identifier, is_placeholder, is_word_char, quoted, restore_formula,
     string_literal,

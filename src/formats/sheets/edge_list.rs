@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use super::bare::{self, drop_counts, line_for_row};
 use super::ends::{EndColumns, end_columns, is_header};
 use super::matrix::Matrix;
-use super::numerals::is_numeral;
+use super::numerals::{has_number, is_numeral};
 use super::rows::{Sheet, SheetCell, SheetRow, header_of, span_of_row};
 use super::{link_rows, python};
 use crate::diagnostic::{Diagnostic, Fallible, counted};
@@ -81,7 +81,7 @@ fn misshapen(row: &SheetRow) -> Diagnostic {
 /// The columns of the ends, if the first row is a header.
 fn header_ends(rows: &[SheetRow], options: &LoadOptions) -> Option<EndColumns> {
     let (first, below) = rows.split_first()?;
-    let has_numbers = first.iter().any(|cell| is_numeral(&cell.text));
+    let has_numbers = has_number(first);
     match end_columns(first, options) {
         Some(ends) if !has_numbers && (!ends.is_guessed || is_header(first, ends.columns, below)) => {
             Some(ends)

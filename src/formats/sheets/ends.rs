@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::numerals::{is_date, is_numeral};
+use super::numerals::{has_number, is_date, is_numeral};
 use super::rows::{HEAD_ROWS, SEPARATORS, Sheet, SheetRow, rows};
 use crate::collections::sorted_distinct;
 use crate::diagnostic::{Diagnostic, Severity};
@@ -256,10 +256,9 @@ pub(super) fn is_header(row: &SheetRow, columns: [usize; 2], below: &[SheetRow])
     let names_quantity = row.iter().any(|cell| {
         cell.text.len() == 1 && matches!(&*cell.text, "p" | "q") || understand(&cell.text).is_some()
     });
-    let has_numbers = row.iter().any(|cell| is_numeral(&cell.text));
     let is_like_a_link = ends().next().is_none()
         || ends().any(|end| names.contains(&end) || (row.len() == 2 && is_alike(names[0], end)));
-    !names.into_iter().any(is_numeral) && (names_quantity || (!has_numbers && !is_like_a_link))
+    !names.into_iter().any(is_numeral) && (names_quantity || (!has_number(row) && !is_like_a_link))
 }
 
 /// Where a table's header is, and how its cells are separated.

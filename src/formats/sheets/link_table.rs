@@ -7,7 +7,7 @@ use super::edge_list;
 use super::ends::{find_header, line_with_ends};
 use super::link_rows::{self, EXACT_ENDS, missing_column};
 use super::matrix::{Matrix, flaw, start_of_names, without_margins};
-use super::numerals::is_numeral;
+use super::numerals::{has_number, is_numeral};
 use super::rows::{
     Sheet, SheetFit, SheetRow, after_hash, head, likely_separator, rows, span_of_row, without_titles,
 };
@@ -148,7 +148,7 @@ fn no_header(rows: &[SheetRow], options: &LoadOptions) -> Diagnostic {
     };
     let error = Diagnostic::error("expected a header that names the columns of each link's two ends")
         .at(span_of_row(first), "none here, or in the rows that follow");
-    if first.iter().any(|cell| is_numeral(&cell.text)) || (0..first.len().min(2)).any(recurs) {
+    if has_number(first) || (0..first.len().min(2)).any(recurs) {
         return error.help(format!("add a row such as `source,target,p` above the links, or write {}; a traffic matrix is read with `load traffic`", line_for_row(first, options)));
     }
     let missing = [LoadOption::Source, LoadOption::Target]

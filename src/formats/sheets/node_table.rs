@@ -12,7 +12,6 @@ use super::rows::{
     HEAD_ROWS, Sheet, SheetCell, SheetFit, SheetRow, after_hash, given_header, head, likely_separator, rows,
     span_of_row, without_titles,
 };
-
 use crate::diagnostic::{Diagnostic, Fallible, Severity, closest, counted, like_others};
 use crate::formats::converter::Converter;
 use crate::formats::options::{LoadOption, LoadOptions};

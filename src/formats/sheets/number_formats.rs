@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use calamine::{Data, Style};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cell_text::{CellLook, WorkbookCell};
 use crate::diagnostic::Diagnostic;
@@ -56,13 +56,16 @@ fn printed_unit(format: &str) -> Option<Arc<str>> {
 /// Keeps the units under a header such as `MTBF`, where a bare number would mean something else than it shows.
 /// Warns of another column that shows two. A script's own `table` gets all numbers as they are stored.
 pub(super) fn keep_meant_units(cells: &mut [WorkbookCell], is_raw: bool, file: &str) -> Option<Diagnostic> {
-    cells.iter().find(|cell| cell.look.unit.is_some())?;
+    let columns: FxHashSet<_> =
+        cells.iter().filter(|cell| cell.look.unit.is_some()).map(|cell| cell.place.1).collect();
     let (mut quantities, mut unused_units, mut warning) = (FxHashMap::default(), FxHashMap::default(), None);
-    for cell in cells {
+    for cell in cells.iter_mut().filter(|cell| columns.contains(&cell.place.1)) {
         let (row, column) = cell.place;
         if let Data::String(text) = &cell.value {
             // A header comes below any title.
-            quantities.extend(understand(text).filter(|_| !is_raw).map(|meaning| (column, meaning)));
+            if !is_raw && let Some(meaning) = understand(text) {
+                quantities.insert(column, meaning);
+            }
             continue;
         }
         let is_meant = |unit: &Arc<str>| match quantities.get(&column) {

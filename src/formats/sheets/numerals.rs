@@ -117,6 +117,10 @@ pub(super) fn plain_number<'a>(
     }
 }
 
+pub(super) fn has_number(row: &[SheetCell]) -> bool {
+    row.iter().any(|cell| is_numeral(&cell.text))
+}
+
 #[cfg(test)]
 mod tests {
     use super::{SheetCell, decimal_mark, plain_number};

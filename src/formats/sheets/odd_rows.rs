@@ -1,7 +1,7 @@
 //! Rows under a header that are no data: units, totals, and the header of another table.
 
 use super::ends::OWN_HEADERS;
-use super::numerals::is_numeral;
+use super::numerals::{has_number, is_numeral};
 use super::rows::{Sheet, SheetCell, SheetRow, span_of_row};
 use crate::diagnostic::{Diagnostic, Fallible, Severity};
 use crate::formats::cells::meaning;
@@ -11,11 +11,7 @@ const TOTALS: [&str; 7] = ["total", "totals", "subtotal", "grandtotal", "sum", "
 const ONE_HEADER: &str = "give both tables the same columns and units";
 const MOVE_UNITS: &str = "if it holds units, move them into the header, as in `MTBF (years)`";
 
-fn has_number(row: &SheetRow) -> bool {
-    row.iter().any(|cell| is_numeral(&cell.text))
-}
-
-/// Words where the next row has numbers, and no name where that has one.
+/// Whether it is the first row, and has only words, one of them above a number.
 fn is_of_units(sheet: &Sheet, row: &SheetRow) -> bool {
     let [first, next, ..] = &sheet.body[..] else { return false };
     let is_above_number =
@@ -98,6 +94,7 @@ pub(super) fn doubts_about_rows(sheet: &Sheet) -> impl Iterator<Item = Diagnosti
         });
     let total = sheet.body.iter().skip(1).find_map(|row| {
         let label = row.iter().find(|cell| !cell.text.is_empty())?;
+        // This spares folding the first cell of most rows.
         let may_be_total = label.text.starts_with(['t', 'T', 's', 'S', 'g', 'G']);
         (may_be_total && TOTALS.contains(&&*folded(&label.text)) && has_number(row)).then_some(label)
     });

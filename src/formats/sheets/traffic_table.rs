@@ -181,20 +181,25 @@ enum AmountSign {
     WordAndMore,
 }
 
+fn before_bracket(heading: &str) -> &str {
+    heading.split(['(', '[']).next().unwrap_or_default()
+}
+
 fn amount_sign(heading: &str) -> Option<AmountSign> {
     let is_unit = |text: &str| {
         let unit = text.strip_prefix(['k', 'm', 'g', 't']).unwrap_or(text);
         ["bps", "bit", "bits", "erlang", "erlangs"].contains(&unit)
     };
-    let (plain, before_bracket) =
-        (folded(heading), folded(heading.split(['(', '[']).next().unwrap_or_default()));
+    let plain = folded(heading);
     match AMOUNT_HEADERS.iter().position(|name| heading.eq_ignore_ascii_case(name)) {
         Some(place @ 0..4) => return Some(AmountSign::Word(place)),
         Some(place) => return Some(AmountSign::LooseWord(place)),
         None => {}
     }
     match AMOUNT_HEADERS[..4].iter().find_map(|&name| Some((name, plain.strip_prefix(name)?))) {
-        Some((name, rest)) if before_bracket == name || is_unit(rest) => Some(AmountSign::WordAndUnit),
+        Some((name, rest)) if folded(before_bracket(heading)) == name || is_unit(rest) => {
+            Some(AmountSign::WordAndUnit)
+        }
         Some(_) => Some(AmountSign::WordAndMore),
         None => is_unit(&plain).then_some(AmountSign::Unit),
     }
@@ -202,10 +207,9 @@ fn amount_sign(heading: &str) -> Option<AmountSign> {
 
 /// As `Demand ID` and `Traffic class (QoS)` are.
 fn is_about_traffic(heading: &str) -> bool {
-    let before_bracket = heading.split(['(', '[']).next().unwrap_or_default();
-    let plain = folded(before_bracket);
+    let plain = folded(before_bracket(heading));
     let rest = AMOUNT_HEADERS.iter().find_map(|name| plain.strip_prefix(name));
-    rest.is_some_and(|rest| before_bracket.contains('#') || LABELS.contains(&rest))
+    rest.is_some_and(|rest| before_bracket(heading).contains('#') || LABELS.contains(&rest))
 }
 
 fn amount_column(header: &SheetRow, ends: [usize; 2], notes: &mut Vec<Diagnostic>) -> Fallible<usize> {

@@ -8,7 +8,8 @@ use crate::interp::check::passed_over::{overridden_rate, passed_over};
 use crate::interp::state::draft::{DefaultRule, DefaultValue, Variables};
 use crate::interp::state::{Draft, Hand, Interpreter};
 use crate::model::{
-    Attribute, Attributes, Chance, Element, Kind, Model, Name, Number, TimeKind, UP_TIME_KEYS, quoted,
+    Attribute, Attributes, Chance, DURATION_KEYS, Element, Kind, Model, Name, Number, TimeKind, UP_TIME_KEYS,
+    quoted,
 };
 use crate::report::{Trace, Value};
 use crate::source::Span;
@@ -222,9 +223,7 @@ impl Interpreter {
 fn attribute_as_value(key: &str, attribute: Attribute) -> Value {
     match attribute {
         Attribute::Number(rate) if key == "failure_rate" => Value::timed(TimeKind::Rate, rate),
-        Attribute::Number(hours) if matches!(key, "mtbf" | "mttf" | "mttr" | "weibull_scale") => {
-            Value::traced(Trace::Hours, hours)
-        }
+        Attribute::Number(hours) if DURATION_KEYS.contains(&key) => Value::traced(Trace::Hours, hours),
         Attribute::Number(share) if matches!(key, "p" | "q") => Value::traced(Trace::Probability, share),
         other => other.into(),
     }

@@ -178,10 +178,11 @@ fn groups(network: &Model, key: &str, span: Span) -> Fallible<RiskGroups> {
 
 /// Ids such as 1.1 and 1.10 are one number, but under a header that is known to name risks.
 fn decimal_names(groups: &RiskGroups, network: &Model, key: &str, span: Span) -> Option<Diagnostic> {
+    if names_risks(key) {
+        return None;
+    }
     let is_decimal = |&member: &Element| matches!(network.entry(member).attributes.get(key), Some(Attribute::Number(own)) if own.to_integer().is_none());
-    let (name, _) = groups
-        .iter()
-        .find(|(_, members)| !names_risks(key) && members.len() > 1 && members.iter().any(is_decimal))?;
+    let (name, _) = groups.iter().find(|(_, members)| members.len() > 1 && members.iter().any(is_decimal))?;
     Some(
         Diagnostic::warning(format!("`{key}` holds decimals, so `{name}` and `{name}0` would be one risk"))
             .at(span, "these are numbers, not names")

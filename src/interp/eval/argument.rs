@@ -1,14 +1,25 @@
-//! A value that is handed to a function.
+//! A value with its place, as it is handed to a function or a range.
 
 use super::coerce::{as_figure, as_number, bad_arithmetic};
 use crate::diagnostic::Fallible;
+use crate::interp::state::Interpreter;
 use crate::model::{Calculated, Figure, Number};
 use crate::report::Value;
 use crate::source::Span;
+use crate::syntax::ast::Expr;
 
 pub(super) struct Argument {
     pub(super) value: Value,
     pub(super) span: Span,
+}
+
+impl Interpreter {
+    pub(super) fn arguments<'e>(
+        &mut self,
+        exprs: impl IntoIterator<Item = &'e Expr>,
+    ) -> Fallible<Vec<Argument>> {
+        exprs.into_iter().map(|expr| Ok(Argument { value: self.evaluate(expr)?, span: expr.span })).collect()
+    }
 }
 
 impl Argument {

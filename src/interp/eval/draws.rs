@@ -3,7 +3,7 @@
 use rand::{RngExt, SeedableRng};
 use rand_distr::StandardNormal;
 
-use super::coerce::as_number;
+use super::argument::Argument;
 use crate::diagnostic::{Diagnostic, Fallible};
 use crate::interp::state::{Hand, Interpreter, RunScope};
 use crate::model::Number;
@@ -17,13 +17,8 @@ const PERCENTILE_95: f64 = 1.644_853_626_951_472_2;
 /// Keeps these draws apart from those of `estimate`, which starts from the same seed.
 const STREAM: u64 = 0x9e37_79b9_7f4a_7c15;
 
-fn parameters(interpreter: &mut Interpreter, arguments: &[Expr]) -> Fallible<Vec<(Value, Span)>> {
-    arguments.iter().map(|expr| Ok((interpreter.evaluate(expr)?, expr.span))).collect()
-}
-
-fn as_floats(parameters: &[(Value, Span)]) -> Fallible<[f64; 2]> {
-    let float = |(value, span): &(Value, Span)| as_number(value, *span).map(|number| number.to_f64());
-    Ok([float(&parameters[0])?, float(&parameters[1])?])
+fn as_floats(parameters: &[Argument]) -> Fallible<[f64; 2]> {
+    Ok([parameters[0].number()?.to_f64(), parameters[1].number()?.to_f64()])
 }
 
 fn stream(interpreter: &mut Interpreter, span: Span) -> Fallible<&mut Random> {
@@ -43,7 +38,7 @@ fn stream(interpreter: &mut Interpreter, span: Span) -> Fallible<&mut Random> {
 }
 
 pub(super) fn uniform(interpreter: &mut Interpreter, arguments: &[Expr], span: Span) -> Fallible<Value> {
-    let mut ends = parameters(interpreter, arguments)?;
+    let mut ends = interpreter.arguments(arguments)?;
     let unit = interpreter.in_one_unit(&mut ends)?;
     let [low, high] = as_floats(&ends)?;
     if low > high || !(high - low).is_finite() {
@@ -56,7 +51,7 @@ pub(super) fn uniform(interpreter: &mut Interpreter, arguments: &[Expr], span: S
 }
 
 pub(super) fn lognormal(interpreter: &mut Interpreter, arguments: &[Expr], span: Span) -> Fallible<Value> {
-    let given = parameters(interpreter, arguments)?;
+    let given = interpreter.arguments(arguments)?;
     let [median, factor] = as_floats(&given)?;
     if !(0.0..1e100).contains(&median) || !(1.0..1e20).contains(&factor) {
         return Err(Diagnostic::error(
@@ -66,5 +61,5 @@ pub(super) fn lognormal(interpreter: &mut Interpreter, arguments: &[Expr], span:
         .help("the error factor is the 95th percentile over the median, and is often 3 or 10"));
     }
     let deviation: f64 = stream(interpreter, span)?.sample(StandardNormal);
-    Ok(given[0].0.with_figure(Number::float(median * factor.powf(deviation / PERCENTILE_95))))
+    Ok(given[0].value.with_figure(Number::float(median * factor.powf(deviation / PERCENTILE_95))))
 }

@@ -180,9 +180,8 @@ pub(super) fn call(
             (least, most) => format!("{least} or {most} arguments"),
         }));
     }
-    let argument = |expr: &Expr| Ok(Argument { value: interpreter.evaluate(expr)?, span: expr.span });
     let evaluated = if matches!(function.body, Body::InContext(..)) { &[] } else { expressions };
-    let arguments = evaluated.iter().map(argument).collect::<Fallible<Vec<_>>>()?;
+    let arguments = interpreter.arguments(evaluated)?;
     match &function.body {
         Body::OfNumber(apply) => arguments[0].mapped(apply, span).map(Value::from),
         Body::Exponential => {
@@ -210,8 +209,10 @@ pub(super) fn call(
 }
 
 fn amounts(interpreter: &mut Interpreter, arguments: &[Argument]) -> Fallible<Amounts> {
-    let mut items: Vec<_> =
-        arguments.iter().flat_map(|own| own.items().iter().map(|item| (item.clone(), own.span))).collect();
+    let mut items: Vec<_> = arguments
+        .iter()
+        .flat_map(|own| own.items().iter().map(|item| Argument { value: item.clone(), span: own.span }))
+        .collect();
     let unit = interpreter.in_one_unit(&mut items)?;
     Ok(Amounts { items, unit })
 }

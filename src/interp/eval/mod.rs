@@ -3,9 +3,7 @@
 mod argument;
 pub(super) mod coerce;
 mod comparison;
-
 mod draws;
-
 mod expression;
 pub(super) mod functions;
 mod guards;

@@ -1,10 +1,9 @@
 //! The items that a loop walks.
 
-use std::borrow::Cow;
-
 use num_traits::ToPrimitive;
 
-use super::coerce::{as_number, bad_arithmetic};
+use super::argument::Argument;
+use super::coerce::bad_arithmetic;
 use super::limits::MAX_ITEMS;
 use crate::diagnostic::{Diagnostic, Fallible, grouped};
 use crate::interp::state::Interpreter;
@@ -31,12 +30,10 @@ impl Interpreter {
 
     /// A range is made item by item, so a long loop takes no memory.
     fn range(&mut self, [from, to]: [&Expr; 2], step: Option<&Expr>, span: Span) -> Fallible<Items> {
-        let given = [from, to].into_iter().chain(step).map(|expr| Ok((self.evaluate(expr)?, expr.span)));
-        let mut given = given.collect::<Fallible<Vec<_>>>()?;
+        let mut given = self.arguments([from, to].into_iter().chain(step))?;
         let unit = self.in_one_unit(&mut given)?;
-        let number = |(value, span): &(Value, Span)| as_number(value, *span).map(Cow::into_owned);
-        let (first, last, step) =
-            (number(&given[0])?, number(&given[1])?, given.get(2).map(number).transpose()?);
+        let (first, last) = (given[0].number()?, given[1].number()?);
+        let step = given.get(2).map(Argument::number).transpose()?;
         let count = item_count(&first, &last, step.as_ref().unwrap_or(&Number::integer(1)), span)?;
         if step.is_none() && count == 1 && first.to_integer().is_none() && first.compare(&last).is_lt() {
             self.tell_once(

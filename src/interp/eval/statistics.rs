@@ -6,7 +6,6 @@ use num_traits::ToPrimitive;
 
 use super::argument::Argument;
 use super::coerce::{as_figure, bad_arithmetic};
-
 use crate::diagnostic::{Diagnostic, Fallible};
 use crate::model::{Calculated, Figure, Number, parse_decimal};
 use crate::report::{SortKey, Value};
@@ -18,14 +17,14 @@ pub(super) type Combine = fn(&Number, &Number) -> Calculated;
 
 /// All the numbers in some arguments, in one unit.
 pub(super) struct Amounts {
-    pub(super) items: Vec<(Value, Span)>,
+    pub(super) items: Vec<Argument>,
     /// A value in that unit.
     pub(super) unit: Value,
 }
 
 impl Amounts {
     fn figures(&self) -> impl Iterator<Item = Fallible<Figure>> {
-        self.items.iter().map(|(item, span)| as_figure(item, *span))
+        self.items.iter().map(|item| as_figure(&item.value, item.span))
     }
 }
 

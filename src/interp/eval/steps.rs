@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use num_traits::ToPrimitive;
 
+use super::argument::Argument;
 use super::expression::no_field;
 use crate::diagnostic::{Diagnostic, Fallible, Severity, counted, grouped};
 use crate::interp::state::{Draft, Hand, Interpreter};
@@ -191,9 +192,10 @@ impl Interpreter {
             return Err(Diagnostic::undecided());
         }
         if values.iter().any(|value| value.time_kind().is_some()) {
-            let mut placed: Vec<_> = values.into_iter().map(|value| (value, key.span)).collect();
+            let mut placed: Vec<_> =
+                values.into_iter().map(|value| Argument { value, span: key.span }).collect();
             self.in_one_unit(&mut placed)?;
-            values = placed.into_iter().map(|(value, _)| value).collect();
+            values = placed.into_iter().map(|item| item.value).collect();
         }
         let keys = SortKey::of_all(&values).map_err(|[first, other]| {
             let label = if std::ptr::eq(first, other) {

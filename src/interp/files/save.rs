@@ -4,10 +4,11 @@ use std::sync::Arc;
 
 use crate::diagnostic::{Diagnostic, Fallible};
 use crate::formats::{self, Contents, DefaultLine, FileFormat, literal};
+use crate::interp::eval::time::meeting::kind_to_meet;
 use crate::interp::state::draft::{DefaultRule, DefaultValue, Definitions};
 use crate::interp::state::{Draft, Interpreter};
 use crate::model::{Attribute, Attributes, Kind, Model, Name, TimeKind, is_quantity};
-use crate::report::{Trace, Value};
+use crate::report::Value;
 use crate::source::{Sources, Span};
 use crate::syntax::ast::{Expr, ExprKind};
 
@@ -72,8 +73,7 @@ fn default_line(rule: &DefaultRule, has_timed: bool, sources: &Sources) -> Optio
             let literal = |value: &Value| {
                 let number = value.number().filter(|number| number.exact().is_some())?;
                 match value.time_kind() {
-                    Some(TimeKind::Duration) if meets_years => None,
-                    None if meets_years && value.trace() == Some(Trace::Hours) => None,
+                    _ if meets_years && kind_to_meet(value) == Some(TimeKind::Duration) => None,
                     Some(TimeKind::Duration) if is_quantity(&rule.key) => Some(number.to_literal()),
                     Some(kind) => Some(kind.literal(number)),
                     None => Some(number.to_literal()),

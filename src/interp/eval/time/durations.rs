@@ -3,7 +3,7 @@
 use super::meeting::hourly;
 use crate::diagnostic::{Diagnostic, Fallible};
 use crate::interp::state::Interpreter;
-use crate::model::{DOUBTFUL_RATE, Number, TimeKind};
+use crate::model::{DOUBTFUL_RATE, DURATION_KEYS, Number, TimeKind};
 use crate::report::{Trace, Value};
 use crate::syntax::ast::{Expr, ExprKind, Operator};
 
@@ -38,10 +38,10 @@ impl Interpreter {
         };
         let warning = match (key, value.time_kind()) {
             // To divide by a duration may be to count in its unit.
-            ("mtbf" | "mttr" | "mttf" | "weibull_scale", Some(TimeKind::Rate)) if !text.contains('/') => {
+            (_, Some(TimeKind::Rate)) if DURATION_KEYS.contains(&key) && !text.contains('/') => {
                 return Err(rate_for_duration(key, expr));
             }
-            ("mtbf" | "mttr" | "mttf" | "weibull_scale", _) => {
+            _ if DURATION_KEYS.contains(&key) => {
                 self.doubt_conversion(&value, TimeKind::Duration, expr.span);
                 return hourly(value, TimeKind::Duration, expr.span);
             }

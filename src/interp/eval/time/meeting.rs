@@ -3,6 +3,7 @@
 
 use super::by_hand::{doubt, other_period, second_conversion};
 use crate::diagnostic::{Diagnostic, Fallible};
+use crate::interp::eval::argument::Argument;
 use crate::interp::eval::coerce::{as_figure, bad_arithmetic};
 use crate::interp::state::Interpreter;
 use crate::model::TimeKind::{self, Duration, Rate, Yearly, Years};
@@ -23,9 +24,7 @@ impl Interpreter {
             (_, Some(Trace::OverYears), Some(Rate)) if !other.derivation().has_duration => {
                 Some(total_beside_rate(span))
             }
-            (_, Some(Trace::Probability), Some(Duration)) if other.number().is_some() => {
-                Some(probability_beside_duration(span))
-            }
+            (_, Some(Trace::Probability), Some(Duration)) => Some(probability_beside_duration(span)),
             (Some(Rate), _, Some(Yearly)) => other_period(value, other, span),
             _ => None,
         };
@@ -34,20 +33,20 @@ impl Interpreter {
     }
 
     /// Converts all of `items` that need it, and gives a value in the unit that they then share.
-    pub(in crate::interp::eval) fn in_one_unit(&mut self, items: &mut [(Value, Span)]) -> Fallible<Value> {
-        let values = || items.iter().map(|(item, _)| item);
-        let leader = values().max_by(|a, b| rank(a).cmp(&rank(b)).then(doubt(a).total_cmp(&doubt(b))));
-        let Some(leader) = leader.filter(|leader| rank(leader) > 0).cloned() else { return Ok(Value::Null) };
-        for (item, span) in items.iter_mut() {
-            if let Some(converted) = self.beside(item, &leader, *span)? {
-                *item = converted;
+    pub(in crate::interp::eval) fn in_one_unit(&mut self, items: &mut [Argument]) -> Fallible<Value> {
+        let ranked = items.iter().map(|item| &item.value).filter(|value| rank(value) > 0);
+        let leader = ranked.max_by(|a, b| rank(a).cmp(&rank(b)).then(doubt(a).total_cmp(&doubt(b))));
+        let Some(leader) = leader.cloned() else { return Ok(Value::Null) };
+        for item in items.iter_mut() {
+            if let Some(converted) = self.beside(&item.value, &leader, item.span)? {
+                item.value = converted;
             }
         }
         let is_bare =
             |item: &Value| item.time_kind().is_none() && item.number().is_some_and(|own| !own.is_zero());
         // Among bare numbers, a duration may stand for its hours alone.
         let has_lost_unit =
-            leader.time_kind() == Some(Duration) && items.iter().any(|(item, _)| is_bare(item));
+            leader.time_kind() == Some(Duration) && items.iter().any(|item| is_bare(&item.value));
         Ok(if has_lost_unit { Value::traced(Trace::Hours, Number::integer(0)) } else { leader })
     }
 
@@ -73,7 +72,7 @@ impl Interpreter {
 }
 
 /// Years are converted beside an `mttr` as they are beside a duration.
-pub(in crate::interp::eval) fn kind_to_meet(value: &Value) -> Option<TimeKind> {
+pub(in crate::interp) fn kind_to_meet(value: &Value) -> Option<TimeKind> {
     value.time_kind().or((value.trace() == Some(Trace::Hours)).then_some(Duration))
 }
 
