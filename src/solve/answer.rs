@@ -19,7 +19,7 @@ use super::precision::{Evaluator, evaluate};
 use super::scaled::SMALLEST_TRUSTED;
 use super::traffic::{Detail, Traffic};
 use super::weights::rational;
-use super::{Outcomes, SingleTarget, System, total};
+use super::{Outcomes, SingleTarget, System, likeliest, total};
 use crate::engine::{Engine, Stop, Verdict};
 use crate::model::{Figure, Number};
 
@@ -29,6 +29,9 @@ pub(crate) use super::bounded::Tolerance;
 pub(crate) const NARROWEST: f64 = 1e-12;
 /// More than the relative rounding of any exact method.
 const ROUNDING: f64 = NARROWEST / 4.0;
+/// The steps, and the tests of a state, that a quick interval may take where it goes state by state.
+const QUICK_WORK: usize = 5_000_000;
+const MOST_QUICK_TESTS: usize = 10_000;
 /// The relative width that ends a quick interval.
 const QUICK_WIDTH: f64 = 1e-3;
 
@@ -267,11 +270,22 @@ impl Solver<'_> {
     /// The best interval on the unreliability that a moment's work gives, which may be all of 0 to 1.
     pub(crate) fn quick_interval(&self, service: Service) -> Result<[Number; 2], Stop> {
         let mut narrowing = Narrowing::new(self.engine);
-        if let Some(job) = self.job(service, Detail::None) {
-            narrowing.briefly(&job, Tolerance { width: QUICK_WIDTH, is_unasked: false })?;
+        match (self.job(service, Detail::None), service) {
+            (Some(job), _) => {
+                _ = narrowing.briefly(&job, Tolerance { width: QUICK_WIDTH, is_unasked: false })?
+            }
+            (None, Service::Single(target)) => return self.interval_by_states(target),
+            (None, Service::Weighted(_)) => {}
         }
         let [lower, upper] = narrowing.reached;
         Ok([upper.fails, lower.fails])
+    }
+
+    fn interval_by_states(&self, target: &SingleTarget) -> Result<[Number; 2], Stop> {
+        let mut judge = Judge::new(self.system, target, &self.engine.budget);
+        let chances: Vec<_> = self.system.units.iter().map(|unit| [unit.chance.p, unit.chance.q]).collect();
+        let tests = (QUICK_WORK / (judge.work() + chances.len())).min(MOST_QUICK_TESTS);
+        Ok(likeliest::bounds(&chances, tests, |is_up| judge.works(is_up))?.map(Number::float))
     }
 
     fn pick<T>(

@@ -26,6 +26,7 @@ mod tilted;
 
 mod grouped;
 pub(crate) mod judge;
+mod likeliest;
 pub(crate) mod odds;
 mod outcomes;
 mod per_source;
