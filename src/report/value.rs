@@ -156,6 +156,12 @@ impl Value {
         }
     }
 
+    /// Hours a year.
+    pub(crate) fn downtime(figure: impl Into<Figure>) -> Self {
+        let derivation = Derivation { is_time_spent: true, ..Derivation::default() };
+        Self::Timed(TimeKind::Yearly, figure.into().into(), derivation)
+    }
+
     pub(crate) fn traced(trace: impl Into<Option<Trace>>, figure: impl Into<Figure>) -> Self {
         let figure = figure.into();
         match trace.into() {

@@ -271,3 +271,13 @@ fn some_columns_of_saved_outages_are_still_yearly() {
     let script = "save o | select element, per_year into \"o.csv\"; print len(table(\"o.csv\") | where .per_year > 1 per year)";
     assert_eq!(Folder::new().json(&format!("{FIVE_HOURS_A_YEAR}{script}"))[0]["values"], json!([0]));
 }
+
+#[test]
+fn a_saved_downtime_over_its_outages_is_hours() {
+    let script = "save [o] into \"o.csv\"; let row = first(table(\"o.csv\")); print 1 / o - row.downtime / row.per_year";
+    assert_close(
+        &Folder::new().json(&format!("{FIVE_HOURS_A_YEAR}{script}"))[0]["values"][0],
+        17510.0,
+        script,
+    );
+}

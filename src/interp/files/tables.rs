@@ -172,12 +172,14 @@ fn with_yearly_figures(mut table: Table) -> Table {
         || (has("per_year") && (are_rows || has("downtime") || has("duration")))
         || (has("node") && has("downtime"))
     {
-        for column in
-            ["per_year", "downtime", "lost_per_year"].map(|key| table.position(key)).into_iter().flatten()
-        {
+        for key in ["per_year", "downtime", "lost_per_year"] {
+            let Some(column) = table.position(key) else { continue };
             for cell in table.rows.iter_mut().map(|row| &mut row[column]) {
                 if let Value::Number(number) = cell {
-                    *cell = Value::timed(TimeKind::Yearly, number.clone());
+                    *cell = match key {
+                        "downtime" => Value::downtime(number.clone()),
+                        _ => Value::timed(TimeKind::Yearly, number.clone()),
+                    };
                 }
             }
         }

@@ -4,7 +4,7 @@ use crate::diagnostic::counted;
 use crate::interp::query::request::{Reply, Request, Subject, SupplyNodes, node_value};
 use crate::model::{Element, Figure, Kind, Number, TimeKind, turnover};
 use crate::questions::outages::{Outages, Turnovers, outages, supply_outages};
-use crate::report::{Column, Derivation, Report, Style, Table, Value, bounded, figures, times};
+use crate::report::{Column, Report, Style, Table, Value, bounded, figures, times};
 use crate::solve::Keep;
 use crate::solve::fractions::scaled_figure;
 
@@ -104,9 +104,7 @@ fn yearly(figure: Figure) -> Value {
 /// In the order of `FIGURES`.
 fn values(outages: &Outages) -> [Value; 3] {
     let duration = outages.duration.clone().map(|hours| Value::timed(TimeKind::Duration, hours));
-    let spent = Derivation { is_time_spent: true, ..Derivation::default() };
-    let downtime = Value::Timed(TimeKind::Yearly, outages.downtime.clone().into(), spent);
-    [yearly(outages.per_year.clone()), duration.into(), downtime]
+    [yearly(outages.per_year.clone()), duration.into(), Value::downtime(outages.downtime.clone())]
 }
 
 fn shown(figure: &Figure) -> String {
