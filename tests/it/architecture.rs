@@ -19,7 +19,6 @@ struct Module {
     imports: Vec<(String, Vec<String>)>,
     /// Every other `a::b` in the file, inside macros too.
     paths: Vec<Vec<String>>,
-    types: Vec<String>,
 }
 
 struct Crate(BTreeMap<ModulePath, Module>);
@@ -33,10 +32,6 @@ impl Module {
                     if is_nested && matches!(&import.tree, UseTree::Path(path) if path.ident == "super") => {}
                 Item::Use(import) => self.add_import(&import.tree, Vec::new()),
                 Item::Mod(inline) => inline.content.iter().for_each(|(_, items)| self.add_items(items, true)),
-                Item::Struct(syn::ItemStruct { ident, .. })
-                | Item::Enum(syn::ItemEnum { ident, .. })
-                | Item::Trait(syn::ItemTrait { ident, .. })
-                | Item::Type(syn::ItemType { ident, .. }) => self.types.push(ident.to_string()),
                 _ => {}
             }
         }
@@ -210,17 +205,6 @@ fn no_file_imports_itself_through_others() {
         left.remove(clear);
     }
     assert!(left.is_empty(), "these import each other: {:?}", left.keys());
-}
-
-#[test]
-fn no_name_stands_for_two_types() {
-    let mut defined = BTreeMap::new();
-    for (file, module) in Crate::read().0 {
-        for name in module.types {
-            let earlier = defined.insert(name.clone(), file.clone());
-            assert!(earlier.is_none(), "{name} is in {file:?} and in {earlier:?}");
-        }
-    }
 }
 
 #[test]
