@@ -138,7 +138,7 @@ pub(super) fn with_unit(header: &str) -> Option<(&'static str, &'static str)> {
     let unit = unit.trim_matches(['(', ')', '[', ']', ' ']).to_lowercase();
     match meaning(key.trim())? {
         key @ ("p" | "q") => matches!(&*unit, "%" | "percent" | "percents").then_some((key, "%")),
-        key @ ("mtbf" | "mttr") => Some((key, TimeUnit::find_loosely(&unit)?.words[0]))
+        key @ ("mtbf" | "mttr") => Some((key, TimeUnit::find_loosely(&unit)?.words()[0]))
             .filter(|(_, unit)| !matches!(*unit, "week" | "month")),
         _ => None,
     }

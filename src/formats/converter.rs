@@ -4,7 +4,7 @@ use super::cells::{Cell, Typing, meaning, number};
 use super::quantities::Quantity;
 use super::understood::{Understanding, not_a_time};
 use crate::diagnostic::{Diagnostic, Fallible};
-use crate::model::{Attribute, Attributes, DecimalError, Name, Number, PROBABILITY_KEYS};
+use crate::model::{Attribute, Attributes, DecimalError, Name, Number, PROBABILITY_KEYS, Unit};
 use crate::source::Span;
 
 /// Turns cells into attributes. It shares one copy of each key among all elements.
@@ -117,7 +117,10 @@ pub(super) fn guessed(cell: &Cell) -> Attribute {
     let value = match (cell.typing, text) {
         (Typing::Guess, "true" | "True" | "TRUE") => Some(Attribute::Bool(true)),
         (Typing::Guess, "false" | "False" | "FALSE") => Some(Attribute::Bool(false)),
-        (Typing::Guess, _) if !is_code => number(text, false).ok().map(Attribute::Number),
+        (Typing::Guess, _) if !is_code => {
+            let unit = if text.ends_with('%') { Unit::PERCENT } else { Unit::BARE };
+            number(text, false).ok().map(|number| Attribute::with_unit(number, unit))
+        }
         _ => None,
     };
     value.unwrap_or_else(|| Attribute::Text(cell.value.as_ref().into()))

@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::cells::{EXACT_NAME, meaning, with_unit};
 use super::quantities::{StatedUnit, understand};
 use crate::diagnostic::counted;
-use crate::model::{Attribute, Attributes, Element, Model, Number, TimeKind};
+use crate::model::{Attribute, Attributes, Element, Model, Number};
 
 /// What one format can hold.
 pub(super) struct Dialect {
@@ -216,8 +216,9 @@ impl Export {
         let mut fields = Fields::new();
         for (key, value) in attributes.iter() {
             let (key, value) = match value {
-                Attribute::Number(number) | Attribute::Timed(_, number) => {
-                    if let Attribute::Timed(TimeKind::Yearly | TimeKind::Years, _) = value {
+                Attribute::Number(_) | Attribute::Quantity(_) => {
+                    let number = value.number().expect("both hold one");
+                    if value.unit().counted_years() != 0 {
                         self.losses
                             .insert(format!("it writes `{key}` as a plain number, though it goes by years"));
                     }

@@ -23,7 +23,7 @@ pub(crate) use self::decode::{Decoded, MAX_FILE_BYTES, decode, too_large};
 pub(crate) use self::nrl::{DefaultLine, literal, write as write_script};
 pub(crate) use self::open::DataFile;
 pub(crate) use self::options::{LoadOption, LoadOptions, OptionValue};
-pub(crate) use self::quantities::{kind_read_in_hours, names_quantity};
+pub(crate) use self::quantities::{names_quantity, unit_read_in_hours};
 pub(crate) use self::sheets::workbook::sheet_names;
 pub(crate) use self::table::{Contents, FORMATS, FileFormat, PICTURE_EXTENSION, extension, is_data_file};
 pub(crate) use self::understood::names_risks;

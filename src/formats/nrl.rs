@@ -18,7 +18,7 @@ pub(crate) fn literal<'a>(key: &'a str, value: &Attribute) -> (&'a str, String) 
             (key, number.to_string())
         }
         Attribute::Number(number) => (key, number.to_literal()),
-        Attribute::Timed(kind, number) => (key, kind.literal(number)),
+        Attribute::Quantity(quantity) => (key, quantity.literal()),
         Attribute::Text(text) => (key, string_literal(text)),
         Attribute::Bool(flag) => (key, flag.to_string()),
     }

@@ -4,7 +4,7 @@ use num_bigint::BigInt;
 use num_rational::BigRational;
 
 use super::cells::number;
-use crate::model::{FIT, HOURS_A_YEAR, Number, TimeKind, TimeUnit};
+use crate::model::{FIT, HOURS_A_YEAR, Number, TimeUnit, Unit};
 
 /// Where several disagree, the earlier counts.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -114,10 +114,10 @@ pub(crate) fn names_quantity(header: &str) -> bool {
     understand(header).is_some()
 }
 
-/// What a column is, if it is read in hours or as so much an hour.
-pub(crate) fn kind_read_in_hours(header: &str) -> Option<TimeKind> {
+/// The unit of a column, if it is read in hours or as so much an hour.
+pub(crate) fn unit_read_in_hours(header: &str) -> Option<Unit> {
     if header == "weibull_scale" {
-        return Some(TimeKind::Duration);
+        return Some(Unit::HOURS);
     }
     let (quantity, unit) = understand(header)?;
     let is_hourly = match unit {
@@ -126,9 +126,9 @@ pub(crate) fn kind_read_in_hours(header: &str) -> Option<TimeKind> {
         StatedUnit::Unknown(_) => false,
     };
     let kind = if quantity == Quantity::FailureRate {
-        Some(TimeKind::Rate)
+        Some(Unit::RATE)
     } else {
-        quantity.is_time().then_some(TimeKind::Duration)
+        quantity.is_time().then_some(Unit::HOURS)
     };
     kind.filter(|_| is_hourly)
 }

@@ -63,27 +63,26 @@ impl Datum {
             Value::Null | Value::Unknown | Value::Expected(_) => Self::Null,
             Value::Bool(flag) => Self::Bool(*flag),
             Value::Number(number) => Self::of_number(number, fractions),
-            Value::Bounded(figure) | Value::Timed(_, figure, _) | Value::Traced(_, figure) => {
-                match Self::of_number(&figure.value, fractions) {
-                    wide @ Self::WideFloat(_) => wide,
-                    _ if figure.is_bounded() => {
-                        let ends = value.bound_twins();
-                        let end = |side: usize, key| {
-                            rounded_outward(key, &ends[side])
-                                .as_ref()
-                                .unwrap_or(&ends[side])
-                                .number()
-                                .map_or(f64::NAN, Number::to_f64)
-                        };
-                        Self::Bounded {
-                            value: figure.value.to_f64(),
-                            lower: end(0, "lower"),
-                            upper: end(1, "upper"),
-                        }
+            Value::Quantity(_) => Self::of(key, &value.simplified(), fractions),
+            Value::Bounded(figure) => match Self::of_number(&figure.value, fractions) {
+                wide @ Self::WideFloat(_) => wide,
+                _ if figure.is_bounded() => {
+                    let ends = value.bound_twins();
+                    let end = |side: usize, key| {
+                        rounded_outward(key, &ends[side])
+                            .as_ref()
+                            .unwrap_or(&ends[side])
+                            .number()
+                            .map_or(f64::NAN, Number::to_f64)
+                    };
+                    Self::Bounded {
+                        value: figure.value.to_f64(),
+                        lower: end(0, "lower"),
+                        upper: end(1, "upper"),
                     }
-                    known => known,
                 }
-            }
+                known => known,
+            },
             Value::Text(text) | Value::Element(_, text, _) => Self::Text(text.to_string()),
             Value::List(items) | Value::Set(items) => {
                 Self::List(items.iter().map(|item| Self::of("", item, fractions)).collect())

@@ -139,6 +139,9 @@ impl Offering<'_> {
             (statement, "from") if statement.contains("supply") => self.elements(),
             ("use" | "show", _) | (_, "from") => self.networks(),
             (_, "per") => self.words(TimeUnit::all_words(), OfferKind::Unit),
+            (statement, "as") if !statement.starts_with("load ") => {
+                self.words(TimeUnit::all_words().chain(["per", FIT.0]), OfferKind::Unit)
+            }
             (_, "to") => with_elements(self.keywords(["all", "any"])),
             (statement, _) if statement.ends_with("--") || statement.ends_with("->") => self
                 .elements()
@@ -220,7 +223,7 @@ impl Offering<'_> {
         let in_text = bound_words(self.text)
             .into_iter()
             .filter(|word| workspace.defined_names().all(|name| **name != **word));
-        self.words(workspace.variables.keys().map(|name| &**name).chain(in_text), OfferKind::Variable)
+        self.words(workspace.variables.names().map(|name| &**name).chain(in_text), OfferKind::Variable)
     }
 
     fn definitions(&self) -> Vec<Completion> {

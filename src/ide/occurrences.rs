@@ -291,7 +291,7 @@ impl OccurrenceFinder<'_> {
 
     fn expr(&mut self, expr: &Expr) {
         match &*expr.kind {
-            ExprKind::Number(_) | ExprKind::Timed(..) => {}
+            ExprKind::Number(_) | ExprKind::Quantity(_) => {}
             ExprKind::Text(segments) => self.segments(segments),
             ExprKind::Variable(name) => self.add(VARIABLE, Usage::Use, name, expr.span, Spelling::Identifier),
             ExprKind::List(items) => self.exprs(items),
@@ -306,7 +306,9 @@ impl OccurrenceFinder<'_> {
                 self.expr(base);
                 self.names(&Namespace::Field, Usage::Use, fields);
             }
-            ExprKind::Negate(operand) | ExprKind::Not(operand) => self.expr(operand),
+            ExprKind::As(operand, _) | ExprKind::Negate(operand) | ExprKind::Not(operand) => {
+                self.expr(operand)
+            }
             ExprKind::Chain(first, rest) => {
                 self.exprs(std::iter::once(first).chain(rest.iter().map(|(_, operand)| operand)))
             }

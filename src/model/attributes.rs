@@ -1,16 +1,17 @@
 //! An element's attributes, and the rules for those that have a meaning.
 
 use std::fmt;
+use std::sync::Arc;
 
-use super::{Name, Number, TimeKind};
+use super::{Name, Number, Quantity, Unit};
 
 pub(crate) const PROBABILITY_KEYS: [&str; 4] = ["p", "q", "mtbf", "mttr"];
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) enum Attribute {
     Number(Number),
-    /// A rate or a yearly figure under a key of the user's own, which implies no unit.
-    Timed(TimeKind, Number),
+    /// A number with a unit, under a key of the user's own. A key that has a meaning implies its unit.
+    Quantity(Arc<Quantity>),
     Text(Name),
     Bool(bool),
 }
@@ -45,9 +46,19 @@ impl AttributeError {
 }
 
 impl Attribute {
+    pub(crate) fn with_unit(number: Number, unit: Unit) -> Self {
+        if unit.is_bare() { Self::Number(number) } else { Self::Quantity(Quantity::new(number, unit).into()) }
+    }
+
+    /// That which it carries itself, whatever its key.
+    pub(crate) fn unit(&self) -> Unit {
+        if let Self::Quantity(quantity) = self { quantity.unit } else { Unit::BARE }
+    }
+
     pub(crate) fn number(&self) -> Option<&Number> {
         match self {
-            Self::Number(number) | Self::Timed(_, number) => Some(number),
+            Self::Number(number) => Some(number),
+            Self::Quantity(quantity) => Some(&quantity.figure.value),
             Self::Text(_) | Self::Bool(_) => None,
         }
     }
@@ -67,8 +78,8 @@ impl Attribute {
             "x" | "y" => ("a finite number", |n| n.to_f64().is_finite()),
             _ => return Ok(()),
         };
-        match self {
-            Self::Number(number) if holds(number) => Ok(()),
+        match self.number() {
+            Some(number) if holds(number) => Ok(()),
             _ => Err(AttributeError { key: key.clone(), rule, value: self.clone() }),
         }
     }
@@ -77,7 +88,8 @@ impl Attribute {
 impl fmt::Display for Attribute {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Number(number) | Self::Timed(_, number) => number.fmt(f),
+            Self::Number(number) => number.fmt(f),
+            Self::Quantity(quantity) => quantity.figure.value.fmt(f),
             Self::Text(text) => text.fmt(f),
             Self::Bool(flag) => flag.fmt(f),
         }

@@ -1,13 +1,11 @@
 //! How long one element lasts, and how often it fails where it is repaired.
 
-use super::Name;
 use super::attributes::{Attribute, Attributes};
 use super::number::Number;
+use super::{Name, Unit};
 
 /// The ways to give a mean up time. The first that an element has counts.
 pub(crate) const UP_TIME_KEYS: [&str; 3] = ["mtbf", "mttf", "failure_rate"];
-/// The attributes that hold a number of hours.
-pub(crate) const DURATION_KEYS: [&str; 4] = ["mtbf", "mttf", "mttr", SCALE];
 pub(crate) const LIFE_KEYS: [&str; 5] = ["mtbf", "mttf", "failure_rate", SHAPE, SCALE];
 /// From this many failures an hour, a rate without a unit was probably meant for a year.
 pub(crate) const DOUBTFUL_RATE: f64 = 0.01;
@@ -17,6 +15,16 @@ const SCALE: &str = "weibull_scale";
 /// Whether `key` has a meaning that asks for a number, and so fixes its unit.
 pub(crate) fn is_quantity(key: &Name) -> bool {
     LIFE_KEYS.contains(&&**key) || Attribute::Bool(true).check(key).is_err()
+}
+
+/// The unit of an attribute whose key says what it is.
+pub(crate) fn unit_of_attribute(key: &str) -> Option<Unit> {
+    match key {
+        "mtbf" | "mttf" | "mttr" | SCALE => Some(Unit::HOURS),
+        "failure_rate" => Some(Unit::RATE),
+        "p" | "q" | SHAPE => Some(Unit::SHARE),
+        _ => None,
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]

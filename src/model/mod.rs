@@ -9,15 +9,17 @@ pub(crate) mod likeness;
 mod names;
 mod network;
 mod number;
+mod quantity;
 mod route;
-mod units;
+mod time_unit;
+mod unit;
 
 pub(crate) use attributes::{Attribute, AttributeError, Attributes, PROBABILITY_KEYS, yes_or_no};
 pub(crate) use cargo::Cargo;
 pub(crate) use chance::Chance;
 pub(crate) use life::ChanceError;
 pub(crate) use life::{
-    DOUBTFUL_RATE, DURATION_KEYS, LIFE_KEYS, Life, UP_TIME_KEYS, is_quantity, turnover, up_time,
+    DOUBTFUL_RATE, LIFE_KEYS, Life, UP_TIME_KEYS, is_quantity, turnover, unit_of_attribute, up_time,
 };
 pub(crate) use names::{
     Name, TARGET_WORDS, defuse_formula, is_identifier, is_placeholder, is_word_char, quoted, restore_formula,
@@ -28,4 +30,6 @@ pub(crate) use number::{
     ArithmeticError, Calculated, DecimalError, Figure, Number, compare_fractions, complement_fraction,
     parse_decimal,
 };
-pub(crate) use units::{FIT, HOURS_A_YEAR, TIME_UNITS, TimeKind, TimeUnit};
+pub(crate) use quantity::{Quantity, recounted};
+pub(crate) use time_unit::{FIT, HOURS_A_YEAR, TimeUnit};
+pub(crate) use unit::{Origin, Unit};

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::column::Column;
 use super::expected::BOUND_SUFFIXES;
 use super::value::{Report, Section, Table, Value};
+use crate::model::Unit;
 
 impl Report {
     pub(crate) fn new(command: &'static str, title: impl ToString) -> Self {
@@ -42,6 +43,37 @@ impl Report {
             _ => return self.facts(rows),
         }
         self
+    }
+
+    /// Marks the numbers under these keys, and their bounds, as shares. Only floats say so themselves.
+    pub(crate) fn mark_shares(&mut self, keys: &[&str]) {
+        let is_share = |key: &str| {
+            keys.contains(&BOUND_SUFFIXES.iter().find_map(|suffix| key.strip_suffix(suffix)).unwrap_or(key))
+        };
+        let is_bare = |value: &Value| value.number().is_some() && value.unit().is_bare();
+        for (key, value) in self.fields.iter_mut() {
+            let Value::Table(table) = value else {
+                *value = if is_share(key) { value.clone().with_unit(Unit::SHARE) } else { value.clone() };
+                continue;
+            };
+            let shown = Arc::as_ptr(table);
+            for column in
+                (0..table.columns.len()).filter(|&at| is_share(&table.columns[at])).collect::<Vec<_>>()
+            {
+                if table.rows.iter().any(|row| is_bare(&row[column])) {
+                    for cell in Arc::make_mut(table).rows.iter_mut().map(|row| &mut row[column]) {
+                        *cell = std::mem::replace(cell, Value::Null).with_unit(Unit::SHARE);
+                    }
+                }
+            }
+            for section in &mut self.sections {
+                if let Section::Table(own, _) = section
+                    && Arc::as_ptr(own) == shown
+                {
+                    *own = table.clone();
+                }
+            }
+        }
     }
 
     /// Adds a table both as a field and to the text.

@@ -47,9 +47,8 @@ fn cell(value: &Value) -> String {
     match value {
         Value::Null => String::new(),
         Value::List(items) if items.is_empty() => String::new(),
-        Value::Number(number) => plain_number(number),
-        Value::Bounded(figure) | Value::Timed(_, figure, _) | Value::Traced(_, figure) => {
-            plain_number(&figure.value)
+        Value::Number(_) | Value::Bounded(_) | Value::Quantity(_) => {
+            value.number().map(plain_number).unwrap_or_default()
         }
         _ => defuse_formula(&printable(&text::cell(value, Style::Words))),
     }

@@ -45,9 +45,7 @@ fn write_value(out: &mut dyn Write, value: &Value) -> Result<()> {
         Value::Bool(flag) => write!(out, "{flag}"),
         Value::Number(number) if number.is_infinite() => write!(out, "null"),
         Value::Number(number) => write!(out, "{}", plain_number(number)),
-        Value::Bounded(figure) | Value::Timed(_, figure, _) | Value::Traced(_, figure) => {
-            write_value(out, &figure.value.clone().into())
-        }
+        Value::Bounded(_) | Value::Quantity(_) => write_value(out, &value.number().into()),
         Value::Text(text) | Value::Element(_, text, _) => write_string(out, text),
         Value::List(items) | Value::Set(items) => write_joined(out, ["[", "]"], items.iter(), write_value),
         Value::Record(record) => write_object(out, record.iter()),

@@ -4,7 +4,6 @@ pub(crate) mod bounded;
 mod column;
 mod compose;
 pub(crate) mod csv;
-mod derivation;
 pub(crate) mod diff;
 mod expected;
 pub(crate) mod figures;
@@ -18,7 +17,6 @@ pub(crate) mod times;
 mod value;
 
 pub(crate) use self::column::{Column, Style};
-pub(crate) use self::derivation::{Derivation, Trace};
 pub(crate) use self::expected::{BOUND_SUFFIXES, Expected};
 pub(crate) use self::order::SortKey;
 pub(crate) use self::value::{Record, Report, Section, Table, Value};

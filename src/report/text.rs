@@ -72,7 +72,7 @@ fn write_table(
 pub(crate) fn cell(value: &Value, style: Style) -> String {
     match (value, style) {
         (Value::Null, _) => "-".to_owned(),
-        (Value::Timed(..) | Value::Traced(..), _) => cell(&value.simplified(), style),
+        (Value::Quantity(_), _) => cell(&value.simplified(), style),
         (Value::Bounded(figure), _) => bounded::certain_digits(figure),
         (Value::Number(number), Style::Figure) if (0.999..1.0).contains(&number.to_f64()) => {
             figures::works(number, 6)

@@ -4,11 +4,10 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::column::Column;
-use super::derivation::{Derivation, Trace};
 use super::expected::{BOUND_SUFFIXES, Expected};
 use super::{bounded, figures};
 use crate::diagnostic::Diagnostic;
-use crate::model::{Attribute, Element, Figure, Kind, Model, Name, Number, TimeKind, parse_decimal};
+use crate::model::{Attribute, Element, Figure, Kind, Model, Name, Number, Quantity, Unit};
 use crate::source::Span;
 
 #[derive(Debug, Clone)]
@@ -22,10 +21,8 @@ pub(crate) enum Value {
     Number(Number),
     /// A number that is known only to lie in an interval.
     Bounded(Arc<Figure>),
-    /// A number, known or bounded, that remembers what it has to do with time.
-    Timed(TimeKind, Arc<Figure>, Derivation),
-    /// A number, known or bounded, that counts as a plain one until it meets a time.
-    Traced(Trace, Arc<Figure>),
+    /// A number, known or bounded, with its unit. The two forms above are bare, unless they are probabilities.
+    Quantity(Arc<Quantity>),
     Text(Name),
     /// A name that is known to be a link's, a node's or a risk's, in the current network. A candidate of `improve`
     /// is not in that one, so it comes with a network that has it.
@@ -58,8 +55,8 @@ pub(crate) struct Report {
     pub(crate) fields: Record,
     /// What it counts as in arithmetic.
     pub(crate) number: Option<Figure>,
-    /// What that is, unless it is a probability.
-    pub(crate) time_kind: Option<TimeKind>,
+    /// The unit of that, unless it is a probability.
+    pub(crate) unit: Option<Unit>,
     /// How it reads within a line, if it counts as no number.
     pub(crate) summary: Option<String>,
     /// The text form: a first line, and sections that are indented below it.
@@ -90,7 +87,7 @@ pub(crate) enum Section {
 
 impl Report {
     pub(crate) fn is_probability(&self) -> bool {
-        self.number.is_some() && self.time_kind.is_none()
+        self.number.is_some() && self.unit.is_none()
     }
 
     /// The table that `for` walks and CSV writes.
@@ -118,9 +115,13 @@ impl Value {
         }
     }
 
-    /// The number in a text such as "12.5", as some programs store every attribute.
+    /// What a text such as "12.5" or "10 hours" spells, as some programs store every attribute.
+    pub(crate) fn spelt_quantity(&self) -> Option<Quantity> {
+        if let Self::Text(text) = self { Quantity::parse(text) } else { None }
+    }
+
     pub(crate) fn spelt_number(&self) -> Option<Number> {
-        if let Self::Text(text) = self { parse_decimal(text.trim()).ok().map(Number::Exact) } else { None }
+        self.spelt_quantity().map(|quantity| quantity.figure.value)
     }
 
     /// The interval that a number is known to lie in, where it is known no better.
@@ -130,7 +131,8 @@ impl Value {
 
     fn bounded_or_found(&self) -> Option<&Figure> {
         match self {
-            Self::Bounded(figure) | Self::Timed(_, figure, _) | Self::Traced(_, figure) => Some(figure),
+            Self::Bounded(figure) => Some(figure),
+            Self::Quantity(quantity) => Some(&quantity.figure),
             Self::Report(report) => report.number.as_ref(),
             _ => None,
         }
@@ -139,8 +141,10 @@ impl Value {
     /// The keys `KEY_lower` and `KEY_upper` hold these. A number that is known is both.
     pub(crate) fn bound_twins(&self) -> [Self; 2] {
         match (self.bounded(), self.number()) {
-            (Some(figure), _) => figure.ends().map(|end| Self::timed(self.time_kind(), end.clone())),
-            (None, number) => [number; 2].map(Self::from),
+            (Some(figure), _) => figure.ends().map(|end| self.with_figure(end.clone())),
+            (None, number) => {
+                [number; 2].map(|number| number.map(|own| self.with_figure(own.clone())).into())
+            }
         }
     }
 
@@ -149,34 +153,22 @@ impl Value {
         self.bounded_or_found().map_or_else(|| self.clone(), |figure| figure.clone().into())
     }
 
-    pub(crate) fn timed(kind: impl Into<Option<TimeKind>>, figure: impl Into<Figure>) -> Self {
-        match kind.into() {
-            Some(kind) => Self::Timed(kind, figure.into().into(), Derivation::default()),
-            None => figure.into().into(),
-        }
-    }
-
-    /// Hours a year.
-    pub(crate) fn downtime(figure: impl Into<Figure>) -> Self {
-        let derivation = Derivation { is_time_spent: true, ..Derivation::default() };
-        Self::Timed(TimeKind::Yearly, figure.into().into(), derivation)
-    }
-
-    pub(crate) fn traced(trace: impl Into<Option<Trace>>, figure: impl Into<Figure>) -> Self {
+    pub(crate) fn quantity(figure: impl Into<Figure>, unit: Unit) -> Self {
         let figure = figure.into();
-        match trace.into() {
-            // Such a number is known for a probability without a trace.
-            Some(Trace::Probability) if figure.ends()[0].knows_complement() => figure.into(),
-            Some(trace) => Self::Traced(trace, figure.into()),
-            None => figure.into(),
-        }
+        let implied = if figure.ends()[0].knows_complement() { Unit::SHARE } else { Unit::BARE };
+        if unit == implied { figure.into() } else { Self::Quantity(Quantity { figure, unit }.into()) }
     }
 
     /// Another number in the same unit as this one.
     pub(crate) fn with_figure(&self, figure: impl Into<Figure>) -> Self {
-        match self.time_kind() {
-            Some(kind) => Self::Timed(kind, figure.into().into(), self.derivation()),
-            None => Self::traced(self.trace(), figure),
+        Self::quantity(figure, self.unit())
+    }
+
+    /// The same number under another unit. What is no number stays as it is.
+    pub(crate) fn with_unit(self, unit: Unit) -> Self {
+        match self {
+            Self::Number(number) => Self::quantity(number, unit),
+            _ => self.bounded_or_found().cloned().map_or(self, |figure| Self::quantity(figure, unit)),
         }
     }
 
@@ -190,26 +182,17 @@ impl Value {
         }
     }
 
-    pub(crate) fn trace(&self) -> Option<Trace> {
+    pub(crate) fn unit(&self) -> Unit {
         match self {
-            Self::Traced(trace, _) => Some(*trace),
-            _ => self.is_probability().then_some(Trace::Probability),
+            Self::Quantity(quantity) => quantity.unit,
+            Self::Report(report) if let Some(unit) = report.unit => unit,
+            Self::Text(_) => self.spelt_quantity().map_or(Unit::BARE, |quantity| quantity.unit),
+            _ if self.is_probability() => Unit::SHARE,
+            _ => Unit::BARE,
         }
     }
 
-    pub(crate) fn derivation(&self) -> Derivation {
-        if let Self::Timed(.., derivation) = self { *derivation } else { Derivation::default() }
-    }
-
-    pub(crate) fn time_kind(&self) -> Option<TimeKind> {
-        match self {
-            Self::Timed(kind, ..) => Some(*kind),
-            Self::Report(report) => report.time_kind,
-            _ => None,
-        }
-    }
-
-    /// As `simplified`, but a number remembers what it has to do with time.
+    /// As `simplified`, but a number keeps its unit.
     pub(crate) fn cell(&self) -> Self {
         self.bounded_or_found().map_or_else(|| self.clone(), |figure| self.with_figure(figure.clone()))
     }
@@ -277,7 +260,7 @@ impl Value {
         match self {
             Self::Null | Self::Unknown | Self::Expected(_) => "an empty value".to_owned(),
             Self::Bool(flag) => format!("`{flag}`"),
-            Self::Number(_) | Self::Timed(..) | Self::Traced(..) => "a number".to_owned(),
+            Self::Number(_) | Self::Quantity(_) => "a number".to_owned(),
             Self::Bounded(_) => "a bounded number".to_owned(),
             Self::Text(_) => "a string".to_owned(),
             Self::Element(kind, ..) => format!("a {}", kind.word()),
@@ -300,7 +283,7 @@ impl fmt::Display for Value {
             Self::Bool(flag) => flag.fmt(f),
             Self::Number(number) => f.write_str(&figures::whole(number)),
             Self::Bounded(figure) => f.write_str(&bounded::interval(figure)),
-            Self::Timed(..) | Self::Traced(..) => self.simplified().fmt(f),
+            Self::Quantity(_) => self.simplified().fmt(f),
             Self::Text(text) | Self::Element(_, text, _) => text.fmt(f),
             Self::List(items) => write!(f, "[{}]", joined(items)),
             Self::Set(items) => write!(f, "{{{}}}", joined(items)),
@@ -337,6 +320,10 @@ impl Record {
 
     pub(crate) fn iter(&self) -> impl Iterator<Item = (&Name, &Value)> {
         self.fields.iter().map(|(key, value)| (key, value))
+    }
+
+    pub(super) fn iter_mut(&mut self) -> impl Iterator<Item = (&Name, &mut Value)> {
+        self.fields.iter_mut().map(|(key, value)| (&*key, value))
     }
 }
 
@@ -406,6 +393,7 @@ value_from! {
     bool => Self::Bool;
     Number => Self::Number;
     Figure => |figure: Figure| if figure.is_bounded() { Self::Bounded(Arc::new(figure)) } else { Self::Number(figure.value) };
+    Quantity => |quantity: Quantity| Self::quantity(quantity.figure, quantity.unit);
     &Number => |number: &Number| Self::Number(number.clone());
     usize => |count| Self::Number(Number::integer(count));
     &Name => |text: &Name| Self::Text(text.clone());
@@ -415,8 +403,8 @@ value_from! {
     Record => |record| Self::Record(Arc::new(record));
     Report => |report| Self::Report(Arc::new(report));
     Attribute => |attribute| match attribute {
-        Attribute::Number(number) => Self::Number(number),
-Attribute::Timed(kind, number) => Self::timed(kind, number),
+        Attribute::Number(number) => Self::quantity(number, Unit::BARE),
+        Attribute::Quantity(quantity) => Self::Quantity(quantity),
         Attribute::Text(text) => Self::Text(text),
         Attribute::Bool(flag) => Self::Bool(flag),
     };

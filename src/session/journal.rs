@@ -6,7 +6,7 @@ use super::public::{RunError, Session};
 use crate::diagnostic::{Diagnostic, Fallible, Severity, printable};
 use crate::host::SessionInput;
 use crate::interp::{Interpreter, Workspace};
-use crate::model::{quoted, string_literal};
+use crate::model::{Quantity, Unit, quoted, string_literal};
 use crate::random::Random;
 use crate::report::{Report, Value};
 use crate::source::Sources;
@@ -130,7 +130,7 @@ impl Journal {
         let undone = later.next().map(|entry| entry.text(Path::new(""))).unwrap_or_default();
         self.entries.extend(later.filter(|entry| entry.is_definition));
         // What was computed since the edit cannot be computed again without it, so the history gets its value.
-        for (name, value) in &interpreter.workspace.variables {
+        for (name, value) in interpreter.workspace.variables.iter() {
             let earlier = before.variables.get(name);
             if earlier.is_none_or(|earlier| {
                 (literal(earlier), earlier.to_string()) != (literal(value), value.to_string())
@@ -206,14 +206,11 @@ fn literal(value: &Value) -> Option<String> {
     Some(match value.simplified() {
         // As a decimal, a reliability would lose its distance from 1.
         Value::Number(number)
-            if number.exact().is_none() && number.knows_complement() && number.to_f64() > 0.5 =>
+            if number.exact().is_none() && value.is_probability() && number.to_f64() > 0.5 =>
         {
-            format!("1 - {}", number.complement().to_literal())
+            format!("1 - {}", Quantity::new(number.complement(), Unit::SHARE).literal())
         }
-        Value::Number(number) => match value.time_kind() {
-            None => number.to_literal(),
-            Some(kind) => kind.literal(&number),
-        },
+        Value::Number(number) => Quantity::new(number, value.unit()).literal(),
         Value::Bool(flag) => flag.to_string(),
         Value::Text(text) | Value::Element(_, text, _) => string_literal(&text),
         Value::List(items) => {

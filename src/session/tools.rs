@@ -49,7 +49,7 @@ impl Session {
     }
 
     pub(crate) fn has_variable(&self, name: &str) -> bool {
-        self.interpreter.workspace.variables.contains_key(name)
+        self.interpreter.workspace.variables.contains(name)
     }
 
     pub(crate) fn vocabulary(&self) -> Vocabulary {

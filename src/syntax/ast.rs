@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use crate::model::{Cargo, Kind, Name, Number, TimeKind};
+use num_rational::BigRational;
+
+use crate::model::{Cargo, Kind, Name, Number, Quantity, Unit};
 use crate::source::Span;
 
 #[derive(Debug, Clone)]
@@ -204,13 +206,36 @@ impl Expr {
             _ => None,
         }
     }
+
+    pub(crate) fn without_parentheses(&self) -> &Self {
+        match &*self.kind {
+            ExprKind::Fields(inner, fields) if fields.is_empty() => inner.without_parentheses(),
+            _ => self,
+        }
+    }
+
+    /// Whether it is arithmetic on numbers, and on the variables that pass the test.
+    pub(crate) fn is_constant(&self, is_constant: &impl Fn(&Name) -> bool) -> bool {
+        match &*self.without_parentheses().kind {
+            ExprKind::Number(_) | ExprKind::Quantity(_) => true,
+            ExprKind::Variable(name) => is_constant(name),
+            ExprKind::Negate(operand) => operand.is_constant(is_constant),
+            ExprKind::Chain(first, rest) => {
+                first.is_constant(is_constant)
+                    && rest.iter().all(|(_, operand)| operand.is_constant(is_constant))
+            }
+            _ => false,
+        }
+    }
 }
 
 #[derive(Debug, Clone)]
 pub(crate) enum ExprKind {
     Number(Number),
     /// A number with a unit.
-    Timed(Number, TimeKind),
+    Quantity(Arc<Quantity>),
+    /// `X as UNIT`.
+    As(Expr, Unit),
     Text(Vec<Segment>),
     Variable(Name),
     List(Vec<Expr>),
@@ -248,6 +273,22 @@ pub(crate) enum Operator {
     Power,
     And,
     Or,
+}
+
+impl Operator {
+    pub(crate) fn is_product(self) -> bool {
+        matches!(self, Self::Multiply | Self::Divide)
+    }
+}
+
+impl ExprKind {
+    /// A number as it is written, with its unit.
+    pub(crate) fn literal(count: BigRational, unit: Unit) -> Self {
+        match unit.is_bare() {
+            true => Self::Number(Number::Exact(count)),
+            false => Self::Quantity(Quantity::written(count, unit).into()),
+        }
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -7,7 +7,7 @@ use super::ast::ClauseKind;
 use super::grammar::{Grammar, Rule};
 use crate::diagnostic::{Diagnostic, closest, either, every};
 use crate::model::is_word_char;
-use crate::model::{FIT, TARGET_WORDS, TIME_UNITS};
+use crate::model::{FIT, TARGET_WORDS, TimeUnit};
 use crate::source::Source;
 
 const STATEMENTS: [(&str, Rule); 23] = [
@@ -129,6 +129,7 @@ fn expectations(rules: &[Rule]) -> Vec<String> {
             Rule::add if !rules.contains(&Rule::clause) => "an operator",
             Rule::clause => "a clause",
             Rule::kw_of if rules.contains(&Rule::kw_to) => continue,
+            Rule::kw_as if follows_value => continue,
             Rule::kw_step | Rule::kw_per | Rule::kw_and | Rule::kw_or => continue,
             Rule::comma => "`,`",
             // After a word that could be a variable, the parser has also tried it as a command and a link.
@@ -175,7 +176,7 @@ fn expectations(rules: &[Rule]) -> Vec<String> {
 
 fn advice(rules: &[Rule], before: &str, token: &str) -> Option<String> {
     let units =
-        format!("the units are {}", every(TIME_UNITS.iter().map(|unit| unit.words[0]).chain([FIT.0])));
+        format!("the units are {}", every(TimeUnit::all().map(|unit| unit.words()[0]).chain([FIT.0])));
     let first_word = token_at(before);
     let is_word = token.starts_with(is_word_char);
     let last = before.trim_end().chars().next_back().unwrap_or(' ');
@@ -216,6 +217,7 @@ _ if first_word == "traffic" && !rules.contains(&Rule::add) => "traffic looks li
             return Some(format!("put commas between attributes; {units}, and no other number takes one"));
         }
         _ if is_word && rules.contains(&Rule::unit) => &units,
+_ if rules.contains(&Rule::period) && rules.contains(&Rule::kw_per) => "after `as` comes a unit, such as `days`, `per year`, `min per year`, `FIT` or `%`",
 _ if rules.contains(&Rule::period) => "a rate looks like `0.3 per year`; for a longer time, divide: `3 / 10 per year`",
         _ if is_in_attributes => "attributes look like `[p = 0.9, capacity = 10]`",
         _ if rules.contains(&Rule::kw_up) => "conditions look like `given e1 down, a up`",

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::sync::LazyLock;
 
-use num_bigint::BigInt;
+use num_traits::One;
 use pest::pratt_parser::{Assoc, Op, PrattParser};
 
 use super::ast::{
@@ -12,7 +12,7 @@ use super::ast::{
 use super::grammar::{Builder, Node, Parts, Rule};
 use super::scan::MAX_NESTING;
 use crate::diagnostic::{Diagnostic, Fallible};
-use crate::model::{FIT, Number, TimeKind, TimeUnit, parse_decimal};
+use crate::model::{FIT, TimeUnit, Unit, parse_decimal};
 use crate::source::Span;
 
 /// Loosest first.
@@ -23,6 +23,7 @@ static PRECEDENCE: LazyLock<PrattParser<Rule>> = LazyLock::new(|| {
         .op(left(Rule::kw_and))
         .op(Op::prefix(Rule::kw_not))
         .op(left(Rule::comparison))
+        .op(Op::postfix(Rule::conversion))
         .op(left(Rule::range) | left(Rule::kw_step))
         .op(left(Rule::add) | left(Rule::subtract))
         .op(left(Rule::multiply) | left(Rule::divide) | Op::postfix(Rule::per))
@@ -81,13 +82,15 @@ impl Builder<'_> {
                     span,
                 ))
             })
-            .map_postfix(|operand, per| {
-                let period = Parts::after_keyword(per).required();
-                let hours =
-                    TimeUnit::find(period.as_str()).expect("the grammar has only the table's units").hours();
-                let period =
-                    expr(ExprKind::Timed(Number::Exact(hours), TimeKind::Duration), self.span(&period));
-                Ok(chained(operand?, Operator::Per, period))
+            .map_postfix(|operand, postfix| {
+                let (operand, span) = (operand?, self.span(&postfix));
+                if postfix.as_rule() == Rule::conversion {
+                    let span = operand.span.to(span);
+                    return Ok(expr(ExprKind::As(operand, wanted_unit(postfix)), span));
+                }
+                let period = Parts::after_keyword(postfix).required();
+                let one = ExprKind::literal(One::one(), unit_of(period.as_str()));
+                Ok(chained(operand, Operator::Per, expr(one, self.span(&period))))
             })
             .map_infix(|left, operator, right| self.infix(left?, &operator, right?))
             .parse(parts.into_iter())
@@ -281,7 +284,7 @@ impl Builder<'_> {
     }
 
     fn number(&self, node: Node) -> Fallible<ExprKind> {
-        let (span, text) = (self.span(&node), node.as_str());
+        let span = self.span(&node);
         let mut parts = Parts::of(node);
         let digits = parts.required().as_str();
         let refuse =
@@ -295,15 +298,30 @@ impl Builder<'_> {
             ));
         }
         let unit = parts.next().map_or("", |unit| unit.as_str());
-        let value = parse_decimal(if unit == "%" { text } else { digits });
-        let value = value.map_err(|error| refuse(error.to_string(), "use a number of a more usual size"))?;
-        Ok(match TimeUnit::find(unit) {
-            Some(unit) => ExprKind::Timed(Number::Exact(unit.times(value)), TimeKind::Duration),
-            None if unit == FIT.0 => {
-                ExprKind::Timed(Number::Exact(value / BigInt::from(FIT.1)), TimeKind::Rate)
-            }
-            None => ExprKind::Number(Number::Exact(value)),
-        })
+        let value = parse_decimal(digits)
+            .map_err(|error| refuse(error.to_string(), "use a number of a more usual size"))?;
+        Ok(ExprKind::literal(value, unit_of(unit)))
+    }
+}
+
+/// That of the word after a number.
+fn unit_of(word: &str) -> Unit {
+    match word {
+        "%" => Unit::PERCENT,
+        _ if word == FIT.0 => Unit::FIT,
+        _ => TimeUnit::find(word).map_or(Unit::BARE, |unit| Unit::of(Some(unit), None)),
+    }
+}
+
+/// That after `as`.
+fn wanted_unit(conversion: Node) -> Unit {
+    let (mut unit, mut parts) = (Unit::BARE, Parts::after_keyword(conversion));
+    if let Some(word) = parts.optional(Rule::period).or_else(|| parts.optional(Rule::unit)) {
+        unit = unit_of(word.as_str());
+    }
+    match parts.optional(Rule::per) {
+        Some(per) => Unit::of(unit.above, TimeUnit::find(Parts::after_keyword(per).required().as_str())),
+        None => unit,
     }
 }
 

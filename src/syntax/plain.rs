@@ -4,7 +4,7 @@
 use rustc_hash::FxHashMap;
 
 use super::ast::{Assignment, Edit, Expr, ExprKind, NameForm, NameRef, Segment, Statement, StatementKind};
-use crate::model::{Number, TimeKind, TimeUnit, is_word_char, parse_decimal};
+use crate::model::{Number, Quantity, TimeUnit, Unit, is_word_char, parse_decimal};
 use crate::source::{Source, Span};
 
 /// Stands for lines that have been read already. The grammar's rule `plain` matches a run of it.
@@ -128,7 +128,7 @@ impl<'a> Cursor<'a> {
     }
 
     /// The unit of time that comes next, and its length with the space before it.
-    fn unit(&self) -> Option<(&'static TimeUnit, usize)> {
+    fn unit(&self) -> Option<(TimeUnit, usize)> {
         let word = self.rest.strip_prefix(' ')?.split([',', ']', ' ']).next()?;
         TimeUnit::find(word).map(|unit| (unit, word.len() + 1))
     }
@@ -149,7 +149,10 @@ impl<'a> Cursor<'a> {
                 match self.unit().filter(|_| !digits.ends_with('%')) {
                     Some((unit, length)) => {
                         self.take(length);
-                        ExprKind::Timed(Number::Exact(unit.times(value)), TimeKind::Duration)
+                        ExprKind::literal(value, Unit::of(Some(unit), None))
+                    }
+                    None if digits.ends_with('%') => {
+                        ExprKind::Quantity(Quantity::new(Number::Exact(value), Unit::PERCENT).into())
                     }
                     None => ExprKind::Number(Number::Exact(value)),
                 }

@@ -71,13 +71,12 @@ impl Builder<'_> {
             }
             Rule::load => {
                 let cargos = [(Rule::kw_traffic, Cargo::Traffic), (Rule::kw_nodes, Cargo::Nodes)];
+                let cargo = cargos.into_iter().find(|(keyword, _)| parts.has(*keyword));
+                let (path, unit_as_name) = self.path_and_name(parts.required())?;
                 StatementKind::Load(Load {
-                    cargo: cargos
-                        .into_iter()
-                        .find(|(keyword, _)| parts.has(*keyword))
-                        .map_or(Cargo::Network, |(_, cargo)| cargo),
-                    path: self.expression(parts.required())?,
-                    name: self.name_after(Rule::kw_as, &mut parts)?,
+                    cargo: cargo.map_or(Cargo::Network, |(_, cargo)| cargo),
+                    path,
+                    name: self.name_after(Rule::kw_as, &mut parts)?.or(unit_as_name),
                     options: self.attributes(&mut parts)?,
                 })
             }
@@ -95,6 +94,20 @@ impl Builder<'_> {
                 StatementKind::Draw { result, path: self.expressions(parts)?.pop() }
             }
             _ => StatementKind::Edit(self.edit(rule, &mut parts)?),
+        })
+    }
+
+    /// In `load "FILE" as days`, the parser has taken the network's name for a unit.
+    fn path_and_name(&self, node: Node) -> Fallible<(Expr, Option<NameRef>)> {
+        let last = node.clone().into_inner().next_back().filter(|last| last.as_rule() == Rule::conversion);
+        let words: Vec<_> = last.into_iter().flat_map(Parts::after_keyword).collect();
+        let whole = self.expression(node)?;
+        Ok(match (&*whole.kind, &words[..]) {
+            (ExprKind::As(path, _), [word]) if word.as_str().chars().all(char::is_alphabetic) => {
+                let name = NameRef { form: NameForm::Bare(word.as_str().into()), span: self.span(word) };
+                (path.clone(), Some(name))
+            }
+            _ => (whole, None),
         })
     }
 

@@ -37,7 +37,7 @@ fn the_highlighted_words_are_those_of_the_language() {
         .map(|usage| usage.split('(').next().unwrap().to_owned())
         .collect();
     assert_eq!(highlighted(|scope| scope.starts_with("support.function")), functions);
-    let units = listed("units", "forms").into_iter().filter(|form| !form.starts_with("per"));
+    let units = listed("units", "forms").into_iter().filter(|form| !form.ends_with("UNIT"));
     assert_eq!(
         highlighted(|scope| scope.starts_with("constant.numeric")),
         units.collect::<Vec<_>>().join(", ").split(", ").map(str::to_owned).collect()

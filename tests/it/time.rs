@@ -386,7 +386,6 @@ fn a_yearly_figure_is_converted_wherever_hours_are_needed() {
     }
     for (rest, status, says) in [
         ("assert o.downtime / 8760 < 5 min per year", 1, "assert"),
-        ("print o * 10 years", 2, "number of years"),
         ("print o < 5 min", 2, "how often"),
         ("print unreliability a to b < 10 min / 2", 2, "per year"),
         ("let r = 500 FIT; c -- d [mttf = r]", 2, "this is a rate"),

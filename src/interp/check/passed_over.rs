@@ -116,8 +116,10 @@ fn is_passed_over(
 ) -> bool {
     // `P = 120` on a bus is a power, and no slip for a probability.
     let is_percentage = key.len() > 4
-        && matches!(value, Attribute::Number(number) if (0.0..=100.0).contains(&number.to_f64()));
-    if (value.check(meant).is_err() && !is_percentage) || all.get(meant) == Some(value) {
+        && value
+            .number()
+            .is_some_and(|number| value.unit().power == 0 && (0.0..=100.0).contains(&number.to_f64()));
+    if (value.check(meant).is_err() && !is_percentage) || all.number(meant) == value.number() {
         return false;
     }
     if !own.lacks(meant) {

@@ -7,7 +7,7 @@ use crate::diagnostic::{Diagnostic, Fallible};
 use crate::formats::{FORMATS, FileFormat, LoadOption};
 use crate::interp::eval::functions::{FUNCTIONS, Function};
 use crate::interp::query::request::Question;
-use crate::model::{FIT, LIFE_KEYS, Name, PROBABILITY_KEYS, TIME_UNITS, TimeUnit};
+use crate::model::{FIT, LIFE_KEYS, Name, PROBABILITY_KEYS, TimeUnit};
 use crate::report::{Report, Value};
 use crate::source::Span;
 use crate::syntax::STEPS;
@@ -94,6 +94,7 @@ const EXPRESSIONS: &[[&str; 2]] = &[
     ["0.9  90%  9/10  1e-6", "exact numbers"],
     ["30 min  8 h  2 days  1 year", "durations, as hours; see `help units`"],
     ["0.3 per year  500 FIT", "rates, per hour"],
+    ["x as days  x as per year  x as %", "the bare number of those units"],
     ["\"n{i + 1}\"", "a string with a value filled in"],
     ["[1, 2]  {a, b}  0..1 step 0.1", "a list, a set of names, a range"],
     ["^  * /  + -  == != < <= > >=", "operators, tightest first; then not, and, or"],
@@ -129,7 +130,7 @@ pub(crate) fn page_on(name: &str) -> Option<Report> {
         _ if let Some(command) = Command::find(name) => describe(command),
         _ if let Ok(topic) = name.parse() => page(topic),
         "where" | "sort" | "select" | "descending" | "tables" => page(Topic::Steps),
-        "per" | "FIT" => page(Topic::Units),
+        "per" | "as" | "FIT" => page(Topic::Units),
         _ if name.parse::<LoadOption>().is_ok() => describe(Command::find("load")?),
         _ if LIFE_KEYS.contains(&name) || PROBABILITY_KEYS.contains(&name) || name == "capacity" => {
             page(Topic::Attributes)
@@ -171,7 +172,7 @@ fn page(topic: Topic) -> Report {
         }
         Topic::Units => listing(
             "units: a duration is a number of hours",
-            TIME_UNITS.iter().map(unit_fact).chain(rate_facts()),
+            TimeUnit::all().map(unit_fact).chain(rate_facts()),
         ),
         Topic::Formats => {
             listing("formats: the extension says what a file holds", FORMATS.iter().map(format_fact))
@@ -187,13 +188,17 @@ fn function_fact(function: &Function) -> Fact {
     [function.usage, function.summary].map(str::to_owned)
 }
 
-fn unit_fact(unit: &TimeUnit) -> Fact {
-    [unit.words.join(", "), format!("{} h", unit.hours())]
+fn unit_fact(unit: TimeUnit) -> Fact {
+    [unit.words().join(", "), format!("{} h", unit.hours())]
 }
 
-fn rate_facts() -> [Fact; 2] {
-    [[FIT.0, "1e-9 an hour"], ["per UNIT", "divides by the unit, and makes a rate: 0.3 per year"]]
-        .map(|fact| fact.map(str::to_owned))
+fn rate_facts() -> [Fact; 3] {
+    [
+        [FIT.0, "1e-9 an hour"],
+        ["per UNIT", "divides by the unit, and makes a rate: 0.3 per year"],
+        ["as UNIT", "the bare number of those units: unreliability all as min per year"],
+    ]
+    .map(|fact| fact.map(str::to_owned))
 }
 
 fn format_fact(format: &FileFormat) -> Fact {

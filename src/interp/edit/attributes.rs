@@ -2,7 +2,7 @@
 
 use crate::diagnostic::{Diagnostic, Fallible};
 use crate::interp::state::Interpreter;
-use crate::model::{Attribute, Attributes, Name, Number, TimeKind, is_quantity};
+use crate::model::{Attribute, Attributes, Name, Number, Unit, is_quantity};
 use crate::report::Value;
 use crate::syntax::ast::{Assignment, Expr, ExprKind};
 
@@ -47,26 +47,19 @@ impl Interpreter {
     }
 
     fn checked_attribute(&mut self, key: &Name, expr: &Expr) -> Fallible<Attribute> {
-        match &**key {
-            "p" => self.refuse_duration(expr, "`p`")?,
-            "q" => self.refuse_duration(expr, "`q`")?,
-            "capacity" => self.refuse_duration(expr, "a capacity")?,
-            "mtbf" | "mttr" => self.refuse_rate(expr, key)?,
-            _ => {}
-        }
         let value = self.evaluate(expr)?;
         let needs_number = is_quantity(key);
         let value = value
-            .spelt_number()
+            .spelt_quantity()
             .filter(|_| needs_number && !matches!(&*expr.kind, ExprKind::Text(_)))
-            .map_or(value, Value::Number);
-        let value = self.in_units_of(key, value, expr)?;
-        let kind = value.time_kind().filter(|&kind| !needs_number && kind != TimeKind::Duration);
+            .map_or(value, Value::from);
+        let value = if value.text().is_some() { value } else { self.in_unit_of(key, value, expr)? };
         let attribute = match value.simplified() {
-            Value::Number(number) => match kind {
-                Some(kind) => Attribute::Timed(kind, number),
-                None => Attribute::Number(number),
-            },
+            Value::Number(number) if needs_number => Attribute::Number(number),
+            Value::Number(number) => {
+                let unit = value.unit();
+                Attribute::with_unit(number, Unit { years: unit.counted_years(), ..unit })
+            }
             Value::Text(text) | Value::Element(_, text, _) => Attribute::Text(text),
             Value::Bool(flag) => Attribute::Bool(flag),
             bounded @ Value::Bounded(_) => {

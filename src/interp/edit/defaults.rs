@@ -5,13 +5,13 @@ use std::sync::Arc;
 use super::direction::DIRECTED;
 use crate::diagnostic::{Diagnostic, Fallible, Severity, the_first_few};
 use crate::interp::check::passed_over::{overridden_rate, passed_over};
-use crate::interp::state::draft::{DefaultRule, DefaultValue, Variables};
-use crate::interp::state::{Draft, Hand, Interpreter};
+use crate::interp::state::draft::{DefaultRule, DefaultValue};
+use crate::interp::state::{Draft, Hand, Interpreter, Variables};
 use crate::model::{
-    Attribute, Attributes, Chance, DURATION_KEYS, Element, Kind, Model, Name, Number, TimeKind, UP_TIME_KEYS,
-    quoted,
+    Attribute, Attributes, Chance, Element, Kind, Model, Name, Number, UP_TIME_KEYS, Unit, quoted,
+    unit_of_attribute,
 };
-use crate::report::{Trace, Value};
+use crate::report::Value;
 use crate::source::Span;
 use crate::syntax::ast::{Assignment, Expr};
 
@@ -150,12 +150,10 @@ impl Interpreter {
             )),
             "from" => end(0),
             "to" => end(1),
-            "p" => self
-                .works(draft, element, key, pending)?
-                .map(|works| Value::traced(Trace::Probability, works)),
+            "p" => self.works(draft, element, key, pending)?.map(|works| Value::quantity(works, Unit::SHARE)),
             "q" => self
                 .works(draft, element, key, pending)?
-                .map(|works| Value::traced(Trace::Probability, works.complement())),
+                .map(|works| Value::quantity(works.complement(), Unit::SHARE)),
             _ => None,
         };
         derived.ok_or_else(|| no_attribute(draft, element, key, span))
@@ -221,11 +219,9 @@ impl Interpreter {
 }
 
 fn attribute_as_value(key: &str, attribute: Attribute) -> Value {
-    match attribute {
-        Attribute::Number(rate) if key == "failure_rate" => Value::timed(TimeKind::Rate, rate),
-        Attribute::Number(hours) if DURATION_KEYS.contains(&key) => Value::traced(Trace::Hours, hours),
-        Attribute::Number(share) if matches!(key, "p" | "q") => Value::traced(Trace::Probability, share),
-        other => other.into(),
+    match (attribute, unit_of_attribute(key)) {
+        (Attribute::Number(number), Some(unit)) => Value::quantity(number, unit),
+        (other, _) => other.into(),
     }
 }
 

@@ -8,6 +8,7 @@ use crate::report::Value;
 use crate::source::Span;
 use crate::syntax::ast::Expr;
 
+#[derive(Clone)]
 pub(super) struct Argument {
     pub(super) value: Value,
     pub(super) span: Span,
@@ -18,7 +19,11 @@ impl Interpreter {
         &mut self,
         exprs: impl IntoIterator<Item = &'e Expr>,
     ) -> Fallible<Vec<Argument>> {
-        exprs.into_iter().map(|expr| Ok(Argument { value: self.evaluate(expr)?, span: expr.span })).collect()
+        exprs.into_iter().map(|expr| self.argument(expr)).collect()
+    }
+
+    pub(super) fn argument(&mut self, expr: &Expr) -> Fallible<Argument> {
+        Ok(Argument { value: self.evaluate(expr)?, span: expr.span })
     }
 }
 
@@ -30,6 +35,21 @@ impl Argument {
     /// Applies a function that has no turning point but 0, to both ends where the number is bounded.
     pub(super) fn mapped(&self, function: impl Fn(&Number) -> Calculated, span: Span) -> Fallible<Figure> {
         as_figure(&self.value, self.span)?.map(function).map_err(|error| bad_arithmetic(error, span))
+    }
+
+    /// The same for an operator. It leaves the units to its caller.
+    pub(super) fn combined(
+        &self,
+        right: &Self,
+        operator: fn(&Number, &Number) -> Calculated,
+    ) -> Fallible<Figure> {
+        let result = if self.value.bounded().or(right.value.bounded()).is_some() {
+            as_figure(&self.value, self.span)?.combine(&as_figure(&right.value, right.span)?, operator)
+        } else {
+            let right_number = as_number(&right.value, right.span)?;
+            operator(&*as_number(&self.value, self.span)?, &right_number).map(Figure::from)
+        };
+        result.map_err(|error| bad_arithmetic(error, self.span.to(right.span)))
     }
 
     /// The items of a list, or else the value alone.

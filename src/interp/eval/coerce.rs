@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use crate::diagnostic::{Diagnostic, Fallible, Severity};
-use crate::model::{ArithmeticError, Figure, Name, Number};
+use crate::model::{ArithmeticError, Figure, Name, Number, Quantity};
 use crate::report::Value;
 use crate::source::Span;
 
@@ -37,6 +37,10 @@ pub(super) fn as_figure(value: &Value, span: Span) -> Fallible<Figure> {
         || as_number(value, span).map(|number| number.into_owned().into()),
         |figure| Ok(figure.clone()),
     )
+}
+
+pub(super) fn as_quantity(value: &Value, span: Span) -> Fallible<Quantity> {
+    Ok(Quantity::new(as_figure(value, span)?, value.unit()))
 }
 
 pub(super) fn as_truth(value: &Value, span: Span) -> Fallible<bool> {

@@ -3,14 +3,14 @@
 use std::cmp::Ordering;
 
 use super::coerce::{as_figure, as_number};
-use super::guards::doubtful_limit;
-use super::time::kinds::{duration_against_rate, refuse_bare_duration};
+use super::guards::{doubtful_limit, refuse_unlike};
+use super::units::meeting::Meeting;
 use crate::diagnostic::{Diagnostic, Fallible, Severity};
 use crate::interp::state::Interpreter;
-use crate::model::Figure;
+use crate::model::{Figure, recounted};
 use crate::report::Value;
 use crate::source::Span;
-use crate::syntax::ast::{Comparison, Expr};
+use crate::syntax::ast::{Comparison, Expr, ExprKind};
 
 impl Interpreter {
     /// Whether the comparison holds, and the two sides' values.
@@ -20,24 +20,28 @@ impl Interpreter {
         comparison: Comparison,
         right: &Expr,
     ) -> Fallible<(bool, [Value; 2])> {
-        let mut sides = [self.evaluate(left)?, self.evaluate(right)?];
-        for (own, span) in [left.span, right.span].into_iter().enumerate() {
-            refuse_bare_duration(&sides[1 - own], &sides[own], span, &self.sources)?;
-            if let Some(converted) = self.beside(&sides[own], &sides[1 - own], span)? {
-                sides[own] = converted;
-            }
-        }
-        let [a, b] = &sides;
+        let mut given = [self.argument(left)?, self.argument(right)?];
         let is_less = matches!(comparison, Comparison::Less | Comparison::AtMost);
-        for (result, other, span, is_upper_limit) in
-            [(a, b, right.span, is_less), (b, a, left.span, !is_less)]
-        {
-            if let Some(warning) = doubtful_limit(result, other, is_upper_limit, span)
-                .or_else(|| duration_against_rate(result, other, span))
-            {
-                self.tell_once(&warning);
+        for (own, other, expr, is_upper_limit) in [(0, 1, left, is_less), (1, 0, right, !is_less)] {
+            let (result, limit) = (&given[own].value, &given[other]);
+            refuse_unlike(result, limit, &self.sources)?;
+            let warning = doubtful_limit(result, &limit.value, is_upper_limit, limit.span);
+            warning.iter().for_each(|warning| self.tell_once(warning));
+            if let ExprKind::Chain(first, rest) = &*expr.without_parentheses().kind {
+                self.doubt_other_period((first, rest), result.unit(), limit);
             }
         }
+        // Two texts are compared as texts, unless both spell a time.
+        if given.iter().any(|side| side.value.text().is_none())
+            || given.iter().all(|side| side.value.unit().power != 0)
+        {
+            self.in_one_unit(&mut given, Meeting::Comparison)?;
+            for side in given.iter_mut().filter(|side| side.value.unit().power != 0) {
+                side.value = side.value.spelt_quantity().map_or_else(|| side.value.clone(), Value::from);
+            }
+        }
+        let sides = given.map(|side| side.value);
+        let [a, b] = &sides;
         if sides.iter().any(Value::is_unknown) {
             return Err(Diagnostic::undecided());
         }
@@ -105,8 +109,12 @@ fn compare_intervals(sides: [(&Value, Span); 2], comparison: Comparison) -> Fall
 
 /// `None` where the two cannot be compared.
 pub(super) fn are_equal(a: &Value, b: &Value) -> Option<bool> {
-    if let Some((a, b)) = a.number().zip(b.number()) {
-        return Some(a.compare(b) == Ordering::Equal);
+    if let Some((first, second)) = a.number().zip(b.number()) {
+        let (from, to) = (a.unit(), b.unit());
+        let is_converted = from.power == to.power && !from.is_bare() && !to.is_bare();
+        let years = if is_converted { to.counted_years() } else { from.counted_years() };
+        let first = recounted(&first.clone().into(), from.counted_years(), years).ok()?;
+        return Some(first.value.compare(second) == Ordering::Equal);
     }
     for (number, text) in [(a, b), (b, a)] {
         if let Some((number, spelt)) = number.number().zip(text.spelt_number()) {

@@ -4,6 +4,7 @@ use rand::{RngExt, SeedableRng};
 use rand_distr::StandardNormal;
 
 use super::argument::Argument;
+use super::units::meeting::Meeting;
 use crate::diagnostic::{Diagnostic, Fallible};
 use crate::interp::state::{Hand, Interpreter, RunScope};
 use crate::model::Number;
@@ -39,7 +40,7 @@ fn stream(interpreter: &mut Interpreter, span: Span) -> Fallible<&mut Random> {
 
 pub(super) fn uniform(interpreter: &mut Interpreter, arguments: &[Expr], span: Span) -> Fallible<Value> {
     let mut ends = interpreter.arguments(arguments)?;
-    let unit = interpreter.in_one_unit(&mut ends)?;
+    let unit = interpreter.in_one_unit(&mut ends, Meeting::Comparison)?;
     let [low, high] = as_floats(&ends)?;
     if low > high || !(high - low).is_finite() {
         return Err(Diagnostic::error("`uniform` needs two finite numbers, the lower first")
@@ -47,7 +48,7 @@ pub(super) fn uniform(interpreter: &mut Interpreter, arguments: &[Expr], span: S
             .help("write, say, `uniform(4 h, 12 h)`"));
     }
     let share: f64 = stream(interpreter, span)?.random();
-    Ok(unit.with_figure(Number::float((low + share * (high - low)).min(high))))
+    Ok(Value::quantity(Number::float((low + share * (high - low)).min(high)), unit))
 }
 
 pub(super) fn lognormal(interpreter: &mut Interpreter, arguments: &[Expr], span: Span) -> Fallible<Value> {

@@ -1,16 +1,15 @@
 //! The values of expressions.
 
-use std::borrow::Cow;
 use std::sync::Arc;
 
-use super::coerce::{as_figure, as_number, as_truth, bad_arithmetic};
+use super::coerce::{as_figure, as_truth, bad_arithmetic};
 use super::functions;
 use super::limits::{check_length, within_limits};
 
 use crate::diagnostic::{Diagnostic, Fallible, the_first_few};
 use crate::interp::commands::Command;
 use crate::interp::state::{Draft, Hand, Interpreter};
-use crate::model::{Name, Number};
+use crate::model::Name;
 use crate::report::Value;
 use crate::source::Span;
 use crate::syntax::ast::{Expr, ExprKind, NameRef, Query, Segment};
@@ -32,7 +31,8 @@ impl Interpreter {
         let span = expr.span;
         Ok(match &*expr.kind {
             ExprKind::Number(number) => number.into(),
-            ExprKind::Timed(number, kind) => Value::timed(*kind, number.clone()),
+            ExprKind::Quantity(quantity) => Value::Quantity(quantity.clone()),
+            ExprKind::As(operand, unit) => Self::count_in(&self.evaluate(operand)?, *unit, operand.span)?,
             ExprKind::Text(segments) => Value::Text(self.fill_in(segments)?),
             ExprKind::Variable(name) => self.variable(name, span)?,
             ExprKind::List(items) => within_limits(Value::list(self.values(items)?), span)?,
@@ -81,10 +81,6 @@ impl Interpreter {
 
     pub(in crate::interp) fn values(&mut self, exprs: &[Expr]) -> Fallible<Vec<Value>> {
         exprs.iter().map(|expr| self.evaluate(expr)).collect()
-    }
-
-    pub(in crate::interp) fn number(&mut self, expr: &Expr) -> Fallible<Number> {
-        as_number(&self.evaluate(expr)?, expr.span).map(Cow::into_owned)
     }
 
     pub(in crate::interp) fn truth(&mut self, expr: &Expr) -> Fallible<bool> {

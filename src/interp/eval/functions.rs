@@ -4,12 +4,13 @@ use std::ops::RangeInclusive;
 
 use super::argument::Argument;
 use super::statistics::{self, Amounts, Combine};
-use super::time::kinds::{lost_by_rounding, refuse_hours_a_year};
+use super::units::meeting::Meeting;
+use super::units::products::rounded_per_hour;
 use super::{draws, lists, places};
 use crate::diagnostic::{Diagnostic, Fallible, counted};
 use crate::interp::commands::Command;
 use crate::interp::state::Interpreter;
-use crate::model::{Calculated, Figure, Name, Number};
+use crate::model::{Calculated, Figure, Name, Number, Origin, Unit};
 use crate::report::Value;
 use crate::source::Span;
 use crate::syntax::ast::{Expr, Word};
@@ -23,10 +24,13 @@ pub(crate) struct Function {
 
 /// What a function takes, and what it does with that.
 enum Body {
+    /// Takes a number without a unit, and gives a bare one.
     OfNumber(fn(&Number) -> Calculated),
-    /// The same, where the result has the argument's unit.
+    /// The result has the argument's unit.
     OfAmount(fn(&Number) -> Calculated),
+    /// That of a share is a share, such as a probability of surviving.
     Exponential,
+    SquareRoot,
     /// Takes up to this many values, and rounds the first.
     Rounding(usize, fn(&[Argument], Span) -> Fallible<Figure>),
     /// Takes lists or several numbers, and combines them in turn.
@@ -50,7 +54,7 @@ pub(crate) const FUNCTIONS: &[Function] = &[
     row("exp", "exp(x)", "e to the power x", Body::Exponential),
     row("ln", "ln(x)", "the natural logarithm", Body::OfNumber(Number::logarithm)),
     row("log10", "log10(x)", "the logarithm to base 10", Body::OfNumber(Number::log10)),
-    row("sqrt", "sqrt(x)", "the square root", Body::OfNumber(Number::sqrt)),
+    row("sqrt", "sqrt(x)", "the square root", Body::SquareRoot),
     row("abs", "abs(x)", "x without its sign", Body::OfAmount(abs)),
     row(
         "floor",
@@ -164,7 +168,7 @@ pub(super) fn call(
             .help(format!("write it as `{}`", function.usage))
     };
     let counts = match &function.body {
-        Body::OfNumber(_) | Body::OfAmount(_) | Body::Exponential => 1..=1,
+        Body::OfNumber(_) | Body::OfAmount(_) | Body::Exponential | Body::SquareRoot => 1..=1,
         Body::Fold { .. } => 0..=usize::MAX,
         Body::Mean => 1..=usize::MAX,
         Body::Quantile => 2..=2,
@@ -183,18 +187,22 @@ pub(super) fn call(
     let evaluated = if matches!(function.body, Body::InContext(..)) { &[] } else { expressions };
     let arguments = interpreter.arguments(evaluated)?;
     match &function.body {
-        Body::OfNumber(apply) => arguments[0].mapped(apply, span).map(Value::from),
-        Body::Exponential => {
-            refuse_hours_a_year(&arguments[0].value, arguments[0].span)?;
-            arguments[0].mapped(Number::exp, span).map(Value::from)
+        Body::OfNumber(apply) => {
+            let given = interpreter.without_time(arguments[0].clone(), &format!("`{}`", name.text))?;
+            Ok(Value::quantity(given.mapped(apply, span)?, Unit::BARE))
         }
+        Body::Exponential => {
+            let given = interpreter.without_time(arguments[0].clone(), "`exp`")?;
+            let unit =
+                if arguments[0].value.unit().origin > Origin::Percentage { Unit::SHARE } else { Unit::BARE };
+            Ok(Value::quantity(given.mapped(Number::exp, span)?, unit))
+        }
+        Body::SquareRoot => interpreter
+            .raised(&arguments[0], Some((1, 2)), |base| Ok(base.mapped(Number::sqrt, span)?.into())),
         Body::OfAmount(apply) => Ok(arguments[0].value.with_figure(arguments[0].mapped(apply, span)?)),
         Body::Rounding(_, apply) => {
-            let rounded = arguments[0].value.with_figure(apply(&arguments, span)?);
-            lost_by_rounding(&arguments[0].value, &rounded, span)
-                .iter()
-                .for_each(|warning| interpreter.tell_once(warning));
-            Ok(rounded)
+            rounded_per_hour(&arguments[0]).iter().for_each(|warning| interpreter.tell_once(warning));
+            Ok(arguments[0].value.with_figure(apply(&arguments, span)?))
         }
         Body::Fold { combine, if_empty } => {
             let result = statistics::fold(*combine, &amounts(interpreter, &arguments)?, span)?
@@ -213,7 +221,7 @@ fn amounts(interpreter: &mut Interpreter, arguments: &[Argument]) -> Fallible<Am
         .iter()
         .flat_map(|own| own.items().iter().map(|item| Argument { value: item.clone(), span: own.span }))
         .collect();
-    let unit = interpreter.in_one_unit(&mut items)?;
+    let unit = interpreter.in_one_unit(&mut items, Meeting::Comparison)?;
     Ok(Amounts { items, unit })
 }
 

@@ -10,7 +10,10 @@ const VARYING: [&str; 3] = ["has", "uniform", "lognormal"];
 fn operands(expr: &Expr) -> Vec<&Expr> {
     match &*expr.kind {
         ExprKind::Call(_, operands) | ExprKind::List(operands) => operands.iter().collect(),
-        ExprKind::Fields(operand, _) | ExprKind::Negate(operand) | ExprKind::Not(operand) => vec![operand],
+        ExprKind::Fields(operand, _)
+        | ExprKind::As(operand, _)
+        | ExprKind::Negate(operand)
+        | ExprKind::Not(operand) => vec![operand],
         ExprKind::Chain(first, rest) => {
             std::iter::once(first).chain(rest.iter().map(|(_, operand)| operand)).collect()
         }
@@ -48,7 +51,8 @@ impl Interpreter {
             }
             ExprKind::Fields(_, fields) => fields.iter().all(|field| matches!(field.form, NameForm::Bare(_))),
             ExprKind::Number(_)
-            | ExprKind::Timed(..)
+            | ExprKind::Quantity(_)
+            | ExprKind::As(..)
             | ExprKind::Variable(_)
             | ExprKind::List(_)
             | ExprKind::Negate(_)

@@ -17,5 +17,5 @@ mod ranges;
 mod selection;
 mod statistics;
 mod steps;
-pub(in crate::interp) mod time;
+pub(in crate::interp) mod units;
 pub(super) mod variables;

@@ -21,7 +21,7 @@ const RADIUS: f64 = 6371.0088;
 fn node(interpreter: &mut Interpreter, expr: &Expr) -> Fallible<(Arc<Draft>, NodeId)> {
     let name = match &*expr.kind {
         ExprKind::Variable(word)
-            if !interpreter.workspace.variables.contains_key(word)
+            if !interpreter.workspace.variables.contains(word)
                 && !interpreter.sources.text(expr.span).starts_with('$') =>
         {
             word.clone()

@@ -5,6 +5,7 @@ use num_traits::ToPrimitive;
 use super::argument::Argument;
 use super::coerce::bad_arithmetic;
 use super::limits::MAX_ITEMS;
+use super::units::meeting::Meeting;
 use crate::diagnostic::{Diagnostic, Fallible, grouped};
 use crate::interp::state::Interpreter;
 use crate::model::Number;
@@ -31,7 +32,7 @@ impl Interpreter {
     /// A range is made item by item, so a long loop takes no memory.
     fn range(&mut self, [from, to]: [&Expr; 2], step: Option<&Expr>, span: Span) -> Fallible<Items> {
         let mut given = self.arguments([from, to].into_iter().chain(step))?;
-        let unit = self.in_one_unit(&mut given)?;
+        let unit = self.in_one_unit(&mut given, Meeting::Comparison)?;
         let (first, last) = (given[0].number()?, given[1].number()?);
         let step = given.get(2).map(Argument::number).transpose()?;
         let count = item_count(&first, &last, step.as_ref().unwrap_or(&Number::integer(1)), span)?;
@@ -42,13 +43,21 @@ impl Interpreter {
                     .help("give one, as in `0.9..0.99 step 0.01`"),
             );
         }
+        if step.is_none() && count > 1 && unit.power != 0 && unit != unit.counted() {
+            let [counted, written] = [unit.counted(), unit].map(|unit| unit.words(false));
+            self.tell_once(
+                &Diagnostic::warning(format!("this range goes in steps of 1 {counted}"))
+                    .at(span, "it has no `step`")
+                    .help(format!("give one, as in `step 1 {written}`")),
+            );
+        }
         // Each item is found from the first, so that rounding does not add up.
         let item = move |at: usize| match &step {
             Some(step) => first.add(&step.multiply(&Number::integer(at))?),
             None => first.add(&Number::integer(at)),
         };
         Ok(Box::new((0..count).map(move |at| {
-            item(at).map(|number| unit.with_figure(number)).map_err(|error| bad_arithmetic(error, span))
+            item(at).map(|number| Value::quantity(number, unit)).map_err(|error| bad_arithmetic(error, span))
         })))
     }
 }

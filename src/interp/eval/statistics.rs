@@ -7,7 +7,7 @@ use num_traits::ToPrimitive;
 use super::argument::Argument;
 use super::coerce::{as_figure, bad_arithmetic};
 use crate::diagnostic::{Diagnostic, Fallible};
-use crate::model::{Calculated, Figure, Number, parse_decimal};
+use crate::model::{Calculated, Figure, Number, Unit, parse_decimal};
 use crate::report::{SortKey, Value};
 use crate::source::Span;
 
@@ -18,8 +18,7 @@ pub(super) type Combine = fn(&Number, &Number) -> Calculated;
 /// All the numbers in some arguments, in one unit.
 pub(super) struct Amounts {
     pub(super) items: Vec<Argument>,
-    /// A value in that unit.
-    pub(super) unit: Value,
+    pub(super) unit: Unit,
 }
 
 impl Amounts {
@@ -35,7 +34,7 @@ pub(super) fn fold(combine: Combine, amounts: &Amounts, span: Span) -> Fallible<
     let result = figures.try_fold(first, |so_far, figure| {
         so_far.combine(&figure?, combine).map_err(|error| bad_arithmetic(error, span))
     })?;
-    Ok(Some(amounts.unit.with_figure(result)))
+    Ok(Some(Value::quantity(result, amounts.unit)))
 }
 
 fn no_numbers(function: &str, span: Span) -> Diagnostic {
@@ -69,11 +68,8 @@ pub(super) fn quantile(amounts: &Amounts, arguments: &[Argument], span: Span) ->
             .map_err(|error| bad_arithmetic(error, span))
     };
     let is_bounded = figures.iter().any(Figure::is_bounded);
-    Ok(amounts.unit.with_figure(if is_bounded {
-        Figure::between(of_end(0)?, of_end(1)?)
-    } else {
-        of_end(0)?.into()
-    }))
+    let figure = if is_bounded { Figure::between(of_end(0)?, of_end(1)?) } else { of_end(0)?.into() };
+    Ok(Value::quantity(figure, amounts.unit))
 }
 
 fn interpolated<'a>(numbers: impl Iterator<Item = &'a Number>, share: &Number) -> Calculated {

@@ -6,6 +6,7 @@ use num_traits::ToPrimitive;
 
 use super::argument::Argument;
 use super::expression::no_field;
+use super::units::meeting::Meeting;
 use crate::diagnostic::{Diagnostic, Fallible, Severity, counted, grouped};
 use crate::interp::state::{Draft, Hand, Interpreter};
 use crate::model::Name;
@@ -191,10 +192,10 @@ impl Interpreter {
         if values.iter().any(Value::is_unknown) {
             return Err(Diagnostic::undecided());
         }
-        if values.iter().any(|value| value.time_kind().is_some()) {
+        if values.iter().any(|value| value.unit().power != 0 || value.unit().years != 0) {
             let mut placed: Vec<_> =
                 values.into_iter().map(|value| Argument { value, span: key.span }).collect();
-            self.in_one_unit(&mut placed)?;
+            self.in_one_unit(&mut placed, Meeting::Comparison)?;
             values = placed.into_iter().map(|item| item.value).collect();
         }
         let keys = SortKey::of_all(&values).map_err(|[first, other]| {

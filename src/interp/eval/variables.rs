@@ -89,7 +89,7 @@ impl Interpreter {
             return undefined(name, span)
                 .help(format!("`{name}` is a definition: call it, as in `{name}()`"));
         }
-        let variables = self.workspace.variables.keys().map(|known| &**known);
+        let variables = self.workspace.variables.names().map(|known| &**known);
         undefined(name, span)
             .help(format!("define it with `let {name} = ...`, or write \"{name}\" if it is text"))
             .suggest(name, variables.chain(Constant::names()).chain(Command::names()))

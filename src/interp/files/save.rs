@@ -4,11 +4,10 @@ use std::sync::Arc;
 
 use crate::diagnostic::{Diagnostic, Fallible};
 use crate::formats::{self, Contents, DefaultLine, FileFormat, literal};
-use crate::interp::eval::time::meeting::kind_to_meet;
+use crate::interp::eval::units::by_hand::may_convert;
 use crate::interp::state::draft::{DefaultRule, DefaultValue, Definitions};
-use crate::interp::state::{Draft, Interpreter};
-use crate::model::{Attribute, Attributes, Kind, Model, Name, TimeKind, is_quantity};
-use crate::report::Value;
+use crate::interp::state::{Draft, Interpreter, Variables};
+use crate::model::{Attributes, Quantity};
 use crate::source::{Sources, Span};
 use crate::syntax::ast::{Expr, ExprKind};
 
@@ -41,9 +40,8 @@ impl Interpreter {
 
     /// Defaults stay defaults where a script can write them. The others become each element's own.
     fn script_of(&mut self, name: &str, draft: &Arc<Draft>) -> Fallible<String> {
-        let has_timed = has_timed_attributes(&*self.complete(draft)?);
         let lines: Vec<_> =
-            draft.defaults.iter().filter_map(|rule| default_line(rule, has_timed, &self.sources)).collect();
+            draft.defaults.iter().filter_map(|rule| default_line(rule, &self.sources)).collect();
         let is_written = |kind, key: &str| {
             // A float `p` may have been written as a `q`.
             let gives_key = |line: &DefaultLine| *line.key == *key || Attributes::are_rivals(&line.key, key);
@@ -54,33 +52,12 @@ impl Interpreter {
     }
 }
 
-fn has_timed_attributes(network: &Model) -> bool {
-    let elements = Kind::ALL.into_iter().flat_map(|kind| network.elements(kind));
-    let mut attributes = elements.flat_map(|element| network.entry(element).attributes.iter());
-    attributes.any(|(_, value)| matches!(value, Attribute::Timed(..)))
-}
-
 /// The default as a script writes it, with its variables' values filled in, if that can be done.
-fn default_line(rule: &DefaultRule, has_timed: bool, sources: &Sources) -> Option<DefaultLine> {
+fn default_line(rule: &DefaultRule, sources: &Sources) -> Option<DefaultLine> {
     let (key, value) = match &rule.value {
         DefaultValue::Constant(value) => literal(&rule.key, value),
         DefaultValue::Formula(formula, variables, definitions) => {
-            // Some keys refuse a duration that is written out. Its bare hours do as well, unless they may meet years.
-            let meets_years = has_timed
-                || variables
-                    .values()
-                    .any(|own| matches!(own.time_kind(), Some(TimeKind::Yearly | TimeKind::Years)));
-            let literal = |value: &Value| {
-                let number = value.number().filter(|number| number.exact().is_some())?;
-                match value.time_kind() {
-                    _ if meets_years && kind_to_meet(value) == Some(TimeKind::Duration) => None,
-                    Some(TimeKind::Duration) if is_quantity(&rule.key) => Some(number.to_literal()),
-                    Some(kind) => Some(kind.literal(number)),
-                    None => Some(number.to_literal()),
-                }
-            };
-            let variable = |name: &Name| literal(variables.get(name)?);
-            (&*rule.key, self_contained(formula, variable, definitions, sources)?)
+            (&*rule.key, self_contained(formula, variables, definitions, sources)?)
         }
     };
     Some(DefaultLine { kind: rule.kind, key: key.into(), value })
@@ -89,24 +66,30 @@ fn default_line(rule: &DefaultRule, has_timed: bool, sources: &Sources) -> Optio
 /// The formula's text with values in place of its variables, unless it is more than plain arithmetic.
 fn self_contained(
     formula: &Expr,
-    variable: impl Fn(&Name) -> Option<String>,
+    variables: &Variables,
     definitions: &Definitions,
     sources: &Sources,
 ) -> Option<String> {
     let mut text = Some(sources.text(formula.span)).filter(|text| !text.contains(['\n', '{']))?.to_owned();
     // From the right, so that a replacement moves nothing that is still to be replaced.
     let mut pending = vec![formula];
+    let (mut numbers, mut filled_in) = (Vec::new(), Vec::new());
     while let Some(expr) = pending.pop() {
         match &*expr.kind {
-            ExprKind::Number(_) | ExprKind::Timed(..) | ExprKind::Text(_) | ExprKind::Attribute(_) => {}
+            ExprKind::Number(number) => numbers.push(number.to_f64()),
+            ExprKind::Quantity(quantity) => numbers.push(quantity.figure.value.to_f64()),
+            ExprKind::Text(_) | ExprKind::Attribute(_) => {}
             ExprKind::Variable(name) => {
-                let written = variable(name)?;
+                let value = variables.get(name)?;
+                let number = value.number().filter(|number| number.exact().is_some())?;
+                let written = Quantity::new(number.clone(), value.unit()).literal();
+                filled_in.push(number.to_f64());
                 text.replace_range(
                     expr.span.start() - formula.span.start()..expr.span.end() - formula.span.start(),
                     &format!("({written})"),
                 );
             }
-            ExprKind::Negate(inner) | ExprKind::Not(inner) => pending.push(inner),
+            ExprKind::As(inner, _) | ExprKind::Negate(inner) | ExprKind::Not(inner) => pending.push(inner),
             ExprKind::Fields(inner, fields) if fields.is_empty() => pending.push(inner),
             ExprKind::Call(name, arguments)
                 if !definitions.contains_key(&name.text) && *name.text != *"table" =>
@@ -120,5 +103,7 @@ fn self_contained(
             _ => return None,
         }
     }
-    Some(text)
+    // As a literal, a length of 8760 km would be read back as a conversion.
+    numbers.extend(&filled_in);
+    (!filled_in.iter().any(|&number| may_convert(number, &numbers))).then_some(text)
 }

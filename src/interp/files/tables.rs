@@ -5,10 +5,11 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 
 use crate::diagnostic::{Diagnostic, Fallible, either, the_first_few};
-use crate::formats::{extension, kind_read_in_hours, sheet_names};
-use crate::interp::eval::time::meeting::hourly;
+use crate::formats::{extension, sheet_names, unit_read_in_hours};
+use crate::interp::eval::units::by_hand::with_units_of_outages;
+use crate::interp::eval::units::places::in_hours;
 use crate::interp::state::Interpreter;
-use crate::model::{Cargo, Model, Name, TimeKind};
+use crate::model::{Cargo, Model, Name};
 use crate::report::files::TableFormat;
 use crate::report::{Record, Table, Value};
 use crate::source::Span;
@@ -43,7 +44,7 @@ impl Interpreter {
         let table = self.data_file(&file, &options, &Model::default(), Some(path.span))?.table()?;
         table.notes.iter().for_each(|note| self.tell_once(note));
         let rows = table.rows.into_iter().map(|row| row.into_iter().map(Value::from).collect()).collect();
-        Ok(Value::Table(Arc::new(with_yearly_figures(Table { columns: table.columns, rows }))))
+        Ok(Value::Table(Arc::new(with_units_of_outages(Table { columns: table.columns, rows }))))
     }
 
     pub(in crate::interp) fn save_table(&mut self, table: &Expr, path: &Expr) -> Fallible<()> {
@@ -59,7 +60,7 @@ impl Interpreter {
         let contents = match self.evaluate(table)? {
             unknown if unknown.is_unknown() && self.is_checking() => Vec::new(),
             value => {
-                let rows = in_hours(self.as_table(&value, table.span)?, table.span)?;
+                let rows = ready_to_load(self.as_table(&value, table.span)?, table)?;
                 format.write(&rows).map_err(|reason| {
                     Diagnostic::error(format!("this table does not fit a workbook: {reason}"))
                         .at(table.span, "nothing was written")
@@ -154,35 +155,14 @@ impl Interpreter {
 }
 
 /// Whatever loads the table takes these columns as hours, and as so much an hour.
-fn in_hours(mut table: Arc<Table>, span: Span) -> Fallible<Arc<Table>> {
+fn ready_to_load(mut table: Arc<Table>, expr: &Expr) -> Fallible<Arc<Table>> {
     for column in 0..table.columns.len() {
-        let Some(unit) = kind_read_in_hours(&table.columns[column]) else { continue };
+        let Some(unit) = unit_read_in_hours(&table.columns[column]) else { continue };
         for row in &mut Arc::make_mut(&mut table).rows {
-            row[column] = hourly(row[column].clone(), unit, span)?;
-        }
-    }
-    Ok(table)
-}
-
-/// A saved result of `outages` is known by its columns, and its figures are yearly ones again.
-fn with_yearly_figures(mut table: Table) -> Table {
-    let has = |key: &str| table.position(key).is_some();
-    let are_rows = has("element") || has("node");
-    if has("lost_per_year")
-        || (has("per_year") && (are_rows || has("downtime") || has("duration")))
-        || (has("node") && has("downtime"))
-    {
-        for key in ["per_year", "downtime", "lost_per_year"] {
-            let Some(column) = table.position(key) else { continue };
-            for cell in table.rows.iter_mut().map(|row| &mut row[column]) {
-                if let Value::Number(number) = cell {
-                    *cell = match key {
-                        "downtime" => Value::downtime(number.clone()),
-                        _ => Value::timed(TimeKind::Yearly, number.clone()),
-                    };
-                }
+            if row[column].unit().power == unit.power {
+                row[column] = in_hours(&row[column], expr)?;
             }
         }
     }
-    table
+    Ok(table)
 }

@@ -41,7 +41,7 @@ pub(super) fn known_function(found: &Captures) -> String {
 pub(super) fn known_unit(found: &Captures) -> String {
     let word = found[2].to_lowercase();
     match TimeUnit::find_loosely(&word).filter(|_| TimeUnit::find(&found[2]).is_none()) {
-        Some(unit) => format!("{} {}", &found[1], unit.words[unit.words.len() - 1]),
+        Some(unit) => format!("{} {}", &found[1], unit.word(true)),
         None if matches!(&*word, "percent" | "pct") => format!("{}%", &found[1]),
         None => found[0].to_owned(),
     }

@@ -7,9 +7,8 @@ use super::request::{Method, Request, Subject};
 use crate::diagnostic::{Diagnostic, Fallible, either, the_first_few};
 use crate::interp::eval::coerce::{as_name, as_number};
 use crate::interp::eval::names::find_node;
-use crate::interp::eval::time::meeting::hourly;
 use crate::interp::state::Interpreter;
-use crate::model::{Kind, Model, NodeId, Number, TimeKind, quoted};
+use crate::model::{Kind, Model, NodeId, Number, Origin, Unit, quoted};
 use crate::report::figures;
 use crate::solve::Wanted;
 use crate::solve::answer::{NARROWEST, Tolerance};
@@ -133,21 +132,22 @@ impl Interpreter {
 
     fn after(&mut self, request: &mut Request, expr: &Expr) -> Fallible<String> {
         let value = self.evaluate(expr)?;
-        self.doubt_conversion(&value, TimeKind::Duration, expr.span);
-        let value = hourly(value, TimeKind::Duration, expr.span)?;
+        let unit = value.unit();
+        let is_no_time = unit.power < 0 || unit.counted_years() < 0 || unit.origin == Origin::Percentage;
+        let value = if is_no_time {
+            value
+        } else {
+            self.in_unit(Unit::HOURS, "the time after `after`", value, expr)?
+        };
         let hours = &*as_number(&value, expr.span)?;
-        if hours.is_negative()
-            || hours.is_infinite()
-            || matches!(value.time_kind(), Some(TimeKind::Rate | TimeKind::Yearly))
-            || self.sources.text(expr.span).ends_with('%')
-        {
+        if hours.is_negative() || hours.is_infinite() || is_no_time {
             return Err(Diagnostic::error("`after` needs a finite time of 0 or more")
                 .at(expr.span, "this is none")
                 .help("write, say, `after 5 years`"));
         }
         request.conditions.after = Some(hours.clone());
         Ok(match &*expr.kind {
-            ExprKind::Timed(..) => self.sources.text(expr.span).to_owned(),
+            ExprKind::Quantity(_) => self.sources.text(expr.span).to_owned(),
             _ => format!("{} h", figures::significant(hours, 10)),
         })
     }

@@ -22,6 +22,23 @@ use crate::syntax::ast::{ClauseKind, Query, Setting};
 /// The column that an analysis ranks its rows by is the first of these that it has.
 const MEASURES: [&str; 7] =
     ["birnbaum", "importance", "gain", "probability", "downtime", "per_year", "unreliability"];
+/// The keys of results that hold probabilities, or shares of them.
+const SHARES: [&str; 14] = [
+    "reliability",
+    "unreliability",
+    "unreliability_after",
+    "probability",
+    "lower",
+    "upper",
+    "birnbaum",
+    "improvement",
+    "criticality",
+    "importance",
+    "gain",
+    "near",
+    "far",
+    "product",
+];
 const FALL_BACK: Tolerance = Tolerance { width: 1e-3, is_unasked: true };
 
 impl Interpreter {
@@ -48,6 +65,7 @@ impl Interpreter {
             "`check` does not know all the keys of {}",
             request.title
         );
+        report.mark_shares(&SHARES);
         report.ranked_by = report
             .rows()
             .and_then(|table| MEASURES.into_iter().find(|key| table.position(key).is_some()))

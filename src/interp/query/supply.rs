@@ -94,7 +94,9 @@ impl Interpreter {
                 .and_then(|key| attribute_of_each(network, key))
                 .unwrap_or_else(|| vec![1.into(); nodes.len()]));
         };
-        self.refuse_duration(expr, "a weight")?;
+        if expr.is_constant(&|_| false) {
+            self.timeless_number(expr, "a weight")?;
+        }
         if let ExprKind::Attribute(key) = &*expr.kind {
             let key = self.key(key)?;
             return attribute_of_each(network, &key).ok_or_else(|| no_such_weight(network, &key, expr.span));

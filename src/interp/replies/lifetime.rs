@@ -1,7 +1,7 @@
 //! `lifetime`.
 
 use crate::interp::query::request::{Reply, Request, Subject};
-use crate::model::{Number, TimeKind};
+use crate::model::{Number, Unit};
 use crate::questions::lifetime::{Lifetime, lifetime};
 use crate::report::{Value, figures, times};
 use crate::solve::Keep;
@@ -28,8 +28,8 @@ pub(in crate::interp) fn run(request: &Request) -> Reply {
             "A source that cannot fail always supplies itself. To leave it out, give it a weight of 0.",
         );
     }
-    (report.number, report.time_kind) = (Some(Number::float(mean).into()), Some(TimeKind::Duration));
+    (report.number, report.unit) = (Some(Number::float(mean).into()), Some(Unit::HOURS));
     Ok(figures.iter().fold(report, |report, (key, hours, _)| {
-        report.field(key, Value::timed(TimeKind::Duration, Number::float(*hours)))
+        report.field(key, Value::quantity(Number::float(*hours), Unit::HOURS))
     }))
 }

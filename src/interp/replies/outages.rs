@@ -2,7 +2,7 @@
 
 use crate::diagnostic::counted;
 use crate::interp::query::request::{Reply, Request, Subject, SupplyNodes, node_value};
-use crate::model::{Element, Figure, Kind, Number, TimeKind, turnover};
+use crate::model::{Element, Figure, Kind, Number, Unit, turnover};
 use crate::questions::outages::{Outages, Turnovers, outages, supply_outages};
 use crate::report::{Column, Report, Style, Table, Value, bounded, figures, times};
 use crate::solve::Keep;
@@ -84,7 +84,10 @@ fn of_supply(request: &Request, nodes: &SupplyNodes) -> Reply {
         counted(rows.len(), "node"),
         counted(nodes.sources.len(), "source")
     );
-    report = request.quantities(report, [("lost_per_year", yearly(lost))]).line("").line(summary);
+    report = request
+        .quantities(report, [("lost_per_year", Value::quantity(lost, Unit::HOURS_A_YEAR))])
+        .line("")
+        .line(summary);
 
     let row = |(consumer, own): (usize, Outages)| {
         let (vertex, weight) = &supply.consumers[consumer];
@@ -98,13 +101,17 @@ fn of_supply(request: &Request, nodes: &SupplyNodes) -> Reply {
 }
 
 fn yearly(figure: Figure) -> Value {
-    Value::timed(TimeKind::Yearly, figure)
+    Value::quantity(figure, Unit::PER_YEAR)
 }
 
 /// In the order of `FIGURES`.
 fn values(outages: &Outages) -> [Value; 3] {
-    let duration = outages.duration.clone().map(|hours| Value::timed(TimeKind::Duration, hours));
-    [yearly(outages.per_year.clone()), duration.into(), Value::downtime(outages.downtime.clone())]
+    let duration = outages.duration.clone().map(|hours| Value::quantity(hours, Unit::HOURS));
+    [
+        yearly(outages.per_year.clone()),
+        duration.into(),
+        Value::quantity(outages.downtime.clone(), Unit::HOURS_A_YEAR),
+    ]
 }
 
 fn shown(figure: &Figure) -> String {
@@ -138,7 +145,7 @@ fn opening(request: &Request, outages: Outages, whose: &str, has_indices: bool) 
     };
     let mut report =
         request.report().line(sentence).facts(facts.into_iter().zip(INDICES).filter_map(fact).collect());
-    (report.number, report.time_kind) = (Some(outages.per_year.clone()), Some(TimeKind::Yearly));
+    (report.number, report.unit) = (Some(outages.per_year.clone()), Some(Unit::PER_YEAR));
     let [per_year, duration, downtime] = values(&outages);
     let report =
         request.quantities(report, [(FIGURES[0], per_year), (FIGURES[1], duration), (FIGURES[2], downtime)]);

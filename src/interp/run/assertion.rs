@@ -1,8 +1,8 @@
 //! `assert`.
 
+use super::printing::as_written;
 use crate::diagnostic::{Diagnostic, Fallible, Severity};
 use crate::interp::state::Interpreter;
-use crate::model::TimeKind;
 use crate::report::{Value, figures};
 use crate::source::Span;
 use crate::syntax::ast::{Expr, ExprKind, Operator};
@@ -26,7 +26,7 @@ impl Interpreter {
         }
         for pair in sides.chunks(2).take(MAX_SIDES_SHOWN / 2) {
             let has = |test: fn(&Value) -> bool| pair.iter().any(|(_, value)| test(value));
-            let is_downtime = has(|value| value.time_kind() == Some(TimeKind::Rate))
+            let is_downtime = has(|value| value.unit().below.is_some())
                 && has(|value| matches!(value, Value::Report(report) if report.is_probability()));
             for (span, value) in pair {
                 failure = failure.at(*span, label(value, is_downtime));
@@ -72,7 +72,7 @@ impl Interpreter {
 /// A reliability near 1 is easier to judge by its unreliability.
 fn label(value: &Value, is_downtime: bool) -> String {
     match value.number().filter(|_| value.bounded().is_none()) {
-        Some(number) if is_downtime && number.is_probability() => {
+        Some(number) if is_downtime && value.unit().counted_years() == 0 && number.is_probability() => {
             format!("this is {} ({})", figures::fails(number, 7), figures::downtime(number))
         }
         Some(number)
@@ -84,6 +84,6 @@ fn label(value: &Value, is_downtime: bool) -> String {
                 figures::fails(&number.complement(), 7)
             )
         }
-        _ => format!("this is {value}"),
+        _ => format!("this is {}", as_written(value).unwrap_or_else(|| value.to_string())),
     }
 }

@@ -4,8 +4,7 @@ use std::sync::Arc;
 
 use crate::diagnostic::{Diagnostic, Fallible, counted};
 use crate::interp::commands::Command;
-use crate::interp::state::draft::Variables;
-use crate::interp::state::{Interpreter, with_call};
+use crate::interp::state::{Interpreter, Variables, with_call};
 use crate::report::Value;
 use crate::source::Span;
 use crate::stack::with_deep_stack;
@@ -79,7 +78,7 @@ impl Interpreter {
         let values = self.values(arguments)?;
         let globals = self.globals.clone().unwrap_or_else(|| Arc::new(self.workspace.variables.clone()));
         let mut locals = Variables::clone(&globals);
-        locals.extend(parameters.iter().cloned().zip(values));
+        parameters.iter().zip(values).for_each(|(name, value)| locals.insert(name.clone(), value));
 
         let outer_variables = std::mem::replace(&mut self.workspace.variables, locals);
         let outer = (

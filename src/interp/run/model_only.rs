@@ -87,7 +87,7 @@ impl Interpreter {
         }
         match self.execute(statement) {
             Err(error) if error.severity() == Severity::Undecided && !self.edits(statement) => {
-                bound_names(statement).into_iter().for_each(|name| self.bind(name, Value::Unknown));
+                bound_names(statement).into_iter().for_each(|name| self.bind(name, Value::Unknown, None));
                 self.scope = skipped;
                 Ok(())
             }

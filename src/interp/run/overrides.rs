@@ -47,7 +47,7 @@ impl Interpreter {
         let is_word = text.starts_with(char::is_alphabetic) && !text.contains('(');
         match value {
             Ok(value) => Ok(Some(value)),
-            Err(_) if is_word && !matches!(*default.kind, ExprKind::Number(_) | ExprKind::Timed(..)) => {
+            Err(_) if is_word && !matches!(*default.kind, ExprKind::Number(_) | ExprKind::Quantity(_)) => {
                 Ok(Some(text.into()))
             }
             Err(error) => Err(error.at(variable.span, "it overrides this")),

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::diagnostic::{Diagnostic, Fallible, counted};
 use crate::interp::state::Interpreter;
-use crate::model::Number;
+use crate::model::{Number, Origin, Quantity, TimeUnit};
 use crate::report::figures::Rounding;
 use crate::report::{BOUND_SUFFIXES, Column, Report, Style, Table, Value, figures};
 use crate::syntax::ast::Expr;
@@ -51,11 +51,35 @@ pub(crate) fn report_of(value: &Value) -> Arc<Report> {
         Value::Report(report) => report.clone(),
         Value::Table(table) => Arc::new(of_table(table)),
         Value::Number(number) => Arc::new(of_number(number)),
-        Value::Timed(_, figure, _) | Value::Traced(_, figure) if !figure.is_bounded() => {
-            Arc::new(of_number(&figure.value))
+        Value::Quantity(_) => {
+            let plain = Arc::unwrap_or_clone(report_of(&value.simplified()));
+            Arc::new(match as_written(value) {
+                Some(title) => Report { title, ..plain }.field("unit", value.unit().counted().words(true)),
+                None => plain,
+            })
         }
         other => Arc::new(Report::new("value", other).figure("value", other.clone())),
     }
+}
+
+/// A number with its unit, as in `0.3 per year`, where that says more than the number does.
+pub(super) fn as_written(value: &Value) -> Option<String> {
+    let (unit, number) = (value.unit(), value.number()?);
+    let is_plain_share = unit.power == 0 && unit.counted_years() == 0;
+    let is_time_in_a_year = unit.above.is_some_and(|above| !above.is_long())
+        && matches!(unit.below, Some(TimeUnit::Month | TimeUnit::Year));
+    if is_plain_share && !is_time_in_a_year && unit.origin != Origin::Percentage {
+        return None;
+    }
+    let figure = value.bounded().cloned().unwrap_or_else(|| number.clone().into());
+    let count = Quantity::new(figure, unit).count_of(unit).ok()?;
+    let digits = match &count.value {
+        _ if count.is_bounded() => Value::from(count.clone()).to_string(),
+        exact if exact.is_decimal() || exact.is_infinite() => exact.to_string(),
+        other => format!("≈ {}", figures::significant(other, 10)),
+    };
+    let words = unit.words(digits != "1");
+    Some(format!("{digits}{}{words}", if words == "%" { "" } else { " " }))
 }
 
 /// A `print` whose text is that of the result.

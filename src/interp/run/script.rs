@@ -30,7 +30,7 @@ impl Interpreter {
         if let StatementKind::Let(variable, default) = &statement.kind
             && let Some(value) = self.overridden(variable, default)?
         {
-            self.bind(variable, value);
+            self.bind(variable, value, Some(default));
             return Ok(());
         }
         // A snapshot makes the next edit copy its network, so it is taken only where it can be needed.

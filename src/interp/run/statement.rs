@@ -9,7 +9,7 @@ use crate::interp::state::{Draft, Interpreter, RunScope};
 use crate::model::Name;
 use crate::report::{Report, Value};
 use crate::source::Span;
-use crate::syntax::ast::{NameRef, Statement, StatementKind, Word};
+use crate::syntax::ast::{Expr, NameRef, Statement, StatementKind, Word};
 
 impl Interpreter {
     pub(in crate::interp) fn run_block(&mut self, body: &[Statement]) -> Fallible<()> {
@@ -36,8 +36,10 @@ impl Interpreter {
         outcome
     }
 
-    pub(in crate::interp) fn bind(&mut self, variable: &Word, value: Value) {
-        self.workspace.variables.insert(variable.text.clone(), value);
+    pub(in crate::interp) fn bind(&mut self, variable: &Word, value: Value, written: Option<&Expr>) {
+        let variables = &mut self.workspace.variables;
+        let is_constant = written.is_some_and(|expr| expr.is_constant(&|name| variables.is_constant(name)));
+        variables.bind(variable.text.clone(), value, is_constant);
         if let Some(columns) = &mut self.sweep_columns {
             columns.insert(variable.text.clone());
         }
@@ -62,8 +64,8 @@ impl Interpreter {
             StatementKind::Use(name) => {
                 self.network(Some(name), span).map(|(name, draft)| self.workspace.define(name, draft))
             }
-            StatementKind::Let(variable, value) => {
-                self.evaluate(value).map(|value| self.bind(variable, value))
+            StatementKind::Let(variable, expr) => {
+                self.evaluate(expr).map(|value| self.bind(variable, value, Some(expr)))
             }
             StatementKind::Define(definition) => self.define(definition),
             kind if let Some((name, arguments)) = kind.call()
@@ -87,9 +89,9 @@ impl Interpreter {
             StatementKind::Show(None)
             | StatementKind::Help(None)
             | StatementKind::Draw { result: None, path: None }
-                if self.workspace.variables.contains_key(self.sources.text(span)) =>
+                if let Some(value) = self.workspace.variables.get(self.sources.text(span)) =>
             {
-                self.show_value(self.workspace.variables[self.sources.text(span)].clone())
+                self.show_value(value.clone())
             }
             StatementKind::Show(name) => {
                 let (name, draft) = self.network(name.as_ref(), span)?;

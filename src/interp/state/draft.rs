@@ -7,12 +7,10 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 use super::risk_column::RiskColumn;
+use super::variables::Variables;
 use crate::model::{Attribute, Attributes, Element, Kind, Model, Name};
-use crate::report::Value;
 use crate::source::Span;
 use crate::syntax::ast::{Definition, Expr};
-
-pub(crate) type Variables = IndexMap<Name, Value, FxBuildHasher>;
 
 pub(in crate::interp) type Definitions = IndexMap<Name, Arc<Definition>, FxBuildHasher>;
 

@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashSet;
 
-use super::draft::Variables;
+use super::variables::Variables;
 use super::{Draft, Findings, Workspace};
 use crate::diagnostic::{Diagnostic, Fallible, Severity};
 use crate::engine::{Cache, Limits};

@@ -4,10 +4,12 @@ pub(super) mod draft;
 mod findings;
 mod interpreter;
 pub(super) mod risk_column;
+mod variables;
 mod workspace;
 
 pub(super) use self::draft::Draft;
 pub(super) use self::findings::Findings;
 pub(crate) use self::interpreter::Interpreter;
 pub(super) use self::interpreter::{Hand, RunScope, with_call};
+pub(super) use self::variables::Variables;
 pub(crate) use self::workspace::Workspace;

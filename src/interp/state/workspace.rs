@@ -5,7 +5,8 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use super::draft::{Definitions, Draft, Variables};
+use super::draft::{Definitions, Draft};
+use super::variables::Variables;
 use crate::diagnostic::{Diagnostic, Fallible, the_first_few};
 use crate::model::{Model, Name};
 use crate::report::Value;

@@ -8,7 +8,7 @@ use super::matching::{ends_of, own_name, partners};
 use crate::collections::sorted_distinct;
 use crate::diagnostic::the_first_few;
 use crate::model::{
-    Attribute, Attributes, Element, Kind, LinkId, Model, Name, Number, Route, TimeKind, quoted, yes_or_no,
+    Attribute, Attributes, Element, Kind, LinkId, Model, Name, Number, Route, quoted, yes_or_no,
 };
 use crate::report::{Style, Value, text};
 
@@ -72,7 +72,8 @@ fn are_alike(a: &Attribute, b: &Attribute) -> bool {
     match (a, b) {
         _ if a == b => true,
         (Attribute::Text(_), Attribute::Text(_)) => false,
-        _ if goes_by_years(a) != goes_by_years(b) => false,
+        _ if a.unit().counted_years() != b.unit().counted_years() => false,
+        (Attribute::Quantity(a), Attribute::Quantity(b)) if a.unit.power != b.unit.power => false,
         // A code such as 007 is no number.
         (Attribute::Text(text), _) | (_, Attribute::Text(text))
             if text.starts_with('0') && text[1..].starts_with(|c: char| c.is_ascii_digit()) =>
@@ -86,18 +87,12 @@ fn are_alike(a: &Attribute, b: &Attribute) -> bool {
     }
 }
 
-/// Any other number is in hours, so much an hour, or has nothing to do with time.
-fn goes_by_years(attribute: &Attribute) -> Option<TimeKind> {
-    match attribute {
-        Attribute::Timed(kind @ (TimeKind::Yearly | TimeKind::Years), _) => Some(*kind),
-        _ => None,
-    }
-}
-
 /// With its unit, where the number alone would not show the change.
 fn shown(attribute: Attribute) -> Attribute {
-    match (goes_by_years(&attribute), attribute.number()) {
-        (Some(kind), Some(number)) => Attribute::Text(kind.literal(number).into()),
+    match attribute {
+        Attribute::Quantity(quantity) if quantity.unit.counted_years() != 0 => {
+            Attribute::Text(quantity.literal().into())
+        }
         _ => attribute,
     }
 }
