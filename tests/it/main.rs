@@ -35,5 +35,6 @@ mod tables;
 mod targets;
 mod time;
 mod tools;
+mod unit_laws;
 mod units;
 mod utilities;
