@@ -26,4 +26,4 @@ pub(crate) use self::options::{LoadOption, LoadOptions, OptionValue};
 pub(crate) use self::quantities::{names_quantity, unit_read_in_hours};
 pub(crate) use self::sheets::workbook::sheet_names;
 pub(crate) use self::table::{Contents, FORMATS, FileFormat, PICTURE_EXTENSION, extension, is_data_file};
-pub(crate) use self::understood::names_risks;
+pub(crate) use self::understood::{attribute_given_by, names_risks};

@@ -70,6 +70,17 @@ pub(crate) fn names_risks(key: &str) -> bool {
     )
 }
 
+/// The other attribute that a reader fills from this key, if there is one.
+pub(crate) fn attribute_given_by(key: &str) -> Option<&'static str> {
+    let given = match understand(key) {
+        Some((_, StatedUnit::Unknown(_))) => None,
+        Some((quantity, _)) => Some(quantity.key()),
+        None if key == "generation" => Some("source"),
+        None => meaning(key),
+    };
+    given.filter(|given| *given != key)
+}
+
 fn role_of(key: &str) -> KeyRole {
     match understand(key) {
         Some((quantity, unit)) if quantity == Quantity::Capacity || meaning(key).is_none() => {

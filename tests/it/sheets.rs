@@ -177,3 +177,23 @@ fn a_result_does_not_replace_the_file_of_its_network() {
     assert_eq!(folder.read("t.csv"), links);
     folder.json("load \"t.csv\"; for i in 1..2 { save links into \"own.csv\"; load \"own.csv\" }");
 }
+
+#[test]
+fn a_column_that_has_given_an_attribute_is_not_changed_in_silence() {
+    let folder = Folder::new();
+    folder.write("l.csv", "from,to,failure_rate_per_year,repair_hours\ns,t,1,200\n");
+    folder.write("n.csv", "name,Longitude,Latitude\ns,7,50\n");
+    let run = |edit: &str| folder.run(&[], &format!("load \"l.csv\"; load nodes \"n.csv\"; {edit}"));
+    for (edit, counts) in [
+        ("set links [repair_hours = 10]", "mttr"),
+        ("set s -- t [failure_rate_per_year = 2]", "failure_rate"),
+        ("default links [repair_hours = 10]", "mttr"),
+        ("node s [Longitude = 8]", "x"),
+    ] {
+        run(edit).fails_with(0, &format!("set `{counts}` in place of"));
+    }
+    for edit in ["set links [repair_hours = 10, mttr = 10]", "set links [mttr = 1]", "node t [Longitude = 8]"]
+    {
+        assert!(!run(edit).stderr.contains("warning"), "{edit}");
+    }
+}

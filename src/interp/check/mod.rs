@@ -4,3 +4,4 @@ pub(super) mod lints;
 pub(super) mod outline;
 pub(super) mod passed_over;
 mod run;
+pub(super) mod spent_columns;

@@ -8,8 +8,9 @@ use indexmap::IndexSet;
 use super::direction::{DIRECTED, take_direction};
 use crate::diagnostic::{Diagnostic, Fallible, the_first_few};
 use crate::interp::check::passed_over::{overruled_default, overruled_up_time};
+use crate::interp::check::spent_columns::spent_column;
 use crate::interp::state::{Draft, Interpreter};
-use crate::model::{Element, Kind, ModelError, quoted};
+use crate::model::{Attributes, Element, Kind, ModelError, Name, quoted};
 use crate::source::Span;
 use crate::syntax::ast::{Assignment, Edit, ElementRef, Expr, NameRef};
 
@@ -67,6 +68,11 @@ impl Interpreter {
     fn add_nodes(&mut self, names: &[NameRef], assignments: &[Assignment]) -> Fallible<()> {
         let members = self.members(names)?;
         let attributes = self.attributes(assignments)?;
+        let unread = self.workspace.current_network().and_then(|network| {
+            let known = members.iter().filter_map(|(member, _)| network.find(Kind::Node, member.text()?));
+            spent_column(network, known, &placed_keys(&attributes, assignments))
+        });
+        unread.iter().for_each(|warning| self.tell_once(warning));
         let network = self.workspace.edit().network_mut();
         for (name, span) in members.iter().filter_map(|(member, span)| Some((member.text()?, *span))) {
             let node = network.node(name, Some(span));
@@ -105,8 +111,10 @@ impl Interpreter {
             }
             rules.push(self.default_rule(kind, key, assignment)?);
         }
-        let earlier = &self.workspace.edit().defaults;
-        if let Some(warning) = overruled_default(earlier, &rules) {
+        let draft = &*self.workspace.edit();
+        let keys: Vec<_> = rules.iter().map(|rule| (rule.key.clone(), rule.span)).collect();
+        let unread = spent_column(draft.network(), draft.network().elements(kind).iter().copied(), &keys);
+        if let Some(warning) = overruled_default(&draft.defaults, &rules).or(unread) {
             self.tell_once(&warning);
         }
         for rule in rules {
@@ -223,6 +231,12 @@ impl Interpreter {
         if let Some(warning) = unread {
             self.tell_once(&warning.at(assignments.first().map(|first| first.key.span), "set here"));
         }
+        let keys = changes.first().map(|(_, new)| placed_keys(new, assignments)).unwrap_or_default();
+        if let Some(warning) =
+            spent_column(draft.network(), changes.iter().map(|(element, _)| *element), &keys)
+        {
+            self.tell_once(&warning);
+        }
         let turn =
             |(element, attributes): &mut (Element, _)| Some((element.link()?, take_direction(attributes)?));
         let turns: Vec<_> = changes.iter_mut().filter_map(turn).collect();
@@ -239,4 +253,13 @@ impl Interpreter {
         }
         Ok(())
     }
+}
+
+/// Each key that the assignments have given, with its place.
+fn placed_keys(attributes: &Attributes, assignments: &[Assignment]) -> Vec<(Name, Span)> {
+    attributes
+        .iter()
+        .zip(assignments)
+        .map(|((key, _), assignment)| (key.clone(), assignment.key.span))
+        .collect()
 }
