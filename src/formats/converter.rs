@@ -110,20 +110,25 @@ impl Converter {
 
 /// A cell that has no meaning, as the type that it looks like.
 pub(super) fn guessed(cell: &Cell) -> Attribute {
-    let text = cell.value.trim();
+    let value = if cell.typing == Typing::Guess { typed(&cell.value) } else { None };
+    value.unwrap_or_else(|| Attribute::Text(cell.value.as_ref().into()))
+}
+
+/// The number or the truth value that a text looks like, if any.
+pub(super) fn typed(text: &str) -> Option<Attribute> {
+    let text = text.trim();
     // Codes such as 007 are text, and dates are not fractions.
     let is_code = text.contains('/')
         || (text.starts_with('0') && text.len() > 1 && text.bytes().all(|byte| byte.is_ascii_digit()));
-    let value = match (cell.typing, text) {
-        (Typing::Guess, "true" | "True" | "TRUE") => Some(Attribute::Bool(true)),
-        (Typing::Guess, "false" | "False" | "FALSE") => Some(Attribute::Bool(false)),
-        (Typing::Guess, _) if !is_code => {
+    match text {
+        "true" | "True" | "TRUE" => Some(Attribute::Bool(true)),
+        "false" | "False" | "FALSE" => Some(Attribute::Bool(false)),
+        _ if is_code => None,
+        _ => {
             let unit = if text.ends_with('%') { Unit::PERCENT } else { Unit::BARE };
             number(text, false).ok().map(|number| Attribute::with_unit(number, unit))
         }
-        _ => None,
-    };
-    value.unwrap_or_else(|| Attribute::Text(cell.value.as_ref().into()))
+    }
 }
 
 fn not_a_number(key: &str, error: DecimalError, cell: &Cell) -> Diagnostic {

@@ -25,6 +25,8 @@ pub(super) struct Dialect {
     pub(super) names_by_id: bool,
     /// Whether a key has one type for all elements.
     pub(super) has_typed_keys: bool,
+    /// Whether a text is read back as the same text, and not as a number or as nothing.
+    pub(super) keeps_text: fn(&str) -> bool,
     /// What other tools make of links mixed with arcs.
     pub(super) mixing: Option<&'static str>,
 }
@@ -234,7 +236,13 @@ impl Export {
                         .insert(format!("it replaces characters in `{key}` that the format cannot hold"));
                     (&**key, Plain::Text(text.replace(|c| self.is_unsafe(c), " ")))
                 }
-                Attribute::Text(text) => (&**key, Plain::Text(text.to_string())),
+                Attribute::Text(text) => {
+                    if !(self.dialect.keeps_text)(text) {
+                        self.losses
+                            .insert(format!("some text in `{key}` will not be read back as the same text"));
+                    }
+                    (&**key, Plain::Text(text.to_string()))
+                }
                 Attribute::Bool(flag) if self.dialect.is_rich => (&**key, Plain::Bool(*flag)),
                 Attribute::Bool(flag) => {
                     self.losses.insert("it writes true and false as 1 and 0".to_owned());

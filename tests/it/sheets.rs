@@ -197,3 +197,24 @@ fn a_column_that_has_given_an_attribute_is_not_changed_in_silence() {
         assert!(!run(edit).stderr.contains("warning"), "{edit}");
     }
 }
+
+#[test]
+fn saved_text_comes_back_as_text_or_the_save_says_that_it_will_not() {
+    let mut warned = Vec::new();
+    for extension in ["csv", "tsv", "dot", "gml", "graphml", "json"] {
+        for text in ["1e3", "12", "0.10", "5%", "-4", "true", "inf", "007", "1 234", "1,5", " 4", "word"] {
+            let script = format!(
+                "a -- b [code = \"{text}\", km = 1.234]; save \"m.{extension}\"; load \"m.{extension}\"
+                 print first(links).code, first(links).km"
+            );
+            let run = Folder::new().run(&["--format", "json"], &script);
+            if run.stderr.contains("cannot hold the whole model") {
+                warned.push((extension, text));
+            } else {
+                assert_eq!(run.results(&script)[0]["values"], serde_json::json!([text, 1.234]), "{script}");
+            }
+        }
+    }
+    warned.retain(|(extension, _)| *extension != "dot");
+    assert_eq!(warned, [("csv", "1,5"), ("csv", " 4"), ("tsv", "1,5"), ("tsv", " 4")]);
+}

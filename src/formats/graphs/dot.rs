@@ -8,6 +8,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::dot_tokens::{DotToken, TokenForm, Tokens};
 use crate::diagnostic::{Diagnostic, Fallible, counted, grouped};
 use crate::formats::cells::{Cell, Typing, take};
+use crate::formats::converter::typed;
 use crate::formats::export::{Dialect, Export, Fields};
 use crate::formats::import::Import;
 use crate::source::{Source, Span};
@@ -24,6 +25,8 @@ pub(in crate::formats) const DIALECT: Dialect = Dialect {
     is_rich: true,
     names_by_id: true,
     has_typed_keys: false,
+    // In DOT, quotes say nothing about a value's type.
+    keeps_text: |text| typed(text).is_none(),
     mixing: None,
 };
 

@@ -20,6 +20,7 @@ pub(in crate::formats) const DIALECT: Dialect = Dialect {
     is_rich: true,
     names_by_id: true,
     has_typed_keys: true,
+    keeps_text: |_| true,
     mixing: Some("it mixes links and arcs, which GraphML allows but NetworkX does not read"),
 };
 

@@ -31,6 +31,7 @@ pub(in crate::formats) const DIALECT: Dialect = Dialect {
     is_rich: true,
     names_by_id: false,
     has_typed_keys: false,
+    keeps_text: |_| true,
     mixing: Some("it marks links among arcs with `directed: false`, which other tools take for arcs"),
 };
 

@@ -29,6 +29,8 @@ struct Heading<'a> {
     unit: &'static str,
     holds: Holds,
     decimal_mark: Option<char>,
+    /// Whether quotes around a cell say that it is text. Excel puts them around any comma, so there they do not.
+    marks_text: bool,
 }
 
 pub(super) struct Columns<'a> {
@@ -50,7 +52,11 @@ impl<'a> Heading<'a> {
             Some((Quantity::Works | Quantity::Fails, _)) => Holds::SmallNumbers,
             Some(_) => Holds::Measures,
         };
-        Self { key, unit, holds, decimal_mark: None }
+        Self { key, unit, holds, decimal_mark: None, marks_text: false }
+    }
+
+    fn is_text(&self, cell: &SheetCell, separator: u8) -> bool {
+        self.marks_text && cell.is_quoted && !cell.text.contains([',', char::from(separator)])
     }
 
     /// A cell's number, and its unit if it may have one.
@@ -84,12 +90,24 @@ impl<'a> Columns<'a> {
         let mut headings: Vec<_> = sheet.header.iter().enumerate().map(of_column).collect();
         refuse_repeats(&headings, &sheet.header, is_raw)?;
 
+        // Some programs quote every cell. Those that quote all text quote the header too, and their numbers may
+        // be text by accident, so only quotes that stand out count.
+        let has_bare_cells = sheet.body.iter().flatten().any(|cell| !cell.is_quoted && !cell.text.is_empty());
+        let has_bare_header = sheet.header.iter().any(|cell| !cell.is_quoted && !cell.text.is_empty());
+        for heading in
+            headings.iter_mut().filter(|heading| matches!(heading.holds, Holds::Anything | Holds::Names))
+        {
+            heading.marks_text = has_bare_cells && has_bare_header;
+        }
+
         let cells = |column: usize| {
             sheet.body.iter().filter_map(move |row| row.get(column)).filter(|cell| !cell.text.is_empty())
         };
         let own_mark = |(column, heading): (usize, &Heading<'a>)| match heading.holds {
             Holds::Names => None,
-            _ => cells(column).find_map(|cell| decimal_mark([&*heading.split(cell).0.text])),
+            _ => cells(column)
+                .filter(|cell| !heading.is_text(cell, sheet.separator))
+                .find_map(|cell| decimal_mark([&*heading.split(cell).0.text])),
         };
         let marks: Vec<_> = headings.iter().enumerate().map(own_mark).collect();
         // A column that shows no mark of its own follows the others, if they agree.
@@ -168,6 +186,9 @@ impl<'a> Columns<'a> {
     }
 
     fn cell(&self, heading: &'a Heading<'a>, entry: &SheetCell<'a>) -> Fallible<Cell<'a>> {
+        if heading.is_text(entry, self.separator) {
+            return Ok(Cell::new(&*heading.key, entry.text.clone(), Typing::Text, entry.span));
+        }
         let mut value = match heading.holds {
             Holds::Names => entry.text.clone(),
             Holds::SmallNumbers
