@@ -67,25 +67,26 @@ impl Quantity {
         let count = |of| Self::new(shown.clone(), unit).count_of(of).map_or(shown.clone(), |own| own.value);
         // No literal is counted in years. This product is the one conversion by hand that gets no warning.
         let yearly = |count: &str| format!("{count} per year * {HOURS_A_YEAR}");
+        let hours_a_year = |count: &str| yearly(&Unit::HOURS.after(count));
         match (unit.power, unit.counted_years()) {
             _ if unit.is_bare() => number,
             _ if unit.origin == Origin::PercentageOfBare => format!("{number} * 100%"),
+            _ if unit.origin == Origin::Percentage => match count(unit).to_literal() {
+                percent if parse_decimal(&percent).is_ok() => format!("{percent}%"),
+                _ => format!("{number} + 0%"),
+            },
             (0, 0) if unit.below.is_none_or(|below| below == TimeUnit::BillionHours) => {
-                let percent = count(Unit::PERCENT).to_literal();
-                if parse_decimal(&percent).is_ok() {
-                    format!("{percent}%")
-                } else {
-                    format!("({number}) per hour * 1 h")
-                }
+                Unit::of(Some(TimeUnit::Hour), Some(TimeUnit::Hour)).after(&number)
             }
             (-1..=1, 0) => unit.after(&count(unit).to_literal()),
             (-1, -1) => yearly(&number),
-            (0, -1) => yearly(&Unit::HOURS.after(&number)),
-            (power, years) => format!(
-                "({number}) per hour * (1 h)^({}) / ({})^({years})",
-                i64::from(power) + 1 - i64::from(years),
-                yearly("1")
-            ),
+            (0, -1) if unit.origin == Origin::Stated => hours_a_year(&number),
+            (0, -1) => format!("({}) * 1 h", yearly(&number)),
+            // Here the number is no constant, so that it is never taken for a conversion.
+            (0, years) => format!("sum({number}) * ({})^({})", hours_a_year("1"), -years),
+            (power, years) => {
+                format!("sum({number}) * ({})^({}) * (1 h)^({})", yearly("1"), -years, power - years)
+            }
         }
     }
 }

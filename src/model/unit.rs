@@ -1,5 +1,6 @@
 //! The unit of a number: its power of time, what it is counted in, and how it was written.
 
+use num_bigint::BigInt;
 use num_rational::BigRational;
 use smallvec::SmallVec;
 use strum::VariantArray;
@@ -18,6 +19,8 @@ pub(crate) struct Unit {
     pub(crate) above: Option<TimeUnit>,
     pub(crate) below: Option<TimeUnit>,
     pub(crate) origin: Origin,
+    /// Whether a bare factor may have brought it to another period already, as in `downtime / 12`.
+    pub(crate) may_be_converted: bool,
 }
 
 /// What tells apart numbers of one power, where a reader may take one for something else.
@@ -28,8 +31,8 @@ pub(crate) enum Origin {
     /// As `limit * 110%`, which may stand for whatever the bare number does.
     PercentageOfBare,
     Percentage,
-    /// Hours a year that are a rate times a duration, which textbooks also take as a plain share.
-    RateTimesDuration,
+    /// Hours a year that a reader may also take as a plain share, such as a rate times a duration.
+    AlsoPlainShare,
     Stated,
 }
 
@@ -47,7 +50,7 @@ impl Unit {
     /// As a script writes it. Such a number is counted in hours.
     pub(crate) const fn of(above: Option<TimeUnit>, below: Option<TimeUnit>) -> Self {
         let power = above.is_some() as i32 - below.is_some() as i32;
-        Self { power, years: 0, above, below, origin: Origin::Stated }
+        Self { power, years: 0, above, below, origin: Origin::Stated, may_be_converted: false }
     }
 
     pub(crate) fn is_bare(self) -> bool {
@@ -57,7 +60,7 @@ impl Unit {
     /// The power of the year in the unit that its number counts. The rest of that unit is a power of the hour.
     pub(crate) fn counted_years(self) -> i32 {
         match self.power {
-            0 if self.origin == Origin::RateTimesDuration && self.years != -1 => 0,
+            0 if self.origin == Origin::AlsoPlainShare && self.years != -1 => 0,
             0 => self.years,
             power => self.years.clamp(power.min(0), power.max(0)),
         }
@@ -70,6 +73,13 @@ impl Unit {
     /// Whether it is a sum over months or years, as `1 year / mtbf` is.
     pub(crate) fn is_total(self) -> bool {
         self.power == 0 && self.above.is_some_and(TimeUnit::is_long)
+    }
+
+    /// Whether it is a yearly figure times days or weeks, which may be a long repair or the period of a count.
+    pub(crate) fn may_be_count(self) -> bool {
+        let is_in_days =
+            matches!(self.above, Some(TimeUnit::Day | TimeUnit::Week)) && self.below == Some(Year);
+        self.origin == Origin::AlsoPlainShare && self.is_hours_a_year() && is_in_days
     }
 
     /// The unit that its number counts, as if it had been written so.
@@ -88,10 +98,8 @@ impl Unit {
     /// What one of it, as written, is in powers of the hour.
     pub(crate) fn size(self) -> BigRational {
         let hours = |unit: Option<TimeUnit>| unit.unwrap_or(Hour).hours();
-        match self.origin {
-            Origin::Percentage => BigRational::new(1.into(), 100.into()),
-            _ => (hours(self.above) / hours(self.below)).pow(self.degree()),
-        }
+        let size = (hours(self.above) / hours(self.below)).pow(self.degree());
+        if self.origin == Origin::Percentage { size / BigInt::from(100) } else { size }
     }
 
     /// The exponent of the units above and below the line.
@@ -107,7 +115,7 @@ impl Unit {
         };
         let (power, mut years) = (total(|unit| unit.power), total(|unit| unit.years));
         let has = |origin| factors.iter().any(|(unit, _)| unit.origin == origin);
-        if !has(Origin::Stated) && !has(Origin::RateTimesDuration) {
+        if !has(Origin::Stated) && !has(Origin::AlsoPlainShare) {
             let is_percentage = factors.iter().all(|(unit, _)| unit.origin == Origin::Percentage);
             return match (is_percentage, factors.iter().all(|(unit, _)| unit.is_bare())) {
                 (_, true) => Self::BARE,
@@ -121,8 +129,8 @@ impl Unit {
             let is_ratio = kinds.len() > 1 && (years > 0 || kinds.iter().any(|(_, net)| *net < 0));
             if is_ratio || kinds.iter().any(|(kind, _)| kind.is_long_duration) {
                 years = 0;
-            } else if has(Origin::RateTimesDuration) || kinds.iter().any(|(kind, _)| kind.power != 0) {
-                origin = Origin::RateTimesDuration;
+            } else if has(Origin::AlsoPlainShare) || kinds.iter().any(|(kind, _)| kind.power != 0) {
+                origin = Origin::AlsoPlainShare;
             }
         }
         let exponent = |of: &TimeUnit| {
@@ -137,8 +145,9 @@ impl Unit {
             -1 => (None, below.or(Some(Hour))),
             _ => above.zip(below).unzip(),
         };
-        let product = Self { power, years, above, below, origin };
-        if product.counted_years() == 0 { product } else { product.counted() }
+        let may_be_converted = years != 0 && factors.iter().any(|(unit, _)| unit.may_be_converted);
+        let product = Self { power, years, above, below, origin, may_be_converted };
+        if product.counted_years() == 0 || product.may_be_count() { product } else { product.counted() }
     }
 
     /// That of its `n`th root, where that has a whole power of time.
@@ -167,7 +176,7 @@ impl Unit {
 
     /// An expression for so many of it. `count` must be a number or a product.
     pub(crate) fn after(self, count: &str) -> String {
-        if self.above.is_none() || parse_decimal(count).is_ok() {
+        if self.words(false).starts_with("per") || parse_decimal(count).is_ok() {
             format!("{count} {}", self.words(count != "1"))
         } else {
             format!("{count} * 1 {}", self.words(false))

@@ -219,7 +219,7 @@ impl Expr {
         match &*self.without_parentheses().kind {
             ExprKind::Number(_) | ExprKind::Quantity(_) => true,
             ExprKind::Variable(name) => is_constant(name),
-            ExprKind::Negate(operand) => operand.is_constant(is_constant),
+            ExprKind::Negate(operand) | ExprKind::As(operand, _) => operand.is_constant(is_constant),
             ExprKind::Chain(first, rest) => {
                 first.is_constant(is_constant)
                     && rest.iter().all(|(_, operand)| operand.is_constant(is_constant))

@@ -320,7 +320,10 @@ fn wanted_unit(conversion: Node) -> Unit {
         unit = unit_of(word.as_str());
     }
     match parts.optional(Rule::per) {
-        Some(per) => Unit::of(unit.above, TimeUnit::find(Parts::after_keyword(per).required().as_str())),
+        Some(per) => {
+            let rate = Unit::of(unit.above, TimeUnit::find(Parts::after_keyword(per).required().as_str()));
+            if unit == Unit::PERCENT { Unit { origin: unit.origin, ..rate } } else { rate }
+        }
         None => unit,
     }
 }

@@ -11,7 +11,7 @@ use crate::units::START;
 const YEAR: f64 = 8760.0;
 
 /// A factor as it is written, with its power of time and its size in powers of the hour.
-const FACTORS: [(&str, i32, f64); 18] = [
+const FACTORS: [(&str, i32, f64); 19] = [
     ("o", -1, 0.5 / YEAR),
     ("lam", -1, 0.2 / YEAR),
     ("(500 FIT)", -1, 5e-7),
@@ -20,6 +20,7 @@ const FACTORS: [(&str, i32, f64); 18] = [
     ("o.downtime", 0, 5.0 / YEAR),
     ("o.unreliability", 0, 5.0 / YEAR),
     ("(30 min per year)", 0, 0.5 / YEAR),
+    ("(1000 / o.downtime)", 0, 200.0 * YEAR),
     ("(o * 4 h)", 0, 2.0 / YEAR),
     ("o.duration", 1, 10.0),
     ("(90 min)", 1, 1.5),
@@ -44,7 +45,7 @@ impl Product {
     fn random(random: &mut Xoshiro256PlusPlus) -> Self {
         let mut product = Self { factors: Vec::new(), power: 0, size: 1.0 };
         for at in 0..random.random_range(1..=4) {
-            let (text, power, size) = FACTORS[..if at == 0 { 16 } else { 18 }].choose(random).unwrap();
+            let (text, power, size) = FACTORS[..if at == 0 { 17 } else { 19 }].choose(random).unwrap();
             let (operator, exponent) = if random.random_bool(0.35) { ('/', -1) } else { ('*', 1) };
             product.factors.push(format!("{operator} {text}"));
             product.power += power * exponent;
@@ -65,6 +66,13 @@ impl Product {
 
 fn values(result: &Value) -> [f64; 2] {
     [0, 1].map(|at| float(&result["values"][at]))
+}
+
+/// A right formula may get a warning that it can be read in two ways, but none about its units.
+fn assert_only_doubts(stderr: &str, context: &str) {
+    let doubts = ["still counts as", "multiplied by 8760", "times days or weeks"];
+    let mut warnings = stderr.lines().filter(|line| line.starts_with("warning"));
+    assert_eq!(warnings.find(|line| !doubts.iter().any(|words| line.contains(words))), None, "{context}");
 }
 
 #[test]
@@ -92,7 +100,8 @@ fn a_product_means_the_same_in_any_order_and_by_any_way() {
         let script = format!("{START}{}", lines.concat());
         let run = folder.run(&["--format", "json"], &script);
         let results = run.results(&script);
-        assert_eq!((results.len(), run.stderr.as_str()), (ways.len(), ""), "{script}");
+        assert_eq!(results.len(), ways.len(), "{script}");
+        assert_only_doubts(&run.stderr, &script);
         for (result, line) in results.iter().zip(&lines) {
             assert_close(&result["values"][0], values(&results[0])[0], &format!("{text}: {line}"));
             assert_close(&result["values"][1], 100.0 * product.size, line);
@@ -116,7 +125,7 @@ fn sums_and_comparisons_follow_from_sizes_in_one_unit() {
         }
     }
     let run = Folder::new().run(&["--format", "json"], &script);
-    assert_eq!(run.stderr, "");
+    assert_only_doubts(&run.stderr, "sums");
     for (results, (a, b, context)) in run.results("").chunks(4).zip(&wanted) {
         assert_close(&results[0]["values"][1], 100.0 * (a + b), context);
         assert_eq!(values(&results[0]), values(&results[1]), "{context}");
@@ -133,7 +142,7 @@ fn a_result_is_in_proportion_to_its_data() {
         ("o + lam * #", 0.5, 0.2),
         ("o + # / m", 0.5, 0.0876),
         ("o + 24 * lam * #", 0.5, 4.8),
-        ("o.downtime + # * u", 5.0, 5.0),
+        ("o.downtime + # * (u / 1000)", 5.0, 0.005),
         ("# / o + 1 h", 1.0, 2.0 * YEAR),
         ("1 / (o / #) + 1 h", 1.0, 2.0 * YEAR),
     ];
@@ -150,7 +159,8 @@ fn a_result_is_in_proportion_to_its_data() {
         let line = way.replace("FORMULA", &formula.replace('#', name));
         let script = START.to_owned() + &sizes.map(|size| line.replace("SIZE", &size.to_string())).join("\n");
         let run = Folder::new().run(&["--format", "json"], &script);
-        assert_eq!(run.stderr, "", "{line}");
+        // Years times a parameter of 8760 are likelier to be a conversion than data, so they get a warning.
+        assert_eq!(run.stderr.is_empty(), !formula.starts_with("# / o"), "{line}");
         for (result, size) in run.results(&line).iter().zip(sizes) {
             assert_close(&result["values"][0], start + step * size, &format!("{line} at {size}"));
         }

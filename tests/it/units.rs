@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::support::{Folder, assert_close, json, run, text};
+use crate::support::{Folder, assert_close, float, json, run, text};
 
 pub const START: &str = include_str!("../units/start.nrl");
 
@@ -162,4 +162,27 @@ fn some_columns_of_saved_outages_are_still_yearly() {
 fn a_saved_downtime_over_its_outages_is_hours() {
     let script = "save [o] into \"o.csv\"; let row = first(table(\"o.csv\")); print 1 / o - row.downtime / row.per_year";
     assert_close(&Folder::new().json(&format!("{START}{script}"))[0]["values"][0], 17510.0, script);
+}
+
+#[test]
+fn a_saved_share_meets_others_as_it_did() {
+    let uses = "print o.downtime + e.k, o.downtime / e.k, exp(-e.k / 1e4), 8760 * e.k";
+    for share in ["u", "o * 30 h", "o * 20 years", "1000 / o.downtime", "1/3 + 1%", "2 * 5%", "o.downtime^2"]
+    {
+        let results = Folder::new().json(&format!(
+            "{START}set links [k = {share}]; {uses}; save \"m.nrl\"; load \"m.nrl\" as copy; {uses}"
+        ));
+        let [before, after] = [0, 1].map(|at| results[at]["values"].as_array().unwrap());
+        assert_eq!([before.len(), after.len()], [4, 4]);
+        for (before, after) in before.iter().zip(after) {
+            assert_close(after, float(before), share);
+        }
+    }
+}
+
+#[test]
+fn a_downtime_in_a_table_of_ones_own_is_not_converted_in_silence() {
+    let folder = Folder::new();
+    folder.write("t.csv", "node,downtime\na,0.001\n");
+    folder.run(&[], "a -- b [q = first(table(\"t.csv\")).downtime]").fails_with(0, "still counts as");
 }

@@ -171,7 +171,7 @@ fn page(topic: Topic) -> Report {
             listing("functions: what an expression can call", FUNCTIONS.iter().map(function_fact))
         }
         Topic::Units => listing(
-            "units: a duration is a number of hours",
+            "units: numbers are converted where they meet, and `print` counts in hours",
             TimeUnit::all().map(unit_fact).chain(rate_facts()),
         ),
         Topic::Formats => {

@@ -311,14 +311,14 @@ const COMMANDS: &[Command] = &[
         "define",
         "a function, or a template of statements",
         &["define NAME(a, b) = EXPR", "define NAME(a, b) { ... }"],
-        "define spur(v, km) { t -- $v [q = km / 1e5] }\ndefine minutes(r) = (1 - r) * 1 year / 1 min\nspur(\"farm\", 12); print minutes(reliability s to farm)",
+        "define spur(v, km) { t -- $v [q = km / 1e5] }\ndefine minutes(r) = 1 - r as min per year\nspur(\"farm\", 12); print minutes(reliability s to farm)",
     ),
     statement(
         Group::Script,
         "print",
         "prints values on one line",
         &["print EXPR, ..."],
-        "print \"hours down:\", 1 year * unreliability all",
+        "print \"hours down:\", unreliability all as hours per year",
     ),
     statement(
         Group::Script,

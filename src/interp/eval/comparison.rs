@@ -10,7 +10,7 @@ use crate::interp::state::Interpreter;
 use crate::model::{Figure, recounted};
 use crate::report::Value;
 use crate::source::Span;
-use crate::syntax::ast::{Comparison, Expr, ExprKind};
+use crate::syntax::ast::{Comparison, Expr};
 
 impl Interpreter {
     /// Whether the comparison holds, and the two sides' values.
@@ -22,14 +22,11 @@ impl Interpreter {
     ) -> Fallible<(bool, [Value; 2])> {
         let mut given = [self.argument(left)?, self.argument(right)?];
         let is_less = matches!(comparison, Comparison::Less | Comparison::AtMost);
-        for (own, other, expr, is_upper_limit) in [(0, 1, left, is_less), (1, 0, right, !is_less)] {
+        for (own, other, is_upper_limit) in [(0, 1, is_less), (1, 0, !is_less)] {
             let (result, limit) = (&given[own].value, &given[other]);
             refuse_unlike(result, limit, &self.sources)?;
             let warning = doubtful_limit(result, &limit.value, is_upper_limit, limit.span);
             warning.iter().for_each(|warning| self.tell_once(warning));
-            if let ExprKind::Chain(first, rest) = &*expr.without_parentheses().kind {
-                self.doubt_other_period((first, rest), result.unit(), limit);
-            }
         }
         // Two texts are compared as texts, unless both spell a time.
         if given.iter().any(|side| side.value.text().is_none())

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use super::argument::Argument;
 use super::statistics::{self, Amounts, Combine};
 use super::units::meeting::Meeting;
-use super::units::products::rounded_per_hour;
+use super::units::products::{may_be_count, rounded_per_hour};
 use super::{draws, lists, places};
 use crate::diagnostic::{Diagnostic, Fallible, counted};
 use crate::interp::commands::Command;
@@ -201,7 +201,10 @@ pub(super) fn call(
             .raised(&arguments[0], Some((1, 2)), |base| Ok(base.mapped(Number::sqrt, span)?.into())),
         Body::OfAmount(apply) => Ok(arguments[0].value.with_figure(arguments[0].mapped(apply, span)?)),
         Body::Rounding(_, apply) => {
-            rounded_per_hour(&arguments[0]).iter().for_each(|warning| interpreter.tell_once(warning));
+            rounded_per_hour(&arguments[0])
+                .or(may_be_count(&arguments[0].value, span))
+                .iter()
+                .for_each(|warning| interpreter.tell_once(warning));
             Ok(arguments[0].value.with_figure(apply(&arguments, span)?))
         }
         Body::Fold { combine, if_empty } => {

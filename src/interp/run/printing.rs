@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use crate::diagnostic::{Diagnostic, Fallible, counted};
+use crate::interp::eval::units::products::may_be_count;
 use crate::interp::state::Interpreter;
-use crate::model::{Number, Origin, Quantity, TimeUnit};
+use crate::model::{Number, Origin, Quantity, TimeUnit, Unit};
 use crate::report::figures::Rounding;
 use crate::report::{BOUND_SUFFIXES, Column, Report, Style, Table, Value, figures};
 use crate::syntax::ast::Expr;
@@ -21,7 +22,10 @@ impl Interpreter {
     }
 
     pub(super) fn print(&mut self, exprs: &[Expr]) -> Fallible<()> {
-        let values: Vec<_> = self.values(exprs)?.iter().map(Value::simplified).collect();
+        let values = self.values(exprs)?;
+        let doubts = values.iter().zip(exprs).filter_map(|(value, expr)| may_be_count(value, expr.span));
+        doubts.for_each(|warning| self.tell_once(&warning));
+        let values: Vec<_> = values.iter().map(Value::simplified).collect();
         if values.iter().any(|value| matches!(value, Value::Unknown)) {
             return Err(Diagnostic::undecided());
         }
@@ -72,7 +76,11 @@ pub(super) fn as_written(value: &Value) -> Option<String> {
         return None;
     }
     let figure = value.bounded().cloned().unwrap_or_else(|| number.clone().into());
-    let count = Quantity::new(figure, unit).count_of(unit).ok()?;
+    let quantity = Quantity::new(figure, unit);
+    // A sliver of a year reads better in hours.
+    let is_sliver = unit.power == 1 && quantity.count_of(unit).ok()?.value.to_f64().abs() < 0.1;
+    let unit = if is_sliver && unit.above > Some(TimeUnit::Hour) { Unit::HOURS } else { unit };
+    let count = quantity.count_of(unit).ok()?;
     let digits = match &count.value {
         _ if count.is_bounded() => Value::from(count.clone()).to_string(),
         exact if exact.is_decimal() || exact.is_infinite() => exact.to_string(),

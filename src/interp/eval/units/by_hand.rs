@@ -1,12 +1,13 @@
 //! The one exception to the rules of units. Scripts from before there were units convert between years and hours
 //! by hand, as in `rate * 8760`, and must not be converted again. Only constants count, and never data.
 
+use std::ops::RangeInclusive;
 use std::sync::LazyLock;
 
 use regex_lite::Regex;
 
+use super::meeting::grouped;
 use crate::diagnostic::{Diagnostic, Fallible};
-use crate::interp::eval::argument::Argument;
 use crate::interp::eval::coerce::bad_arithmetic;
 use crate::interp::state::Interpreter;
 use crate::model::{HOURS_A_YEAR, Number, Origin, Quantity, TimeUnit, Unit, recounted};
@@ -15,10 +16,12 @@ use crate::source::Span;
 use crate::syntax::ast::{Expr, ExprKind, Operator};
 
 const HOURS: [f64; 3] = [8760.0, 8766.0, 8784.0];
-const MINUTES: [f64; 2] = [525_600.0, 525_960.0];
+/// A figure in years has no use for any other number near these, so beside one, `(8760 - 10)` is a year too.
+const ABOUT_A_YEAR: RangeInclusive<f64> = 8640.0..=8790.0;
+const MINUTES_OR_SECONDS: [f64; 4] = [525_600.0, 525_960.0, 31_536_000.0, 31_557_600.0];
+const DAYS: [f64; 4] = [360.0, 365.0, 365.25, 366.0];
 /// Days, weeks and months a year, each with the hours in one.
-const TWO_STEPS: [(&[f64], f64); 3] =
-    [(&[360.0, 365.0, 365.25, 366.0], 24.0), (&[52.0], 168.0), (&[12.0], 730.0)];
+const TWO_STEPS: [(&[f64], f64); 3] = [(&DAYS, 24.0), (&[52.0], 168.0), (&[12.0], 730.0)];
 
 /// A chain of operators, of which the product at its end counts.
 type Product<'a> = (&'a Expr, &'a [(Operator, Expr)]);
@@ -30,6 +33,7 @@ struct Constant {
     exponent: i32,
     is_duration: bool,
     is_variable: bool,
+    is_grouped: bool,
     span: Span,
 }
 
@@ -47,16 +51,22 @@ impl Interpreter {
             constants.iter().any(|own| fits(own) && sizes.contains(&own.size))
         };
         // These count hours or minutes, and are no share of the time.
-        let is_count = has(&MINUTES, if product.unit.years < 0 { -1 } else { 1 }, false)
+        let side = if product.unit.years < 0 { -1 } else { 1 };
+        let total: f64 = constants.iter().filter(|own| own.exponent == side).map(|own| own.size).product();
+        let is_count = MINUTES_OR_SECONDS.contains(&total)
+            || has(&MINUTES_OR_SECONDS, side, false)
             || (product.unit.years == 0 && has(&[1.0, 1.0 / 60.0], -1, true));
         if product.unit.power == 0 && is_count {
             return Ok(Quantity { unit: Unit::BARE, ..product });
         }
+        product.unit.may_be_converted |= product.unit.years > 0 && has(&[12.0, 52.0], 1, false);
+        let counts_days =
+            constants.iter().any(|own| own.exponent == 1 && !own.is_grouped && DAYS.contains(&own.size));
         let states_hours = has(&[1.0], 1, true);
         let (up, down) =
             (take_years(&mut constants, 1, product.unit), take_years(&mut constants, -1, product.unit));
         let span = chain.0.span.to(chain.1.last().map_or(chain.0.span, |(_, last)| last.span));
-        let mut spent = Vec::new();
+        let (mut spent, mut written) = (Vec::new(), product.unit);
         for year in up.iter().skip(down.len()).chain(down.iter().skip(up.len())) {
             let (unit, exponent) = (product.unit, year[0].exponent);
             let is_quotient = unit.power == -1 && factors.iter().all(|(own, _)| own.power >= 0);
@@ -77,36 +87,21 @@ impl Interpreter {
                     recounted(&product.figure, unit.counted_years() - exponent, converted.counted_years());
                 product.figure = figure.map_err(|error| bad_arithmetic(error, span))?;
             }
+            written =
+                if converted.is_bare() { Unit { years: unit.years - exponent, ..unit } } else { converted };
             product.unit = converted;
             spent.extend(year.iter().map(|constant| constant.span));
         }
+        if spent.is_empty() && counts_days && product.unit.years > 0 {
+            // As in `365 / outages`, the days between two of them.
+            product.unit = Unit::BARE;
+        }
         // `save` writes a yearly figure in this form.
         if !spent.is_empty() && !self.sources.text(span).ends_with(&format!("per year * {HOURS_A_YEAR}")) {
-            let warning = self.conversion_by_hand(span, spent, product.unit);
+            let warning = self.conversion_by_hand(span, spent, written);
             self.tell_once(&warning);
         }
         Ok(product)
-    }
-
-    /// In `downtime / 12 < 10 min per month`, both sides are converted.
-    pub(in crate::interp::eval) fn doubt_other_period(
-        &mut self,
-        chain: Product,
-        unit: Unit,
-        other: &Argument,
-    ) {
-        let written = other.value.unit();
-        let period = if unit.counted_years() < 0 { written.below } else { written.above };
-        if let Some(period) = period.filter(|&period| self.counts_by_hand(chain, unit, period)) {
-            let word = period.word(true);
-            self.tell_once(
-                &Diagnostic::warning(format!(
-                    "this is converted to years, but meets a figure that seems to count {word}"
-                ))
-                .at(other.span, "this is converted")
-                .help("leave out the factor on the other side: units are converted where they meet"),
-            );
-        }
     }
 
     /// Whether a figure that is counted in years has been brought to another period, as in `outages / 12`.
@@ -134,9 +129,14 @@ impl Interpreter {
                 // A group that makes a year by itself has dealt with it, unless it holds nothing else.
                 let own = self.constants((first, rest));
                 let is_spent = |exponent| !take_years(&mut own.clone(), exponent, Unit::BARE).is_empty();
-                if is_constant || !(is_spent(1) || is_spent(-1)) {
-                    found
-                        .extend(own.iter().map(|own| Constant { exponent: own.exponent * exponent, ..*own }));
+                if !(is_spent(1) || is_spent(-1))
+                    || (is_constant && self.evaluate(expr).is_ok_and(|own| own.unit().is_bare()))
+                {
+                    found.extend(own.iter().map(|own| Constant {
+                        exponent: own.exponent * exponent,
+                        is_grouped: true,
+                        ..*own
+                    }));
                 }
             } else if is_constant
                 && let Ok(value) = self.evaluate(expr)
@@ -145,7 +145,14 @@ impl Interpreter {
             {
                 let is_variable = matches!(*inner.kind, ExprKind::Variable(_));
                 let (size, is_duration) = (number.to_f64().abs(), power == 1);
-                found.push(Constant { size, exponent, is_duration, is_variable, span: expr.span });
+                found.push(Constant {
+                    size,
+                    exponent,
+                    is_duration,
+                    is_variable,
+                    is_grouped: false,
+                    span: expr.span,
+                });
             }
         }
         found
@@ -164,15 +171,13 @@ impl Interpreter {
             meant = IDLE.replace(&meant, "").into_owned();
         }
         let meant = meant.replace("(\0)", "1").replace('\0', "1");
-        let number = match unit.counted().words(true) {
-            words if words.is_empty() => {
-                "`as` gives the number in any unit, as in `x as per year`".to_owned()
-            }
-            words => format!("for the bare number, write `{meant} as {words}`"),
+        let same = match unit.counted().words(true) {
+            words if words.is_empty() => format!("({} per year)", grouped(&meant)),
+            words => format!("({meant} as {words})"),
         };
         let warning = Diagnostic::warning("this is taken as a conversion between years and hours");
         spent.iter().fold(warning, |warning, place| warning.at(*place, "part of the hours of a year")).help(format!(
-            "write `{meant}`, which is converted wherever that is needed; {number}. If it is data that happens to equal them, give it as an attribute or a parameter"
+            "write `{same}`, where a year has 8760 hours. If this is data that only happens to equal those, give it as an attribute or a parameter"
         ))
     }
 }
@@ -181,7 +186,7 @@ impl Interpreter {
 fn moved(unit: Unit, year: &[Constant]) -> Unit {
     let durations: i32 = year.iter().filter(|own| own.is_duration).map(|own| own.exponent).sum();
     let (power, years) = (unit.power - durations, unit.years - year[0].exponent);
-    Unit { power, years, origin: Origin::Stated, ..unit }.counted()
+    Unit { power, years, origin: Origin::Stated, may_be_converted: false, ..unit }.counted()
 }
 
 /// Removes each set of constants that makes a year. A duration is one of them only beside a figure in years.
@@ -206,12 +211,15 @@ fn take_years(constants: &mut Vec<Constant>, exponent: i32, unit: Unit) -> Vec<V
         years.push(places.iter().map(|&at| own[at]).collect());
         own = own.iter().enumerate().filter(|(at, _)| !places.contains(at)).map(|(_, own)| *own).collect();
     }
-    // In `(8760 - 10) / outages`, the year has lost its hours of maintenance.
     let total: f64 = own.iter().map(|own| own.size).product();
-    if years.is_empty() && exponent == 1 && is_in_years && (8700.0..=8790.0).contains(&total) {
+    if years.is_empty() && is_in_years && unit.power >= 0 && ABOUT_A_YEAR.contains(&total) {
         years.push(own.into_iter().filter(|own| own.size != 1.0).collect());
     }
     years
+}
+
+pub(super) fn is_about_a_year(value: &Value) -> bool {
+    matches!(value, Value::Number(number) if ABOUT_A_YEAR.contains(&number.to_f64()))
 }
 
 /// Whether a number could be taken for a year or for a step to one, were it written as a literal.
@@ -220,7 +228,10 @@ pub(in crate::interp) fn may_convert(number: f64, literals: &[f64]) -> bool {
         (parts.contains(&number) && literals.contains(hours))
             || (number == *hours && parts.iter().any(|part| literals.contains(part)))
     };
-    (8700.0..=8790.0).contains(&number) || MINUTES.contains(&number) || TWO_STEPS.iter().any(is_step)
+    ABOUT_A_YEAR.contains(&number)
+        || MINUTES_OR_SECONDS.contains(&number)
+        || DAYS.contains(&number)
+        || TWO_STEPS.iter().any(is_step)
 }
 
 /// A file holds no units, so a result of `outages` that a script has saved is known by its keys.
@@ -232,7 +243,8 @@ pub(in crate::interp) fn with_units_of_outages(mut table: Table) -> Table {
     let units = [
         ("per_year", Unit::PER_YEAR),
         ("duration", Unit::HOURS),
-        ("downtime", Unit::HOURS_A_YEAR),
+        // Without `per_year`, the table may as well be a user's own.
+        ("downtime", Unit { may_be_converted: !has("per_year"), ..Unit::HOURS_A_YEAR }),
         ("lost_per_year", Unit::HOURS_A_YEAR),
     ];
     for (key, unit) in units.into_iter().filter(|_| is_result) {

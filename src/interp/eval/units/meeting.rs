@@ -8,6 +8,9 @@ use crate::model::{Number, Origin, Quantity, Unit, parse_decimal};
 use crate::report::Value;
 use crate::source::Span;
 
+/// Up to this size, a number reads as a share of the time that is spent down. It decides only whether to warn.
+pub(super) const LARGEST_DOWNTIME: f64 = 0.01;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(in crate::interp) enum Meeting {
     Sum,
@@ -22,6 +25,8 @@ impl Interpreter {
         meeting: Meeting,
     ) -> Fallible<Unit> {
         let Some((common, place)) = common_unit(items) else { return Ok(Unit::BARE) };
+        let has_plain_share =
+            items.iter().any(|item| matches!(item.value.unit(), Unit::SHARE | Unit::PERCENT));
         for Argument { value, span } in items.iter_mut() {
             let own = value.unit();
             if own == common {
@@ -33,8 +38,9 @@ impl Interpreter {
             let (years, warning) = if is_like_bare {
                 (0, self.doubt_about_bare(&quantity.figure.value, [*span, place], common, meeting))
             } else if own.power == common.power {
-                let is_doubtful = own.origin == Origin::PercentageOfBare && common.counted_years() != 0;
-                (common.counted_years(), is_doubtful.then(|| self.percentage_beside_downtime(*span)))
+                let is_converted = own.counted_years() != common.counted_years();
+                let warning = self.doubt_about_share(&quantity, *span).or(second_conversion(common, place));
+                (common.counted_years(), warning.or(second_conversion(own, *span)).filter(|_| is_converted))
             } else if own.power == 1 && common.is_hours_a_year() {
                 (0, None)
             } else {
@@ -49,7 +55,9 @@ impl Interpreter {
                 *value = Value::quantity(figure, common);
             }
         }
-        Ok(common)
+        let origin =
+            if has_plain_share && common.is_hours_a_year() { Origin::AlsoPlainShare } else { common.origin };
+        Ok(Unit { origin, ..common })
     }
 
     /// For a bare number that takes a unit which the other number was not written in.
@@ -62,7 +70,8 @@ impl Interpreter {
     ) -> Option<Diagnostic> {
         let is_doubtful = match common.power {
             0 if !common.is_hours_a_year() => false,
-            0 => common.origin != Origin::Stated || (meeting == Meeting::Sum && bare.to_f64() == 1.0),
+            0 if common.origin != Origin::Stated => true,
+            0 => bare.to_f64().abs() < LARGEST_DOWNTIME || (meeting == Meeting::Sum && bare.to_f64() == 1.0),
             _ => common != common.counted(),
         };
         if !is_doubtful || bare.is_zero() || bare.is_infinite() {
@@ -86,15 +95,20 @@ impl Interpreter {
         )
     }
 
-    fn percentage_beside_downtime(&self, span: Span) -> Diagnostic {
+    /// For a share beside hours a year that may be hours or money itself, such as `limit * 110%` or `1e6 * q`.
+    fn doubt_about_share(&self, share: &Quantity, span: Span) -> Option<Diagnostic> {
+        let is_over_a_year = share.figure.value.to_f64().abs() > 1.0;
+        let is_doubtful =
+            share.unit.origin == Origin::PercentageOfBare || is_over_a_year || share.unit.is_total();
         let text = self.sources.text(span);
-        Diagnostic::warning("a percentage of a number without a unit counts as a share of the time")
-            .at(span, "this meets hours per year, so 1 is the whole year")
-            .help(format!(
-                "write `{} * 1 year per year` if that is meant, or else `{}`",
-                grouped(text),
-                with_unit(text, Unit::HOURS_A_YEAR)
-            ))
+        (share.unit.power == 0 && is_doubtful).then(|| {
+            Diagnostic::warning("this counts as a share of the time, so it is multiplied by 8760")
+                .at(span, "this meets hours per year, and 1 is the whole year")
+                .help(format!(
+                    "if it is a number of hours or an amount for a year, write `{}`; if it is a share, `({text} as hours per year)`",
+                    with_unit(text, Unit::HOURS_A_YEAR)
+                ))
+        })
     }
 
     /// `value as unit`.
@@ -110,7 +124,7 @@ impl Interpreter {
         let own = quantity.unit;
         if own.is_hours_a_year() && unit.power == 1 {
             quantity.unit = Unit::HOURS;
-        } else if own.power != unit.power {
+        } else if own.power != unit.power || (own.is_bare() && quantity.figure.value.to_f64().abs() > 1.0) {
             let (text, words) = (own.counted().words(true), unit.words(true));
             let help = match (own.power, unit.power) {
                 _ if own.is_bare() => "give it its unit first, as in `.repair * 1 h as days`".to_owned(),
@@ -135,16 +149,33 @@ fn common_unit(items: &[Argument]) -> Option<(Unit, Span)> {
     let rank = |(unit, _): &(Unit, Span)| {
         let kind =
             (unit.counted_years() < 0, unit.power != 0, unit.power.signum(), unit.counted_years() <= 0);
-        (kind, unit.power, unit.origin, unit.above.map(std::cmp::Reverse), unit.below, unit.years)
+        (
+            kind,
+            unit.power,
+            unit.may_be_converted,
+            unit.origin,
+            unit.above.map(std::cmp::Reverse),
+            unit.below,
+            unit.years,
+        )
     };
     let (mut common, place) = units().max_by_key(rank)?;
-    let has = |test: fn(Unit) -> bool| units().any(|(unit, _)| test(unit));
-    if common.is_hours_a_year() && has(|unit| unit.origin == Origin::Percentage) {
-        common = Unit::PERCENT;
-    } else if common.power == -1 && has(Unit::is_total) {
+    if common.power == -1 && units().any(|(unit, _)| unit.is_total()) {
         common = Unit::PER_YEAR;
     }
     Some((common, place))
+}
+
+/// For a figure in years that is about to be converted.
+pub(super) fn second_conversion(unit: Unit, span: Span) -> Option<Diagnostic> {
+    unit.may_be_converted.then(|| {
+        let warning = Diagnostic::warning(format!("this still counts as {}", unit.description()));
+        warning.at(span, "it is converted here, whatever its factors are for").help(format!(
+            "if a factor is there to convert it, leave that out; if not, write `(... as {0}) * 1 {1}`",
+            unit.counted().words(true),
+            unit.counted().words(false)
+        ))
+    })
 }
 
 fn mismatch(sides: [(Unit, Span); 2]) -> Diagnostic {

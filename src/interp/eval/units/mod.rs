@@ -3,4 +3,4 @@
 pub(in crate::interp) mod by_hand;
 pub(in crate::interp) mod meeting;
 pub(in crate::interp) mod places;
-pub(super) mod products;
+pub(in crate::interp) mod products;

@@ -1,6 +1,6 @@
 //! Puts a number into the unit of its place: an attribute that has a meaning, or a clause.
 
-use super::meeting::with_unit;
+use super::meeting::{second_conversion, with_unit};
 use crate::diagnostic::{Diagnostic, Fallible};
 use crate::interp::eval::coerce::{as_number, as_quantity, bad_arithmetic};
 use crate::interp::state::Interpreter;
@@ -75,6 +75,7 @@ impl Interpreter {
                 return Ok(value);
             }
         }
+        second_conversion(own, expr.span).iter().for_each(|warning| self.tell_once(warning));
         in_hours(&value, expr)
     }
 

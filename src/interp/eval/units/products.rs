@@ -3,7 +3,8 @@
 use num_traits::ToPrimitive;
 use smallvec::SmallVec;
 
-use super::meeting::grouped;
+use super::by_hand::is_about_a_year;
+use super::meeting::{LARGEST_DOWNTIME, grouped};
 use crate::diagnostic::{Diagnostic, Fallible};
 use crate::interp::eval::argument::Argument;
 use crate::interp::eval::coerce::{as_figure, as_quantity, bad_arithmetic};
@@ -15,6 +16,8 @@ use crate::syntax::ast::{Expr, Operator};
 
 /// No formula needs more, and each power of the year costs digits when it is converted.
 const HIGHEST_POWER: i32 = 1000;
+/// From this size on, a divisor may count the periods in a year. It decides only whether to warn.
+const MONTHS_A_YEAR: f64 = 12.0;
 
 impl Interpreter {
     /// `left` times or over each operand of `rest[start..]`. `first` and the operands before `start` gave `left`.
@@ -25,13 +28,18 @@ impl Interpreter {
         start: usize,
     ) -> Fallible<Value> {
         let mut factors = SmallVec::<[(Unit, i32); 4]>::from_slice(&[(left.value.unit(), 1)]);
-        let mut small_percentage = None;
+        let (mut small_percentage, mut divides_by_many, mut has_a_year) =
+            (None, false, is_about_a_year(&left.value));
         for (operator, expr) in &rest[start..] {
             let right = self.argument(expr)?;
             let (exponent, arithmetic): (_, fn(&Number, &Number) -> Calculated) =
                 if *operator == Operator::Divide { (-1, Number::divide) } else { (1, Number::multiply) };
             factors.push((right.value.unit(), exponent));
-            if factors.last() == Some(&(Unit::PERCENT, -1)) && right.number()?.to_f64() < 0.5 {
+            let divisor = right.value.number().filter(|_| exponent < 0).map(Number::to_f64);
+            has_a_year |= exponent > 0 && is_about_a_year(&right.value);
+            divides_by_many |=
+                right.value.unit().is_bare() && divisor.is_some_and(|size| size >= MONTHS_A_YEAR);
+            if right.value.unit() == Unit::PERCENT && divisor.is_some_and(|size| size <= LARGEST_DOWNTIME) {
                 small_percentage = Some(right.span);
             }
             left =
@@ -40,7 +48,9 @@ impl Interpreter {
         if factors.iter().all(|(unit, _)| unit.is_bare()) {
             return Ok(left.value.with_unit(Unit::BARE));
         }
-        let product = with_unit_of(&left, &factors)?;
+        let mut product = with_unit_of(&left, &factors)?;
+        product.unit.may_be_converted |= (divides_by_many && product.unit.is_hours_a_year())
+            || (has_a_year && product.unit.power == 1 && product.unit.years > 0);
         if let Some(span) = small_percentage.filter(|_| product.unit.is_hours_a_year()) {
             self.tell_once(
                 &Diagnostic::warning("hours per year over a percentage are still hours per year")
@@ -62,7 +72,12 @@ impl Interpreter {
         let quotient = Argument { value: left.combined(period, Number::divide)?.into(), span: left.span };
         // After a yearly figure, it only says so again.
         if own.counted_years() == -1 && (below == TimeUnit::Year || self.counts_by_hand(before, own, below)) {
-            return Ok(quotient.value.with_unit(Unit { years: 0, origin: Origin::Stated, ..own }));
+            return Ok(quotient.value.with_unit(Unit {
+                years: 0,
+                origin: Origin::Stated,
+                may_be_converted: false,
+                ..own
+            }));
         }
         with_unit_of(&quotient, &[(own, 1), (Unit::of(None, Some(below)), 1)]).map(Value::from)
     }
@@ -103,7 +118,7 @@ impl Interpreter {
         what: &str,
     ) -> Fallible<Argument> {
         let (unit, span) = (given.value.unit(), given.span);
-        if unit.origin == Origin::RateTimesDuration {
+        if unit.origin == Origin::AlsoPlainShare {
             let share = as_quantity(&given.value, span)?.counted_in(0);
             let value = Value::quantity(share.map_err(|error| bad_arithmetic(error, span))?, Unit::SHARE);
             return Ok(Argument { value, span });
@@ -143,6 +158,15 @@ pub(in crate::interp::eval) fn rounded_per_hour(rate: &Argument) -> Option<Diagn
         Diagnostic::warning("a rate is rounded as so much an hour")
             .at(rate.span, format!("this is {}", unit.description()))
             .help("to round it for a year, write `round(RATE as per year, 3) per year`")
+    })
+}
+
+/// For a number that is about to be shown or rounded as hours a year.
+pub(in crate::interp) fn may_be_count(value: &Value, span: Span) -> Option<Diagnostic> {
+    value.unit().may_be_count().then(|| {
+        Diagnostic::warning("a yearly figure times days or weeks is counted in hours per year")
+            .at(span, "this is not the number in that time")
+            .help("for that number, write `(o per year) * 90 days`; for the hours, add `as hours per year`")
     })
 }
 
