@@ -6,7 +6,7 @@ mod status;
 mod tools;
 
 use std::ffi::OsString;
-use std::io::{ErrorKind, IsTerminal, Write};
+use std::io::{IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::sync::Arc;
@@ -20,7 +20,7 @@ use crate::host::SessionInput;
 use crate::host::disk;
 use crate::repl;
 use crate::session::{Journal, RunError, Session};
-use crate::terminal::{Console, ErrorFormat, Format};
+use crate::terminal::{Console, ErrorFormat, Format, ignoring_closed_pipe};
 
 const STDIN: SessionInput = SessionInput::Stdin(|| disk::read_stream(std::io::stdin().lock()));
 
@@ -49,9 +49,9 @@ fn refuse_call(error: &clap::Error, words: &[OsString]) -> Status {
         let console = Console::new(Format::Text, ErrorFormat::Json, Some(false));
         Session::with_host(Arc::new(console))
             .tell(&Diagnostic::error(message).help("`netrel --help` lists the arguments"));
-    } else {
-        // A closed pipe is no reason to complain.
-        let _ = error.print();
+    } else if let Err(failure) = ignoring_closed_pipe(error.print()) {
+        let _ = writeln!(std::io::stderr(), "error: cannot write the output: {failure}");
+        return Status::BadInput;
     }
     if error.use_stderr() { Status::BadInput } else { Status::Done }
 }
@@ -111,7 +111,7 @@ fn run(arguments: &Arguments) -> Status {
             tools::diff(&mut session, [old, new].map(|file| input(file)), &code_inputs(code), *exit_code)
         }
         Some(Tool::Lsp { .. }) => Ok(tools::serve(&mut session)),
-        Some(Tool::Completions { shell }) => Ok(tools::completions(*shell)),
+        Some(Tool::Completions { shell }) => Ok(tools::completions(&mut session, *shell)),
         None if is_interactive => interact(&mut session, &console, arguments),
         None => run_batch(&mut session, arguments),
     };
@@ -128,8 +128,7 @@ fn run(arguments: &Arguments) -> Status {
             code.iter().cloned().chain(settings).collect(),
             arguments.seed,
             has_stopped,
-        ) && error.kind() != ErrorKind::BrokenPipe
-        {
+        ) {
             session.tell(&Diagnostic::error(format!("cannot write the page: {error}")));
             status = Status::BadInput;
         }

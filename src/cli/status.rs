@@ -21,7 +21,6 @@ impl Status {
 
     pub(super) fn of_error(stop: &RunError) -> Self {
         match stop.error().diagnostic.severity() {
-            Severity::ClosedPipe => Self::of_output(stop.output()),
             Severity::TooLarge => Self::TooLarge,
             Severity::Interrupted => Self::Interrupted,
             _ => Self::BadInput,

@@ -10,6 +10,7 @@ use crate::diagnostic::Diagnostic;
 use crate::host::SessionInput;
 use crate::lsp;
 use crate::session::{RunError, Session};
+use crate::terminal::ignoring_closed_pipe;
 
 pub(super) fn check(
     session: &mut Session,
@@ -53,21 +54,24 @@ pub(super) fn format(session: &mut Session, inputs: &[SessionInput], only_checks
     let format_one = |input: &SessionInput| {
         let Ok(formatted) = session.format(input, only_checks) else { return Status::BadInput };
         if !only_checks && matches!(input, SessionInput::Stdin(_)) {
-            print(formatted.text.as_bytes());
+            return print(session, formatted.text.as_bytes());
         }
         if only_checks && formatted.differs { Status::Difference } else { Status::Done }
     };
     inputs.iter().map(format_one).max().unwrap_or(Status::Done)
 }
 
-pub(super) fn completions(shell: clap_complete::Shell) -> Status {
+pub(super) fn completions(session: &mut Session, shell: clap_complete::Shell) -> Status {
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut Arguments::command(), "netrel", &mut script);
-    print(&script);
-    Status::Done
+    print(session, &script)
 }
 
-/// A closed pipe is no reason to complain.
-fn print(bytes: &[u8]) {
-    let _ = std::io::stdout().write_all(bytes);
+fn print(session: &mut Session, bytes: &[u8]) -> Status {
+    let mut out = std::io::stdout().lock();
+    let Err(error) = ignoring_closed_pipe(out.write_all(bytes).and_then(|()| out.flush())) else {
+        return Status::Done;
+    };
+    session.tell(&Diagnostic::error(format!("cannot write the output: {error}")));
+    Status::BadInput
 }

@@ -13,8 +13,6 @@ pub(crate) enum Severity {
     Error,
     TooLarge,
     Interrupted,
-    /// Nobody is reading the output any more. The run ends without a word.
-    ClosedPipe,
     /// A value cannot be known yet. This is never shown.
     Undecided,
 }

@@ -64,7 +64,7 @@ impl Message {
             Severity::Note => MessageKind::Note,
             Severity::Warning => MessageKind::Warning,
             Severity::FailedAssertion => MessageKind::FailedAssertion,
-            Severity::Error | Severity::ClosedPipe | Severity::Undecided => MessageKind::Error,
+            Severity::Error | Severity::Undecided => MessageKind::Error,
             Severity::TooLarge => MessageKind::TooLarge,
             Severity::Interrupted => MessageKind::Cancelled,
         }

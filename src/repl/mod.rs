@@ -21,7 +21,7 @@ const GREETING: &str = concat!(
     "; type `help` to begin, and `quit` or Ctrl-D to leave"
 );
 
-/// Reads and runs entries until the user leaves, or nobody reads the results any more.
+/// Reads and runs entries until the user leaves.
 pub(crate) fn run(
     session: &mut Session,
     console: &Console,
@@ -59,7 +59,8 @@ pub(crate) fn run(
         console.reset();
 
         let words: Vec<_> = entry.trim().trim_end_matches(';').splitn(3, ' ').collect();
-        let outcome = match words[..] {
+        // The console shows any error.
+        let _ = match words[..] {
             // A variable hides the command of the same name.
             [word] if session.has_variable(word) => journal.run(session, &entry),
             ["quit" | "exit"] => return Ok(()),
@@ -68,10 +69,6 @@ pub(crate) fn run(
             ["history", "save", ..] => journal.save(session, &entry),
             _ => journal.run(session, &entry),
         };
-        // The console has shown any error.
-        if outcome.is_err_and(|stop| stop.error().diagnostic.severity() == Severity::ClosedPipe) {
-            return Ok(());
-        }
     }
 }
 

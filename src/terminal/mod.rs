@@ -4,4 +4,4 @@ mod console;
 mod json_message;
 mod progress;
 
-pub(crate) use self::console::{Console, ErrorFormat, Format};
+pub(crate) use self::console::{Console, ErrorFormat, Format, ignoring_closed_pipe};

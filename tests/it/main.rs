@@ -29,6 +29,7 @@ mod scale;
 mod scripts;
 mod session;
 mod sheets;
+mod streams;
 mod supply;
 mod support;
 mod tables;

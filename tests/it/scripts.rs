@@ -82,21 +82,6 @@ fn help_fits_one_screen_and_every_example_in_it_runs() {
 }
 
 #[test]
-fn a_closed_pipe_ends_the_run_quietly() {
-    let mut child = command()
-        .args(["-e", "for i in 1..1e7 { print i }"])
-        .stdout(Stdio::piped())
-        .stderr(Stdio::piped())
-        .spawn()
-        .unwrap();
-    let mut first_line = [0; 2];
-    child.stdout.take().unwrap().read_exact(&mut first_line).unwrap();
-    assert_eq!(&first_line, b"1\n");
-    let output = child.wait_with_output().unwrap();
-    assert!(output.status.success() && output.stderr.is_empty());
-}
-
-#[test]
 fn colour_is_used_only_where_it_is_wanted() {
     let has_color = |arguments: &[&str]| run(arguments, "oops").stderr.contains('\x1b');
     assert_eq!([has_color(&[]), has_color(&["--color", "always"])], [false, true]);

@@ -1,6 +1,5 @@
 //! The interpreter's state, and how what it has to say gets out.
 
-use std::io::ErrorKind;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -218,11 +217,7 @@ impl Interpreter {
         if self.settings.keeps_output {
             self.output.answers.push(answer);
         }
-        outcome.map_err(|error| {
-            let severity =
-                if error.kind() == ErrorKind::BrokenPipe { Severity::ClosedPipe } else { Severity::Error };
-            Diagnostic::new(severity, format!("cannot write the results: {error}"))
-        })
+        outcome.map_err(|error| Diagnostic::error(format!("cannot write the results: {error}")))
     }
 
     pub(in crate::interp) fn check_interrupt(&self) -> Fallible<()> {
