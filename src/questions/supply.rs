@@ -3,6 +3,7 @@
 use crate::engine::Budget;
 use crate::model::Number;
 use crate::solve::answer::{Reading, Solver};
+use crate::solve::blueprint::Blueprint;
 use crate::solve::demands::Demands;
 use crate::solve::fractions::weighted_sum;
 use crate::solve::rank::ranked;
@@ -24,6 +25,13 @@ pub(crate) struct NodeSupply {
 impl Supply {
     pub(crate) fn demands(&self, system: &System, budget: &Budget) -> Solved<Demands> {
         Demands::from_source(system, self.source, &self.consumers, budget)
+    }
+
+    /// The consumers that have no supply even with every unit up.
+    pub(crate) fn cut_off(&self, system: &System) -> impl Iterator<Item = &(usize, Number)> {
+        let adjacency = Blueprint::of_channels(system, self.source).adjacency(false);
+        let is_reached = adjacency.reached([self.source], |_, _| true);
+        self.consumers.iter().filter(move |(vertex, _)| !is_reached[*vertex])
     }
 
     /// The weighted mean, and each consumer, the worst first.

@@ -24,8 +24,8 @@ pub(crate) struct SupplyCut {
     pub(crate) lost: Number,
 }
 
-/// The sets that are a minimal cut for some consumer, the largest expected loss first. With them comes
-/// their number, unless `top` ended the search early.
+/// The sets that are a minimal cut for some consumer, the largest expected loss first. Before them all comes the
+/// empty set, if some consumer is cut off already. With them comes their number, unless `top` ended the search early.
 pub(crate) fn supply_cuts(
     supply: &Supply,
     system: &System,
@@ -37,16 +37,14 @@ pub(crate) fn supply_cuts(
         Selection { top: Some(top), order, .. } if order != Some(1) => search.leading(top, order)?,
         _ => search.list(Selection { top: None, ..selection }).map(|(sets, _)| (sets, true))?,
     };
-    let count = is_complete.then_some(sets.len());
-    sets = search
-        .ranked(sets)?
-        .into_iter()
-        .map(|(_, set)| set)
-        .take(selection.top.unwrap_or(usize::MAX))
-        .collect();
+    let lost_already: Vec<_> = supply.cut_off(system).collect();
+    let empty_set = (!lost_already.is_empty()).then(Vec::new);
+    let count = is_complete.then_some(empty_set.iter().len() + sets.len());
+    let ranked = search.ranked(sets)?.into_iter().map(|(_, set)| set);
+    sets = empty_set.into_iter().chain(ranked).take(selection.top.unwrap_or(usize::MAX)).collect();
     let describe = |(probability, units): (Number, Vec<usize>)| {
         budget.check()?;
-        let cut_off: Vec<_> = search.cut_off(&units).collect();
+        let cut_off = if units.is_empty() { lost_already.clone() } else { search.cut_off(&units).collect() };
         let lost = cut_off.iter().try_fold(Number::integer(0), |sum, (_, weight)| sum.add(weight));
         let cut_off = cut_off.into_iter().map(|(vertex, _)| *vertex).collect();
         Ok(SupplyCut { units, probability, cut_off, lost: lost.map_err(|_| AnalysisError::TooManyDigits)? })

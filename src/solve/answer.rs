@@ -125,6 +125,8 @@ pub(crate) struct UnitReading {
     pub(crate) birnbaum: Figure,
 }
 
+type LossTest<'a> = Box<dyn FnMut(&[bool]) -> Result<bool, Stop> + 'a>;
+
 pub(crate) struct Solver<'a> {
     pub(crate) system: &'a System,
     /// `None` asks for exact answers.
@@ -265,6 +267,20 @@ impl Solver<'_> {
     pub(crate) fn birnbaum(&self, service: Service, unit: usize) -> Solved<(Figure, Figure)> {
         let (fails, mut units) = self.units(service, &[])?;
         Ok((fails, units.swap_remove(unit).birnbaum))
+    }
+
+    /// Whether the service falls short at all, as a function of which units are up.
+    pub(crate) fn loss_test<'a>(&'a self, service: Service<'a>) -> LossTest<'a> {
+        let budget = &self.engine.budget;
+        match service {
+            Service::Single(target) => {
+                let mut judge = Judge::new(self.system, target, budget);
+                Box::new(move |is_up| judge.works(is_up).map(|works| !works))
+            }
+            Service::Weighted(demands) => {
+                Box::new(move |is_up| budget.check().map(|()| demands.loses_any(is_up)))
+            }
+        }
     }
 
     /// The best interval on the unreliability that a moment's work gives, which may be all of 0 to 1.

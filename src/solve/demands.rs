@@ -258,6 +258,27 @@ impl Demands {
         }
     }
 
+    /// Whether any amount is lost, however small, where just these units are up.
+    pub(super) fn loses_any(&self, is_up: &[bool]) -> bool {
+        let loses = |sender: &Sender, is_lost: &dyn Fn(usize) -> bool| match &sender.declared {
+            Some(amounts) => amounts.iter().any(|(to, amount)| !amount.is_zero() && is_lost(*to)),
+            None => self.others(sender.source).any(is_lost),
+        };
+        if !self.is_directed {
+            let group_of = self.groups(is_up);
+            return self
+                .senders
+                .iter()
+                .any(|sender| loses(sender, &|to| group_of[to] != group_of[sender.source]));
+        }
+        let adjacency = self.blueprint.adjacency(false);
+        let is_usable = |edge: usize, _| self.blueprint.edges[edge].needs.iter().all(|&unit| is_up[unit]);
+        self.senders.iter().any(|sender| {
+            let is_reached = adjacency.reached([sender.source], is_usable);
+            loses(sender, &|to| !is_reached[to])
+        })
+    }
+
     /// For each vertex, a vertex that stands for all those that it is connected to.
     pub(super) fn groups(&self, is_up: &[bool]) -> Vec<usize> {
         let mut groups = UnionFind::new(self.blueprint.vertex_count);

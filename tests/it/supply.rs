@@ -15,6 +15,8 @@ pub struct Supplied<'a> {
     net: &'a Net,
     /// Each node of positive weight, its weight, and whether it is supplied in each state.
     consumers: Vec<(usize, u32, Vec<bool>)>,
+    /// The nodes that no source reaches over any links.
+    isolated: Vec<usize>,
 }
 
 impl<'a> Supplied<'a> {
@@ -27,7 +29,16 @@ impl<'a> Supplied<'a> {
             sources.iter().map(from).reduce(|a, b| a.iter().zip(b).map(|(a, b)| a | b).collect()).unwrap()
         };
         let weighted = weights.iter().enumerate().filter(|(_, weight)| **weight > 0);
-        Self { net, consumers: weighted.map(|(node, &weight)| (node, weight, table(node))).collect() }
+        let is_isolated = |node: &usize| {
+            sources
+                .iter()
+                .all(|&source| net.truth_table(&Target::Each(source, vec![*node])).last() == Some(&false))
+        };
+        Self {
+            net,
+            consumers: weighted.map(|(node, &weight)| (node, weight, table(node))).collect(),
+            isolated: (0..weights.len()).filter(is_isolated).collect(),
+        }
     }
 
     fn offered(&self) -> BigRational {
@@ -136,9 +147,20 @@ impl<'a> Supplied<'a> {
             .collect();
         let mut losses: Vec<_> = wanted.values().map(|(probability, lost, _)| probability * lost).collect();
         losses.sort_by(|a, b| b.total_cmp(a));
-        assert!(result.get("count").is_none_or(|count| *count == wanted.len()), "{context}");
-        assert_eq!(items(&result["rows"]).len(), wanted.len().min(top), "{context}");
-        for (row, loss) in items(&result["rows"]).iter().zip(losses) {
+        let lost_already: Vec<_> = self
+            .consumers
+            .iter()
+            .filter(|(node, _, table)| !self.isolated.contains(node) && !is_supplied(table, 0))
+            .map(|(node, ..)| format!("n{node}"))
+            .collect();
+        let empty_sets = usize::from(!lost_already.is_empty());
+        assert!(result.get("count").is_none_or(|count| *count == empty_sets + wanted.len()), "{context}");
+        assert_eq!(items(&result["rows"]).len(), (empty_sets + wanted.len()).min(top), "{context}");
+        let (empty, others) = items(&result["rows"]).split_at(empty_sets);
+        for row in empty {
+            assert_eq!((&row["elements"], &row["cut_off"]), (&json!([]), &json!(lost_already)), "{context}");
+        }
+        for (row, loss) in others.iter().zip(losses) {
             let (probability, lost, names) = wanted.remove(&self.net.bits(&row["elements"])).expect(context);
             assert_close(&row["probability"], probability, context);
             assert_close(&json!(probability * float(&row["lost"])), loss, context);
@@ -237,6 +259,49 @@ fn what_cannot_be_supplied_is_explained() {
         island.stderr
     );
     assert_eq!(island.results("")[0]["rows"][0]["cut_off"], json!(["b", "c"]));
+}
+
+const SPUR: &str =
+    "default links [mtbf = 1 year, mttr = 8 h, capacity = 1]; x: s -- farm; y: s -- b; z: s -- b
+risk duct: x [mtbf = 9 years, mttr = 8 h]; route r: y; node s [source = true]\n";
+
+#[test]
+fn what_a_condition_has_cut_off_is_the_empty_cut() {
+    for (conditions, cut_off) in [
+        ("given x down", json!(["farm"])),
+        ("given duct down", json!(["farm"])),
+        ("given farm down", json!(["farm"])),
+        ("given s down", json!(["s", "farm", "b"])),
+        ("via routes", json!(["farm"])),
+    ] {
+        for selection in ["", "order 1", "top 1"] {
+            let first = &json(&format!("{SPUR}cuts supply {conditions} {selection}"))[0]["rows"][0];
+            assert_eq!((&first["elements"], &first["cut_off"]), (&json!([]), &cut_off), "{conditions}");
+            assert_eq!(
+                [float(&first["probability"]), float(&first["lost"])],
+                [1.0, items(&cut_off).len() as f64]
+            );
+        }
+    }
+    let apart = run(&[], "a -- b [p = 0.9]; node far [load = 1]; cuts supply from a");
+    assert!(apart.stdout.contains("even with everything up: far"), "{}", apart.stdout);
+}
+
+#[test]
+fn an_analysis_of_further_failures_warns_of_what_is_lost_already() {
+    for (question, says) in [
+        ("cuts supply given x down", "with x down, no source reaches 1 node: farm"),
+        ("importance supply given duct down", "with duct down, no source reaches 1 node: farm"),
+        ("outages supply via routes", "over the routes, no source reaches 1 node: farm"),
+        ("outages traffic given x down", "with x down, some traffic is always lost"),
+        ("outages s to b demand 2 given y down", "with y down, this target cannot work"),
+        ("cuts all given y down, z down", "with y, z down, this target cannot work"),
+        ("for e in [\"x\", \"duct\"] { cuts supply given $e down }", "with duct down"),
+    ] {
+        run(&[], &format!("{SPUR}{question}")).fails_with(0, says);
+    }
+    let harmless = "cuts supply given y down; outages traffic given y down; reliability all given x down";
+    assert_eq!(run(&[], &format!("{SPUR}{harmless}")).stderr, "");
 }
 
 #[test]

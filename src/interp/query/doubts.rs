@@ -1,5 +1,6 @@
 //! Warnings where a question may not mean what it seems to.
 
+use super::already_lost::already_lost;
 use super::hopeless::never_works;
 use super::request::{Question, Request, Subject};
 use crate::diagnostic::{Diagnostic, like_others};
@@ -12,7 +13,7 @@ pub(super) fn doubts(request: &Request) -> impl Iterator<Item = Diagnostic> + us
         node_without_repair(request),
         mostly_under_repair(request),
         unused_probabilities(request),
-        never_works(request),
+        never_works(request).or_else(|| already_lost(request)),
         request.options.budget.as_ref().and(request.options.doubt_about_costs.clone()),
     ]
     .into_iter()

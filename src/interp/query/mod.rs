@@ -1,5 +1,6 @@
 //! From an analysis as written to a checked request, and from its failure to a message.
 
+mod already_lost;
 mod candidates;
 mod clauses;
 mod costs;

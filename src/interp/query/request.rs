@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use indexmap::IndexSet;
 use strum::{EnumString, VariantNames};
 
 use crate::diagnostic::Diagnostic;
@@ -32,6 +33,8 @@ pub(in crate::interp) struct SupplyNodes {
     pub(in crate::interp) sources: Vec<NodeId>,
     /// Each with its weight, which is above 0.
     pub(in crate::interp) consumers: Vec<(NodeId, Number)>,
+    /// The consumers that no source reaches even with everything up.
+    pub(in crate::interp) isolated: IndexSet<NodeId>,
     /// Whether the weights are numbers of customers, by their name.
     pub(in crate::interp) counts_customers: bool,
 }

@@ -57,7 +57,10 @@ impl Interpreter {
         }
         let counts_customers =
             weight.is_some_and(|expr| self.sources.text(expr.span).to_lowercase().contains("customer"));
-        let nodes = SupplyNodes { sources, consumers, counts_customers };
+        let is_reached = Reachability::new(network, true).from(&sources);
+        let isolated =
+            consumers.iter().map(|(node, _)| *node).filter(|node| !is_reached[node.index()]).collect();
+        let nodes = SupplyNodes { sources, consumers, isolated, counts_customers };
         if let Some(warning) = never_supplied(network, &nodes, span) {
             self.tell_once(&warning);
         }
@@ -177,14 +180,12 @@ fn checked_weight(value: &Value, network: &Model, node: NodeId, span: Span) -> F
 }
 
 fn never_supplied(network: &Model, nodes: &SupplyNodes, span: Span) -> Option<Diagnostic> {
-    let reached = |follows_arcs| Reachability::new(network, follows_arcs).from(&nodes.sources);
-    let is_reached = reached(true);
-    let cut_off: Vec<_> = nodes.consumers.iter().filter(|(node, _)| !is_reached[node.index()]).collect();
+    let cut_off = &nodes.isolated;
     let is_reached_either_way = || {
-        let is_reached = reached(false);
-        cut_off.iter().any(|(node, _)| is_reached[node.index()])
+        let is_reached = Reachability::new(network, false).from(&nodes.sources);
+        cut_off.iter().any(|node| is_reached[node.index()])
     };
-    let names = the_first_few(cut_off.iter().map(|(node, _)| quoted(network.node_name(*node))));
+    let names = the_first_few(cut_off.iter().map(|node| quoted(network.node_name(*node))));
     (!cut_off.is_empty()).then(|| {
         Diagnostic::warning(format!(
             "no source reaches {} even with everything up: {names}",

@@ -1,7 +1,8 @@
 //! `paths` and `cuts`.
 
-use crate::diagnostic::counted;
+use crate::diagnostic::{counted, the_first_few};
 use crate::interp::query::request::{Reply, Request, Subject, SupplyNodes, node_value, units_value};
+use crate::model::quoted;
 use crate::questions::sets::{minimal_sets_of_any, probabilities};
 use crate::questions::supply_cuts::{SupplyCut, supply_cuts};
 use crate::report::{Column, Style, Table, Value};
@@ -34,8 +35,10 @@ fn order_limit(request: &Request) -> String {
 }
 
 fn of_supply(request: &Request, nodes: &SupplyNodes) -> Reply {
-    let ((system, supply), has_chances) =
+    let ((system, mut supply), has_chances) =
         request.with_or_without_probabilities(true, |keep| request.supply(nodes, keep))?;
+    // An isolated node is a gap in the model, and would head every list of cuts.
+    supply.consumers.retain(|(vertex, _)| !nodes.isolated.contains(&system.vertices[*vertex].node));
     let (cuts, count) = supply_cuts(&supply, &system, selection(request), &request.engine.budget)?;
     let sets = count.map_or("the minimal cut sets".to_owned(), |count| counted(count, "minimal cut set"));
     let mut report = request.report().line(format!(
@@ -43,6 +46,16 @@ fn of_supply(request: &Request, nodes: &SupplyNodes) -> Reply {
         order_limit(request),
         if has_chances { "largest expected loss" } else { "smallest" }
     ));
+    if let Some(first) = cuts.first().filter(|first| first.units.is_empty()) {
+        let nodes = counted(first.cut_off.len(), "node");
+        report =
+            report.line(format!("the empty set heads the list: nothing more has to fail to cut off {nodes}"));
+    }
+    if !nodes.isolated.is_empty() {
+        let names = the_first_few(nodes.isolated.iter().map(|node| quoted(request.network.node_name(*node))));
+        report =
+            report.line(format!("left out, since no source reaches them even with everything up: {names}"));
+    }
     if let Some(count) = count {
         report = report.field("count", count);
     }
