@@ -260,7 +260,44 @@ impl Solver<'_> {
             };
             (Reading::between(enclosure.total()).fails, enclosure.units().map(of_unit).collect())
         };
-        self.pick(service, Detail::BothSlopes, rates, exact, bounded)
+        let (mut fails, mut units): (_, Vec<_>) =
+            self.pick(service, Detail::BothSlopes, rates, exact, bounded)?;
+        self.settle_zeros(service, &mut fails, &mut units)?;
+        Ok((fails, units))
+    }
+
+    /// An interval from 0 does not say whether a ratio over it exists. The worst state that can occur does.
+    fn settle_zeros(
+        &self,
+        service: Service,
+        fails: &mut Figure,
+        units: &mut [UnitReading],
+    ) -> Result<(), Stop> {
+        let is_in_doubt = |figure: &Figure| figure.ends().map(Number::is_zero) == [true, false];
+        if !is_in_doubt(fails) && !units.iter().any(|own| is_in_doubt(&own.if_up)) {
+            return Ok(());
+        }
+        let (mut loses, zero) = (self.loss_test(service), between([0.0; 2]));
+        let mut is_up: Vec<_> =
+            self.system.units.iter().map(|unit| unit.chance.certainty() == Some(true)).collect();
+        if !loses(&is_up)? {
+            *fails = zero.clone();
+            for (own, never_fails) in units.iter_mut().zip(is_up) {
+                own.if_up = zero.clone();
+                if !never_fails {
+                    (own.if_down, own.birnbaum) = (zero.clone(), zero.clone());
+                }
+            }
+            return Ok(());
+        }
+        for (unit, own) in units.iter_mut().enumerate().filter(|(_, own)| is_in_doubt(&own.if_up)) {
+            let at_worst = std::mem::replace(&mut is_up[unit], true);
+            if !loses(&is_up)? {
+                own.if_up = zero.clone();
+            }
+            is_up[unit] = at_worst;
+        }
+        Ok(())
     }
 
     /// The failing total, and one unit's Birnbaum importance.

@@ -202,3 +202,27 @@ fn comparisons_and_arithmetic_use_the_whole_interval() {
     assert_eq!(ends(&results[2]["rows"][0], "twice"), [2.0 * lower, 2.0 * upper]);
     assert!(text(&format!("{model}print u")).starts_with("from "));
 }
+
+#[test]
+fn a_ratio_over_zero_is_as_undefined_as_in_the_exact_answer() {
+    let mesh = complete(10, "q = 0.01");
+    for (more, target, nulls) in [
+        ("e: 0 -- 1 [p = 1]", "0 to 1", [true, true, true]),
+        ("e: 0 -> 1 [p = 1]", "0 to 1", [true, true, true]),
+        ("e: 0 -- 1 [p = 1]; node 1 [load = 1]", "supply from 0", [true, true, true]),
+        // The network can fail, but never while `e` is up.
+        ("e: 0 -- 1 [p = 0.999]", "0 to 1", [false, false, true]),
+        ("e: 0 -- 1 [p = 0.999]; node 1 [load = 1]", "supply from 0", [false, false, true]),
+    ] {
+        let results = json(&format!("{mesh}{more}; importance {target} within 1%; importance {target}"));
+        let undefined = |result: &Value| {
+            let of_row = |row: &Value| {
+                (row["element"].to_string(), ["criticality", "raw", "rrw"].map(|key| row[key].is_null()))
+            };
+            items(&result["rows"]).iter().map(of_row).collect::<std::collections::BTreeMap<_, _>>()
+        };
+        assert_eq!(undefined(&results[0])["\"e\""], nulls, "{more}");
+        assert_eq!(undefined(&results[0]), undefined(&results[1]), "{more}");
+        check_bounded(&results[0], &results[1], 0.01, more);
+    }
+}
