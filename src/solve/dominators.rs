@@ -1,4 +1,4 @@
-//! Which arcs lie on every path from a source to a sink.
+//! Which arcs lie on every path from a source to a sink, and which on none.
 
 use super::graph::Adjacency;
 
@@ -26,6 +26,32 @@ pub(crate) fn indispensable_arcs(
         }
     }
     dominates_sink.split_off(vertex_count)
+}
+
+/// For each arc, whether it is seen to lie on no simple path from the source to the sink: there is no way to it or on
+/// from it, or some vertex is on every way to it and on every way on.
+pub(crate) fn irrelevant_arcs(
+    vertex_count: usize,
+    arcs: &[[usize; 2]],
+    source: usize,
+    sink: usize,
+) -> Vec<bool> {
+    let forward = Adjacency::new(vertex_count, arcs.iter().map(|&ends| (ends, true)));
+    let backward = Adjacency::new(vertex_count, arcs.iter().map(|&[from, to]| ([to, from], true)));
+    let before = immediate_dominators(&forward, &backward, source);
+    let after = immediate_dominators(&backward, &forward, sink);
+    let mut last_needed_by = vec![NONE; vertex_count];
+    let is_irrelevant = |(arc, &[from, to]): (usize, &[usize; 2])| {
+        with_dominators(from, &before).for_each(|vertex| last_needed_by[vertex] = arc);
+        (from != source && before[from] == NONE)
+            || (to != sink && after[to] == NONE)
+            || with_dominators(to, &after).any(|vertex| last_needed_by[vertex] == arc)
+    };
+    arcs.iter().enumerate().map(is_irrelevant).collect()
+}
+
+fn with_dominators(vertex: usize, dominator: &[usize]) -> impl Iterator<Item = usize> {
+    std::iter::successors(Some(vertex), |&own| Some(dominator[own]).filter(|&next| next != NONE))
 }
 
 /// For each vertex, the last one before it on every path from the source, by Lengauer and Tarjan's

@@ -13,7 +13,7 @@ pub(crate) mod blueprint;
 mod bounded;
 mod capacities;
 pub(crate) mod demands;
-mod dominators;
+pub(crate) mod dominators;
 pub(crate) mod encode;
 mod error;
 pub(crate) mod flow;

@@ -81,9 +81,42 @@ fn factoring_and_each_of_its_reductions_keep_the_reliability() {
             rules_in(&results[0]["tree"], &mut rules);
         }
     }
-    for rule in ["series", "parallel", "no way in", "no way out", "wrong way", "lone exit", "useless return"]
-    {
+    for rule in [
+        "series",
+        "parallel",
+        "no way in",
+        "no way out",
+        "wrong way",
+        "lone exit",
+        "useless return",
+        "irrelevant",
+    ] {
         assert!(rules.contains(rule), "{rule} was never used");
+    }
+}
+
+#[test]
+fn factoring_splits_on_nothing_that_cannot_matter() {
+    let risks = "for e in links { if has(e.idle) { risk \"r{e}\": $e [q = 0.01] } }";
+    let mesh = |at: &str| {
+        format!("for i in 1..6 {{ {at} -- $i [idle = 1]; for j in 1..i - 1 {{ $i -- $j [idle = 1] }} }}")
+    };
+    for (idle, question, works) in [
+        ("for i in 1..14 { a -- $i [idle = 1] }".to_owned(), "a to c", 0.81),
+        ("for i in 1..14 { x -- $i [idle = 1] }".to_owned(), "a to c", 0.81),
+        (mesh("a"), "a to c", 0.81),
+        (mesh("b") + "; node b [p = 0.5]", "a to c", 0.405),
+        (mesh("c"), "a to c", 0.81),
+        (mesh("b") + "; 1 -- c", "a to any {b, c}", 0.9),
+        (mesh("a") + "; 1 -- b", "a to b given e up", 1.0),
+        (mesh("a"), "a to a", 1.0),
+    ] {
+        for risks in [risks, ""] {
+            let script =
+                format!("default links [p = 0.9]; e: a -- b; b -- c\n{idle}\n{risks}\nfactor {question}");
+            let result = &json(&script)[0];
+            assert_eq!((float(&result["reliability"]), &result["leaves"]), (works, &json!(1)), "{script}");
+        }
     }
 }
 

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::quantity::FactorValue;
+use crate::solve::dominators::irrelevant_arcs;
 use crate::solve::graph::Adjacency;
 use crate::solve::system::Needs;
 
@@ -14,8 +15,14 @@ pub(super) struct FactorArc {
     pub(super) name: Rc<str>,
     pub(super) chance: FactorValue,
     pub(super) is_certain: bool,
-    /// Units that it shares with other arcs. They are split on before anything is reduced.
+    /// Units that it shares with other arcs. They are split on before any arcs are merged.
     pub(super) shared: Needs,
+}
+
+impl FactorArc {
+    fn cannot_fail(&self) -> bool {
+        self.is_certain && self.shared.is_empty()
+    }
 }
 
 #[derive(Clone)]
@@ -27,7 +34,7 @@ pub(super) struct Graph {
 }
 
 /// Numbers are positions among the arcs, or vertices.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone)]
 pub(super) enum Reduction {
     WrongWay,
     NoWayIn(usize),
@@ -38,6 +45,8 @@ pub(super) enum Reduction {
     LoneExit(usize),
     /// An arc out of the source that cannot fail.
     Certain(usize),
+    /// For each arc, whether it cannot matter.
+    Irrelevant(Vec<bool>),
 }
 
 /// The arcs that enter one vertex, or those that leave it.
@@ -98,11 +107,10 @@ impl Graph {
         if let Some((_, [_, to])) = self.find_arc(|[_, to]| to != self.terminal && out[to].count == 0) {
             return Some(Reduction::NoWayOut(to));
         }
-        let mut first_between = FxHashMap::default();
-        for (at, arc) in self.arcs.iter().enumerate() {
-            if let Some(first) = first_between.insert(arc.ends, at) {
-                return Some(Reduction::Parallel(first, at));
-            }
+        // Dropping an arc is always sound, but multiplying probabilities takes independence.
+        let are_independent = self.shared_unit().is_none();
+        if are_independent && let Some(parallel) = self.parallel_arcs() {
+            return Some(parallel);
         }
         // A path over such an arc must also use its opposite, and so would visit a vertex twice.
         let is_useless_return = |[from, to]: [usize; 2]| {
@@ -113,15 +121,44 @@ impl Graph {
         if let Some((at, _)) = self.find_arc(is_useless_return) {
             return Some(Reduction::UselessReturn(at));
         }
-        if let Some((at, [_, to])) = self.find_arc(|[_, to]| into[to].count == 1 && out[to].count == 1) {
+        if are_independent
+            && let Some((at, [_, to])) = self.find_arc(|[_, to]| into[to].count == 1 && out[to].count == 1)
+        {
             return Some(Reduction::Series(at, out[to].last));
         }
-        if out[self.source].count == 1
+        if are_independent
+            && out[self.source].count == 1
             && let Some((at, _)) = self.find_arc(|ends| self.leads_on(ends))
         {
             return Some(Reduction::LoneExit(at));
         }
-        self.arcs.iter().position(|arc| self.leads_on(arc.ends) && arc.is_certain).map(Reduction::Certain)
+        if let Some(at) = self.arcs.iter().position(|arc| self.leads_on(arc.ends) && arc.cannot_fail()) {
+            return Some(Reduction::Certain(at));
+        }
+        Some(self.irrelevant_arcs()).filter(|arcs| arcs.contains(&true)).map(Reduction::Irrelevant)
+    }
+
+    pub(super) fn shared_unit(&self) -> Option<usize> {
+        self.arcs.iter().find_map(|arc| arc.shared.first().copied())
+    }
+
+    fn parallel_arcs(&self) -> Option<Reduction> {
+        let mut first_between = FxHashMap::default();
+        let mut arcs = self.arcs.iter().enumerate();
+        arcs.find_map(|(at, arc)| Some(Reduction::Parallel(first_between.insert(arc.ends, at)?, at)))
+    }
+
+    /// Those on no path, and those whose start has a certain arc to their end or to the terminal.
+    fn irrelevant_arcs(&self) -> Vec<bool> {
+        let ends: Vec<_> = self.arcs.iter().map(|arc| arc.ends).collect();
+        let certain = (0..ends.len()).filter(|&at| self.arcs[at].cannot_fail());
+        let certain: FxHashMap<_, _> = certain.map(|at| (ends[at], at)).collect();
+        let is_bypassed = |at: usize| {
+            let bypass = certain.get(&[ends[at][0], self.terminal]).or(certain.get(&ends[at]));
+            bypass.is_some_and(|&bypass| bypass != at)
+        };
+        let is_on_no_path = irrelevant_arcs(self.vertex_count, &ends, self.source, self.terminal);
+        (0..ends.len()).map(|at| is_on_no_path[at] || is_bypassed(at)).collect()
     }
 
     /// The arc to split on: out of the source, not straight to the terminal, and to the vertex with the
@@ -143,7 +180,7 @@ impl Graph {
     }
 
     /// Takes out the arcs that fit, and returns them.
-    pub(super) fn remove_arcs(&mut self, fits: impl Fn(&Self, &FactorArc) -> bool) -> Vec<FactorArc> {
+    pub(super) fn remove_arcs(&mut self, mut fits: impl FnMut(&Self, &FactorArc) -> bool) -> Vec<FactorArc> {
         let (removed, kept) = std::mem::take(&mut self.arcs).into_iter().partition(|arc| fits(self, arc));
         self.arcs = kept;
         removed

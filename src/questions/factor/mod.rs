@@ -117,15 +117,14 @@ impl Factoring<'_> {
     ) -> Solved<(FactorValue, Option<FactorTree>)> {
         self.spend(graph.arcs.len())?;
         self.budget.reserve(graph.arcs.len() * size_of::<FactorArc>())?;
-        // The reductions take arcs to be independent, which holds only once no unit is shared.
-        let fork = if let Some(&unit) = graph.arcs.iter().find_map(|arc| arc.shared.first()) {
-            self.fork_on_unit(graph, unit)
-        } else if let Some(outcome) = self.reduce(&mut graph, &mut factor)? {
+        if let Some(outcome) = self.reduce(&mut graph, &mut factor)? {
             self.leaves += 1;
             let steps = std::mem::take(&mut self.steps);
             return self.node(factor.and(&outcome), steps, None);
-        } else {
-            self.fork_on_arc(graph)
+        }
+        let fork = match graph.shared_unit() {
+            Some(unit) => self.fork_on_unit(graph, unit),
+            None => self.fork_on_arc(graph),
         };
         let steps = std::mem::take(&mut self.steps);
         let (up, up_tree) = self.solve(fork.up, self.constant(true))?;

@@ -27,7 +27,7 @@ impl Factoring<'_> {
         }
         // With nothing to reduce, a single way out of the source goes straight to the terminal.
         let exits = graph.leaving()[graph.source];
-        if exits.count != 1 {
+        if exits.count != 1 || graph.shared_unit().is_some() {
             return Ok(None);
         }
         let only = &graph.arcs[exits.last];
@@ -76,6 +76,11 @@ impl Factoring<'_> {
             Reduction::UselessReturn(at) => {
                 let gone = graph.arcs.remove(at);
                 self.note("useless return", |run| format!("drop {}", run.describe(&gone)));
+            }
+            Reduction::Irrelevant(arcs) => {
+                let mut is_irrelevant = arcs.into_iter();
+                let gone = graph.remove_arcs(|_, _| is_irrelevant.next() == Some(true));
+                self.note("irrelevant", |run| format!("drop {}", run.listed(&gone)));
             }
             Reduction::Parallel(first, second) => {
                 let [a, b] = [first, second].map(|at| &graph.arcs[at]);
