@@ -4,11 +4,9 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
-use super::memory::{default_limit, resident_bytes};
+use super::meter::Meter;
 
 const POLL_INTERVAL: Duration = Duration::from_millis(5);
-/// No machine's default limit is below this, so a small job need not ask how much memory there is.
-const SURELY_AVAILABLE: u64 = 32 << 20;
 
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Limits {
@@ -66,24 +64,29 @@ pub(crate) fn system_time() -> Duration {
 }
 
 pub(crate) struct Budget {
-    limits: Limits,
+    time_limit: Option<Duration>,
     interrupt: Arc<AtomicBool>,
     monitor: Arc<dyn Monitor>,
     started: Duration,
-    memory_at_start: u64,
+    memory: Meter,
     next_poll_micros: AtomicU64,
     /// The bits of an `f64` from 0 to 1, or of NaN.
     progress: AtomicU64,
 }
 
 impl Budget {
-    pub(crate) fn new(limits: Limits, interrupt: Arc<AtomicBool>, monitor: Arc<dyn Monitor>) -> Self {
+    pub(crate) fn new(
+        time_limit: Option<Duration>,
+        memory: Meter,
+        interrupt: Arc<AtomicBool>,
+        monitor: Arc<dyn Monitor>,
+    ) -> Self {
         Self {
-            limits,
+            time_limit,
             interrupt,
             started: monitor.now(),
             monitor,
-            memory_at_start: resident_bytes(),
+            memory,
             next_poll_micros: AtomicU64::new(POLL_INTERVAL.as_micros() as u64),
             progress: AtomicU64::new(f64::NAN.to_bits()),
         }
@@ -95,7 +98,7 @@ impl Budget {
             return Err(Stop::Interrupted);
         }
         let elapsed = self.monitor.now().saturating_sub(self.started);
-        if let Some(limit) = self.limits.time.filter(|&limit| elapsed > limit) {
+        if let Some(limit) = self.time_limit.filter(|&limit| elapsed > limit) {
             return Err(Stop::TimeLimit(limit));
         }
         if elapsed.as_micros() as u64 >= self.next_poll_micros.load(Relaxed) {
@@ -114,8 +117,7 @@ impl Budget {
 
     /// The memory limit, if `bytes` is above it.
     pub(crate) fn exceeded_by(&self, bytes: f64) -> Option<u64> {
-        let limit = self.limits.memory.or_else(|| (bytes > SURELY_AVAILABLE as f64).then(default_limit));
-        limit.filter(|&limit| bytes > limit as f64)
+        self.memory.exceeded_by(bytes)
     }
 
     pub(crate) fn set_progress(&self, share: f64) {
@@ -131,13 +133,12 @@ impl Budget {
     }
 
     fn poll_memory(&self, more: u64) -> Result<(), Stop> {
-        let used = resident_bytes().saturating_sub(self.memory_at_start).saturating_add(more);
-        self.exceeded_by(used as f64).map_or(Ok(()), |limit| Err(Stop::MemoryLimit(limit)))
+        self.memory.passed_with(more).map_or(Ok(()), |limit| Err(Stop::MemoryLimit(limit)))
     }
 }
 
 impl Default for Budget {
     fn default() -> Self {
-        Self::new(Limits::default(), Arc::default(), Arc::new(Unwatched))
+        Self::new(None, Meter::new(None), Arc::default(), Arc::new(Unwatched))
     }
 }

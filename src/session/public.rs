@@ -48,6 +48,8 @@ impl Session {
 
     /// The most that the process may grow by during each analysis. `None`, the default, is half the
     /// machine's memory.
+    ///
+    /// Where other sessions run at the same time, what they may have taken is not counted, so the limit is less strict.
     pub fn set_memory_limit(&mut self, bytes: Option<u64>) -> &mut Self {
         self.interpreter.settings.limits.memory = bytes;
         self
@@ -105,6 +107,7 @@ impl Session {
             interpreter.tell(error);
         }
         interpreter.interrupt.store(false, Relaxed);
+        interpreter.memory = None;
         let output = std::mem::take(&mut interpreter.output);
         match outcome {
             Ok(value) => Ok((value, output)),

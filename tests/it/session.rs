@@ -218,3 +218,34 @@ fn a_later_error_points_into_the_run_that_declared_the_element() {
     assert!(stop.error().places()[1].line == 3 && stop.to_string().contains("3 │ a -- b"), "{stop}");
     assert_eq!(session.run("print 1 1\nprint 2 2").unwrap_err().error().places()[0].line, 1);
 }
+
+#[test]
+fn sessions_on_threads_do_not_charge_each_other() {
+    /// Once an analysis is under way, lets another thread fill a session.
+    #[derive(Default)]
+    struct Neighbour(Sandbox, OnceLock<Session>);
+    impl Host for Neighbour {
+        fn now(&self) -> Duration {
+            self.0.now()
+        }
+
+        fn progress(&self, _: &Progress) {
+            let fill = || {
+                let mut session = Session::new();
+                let long_text = "let s = \"ab\"; for i in 1..19 { let s = \"{s}{s}\" }";
+                session
+                    .run(&format!("{long_text}; let t = sweep i in 1..200 {{ let x = \"{{s}}{{i}}\" }}"))
+                    .unwrap();
+                session
+            };
+            self.1.get_or_init(|| std::thread::spawn(fill).join().unwrap());
+        }
+    }
+    let host = Arc::new(Neighbour::default());
+    let mut session = Session::with_host(host.clone());
+    session
+        .set_memory_limit(Some(100_000_000))
+        .run(&(grid(6, "p = 0.9") + "reliability all using joins"))
+        .unwrap();
+    assert!(host.1.get().is_some());
+}

@@ -137,7 +137,12 @@ impl Interpreter {
         let monitor =
             Arc::new(HostMonitor::new(self.host.clone(), request.command, request.could_be_bounded()));
         request.engine = Engine {
-            budget: Budget::new(self.settings.limits, self.interrupt.clone(), monitor.clone()),
+            budget: Budget::new(
+                self.settings.limits.time,
+                self.meter(),
+                self.interrupt.clone(),
+                monitor.clone(),
+            ),
             cache: self.cache.clone(),
         };
         let reply = (analysis.run)(request);

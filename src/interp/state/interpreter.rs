@@ -10,7 +10,7 @@ use rustc_hash::FxHashSet;
 use super::variables::Variables;
 use super::{Draft, Findings, Workspace};
 use crate::diagnostic::{Diagnostic, Fallible, Severity};
-use crate::engine::{Cache, Limits};
+use crate::engine::{Cache, Claim, Limits, Meter};
 use crate::host::{Answer, Host, Message, Output};
 use crate::model::{Element, Name};
 use crate::random::Random;
@@ -77,6 +77,8 @@ pub(crate) struct Interpreter {
     sources_before_run: usize,
     /// Set to cancel the run.
     pub(crate) interrupt: Arc<AtomicBool>,
+    /// Held while a run is in progress.
+    pub(crate) memory: Option<Claim>,
     pub(in crate::interp) cache: Arc<Cache>,
     pub(in crate::interp) hand: Hand,
     /// The network that `links`, `nodes` and elements' fields refer to, where that is not simply the current one.
@@ -135,6 +137,7 @@ impl Interpreter {
             has_left_places: false,
             sources_before_run: 0,
             interrupt: Arc::default(),
+            memory: None,
             cache: Arc::default(),
             hand: Hand::Empty,
             view: None,
@@ -159,6 +162,7 @@ impl Interpreter {
 
     /// Clears what the last run has left, even one that a panic in the host cut short.
     pub(crate) fn begin_run(&mut self) {
+        self.memory = Some(Claim::new(self.settings.limits.memory));
         self.view = None;
         if !self.has_left_places {
             self.sources.truncate(self.sources_before_run);
@@ -225,6 +229,13 @@ impl Interpreter {
             return Err(Diagnostic::new(Severity::Interrupted, "interrupted"));
         }
         Ok(())
+    }
+
+    /// For an analysis that starts now.
+    pub(in crate::interp) fn meter(&self) -> Meter {
+        self.memory
+            .as_ref()
+            .map_or_else(|| Meter::new(self.settings.limits.memory), |own| own.meter().restarted())
     }
 
     pub(in crate::interp) fn is_checking(&self) -> bool {

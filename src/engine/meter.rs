@@ -1,0 +1,139 @@
+//! Measures one run's memory against its limit.
+//!
+//! The system tells only what the whole process holds. So where runs overlap, one is stopped only if the process has
+//! grown by more than the others can account for.
+
+use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
+
+use super::memory::{default_limit, resident_bytes};
+
+/// No machine's default limit is below this, so a small job need not ask how much memory there is.
+const SURELY_AVAILABLE: u64 = 32 << 20;
+/// A run may reach its limit with its script, with what one analysis has left, and with the next.
+const LIMITS_PER_RUN: u64 = 3;
+/// More than any machine has, and yet small enough to be added up.
+const LARGEST_CLAIM: u64 = 1 << 46;
+
+/// The runs of one process. It has no lock, which a fork might find held.
+struct Ledger {
+    resident_bytes: fn() -> u64,
+    /// The most that the runs in progress may take.
+    claimed: AtomicU64,
+    /// The most that the runs which have ended may have kept. It wraps around.
+    kept: AtomicU64,
+}
+
+static PROCESS: Ledger = Ledger::new(resident_bytes);
+
+impl Ledger {
+    const fn new(resident_bytes: fn() -> u64) -> Self {
+        Self { resident_bytes, claimed: AtomicU64::new(0), kept: AtomicU64::new(0) }
+    }
+}
+
+/// Memory since some moment.
+pub(crate) struct Meter {
+    ledger: &'static Ledger,
+    /// In bytes. `None` is half of what the process may have.
+    limit: Option<u64>,
+    /// Its own run's part of what is claimed.
+    claim: u64,
+    resident_at_start: u64,
+    kept_at_start: u64,
+}
+
+impl Meter {
+    /// For work that is part of no run.
+    pub(crate) fn new(limit: Option<u64>) -> Self {
+        Self::in_ledger(&PROCESS, limit, 0)
+    }
+
+    fn in_ledger(ledger: &'static Ledger, limit: Option<u64>, claim: u64) -> Self {
+        let kept_at_start = ledger.kept.load(SeqCst);
+        Self { ledger, limit, claim, kept_at_start, resident_at_start: (ledger.resident_bytes)() }
+    }
+
+    /// Another for the same run, which counts from now.
+    pub(crate) fn restarted(&self) -> Self {
+        Self::in_ledger(self.ledger, self.limit, self.claim)
+    }
+
+    /// That of the whole process.
+    fn growth(&self) -> u64 {
+        (self.ledger.resident_bytes)().saturating_sub(self.resident_at_start)
+    }
+
+    /// The limit, if `bytes` is above it.
+    pub(super) fn exceeded_by(&self, bytes: f64) -> Option<u64> {
+        let limit = self.limit.or_else(|| (bytes > SURELY_AVAILABLE as f64).then(default_limit));
+        limit.filter(|&limit| bytes > limit as f64)
+    }
+
+    /// The limit that `more` bytes would pass, if any.
+    pub(super) fn passed_with(&self, more: u64) -> Option<u64> {
+        let growth = self.growth();
+        let claimed = self.ledger.claimed.load(SeqCst) - self.claim;
+        let of_others =
+            claimed.saturating_add(self.ledger.kept.load(SeqCst).wrapping_sub(self.kept_at_start));
+        let own = growth.saturating_sub(of_others).saturating_add(more);
+        self.exceeded_by(own as f64).or_else(|| self.shared_limit_passed_by(growth.saturating_add(more)))
+    }
+
+    /// Whoever has taken it, the machine must not fill up.
+    fn shared_limit_passed_by(&self, bytes: u64) -> Option<u64> {
+        let limit = (bytes > SURELY_AVAILABLE).then(|| default_limit() / 2 * 3)?;
+        Some(limit.max(self.limit.unwrap_or(0))).filter(|&limit| bytes > limit)
+    }
+}
+
+/// A run's entry in the ledger, for as long as it lives.
+pub(crate) struct Claim(Meter);
+
+impl Claim {
+    pub(crate) fn new(limit: Option<u64>) -> Self {
+        Self::in_ledger(&PROCESS, limit)
+    }
+
+    fn in_ledger(ledger: &'static Ledger, limit: Option<u64>) -> Self {
+        let claim = limit.unwrap_or(u64::MAX).saturating_mul(LIMITS_PER_RUN).min(LARGEST_CLAIM);
+        ledger.claimed.fetch_add(claim, SeqCst);
+        Self(Meter::in_ledger(ledger, limit, claim))
+    }
+
+    /// It counts from the start of the run.
+    pub(crate) fn meter(&self) -> &Meter {
+        &self.0
+    }
+}
+
+impl Drop for Claim {
+    fn drop(&mut self) {
+        let Meter { ledger, claim, .. } = self.0;
+        // In this order, so that another run never finds the memory in neither sum.
+        ledger.kept.fetch_add(self.0.growth().min(claim), SeqCst);
+        ledger.claimed.fetch_sub(claim, SeqCst);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
+
+    use super::{Claim, LIMITS_PER_RUN, Ledger};
+
+    #[test]
+    fn a_run_is_stopped_by_what_no_other_can_have_taken() {
+        static RESIDENT: AtomicU64 = AtomicU64::new(0);
+        static LEDGER: Ledger = Ledger::new(|| RESIDENT.load(SeqCst));
+        let [own, other] = [100, 1000].map(|limit| Claim::in_ledger(&LEDGER, Some(limit)));
+        let passed_at = |resident: u64| {
+            RESIDENT.store(resident, SeqCst);
+            own.meter().passed_with(0)
+        };
+        let most = 100 + 1000 * LIMITS_PER_RUN;
+        assert_eq!([most + 1, most, 500].map(passed_at), [Some(100), None, None]);
+        assert_eq!(own.meter().passed_with(101), Some(100));
+        drop(other);
+        assert_eq!([600, 601].map(passed_at), [None, Some(100)]);
+    }
+}
