@@ -74,6 +74,6 @@ mod terminal;
 
 pub use api::{Error, Importance, Network, Probability, Reliability, Target};
 #[cfg(feature = "cli")]
-pub use cli::run_command_line;
+pub use cli::{CommandAllocator, run_command_line};
 pub use host::{Answer, Datum, Host, Message, MessageKind, Output, Place, Progress};
 pub use session::{Canceller, RunError, Session};

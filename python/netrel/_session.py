@@ -26,7 +26,9 @@ class Session:
     """Runs scripts, and keeps their networks and variables from one call to the next.
 
     The limits are for each analysis, in seconds and bytes. By default it may take any time, half the machine's memory
-    and all its cores. A session is whole after an error or a `KeyboardInterrupt`. Threads may share one, and take turns.
+    and all its cores. The memory limit also holds for what each run builds.
+
+    A session is whole after an error or a `KeyboardInterrupt`. Threads may share one, and take turns.
     """
 
     def __init__(

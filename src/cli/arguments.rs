@@ -70,7 +70,7 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "TIME", value_parser = duration, global = true)]
     pub(super) time_limit: Option<Duration>,
 
-    /// The most memory that each analysis may use, such as 500MB or 2GB [default: half of what is allowed]
+    /// The most memory that each analysis may use, and the script besides, such as 500MB or 2GB [default: half of what is allowed]
     #[arg(long, value_name = "SIZE", value_parser = size, global = true)]
     pub(super) memory_limit: Option<u64>,
 

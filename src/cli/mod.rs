@@ -2,6 +2,7 @@
 
 mod arguments;
 mod interrupt;
+mod out_of_memory;
 mod status;
 mod tools;
 
@@ -14,6 +15,7 @@ use std::sync::Arc;
 use clap::Parser;
 
 use self::arguments::{Arguments, Tool};
+pub use self::out_of_memory::CommandAllocator;
 use self::status::Status;
 use crate::diagnostic::{Diagnostic, counted};
 use crate::host::SessionInput;
@@ -26,7 +28,8 @@ const STDIN: SessionInput = SessionInput::Stdin(|| disk::read_stream(std::io::st
 
 /// Runs the `netrel` command with these arguments, the first being the program's name.
 ///
-/// It uses the process's standard streams, and takes over Ctrl-C. It needs the `cli` feature.
+/// It uses the process's standard streams, takes over Ctrl-C, and ends the process if that grows far beyond
+/// the memory limit. It needs the `cli` feature.
 pub fn run_command_line(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
     let words: Vec<_> = arguments.into_iter().collect();
     let status = match Arguments::try_parse_from(&words) {
@@ -85,6 +88,10 @@ fn run(arguments: &Arguments) -> Status {
         session.expect_no_reuse();
     }
     interrupt::handle(session.canceller(), is_interactive);
+    out_of_memory::prepare(&console);
+    // The limit is for each run, and the REPL and the language server make many.
+    let is_one_run = !is_interactive && !matches!(arguments.tool, Some(Tool::Lsp { .. }));
+    let _watch = is_one_run.then(|| out_of_memory::watch(arguments.memory_limit));
 
     let is_page =
         arguments.format == Format::Html && matches!(arguments.tool, None | Some(Tool::Diff { .. }));

@@ -21,7 +21,7 @@ impl Status {
 
     pub(super) fn of_error(stop: &RunError) -> Self {
         match stop.error().diagnostic.severity() {
-            Severity::TooLarge => Self::TooLarge,
+            Severity::TooLarge | Severity::OutOfMemory => Self::TooLarge,
             Severity::Interrupted => Self::Interrupted,
             _ => Self::BadInput,
         }

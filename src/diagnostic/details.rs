@@ -12,6 +12,8 @@ pub(crate) enum Severity {
     FailedAssertion,
     Error,
     TooLarge,
+    /// The script itself has reached the memory limit, so not even a check can go on.
+    OutOfMemory,
     Interrupted,
     /// A value cannot be known yet. This is never shown.
     Undecided,

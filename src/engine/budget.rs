@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use super::meter::Meter;
 
-const POLL_INTERVAL: Duration = Duration::from_millis(5);
+pub(crate) const POLL_INTERVAL: Duration = Duration::from_millis(5);
 
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Limits {
@@ -118,6 +118,10 @@ impl Budget {
     /// The memory limit, if `bytes` is above it.
     pub(crate) fn exceeded_by(&self, bytes: f64) -> Option<u64> {
         self.memory.exceeded_by(bytes)
+    }
+
+    pub(crate) fn meter(&self) -> &Meter {
+        &self.memory
     }
 
     pub(crate) fn set_progress(&self, share: f64) {

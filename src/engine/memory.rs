@@ -7,6 +7,14 @@ pub(super) fn resident_bytes() -> u64 {
     memory_stats::memory_stats().map_or(0, |stats| stats.physical_mem as u64)
 }
 
+/// `ulimit -v`, if `more` bytes would pass it. Unlike other limits, it counts pages that were never touched.
+pub(super) fn address_limit_passed_with(more: u64) -> Option<u64> {
+    static LIMIT: OnceLock<Option<u64>> = OnceLock::new();
+    let limit = (*LIMIT.get_or_init(|| address_limit(Path::new("/"))))?;
+    let mapped = memory_stats::memory_stats()?.virtual_mem as u64;
+    (mapped.saturating_add(more) > limit).then_some(limit)
+}
+
 /// Half the least of the machine's memory, the limits of the process's control groups, and `ulimit -v`.
 pub(super) fn default_limit() -> u64 {
     static HALF: OnceLock<u64> = OnceLock::new();
@@ -38,11 +46,14 @@ fn linux_limits(root: &Path) -> Vec<u64> {
             limits.extend(read(&Path::new(mount).join(group).join(file)).trim().parse::<u64>());
         }
     }
-    let table = read(Path::new("proc/self/limits"));
-    let address_space =
-        table.lines().find_map(|line| line.strip_prefix("Max address space")?.split_whitespace().next());
-    limits.extend(address_space.and_then(|soft_limit| soft_limit.parse::<u64>().ok()));
+    limits.extend(address_limit(root));
     limits
+}
+
+fn address_limit(root: &Path) -> Option<u64> {
+    let table = std::fs::read_to_string(root.join("proc/self/limits")).ok()?;
+    let limits = table.lines().find_map(|line| line.strip_prefix("Max address space"))?;
+    limits.split_whitespace().next()?.parse().ok()
 }
 
 #[cfg(test)]

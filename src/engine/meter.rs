@@ -5,7 +5,7 @@
 
 use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
 
-use super::memory::{default_limit, resident_bytes};
+use super::memory::{address_limit_passed_with, default_limit, resident_bytes};
 
 /// No machine's default limit is below this, so a small job need not ask how much memory there is.
 const SURELY_AVAILABLE: u64 = 32 << 20;
@@ -59,7 +59,7 @@ impl Meter {
     }
 
     /// That of the whole process.
-    fn growth(&self) -> u64 {
+    pub(crate) fn growth(&self) -> u64 {
         (self.ledger.resident_bytes)().saturating_sub(self.resident_at_start)
     }
 
@@ -71,12 +71,33 @@ impl Meter {
 
     /// The limit that `more` bytes would pass, if any.
     pub(super) fn passed_with(&self, more: u64) -> Option<u64> {
-        let growth = self.growth();
+        let [own, all] = self.growths().map(|growth| growth.saturating_add(more));
+        self.exceeded_by(own as f64).or_else(|| self.shared_limit_passed_by(all))
+    }
+
+    /// The same for a script, which is not charged for `spared` bytes. Nobody asks before its lists and maps double in
+    /// size, so there must be room for that too.
+    pub(crate) fn passed_by_script(&self, more: u64, spared: u64) -> Option<u64> {
+        let [own, all] = self.growths();
+        let own = own.saturating_sub(spared).saturating_add(more);
+        self.exceeded_by(own as f64)
+            .or_else(|| self.shared_limit_passed_by(all.saturating_add(more)))
+            .or_else(|| (own > SURELY_AVAILABLE).then(|| address_limit_passed_with(own))?)
+    }
+
+    /// The growth that no other run can account for, and that of the whole process.
+    fn growths(&self) -> [u64; 2] {
+        let all = self.growth();
         let claimed = self.ledger.claimed.load(SeqCst) - self.claim;
-        let of_others =
-            claimed.saturating_add(self.ledger.kept.load(SeqCst).wrapping_sub(self.kept_at_start));
-        let own = growth.saturating_sub(of_others).saturating_add(more);
-        self.exceeded_by(own as f64).or_else(|| self.shared_limit_passed_by(growth.saturating_add(more)))
+        let kept = self.ledger.kept.load(SeqCst).wrapping_sub(self.kept_at_start);
+        [all.saturating_sub(claimed).saturating_sub(kept), all]
+    }
+
+    /// Whether the process has grown by more than any run that heeds the limit, or is about to fill the machine.
+    pub(crate) fn is_out_of_hand(&self) -> bool {
+        let Some(growth) = self.growth().checked_sub(2 * SURELY_AVAILABLE) else { return false };
+        let limit = self.limit.unwrap_or_else(default_limit);
+        growth > limit.saturating_mul(LIMITS_PER_RUN).min(limit.max(default_limit() / 10 * 17))
     }
 
     /// Whoever has taken it, the machine must not fill up.

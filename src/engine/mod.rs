@@ -31,7 +31,7 @@ mod weight;
 
 use std::sync::Arc;
 
-pub(crate) use self::budget::{Budget, Limits, Monitor, Stop, system_time};
+pub(crate) use self::budget::{Budget, Limits, Monitor, POLL_INTERVAL, Stop, system_time};
 pub(crate) use self::bundle::Bundles;
 pub(crate) use self::cache::Cache;
 pub(crate) use self::circuit::Circuit;

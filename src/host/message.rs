@@ -26,7 +26,7 @@ pub enum MessageKind {
     FailedAssertion,
     /// A fault in the input, or in reading or writing it.
     Error,
-    /// An analysis was too large for the limits.
+    /// An analysis, or what a script builds, was too large for the limits.
     TooLarge,
     /// The run was cancelled.
     Cancelled,
@@ -65,7 +65,7 @@ impl Message {
             Severity::Warning => MessageKind::Warning,
             Severity::FailedAssertion => MessageKind::FailedAssertion,
             Severity::Error | Severity::Undecided => MessageKind::Error,
-            Severity::TooLarge => MessageKind::TooLarge,
+            Severity::TooLarge | Severity::OutOfMemory => MessageKind::TooLarge,
             Severity::Interrupted => MessageKind::Cancelled,
         }
     }

@@ -46,8 +46,8 @@ impl Session {
         self
     }
 
-    /// The most that the process may grow by during each analysis. `None`, the default, is half the
-    /// machine's memory.
+    /// The most that the process may grow by during each analysis, and besides that for a run's networks, values and
+    /// results. `None`, the default, is half the machine's memory.
     ///
     /// Where other sessions run at the same time, what they may have taken is not counted, so the limit is less strict.
     pub fn set_memory_limit(&mut self, bytes: Option<u64>) -> &mut Self {

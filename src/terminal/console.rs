@@ -131,6 +131,14 @@ impl Console {
         out.flush()
     }
 
+    /// As it goes to standard error.
+    pub(crate) fn rendered(&self, message: &Message) -> String {
+        match self.error_format {
+            ErrorFormat::Text => message.rendered(self.color.unwrap_or_else(|| io::stderr().is_terminal())),
+            ErrorFormat::Json => json_line(message),
+        }
+    }
+
     /// Starts afresh, as after a prompt.
     pub(crate) fn reset(&self) {
         let mut page = locked(&self.page);
@@ -169,12 +177,8 @@ impl Host for Console {
         if self.format == Format::Html {
             locked(&self.gathered).entries.push(RunEntry::Message(severity, message.to_string()));
         }
-        let text = match self.error_format {
-            ErrorFormat::Text => message.rendered(self.color.unwrap_or_else(|| io::stderr().is_terminal())),
-            ErrorFormat::Json => json_line(message),
-        };
         // There is nowhere left to report a failure to write to standard error.
-        let _ = io::stderr().write_all(text.as_bytes());
+        let _ = io::stderr().write_all(self.rendered(message).as_bytes());
     }
 
     fn progress(&self, progress: &Progress) {

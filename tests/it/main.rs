@@ -17,6 +17,7 @@ mod improve;
 mod language;
 mod limits;
 mod measures;
+mod memory;
 mod methods;
 mod numbers;
 mod oracle;

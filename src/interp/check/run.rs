@@ -50,10 +50,14 @@ impl Interpreter {
     /// Checks one script, and leaves its workspace in place. Returns what it found, and whether it got to the end.
     pub(crate) fn check_text(&mut self, path: &Path, text: &str) -> (Vec<Diagnostic>, bool) {
         self.findings = Some(Findings::default());
+        self.watch_memory();
         let source = self.sources.add(&path.display().to_string(), text);
         let outcome = self.run_script(path, &source);
-        let has_ended = self.tolerate(outcome, ()).and_then(|()| self.lint()).is_ok();
-        (self.findings.take().unwrap_or_default().diagnostics, has_ended)
+        let stop = self.tolerate(outcome, ()).and_then(|()| self.lint()).err();
+        self.memory = None;
+        let mut diagnostics = self.findings.take().unwrap_or_default().diagnostics;
+        diagnostics.extend(stop.clone().filter(|stop| stop.severity() == Severity::OutOfMemory));
+        (diagnostics, stop.is_none())
     }
 
     fn check_input(&mut self, input: &SessionInput, start: Workspace) -> Fallible<(Findings, Workspace)> {

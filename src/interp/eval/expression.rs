@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::coerce::{as_figure, as_truth, bad_arithmetic};
 use super::functions;
-use super::limits::{check_length, within_limits};
+use super::limits::{append, within_limits};
 
 use crate::diagnostic::{Diagnostic, Fallible, the_first_few};
 use crate::interp::commands::Command;
@@ -73,7 +73,7 @@ impl Interpreter {
             ExprKind::Not(operand) => (!self.truth(operand)?).into(),
             ExprKind::Chain(first, rest) => self.chain(first, rest)?,
             ExprKind::Compare(left, comparison, right) => self.compare(left, *comparison, right)?.0.into(),
-            ExprKind::Range { .. } => Value::List(self.items(expr)?.collect::<Fallible<_>>()?),
+            ExprKind::Range { .. } => self.range_list(expr)?,
             ExprKind::Sweep(sweep) => within_limits(self.sweep(sweep)?, span)?,
             ExprKind::Query(query) => self.query(query)?,
         })
@@ -96,13 +96,10 @@ impl Interpreter {
         for segment in segments {
             match segment {
                 Segment::Text(part) => text.push_str(part),
-                Segment::Value(expr) => {
-                    match self.evaluate(expr)? {
-                        value if value.is_unknown() => return Err(Diagnostic::undecided()),
-                        value => text.push_str(&value.to_string()),
-                    }
-                    check_length(&text, expr.span)?;
-                }
+                Segment::Value(expr) => match self.evaluate(expr)? {
+                    value if value.is_unknown() => return Err(Diagnostic::undecided()),
+                    value => append(&mut text, &value, expr.span)?,
+                },
             }
         }
         Ok(text.into())
@@ -168,6 +165,7 @@ Hand::Probe => Err(Diagnostic::undecided()),
             Value::Record(record) => Some(&**record),
             Value::Table(_) => None,
             Value::List(items) | Value::Set(items) => {
+                self.check_interrupt()?;
                 let fields = items.iter().map(|item| self.field(&self.as_element(item), key, span));
                 return Ok(Value::List(fields.collect::<Fallible<_>>()?));
             }

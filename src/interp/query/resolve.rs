@@ -56,7 +56,9 @@ impl Interpreter {
             findings.has_missions |= request.is_unrepaired();
             return check_needs(&request).map(|()| expected(&request).into());
         }
-        let mut report = self.answer(analysis, &mut request).map_err(|failure| match failure {
+        let reply = self.answer(analysis, &mut request);
+        self.memory.iter_mut().for_each(|memory| memory.spare(request.engine.budget.meter()));
+        let mut report = reply.map_err(|failure| match failure {
             Failure::Analysis(error) => explain(&error, &request),
             Failure::Refusal(refusal) => refusal,
         })?;

@@ -17,7 +17,11 @@ impl Interpreter {
             return Ok(());
         }
         let heading = match message {
-            Some(message) => format!("assertion failed: {}", self.evaluate(message)?),
+            Some(message) => {
+                let message = self.evaluate(message)?;
+                self.reserve_text(&message)?;
+                format!("assertion failed: {message}")
+            }
             None => "assertion failed".to_owned(),
         };
         let mut failure = Diagnostic::new(Severity::FailedAssertion, heading);
@@ -29,6 +33,7 @@ impl Interpreter {
             let is_downtime = has(|value| value.unit().below.is_some())
                 && has(|value| matches!(value, Value::Report(report) if report.is_probability()));
             for (span, value) in pair {
+                self.reserve_text(value)?;
                 failure = failure.at(*span, label(value, is_downtime));
             }
         }

@@ -16,6 +16,7 @@ impl Interpreter {
         if matches!(value, Value::Unknown) && !self.is_checking() {
             return Err(Diagnostic::undecided());
         }
+        self.reserve_text(&value)?;
         let report = report_of(&value);
         self.workspace.last_result = Some(value);
         self.show(report)
@@ -29,6 +30,7 @@ impl Interpreter {
         if values.iter().any(|value| matches!(value, Value::Unknown)) {
             return Err(Diagnostic::undecided());
         }
+        values.iter().try_for_each(|value| self.reserve_text(value))?;
         let twins = Value::list(values.iter().map(Value::exact_twin));
         let report = match &values[..] {
             // A table has no form that fits one line.

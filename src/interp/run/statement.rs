@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::diagnostic::Fallible;
+use crate::diagnostic::{Fallible, Severity};
 use crate::interp::commands::help;
 use crate::interp::replies::show;
 use crate::interp::state::{Draft, Interpreter, RunScope};
@@ -11,13 +11,23 @@ use crate::report::{Report, Value};
 use crate::source::Span;
 use crate::syntax::ast::{Expr, NameRef, Statement, StatementKind, Word};
 
+const STOPPED: &str = "stopped here";
+
 impl Interpreter {
     pub(in crate::interp) fn run_block(&mut self, body: &[Statement]) -> Fallible<()> {
         body.iter().try_for_each(|statement| self.run(statement))
     }
 
     pub(in crate::interp) fn run(&mut self, statement: &Statement) -> Fallible<()> {
-        self.check_interrupt()?;
+        self.check_interrupt().and_then(|()| self.run_in_scope(statement)).map_err(|error| {
+            // Whatever finds the memory full knows no statement, so the innermost one is named here.
+            let lacks_statement = error.severity() == Severity::OutOfMemory
+                && error.labels().iter().all(|(_, label)| label != STOPPED);
+            error.at(lacks_statement.then_some(statement.span), STOPPED)
+        })
+    }
+
+    fn run_in_scope(&mut self, statement: &Statement) -> Fallible<()> {
         if self.scope != RunScope::Everything {
             return self.run_for_model(statement);
         }

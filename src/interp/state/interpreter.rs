@@ -7,14 +7,15 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashSet;
 
+use super::script_memory::ScriptMemory;
 use super::variables::Variables;
 use super::{Draft, Findings, Workspace};
 use crate::diagnostic::{Diagnostic, Fallible, Severity};
-use crate::engine::{Cache, Claim, Limits, Meter};
+use crate::engine::{Cache, Limits, Meter};
 use crate::host::{Answer, Host, Message, Output};
 use crate::model::{Element, Name};
 use crate::random::Random;
-use crate::report::{Report, Table, Value};
+use crate::report::{Report, Table, Value, figures};
 use crate::source::{Sources, Span};
 use crate::syntax::ast::{ExprKind, Word};
 
@@ -78,7 +79,7 @@ pub(crate) struct Interpreter {
     /// Set to cancel the run.
     pub(crate) interrupt: Arc<AtomicBool>,
     /// Held while a run is in progress.
-    pub(crate) memory: Option<Claim>,
+    pub(crate) memory: Option<ScriptMemory>,
     pub(in crate::interp) cache: Arc<Cache>,
     pub(in crate::interp) hand: Hand,
     /// The network that `links`, `nodes` and elements' fields refer to, where that is not simply the current one.
@@ -162,7 +163,7 @@ impl Interpreter {
 
     /// Clears what the last run has left, even one that a panic in the host cut short.
     pub(crate) fn begin_run(&mut self) {
-        self.memory = Some(Claim::new(self.settings.limits.memory));
+        self.watch_memory();
         self.view = None;
         if !self.has_left_places {
             self.sources.truncate(self.sources_before_run);
@@ -224,18 +225,36 @@ impl Interpreter {
         outcome.map_err(|error| Diagnostic::error(format!("cannot write the results: {error}")))
     }
 
+    pub(in crate::interp) fn watch_memory(&mut self) {
+        self.memory = Some(ScriptMemory::new(self.settings.limits.memory, self.host.now()));
+    }
+
+    /// Stops a run that is cancelled, or that has reached the memory limit. Every loop calls this.
     pub(in crate::interp) fn check_interrupt(&self) -> Fallible<()> {
         if self.interrupt.load(Relaxed) {
             return Err(Diagnostic::new(Severity::Interrupted, "interrupted"));
         }
-        Ok(())
+        self.stop_at(self.memory.as_ref().and_then(|memory| memory.poll(&*self.host)))
+    }
+
+    /// Call before allocating `bytes` at one stroke.
+    pub(in crate::interp) fn reserve(&self, bytes: usize) -> Fallible<()> {
+        let memory = self.memory.as_ref().filter(|_| bytes > 1 << 20);
+        self.stop_at(memory.and_then(|memory| memory.passed_with(bytes as u64)))
+    }
+
+    fn stop_at(&self, passed_limit: Option<u64>) -> Fallible<()> {
+        let Some(limit) = passed_limit else { return Ok(()) };
+        let message =
+            format!("this script does not fit the memory limit of {}", figures::bytes(limit as f64));
+        let setting = if self.settings.has_flags { "--memory-limit" } else { "the memory limit" };
+        Err(Diagnostic::new(Severity::OutOfMemory, message)
+            .help(format!("build a smaller network, or keep fewer values at once; or raise {setting}")))
     }
 
     /// For an analysis that starts now.
     pub(in crate::interp) fn meter(&self) -> Meter {
-        self.memory
-            .as_ref()
-            .map_or_else(|| Meter::new(self.settings.limits.memory), |own| own.meter().restarted())
+        self.memory.as_ref().map_or_else(|| Meter::new(self.settings.limits.memory), ScriptMemory::meter)
     }
 
     pub(in crate::interp) fn is_checking(&self) -> bool {
@@ -247,7 +266,10 @@ impl Interpreter {
         // A probe learns from the error that its default depends on the element.
         let is_probing = matches!(self.hand, Hand::Probe);
         match (outcome, &mut self.findings) {
-            (Err(error), Some(findings)) if error.severity() != Severity::Interrupted && !is_probing => {
+            (Err(error), Some(findings))
+                if !matches!(error.severity(), Severity::Interrupted | Severity::OutOfMemory)
+                    && !is_probing =>
+            {
                 findings.add(&self.calls.last().into_iter().chain(self.calls.first()).fold(error, with_call));
                 Ok(stand_in)
             }

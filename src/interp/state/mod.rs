@@ -4,6 +4,7 @@ pub(super) mod draft;
 mod findings;
 mod interpreter;
 pub(super) mod risk_column;
+mod script_memory;
 mod variables;
 mod workspace;
 
