@@ -3,6 +3,7 @@
 //! A piece of the network meets the rest at its boundary. Its table gives a weight to each way the
 //! piece can behave there. Tables are joined, along a planned tree, until one covers the network.
 
+mod algorithm;
 mod budget;
 mod bundle;
 mod cache;
@@ -31,6 +32,7 @@ mod weight;
 
 use std::sync::Arc;
 
+pub(crate) use self::algorithm::{Algorithm, AlgorithmLog, Algorithms};
 pub(crate) use self::budget::{Budget, Limits, Monitor, POLL_INTERVAL, Stop, system_time};
 pub(crate) use self::bundle::Bundles;
 pub(crate) use self::cache::Cache;
@@ -60,6 +62,7 @@ const BYTES_PER_ROW: f64 = 64.0;
 pub(crate) struct Engine {
     pub(crate) budget: Budget,
     pub(crate) cache: Arc<Cache>,
+    pub(crate) solved_by: AlgorithmLog,
 }
 
 impl Engine {

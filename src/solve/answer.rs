@@ -7,7 +7,7 @@ use num_traits::One;
 use super::blueprint::Blueprint;
 use super::bounded::{Counting, Enclosure, Job, Narrowing, UnitEnds};
 use super::demands::Demands;
-use super::encode::circuit;
+use super::encode::{circuit, exact_algorithm};
 use super::error::{AnalysisError, Solved};
 use super::frequency::frequencies;
 use super::gradient::{self, Sensitivity};
@@ -20,7 +20,7 @@ use super::scaled::SMALLEST_TRUSTED;
 use super::traffic::{Detail, Traffic};
 use super::weights::rational;
 use super::{Outcomes, SingleTarget, System, likeliest, total};
-use crate::engine::{Engine, Stop, Verdict};
+use crate::engine::{Algorithm, Engine, Stop, Verdict};
 use crate::model::{Figure, Number};
 
 pub(crate) use super::bounded::Tolerance;
@@ -138,6 +138,7 @@ impl Solver<'_> {
     pub(crate) fn total(&self, service: Service) -> Solved<Reading> {
         let Self { system, engine, .. } = *self;
         if let Some(works) = self.foregone(service)? {
+            engine.solved_by.add([Algorithm::Inspection]);
             let works = Number::integer(u8::from(works));
             let works = if system.is_exact { works } else { works.to_float() };
             return Ok(self.reading(Outcomes { fails: works.complement(), works }));
@@ -222,6 +223,7 @@ impl Solver<'_> {
     pub(crate) fn units(&self, service: Service, rates: &[f64]) -> Solved<(Figure, Vec<UnitReading>)> {
         let Self { system, engine, .. } = *self;
         if self.foregone(service)? == Some(false) {
+            engine.solved_by.add([Algorithm::Inspection]);
             let [zero, one] = [0, 1]
                 .map(
                     |value| {
@@ -349,6 +351,7 @@ impl Solver<'_> {
         exact: impl FnOnce() -> Solved<T>,
         bounded: impl FnOnce(Enclosure) -> T,
     ) -> Solved<T> {
+        let exact = || exact().inspect(|_| self.engine.solved_by.add([exact_algorithm(self.system)]));
         let Some((tolerance, job)) =
             self.within.and_then(|tolerance| Some((tolerance, self.job(service, detail)?.with_rates(rates))))
         else {
@@ -362,7 +365,10 @@ impl Solver<'_> {
             }
         };
         let answer = match narrowing.enclose(&job, counting.as_ref(), tolerance) {
-            Ok(Some(enclosure)) => Ok(bounded(enclosure)),
+            Ok(Some(enclosure)) => {
+                self.engine.solved_by.add(enclosure.algorithms());
+                Ok(bounded(enclosure))
+            }
             Ok(None) => exact(),
             Err(stop) => Err(stop.into()),
         };

@@ -13,7 +13,7 @@ use super::graph::marked;
 use super::routing::Routing;
 use super::system::System;
 use super::target::SingleTarget;
-use crate::engine::{Bundles, Circuit, Engine, Goal, Leaf, MAX_GUARDS, Part, Problem, Purpose};
+use crate::engine::{Algorithm, Bundles, Circuit, Engine, Goal, Leaf, MAX_GUARDS, Part, Problem, Purpose};
 
 /// Which units may be read as one, where the same edges need them.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -25,6 +25,11 @@ pub(crate) enum Bundling {
 
 pub(crate) fn encode(system: &System, target: &SingleTarget) -> Problem {
     Blueprint::new(system, target).simplified().into_problem()
+}
+
+/// The one by which its circuits are made.
+pub(super) fn exact_algorithm(system: &System) -> Algorithm {
+    if system.is_routed && system.demand.is_some() { Algorithm::Diagram } else { Algorithm::Joins }
 }
 
 pub(crate) fn circuit(system: &System, target: &SingleTarget, engine: &Engine) -> Solved<Arc<Circuit>> {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::answer::Service;
-use super::encode::{circuit, encode};
+use super::encode::{circuit, encode, exact_algorithm};
 use super::grouped::Grouped;
 use super::precision::{Evaluable, share_of};
 use super::traffic::Traffic;
@@ -20,13 +20,15 @@ enum Recorded<'a> {
 
 impl<'a> Rerunnable<'a> {
     pub(crate) fn new(system: &System, service: Service<'a>, engine: &'a Engine) -> Solved<Self> {
-        Ok(Self(match service {
+        let recorded = match service {
             Service::Single(target) => Recorded::Single(circuit(system, target, engine)?),
             Service::Weighted(demands) => match Grouped::new(demands, false, engine)? {
                 Some(grouped) => Recorded::Grouped(grouped),
                 None => Recorded::PerSource(Traffic::exact(demands, engine)?),
             },
-        }))
+        };
+        engine.solved_by.add([exact_algorithm(system)]);
+        Ok(Self(recorded))
     }
 
     /// Whether the circuit would be small, which a glance at a plan tells without making it.

@@ -226,3 +226,32 @@ fn a_ratio_over_zero_is_as_undefined_as_in_the_exact_answer() {
         check_bounded(&results[0], &results[1], 0.01, more);
     }
 }
+
+#[test]
+fn a_result_names_the_algorithms_that_gave_it() {
+    let pair = "e: a -- b [mtbf = 1 year, mttr = 8 h, capacity = 1]; route r: e\n".to_owned();
+    let [sparse, often, wide, dense] = [
+        grid(12, "q = 1e-4, capacity = 1"),
+        grid(9, "q = 0.05"),
+        grid(30, "q = 0.05"),
+        complete(30, "q = 0.3"),
+    ];
+    for (model, question, method, solved_by) in [
+        (&pair, "reliability a to b within 1%", Some("joins"), "joins"),
+        (&pair, "reliability a to b demand 2", Some("joins"), "inspection"),
+        (&pair, "importance a to b demand 1 via routes within 1%", Some("diagram"), "diagram"),
+        (&pair, "reliability a to b using factoring", Some("factoring"), "factoring"),
+        (&pair, "formula a to b", Some("products"), "products"),
+        (&pair, "lifetime a to b", None, "joins"),
+        (&pair, "outages supply from a", None, "joins"),
+        (&sparse, "reliability all within 1%", Some("joins"), "fusing joins"),
+        (&sparse, "bounds 13 to 130 demand 3 within 1%", None, "boxes"),
+        (&wide, "reliability 434 to 465 within 1%", Some("joins"), "corridors joins pruning"),
+        (&often, "reliability all within 1%", Some("joins"), "joins pruning"),
+        (&dense, "reliability all within 1%", Some("joins"), "counting"),
+    ] {
+        let result = &json(&format!("{model}{question}"))[0];
+        let names: Vec<_> = items(&result["solved_by"]).iter().filter_map(Value::as_str).collect();
+        assert_eq!((result["method"].as_str(), &*names.join(" ")), (method, solved_by), "{question}");
+    }
+}

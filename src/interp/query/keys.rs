@@ -71,6 +71,7 @@ pub(super) fn expected(request: &Request) -> Expected {
         (Polynomial, _) => (&[&["counts", "expression", "rows"]], &[&["up", "count"]]),
     };
     let mut expected = Expected::result(&fields.concat(), &columns.concat(), request.conditions.is_exact);
+    expected.fields.extend(request.names_algorithms().then(|| "solved_by".into()));
     expected.probability_of = match request.question {
         Reliability => Some("reliability"),
         Unreliability => Some("unreliability"),

@@ -295,6 +295,16 @@ impl Request {
             && !(self.conditions.is_routed && self.conditions.demand.is_some())
     }
 
+    /// Whether its result has the key `solved_by`.
+    pub(in crate::interp) fn names_algorithms(&self) -> bool {
+        use Question::{Bounds, Cuts, Decompose, Estimate, Paths, Polynomial};
+        match self.question {
+            Bounds => self.options.within.is_some(),
+            Paths | Cuts | Estimate | Decompose | Polynomial => false,
+            _ => true,
+        }
+    }
+
     pub(in crate::interp) fn place_of(&self, clause: ClauseKind) -> Option<Span> {
         self.clauses.iter().find(|(kind, _)| *kind == clause).map(|(_, span)| *span)
     }

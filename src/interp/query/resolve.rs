@@ -62,6 +62,12 @@ impl Interpreter {
             Failure::Analysis(error) => explain(&error, &request),
             Failure::Refusal(refusal) => refusal,
         })?;
+        if request.names_algorithms() {
+            report = report.field(
+                "solved_by",
+                Value::list(request.engine.solved_by.take().into_iter().map(<&str>::from)),
+            );
+        }
         debug_assert!(
             has_only(&report, &expected(&request)),
             "`check` does not know all the keys of {}",
@@ -146,6 +152,7 @@ impl Interpreter {
                 monitor.clone(),
             ),
             cache: self.cache.clone(),
+            solved_by: Default::default(),
         };
         let reply = (analysis.run)(request);
         self.output.messages.extend(monitor.delay_note.get().filter(|_| self.settings.keeps_output).cloned());
@@ -166,6 +173,7 @@ impl Interpreter {
             format!("an exact answer to `{}` is out of reach, so it is bounded `within 0.1%`", request.title);
         self.tell_once(&Diagnostic::new(Severity::Note, note));
         request.options.within = Some(FALL_BACK);
+        request.engine.solved_by = Default::default();
         (analysis.run)(request)
     }
 }

@@ -1,6 +1,7 @@
 //! `reliability` and `unreliability`.
 
 use crate::diagnostic::{Diagnostic, Fallible, counted};
+use crate::engine::Algorithm;
 use crate::interp::query::request::{
     Failure, Method, Question, Reply, Request, Subject, SupplyNodes, node_value,
 };
@@ -29,16 +30,18 @@ pub(in crate::interp) fn run(request: &Request) -> Reply {
     Ok(report.field("method", method))
 }
 
-/// The name of the method that was used, and the result.
+/// The name of the exact method that applies, and the result.
 fn of_single_target(request: &Request) -> Result<(&'static str, Report), Failure> {
     let (system, target) = request.problem(Keep::Uncertain)?;
     let engine = &request.engine;
     let (method, answer) = match request.options.method {
         Method::Products => {
+            engine.solved_by.add([Algorithm::Products]);
             ("products", formula(&system, &target, false, &engine.budget)?.reliability.into())
         }
         Method::Factoring => {
             require_factorable(request, &target)?;
+            engine.solved_by.add([Algorithm::Factoring]);
             ("factoring", factor::factor(&system, &target, false, &engine.budget)?.0.into())
         }
         Method::Auto | Method::Joins => {
@@ -48,7 +51,7 @@ fn of_single_target(request: &Request) -> Result<(&'static str, Report), Failure
     Ok((method, opening(request, &answer)))
 }
 
-/// The name of the method that the engine will use. Refuses a `using` that asks for another.
+/// The name of the method that the engine has for an exact answer. Refuses a `using` that asks for another.
 pub(in crate::interp) fn engine_method(request: &Request) -> Fallible<&'static str> {
     let needs_diagram = request.conditions.is_routed && request.conditions.demand.is_some();
     let reason = match request.options.method {

@@ -4,6 +4,7 @@ use num_traits::{One, Zero};
 
 use super::reliability::{answered, require_factorable};
 use crate::diagnostic::counted;
+use crate::engine::Algorithm;
 use crate::interp::query::request::{Reply, Request, units_value};
 use crate::questions;
 use crate::questions::factor::{FactorTree, factor as run_factoring, state_symbol};
@@ -15,6 +16,7 @@ pub(in crate::interp) fn factor(request: &Request) -> Reply {
     let (system, target) = request.problem(Keep::Unfixed)?;
     require_factorable(request, &target)?;
     let (answer, working) = run_factoring(&system, &target, true, &request.engine.budget)?;
+    request.engine.solved_by.add([Algorithm::Factoring]);
     let mut report = answered(request, &answer).field("method", "factoring");
     if let Some(working) = working {
         let mut lines = vec![String::new()];
@@ -71,6 +73,7 @@ pub(in crate::interp) fn formula(request: &Request) -> Reply {
     let ((system, target), has_chances) =
         request.with_or_without_probabilities(true, |keep| request.problem(keep))?;
     let formula = questions::formula::formula(&system, &target, true, &request.engine.budget)?;
+    request.engine.solved_by.add([Algorithm::Products]);
     let product = |Term { up, down }: &Term| {
         let mut states: Vec<_> =
             up.iter().map(|&unit| (unit, true)).chain(down.iter().map(|&unit| (unit, false))).collect();

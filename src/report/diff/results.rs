@@ -55,7 +55,7 @@ fn compared([old, new]: [&Report; 2], renames: &Renames) -> (Report, Vec<Movemen
     let mut facts = vec![["", "before", "after"].map(String::from).into()];
     let is_compared = |key: &str, value: &Value| {
         !is_twin(key, |own| new.fields.get(own).is_some())
-            && !matches!(key, "seed" | "samples" | "method" | "values" | "tree")
+            && !matches!(key, "seed" | "samples" | "method" | "solved_by" | "values" | "tree")
             && !matches!(value, Value::Table(_))
     };
     for (key, after) in new.fields.iter().filter(|(key, value)| is_compared(key, value)) {

@@ -59,17 +59,20 @@ fn method(report: &Report) -> Option<String> {
     let tables = report.rows().into_iter().flat_map(|table| table.rows.iter().flatten());
     let is_bounded =
         report.fields.iter().map(|(_, value)| value).chain(tables).any(|value| value.bounded().is_some());
-    Some(match (report.command, report.fields.get("method")) {
-        ("estimate", _) => format!(
+    let names = report.fields.get("solved_by").and_then(Value::items).filter(|names| !names.is_empty());
+    let by = names.map_or(String::new(), |names| {
+        format!(", by {}", names.iter().map(Value::to_string).collect::<Vec<_>>().join(", "))
+    });
+    Some(match report.command {
+        "estimate" => format!(
             "simulation with the seed {}; the interval holds the truth 95% of the time",
             report.fields.get("seed")?
         ),
-        _ if is_bounded || report.command == "bounds" => "guaranteed bounds".to_owned(),
-        ("show" | "print" | "value" | "sweep" | "diff" | "help" | "plot" | "draw", _) => return None,
-        ("lifetime", _) => "exact reliabilities, integrated to 1e-8".to_owned(),
-        ("paths" | "cuts", _) => "an exact search".to_owned(),
-        (_, Some(method)) => format!("exact, by {method}"),
-        (_, None) => "exact".to_owned(),
+        _ if is_bounded || report.command == "bounds" => format!("guaranteed bounds{by}"),
+        "show" | "print" | "value" | "sweep" | "diff" | "help" | "plot" | "draw" => return None,
+        "lifetime" => "exact reliabilities, integrated to 1e-8".to_owned(),
+        "paths" | "cuts" => "an exact search".to_owned(),
+        _ => format!("exact{by}"),
     })
 }
 

@@ -7,7 +7,7 @@
 use super::detour::MendedFlow;
 use super::enclosure::{Kept, Masses, UnitMasses};
 use crate::collections::sorted_distinct;
-use crate::engine::{Budget, Input, Pruning, Stop};
+use crate::engine::{Algorithm, Budget, Input, Pruning, Stop};
 use crate::solve::blueprint::Blueprint;
 
 /// In the measure of `Pruning::max_work`.
@@ -85,7 +85,7 @@ pub(super) fn split_into_boxes(
     };
     let units = sides.iter().zip(inputs).filter(|_| wants_units).map(of_unit).collect::<Vec<_>>();
     let is_pruned = total.left_out > 0.0 || units.iter().any(|unit| unit.left_out != [0.0; 2]);
-    Ok(Kept { total, units, rounding, is_pruned, ..Kept::default() })
+    Ok(Kept { total, units, rounding, is_pruned, algorithms: [Algorithm::Boxes].into(), ..Kept::default() })
 }
 
 impl Boxes<'_> {

@@ -7,7 +7,7 @@
 
 use super::enclosure::{Enclosure, Frequency, Kept, Masses, Tolerance, UnitMasses};
 use crate::collections::sorted_distinct;
-use crate::engine::{Budget, Stop};
+use crate::engine::{Algorithm, Budget, Stop};
 use crate::solve::blueprint::Blueprint;
 use crate::solve::demands::Demands;
 use crate::solve::graph::marked;
@@ -222,6 +222,7 @@ impl<'a> Counting<'a> {
             share,
         };
         Ok(Kept {
+            algorithms: [Algorithm::Counting].into(),
             total: masses(singly),
             frequencies: rows.iter().zip(shares).map(frequency).collect(),
             rows: rows.iter().map(|row| masses(row.singly)).collect(),

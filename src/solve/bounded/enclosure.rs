@@ -1,6 +1,7 @@
 //! From what a run kept and what it left in doubt, to intervals.
 
 use super::fuse::Doubt;
+use crate::engine::{Algorithm, Algorithms};
 use crate::solve::Outcomes;
 use crate::solve::scaled::SMALLEST_TRUSTED;
 
@@ -64,6 +65,8 @@ pub(super) struct Kept {
     /// The worst case of the relative rounding error in any of them.
     pub(super) rounding: f64,
     pub(super) is_pruned: bool,
+    /// What found them, where that was not the joins.
+    pub(super) algorithms: Algorithms,
 }
 
 /// The least and the most of the failing total with a unit up, with it down, and of their difference.
@@ -110,8 +113,30 @@ impl Enclosure {
             }
         };
         let units = better.units().zip(worse.units()).map(of_unit).collect();
-        let kept = Kept { total, units, rounding: 8.0 * f64::EPSILON, is_pruned: true, ..Kept::default() };
+        let algorithms =
+            better.algorithms().chain(worse.algorithms()).chain([Algorithm::Corridors]).collect();
+        let kept = Kept {
+            total,
+            units,
+            rounding: 8.0 * f64::EPSILON,
+            is_pruned: true,
+            algorithms,
+            ..Kept::default()
+        };
         Self { kept, doubt: Doubt::default() }
+    }
+
+    pub(in crate::solve) fn algorithms(&self) -> impl Iterator<Item = Algorithm> {
+        let Kept { algorithms, is_pruned, .. } = &self.kept;
+        let others = [
+            (Algorithm::Fusing, self.doubt.total > 0.0),
+            (Algorithm::Joins, algorithms.is_empty()),
+            (Algorithm::Pruning, algorithms.is_empty() && *is_pruned),
+        ];
+        algorithms
+            .iter()
+            .copied()
+            .chain(others.into_iter().filter_map(|(own, has_run)| has_run.then_some(own)))
     }
 
     /// The lower and the upper bound on the reliability, each with its complement.

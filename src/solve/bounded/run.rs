@@ -228,9 +228,9 @@ fn kept(sums: &Sums<Double>, is_pruned: bool) -> Kept {
             [failing, working] => failing.iter().zip(working).map(of_unit).collect(),
             _ => Vec::new(),
         },
-        frequencies: Vec::new(),
         rounding: FLOAT_ROUNDING,
         is_pruned,
+        ..Kept::default()
     }
 }
 
