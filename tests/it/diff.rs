@@ -164,3 +164,35 @@ fn a_file_that_the_model_would_save_is_not_read_stale() {
         .write("m.nrl", "a -- b [q = 0.1]; save \"t.nrl\"; load \"t.nrl\"");
     folder.run(&["diff", "m.nrl", "m.nrl"], "").fails_with(2, "an earlier statement saves this");
 }
+
+#[test]
+fn large_improvements_do_not_hide_what_got_worse() {
+    let model = |weak: &str, others: &str| {
+        format!(
+            "default links [mttr = 1 h]; for i in 1..12 {{ hub -- \"w{{i}}\" [mtbf = {weak} h] }}
+                 for i in 1..3 {{ hub -- \"s{{i}}\" [mtbf = {others} h / i] }}"
+        )
+    };
+    let (old, new) = (model("10", "9000"), model("1000", "3000"));
+    for (code, counts, worst) in [
+        ("reliability pairs", "unreliability moved in 120 rows: 6 worse, 114 better", "s2 to s3"),
+        (
+            "reliability pairs | sort .reliability",
+            "reliability moved in 120 rows: 6 worse, 114 better",
+            "s2 to s3",
+        ),
+        ("reliability supply from hub", "15 rows: 3 worse, 12 better", "s3"),
+        ("outages supply from hub", "15 rows: 3 worse, 12 better", "s3"),
+        ("cuts all", "15 rows: 3 worse, 12 better", "hub--s3"),
+        ("sweep n in nodes { let u = unreliability hub to $n }", "15 rows: 3 worse, 12 better", "s3"),
+        ("links | select name, x = .q", "15 rows: 3 higher, 12 lower", "hub--s3"),
+    ] {
+        let text = diff(&old, &new, &["-e", code]).stdout;
+        let mut rows = text.lines().skip_while(|line| !line.ends_with(counts)).skip(2);
+        assert!(rows.next().is_some_and(|row| row.trim().starts_with(worst)), "{text}");
+    }
+    let results = diff(&old, &new, &["-e", "reliability pairs", "--format", "json"]).results("");
+    let trends: Vec<_> =
+        items(&results[1]["moved"]).iter().filter_map(|row| row["change"].as_str()).collect();
+    assert_eq!(trends, [vec!["worse"; 6], vec!["better"; 114]].concat());
+}

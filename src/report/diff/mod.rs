@@ -5,6 +5,7 @@ mod matching;
 mod results;
 mod rows;
 mod summary;
+mod trend;
 mod version;
 
 pub(crate) use self::version::{Version, compare_versions};

@@ -2,10 +2,12 @@
 
 use super::changes::Renames;
 use super::rows::{Movement, figure_of, has_moved, is_twin, movements};
-use crate::diagnostic::grouped;
+use super::trend::Trend;
+use crate::diagnostic::{counted, grouped};
 use crate::model::{Figure, Number};
 use crate::report::{Column, Record, Report, Section, Style, Table, Value, bounded, figures, text};
 
+/// For each trend, so that none can crowd out another.
 const MOST_ROWS: usize = 10;
 const MOVED_COLUMNS: [&str; 5] = ["result", "subject", "key", "before", "after"];
 
@@ -19,14 +21,17 @@ pub(super) fn report(results: [Option<&Report>; 2], renames: &Renames) -> Report
         }
         _ => (
             Report::new("diff", format!("{} → {}", titles[0], titles[1])),
-            vec![Movement::of_field("text", titles.map(Value::from))],
+            vec![Movement::of_field("text", titles.map(Value::from), Trend::Changed)],
         ),
     };
+    let trends: Vec<_> = moved.iter().map(|own| word(own.trend)).collect();
     let row = |Movement { subject, key, values: [before, after], .. }| {
         vec![titles[1].into(), subject.into(), Value::Text(key), before, after]
     };
     let mut moved = Table::new(&MOVED_COLUMNS, moved.into_iter().map(row));
     moved.add_bound_twins();
+    moved.columns.push("change".into());
+    moved.rows.iter_mut().zip(trends).for_each(|(row, trend)| row.push(trend.into()));
     report = report.field("moved", Value::Table(moved.into()));
     for (key, result) in ["old", "new"].into_iter().zip(results) {
         let with_command = |own: &Report| {
@@ -37,6 +42,10 @@ pub(super) fn report(results: [Option<&Report>; 2], renames: &Renames) -> Report
         report = report.field(key, result.map(with_command));
     }
     report
+}
+
+fn word(trend: Trend) -> &'static str {
+    trend.into()
 }
 
 fn shown(key: &str, value: &Value) -> String {
@@ -64,7 +73,8 @@ fn compared([old, new]: [&Report; 2], renames: &Renames) -> (Report, Vec<Movemen
         if is_different || after.number().is_some() {
             facts.push(vec![key.to_string(), shown(key, &values[0]), shown(key, after)]);
         }
-        moved.extend(is_different.then(|| Movement::of_field(key, values)));
+        let trend = Trend::of(key, &values, new);
+        moved.extend(is_different.then(|| Movement::of_field(key, values, trend)));
     }
     if facts.len() > 1 {
         report = report.facts(facts);
@@ -91,26 +101,37 @@ fn compared([old, new]: [&Report; 2], renames: &Renames) -> (Report, Vec<Movemen
 
 fn with_rows(report: Report, moved: &[Movement]) -> Report {
     let Some(first) = moved.first() else { return report.line("no row has moved") };
-    let listed = &moved[..moved.len().min(MOST_ROWS)];
+    let by_trend = || moved.chunk_by(|a, b| a.trend == b.trend);
+    let listed: Vec<_> = by_trend().flat_map(|alike| alike.iter().take(MOST_ROWS)).collect();
     let is_one_column = moved.iter().all(|own| own.key == first.key);
     let mut report = if report.sections.is_empty() { report } else { report.line("") };
-    report = report.line(match is_one_column {
-        true => format!("the rows whose {} moved most, of {} that did", first.key, grouped(moved.len())),
-        false => format!("the cells that moved most, of {} that did", grouped(moved.len())),
-    });
-    let rows = listed.iter().map(|own| {
-        [own.subject.as_str().into(), Value::from(&own.key)].into_iter().chain(own.values.clone()).collect()
+    let counts: Vec<_> =
+        by_trend().map(|alike| format!("{} {}", grouped(alike.len()), word(alike[0].trend))).collect();
+    let what = match is_one_column {
+        true => format!("{} moved in {}", first.key, counted(moved.len(), "row")),
+        false => format!("{} moved", counted(moved.len(), "cell")),
+    };
+    report = report.line(format!("{what}: {}", counts.join(", ")));
+    let rows = listed.iter().map(|Movement { subject, key, values: [before, after], trend, .. }| {
+        vec![subject.as_str().into(), key.into(), before.clone(), after.clone(), word(*trend).into()]
     });
     let mut columns = vec![
         Column::headed("subject", "row", Style::Words),
         Column::new("before", Style::Figure),
         Column::new("after", Style::Figure),
+        Column::new("change", Style::Words),
     ];
     if !is_one_column {
         columns.insert(1, Column::headed("key", "column", Style::Words));
     }
-    report.sections.push(Section::Table(Table::new(&MOVED_COLUMNS[1..], rows).into(), columns));
-    let has_gaps = listed.iter().flat_map(|own| &own.values).any(|value| matches!(value, Value::Null));
+    let table = Table::new(&[&MOVED_COLUMNS[1..], &["change"]].concat(), rows);
+    report.sections.push(Section::Table(table.into(), columns));
+    if listed.len() < moved.len() {
+        report = report.line(format!(
+            "Of each kind, the {MOST_ROWS} that moved most are shown; --format csv lists them all."
+        ));
+    }
+    let has_gaps = listed.iter().any(|own| matches!(own.trend, Trend::Added | Trend::Removed));
     if has_gaps { report.line("A row with `-` is listed only on the other side.") } else { report }
 }
 

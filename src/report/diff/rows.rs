@@ -4,6 +4,7 @@ use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
 use super::changes::Renames;
+use super::trend::Trend;
 use crate::collections::sorted_distinct;
 use crate::model::{Figure, Kind, Name, Number};
 use crate::report::{BOUND_SUFFIXES, Report, Table, Value};
@@ -17,13 +18,14 @@ pub(super) struct Movement {
     pub(super) subject: String,
     pub(super) key: Name,
     pub(super) values: [Value; 2],
+    pub(super) trend: Trend,
     /// The logarithm of how far it has moved.
     distance: f64,
 }
 
 impl Movement {
-    pub(super) fn of_field(key: &str, values: [Value; 2]) -> Self {
-        Self { subject: String::new(), key: key.into(), values, distance: 0.0 }
+    pub(super) fn of_field(key: &str, values: [Value; 2], trend: Trend) -> Self {
+        Self { subject: String::new(), key: key.into(), values, trend, distance: 0.0 }
     }
 }
 
@@ -100,7 +102,7 @@ fn by_subject(table: &Table, renames: &Renames, are_pairs_ordered: bool) -> Inde
     table.rows.iter().enumerate().map(of_row).collect()
 }
 
-/// The largest first. Of a ranking, only those of its own measure, unless it has none.
+/// By their trend, and within each the largest first. Of a ranking, only those of its own measure, unless it has none.
 pub(super) fn movements(tables: [&Table; 2], new: &Report, renames: &Renames) -> Vec<Movement> {
     let are_pairs_ordered = new.network.as_ref().is_some_and(|(_, network)| network.arc_count() > 0);
     let places = [
@@ -121,9 +123,15 @@ pub(super) fn movements(tables: [&Table; 2], new: &Report, renames: &Renames) ->
                     .map(|(&row, at)| tables[side].rows[row][at].clone())
                     .into()
             });
+            let distance = has_moved(&values, renames)?;
+            let trend = match places.each_ref().map(|side| side.contains_key(subject)) {
+                [false, _] => Trend::Added,
+                [_, false] => Trend::Removed,
+                _ => Trend::of(key, &values, new),
+            };
             let subject =
                 if subject.1 > 1 { format!("{} ({})", subject.0, subject.1) } else { subject.0.clone() };
-            Some(Movement { distance: has_moved(&values, renames)?, subject, key: key.clone(), values })
+            Some(Movement { distance, trend, subject, key: key.clone(), values })
         };
         subjects.iter().filter_map(of_subject).collect::<Vec<_>>()
     };
@@ -137,6 +145,6 @@ pub(super) fn movements(tables: [&Table; 2], new: &Report, renames: &Renames) ->
         moved =
             table.columns.iter().enumerate().filter(is_value).flat_map(|(_, key)| of_column(key)).collect();
     }
-    moved.sort_by(|a, b| b.distance.total_cmp(&a.distance));
+    moved.sort_by(|a, b| a.trend.cmp(&b.trend).then(b.distance.total_cmp(&a.distance)));
     moved
 }
