@@ -18,6 +18,8 @@ pub(super) const LONGEST_CHECK: Duration = Duration::from_secs(3);
 /// What the server waits for.
 pub(super) enum Event {
     Client(lsp_server::Message),
+    /// The response to a message that cannot be read.
+    Refused(serde_json::Value),
     /// The client's stream has ended, or cannot be read.
     Ended(Option<std::io::Error>),
     /// `None` after a fault in the check itself.

@@ -3,6 +3,7 @@
 mod checker;
 mod convert;
 mod documents;
+mod incoming;
 mod requests;
 mod server;
 

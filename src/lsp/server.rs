@@ -1,7 +1,7 @@
 //! The loop that takes the client's messages, and publishes what each check finds.
 
 use std::collections::VecDeque;
-use std::io;
+use std::io::{self, Write};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 use std::sync::mpsc::{self, Receiver};
@@ -18,6 +18,7 @@ use serde_json::{Value as Json, json};
 use super::checker::{Checker, Event, LONGEST_CHECK};
 use super::convert::path_of;
 use super::documents::Documents;
+use super::incoming;
 use super::requests::{self, Freshness};
 use crate::collections::sorted_distinct;
 use crate::ide::Inspection;
@@ -49,8 +50,8 @@ pub(crate) fn serve() -> io::Result<bool> {
     std::thread::spawn(move || {
         let mut input = io::stdin().lock();
         loop {
-            match Message::read(&mut input) {
-                Ok(Some(message)) => sender.send(Event::Client(message)).ok()?,
+            match incoming::read(&mut input) {
+                Ok(Some(message)) => sender.send(message.map_or_else(Event::Refused, Event::Client)).ok()?,
                 ended => return sender.send(Event::Ended(ended.err())).ok(),
             }
         }
@@ -68,6 +69,12 @@ pub(crate) fn serve() -> io::Result<bool> {
 
 fn send(message: impl Into<Message>) -> io::Result<()> {
     message.into().write(&mut io::stdout().lock())
+}
+
+/// Its id may be null, which a `Response` cannot hold.
+fn send_refusal(response: &Json) -> io::Result<()> {
+    let (text, mut out) = (response.to_string(), io::stdout().lock());
+    write!(out, "Content-Length: {}\r\n\r\n{text}", text.len()).and_then(|()| out.flush())
 }
 
 fn publish(uri: Uri, diagnostics: Vec<Diagnostic>, version: Option<i32>) -> io::Result<()> {
@@ -93,6 +100,7 @@ impl Server {
             match event {
                 Event::Ended(error) => return error.map_or(Ok(()), Err),
                 Event::Checked(inspection) => self.take_inspection(inspection)?,
+                Event::Refused(response) => send_refusal(&response)?,
                 Event::Client(Message::Request(request)) => self.answer(request)?,
                 Event::Client(Message::Notification(notification)) if notification.method == "exit" => {
                     return Ok(());

@@ -28,6 +28,7 @@ mod reliability;
 mod repl;
 mod scale;
 mod scripts;
+mod server;
 mod session;
 mod sheets;
 mod streams;
