@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use lsp_types::{CompletionItemKind, DiagnosticSeverity, Position, Range, Uri};
+use lsp_types::{CompletionItemKind, DiagnosticSeverity, Position, Range};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 
 use crate::diagnostic::Severity;
@@ -11,12 +11,19 @@ use crate::ide::{LinePosition, OfferKind};
 const ESCAPED: &AsciiSet =
     &NON_ALPHANUMERIC.remove(b'/').remove(b'-').remove(b'.').remove(b'_').remove(b'~').remove(b':');
 
+/// As the client spells it. Editors leave characters such as `[` unescaped, which `lsp_types::Uri` refuses.
+pub(super) type Uri = String;
+
 /// A text that has no file gets a name in the current folder that no file has.
-pub(super) fn path_of(uri: &Uri) -> PathBuf {
-    let Some(path) = uri.as_str().strip_prefix("file://").filter(|path| !path.is_empty()) else {
-        return utf8_percent_encode(uri.as_str(), NON_ALPHANUMERIC).to_string().into();
+pub(super) fn path_of(uri: &str) -> PathBuf {
+    let is_file = |(scheme, path): &(&str, &str)| {
+        scheme.eq_ignore_ascii_case("file") && path.starts_with('/') && *path != "//"
     };
-    let path = percent_decode_str(path.strip_prefix("localhost").unwrap_or(path)).decode_utf8_lossy();
+    let Some((_, path)) = uri.split_once(':').filter(is_file) else {
+        return utf8_percent_encode(uri, NON_ALPHANUMERIC).to_string().into();
+    };
+    let local = path.strip_prefix("//localhost").filter(|rest| rest.starts_with('/'));
+    let path = percent_decode_str(local.or(path.strip_prefix("//")).unwrap_or(path)).decode_utf8_lossy();
     match path.strip_prefix('/') {
         Some(on_drive) if cfg!(windows) => on_drive.into(),
         Some(_) => (*path).into(),
@@ -30,7 +37,7 @@ pub(super) fn uri_of(path: &Path) -> Option<Uri> {
     if cfg!(windows) {
         text = format!("/{}", text.trim_start_matches(r"\\?\").replace('\\', "/"));
     }
-    format!("file://{}", utf8_percent_encode(&text, ESCAPED)).parse().ok()
+    Some(format!("file://{}", utf8_percent_encode(&text, ESCAPED)))
 }
 
 pub(super) fn line_position(position: Position) -> LinePosition {

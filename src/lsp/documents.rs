@@ -3,11 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use indexmap::IndexMap;
-use lsp_types::{
-    Diagnostic, DiagnosticRelatedInformation, Location, TextDocumentContentChangeEvent, TextDocumentItem, Uri,
-};
+use lsp_types::{Diagnostic, TextDocumentContentChangeEvent};
+use serde_json::{Value as Json, json};
 
-use super::convert::{self, line_position, path_of, uri_of};
+use super::convert::{self, Uri, line_position, path_of, uri_of};
 use crate::ide::{FileRange, Finding, Inspection, Lines, Project};
 
 pub(super) struct Document {
@@ -32,8 +31,8 @@ fn plain_text(text: &str) -> String {
 
 impl Documents {
     /// A file keeps the path that it was opened under, even if it is saved or removed later.
-    pub(super) fn path(&self, uri: &Uri) -> PathBuf {
-        let known = self.open.iter().find(|(_, document)| document.uri == *uri);
+    pub(super) fn path(&self, uri: &str) -> PathBuf {
+        let known = self.open.iter().find(|(_, document)| document.uri == uri);
         known.map_or_else(|| self.project.files.resolved(&path_of(uri)), |(path, _)| path.clone())
     }
 
@@ -41,12 +40,12 @@ impl Documents {
         Lines::new(self.project.files.text(path).unwrap_or_default())
     }
 
-    pub(super) fn add(&mut self, TextDocumentItem { uri, version, text, .. }: TextDocumentItem) -> PathBuf {
-        let path = self.path(&uri);
-        self.project.files.texts.insert(path.clone(), plain_text(&text).into());
+    pub(super) fn add(&mut self, uri: &str, version: i32, text: &str) -> PathBuf {
+        let path = self.path(uri);
+        self.project.files.texts.insert(path.clone(), plain_text(text).into());
         self.open.insert(
             path.clone(),
-            Document { uri, version, has_crlf: text.contains("\r\n"), inspection: None },
+            Document { uri: uri.to_owned(), version, has_crlf: text.contains("\r\n"), inspection: None },
         );
         path
     }
@@ -71,26 +70,27 @@ impl Documents {
         self.project.files.texts.shift_remove(path);
     }
 
-    pub(super) fn location(&self, place: &FileRange) -> Option<Location> {
-        let uri = self
-            .open
-            .get(&place.path)
-            .map(|document| document.uri.clone())
-            .or_else(|| uri_of(&place.path))?;
-        Some(Location { uri, range: convert::range(place.ends) })
+    pub(super) fn uri(&self, path: &Path) -> Option<Uri> {
+        self.open.get(path).map(|document| document.uri.clone()).or_else(|| uri_of(path))
     }
 
-    pub(super) fn diagnostic(&self, finding: &Finding) -> Diagnostic {
-        let related = finding.related.iter().filter_map(|(place, label)| {
-            Some(DiagnosticRelatedInformation { location: self.location(place)?, message: label.clone() })
-        });
-        Diagnostic {
+    pub(super) fn location(&self, place: &FileRange) -> Option<Json> {
+        Some(json!({"uri": self.uri(&place.path)?, "range": convert::range(place.ends)}))
+    }
+
+    pub(super) fn diagnostic(&self, finding: &Finding) -> Json {
+        let mut diagnostic = json!(Diagnostic {
             range: convert::range(finding.ends),
             severity: Some(convert::severity(finding.severity)),
             source: Some("netrel".to_owned()),
             message: finding.text.clone(),
-            related_information: Some(related.collect()).filter(|related: &Vec<_>| !related.is_empty()),
             ..Diagnostic::default()
+        });
+        let of_place =
+            |(place, label): &(_, String)| Some(json!({"location": self.location(place)?, "message": label}));
+        if !finding.related.is_empty() {
+            diagnostic["relatedInformation"] = finding.related.iter().filter_map(of_place).collect();
         }
+        diagnostic
     }
 }

@@ -144,7 +144,7 @@ fn references(documents: &mut Documents, path: &Path, params: Json) -> Handled {
     let at = offset(documents, path, &params)?;
     let places =
         ide::references(&mut documents.project, path, at, params["context"]["includeDeclaration"] != false);
-    Ok(places.iter().filter_map(|place| documents.location(place)).map(|location| json!(location)).collect())
+    Ok(places.iter().filter_map(|place| documents.location(place)).collect())
 }
 
 /// Links and nodes are left out, since they would be the whole file again.
@@ -177,13 +177,10 @@ fn rename(documents: &mut Documents, path: &Path, params: Json) -> Handled {
     })
     .map_err(refused)?;
     let mut changes = BTreeMap::<_, Vec<_>>::new();
-    for (location, new_text) in
-        edits.into_iter().filter_map(|(place, text)| documents.location(&place).zip(Some(text)))
-    {
-        changes
-            .entry(location.uri.to_string())
-            .or_default()
-            .push(TextEdit { range: location.range, new_text });
+    for (place, new_text) in edits {
+        if let Some(uri) = documents.uri(&place.path) {
+            changes.entry(uri).or_default().push(TextEdit { range: convert::range(place.ends), new_text });
+        }
     }
     Ok(json!({"changes": changes}))
 }

@@ -9,10 +9,10 @@ use std::time::{Duration, Instant};
 
 use lsp_server::{ErrorCode, Message, Notification, Request, Response};
 use lsp_types::notification::{
-    DidChangeTextDocument, DidCloseTextDocument, DidOpenTextDocument, Notification as NotificationType,
-    PublishDiagnostics,
+    DidChangeTextDocument, DidChangeWatchedFiles, DidCloseTextDocument, DidOpenTextDocument,
+    DidSaveTextDocument, Notification as _, PublishDiagnostics,
 };
-use lsp_types::{Diagnostic, DiagnosticSeverity, PublishDiagnosticsParams, Uri};
+use lsp_types::{Diagnostic, DiagnosticSeverity};
 use serde_json::{Value as Json, json};
 
 use super::checker::{Checker, Event, LONGEST_CHECK};
@@ -77,15 +77,12 @@ fn send_refusal(response: &Json) -> io::Result<()> {
     write!(out, "Content-Length: {}\r\n\r\n{text}", text.len()).and_then(|()| out.flush())
 }
 
-fn publish(uri: Uri, diagnostics: Vec<Diagnostic>, version: Option<i32>) -> io::Result<()> {
-    send(Notification::new(
-        PublishDiagnostics::METHOD.to_owned(),
-        PublishDiagnosticsParams { uri, diagnostics, version },
-    ))
-}
-
-fn params_of<N: NotificationType>(notification: &mut Notification) -> Option<N::Params> {
-    (notification.method == N::METHOD).then(|| serde_json::from_value(notification.params.take()).ok())?
+fn publish(uri: &str, diagnostics: Vec<Json>, version: Option<i32>) -> io::Result<()> {
+    let mut params = json!({"uri": uri, "diagnostics": diagnostics});
+    if let Some(version) = version {
+        params["version"] = version.into();
+    }
+    send(Notification::new(PublishDiagnostics::METHOD.to_owned(), params))
 }
 
 impl Server {
@@ -113,23 +110,27 @@ impl Server {
         }
     }
 
-    fn take_notice(&mut self, mut notification: Notification) -> io::Result<()> {
-        let documents = &mut self.documents;
-        let changed = if let Some(opened) = params_of::<DidOpenTextDocument>(&mut notification) {
-            Some(documents.add(opened.text_document))
-        } else if let Some(changed) = params_of::<DidChangeTextDocument>(&mut notification) {
-            let path = documents.path(&changed.text_document.uri);
-            documents.change(&path, changed.text_document.version, changed.content_changes);
-            Some(path)
-        } else if let Some(closed) = params_of::<DidCloseTextDocument>(&mut notification) {
-            documents.remove(&documents.path(&closed.text_document.uri));
-            publish(closed.text_document.uri, Vec::new(), None)?;
-            None
-        } else if matches!(&*notification.method, "textDocument/didSave" | "workspace/didChangeWatchedFiles")
-        {
-            None
-        } else {
-            return Ok(());
+    fn take_notice(&mut self, Notification { method, params }: Notification) -> io::Result<()> {
+        let (documents, item) = (&mut self.documents, &params["textDocument"]);
+        let version = item["version"].as_i64().and_then(|version| version.try_into().ok()).unwrap_or(0);
+        let changed = match (&*method, item["uri"].as_str()) {
+            (DidOpenTextDocument::METHOD, Some(uri)) if let Some(text) = item["text"].as_str() => {
+                Some(documents.add(uri, version, text))
+            }
+            (DidChangeTextDocument::METHOD, Some(uri))
+                if let Ok(changes) = serde_json::from_value(params["contentChanges"].clone()) =>
+            {
+                let path = documents.path(uri);
+                documents.change(&path, version, changes);
+                Some(path)
+            }
+            (DidCloseTextDocument::METHOD, Some(uri)) => {
+                documents.remove(&documents.path(uri));
+                publish(uri, Vec::new(), None)?;
+                None
+            }
+            (DidSaveTextDocument::METHOD | DidChangeWatchedFiles::METHOD, _) => None,
+            _ => return Ok(()),
         };
         self.checker.outdate(changed.as_deref(), &documents.project);
         Ok(())
@@ -144,16 +145,16 @@ impl Server {
                 "only the first {} s of this script were checked; `netrel check` does it all",
                 LONGEST_CHECK.as_secs()
             );
-            diagnostics.push(Diagnostic {
+            diagnostics.push(json!(Diagnostic {
                 message,
                 severity: Some(DiagnosticSeverity::INFORMATION),
                 source: Some("netrel".to_owned()),
                 ..Diagnostic::default()
-            });
+            }));
         }
         let Some(document) = self.documents.open.get_mut(&path) else { return Ok(()) };
         let earlier = document.inspection.replace(*inspection);
-        publish(document.uri.clone(), diagnostics, Some(document.version))?;
+        publish(&document.uri, diagnostics, Some(document.version))?;
         // Freeing a large model takes a while.
         rayon::spawn(move || drop(earlier));
         Ok(())
@@ -196,12 +197,12 @@ impl Server {
                 self.stage = Stage::ShutDown;
                 Ok(Json::Null)
             }
-            (Stage::Serving, _) => match (requests::handler(&method), uri_in(&params["textDocument"]["uri"]))
+            (Stage::Serving, _) => match (requests::handler(&method), params["textDocument"]["uri"].as_str())
             {
                 (None, _) => Err((ErrorCode::MethodNotFound, format!("netrel does not answer `{method}`"))),
                 (_, None) => Err((ErrorCode::InvalidParams, "the request names no document".to_owned())),
                 (Some((freshness, handler)), Some(uri)) => {
-                    let path = self.documents.path(&uri);
+                    let path = self.documents.path(uri);
                     self.await_check(&path, freshness)?;
                     if freshness == Freshness::Current && !self.checker.is_current(&path) {
                         Ok(Json::Null)
@@ -229,12 +230,8 @@ impl Server {
         let folders =
             params["workspaceFolders"].as_array().into_iter().flatten().map(|folder| &folder["uri"]);
         let roots: Vec<_> =
-            folders.chain([&params["rootUri"]]).filter_map(uri_in).map(|uri| path_of(&uri)).collect();
+            folders.chain([&params["rootUri"]]).filter_map(Json::as_str).map(path_of).collect();
         self.documents.project.files.roots = sorted_distinct(roots);
         json!({"capabilities": requests::capabilities(), "serverInfo": {"name": "netrel", "version": env!("CARGO_PKG_VERSION")}})
     }
-}
-
-fn uri_in(value: &Json) -> Option<Uri> {
-    value.as_str()?.parse().ok()
 }

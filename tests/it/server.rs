@@ -5,7 +5,7 @@ use std::process::{Child, ChildStdout, Stdio};
 
 use serde_json::{Value, json};
 
-use crate::support::{command, items};
+use crate::support::{Folder, command, items};
 
 struct Client {
     server: Child,
@@ -98,4 +98,22 @@ fn a_faulty_message_is_refused_and_the_server_goes_on() {
 fn a_lone_surrogate_keeps_its_column() {
     let found = Client::new().open("untitled:1", "print \"HALF😀HALF\", nowhere # \\ud83d");
     assert_eq!(found[0]["range"]["start"]["character"], 14, "{found:?}");
+}
+
+#[test]
+#[cfg(unix)]
+fn a_file_is_found_however_its_uri_is_spelt() {
+    let folder = Folder::new();
+    std::fs::create_dir(folder.path().join("é [1]")).unwrap();
+    folder.write("é [1]/model.nrl", "a -- b [p = 0.9]");
+    for start in ["file://", "file:", "file://localhost", "FILE://"] {
+        for name in ["é [1]", "%C3%A9%20[1]", "%c3%a9%20%5B1%5D"] {
+            let (mut client, uri) =
+                (Client::new(), format!("{start}{}/{name}/study.nrl", folder.path().display()));
+            let found = client.open(&uri, "let x = 1; print x\nload \"model.nrl\"; reliability a to z");
+            assert!(found[0]["message"].as_str().unwrap().contains("no node called `z`"), "{uri}: {found:?}");
+            let at = json!({"textDocument": {"uri": uri}, "position": {"line": 0, "character": 17}});
+            assert_eq!(client.ask("textDocument/definition", at)["uri"], uri);
+        }
+    }
 }
