@@ -21,15 +21,37 @@ const UNSEARCHED: [&str; 3] = ["target", "node_modules", "__pycache__"];
 /// The disk, with the editor's texts in place of their files. Nothing can be written to it.
 #[derive(Clone, Default)]
 pub(crate) struct OpenFiles {
-    /// By their resolved paths.
+    /// By the paths that they were opened under. A file that is open under two has a text for each.
     pub(crate) texts: IndexMap<PathBuf, Arc<str>>,
     /// The folders of the editor's workspace.
     pub(crate) roots: Vec<PathBuf>,
 }
 
 impl OpenFiles {
+    /// The path under which a file is open, and by preference this very one. For any other file, its real path.
     pub(crate) fn resolved(&self, path: &Path) -> PathBuf {
+        if self.texts.contains_key(path) {
+            return path.to_owned();
+        }
+        let real = self.real(path);
+        if self.texts.contains_key(&real) {
+            return real;
+        }
+        self.texts.keys().find(|open| self.real(open) == real).cloned().unwrap_or(real)
+    }
+
+    /// With its symbolic links followed.
+    fn real(&self, path: &Path) -> PathBuf {
         self.resolve(path).unwrap_or_else(|| path.to_owned())
+    }
+
+    /// Makes this text stand for its file under every name.
+    pub(crate) fn prefer(&mut self, path: &Path) {
+        let real = self.real(path);
+        let is_other_name = |open: &&PathBuf| *open != path && self.real(open) == real;
+        for other in self.texts.keys().filter(is_other_name).cloned().collect::<Vec<_>>() {
+            self.texts.shift_remove(&other);
+        }
     }
 
     pub(crate) fn text(&self, path: &Path) -> Option<Arc<str>> {
@@ -43,10 +65,11 @@ impl OpenFiles {
 
     /// The open scripts, those in the file's own folder and the one above, and those in the workspace.
     fn scripts_around(&self, path: &Path) -> Vec<PathBuf> {
-        let mut folders: Vec<_> = path
-            .ancestors()
-            .skip(1)
-            .take(2)
+        let real = self.real(path);
+        let nearby =
+            sorted_distinct([path, &real].into_iter().flat_map(|own| own.ancestors().skip(1).take(2)));
+        let mut folders: Vec<_> = nearby
+            .into_iter()
             .filter(|folder| folder.is_absolute())
             .map(|folder| (folder.to_owned(), false))
             .collect();
@@ -167,10 +190,15 @@ impl Project {
             .collect();
         let (mut found, mut next) = (vec![path.to_owned()], 0);
         while let Some(loaded) = found.get(next).cloned() {
-            let name = loaded.file_name().unwrap_or_default().to_string_lossy();
-            for (_, other) in around.iter().filter(|(text, _)| text.contains(&*name)) {
+            let real = self.files.real(&loaded);
+            let names = [&loaded, &real].map(|own| own.file_name().unwrap_or_default().to_string_lossy());
+            for (_, other) in
+                around.iter().filter(|(text, _)| names.iter().any(|name| text.contains(&**name)))
+            {
                 if !found.contains(other)
-                    && self.script(other).is_some_and(|script| script.loaded(&self.files).contains(&loaded))
+                    && self.script(other).is_some_and(|script| {
+                        script.loaded(&self.files).iter().any(|file| self.files.real(file) == real)
+                    })
                 {
                     found.push(other.clone());
                 }

@@ -77,6 +77,7 @@ impl Checker {
         };
         let (mut project, cancel, events) =
             (project.clone(), Arc::<AtomicBool>::default(), self.events.clone());
+        project.files.prefer(&path);
         self.running = Some((path.clone(), cancel.clone()));
         std::thread::spawn(move || {
             let inspection = catch_unwind(AssertUnwindSafe(|| {

@@ -30,18 +30,12 @@ fn plain_text(text: &str) -> String {
 }
 
 impl Documents {
-    /// A file keeps the path that it was opened under, even if it is saved or removed later.
-    pub(super) fn path(&self, uri: &str) -> PathBuf {
-        let known = self.open.iter().find(|(_, document)| document.uri == uri);
-        known.map_or_else(|| self.project.files.resolved(&path_of(uri)), |(path, _)| path.clone())
-    }
-
     pub(super) fn lines(&self, path: &Path) -> Lines {
         Lines::new(self.project.files.text(path).unwrap_or_default())
     }
 
     pub(super) fn add(&mut self, uri: &str, version: i32, text: &str) -> PathBuf {
-        let path = self.path(uri);
+        let path = path_of(uri);
         self.project.files.texts.insert(path.clone(), plain_text(text).into());
         self.open.insert(
             path.clone(),

@@ -120,12 +120,12 @@ impl Server {
             (DidChangeTextDocument::METHOD, Some(uri))
                 if let Ok(changes) = serde_json::from_value(params["contentChanges"].clone()) =>
             {
-                let path = documents.path(uri);
+                let path = path_of(uri);
                 documents.change(&path, version, changes);
                 Some(path)
             }
             (DidCloseTextDocument::METHOD, Some(uri)) => {
-                documents.remove(&documents.path(uri));
+                documents.remove(&path_of(uri));
                 publish(uri, Vec::new(), None)?;
                 None
             }
@@ -202,7 +202,7 @@ impl Server {
                 (None, _) => Err((ErrorCode::MethodNotFound, format!("netrel does not answer `{method}`"))),
                 (_, None) => Err((ErrorCode::InvalidParams, "the request names no document".to_owned())),
                 (Some((freshness, handler)), Some(uri)) => {
-                    let path = self.documents.path(uri);
+                    let path = self.documents.project.files.resolved(&path_of(uri));
                     self.await_check(&path, freshness)?;
                     if freshness == Freshness::Current && !self.checker.is_current(&path) {
                         Ok(Json::Null)

@@ -117,3 +117,28 @@ fn a_file_is_found_however_its_uri_is_spelt() {
         }
     }
 }
+
+#[test]
+#[cfg(unix)]
+fn a_file_and_its_symbolic_link_are_two_documents() {
+    let folder = Folder::new();
+    let uri = |name: &str| format!("file://{}/{name}", folder.path().display());
+    std::fs::create_dir(folder.path().join("other")).unwrap();
+    folder.write("model.nrl", "").write("other/beside.nrl", "let x = 1");
+    for (target, link) in [("../model.nrl", "other/link.nrl"), (".", "here")] {
+        std::os::unix::fs::symlink(target, folder.path().join(link)).unwrap();
+    }
+    let mut client = Client::new();
+    // As on the command line, a path starts from the folder of the link.
+    assert!(client.open(&uri("other/link.nrl"), "load \"beside.nrl\"; print x").is_empty());
+
+    for link in ["other/link.nrl", "here/model.nrl"].map(uri) {
+        let mut client = Client::new();
+        assert!(client.open(&link, "let unsaved = 1").is_empty());
+        assert!(client.open(&uri("study.nrl"), "load \"model.nrl\"; print unsaved").is_empty());
+        assert_eq!(client.open(&uri("model.nrl"), "print one; print two").len(), 2);
+        assert!(client.findings(&link).is_empty());
+        client.notify("textDocument/didClose", json!({"textDocument": {"uri": link}}));
+        assert_eq!(client.findings(&uri("model.nrl")).len(), 2);
+    }
+}
