@@ -11,7 +11,7 @@ const DEFAULT_HALF_WIDTH: f64 = 0.05;
 
 pub(in crate::interp) fn run(request: &Request) -> Reply {
     let half_width = request.options.within.map_or(DEFAULT_HALF_WIDTH, |within| within.width);
-    let Estimate { value, interval: [least, most], samples, verification } = request
+    let Estimate { value, interval: [least, most], samples, verification, is_thorough } = request
         .serve(Keep::Uncertain, |solver, service| estimate(solver, service, half_width, request.seed))?;
 
     let is_guaranteed = verification != Verification::Agrees;
@@ -30,13 +30,16 @@ pub(in crate::interp) fn run(request: &Request) -> Reply {
         vec!["fails".to_owned(), format!("≈ {}", figures::fails(&value.fails, 4)), interval],
         vec!["basis".to_owned(), basis],
     ]);
-    if matches!(verification, Verification::Replaced { .. }) {
+    if verification == Verification::Replaced {
         report = report.line("The simulation's own interval missed these bounds, so they are shown instead.");
     }
-    let is_thorough = verification != Verification::Replaced { is_narrow_enough: false };
     if !is_thorough {
-        report =
-            report.line("They are wider than was asked for: try another seed, or `reliability ... within`.");
+        let doubt = if is_guaranteed {
+            "They are wider than was asked for"
+        } else {
+            "The simulation may have missed some ways to fail, so this may be too low"
+        };
+        report = report.line(format!("{doubt}: try another seed, or `reliability ... within`."));
     }
     report.number = Some(value.works.clone().into());
     let quantities = [

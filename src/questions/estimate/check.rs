@@ -22,6 +22,7 @@ pub(crate) fn estimate(solver: &Solver, service: Service, half_width: f64, seed:
         interval: ends.clone(),
         samples,
         verification,
+        is_thorough: is_narrow_enough,
     };
 
     let aim = Aim { half_width, max_work: if is_narrow_enough { WORK_WORTH_SAVING } else { f64::INFINITY } };
@@ -42,7 +43,7 @@ pub(crate) fn estimate(solver: &Solver, service: Service, half_width: f64, seed:
     // Of a wide interval, the end that the simulation points to is the better guess.
     let nearer_end = if upper.compare(&ends[0]).is_lt() { least } else { most };
     let fails = if is_narrow_enough { middle } else { nearer_end };
-    Ok(guaranteed(fails, simulated.samples, Verification::Replaced { is_narrow_enough }))
+    Ok(guaranteed(fails, simulated.samples, Verification::Replaced))
 }
 
 /// A combined target is so slow to simulate that its interval is worth more than a moment.

@@ -9,6 +9,8 @@ pub(crate) struct Estimate {
     pub(crate) interval: [Number; 2],
     pub(crate) samples: usize,
     pub(crate) verification: Verification,
+    /// False where the interval is wider than was asked for, or may leave out a way to fail.
+    pub(crate) is_thorough: bool,
 }
 
 /// What the guaranteed interval made of the simulation.
@@ -17,7 +19,7 @@ pub(crate) enum Verification {
     /// The two overlap.
     Agrees,
     /// They do not, as happens one time in twenty, and the guaranteed interval has taken its place.
-    Replaced { is_narrow_enough: bool },
+    Replaced,
     /// The guaranteed interval was narrow enough, and the simulation would have been slow.
     Quicker,
 }

@@ -4,16 +4,18 @@
 use rand::{RngExt, SeedableRng};
 
 use super::result::{Estimate, Verification};
-use super::strata::{Aim, BATCH, LEAST_BATCHES, Stratum, refine};
+use super::strata::{Aim, BATCH, LEAST_BATCHES, LEAST_RUNS, Stratum, refine};
 use crate::engine::{Budget, Stop};
 use crate::random::Random;
 use crate::solve::judge::Judge;
-use crate::solve::sampling::{ListedCuts, Splitting, Tally, in_parallel};
+use crate::solve::sampling::{ListedCuts, Subsystem, Subsystems, Tally, Unlisted, in_parallel};
 use crate::solve::{Outcomes, SingleTarget, Solved, System};
 
 /// With this many failures in `LEAST_BATCHES`, plain sampling will do.
 const COMMON_FAILURES: usize = 40;
 const LEAST_FAILURES: usize = 100;
+/// A way to fail is not worth a stratum if it adds less than this share of the half-width.
+const NEGLIGIBLE: f64 = 0.05;
 /// How many plain tests one under a demand counts as, and one of a combined target.
 const FLOW_WORK: f64 = 4.0;
 const COMBINED_WORK: f64 = 30.0;
@@ -40,7 +42,13 @@ pub(super) fn simulate(
     if least == most {
         let value = Outcomes::from_floats(1.0 - least, least);
         let interval = [value.fails.clone(), value.fails.clone()];
-        return Ok(Some(Estimate { value, interval, samples: 0, verification: Verification::Agrees }));
+        return Ok(Some(Estimate {
+            value,
+            interval,
+            samples: 0,
+            verification: Verification::Agrees,
+            is_thorough: true,
+        }));
     }
     let weight = loss.unwrap_or(&|_| 1.0);
     let mut seeds = Random::seed_from_u64(seed);
@@ -59,41 +67,54 @@ pub(super) fn simulate(
     }
 
     let listed = ListedCuts::new(system, target, budget)?;
-    let splitting =
-        (!listed.is_complete).then(|| Splitting::new(system, target, &mut seeds, budget)).transpose()?;
-    // Samples are relative to this, since the unreliability may be too small for a float.
-    let ln_scale =
-        splitting.as_ref().map_or(listed.ln_total, |splitting| splitting.ln_rough.max(listed.ln_total));
-    let listed_total = (listed.ln_total - ln_scale).exp();
-    let of_listed = |random: &mut Random| {
+    simulate_rare(Unlisted { system, target, listed: &listed, weight, budget }, aim, &mut seeds)
+}
+
+fn simulate_rare(unlisted: Unlisted, aim: Aim, seeds: &mut Random) -> Solved<Option<Estimate>> {
+    let Unlisted { system, target, listed, weight, budget } = unlisted;
+    let of_listed = |total: f64, random: &mut Random| {
         budget.check()?;
-        batch(system, random, |is_up, random| Ok(listed_total * listed.sample(is_up, random) * weight(is_up)))
+        batch(system, random, |is_up, random| Ok(total * listed.sample(is_up, random) * weight(is_up)))
     };
-    let of_others = |random: &mut Random| {
-        let ln_estimate = splitting
-            .as_ref()
-            .map_or(Ok(f64::NEG_INFINITY), |splitting| splitting.run(&listed, weight, random))?;
-        Ok(Tally::of((ln_estimate - ln_scale).exp()))
+    if listed.is_complete {
+        let draw = |random: &mut Random| of_listed(1.0, random);
+        return refine(&mut [Stratum::of_batches(&draw, 1.0)], listed.ln_total, aim, seeds, budget);
+    }
+
+    let work_per_test = if target.is_combined() {
+        COMBINED_WORK
+    } else if system.demand.is_some() {
+        FLOW_WORK
+    } else {
+        1.0
     };
+    let work_per_run = |subsystem: &Subsystem| subsystem.splitting.tests_per_run() as f64 * work_per_test;
+    let whole = Subsystem::new(unlisted, Vec::new(), seeds)?;
+    if LEAST_RUNS as f64 * work_per_run(&whole) > aim.max_work {
+        return Ok(None);
+    }
+    let listed_share = if listed.is_empty() { 0.0 } else { of_listed(1.0, seeds)?.mean() };
+    let ln_listed = listed.ln_total + listed_share.ln();
+    let subsystems = &Subsystems::new(unlisted, whole, ln_listed, NEGLIGIBLE * aim.half_width, seeds)?;
+
+    // Samples are relative to this, since the unreliability may be too small for a float.
+    let ln_scale = subsystems.ln_rough().max(listed.ln_total);
+    let listed_total = (listed.ln_total - ln_scale).exp();
+    let draw_listed = |random: &mut Random| of_listed(listed_total, random);
+    let draw_from = |stratum| {
+        move |random: &mut Random| Ok(Tally::of((subsystems.run(stratum, random)? - ln_scale).exp()))
+    };
+    let draws: Vec<_> = (0..subsystems.strata.len()).map(draw_from).collect();
     let mut strata = Vec::new();
     if !listed.is_empty() {
-        strata.push(Stratum::of_batches(&of_listed, listed_total));
+        strata.push(Stratum::of_batches(&draw_listed, listed_total));
     }
-    if let Some(splitting) = &splitting {
-        let work_per_test = if target.is_combined() {
-            COMBINED_WORK
-        } else if system.demand.is_some() {
-            FLOW_WORK
-        } else {
-            1.0
-        };
-        let work = splitting.tests_per_run() as f64 * work_per_test;
-        strata.push(Stratum {
-            work_per_draw: work,
-            ..Stratum::of_runs(&of_others, splitting.states_per_run())
-        });
-    }
-    refine(&mut strata, ln_scale, aim, &mut seeds, budget)
+    strata.extend(subsystems.strata.iter().zip(&draws).map(|(subsystem, draw)| Stratum {
+        work_per_draw: work_per_run(subsystem),
+        ..Stratum::of_runs(draw, subsystem.splitting.states_per_run())
+    }));
+    let estimate = refine(&mut strata, ln_scale, aim, seeds, budget)?;
+    Ok(estimate.map(|estimate| Estimate { is_thorough: subsystems.is_thorough, ..estimate }))
 }
 
 /// Draws states of the units, and adds up what `value` makes of each.

@@ -34,8 +34,8 @@ pub(super) struct Stratum<'a> {
     pub(super) states_per_draw: usize,
     /// What one state of a kind that has not been seen would add to a sample.
     pub(super) unseen: f64,
-    /// Its claim on the error that is allowed. Dear samples get nearly all of it.
-    pub(super) claim: f64,
+    /// The square root of a draw's cost, roughly and relative to a batch's.
+    pub(super) dearness: f64,
     pub(super) tally: Tally,
 }
 
@@ -49,7 +49,7 @@ impl<'a> Stratum<'a> {
             work_per_draw: 0.0,
             states_per_draw: BATCH,
             unseen: largest_sample,
-            claim: 1.0,
+            dearness: 1.0,
             tally: Tally::default(),
         }
     }
@@ -58,13 +58,19 @@ impl<'a> Stratum<'a> {
         Self {
             least_draws: LEAST_RUNS,
             states_per_draw: states,
-            claim: 9.0,
+            dearness: 9.0,
             ..Self::of_batches(draw, 1.0 / states as f64)
         }
     }
 
     fn half_width(&self) -> f64 {
         self.tally.half_width(self.unseen)
+    }
+
+    /// Its claim on the variance that is allowed, by Neyman's allocation: the most goes to draws that are dear
+    /// and far apart.
+    fn claim(&self) -> f64 {
+        self.dearness * self.half_width() * (self.draws as f64).sqrt()
     }
 
     /// The draws that it needs in all, if its half-width may be `allowed`.
@@ -84,13 +90,14 @@ pub(super) fn refine(
     seeds: &mut Random,
     budget: &Budget,
 ) -> Solved<Option<Estimate>> {
-    let claims: f64 = strata.iter().map(|stratum| stratum.claim).sum();
     loop {
+        let claims: Vec<f64> = strata.iter().map(Stratum::claim).collect();
         let mean: f64 = strata.iter().map(|stratum| stratum.tally.mean()).sum();
         let mut is_done = true;
         for at in 0..strata.len() {
             // Independent errors add as squares.
-            let needed = strata[at].draws_needed(half_width * mean * (strata[at].claim / claims).sqrt());
+            let share = (claims[at] / claims.iter().sum::<f64>()).sqrt();
+            let needed = strata[at].draws_needed(half_width * mean * share);
             let Stratum { draw, draws, least_draws, work_per_draw, .. } = strata[at];
             if needed <= draws {
                 continue;
@@ -132,5 +139,6 @@ fn summed(strata: &[Stratum], ln_scale: f64) -> Estimate {
         interval: [mean - half_width, mean + half_width].map(probability),
         samples: strata.iter().map(|stratum| stratum.draws * stratum.states_per_draw).sum(),
         verification: Verification::Agrees,
+        is_thorough: true,
     }
 }

@@ -7,12 +7,13 @@
 //! moves that keep its distribution. The product of the mean weights is an unbiased estimate.
 //!
 //! Each step is only moderately unlikely, so the error grows with the logarithm of the rarity, whether
-//! failure comes from a few short cuts or from very many long ones.
+//! failure comes from a few short cuts or from very many long ones. Where it comes from both, a population
+//! can lose the short ones on the way, which `subsystems` guards against.
 
 use rand::RngExt;
 use rand::seq::SliceRandom;
 
-use super::listed::ListedCuts;
+use super::pilot::{DownUnits, Pilot};
 use super::repair::FailingState;
 use crate::engine::{Budget, Stop};
 use crate::random::Random;
@@ -32,9 +33,6 @@ const LONGEST_STEP: f64 = 0.25;
 /// A stirring move goes back by one of these shares of the time so far.
 const STIR_DEPTHS: [f64; 4] = [0.1, 0.25, 0.5, 0.8];
 
-/// The units that are down.
-type DownUnits = Vec<u32>;
-
 #[derive(Clone)]
 struct Walker<'a> {
     state: FailingState<'a>,
@@ -49,25 +47,28 @@ pub(crate) struct Splitting<'a> {
     walker: Walker<'a>,
     /// The end of each step. The last is 1.
     times: Vec<f64>,
-    /// The logarithm of a first, rough estimate.
-    pub(crate) ln_rough: f64,
 }
 
 impl<'a> Splitting<'a> {
     /// A pilot run picks the steps. Its states are not used again, so it leaves no bias.
-    pub(crate) fn new(
+    /// The `perfect` units are never down, and the network must be able to fail without them.
+    pub(super) fn new(
         system: &System,
         target: &SingleTarget,
+        perfect: &[usize],
         random: &mut Random,
         budget: &'a Budget,
-    ) -> Result<Self, Stop> {
+    ) -> Result<(Self, Pilot), Stop> {
         let state = FailingState::new(system, target, budget);
         let rates: Vec<f64> = logarithms(system, Family::Cuts).into_iter().map(|ln_q| -ln_q).collect();
-        let units: Vec<u32> = (0..rates.len() as u32).filter(|&unit| state.matters(unit as usize)).collect();
+        let is_perfect = marked(rates.len(), perfect.iter().copied());
+        let can_fail = |&unit: &usize| state.matters(unit) && !is_perfect[unit];
+        let units: Vec<u32> = (0..rates.len()).filter(can_fail).map(|unit| unit as u32).collect();
         let mut walker = Walker { state, units, is_marked: vec![false; rates.len()], rates };
 
         let mut population = vec![walker.units.clone(); PILOT_STATES];
-        let (mut times, mut now, mut ln_rough) = (Vec::new(), 0.0, 0.0);
+        let (mut curve, mut now, mut ln_failing) = (vec![[0.0; 2]], 0.0, 0.0);
+        let mut since_halfway = Vec::new();
         let mut length = 0.5 / walker.rates.iter().copied().fold(0.5, f64::max);
         while now < 1.0 {
             let then = f64::min(now + length, 1.0);
@@ -78,12 +79,28 @@ impl<'a> Splitting<'a> {
                 continue;
             }
             length *= 1.5;
-            ln_rough += step.ln_mean;
+            ln_failing += step.ln_mean;
             population = walker.renewed(&step, then, random)?;
-            times.push(then);
+            curve.push([then, ln_failing]);
+            since_halfway.retain(|&(ln_earlier, _)| ln_earlier < ln_failing / 2.0);
+            since_halfway.push((ln_failing, population.clone()));
             now = then;
         }
-        Ok(Self { walker, times, ln_rough })
+        let mut halfway_cuts = since_halfway.swap_remove(0).1;
+        for down in &mut halfway_cuts {
+            down.shuffle(random);
+            *down = walker.minimal_cut(down)?;
+        }
+        let times = curve[1..].iter().map(|&[time, _]| time).collect();
+        Ok((Self { walker, times }, Pilot { curve, halfway_cuts, last: population }))
+    }
+
+    /// A minimal cut that does without the units that are `avoided` if it can, and then without the safest.
+    pub(super) fn cut_avoiding(&self, is_avoided: impl Fn(usize) -> bool) -> Result<Vec<usize>, Stop> {
+        let (mut order, rates) = (self.walker.units.clone(), &self.walker.rates);
+        order.sort_by(|&a, &b| rates[b as usize].total_cmp(&rates[a as usize]));
+        order.sort_by_key(|&unit| !is_avoided(unit as usize));
+        Ok(self.walker.clone().minimal_cut(&order)?.into_iter().map(|unit| unit as usize).collect())
     }
 
     pub(crate) fn states_per_run(&self) -> usize {
@@ -94,14 +111,8 @@ impl<'a> Splitting<'a> {
         self.states_per_run() * self.times.len() * self.walker.units.len()
     }
 
-    /// The logarithm of one estimate of the probability that the network fails with no listed cut down.
-    /// Each such state counts for its `weight`.
-    pub(crate) fn run(
-        &self,
-        listed: &ListedCuts,
-        weight: impl Fn(&[bool]) -> f64,
-        random: &mut Random,
-    ) -> Result<f64, Stop> {
+    /// The logarithm of one estimate of the probability of failing, and a sample of the states that fail.
+    pub(super) fn run(&self, random: &mut Random) -> Result<(f64, Vec<DownUnits>), Stop> {
         let mut walker = self.walker.clone();
         let mut population = vec![walker.units.clone(); self.states_per_run()];
         let (mut now, mut ln_failing) = (0.0, 0.0);
@@ -111,12 +122,7 @@ impl<'a> Splitting<'a> {
             population = walker.renewed(&step, then, random)?;
             now = then;
         }
-        let counts_for = |down: &DownUnits| {
-            let is_down = marked(walker.rates.len(), down.iter().map(|&unit| unit as usize));
-            let is_up: Vec<_> = is_down.iter().map(|is_down| !is_down).collect();
-            if listed.count_down(&is_up) == 0 { weight(&is_up) } else { 0.0 }
-        };
-        Ok(ln_failing + (population.iter().map(counts_for).sum::<f64>() / population.len() as f64).ln())
+        Ok((ln_failing, population))
     }
 }
 
@@ -162,6 +168,11 @@ impl Walker<'_> {
             }
         }
         Ok((left, held_rate))
+    }
+
+    /// What is left of a failing state when its units are repaired in order, as far as they can be.
+    fn minimal_cut(&mut self, down: &[u32]) -> Result<DownUnits, Stop> {
+        Ok(Self::repair(&mut self.state, &self.rates, down, |_| false)?.0)
     }
 
     fn advance(

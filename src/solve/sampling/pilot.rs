@@ -1,0 +1,38 @@
+//! What a pilot run of splitting saw on its way.
+
+/// The units that are down.
+pub(super) type DownUnits = Vec<u32>;
+
+pub(super) struct Pilot {
+    /// Times from 0 to 1, each with the logarithm of the probability of failing then.
+    pub(super) curve: Vec<[f64; 2]>,
+    /// A minimal cut of each state, from the step at which that logarithm had fallen half way.
+    pub(super) halfway_cuts: Vec<DownUnits>,
+    /// The states at time 1.
+    pub(super) last: Vec<DownUnits>,
+}
+
+impl Pilot {
+    pub(super) fn ln_failing_at(&self, time: f64) -> f64 {
+        let after = self.curve.partition_point(|&[own, _]| own < time).clamp(1, self.curve.len() - 1);
+        let [[start, first], [end, last]] = [self.curve[after - 1], self.curve[after]];
+        first + (last - first) * (time - start) / (end - start)
+    }
+
+    /// Over all times.
+    pub(super) fn mean_ln_failing(&self) -> f64 {
+        self.curve.windows(2).map(|ends| (ends[1][0] - ends[0][0]) * (ends[0][1] + ends[1][1]) / 2.0).sum()
+    }
+
+    /// The most by which the curve lies above another, at the end of any step.
+    pub(super) fn greatest_excess(&self, other: impl Fn(f64) -> f64) -> f64 {
+        self.curve[1..].iter().map(|&[time, ln_failing]| ln_failing - other(time)).fold(0.0, f64::max)
+    }
+
+    /// For each unit, how many of the halfway cuts hold it.
+    pub(super) fn cut_counts(&self, unit_count: usize) -> Vec<usize> {
+        let mut counts = vec![0; unit_count];
+        self.halfway_cuts.iter().flatten().for_each(|&unit| counts[unit as usize] += 1);
+        counts
+    }
+}
