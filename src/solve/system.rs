@@ -168,6 +168,14 @@ impl System {
         }
     }
 
+    /// The same vertices and channels, with all other units always up.
+    pub(crate) fn with_only_at_risk(&self, is_at_risk: &[bool]) -> Self {
+        let [vertices, channels] =
+            [self.vertices.len(), self.channels.len()].map(|count| Vec::from_iter(0..count));
+        let others = (0..self.units.len()).filter(|&unit| !is_at_risk[unit]);
+        self.part(&vertices, &channels, &others.map(|unit| (unit, true)).collect())
+    }
+
     /// Adds a vertex that cannot fail and is linked to each of these, so that one source stands for them all.
     pub(crate) fn add_common_source(&mut self, sources: &[usize]) -> usize {
         let (common, name) = (self.vertices.len(), Name::from("(sources)"));

@@ -10,7 +10,7 @@ use super::structure::{BlockGroups, grouped};
 use crate::collections::sorted_distinct;
 use crate::engine::Engine;
 use crate::questions::reliability::reliability;
-use crate::solve::graph::{Adjacency, between_terminals};
+use crate::solve::graph::{Adjacency, between_terminals, marked};
 use crate::solve::odds::{Odds, UnitOdds};
 use crate::solve::system::{Needs, united};
 use crate::solve::{Outcomes, SingleTarget, Solved, System};
@@ -79,6 +79,45 @@ pub(crate) fn chain(system: &System, target: &SingleTarget, engine: &Engine) -> 
         }
     }
     Ok(chain)
+}
+
+/// Problems that share no unit, and that all work just when the target does. The blocks that risks span stay
+/// together as one. `None` where the blocks do not come apart.
+pub(crate) fn independent_parts(
+    system: &System,
+    target: &SingleTarget,
+) -> Option<Vec<(System, SingleTarget)>> {
+    if target.is_combined() || (system.is_routed && system.demand.is_some()) {
+        return None;
+    }
+    let chain = Chain::unsolved(system, target, &useful_edges(system, target)?);
+    let fixed: FxHashMap<_, _> = chain.series.iter().map(|&unit| (unit, true)).collect();
+    let is_spanning = marked(system.units.len(), chain.spanning.iter().copied());
+    let (mut parts, mut spanned) = (Vec::new(), Vec::new());
+    for block in &chain.blocks {
+        let needs =
+            block.channels.iter().flat_map(|&channel| system.needs_with_ends(&system.channels[channel]));
+        if needs.clone().any(|unit| is_spanning[unit]) {
+            spanned.extend(needs.filter(|unit| !fixed.contains_key(unit)));
+        } else {
+            parts.push(block.problem(system, target, &fixed));
+        }
+    }
+    if !spanned.is_empty() {
+        parts.push((system.with_only_at_risk(&marked(system.units.len(), spanned)), target.clone()));
+    }
+    if parts.len() < 2 {
+        return None;
+    }
+    // One vertex that needs all the series units stands for the terminals and the cut vertices.
+    let mut joints = system.part(
+        &target.required().chain(chain.cut_vertices).collect::<Vec<_>>(),
+        &[],
+        &FxHashMap::default(),
+    );
+    joints.vertices[0].needs = (0..joints.units.len()).collect();
+    parts.extend((!joints.units.is_empty()).then(|| (joints, SingleTarget::each(0, []))));
+    Some(parts)
 }
 
 /// The ends of each channel, or `None` where the terminals are not connected. For `any`, more edges
@@ -161,6 +200,16 @@ impl Block {
         fixed: &FxHashMap<usize, bool>,
         engine: &Engine,
     ) -> Solved<Outcomes> {
+        let (part, own_target) = self.problem(system, target, fixed);
+        reliability(&part, &own_target, engine)
+    }
+
+    fn problem(
+        &self,
+        system: &System,
+        target: &SingleTarget,
+        fixed: &FxHashMap<usize, bool>,
+    ) -> (System, SingleTarget) {
         // The terminals become the part's first vertices, so its source is 0.
         let part = system.part(&self.terminals, &self.channels, fixed);
         let others = 1..self.terminals.len();
@@ -169,6 +218,6 @@ impl Block {
             SingleTarget::Mutual { .. } => SingleTarget::mutual(0, others),
             _ => SingleTarget::each(0, others),
         };
-        reliability(&part, &own_target, engine)
+        (part, own_target)
     }
 }

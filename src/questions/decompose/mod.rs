@@ -9,6 +9,6 @@ mod sides;
 mod structure;
 
 pub(crate) use self::balance::balanced_cut;
-pub(crate) use self::blocks::{Chain, chain};
+pub(crate) use self::blocks::{Chain, chain, independent_parts};
 pub(crate) use self::sides::{CutTerm, Sides, sides};
 pub(crate) use self::structure::structure;

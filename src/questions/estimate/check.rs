@@ -6,57 +6,122 @@ use super::strata::Aim;
 use crate::engine::Stop;
 use crate::model::Number;
 use crate::solve::answer::{Service, Solver, Tolerance};
+use crate::solve::graph::marked;
 use crate::solve::{AnalysisError, Outcomes, Solved};
 
 /// Some seconds of simulation.
 const WORK_WORTH_SAVING: f64 = 1e8;
 
-/// `half_width` is relative to the unreliability.
-pub(crate) fn estimate(solver: &Solver, service: Service, half_width: f64, seed: u64) -> Solved<Estimate> {
-    let ends = guaranteed_interval(solver, service, half_width)?;
-    let [least, most] = ends.each_ref().map(Number::to_f64);
-    let middle = (least + most) / 2.0;
-    let is_narrow_enough = most - middle <= half_width * middle;
-    let guaranteed = |fails: f64, samples, verification| Estimate {
-        value: Outcomes::from_parts(1.0 - fails, fails),
-        interval: ends.clone(),
-        samples,
-        verification,
-        is_thorough: is_narrow_enough,
-    };
+/// The least and the most that the unreliability can be.
+pub(super) struct Guarantee(pub(super) [Number; 2]);
 
-    let aim = Aim { half_width, max_work: if is_narrow_enough { WORK_WORTH_SAVING } else { f64::INFINITY } };
-    let (system, budget) = (solver.system, &solver.engine.budget);
-    let simulated = match service {
-        Service::Single(target) => simulate(system, target, None, aim, seed, budget),
-        Service::Weighted(demands) => {
-            simulate(system, &demands.all_delivered(), Some(&demands.lost_share()), aim, seed, budget)
+impl Guarantee {
+    /// A combined target is so slow to simulate that its interval is worth more than a moment.
+    pub(super) fn new(solver: &Solver, service: Service, half_width: f64) -> Solved<Self> {
+        if matches!(service, Service::Single(target) if target.is_combined()) {
+            let within = Some(Tolerance { width: half_width, is_unasked: true });
+            return match (Solver { within, ..*solver }).total(service) {
+                Err(AnalysisError::StoppedWithin(
+                    Stop::TooWide | Stop::CannotFit { .. } | Stop::MemoryLimit(_),
+                    ends,
+                )) => Ok(Self(*ends)),
+                reading => Ok(Self(reading?.fails.ends().map(Number::clone))),
+            };
         }
-    };
-    let Some(simulated) = simulated? else {
-        return Ok(guaranteed(middle, 0, Verification::Quicker));
-    };
-    let [lower, upper] = &simulated.interval;
-    if simulated.samples == 0 || (lower.compare(&ends[1]).is_le() && upper.compare(&ends[0]).is_ge()) {
-        return Ok(simulated);
+        Ok(Self(solver.quick_interval(service)?))
     }
-    // Of a wide interval, the end that the simulation points to is the better guess.
-    let nearer_end = if upper.compare(&ends[0]).is_lt() { least } else { most };
-    let fails = if is_narrow_enough { middle } else { nearer_end };
-    Ok(guaranteed(fails, simulated.samples, Verification::Replaced))
+
+    /// Makes this the interval that progress reports show.
+    pub(super) fn report(&self, solver: &Solver) {
+        solver.engine.budget.set_interval(self.0.each_ref().map(Number::to_f64));
+    }
+
+    fn middle(&self) -> f64 {
+        (self.0[0].to_f64() + self.0[1].to_f64()) / 2.0
+    }
+
+    /// By how much its half-width is less than the aim allows.
+    pub(super) fn slack(&self, aim: Aim) -> f64 {
+        aim.half_width * self.middle() + aim.spare - (self.0[1].to_f64() - self.middle())
+    }
+
+    pub(super) fn meets(&self, aim: Aim) -> bool {
+        self.slack(aim) >= 0.0
+    }
+
+    pub(super) fn to_estimate(&self) -> Estimate {
+        Estimate {
+            value: Outcomes::from_parts(1.0 - self.middle(), self.middle()),
+            interval: self.0.clone(),
+            samples: 0,
+            verification: Verification::Quicker,
+            is_thorough: true,
+        }
+    }
+
+    /// The network fails no more often with only these units at risk, and is then far easier to solve.
+    fn raise_by(&mut self, at_risk: &[usize], solver: &Solver, service: Service) -> Result<(), Stop> {
+        let system =
+            &solver.system.with_only_at_risk(&marked(solver.system.units.len(), at_risk.iter().copied()));
+        let better = Solver { system, ..*solver };
+        let [least, _] = match service {
+            Service::Single(_) => better.quick_interval(service)?,
+            Service::Weighted(demands) => better.quick_interval(Service::Weighted(&demands.on(system)))?,
+        };
+        if least.compare(&self.0[0]).is_gt() {
+            self.0[0] = least;
+        }
+        self.report(solver);
+        Ok(())
+    }
+
+    /// The simulation, with its value moved inside the bounds. They replace an interval that misses them.
+    pub(super) fn hold(&self, mut simulated: Estimate, aim: Aim) -> Estimate {
+        let ([least, most], [lower, upper]) = (&self.0, &simulated.interval);
+        if simulated.samples == 0 {
+            return simulated;
+        }
+        let misses = upper.compare(least).is_lt() || lower.compare(most).is_gt();
+        let fails = &simulated.value.fails;
+        if let Some(end) =
+            fails.compare(least).is_lt().then_some(least).or(fails.compare(most).is_gt().then_some(most))
+        {
+            simulated.value = Outcomes { works: end.complement(), fails: end.clone() };
+        }
+        if !misses {
+            return simulated;
+        }
+        let (replacement, is_thorough) = (self.to_estimate(), self.meets(aim));
+        Estimate {
+            // Of a wide interval, the end that the simulation points to is the better guess.
+            value: if is_thorough { replacement.value } else { simulated.value },
+            samples: simulated.samples,
+            verification: Verification::Replaced,
+            is_thorough,
+            ..replacement
+        }
+    }
 }
 
-/// A combined target is so slow to simulate that its interval is worth more than a moment.
-fn guaranteed_interval(solver: &Solver, service: Service, half_width: f64) -> Solved<[Number; 2]> {
-    if matches!(service, Service::Single(target) if target.is_combined()) {
-        let within = Some(Tolerance { width: half_width, is_unasked: true });
-        match (Solver { within, ..*solver }).total(service) {
-            Err(AnalysisError::StoppedWithin(
-                Stop::TooWide | Stop::CannotFit { .. } | Stop::MemoryLimit(_),
-                ends,
-            )) => return Ok(*ends),
-            reading => return Ok(reading?.fails.ends().map(Number::clone)),
+pub(super) fn checked_simulation(
+    solver: &Solver,
+    service: Service,
+    mut guarantee: Guarantee,
+    aim: Aim,
+    seed: u64,
+) -> Solved<Estimate> {
+    let aim = Aim { max_work: if guarantee.meets(aim) { WORK_WORTH_SAVING } else { f64::INFINITY }, ..aim };
+    let (system, budget) = (solver.system, &solver.engine.budget);
+    let (simulated, likeliest_units) = match service {
+        Service::Single(target) => simulate(system, target, None, aim, seed, budget)?,
+        Service::Weighted(demands) => {
+            simulate(system, &demands.all_delivered(), Some(&demands.lost_share()), aim, seed, budget)?
         }
+    };
+    let Some(simulated) = simulated else { return Ok(guarantee.to_estimate()) };
+    if !guarantee.meets(aim) && !likeliest_units.is_empty() {
+        let stopped = |stop| AnalysisError::StoppedWithin(stop, simulated.interval.clone().into());
+        guarantee.raise_by(&likeliest_units, solver, service).map_err(stopped)?;
     }
-    Ok(solver.quick_interval(service)?)
+    Ok(guarantee.hold(simulated, aim))
 }

@@ -2,8 +2,27 @@
 
 mod check;
 mod result;
+mod series;
 mod simulate;
 mod strata;
 
-pub(crate) use self::check::estimate;
+use self::check::{Guarantee, checked_simulation};
 pub(crate) use self::result::{Estimate, Verification};
+use self::series::in_series;
+use self::strata::Aim;
+use super::decompose::independent_parts;
+use crate::solve::Solved;
+use crate::solve::answer::{Service, Solver};
+
+/// `half_width` is relative to the unreliability.
+pub(crate) fn estimate(solver: &Solver, service: Service, half_width: f64, seed: u64) -> Solved<Estimate> {
+    let aim = Aim { half_width, spare: 0.0, max_work: f64::INFINITY };
+    let guarantee = Guarantee::new(solver, service, half_width)?;
+    if !guarantee.meets(aim)
+        && let Service::Single(target) = service
+        && let Some(parts) = independent_parts(solver.system, target)
+    {
+        return Ok(guarantee.hold(in_series(solver, &parts, &guarantee, aim, seed)?, aim));
+    }
+    checked_simulation(solver, service, guarantee, aim, seed)
+}

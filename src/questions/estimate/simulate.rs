@@ -24,7 +24,7 @@ const COMBINED_WORK: f64 = 30.0;
 type Loss<'a> = &'a (dyn Fn(&[bool]) -> f64 + Sync);
 
 /// The simulation alone, or `None` where it was given up. With a `loss`, each state in which the target
-/// fails counts for just that much.
+/// fails counts for just that much. The units of the likeliest cuts come with it, if those were listed.
 pub(super) fn simulate(
     system: &System,
     target: &SingleTarget,
@@ -32,7 +32,7 @@ pub(super) fn simulate(
     aim: Aim,
     seed: u64,
     budget: &Budget,
-) -> Solved<Option<Estimate>> {
+) -> Solved<(Option<Estimate>, Vec<usize>)> {
     let mut judge = Judge::new(system, target, budget);
     let [least, most] = [true, false].map(|is_up| vec![is_up; system.units.len()]).map(|state| match loss {
         Some(loss) => Ok(loss(&state).min(1.0)),
@@ -42,13 +42,11 @@ pub(super) fn simulate(
     if least == most {
         let value = Outcomes::from_floats(1.0 - least, least);
         let interval = [value.fails.clone(), value.fails.clone()];
-        return Ok(Some(Estimate {
-            value,
-            interval,
-            samples: 0,
-            verification: Verification::Agrees,
-            is_thorough: true,
-        }));
+        let verification = Verification::Agrees;
+        return Ok((
+            Some(Estimate { value, interval, samples: 0, verification, is_thorough: true }),
+            Vec::new(),
+        ));
     }
     let weight = loss.unwrap_or(&|_| 1.0);
     let mut seeds = Random::seed_from_u64(seed);
@@ -63,11 +61,12 @@ pub(super) fn simulate(
         let work_per_draw = if loss.is_some() { (BATCH * judge.work()) as f64 } else { 0.0 };
         let stratum =
             Stratum { least_hits: LEAST_FAILURES, work_per_draw, ..Stratum::of_batches(&plain, 1.0) };
-        return refine(&mut [stratum], 0.0, aim, &mut seeds, budget);
+        return Ok((refine(&mut [stratum], 0.0, aim, &mut seeds, budget)?, Vec::new()));
     }
 
     let listed = ListedCuts::new(system, target, budget)?;
-    simulate_rare(Unlisted { system, target, listed: &listed, weight, budget }, aim, &mut seeds)
+    let unlisted = Unlisted { system, target, listed: &listed, weight, budget };
+    Ok((simulate_rare(unlisted, aim, &mut seeds)?, listed.likeliest_units()))
 }
 
 fn simulate_rare(unlisted: Unlisted, aim: Aim, seeds: &mut Random) -> Solved<Option<Estimate>> {

@@ -17,6 +17,8 @@ pub(super) const LEAST_RUNS: usize = 16;
 pub(super) struct Aim {
     /// Relative to the unreliability.
     pub(super) half_width: f64,
+    /// How much wider the half-width may be, since other parts of the network are known so well.
+    pub(super) spare: f64,
     /// A simulation that looks like needing more tests of a unit than this is given up.
     pub(super) max_work: f64,
 }
@@ -86,18 +88,19 @@ impl<'a> Stratum<'a> {
 pub(super) fn refine(
     strata: &mut [Stratum],
     ln_scale: f64,
-    Aim { half_width, max_work }: Aim,
+    Aim { half_width, spare, max_work }: Aim,
     seeds: &mut Random,
     budget: &Budget,
 ) -> Solved<Option<Estimate>> {
     loop {
         let claims: Vec<f64> = strata.iter().map(Stratum::claim).collect();
         let mean: f64 = strata.iter().map(|stratum| stratum.tally.mean()).sum();
+        let allowed = half_width * mean + (spare.ln() - ln_scale).exp();
         let mut is_done = true;
         for at in 0..strata.len() {
             // Independent errors add as squares.
             let share = (claims[at] / claims.iter().sum::<f64>()).sqrt();
-            let needed = strata[at].draws_needed(half_width * mean * share);
+            let needed = strata[at].draws_needed(allowed * share);
             let Stratum { draw, draws, least_draws, work_per_draw, .. } = strata[at];
             if needed <= draws {
                 continue;

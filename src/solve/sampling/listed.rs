@@ -2,6 +2,7 @@
 //! pick a cut in proportion to its probability, bring it down, sample the rest, and count 1 over the number
 //! of listed cuts that are then down. Its relative error stays bounded however rare failure is.
 
+use indexmap::IndexSet;
 use rand::RngExt;
 
 use crate::engine::Budget;
@@ -15,6 +16,8 @@ const LENGTHS: [usize; 3] = [16, 128, 1024];
 const LISTING_WORK: usize = 20_000_000;
 /// A large network is allowed at least this many passes over it.
 const LISTING_PASSES: usize = 2000;
+/// A network in which only so many units can fail is nearly always easy to solve.
+const FEW_UNITS: usize = 128;
 
 #[derive(Default)]
 pub(crate) struct ListedCuts {
@@ -67,6 +70,18 @@ impl ListedCuts {
 
     pub(crate) fn is_empty(&self) -> bool {
         self.cuts.is_empty()
+    }
+
+    /// The units of the first cuts, until there are a fair number.
+    pub(crate) fn likeliest_units(&self) -> Vec<usize> {
+        let mut units = IndexSet::<usize>::new();
+        for cut in &self.cuts {
+            if units.len() >= FEW_UNITS {
+                break;
+            }
+            units.extend(cut);
+        }
+        units.into_iter().collect()
     }
 
     /// One sample of the probability, relative to the total. `is_up` holds a natural draw of every unit.
