@@ -168,7 +168,7 @@ fn cancelling_stops_one_run() {
 fn the_seed_picks_the_random_stream() {
     let estimate = |seed| {
         Session::new().set_seed(seed).run(&format!("{BRIDGE}estimate all")).unwrap()[0]
-            .number("unreliability")
+            .number("unreliability_lower")
             .unwrap()
     };
     assert!(estimate(5) == estimate(5) && estimate(5) != estimate(6));
