@@ -68,7 +68,7 @@ impl<'a> Splitting<'a> {
 
         let mut population = vec![walker.units.clone(); PILOT_STATES];
         let (mut curve, mut now, mut ln_failing) = (vec![[0.0; 2]], 0.0, 0.0);
-        let mut since_halfway = Vec::new();
+        let mut cuts = Vec::new();
         let mut length = 0.5 / walker.rates.iter().copied().fold(0.5, f64::max);
         while now < 1.0 {
             let then = f64::min(now + length, 1.0);
@@ -82,17 +82,11 @@ impl<'a> Splitting<'a> {
             ln_failing += step.ln_mean;
             population = walker.renewed(&step, then, random)?;
             curve.push([then, ln_failing]);
-            since_halfway.retain(|&(ln_earlier, _)| ln_earlier < ln_failing / 2.0);
-            since_halfway.push((ln_failing, population.clone()));
+            cuts.push(population.iter().map(|down| walker.minimal_cut(down)).collect::<Result<_, _>>()?);
             now = then;
         }
-        let mut halfway_cuts = since_halfway.swap_remove(0).1;
-        for down in &mut halfway_cuts {
-            down.shuffle(random);
-            *down = walker.minimal_cut(down)?;
-        }
         let times = curve[1..].iter().map(|&[time, _]| time).collect();
-        Ok((Self { walker, times }, Pilot { curve, halfway_cuts, last: population }))
+        Ok((Self { walker, times }, Pilot { curve, cuts, last: population }))
     }
 
     /// A minimal cut that does without the units that are `avoided` if it can, and then without the safest.

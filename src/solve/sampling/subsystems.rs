@@ -196,7 +196,7 @@ impl<'a> Subsystems<'a> {
             return Ok(found);
         }
         let unit_count = self.unlisted.system.units.len();
-        let counts = parent.pilot.cut_counts(unit_count);
+        let counts = parent.pilot.cut_counts(self.ln_answer, unit_count);
         let mut other_cut = parent.splitting.cut_avoiding(|unit| counts[unit] > 0)?;
         other_cut.shuffle(random);
         other_cut.sort_by_key(|&unit| counts[unit] > 0);
@@ -220,7 +220,8 @@ impl<'a> Subsystems<'a> {
                 let subsystem = Subsystem::new(self.unlisted, perfect.clone(), random)?;
                 self.take_note_of(&subsystem, random);
                 if self.may_neglect(&subsystem) {
-                    added = self.bypass(&subsystem.pilot.cut_counts(unit_count), &mut is_open, &is_taken)?;
+                    let counts = subsystem.pilot.cut_counts(self.ln_answer, unit_count);
+                    added = self.bypass(&counts, &mut is_open, &is_taken)?;
                 }
                 found.push(subsystem);
                 if added.is_empty() {
