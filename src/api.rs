@@ -5,7 +5,7 @@ use std::fmt;
 use crate::engine::Engine;
 use crate::model::{self, Attribute, Attributes, Element, Kind, Name, Number, parse_decimal};
 use crate::questions;
-use crate::solve::answer::{Service, Solver};
+use crate::solve::assess::{Service, Solver};
 use crate::solve::{AnalysisError, Conditions, Keep, SingleTarget, System};
 
 /// How likely an element is to work.

@@ -7,11 +7,11 @@ mod commands;
 mod edit;
 mod eval;
 mod files;
-mod mend;
 mod query;
 mod replies;
 mod run;
 mod state;
+mod suggestions;
 
 pub(crate) use self::check::outline::Outline;
 pub(crate) use self::commands::Command;

@@ -1,8 +1,8 @@
 //! The network as its author described it, and the numbers in it.
 
 mod attributes;
-mod cargo;
 mod chance;
+mod import_kind;
 
 mod life;
 pub(crate) mod likeness;
@@ -15,8 +15,8 @@ mod time_unit;
 mod unit;
 
 pub(crate) use attributes::{Attribute, AttributeError, Attributes, PROBABILITY_KEYS, yes_or_no};
-pub(crate) use cargo::Cargo;
 pub(crate) use chance::Chance;
+pub(crate) use import_kind::Cargo;
 pub(crate) use life::ChanceError;
 pub(crate) use life::{
     DOUBTFUL_RATE, LIFE_KEYS, Life, UP_TIME_KEYS, is_quantity, turnover, unit_of_attribute, up_time,

@@ -4,13 +4,13 @@
 //! with failing nodes and shared risks.
 
 use crate::engine::{Budget, Double, Weight};
-use crate::solve::graph::Adjacency;
-use crate::solve::judge::Judge;
-use crate::solve::odds::{Odds, UnitOdds};
-use crate::solve::scaled::{SMALLEST_TRUSTED, Scaled};
+use crate::solve::graph::search::Adjacency;
+use crate::solve::graph::split::SplitGraph;
+use crate::solve::measure::structure_function::Judge;
+use crate::solve::numeric::extended_float::{SMALLEST_TRUSTED, Scaled};
+use crate::solve::numeric::probability_pair::{Odds, UnitOdds};
 use crate::solve::sets::{self, Family, Selection, minimal_sets_within};
-use crate::solve::split::SplitGraph;
-use crate::solve::system::united;
+use crate::solve::system::components::united;
 use crate::solve::{AnalysisError, Outcomes, SingleTarget, Solved, System};
 
 /// The steps allowed for each search or listing: some tenths of a second.

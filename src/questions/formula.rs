@@ -5,8 +5,8 @@ use num_rational::BigRational;
 
 use crate::engine::{Budget, Input, Stop, Totals};
 use crate::solve::Outcomes;
-use crate::solve::fractions::product;
-use crate::solve::graph::marked;
+use crate::solve::graph::search::marked;
+use crate::solve::numeric::fractions::product;
 use crate::solve::sets::{Family, Selection, minimal_sets_within};
 use crate::solve::{AnalysisError, Solved};
 use crate::solve::{SingleTarget, System};

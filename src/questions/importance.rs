@@ -2,10 +2,10 @@
 
 use crate::model::{Figure, Number};
 use crate::solve::Solved;
-use crate::solve::answer::{Service, Solver, UnitReading};
-use crate::solve::demands::Demands;
-use crate::solve::fractions::scaled_figure;
-use crate::solve::rank::ranked;
+use crate::solve::assess::{Service, Solver, UnitReading};
+use crate::solve::measure::demands::Demands;
+use crate::solve::numeric::fractions::scaled_figure;
+use crate::solve::numeric::rank::ranked;
 
 /// The measures of docs/measures.md. A ratio is `None` where it is infinite or undefined.
 pub(crate) struct UnitImportance {

@@ -8,9 +8,9 @@ use rayon::prelude::*;
 
 use crate::engine::{Budget, Input, Stop};
 use crate::model::{Life, Model};
-use crate::solve::answer::{Service, Solver};
-use crate::solve::rerun::Rerunnable;
-use crate::solve::scaled::SMALLEST_TRUSTED;
+use crate::solve::assess::{Service, Solver};
+use crate::solve::method::exact::rerun::Rerunnable;
+use crate::solve::numeric::extended_float::SMALLEST_TRUSTED;
 use crate::solve::{AnalysisError, Solved, Unit};
 
 /// Two sums that agree this well leave the second far better still.

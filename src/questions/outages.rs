@@ -5,10 +5,10 @@
 
 use super::supply::Supply;
 use crate::model::{Figure, HOURS_A_YEAR, Model, Number, turnover};
-use crate::solve::answer::{Reading, Service, Solver};
-use crate::solve::demands::Demands;
-use crate::solve::fractions::{scaled_figure, weighted_figure};
-use crate::solve::rank::ranked;
+use crate::solve::assess::{Reading, Service, Solver};
+use crate::solve::measure::demands::Demands;
+use crate::solve::numeric::fractions::{scaled_figure, weighted_figure};
+use crate::solve::numeric::rank::ranked;
 use crate::solve::{AnalysisError, Solved, System};
 
 /// Beyond this, 1 minus the unreliability has lost digits.

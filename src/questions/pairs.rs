@@ -1,9 +1,9 @@
 //! The reliability of every pair of nodes.
 
 use crate::solve::Solved;
-use crate::solve::answer::{Reading, Solver};
-use crate::solve::demands::Demands;
-use crate::solve::rank::ranked;
+use crate::solve::assess::{Reading, Solver};
+use crate::solve::measure::demands::Demands;
+use crate::solve::numeric::rank::ranked;
 
 /// A pair's row, here and in its report.
 const BYTES_PER_PAIR: usize = 600;

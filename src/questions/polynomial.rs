@@ -4,7 +4,7 @@ use num_bigint::BigUint;
 
 use crate::engine::{Engine, Input, Totals};
 use crate::model::Kind;
-use crate::solve::encode::circuit;
+use crate::solve::method::exact::encode::circuit;
 use crate::solve::{AnalysisError, SingleTarget, Solved, System};
 
 /// The counts of this many links already run to a million digits.

@@ -2,8 +2,8 @@
 
 use crate::engine::{Budget, Engine, Stop};
 use crate::model::Number;
-use crate::solve::encode::circuit;
-use crate::solve::odds::UnitOdds;
+use crate::solve::method::exact::encode::circuit;
+use crate::solve::numeric::probability_pair::UnitOdds;
 use crate::solve::sets::{Family, Listing, Selection, minimal_sets_by_circuit, minimal_sets_within};
 use crate::solve::{AnalysisError, SingleTarget, Solved, System};
 

@@ -2,11 +2,11 @@
 
 use crate::engine::Budget;
 use crate::model::Number;
-use crate::solve::answer::{Reading, Solver};
-use crate::solve::blueprint::Blueprint;
-use crate::solve::demands::Demands;
-use crate::solve::fractions::weighted_sum;
-use crate::solve::rank::ranked;
+use crate::solve::assess::{Reading, Solver};
+use crate::solve::measure::demands::Demands;
+use crate::solve::measure::reduced_graph::Blueprint;
+use crate::solve::numeric::fractions::weighted_sum;
+use crate::solve::numeric::rank::ranked;
 use crate::solve::{Solved, System};
 
 /// A system's sources as one vertex, and the vertices that they are to supply.

@@ -7,9 +7,9 @@ use super::supply::Supply;
 use crate::collections::sorted_distinct;
 use crate::engine::{Budget, Verdict};
 use crate::model::Number;
-use crate::solve::blueprint::Blueprint;
-use crate::solve::graph::{Adjacency, marked};
-use crate::solve::rank::ranked;
+use crate::solve::graph::search::{Adjacency, marked};
+use crate::solve::measure::reduced_graph::Blueprint;
+use crate::solve::numeric::rank::ranked;
 use crate::solve::sets::{Family, Selection, logarithms};
 use crate::solve::{AnalysisError, SingleTarget, Solved, System};
 

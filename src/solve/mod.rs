@@ -8,45 +8,17 @@
 //! - A *cut* is a set of units, edges or vertices whose loss parts the terminals.
 //! - A *block* is a largest part of a graph that the loss of no single vertex splits.
 
-pub(crate) mod answer;
-pub(crate) mod blueprint;
-mod bounded;
-mod capacities;
-pub(crate) mod demands;
-pub(crate) mod dominators;
-pub(crate) mod encode;
+pub(crate) mod assess;
 mod error;
-pub(crate) mod flow;
-pub(crate) mod fractions;
-mod frequency;
-pub(crate) mod gradient;
 pub(crate) mod graph;
-pub(crate) mod rerun;
-mod tilted;
-
-mod grouped;
-pub(crate) mod judge;
-mod likeliest;
-pub(crate) mod odds;
-mod outcomes;
-mod per_source;
-pub(crate) mod precision;
-pub(crate) mod rank;
-mod routing;
-pub(crate) mod sampling;
-pub(crate) mod scaled;
+pub(crate) mod measure;
+pub(crate) mod method;
+pub(crate) mod numeric;
 pub(crate) mod sets;
-mod simplex;
-pub(crate) mod split;
 pub(crate) mod system;
-mod target;
-pub(crate) mod total;
-mod traffic;
-mod wanted;
-pub(crate) mod weights;
 
 pub(crate) use self::error::{AnalysisError, Solved};
-pub(crate) use self::outcomes::Outcomes;
-pub(crate) use self::system::{Conditions, Keep, System, Unit};
-pub(crate) use self::target::SingleTarget;
-pub(crate) use self::wanted::Wanted;
+pub(crate) use self::measure::success_criterion::Wanted;
+pub(crate) use self::measure::target::SingleTarget;
+pub(crate) use self::numeric::outcomes::Outcomes;
+pub(crate) use self::system::components::{Conditions, Keep, System, Unit};

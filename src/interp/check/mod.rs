@@ -2,6 +2,6 @@
 
 pub(super) mod lints;
 pub(super) mod outline;
-pub(super) mod passed_over;
 mod run;
 pub(super) mod spent_columns;
+pub(super) mod unused_attributes;

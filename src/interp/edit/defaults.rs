@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::direction::DIRECTED;
 use crate::diagnostic::{Diagnostic, Fallible, Severity, the_first_few};
-use crate::interp::check::passed_over::{overridden_rate, passed_over};
+use crate::interp::check::unused_attributes::{overridden_rate, passed_over};
 use crate::interp::state::draft::{DefaultRule, DefaultValue};
 use crate::interp::state::{Draft, Hand, Interpreter, Variables};
 use crate::model::{

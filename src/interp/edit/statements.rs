@@ -7,8 +7,8 @@ use indexmap::IndexSet;
 
 use super::direction::{DIRECTED, take_direction};
 use crate::diagnostic::{Diagnostic, Fallible, the_first_few};
-use crate::interp::check::passed_over::{overruled_default, overruled_up_time};
 use crate::interp::check::spent_columns::spent_column;
+use crate::interp::check::unused_attributes::{overruled_default, overruled_up_time};
 use crate::interp::state::{Draft, Interpreter};
 use crate::model::{Attributes, Element, Kind, ModelError, Name, quoted};
 use crate::source::Span;

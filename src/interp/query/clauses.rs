@@ -11,7 +11,7 @@ use crate::interp::state::Interpreter;
 use crate::model::{Kind, Model, NodeId, Number, Origin, Unit, quoted};
 use crate::report::figures;
 use crate::solve::Wanted;
-use crate::solve::answer::{NARROWEST, Tolerance};
+use crate::solve::assess::{NARROWEST, Tolerance};
 use crate::syntax::ast::{Clause, ElementRef, Expr, ExprKind, Setting, Word};
 
 impl Interpreter {

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use super::doubts::doubts;
 use super::explain::explain;
 use super::form::check_form;
 use super::keys::{expected, has_only};
 use super::monitor::HostMonitor;
+use super::query_lints::doubts;
 use super::request::{Failure, Question, Reply, Request, Subject};
 use crate::diagnostic::{Diagnostic, Fallible, Severity};
 use crate::engine::{Budget, Engine, Stop};
@@ -14,7 +14,7 @@ use crate::interp::commands::{Analysis, Command};
 use crate::interp::state::{Hand, Interpreter, RunScope};
 
 use crate::report::Value;
-use crate::solve::answer::Tolerance;
+use crate::solve::assess::Tolerance;
 use crate::solve::{AnalysisError, Keep};
 
 use crate::syntax::ast::{ClauseKind, Query, Setting};

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::hopeless::{BY_DIRECTION, Reachability};
+use super::infeasible::{BY_DIRECTION, Reachability};
 use super::request::SupplyNodes;
 use crate::collections::sorted_distinct;
 use crate::diagnostic::{Diagnostic, Fallible, counted, the_first_few};

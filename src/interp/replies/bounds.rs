@@ -7,7 +7,7 @@ use crate::report::figures::Rounding::{Down, Up};
 use crate::report::{Column, Record, Report, Style, Table, Value, figures};
 use crate::solve::Keep;
 use crate::solve::Outcomes;
-use crate::solve::answer::Reading;
+use crate::solve::assess::Reading;
 
 const SIDES: [&str; 4] = ["lower", "upper", "unreliability_lower", "unreliability_upper"];
 

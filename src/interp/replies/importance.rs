@@ -4,8 +4,8 @@ use super::reliability::engine_method;
 use crate::interp::query::request::{Reply, Request, Subject, unit_value};
 use crate::questions::importance::{UnitImportance, importance, traffic_importance};
 use crate::report::{Column, Style, Table, Value};
-use crate::solve::answer::{Service, Solver};
-use crate::solve::demands::Demands;
+use crate::solve::assess::{Service, Solver};
+use crate::solve::measure::demands::Demands;
 use crate::solve::{Keep, Solved, System};
 
 const NAMES: [&str; 2] = ["element", "kind"];

@@ -6,7 +6,7 @@ use crate::model::{Element, Figure, Kind, Number, Unit, turnover};
 use crate::questions::outages::{Outages, Turnovers, outages, supply_outages};
 use crate::report::{Column, Report, Style, Table, Value, bounded, figures, times};
 use crate::solve::Keep;
-use crate::solve::fractions::scaled_figure;
+use crate::solve::numeric::fractions::scaled_figure;
 
 const FIGURES: [&str; 3] = ["per_year", "duration", "downtime"];
 /// Of IEEE 1366, where nodes are weighted by their customers.

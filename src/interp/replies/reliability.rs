@@ -11,9 +11,9 @@ use crate::questions::formula::formula;
 use crate::questions::pairs::{PairReliability, pairs};
 use crate::questions::supply::NodeSupply;
 use crate::report::{Column, Report, Style, Table, bounded, figures};
-use crate::solve::answer::{Reading, Service};
-use crate::solve::demands::Demands;
-use crate::solve::fractions::scaled_figure;
+use crate::solve::assess::{Reading, Service};
+use crate::solve::measure::demands::Demands;
+use crate::solve::numeric::fractions::scaled_figure;
 use crate::solve::{Keep, Outcomes, SingleTarget};
 use crate::syntax::ast::ClauseKind;
 

@@ -4,11 +4,11 @@ mod arithmetic;
 mod binary;
 mod decimal;
 mod derived;
-mod figure;
 mod fraction;
+mod interval;
 mod value;
 
 pub(crate) use self::arithmetic::{ArithmeticError, Calculated};
 pub(crate) use self::decimal::{DecimalError, parse_decimal};
-pub(crate) use self::figure::Figure;
+pub(crate) use self::interval::Figure;
 pub(crate) use self::value::{Number, compare_fractions, complement_fraction};

@@ -3,8 +3,8 @@
 use std::cmp::{Ordering, Reverse};
 
 use crate::engine::Budget;
-use crate::solve::flow::{FlowNetwork, UNLIMITED};
-use crate::solve::graph::{Adjacency, marked};
+use crate::solve::graph::max_flow::{FlowNetwork, UNLIMITED};
+use crate::solve::graph::search::{Adjacency, marked};
 use crate::solve::{SingleTarget, Solved, System};
 
 /// A larger cut gives too many terms to read.

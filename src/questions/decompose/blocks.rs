@@ -10,9 +10,9 @@ use super::structure::{BlockGroups, grouped};
 use crate::collections::sorted_distinct;
 use crate::engine::Engine;
 use crate::questions::reliability::reliability;
-use crate::solve::graph::{Adjacency, between_terminals, marked};
-use crate::solve::odds::{Odds, UnitOdds};
-use crate::solve::system::{Needs, united};
+use crate::solve::graph::search::{Adjacency, between_terminals, marked};
+use crate::solve::numeric::probability_pair::{Odds, UnitOdds};
+use crate::solve::system::components::{Needs, united};
 use crate::solve::{Outcomes, SingleTarget, Solved, System};
 
 /// Beyond this, the cases of the spanning risks are too many to show.

@@ -8,10 +8,10 @@ use crate::engine::{
     Budget, Circuit, Engine, Goal, Input, Leaf, Part, Problem, RowInWords, RowOutline, Stop, Totals, Verdict,
     Weight,
 };
-use crate::solve::blueprint::Blueprint;
-use crate::solve::encode::{Bundling, Encoded, certain};
-use crate::solve::graph::{Adjacency, marked};
-use crate::solve::precision::{Evaluable, Evaluator, Weigh, evaluate};
+use crate::solve::graph::search::{Adjacency, marked};
+use crate::solve::measure::reduced_graph::Blueprint;
+use crate::solve::method::exact::encode::{Bundling, Encoded, certain};
+use crate::solve::method::exact::precision::{Evaluable, Evaluator, Weigh, evaluate};
 use crate::solve::{AnalysisError, Outcomes, SingleTarget, Solved, System};
 
 const MAX_TERMS: usize = 20_000;

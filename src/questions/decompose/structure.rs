@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
 use crate::model::{LinkId, Model, NodeId};
-use crate::solve::graph::blocks;
+use crate::solve::graph::search::blocks;
 
 pub(crate) struct Structure {
     /// In the order of their first links. A loop is in none, and a block of one link is a bridge.

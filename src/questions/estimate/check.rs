@@ -5,8 +5,8 @@ use super::simulate::simulate;
 use super::strata::Aim;
 use crate::engine::Stop;
 use crate::model::Number;
-use crate::solve::answer::{Service, Solver, Tolerance};
-use crate::solve::graph::marked;
+use crate::solve::assess::{Service, Solver, Tolerance};
+use crate::solve::graph::search::marked;
 use crate::solve::{AnalysisError, Outcomes, Solved};
 
 /// Some seconds of simulation.

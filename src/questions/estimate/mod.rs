@@ -12,7 +12,7 @@ use self::series::in_series;
 use self::strata::Aim;
 use super::decompose::independent_parts;
 use crate::solve::Solved;
-use crate::solve::answer::{Service, Solver};
+use crate::solve::assess::{Service, Solver};
 
 /// `half_width` is relative to the unreliability.
 pub(crate) fn estimate(solver: &Solver, service: Service, half_width: f64, seed: u64) -> Solved<Estimate> {

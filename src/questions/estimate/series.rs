@@ -6,8 +6,8 @@ use super::result::{Estimate, Verification};
 use super::strata::Aim;
 use crate::engine::Budget;
 use crate::model::Number;
-use crate::solve::answer::{Service, Solver};
-use crate::solve::odds::Odds;
+use crate::solve::assess::{Service, Solver};
+use crate::solve::numeric::probability_pair::Odds;
 use crate::solve::{AnalysisError, Outcomes, SingleTarget, Solved, System};
 
 /// `whole` is the guarantee for all the parts together.

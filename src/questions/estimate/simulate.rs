@@ -7,8 +7,8 @@ use super::result::{Estimate, Verification};
 use super::strata::{Aim, BATCH, LEAST_BATCHES, LEAST_RUNS, Stratum, refine};
 use crate::engine::{Budget, Stop};
 use crate::random::Random;
-use crate::solve::judge::Judge;
-use crate::solve::sampling::{ListedCuts, Subsystem, Subsystems, Tally, Unlisted, in_parallel};
+use crate::solve::measure::structure_function::Judge;
+use crate::solve::method::sampled::{ListedCuts, Subsystem, Subsystems, Tally, Unlisted, in_parallel};
 use crate::solve::{Outcomes, SingleTarget, Solved, System};
 
 /// With this many failures in `LEAST_BATCHES`, plain sampling will do.

@@ -4,7 +4,7 @@ use super::result::{Estimate, Verification};
 use crate::engine::{Budget, Stop};
 use crate::model::Number;
 use crate::random::Random;
-use crate::solve::sampling::{Tally, in_parallel};
+use crate::solve::method::sampled::{Tally, in_parallel};
 use crate::solve::{AnalysisError, Outcomes, Solved};
 
 /// Cheap samples are handed to a thread this many at a time.

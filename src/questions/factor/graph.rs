@@ -5,9 +5,9 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::quantity::FactorValue;
-use crate::solve::dominators::irrelevant_arcs;
-use crate::solve::graph::Adjacency;
-use crate::solve::system::Needs;
+use crate::solve::graph::dominators::irrelevant_arcs;
+use crate::solve::graph::search::Adjacency;
+use crate::solve::system::components::Needs;
 
 #[derive(Clone)]
 pub(super) struct FactorArc {

@@ -13,8 +13,8 @@ use self::quantity::FactorValue;
 use self::state::{Factoring, RuleStep};
 use crate::engine::Budget;
 use crate::model::quoted;
-use crate::solve::odds::UnitOdds;
-use crate::solve::split::SplitGraph;
+use crate::solve::graph::split::SplitGraph;
+use crate::solve::numeric::probability_pair::UnitOdds;
 use crate::solve::{Outcomes, SingleTarget, Solved, System};
 
 pub(crate) use self::symbol::state_symbol;

@@ -1,7 +1,7 @@
 //! A probability together with its expression.
 
 use super::symbol::Symbol;
-use crate::solve::odds::Odds;
+use crate::solve::numeric::probability_pair::Odds;
 
 /// A probability with its expression, where the working is shown.
 #[derive(Clone)]

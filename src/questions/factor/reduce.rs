@@ -5,7 +5,7 @@ use super::quantity::FactorValue;
 use super::state::Factoring;
 use crate::diagnostic::the_first_few;
 use crate::solve::Solved;
-use crate::solve::system::Needs;
+use crate::solve::system::components::Needs;
 
 impl Factoring<'_> {
     /// Reduces until no rule fits. Returns the graph's reliability if that leaves nothing to split on.

@@ -4,7 +4,7 @@ use super::graph::FactorArc;
 use super::quantity::FactorValue;
 use super::symbol::Symbol;
 use crate::engine::Budget;
-use crate::solve::odds::UnitOdds;
+use crate::solve::numeric::probability_pair::UnitOdds;
 use crate::solve::{AnalysisError, Solved, System};
 
 /// The most steps that are worth showing.

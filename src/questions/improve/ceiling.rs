@@ -7,8 +7,8 @@ use indexmap::IndexMap;
 
 use super::study::Study;
 use crate::model::Number;
-use crate::solve::answer::{Service, Solver};
-use crate::solve::demands::Demands;
+use crate::solve::assess::{Service, Solver};
+use crate::solve::measure::demands::Demands;
 use crate::solve::{SingleTarget, Solved, System};
 
 #[derive(Clone, Copy)]

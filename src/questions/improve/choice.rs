@@ -7,10 +7,10 @@ use super::ceiling::Ceiling;
 use super::study::{Addition, Study};
 use crate::engine::{Input, Stop};
 use crate::model::Number;
-use crate::solve::answer::Service;
+use crate::solve::assess::Service;
 
-use crate::solve::rerun::Rerunnable;
-use crate::solve::scaled::SMALLEST_TRUSTED;
+use crate::solve::method::exact::rerun::Rerunnable;
+use crate::solve::numeric::extended_float::SMALLEST_TRUSTED;
 use crate::solve::{AnalysisError, Solved, System};
 
 /// Up to this many candidates, the search goes on until it has its proof.

@@ -5,9 +5,9 @@ use rustc_hash::FxHashMap;
 
 use crate::engine::Engine;
 use crate::model::{Element, Figure, Number};
-use crate::solve::answer::{Reading, Service, Solver};
-use crate::solve::fractions::scaled_figure;
-use crate::solve::rank::ranked;
+use crate::solve::assess::{Reading, Service, Solver};
+use crate::solve::numeric::fractions::scaled_figure;
+use crate::solve::numeric::rank::ranked;
 use crate::solve::{Solved, System};
 
 pub(crate) struct Candidate {

@@ -9,7 +9,7 @@ use super::family::{Cost, Family};
 use super::search::{Choice, Decided, Discovery, SearchBranch, Space, Split};
 use super::set_test::SetTest;
 use crate::engine::{Circuit, Input, Stop, Weight};
-use crate::solve::graph::marked;
+use crate::solve::graph::search::marked;
 
 /// The cheapest set found so far. No set at all has the greatest cost.
 #[derive(Clone)]

@@ -10,9 +10,9 @@ use super::search::{Choice, Decided, Discovery, SearchBranch, Space, Split};
 use super::set_test::SetTest;
 use crate::collections::sorted_distinct;
 use crate::engine::{Budget, Stop};
-use crate::solve::flow::{FlowNetwork, UNLIMITED};
-use crate::solve::graph::{Adjacency, marked};
-use crate::solve::split::{SplitArc, SplitGraph};
+use crate::solve::graph::max_flow::{FlowNetwork, UNLIMITED};
+use crate::solve::graph::search::{Adjacency, marked};
+use crate::solve::graph::split::{SplitArc, SplitGraph};
 
 /// The work that bounding the classes may take, in passes over the network.
 const PASSES_FOR_BOUNDS: usize = 2000;

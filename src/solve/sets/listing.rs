@@ -8,9 +8,9 @@ use super::small_cuts::{CutPairs, pairs_despite_risks, single_cuts};
 use super::{cuts, general, paths};
 use crate::collections::sorted_distinct;
 use crate::engine::{Budget, Circuit, Stop};
-use crate::solve::judge::Judge;
-use crate::solve::rank::ranked;
-use crate::solve::split::SplitGraph;
+use crate::solve::graph::split::SplitGraph;
+use crate::solve::measure::structure_function::Judge;
+use crate::solve::numeric::rank::ranked;
 use crate::solve::{AnalysisError, SingleTarget, Solved, System};
 
 pub(crate) struct Listing {
@@ -150,7 +150,7 @@ mod tests {
     use crate::engine::Engine;
     use crate::model::{Attribute, Attributes, Model, Number};
     use crate::random::Random;
-    use crate::solve::encode::circuit;
+    use crate::solve::method::exact::encode::circuit;
 
     use crate::solve::{Conditions, Keep, System, Wanted};
 

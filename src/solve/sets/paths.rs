@@ -12,8 +12,8 @@ use super::set_test::SetTest;
 use super::small_cuts::own_single_cuts;
 use crate::collections::sorted_distinct;
 use crate::engine::Stop;
-use crate::solve::graph::{Adjacency, marked};
-use crate::solve::split::{SplitArc, SplitGraph};
+use crate::solve::graph::search::{Adjacency, marked};
+use crate::solve::graph::split::{SplitArc, SplitGraph};
 
 /// What each arc would add to a set's cost, or `None` where it may not be used.
 type Prices = [Option<Cost>];

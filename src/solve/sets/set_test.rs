@@ -4,8 +4,8 @@ use super::family::Family;
 use crate::collections::sorted_distinct;
 use crate::engine::Stop;
 use crate::solve::System;
-use crate::solve::graph::marked;
-use crate::solve::judge::Judge;
+use crate::solve::graph::search::marked;
+use crate::solve::measure::structure_function::Judge;
 
 /// Tests sets against the definition.
 pub(super) struct SetTest<'a> {

@@ -10,9 +10,9 @@ use super::set_test::SetTest;
 use crate::collections::sorted_distinct;
 use crate::engine::Stop;
 use crate::random::Random;
-use crate::solve::dominators::indispensable_arcs;
-use crate::solve::graph::{Adjacency, marked};
-use crate::solve::split::{SplitArc, SplitGraph};
+use crate::solve::graph::dominators::indispensable_arcs;
+use crate::solve::graph::search::{Adjacency, marked};
+use crate::solve::graph::split::{SplitArc, SplitGraph};
 
 /// Each pair of shared units takes a test of its own.
 const MAX_RISKS: usize = 100;

@@ -1,0 +1,447 @@
+//! What a question can ask for: a total, a value for each connection, or each unit's part. This file picks
+//! between an exact answer and guaranteed intervals.
+
+use num_rational::BigRational;
+use num_traits::One;
+
+use super::error::{AnalysisError, Solved};
+use super::graph::search::marked;
+use super::measure::demands::Demands;
+use super::measure::reduced_graph::Blueprint;
+use super::measure::structure_function::Judge;
+use super::method::bounded::likeliest;
+use super::method::bounded::{Counting, Enclosure, Job, Narrowing, UnitEnds};
+use super::method::exact::encode::{circuit, exact_algorithm};
+use super::method::exact::frequency::frequencies;
+use super::method::exact::gradient::{self, Sensitivity};
+use super::method::exact::grouped::{Connections, Grouped};
+use super::method::exact::per_source::each_connection;
+use super::method::exact::precision::{Evaluator, evaluate};
+use super::method::exact::total;
+use super::method::exact::traffic::{Detail, Traffic};
+use super::numeric::extended_float::SMALLEST_TRUSTED;
+use super::system::inputs::rational;
+use super::{Outcomes, SingleTarget, System};
+use crate::engine::{Algorithm, Engine, Stop, Verdict};
+use crate::model::{Figure, Number};
+
+pub(crate) use super::method::bounded::Tolerance;
+
+/// The narrowest interval that floats can stand behind.
+pub(crate) const NARROWEST: f64 = 1e-12;
+/// More than the relative rounding of any exact method.
+const ROUNDING: f64 = NARROWEST / 4.0;
+/// The steps, and the tests of a state, that a quick interval may take where it goes state by state.
+const QUICK_WORK: usize = 5_000_000;
+const MOST_QUICK_TESTS: usize = 10_000;
+/// The relative width that ends a quick interval.
+const QUICK_WIDTH: f64 = 1e-3;
+
+/// What the network is there to do.
+#[derive(Clone, Copy)]
+pub(crate) enum Service<'a> {
+    Single(&'a SingleTarget),
+    Weighted(&'a Demands),
+}
+
+impl Service<'_> {
+    /// For each unit, whether it lies on any way between the terminals.
+    pub(crate) fn may_matter(self, system: &System) -> Vec<bool> {
+        let blueprint = match self {
+            Self::Single(target) => Blueprint::new(system, target).simplified(),
+            Self::Weighted(demands) => demands.between_ends(),
+        };
+        let on_edges = blueprint.edges.iter().flat_map(|edge| &edge.needs);
+        marked(system.units.len(), on_edges.chain(&blueprint.vital).copied())
+    }
+}
+
+/// The probabilities of working and of failing, each known or bounded.
+#[derive(Debug, Clone)]
+pub(crate) struct Reading {
+    pub(crate) works: Figure,
+    pub(crate) fails: Figure,
+}
+
+impl From<Outcomes> for Reading {
+    fn from(Outcomes { works, fails }: Outcomes) -> Self {
+        Self { works: works.into(), fails: fails.into() }
+    }
+}
+
+impl Reading {
+    /// From the lower and the upper bound on the reliability.
+    pub(crate) fn between([lower, upper]: [Outcomes; 2]) -> Self {
+        Self {
+            works: Figure::between(lower.works, upper.works),
+            fails: Figure::between(upper.fails, lower.fails),
+        }
+    }
+
+    /// From an unreliability that is not near 1.
+    pub(crate) fn of_failing(fails: &Figure) -> Self {
+        let [least, most] = fails.ends().map(|fails| {
+            let fails = if fails.exact().is_some() { fails.clone() } else { fails.to_float() };
+            Outcomes { works: fails.complement(), fails }
+        });
+        if !fails.is_bounded() {
+            return least.into();
+        }
+        // The nearest float to 1 minus an end may lie on the wrong side of it.
+        let outward = |end: Outcomes, step: fn(f64) -> f64| match end.fails.to_f64() {
+            fails if fails.is_normal() => {
+                Outcomes::from_parts(step(end.works.to_f64()).clamp(0.0, 1.0), fails)
+            }
+            _ => end,
+        };
+        Self::between([outward(most, f64::next_down), outward(least, f64::next_up)])
+    }
+
+    /// From the probabilities of working and of failing, found apart.
+    pub(crate) fn known([works, fails]: [Number; 2]) -> Self {
+        match works.exact() {
+            Some(works) => Outcomes::exact(works.clone()),
+            None => Outcomes::from_fractions(&rational(&works), &rational(&fails)),
+        }
+        .into()
+    }
+
+    /// From such a pair at the lower bound on the reliability and one at the upper, each rounded once more.
+    pub(crate) fn around([lower, upper]: [[Number; 2]; 2]) -> Self {
+        let outward = |[works, fails]: [Number; 2], by: f64| {
+            Outcomes::from_fractions(&moved(&works, by), &moved(&fails, -by))
+        };
+        Self::between([outward(lower, -4.0 * f64::EPSILON), outward(upper, 4.0 * f64::EPSILON)])
+    }
+
+    /// The logarithm of the odds of failing, which keeps its digits at both ends of the scale.
+    pub(crate) fn badness(&self) -> f64 {
+        self.fails.value.ln() - self.works.value.ln()
+    }
+}
+
+/// As `Sensitivity`, but known or bounded.
+pub(crate) struct UnitReading {
+    pub(crate) if_up: Figure,
+    pub(crate) if_down: Figure,
+    pub(crate) birnbaum: Figure,
+}
+
+type LossTest<'a> = Box<dyn FnMut(&[bool]) -> Result<bool, Stop> + 'a>;
+
+pub(crate) struct Solver<'a> {
+    pub(crate) system: &'a System,
+    /// `None` asks for exact answers.
+    pub(crate) within: Option<Tolerance>,
+    pub(crate) engine: &'a Engine,
+}
+
+impl Solver<'_> {
+    pub(crate) fn total(&self, service: Service) -> Solved<Reading> {
+        let Self { system, engine, .. } = *self;
+        if let Some(works) = self.foregone(service)? {
+            engine.solved_by.add([Algorithm::Inspection]);
+            let works = Number::integer(u8::from(works));
+            let works = if system.is_exact { works } else { works.to_float() };
+            return Ok(self.reading(Outcomes { fails: works.complement(), works }));
+        }
+        let exact = || match service {
+            Service::Single(target) => total::outcomes(system, target, engine),
+            Service::Weighted(demands) => match Grouped::new(demands, false, engine)? {
+                Some(grouped) => evaluate(&grouped, system, &engine.budget),
+                None => evaluate(&Traffic::exact(demands, engine)?, system, &engine.budget),
+            },
+        };
+        let bounded = |enclosure: Enclosure| Reading::between(enclosure.total());
+        self.pick(service, Detail::None, &[], || exact().map(|outcomes| self.reading(outcomes)), bounded)
+    }
+
+    /// For each connection: by sender, and then in the order of its amounts.
+    pub(crate) fn rows(&self, demands: &Demands) -> Solved<Vec<Reading>> {
+        let exact = || {
+            let evaluator = Evaluator::new(self.system, &self.engine.budget);
+            let outcomes = match Grouped::new(demands, true, self.engine)? {
+                Some(grouped) => evaluator.outcomes(&Connections::new(grouped))?,
+                None => each_connection(demands, self.engine, |events| evaluator.outcomes(events))?,
+            };
+            Ok(outcomes.into_iter().map(|outcomes| self.reading(outcomes)).collect())
+        };
+        self.pick(Service::Weighted(demands), Detail::Rows, &[], exact, |enclosure| {
+            self.bounded_rows(demands, &enclosure)
+        })
+    }
+
+    /// The same, each with its failures an hour. `rates` has those of each unit.
+    pub(crate) fn frequent_rows(
+        &self,
+        demands: &Demands,
+        rates: &[Number],
+    ) -> Solved<Vec<(Reading, Figure)>> {
+        let (system, budget) = (self.system, &self.engine.budget);
+        let exact = || {
+            let rows = match Grouped::new(demands, true, self.engine)? {
+                Some(grouped) => frequencies(&Connections::new(grouped), system, rates, budget)?,
+                None => each_connection(demands, self.engine, |events| {
+                    frequencies(events, system, rates, budget)
+                })?,
+            };
+            let of_row =
+                |(outcomes, frequency)| (self.reading(outcomes), self.figure(frequency, f64::INFINITY));
+            Ok(rows.into_iter().map(of_row).collect())
+        };
+        let floats: Vec<_> = rates.iter().map(Number::to_f64).collect();
+        let bounded = |enclosure: Enclosure| {
+            let of_row = |(reading, ends): (Reading, _)| {
+                let is_settled = [&reading.works, &reading.fails].iter().any(|own| own.ends()[1].is_zero());
+                (reading, between(if is_settled { [0.0; 2] } else { ends }))
+            };
+            self.bounded_rows(demands, &enclosure)
+                .into_iter()
+                .zip(enclosure.frequencies(&floats))
+                .map(of_row)
+                .collect()
+        };
+        self.pick(Service::Weighted(demands), Detail::Rows, &floats, exact, bounded)
+    }
+
+    fn bounded_rows(&self, demands: &Demands, enclosure: &Enclosure) -> Vec<Reading> {
+        let (mut rows, mut readings) = (enclosure.rows(), Vec::new());
+        for sender in &demands.senders {
+            let prospects = demands.prospects(sender.source);
+            for (to, ends) in demands.destinations(sender).into_iter().zip(rows.by_ref()) {
+                readings.push(
+                    match [Verdict::Works, Verdict::Fails].map(|verdict| prospects.allows(to, verdict)) {
+                        [true, true] => Reading::between(ends),
+                        [works, fails] => self.reading(Outcomes::from_parts(works.into(), fails.into())),
+                    },
+                );
+            }
+        }
+        readings
+    }
+
+    /// The failing total, and how it depends on each unit. With `rates`, the sum of each rate times its unit's
+    /// Birnbaum importance is as narrow as the total.
+    pub(crate) fn units(&self, service: Service, rates: &[f64]) -> Solved<(Figure, Vec<UnitReading>)> {
+        let Self { system, engine, .. } = *self;
+        if self.foregone(service)? == Some(false) {
+            engine.solved_by.add([Algorithm::Inspection]);
+            let [zero, one] = [0, 1]
+                .map(
+                    |value| {
+                        if system.is_exact { Number::integer(value) } else { Number::float(value.into()) }
+                    },
+                )
+                .map(|value| self.figure(value, 1.0));
+            let of_unit =
+                |_| UnitReading { if_up: one.clone(), if_down: one.clone(), birnbaum: zero.clone() };
+            return Ok((one.clone(), system.units.iter().map(of_unit).collect()));
+        }
+        let exact = || {
+            let (fails, units) = match service {
+                Service::Single(target) => {
+                    gradient::sensitivities(&*circuit(system, target, engine)?, system, &engine.budget)?
+                }
+                Service::Weighted(demands) => match Grouped::new(demands, false, engine)? {
+                    Some(grouped) => gradient::sensitivities(&grouped, system, &engine.budget)?,
+                    None => {
+                        gradient::sensitivities(&Traffic::exact(demands, engine)?, system, &engine.budget)?
+                    }
+                },
+            };
+            let of_unit = |Sensitivity { if_up, if_down, birnbaum }| UnitReading {
+                if_up: self.figure(if_up, 1.0),
+                if_down: self.figure(if_down, 1.0),
+                birnbaum: self.figure(birnbaum, 1.0),
+            };
+            Ok((self.figure(fails, 1.0), units.into_iter().map(of_unit).collect()))
+        };
+        let bounded = |enclosure: Enclosure| {
+            let of_unit = |UnitEnds { if_up, if_down, birnbaum }| UnitReading {
+                if_up: between(if_up),
+                if_down: between(if_down),
+                birnbaum: between(birnbaum),
+            };
+            (Reading::between(enclosure.total()).fails, enclosure.units().map(of_unit).collect())
+        };
+        let (mut fails, mut units): (_, Vec<_>) =
+            self.pick(service, Detail::BothSlopes, rates, exact, bounded)?;
+        self.settle_zeros(service, &mut fails, &mut units)?;
+        Ok((fails, units))
+    }
+
+    /// An interval from 0 does not say whether a ratio over it exists. The worst state that can occur does.
+    fn settle_zeros(
+        &self,
+        service: Service,
+        fails: &mut Figure,
+        units: &mut [UnitReading],
+    ) -> Result<(), Stop> {
+        let is_in_doubt = |figure: &Figure| figure.ends().map(Number::is_zero) == [true, false];
+        if !is_in_doubt(fails) && !units.iter().any(|own| is_in_doubt(&own.if_up)) {
+            return Ok(());
+        }
+        let (mut loses, zero) = (self.loss_test(service), between([0.0; 2]));
+        let mut is_up: Vec<_> =
+            self.system.units.iter().map(|unit| unit.chance.certainty() == Some(true)).collect();
+        if !loses(&is_up)? {
+            *fails = zero.clone();
+            for (own, never_fails) in units.iter_mut().zip(is_up) {
+                own.if_up = zero.clone();
+                if !never_fails {
+                    (own.if_down, own.birnbaum) = (zero.clone(), zero.clone());
+                }
+            }
+            return Ok(());
+        }
+        for (unit, own) in units.iter_mut().enumerate().filter(|(_, own)| is_in_doubt(&own.if_up)) {
+            let at_worst = std::mem::replace(&mut is_up[unit], true);
+            if !loses(&is_up)? {
+                own.if_up = zero.clone();
+            }
+            is_up[unit] = at_worst;
+        }
+        Ok(())
+    }
+
+    /// The failing total, and one unit's Birnbaum importance.
+    pub(crate) fn birnbaum(&self, service: Service, unit: usize) -> Solved<(Figure, Figure)> {
+        let (fails, mut units) = self.units(service, &[])?;
+        Ok((fails, units.swap_remove(unit).birnbaum))
+    }
+
+    /// Whether the service falls short at all, as a function of which units are up.
+    pub(crate) fn loss_test<'a>(&'a self, service: Service<'a>) -> LossTest<'a> {
+        let budget = &self.engine.budget;
+        match service {
+            Service::Single(target) => {
+                let mut judge = Judge::new(self.system, target, budget);
+                Box::new(move |is_up| judge.works(is_up).map(|works| !works))
+            }
+            Service::Weighted(demands) => {
+                Box::new(move |is_up| budget.check().map(|()| demands.loses_any(is_up)))
+            }
+        }
+    }
+
+    /// The best interval on the unreliability that a moment's work gives, which may be all of 0 to 1.
+    pub(crate) fn quick_interval(&self, service: Service) -> Result<[Number; 2], Stop> {
+        let mut narrowing = Narrowing::new(self.engine);
+        match (self.job(service, Detail::None), service) {
+            (Some(job), _) => {
+                _ = narrowing.briefly(&job, Tolerance { width: QUICK_WIDTH, is_unasked: false })?
+            }
+            (None, Service::Single(target)) => return self.interval_by_states(target),
+            (None, Service::Weighted(_)) => {}
+        }
+        let [lower, upper] = narrowing.reached;
+        Ok([upper.fails, lower.fails])
+    }
+
+    fn interval_by_states(&self, target: &SingleTarget) -> Result<[Number; 2], Stop> {
+        let mut judge = Judge::new(self.system, target, &self.engine.budget);
+        let chances: Vec<_> = self.system.units.iter().map(|unit| [unit.chance.p, unit.chance.q]).collect();
+        let tests = (QUICK_WORK / (judge.work() + chances.len())).min(MOST_QUICK_TESTS);
+        Ok(likeliest::bounds(&chances, tests, |is_up| judge.works(is_up))?.map(Number::float))
+    }
+
+    fn pick<T>(
+        &self,
+        service: Service,
+        detail: Detail,
+        rates: &[f64],
+        exact: impl FnOnce() -> Solved<T>,
+        bounded: impl FnOnce(Enclosure) -> T,
+    ) -> Solved<T> {
+        let exact = || exact().inspect(|_| self.engine.solved_by.add([exact_algorithm(self.system)]));
+        let Some((tolerance, job)) =
+            self.within.and_then(|tolerance| Some((tolerance, self.job(service, detail)?.with_rates(rates))))
+        else {
+            return exact();
+        };
+        let mut narrowing = Narrowing::new(self.engine);
+        let counting = match service {
+            Service::Single(target) => Counting::new(self.system, target.clone(), None, detail),
+            Service::Weighted(demands) => {
+                Counting::new(self.system, demands.all_delivered(), Some(demands), detail)
+            }
+        };
+        let answer = match narrowing.enclose(&job, counting.as_ref(), tolerance) {
+            Ok(Some(enclosure)) => {
+                self.engine.solved_by.add(enclosure.algorithms());
+                Ok(bounded(enclosure))
+            }
+            Ok(None) => exact(),
+            Err(stop) => Err(stop.into()),
+        };
+        let [lower, upper] = narrowing.reached;
+        answer.map_err(|error| match error {
+            AnalysisError::Stopped(stop) => {
+                AnalysisError::StoppedWithin(stop, Box::new([upper.fails, lower.fails]))
+            }
+            other => other,
+        })
+    }
+
+    /// Whether a demand is met, where no unit's state changes that. The joins would find out only at length.
+    fn foregone(&self, service: Service) -> Result<Option<bool>, Stop> {
+        match service {
+            Service::Single(target) if self.system.demand.is_some() && !self.system.is_routed => {
+                Judge::new(self.system, target, &self.engine.budget).constant(|_| None)
+            }
+            Service::Single(_) | Service::Weighted(_) => Ok(None),
+        }
+    }
+
+    /// `None` where routes share capacity, which only an exact method can follow.
+    fn job<'a>(&self, service: Service<'a>, detail: Detail) -> Option<Job<'a>> {
+        (!self.system.is_routed || self.system.demand.is_none()).then(|| match service {
+            Service::Single(target) => Job::single(self.system, target, detail),
+            Service::Weighted(demands) => Job::weighted(self.system, demands, detail),
+        })
+    }
+
+    /// An exact answer, with room for its rounding where an interval was asked for.
+    fn reading(&self, outcomes: Outcomes) -> Reading {
+        if self.within.is_none() {
+            return outcomes.into();
+        }
+        if outcomes.works.is_zero() || outcomes.fails.is_zero() {
+            return Reading::between([outcomes.clone(), outcomes]);
+        }
+        let ends = |by: f64| match moved_float(&outcomes.works, by).zip(moved_float(&outcomes.fails, -by)) {
+            Some((works, fails)) => Outcomes::from_parts(works.min(1.0), fails.min(1.0)),
+            None => Outcomes::from_fractions(&moved(&outcomes.works, by), &moved(&outcomes.fails, -by)),
+        };
+        Reading::between([-ROUNDING, ROUNDING].map(ends))
+    }
+
+    /// The same for a number from 0 to `most`.
+    fn figure(&self, number: Number, most: f64) -> Figure {
+        if self.within.is_none() {
+            return number.into();
+        }
+        let end = |by: f64| match moved_float(&number, by) {
+            Some(end) => Number::float(end.min(most)),
+            None => Number::approximate(&moved(&number, by)),
+        };
+        Figure::between(end(-ROUNDING), end(ROUNDING))
+    }
+}
+
+fn between([lower, upper]: [f64; 2]) -> Figure {
+    Figure::between(Number::float(lower), Number::float(upper))
+}
+
+/// A probability, moved by this share of itself.
+fn moved(probability: &Number, by: f64) -> BigRational {
+    let [value, factor] = [probability, &Number::float(1.0 + by)].map(rational);
+    let product = BigRational::new_raw(value.numer() * factor.numer(), value.denom() * factor.denom());
+    if product.numer() > product.denom() { BigRational::one() } else { product }
+}
+
+/// The same, far quicker, where a float can hold it.
+fn moved_float(probability: &Number, by: f64) -> Option<f64> {
+    let value = probability.to_f64();
+    (value > SMALLEST_TRUSTED || probability.is_zero()).then_some(value * (1.0 + by))
+}

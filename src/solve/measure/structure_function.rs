@@ -1,0 +1,138 @@
+//! Decides whether the network works in one given state.
+
+use super::reduced_graph::Blueprint;
+use super::routed_flow::Routing;
+use crate::engine::{Bond, Budget, Count, Criterion, Goal, Stop};
+use crate::solve::graph::max_flow::FlowNetwork;
+use crate::solve::graph::search::Adjacency;
+use crate::solve::{SingleTarget, System};
+
+#[derive(Clone)]
+enum StateTest {
+    /// Forward, and for a strong target backward too.
+    Reach(Vec<Adjacency>),
+    Flow(FlowNetwork, u128),
+    Routed(Routing),
+    /// Forward and backward.
+    Counts([Adjacency; 2]),
+}
+
+#[derive(Clone)]
+pub(crate) struct Judge<'a> {
+    blueprint: Blueprint,
+    test: StateTest,
+    budget: &'a Budget,
+}
+
+impl<'a> Judge<'a> {
+    pub(crate) fn new(system: &System, target: &SingleTarget, budget: &'a Budget) -> Self {
+        let mut blueprint = Blueprint::new(system, target);
+        blueprint.drop_useless_edges();
+        let test = match (Routing::new(system, target), blueprint.goal) {
+            (Some(routing), _) => StateTest::Routed(routing),
+            (None, Goal::Flow(demand)) => StateTest::Flow(
+                FlowNetwork::new(
+                    blueprint.vertex_count,
+                    blueprint.edges.iter().map(|edge| edge.ends).collect(),
+                ),
+                demand,
+            ),
+            (None, Goal::Counted(_) | Goal::Combined) => {
+                StateTest::Counts([false, true].map(|is_reversed| blueprint.adjacency(is_reversed)))
+            }
+            (None, Goal::Strong) => {
+                StateTest::Reach(vec![blueprint.adjacency(false), blueprint.adjacency(true)])
+            }
+            (None, _) => StateTest::Reach(vec![blueprint.adjacency(false)]),
+        };
+        Self { blueprint, test, budget }
+    }
+
+    /// Roughly the steps that one decision takes.
+    pub(crate) fn work(&self) -> usize {
+        match &self.test {
+            StateTest::Reach(directions) => 2 * self.blueprint.edges.len() * directions.len() + 20,
+            StateTest::Flow(..) => 4 * self.blueprint.edges.len() + 20,
+            StateTest::Routed(routing) => routing.work(),
+            StateTest::Counts(_) => {
+                4 * self.blueprint.edges.len()
+                    * self.blueprint.criterion.iter().map(|own| own.counts.len()).sum::<usize>()
+                    + 20
+            }
+        }
+    }
+
+    pub(crate) fn budget(&self) -> &'a Budget {
+        self.budget
+    }
+
+    pub(crate) fn works(&mut self, is_up: &[bool]) -> Result<bool, Stop> {
+        self.budget.check()?;
+        let blueprint = &self.blueprint;
+        let all_up = |needs: &[usize]| needs.iter().all(|&unit| is_up[unit]);
+        if !all_up(&blueprint.vital) {
+            return Ok(false);
+        }
+        match &mut self.test {
+            StateTest::Reach(directions) => Ok(directions.iter().all(|adjacency| {
+                let is_reached =
+                    adjacency.reached([blueprint.source], |edge, _| all_up(&blueprint.edges[edge].needs));
+                blueprint.sinks.iter().all(|&sink| is_reached[sink])
+            })),
+            StateTest::Flow(flow, demand) => {
+                for (room, edge) in flow.room.iter_mut().zip(&blueprint.edges) {
+                    *room = if all_up(&edge.needs) { edge.room() } else { [0; 2] };
+                }
+                Ok(flow.augment(
+                    |vertex| vertex == blueprint.source,
+                    &blueprint.sinks,
+                    *demand,
+                    self.budget,
+                )? >= *demand)
+            }
+            StateTest::Routed(routing) => routing.works(is_up, self.budget),
+            StateTest::Counts(directions) => {
+                let is_usable = |edge: usize| all_up(&blueprint.edges[edge].needs);
+                let holds = |criterion: &Criterion| {
+                    criterion
+                        .logic
+                        .holds(&mut |count| Some(is_met(&criterion.counts[count], directions, is_usable)))
+                };
+                Ok(blueprint.criterion.as_ref().and_then(holds) == Some(true))
+            }
+        }
+    }
+
+    /// The outcome, where it is the same in every state that keeps the units which `fixed` fixes.
+    pub(crate) fn constant(&mut self, fixed: impl Fn(usize) -> Option<bool>) -> Result<Option<bool>, Stop> {
+        // A unit coming up never breaks a network, so the two extreme states speak for all the others.
+        for outcome in [true, false] {
+            let least_favourable: Vec<_> =
+                (0..self.blueprint.unit_count).map(|unit| fixed(unit).unwrap_or(!outcome)).collect();
+            if self.works(&least_favourable)? == outcome {
+                return Ok(Some(outcome));
+            }
+        }
+        Ok(None)
+    }
+}
+
+fn is_met(count: &Count, directions: &[Adjacency; 2], is_usable: impl Fn(usize) -> bool) -> bool {
+    let reached = |direction: usize, from: &[usize]| {
+        directions[direction].reached(from.iter().copied(), |edge, _| is_usable(edge))
+    };
+    if count.relation != Bond::Together {
+        let is_served = reached(usize::from(count.relation == Bond::Reaching), &count.origins);
+        return count.members.iter().filter(|&&member| is_served[member]).count() >= count.needed;
+    }
+    // One class of members that reach each other is taken out after another.
+    let mut others = count.members.clone();
+    while let Some(&first) = others.first().filter(|_| others.len() >= count.needed) {
+        let ([onward, back], before) = ([0, 1].map(|direction| reached(direction, &[first])), others.len());
+        others.retain(|&member| !(onward[member] && back[member]));
+        if before - others.len() >= count.needed {
+            return true;
+        }
+    }
+    false
+}

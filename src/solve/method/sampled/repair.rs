@@ -1,0 +1,325 @@
+//! Repairs units one at a time in a state that fails, but never one that would make the network work.
+//! Each test takes only as long as what it changes, so a pass over all units is about one search.
+
+use crate::engine::{Budget, Goal, Stop};
+use crate::solve::graph::max_flow::FlowNetwork;
+use crate::solve::graph::search::{Adjacency, marked};
+use crate::solve::measure::reduced_graph::{Blueprint, Edge};
+use crate::solve::measure::structure_function::Judge;
+use crate::solve::{SingleTarget, System};
+
+/// A failing state. A unit that is down is *critical* if its repair alone would make the network work.
+#[derive(Clone)]
+pub(super) struct FailingState<'a> {
+    blueprint: Blueprint,
+    edges_of: Vec<Vec<usize>>,
+    is_vital: Vec<bool>,
+    /// For each edge, how many of the units that it needs are down.
+    faults: Vec<u32>,
+    vital_faults: usize,
+    /// The edges that the repair in hand makes usable.
+    opened: Vec<usize>,
+    tracker: Tracker<'a>,
+    budget: &'a Budget,
+}
+
+#[derive(Clone)]
+enum Tracker<'a> {
+    /// All must reach their goals. With a single sink, `to_sink` says what leads to it.
+    Reach {
+        searches: Vec<Closure>,
+        to_sink: Option<Box<Closure>>,
+    },
+    Flow(Box<PartialFlow>),
+    /// Routes that share capacity, and combined targets, have no shortcut.
+    Judged {
+        judge: Box<Judge<'a>>,
+        is_up: Vec<bool>,
+    },
+}
+
+impl<'a> FailingState<'a> {
+    pub(super) fn new(system: &System, target: &SingleTarget, budget: &'a Budget) -> Self {
+        let mut blueprint = Blueprint::new(system, target);
+        blueprint.drop_useless_edges();
+        let mut edges_of = vec![Vec::new(); blueprint.unit_count];
+        for (number, edge) in blueprint.edges.iter().enumerate() {
+            edge.needs.iter().for_each(|&unit| edges_of[unit].push(number));
+        }
+        let from_source =
+            |is_reversed| Closure::new(&blueprint, is_reversed, blueprint.source, &blueprint.sinks);
+        let tracker = match (blueprint.goal, &blueprint.sinks[..]) {
+            _ if target.is_combined() || (system.is_routed && system.demand.is_some()) => Tracker::Judged {
+                judge: Judge::new(system, target, budget).into(),
+                is_up: vec![true; blueprint.unit_count],
+            },
+            (Goal::Flow(demand), _) => Tracker::Flow(PartialFlow::new(&blueprint, demand).into()),
+            (Goal::Strong, _) => {
+                Tracker::Reach { searches: vec![from_source(false), from_source(true)], to_sink: None }
+            }
+            (_, &[sink]) => Tracker::Reach {
+                searches: vec![from_source(false)],
+                to_sink: Some(Closure::new(&blueprint, true, sink, &[]).into()),
+            },
+            _ => Tracker::Reach { searches: vec![from_source(false)], to_sink: None },
+        };
+        let is_vital = marked(blueprint.unit_count, blueprint.vital.iter().copied());
+        let faults = vec![0; blueprint.edges.len()];
+        Self { blueprint, edges_of, is_vital, faults, vital_faults: 0, opened: Vec::new(), tracker, budget }
+    }
+
+    /// Whether the unit's state can matter at all.
+    pub(super) fn matters(&self, unit: usize) -> bool {
+        self.is_vital[unit] || !self.edges_of[unit].is_empty()
+    }
+
+    /// Starts again, with these units down. They must make the network fail.
+    pub(super) fn reset(&mut self, down: &[u32]) -> Result<(), Stop> {
+        self.faults.fill(0);
+        self.vital_faults = 0;
+        for &unit in down {
+            self.vital_faults += usize::from(self.is_vital[unit as usize]);
+            self.edges_of[unit as usize].iter().for_each(|&edge| self.faults[edge] += 1);
+        }
+        match &mut self.tracker {
+            Tracker::Reach { searches, to_sink } => {
+                searches
+                    .iter_mut()
+                    .chain(to_sink.as_deref_mut())
+                    .for_each(|closure| closure.reset(&self.faults));
+            }
+            Tracker::Flow(flow) => flow.reset(&self.blueprint, &self.faults, self.budget)?,
+            Tracker::Judged { is_up, .. } => {
+                is_up.fill(true);
+                down.iter().for_each(|&unit| is_up[unit as usize] = false);
+            }
+        }
+        self.budget.check()
+    }
+
+    /// Returns whether the unit, which must be down, is critical. If it is not, and `repairs`, it comes up.
+    pub(super) fn test(&mut self, unit: usize, repairs: bool) -> Result<bool, Stop> {
+        self.opened.clear();
+        for &edge in &self.edges_of[unit] {
+            self.faults[edge] -= 1;
+            if self.faults[edge] == 0 {
+                self.opened.push(edge);
+            }
+        }
+        let vital_faults = self.vital_faults - usize::from(self.is_vital[unit]);
+        let trial = Trial {
+            blueprint: &self.blueprint,
+            faults: &self.faults,
+            opened: &self.opened,
+            can_work: vital_faults == 0,
+            repairs,
+        };
+        let is_critical = match &mut self.tracker {
+            Tracker::Reach { searches, to_sink } => trial.on_reach(searches, to_sink.as_deref_mut()),
+            Tracker::Flow(flow) => flow.test(&trial, self.budget)?,
+            Tracker::Judged { judge, is_up } => {
+                is_up[unit] = true;
+                let works = judge.works(is_up)?;
+                is_up[unit] = repairs && !works;
+                works
+            }
+        };
+        if repairs && !is_critical {
+            self.vital_faults = vital_faults;
+        } else {
+            self.edges_of[unit].iter().for_each(|&edge| self.faults[edge] += 1);
+        }
+        Ok(is_critical)
+    }
+}
+
+/// The state with one more unit up.
+struct Trial<'a> {
+    blueprint: &'a Blueprint,
+    faults: &'a [u32],
+    opened: &'a [usize],
+    /// False while another unit that a terminal needs is down.
+    can_work: bool,
+    repairs: bool,
+}
+
+impl Trial<'_> {
+    /// The ways in which the opened edges can be passed.
+    fn steps(&self) -> impl Iterator<Item = [usize; 2]> {
+        self.opened.iter().flat_map(|&edge| {
+            let Edge { ends: [from, to], is_arc, .. } = self.blueprint.edges[edge];
+            [[from, to], [to, from]].into_iter().take(if is_arc { 1 } else { 2 })
+        })
+    }
+
+    fn on_reach(&self, searches: &mut [Closure], to_sink: Option<&mut Closure>) -> bool {
+        if let Some(to_sink) = &to_sink
+            && self.can_work
+        {
+            if self.steps().any(|[from, to]| searches[0].is_reached[from] && to_sink.is_reached[to]) {
+                return true;
+            }
+            // A single edge can do no more than that, so the search is needed only for a real repair.
+            if self.opened.len() == 1 && !self.repairs && searches[0].missing > 0 {
+                return false;
+            }
+        }
+        searches.iter_mut().for_each(|search| search.extend(self));
+        let is_critical = self.can_work && searches.iter().all(|search| search.missing == 0);
+        if is_critical || !self.repairs {
+            searches.iter_mut().for_each(Closure::take_back);
+        } else if let Some(to_sink) = to_sink {
+            to_sink.extend(self);
+        }
+        is_critical
+    }
+}
+
+/// The vertices that one vertex reaches over usable edges, or if reversed, that reach it.
+#[derive(Clone)]
+struct Closure {
+    adjacency: Adjacency,
+    is_reversed: bool,
+    start: usize,
+    is_goal: Vec<bool>,
+    goal_count: usize,
+    is_reached: Vec<bool>,
+    /// The goals that are not reached.
+    missing: usize,
+    /// What the last extension reached.
+    gained: Vec<usize>,
+}
+
+impl Closure {
+    fn new(blueprint: &Blueprint, is_reversed: bool, start: usize, goals: &[usize]) -> Self {
+        Self {
+            adjacency: blueprint.adjacency(is_reversed),
+            is_reversed,
+            start,
+            is_goal: marked(blueprint.vertex_count, goals.iter().copied()),
+            goal_count: goals.len(),
+            is_reached: vec![false; blueprint.vertex_count],
+            missing: goals.len(),
+            gained: Vec::new(),
+        }
+    }
+
+    fn reset(&mut self, faults: &[u32]) {
+        self.is_reached.fill(false);
+        self.missing = self.goal_count;
+        self.gained.clear();
+        self.reach(self.start);
+        self.spread(faults);
+    }
+
+    fn extend(&mut self, trial: &Trial) {
+        self.gained.clear();
+        for [tail, head] in trial.steps() {
+            let [from, to] = if self.is_reversed { [head, tail] } else { [tail, head] };
+            if self.is_reached[from] && !self.is_reached[to] {
+                self.reach(to);
+            }
+        }
+        self.spread(trial.faults);
+    }
+
+    fn reach(&mut self, vertex: usize) {
+        self.is_reached[vertex] = true;
+        self.missing -= usize::from(self.is_goal[vertex]);
+        self.gained.push(vertex);
+    }
+
+    fn spread(&mut self, faults: &[u32]) {
+        let mut next = 0;
+        while let Some(&vertex) = self.gained.get(next) {
+            next += 1;
+            for step in 0..self.adjacency.from(vertex).len() {
+                let (edge, to) = self.adjacency.from(vertex)[step];
+                if faults[edge] == 0 && !self.is_reached[to] {
+                    self.reach(to);
+                }
+            }
+        }
+    }
+
+    fn take_back(&mut self) {
+        for vertex in self.gained.drain(..) {
+            self.is_reached[vertex] = false;
+            self.missing += usize::from(self.is_goal[vertex]);
+        }
+    }
+}
+
+/// The largest flow over the usable edges, up to the demand.
+#[derive(Clone)]
+struct PartialFlow {
+    network: FlowNetwork,
+    demand: u128,
+    carried: u128,
+    /// While the flow falls short: the far side of a minimum cut. Only an edge into it can add flow.
+    is_far: Vec<bool>,
+    saved_room: Vec<[u128; 2]>,
+}
+
+impl PartialFlow {
+    fn new(blueprint: &Blueprint, demand: u128) -> Self {
+        let network =
+            FlowNetwork::new(blueprint.vertex_count, blueprint.edges.iter().map(|edge| edge.ends).collect());
+        Self {
+            network,
+            demand,
+            carried: 0,
+            is_far: vec![false; blueprint.vertex_count],
+            saved_room: Vec::new(),
+        }
+    }
+
+    fn reset(&mut self, blueprint: &Blueprint, faults: &[u32], budget: &Budget) -> Result<(), Stop> {
+        for ((room, edge), &faults) in self.network.room.iter_mut().zip(&blueprint.edges).zip(faults) {
+            *room = if faults == 0 { edge.room() } else { [0; 2] };
+        }
+        self.carried = 0;
+        self.carried = self.fill(blueprint, budget)?;
+        self.note_cut();
+        Ok(())
+    }
+
+    fn test(&mut self, trial: &Trial, budget: &Budget) -> Result<bool, Stop> {
+        let open = |network: &mut FlowNetwork| {
+            trial.opened.iter().for_each(|&edge| network.room[edge] = trial.blueprint.edges[edge].room());
+        };
+        let may_add = self.carried < self.demand
+            && trial.steps().any(|[from, to]| !self.is_far[from] && self.is_far[to]);
+        if !may_add {
+            let is_critical = trial.can_work && self.carried >= self.demand;
+            if trial.repairs && !is_critical {
+                open(&mut self.network);
+            }
+            return Ok(is_critical);
+        }
+        self.saved_room.clone_from(&self.network.room);
+        open(&mut self.network);
+        let carried = self.fill(trial.blueprint, budget)?;
+        let is_critical = trial.can_work && carried >= self.demand;
+        if trial.repairs && !is_critical {
+            self.carried = carried;
+            self.note_cut();
+        } else {
+            std::mem::swap(&mut self.saved_room, &mut self.network.room);
+        }
+        Ok(is_critical)
+    }
+
+    /// Returns all that is then carried.
+    fn fill(&mut self, blueprint: &Blueprint, budget: &Budget) -> Result<u128, Stop> {
+        let wanted = self.demand - self.carried;
+        Ok(self.carried
+            + self.network.augment(|vertex| vertex == blueprint.source, &blueprint.sinks, wanted, budget)?)
+    }
+
+    fn note_cut(&mut self) {
+        for (vertex, is_far) in self.is_far.iter_mut().enumerate() {
+            *is_far = self.network.leads_to_sink(vertex);
+        }
+    }
+}

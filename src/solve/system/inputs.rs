@@ -1,0 +1,97 @@
+//! A system's probabilities as inputs for each of the engine's number types.
+
+use num_bigint::{BigInt, BigUint};
+use num_rational::BigRational;
+
+use super::components::{System, Unit};
+use crate::engine::{Double, Fixed, Input, Long, Residue, Weight};
+use crate::model::{Chance, Number, complement_fraction};
+use crate::solve::numeric::extended_float::{SMALLEST_TRUSTED, Scaled};
+
+impl System {
+    fn inputs<W>(&self, input: impl Fn(&Chance) -> Input<W>) -> Vec<Input<W>> {
+        self.units.iter().map(|unit| input(&unit.chance)).collect()
+    }
+
+    pub(crate) fn float_inputs(&self) -> Vec<Input<f64>> {
+        self.inputs(|chance| Input { up: chance.p, down: chance.q })
+    }
+
+    pub(crate) fn double_inputs(&self) -> Vec<Input<Double>> {
+        self.inputs(|chance| {
+            let smaller = if chance.p < chance.q { chance.works.clone() } else { chance.works.complement() };
+            let smaller = double(&smaller);
+            let larger = Double::one().minus(smaller);
+            if chance.p < chance.q {
+                Input { up: smaller, down: larger }
+            } else {
+                Input { up: larger, down: smaller }
+            }
+        })
+    }
+
+    pub(crate) fn scaled_inputs(&self) -> Vec<Input<Scaled>> {
+        let scaled = |(unit, Input { up, down }): (&Unit, Input<Double>)| {
+            if up.to_f64().min(down.to_f64()) >= SMALLEST_TRUSTED {
+                return Input { up: Scaled::new(up), down: Scaled::new(down) };
+            }
+            let Input { up, down } = fractions(&unit.chance);
+            Input { up: Scaled::from_fraction(&up), down: Scaled::from_fraction(&down) }
+        };
+        self.units.iter().zip(self.double_inputs()).map(scaled).collect()
+    }
+
+    pub(crate) fn long_inputs(&self, precision: u64) -> Vec<Input<Long>> {
+        self.inputs(|chance| {
+            let Input { up, down } = fractions(chance);
+            Input { up: Long::from_fraction(&up, precision), down: Long::from_fraction(&down, precision) }
+        })
+    }
+
+    pub(crate) fn fixed_inputs(&self) -> Vec<Input<Fixed>> {
+        self.inputs(|chance| {
+            let Input { up, down } = fractions(chance);
+            Input { up: Fixed::from_fraction(&up), down: Fixed::from_fraction(&down) }
+        })
+    }
+
+    pub(crate) fn residue_inputs(&self) -> Vec<Input<Residue>> {
+        self.inputs(|chance| {
+            let Input { up, down } = fractions(chance);
+            Input { up: Residue::from_fraction(&up), down: Residue::from_fraction(&down) }
+        })
+    }
+
+    /// Numerators. Each input's two add up to its denominator.
+    pub(crate) fn exact_inputs(&self) -> Vec<Input<BigUint>> {
+        self.inputs(|chance| {
+            let Input { up, down } = fractions(chance);
+            Input { up: up.numer().magnitude().clone(), down: down.numer().magnitude().clone() }
+        })
+    }
+}
+
+pub(crate) fn double(number: &Number) -> Double {
+    number.exact().map_or_else(|| Double::new(number.to_f64()), Double::from_fraction)
+}
+
+/// For probabilities and amounts, which are always finite.
+pub(crate) fn rational(number: &Number) -> BigRational {
+    number.to_rational().unwrap_or_default()
+}
+
+/// The amount's numerator over `denominator`, which must be a multiple of its own.
+pub(crate) fn numerator(amount: &Number, denominator: &BigInt) -> BigUint {
+    let (above, below) = rational(amount).into_raw();
+    (denominator / below * above).into_parts().1
+}
+
+/// Two fractions with one denominator that add up to 1. For floats, the smaller is taken as exact.
+pub(crate) fn fractions(chance: &Chance) -> Input<BigRational> {
+    let up = if chance.p < chance.q {
+        rational(&chance.works)
+    } else {
+        complement_fraction(&rational(&chance.works.complement()))
+    };
+    Input { down: complement_fraction(&up), up }
+}
