@@ -155,8 +155,8 @@ impl Network {
             None,
         )
         .map_err(too_large)?;
-        let public = |row: questions::importance::UnitImportance| Importance {
-            element: system.units[row.unit].name.to_string(),
+        let public = |row: questions::importance::ComponentImportance| Importance {
+            element: system.components[row.component].name.to_string(),
             birnbaum: row.birnbaum.value.to_f64(),
             improvement: row.improvement.value.to_f64(),
         };

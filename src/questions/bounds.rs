@@ -1,6 +1,6 @@
 //! Bounds on the reliability from path sets and cut sets, after Jeong, Lim and Lee (2004).
 //!
-//! The sets are sets of units, which fail independently or are associated. So every bound still holds
+//! The sets are sets of components, which fail independently or are associated. So every bound still holds
 //! with failing nodes and shared risks.
 
 use crate::engine::{Budget, Double, Weight};
@@ -8,7 +8,7 @@ use crate::solve::graph::search::Adjacency;
 use crate::solve::graph::split::SplitGraph;
 use crate::solve::measure::structure_function::Judge;
 use crate::solve::numeric::extended_float::{SMALLEST_TRUSTED, Scaled};
-use crate::solve::numeric::probability_pair::{Odds, UnitOdds};
+use crate::solve::numeric::probability_pair::{ComponentOdds, Odds};
 use crate::solve::sets::{self, Family, Selection, minimal_sets_within};
 use crate::solve::system::components::united;
 use crate::solve::{AnalysisError, Outcomes, SingleTarget, Solved, System};
@@ -18,7 +18,7 @@ const WORK: usize = 40_000_000;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum BoundFamily {
-    /// All units up is a path set, and all down a cut set.
+    /// All components up is a path set, and all down a cut set.
     Trivial,
     /// From the likeliest path set and the likeliest cut set.
     Minmax,
@@ -120,7 +120,7 @@ struct PathStep {
 struct Bounder<'a> {
     system: &'a System,
     target: &'a SingleTarget,
-    odds: UnitOdds,
+    odds: ComponentOdds,
     budget: &'a Budget,
 }
 
@@ -131,9 +131,9 @@ pub(crate) fn bounds(
     is_associated: bool,
     budget: &Budget,
 ) -> Solved<Bounds> {
-    let bounder = Bounder { system, target, odds: UnitOdds::new(system), budget };
-    let constant =
-        Judge::new(system, target, budget).constant(|unit| system.units[unit].chance.certainty())?;
+    let bounder = Bounder { system, target, odds: ComponentOdds::new(system), budget };
+    let constant = Judge::new(system, target, budget)
+        .constant(|component| system.components[component].chance.certainty())?;
     let mut table = BoundTable {
         budget,
         rows: Vec::new(),
@@ -186,8 +186,8 @@ impl Bounder<'_> {
     fn of_network(&self, family: BoundFamily) -> Solved<BoundSides> {
         match family {
             BoundFamily::Trivial => {
-                let of_all_units = |family| Some(self.of_set(0..self.system.units.len(), family));
-                Ok(BoundSides::new(of_all_units(Family::Paths), of_all_units(Family::Cuts)))
+                let of_all_components = |family| Some(self.of_set(0..self.system.components.len(), family));
+                Ok(BoundSides::new(of_all_components(Family::Paths), of_all_components(Family::Cuts)))
             }
             BoundFamily::Minmax => self.minmax(),
             BoundFamily::PathCut => {
@@ -213,10 +213,10 @@ impl Bounder<'_> {
         notes: &mut Vec<&'static str>,
     ) -> Solved<Option<Odds>> {
         let is_beyond_graphs = self.system.demand.is_some() || self.target.is_combined();
-        let shares_units = graph.arcs.iter().any(|arc| !arc.shared.is_empty());
+        let shares_components = graph.arcs.iter().any(|arc| !arc.shared.is_empty());
         let is_path_easy = !graph.is_strong && (graph.is_spanning || graph.sinks.len() < 2);
         // In the easy cases a shortest path, a spanning tree or a minimum cut is the likeliest set.
-        let is_easy = !is_beyond_graphs && !shares_units && (family == Family::Cuts || is_path_easy);
+        let is_easy = !is_beyond_graphs && !shares_components && (family == Family::Cuts || is_path_easy);
         if !is_easy {
             let mut work = WORK;
             if let Some(mut sets) = self.listing(self.target, family, Some(1), &mut work)? {
@@ -341,7 +341,7 @@ impl Bounder<'_> {
         for channel in &self.system.channels {
             let step = |from: usize, to: usize| {
                 let needs = united([&channel.needs[..], &self.system.vertices[to].needs]);
-                let cost = needs.iter().map(|&unit| costs[unit]).sum();
+                let cost = needs.iter().map(|&component| costs[component]).sum();
                 PathStep { ends: [from, to], cost, odds: self.odds.all(needs, true) }
             };
             let [from, to] = channel.ends;

@@ -15,7 +15,7 @@ use crate::solve::{SingleTarget, System};
 pub(crate) const MAX_SHOWN_TERMS: usize = 10_000;
 const MAX_SUMMED_TERMS: usize = 2_000_000;
 
-/// The states in which some units are up and others are down.
+/// The states in which some components are up and others are down.
 #[derive(Debug, Clone)]
 pub(crate) struct Term {
     pub(crate) up: Vec<usize>,
@@ -75,13 +75,13 @@ pub(crate) fn formula(
 fn outside_all(
     path: &[usize],
     earlier: &[Vec<usize>],
-    unit_count: usize,
+    component_count: usize,
     budget: &Budget,
     mut take: impl FnMut(Term) -> Solved<()>,
 ) -> Solved<()> {
     // Paths that differ least go first: they split least, and often make the others moot.
     let beyond = |other: &Vec<usize>| {
-        other.iter().copied().filter(|unit| path.binary_search(unit).is_err()).collect::<Vec<_>>()
+        other.iter().copied().filter(|component| path.binary_search(component).is_err()).collect::<Vec<_>>()
     };
     let mut others: Vec<_> = earlier.iter().map(beyond).collect();
     others.sort_by_key(Vec::len);
@@ -97,22 +97,22 @@ fn outside_all(
         };
         // The sharp operation: x y z is left by x', by x y', or by x y z'.
         let first_part = open.len();
-        let is_up = marked(unit_count, term.up.iter().copied());
-        for &unit in others[next].iter().filter(|&&unit| !is_up[unit]) {
+        let is_up = marked(component_count, term.up.iter().copied());
+        for &component in others[next].iter().filter(|&&component| !is_up[component]) {
             budget.check()?;
-            let part = Term { up: term.up.clone(), down: [&term.down[..], &[unit]].concat() };
-            // A path that needs this unit cannot work in that part, so it need not be taken out of it.
+            let part = Term { up: term.up.clone(), down: [&term.down[..], &[component]].concat() };
+            // A path that needs this component cannot work in that part, so it need not be taken out of it.
             let still_overlapping =
-                rest.iter().copied().filter(|&other| others[other].binary_search(&unit).is_err());
+                rest.iter().copied().filter(|&other| others[other].binary_search(&component).is_err());
             open.push((part, still_overlapping.collect()));
-            term.up.push(unit);
+            term.up.push(component);
         }
         open[first_part..].reverse();
     }
     Ok(())
 }
 
-/// The term's probability, times the product of `totals`, which are the units' denominators.
+/// The term's probability, times the product of `totals`, which are the components' denominators.
 fn weight(
     term: &Term,
     inputs: &[Input<BigUint>],
@@ -120,11 +120,11 @@ fn weight(
     budget: &Budget,
 ) -> Result<BigUint, Stop> {
     let mut factors: Vec<_> = totals.iter().collect();
-    for &unit in &term.up {
-        factors[unit] = &inputs[unit].up;
+    for &component in &term.up {
+        factors[component] = &inputs[component].up;
     }
-    for &unit in &term.down {
-        factors[unit] = &inputs[unit].down;
+    for &component in &term.down {
+        factors[component] = &inputs[component].down;
     }
     product(&factors, budget)
 }

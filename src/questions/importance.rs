@@ -1,35 +1,35 @@
-//! Which unit matters most, by the measures that reliability engineers use.
+//! Which component matters most, by the measures that reliability engineers use.
 
 use crate::model::{Figure, Number};
 use crate::solve::Solved;
-use crate::solve::assess::{Service, Solver, UnitReading};
+use crate::solve::assess::{ComponentReading, Service, Solver};
 use crate::solve::measure::demands::Demands;
 use crate::solve::numeric::fractions::scaled_figure;
 use crate::solve::numeric::rank::ranked;
 
 /// The measures of docs/measures.md. A ratio is `None` where it is infinite or undefined.
-pub(crate) struct UnitImportance {
-    pub(crate) unit: usize,
+pub(crate) struct ComponentImportance {
+    pub(crate) component: usize,
     pub(crate) birnbaum: Figure,
     pub(crate) improvement: Figure,
     pub(crate) criticality: Option<Figure>,
-    /// Risk achievement worth: the factor by which failure is likelier with the unit down.
+    /// Risk achievement worth: the factor by which failure is likelier with the component down.
     pub(crate) raw: Option<Figure>,
-    /// Risk reduction worth: the factor by which it is rarer with the unit up.
+    /// Risk reduction worth: the factor by which it is rarer with the component up.
     pub(crate) rrw: Option<Figure>,
 }
 
-/// The `top` units with the largest Birnbaum importance, or all of them, the largest first.
+/// The `top` components with the largest Birnbaum importance, or all of them, the largest first.
 pub(crate) fn importance(
     solver: &Solver,
     service: Service,
     top: Option<usize>,
-) -> Solved<Vec<UnitImportance>> {
+) -> Solved<Vec<ComponentImportance>> {
     let (system, budget) = (solver.system, &solver.engine.budget);
-    let (fails, units) = solver.units(service, &[])?;
+    let (fails, components) = solver.components(service, &[])?;
     let one = Figure::from(Number::integer(1));
-    let measures = |(unit, UnitReading { if_up, if_down, birnbaum }): (usize, _)| {
-        let q = Figure::from(system.units[unit].chance.works.complement());
+    let measures = |(component, ComponentReading { if_up, if_down, birnbaum }): (usize, _)| {
+        let q = Figure::from(system.components[component].chance.works.complement());
         let ratio = |above: [&Figure; 2], below: &Figure| {
             (!below.ends()[1].is_zero())
                 .then(|| scaled_figure(above, below, system.is_exact, budget))
@@ -41,8 +41,8 @@ pub(crate) fn importance(
         let [least, most] = criticality.as_ref().map_or([0.0, 1.0], |share| share.ends().map(Number::to_f64));
         let rrw_range =
             [1.0 / (1.0 - least + 1e-15), 1.0 / (1.0 - most - 1e-15).max(0.0)].map(|end: f64| end.max(1.0));
-        Ok(UnitImportance {
-            unit,
+        Ok(ComponentImportance {
+            component,
             improvement: scaled_figure([&birnbaum, &q], &one, system.is_exact, budget)?,
             criticality,
             raw: ratio([&if_down, &one], &fails)?.map(|raw| raw.narrowed_to([1.0, f64::INFINITY])),
@@ -50,7 +50,7 @@ pub(crate) fn importance(
             birnbaum,
         })
     };
-    by_birnbaum(units, top).map(measures).collect()
+    by_birnbaum(components, top).map(measures).collect()
 }
 
 /// The same for the traffic-weighted importance.
@@ -62,17 +62,21 @@ pub(crate) fn traffic_importance(
     let nodes = solver.system.vertices.len();
     let [offered, pairs] =
         [Number::Exact(demands.offered.clone()), Number::integer(nodes * (nodes - 1) / 2)].map(Figure::from);
-    let of_unit = |(unit, own): (usize, UnitReading)| {
+    let of_component = |(component, own): (usize, ComponentReading)| {
         Ok((
-            unit,
+            component,
             scaled_figure([&own.birnbaum, &offered], &pairs, solver.system.is_exact, &solver.engine.budget)?,
         ))
     };
-    by_birnbaum(solver.units(Service::Weighted(demands), &[])?.1, top).map(of_unit).collect()
+    by_birnbaum(solver.components(Service::Weighted(demands), &[])?.1, top).map(of_component).collect()
 }
 
-fn by_birnbaum(units: Vec<UnitReading>, top: Option<usize>) -> impl Iterator<Item = (usize, UnitReading)> {
-    // By the lower end, since a unit that is only in doubt should not pass one that is known to matter.
-    let units = ranked(units.into_iter().enumerate().collect(), |(_, own)| own.birnbaum.ends()[0].ln());
-    units.into_iter().take(top.unwrap_or(usize::MAX))
+fn by_birnbaum(
+    components: Vec<ComponentReading>,
+    top: Option<usize>,
+) -> impl Iterator<Item = (usize, ComponentReading)> {
+    // By the lower end, since a component that is only in doubt should not pass one that is known to matter.
+    let components =
+        ranked(components.into_iter().enumerate().collect(), |(_, own)| own.birnbaum.ends()[0].ln());
+    components.into_iter().take(top.unwrap_or(usize::MAX))
 }

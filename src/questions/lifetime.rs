@@ -11,7 +11,7 @@ use crate::model::{Life, Model};
 use crate::solve::assess::{Service, Solver};
 use crate::solve::method::exact::rerun::Rerunnable;
 use crate::solve::numeric::extended_float::SMALLEST_TRUSTED;
-use crate::solve::{AnalysisError, Solved, Unit};
+use crate::solve::{AnalysisError, Component, Solved};
 
 /// Two sums that agree this well leave the second far better still.
 const AGREEMENT: f64 = 1e-9;
@@ -49,15 +49,15 @@ enum Age {
 
 struct Curve<'a> {
     circuit: Rerunnable<'a>,
-    units: Vec<Ageing>,
+    components: Vec<Ageing>,
     budget: &'a Budget,
 }
 
-/// The system must keep the units that age.
+/// The system must keep the components that age.
 pub(crate) fn lifetime(network: &Model, solver: &Solver, service: Service) -> Solved<Lifetime> {
     let system = solver.system;
-    let of_unit = |((unit, input), may_matter): ((&Unit, Input<f64>), bool)| match Life::of(
-        &network.entry(unit.element).attributes,
+    let of_component = |((component, input), may_matter): ((&Component, Input<f64>), bool)| match Life::of(
+        &network.entry(component.element).attributes,
     ) {
         Ok(Some(life)) if may_matter => {
             Ageing::Wears { shape: life.shape.to_f64(), ln_scale: life.scale.ln() }
@@ -66,12 +66,12 @@ pub(crate) fn lifetime(network: &Model, solver: &Solver, service: Service) -> So
     };
     let curve = Curve {
         circuit: Rerunnable::new(system, service, solver.engine)?,
-        units: system
-            .units
+        components: system
+            .components
             .iter()
             .zip(system.float_inputs())
             .zip(service.may_matter(system))
-            .map(of_unit)
+            .map(of_component)
             .collect(),
         budget: &solver.engine.budget,
     };
@@ -100,33 +100,36 @@ pub(crate) fn lifetime(network: &Model, solver: &Solver, service: Service) -> So
 
 impl Curve<'_> {
     fn reliability(&self, ln_hours: f64) -> Result<f64, Stop> {
-        let input = |unit: &Ageing| match *unit {
+        let input = |component: &Ageing| match *component {
             Ageing::Wears { shape, ln_scale } => {
                 let wear = (shape * (ln_hours - ln_scale)).exp();
                 Input { up: (-wear).exp(), down: -(-wear).exp_m1() }
             }
             Ageing::Never(fixed) => fixed,
         };
-        Ok(self.circuit.totals(&self.units.iter().map(input).collect::<Vec<_>>(), self.budget)?.works)
+        Ok(self.circuit.totals(&self.components.iter().map(input).collect::<Vec<_>>(), self.budget)?.works)
     }
 
     /// No underflow can hide this.
     fn can_work(&self, age: Age) -> Result<bool, Stop> {
-        let best_case = |unit: &Ageing| {
-            let up = f64::from(!matches!((age, unit), (Age::WornOut, Ageing::Wears { .. })));
+        let best_case = |component: &Ageing| {
+            let up = f64::from(!matches!((age, component), (Age::WornOut, Ageing::Wears { .. })));
             Input { up, down: 1.0 - up }
         };
-        Ok(self.circuit.totals(&self.units.iter().map(best_case).collect::<Vec<_>>(), self.budget)?.works
+        Ok(self
+            .circuit
+            .totals(&self.components.iter().map(best_case).collect::<Vec<_>>(), self.budget)?
+            .works
             > 0.0)
     }
 
-    /// For each unit that wears, the logarithm of the time at which it has this much wear.
+    /// For each component that wears, the logarithm of the time at which it has this much wear.
     fn ln_time_of_wear(&self, wear: f64) -> impl Iterator<Item = f64> {
         self.lives().map(move |(shape, ln_scale)| ln_scale + wear.ln() / shape)
     }
 
     fn lives(&self) -> impl Iterator<Item = (f64, f64)> {
-        self.units.iter().filter_map(|unit| match *unit {
+        self.components.iter().filter_map(|component| match *component {
             Ageing::Wears { shape, ln_scale } => Some((shape, ln_scale)),
             Ageing::Never(_) => None,
         })

@@ -1,6 +1,6 @@
-//! How often service is lost and for how long, in the long run, where each unit is repaired on its own.
+//! How often service is lost and for how long, in the long run, where each component is repaired on its own.
 //!
-//! An outage begins when a unit fails while it is critical. So outages an hour are the sum of each unit's failures
+//! An outage begins when a component fails while it is critical. So outages an hour are the sum of each component's failures
 //! an hour times its Birnbaum importance.
 
 use super::supply::Supply;
@@ -38,41 +38,44 @@ impl Outages {
     }
 }
 
-/// Each unit's failures an hour, where its times give them. The system must keep just the units that change.
+/// Each component's failures an hour, where its times give them. The system must keep just the components that change.
 pub(crate) struct Turnovers(Vec<Option<Number>>);
 
 impl Turnovers {
     pub(crate) fn new(network: &Model, system: &System) -> Solved<Self> {
-        let rates: Vec<_> =
-            system.units.iter().map(|unit| turnover(&network.entry(unit.element).attributes)).collect();
+        let rates: Vec<_> = system
+            .components
+            .iter()
+            .map(|component| turnover(&network.entry(component.element).attributes))
+            .collect();
         match rates.iter().flatten().any(|rate| system.is_exact && rate.exact().is_none()) {
             true => Err(AnalysisError::InexactAmount("an element's time")),
             false => Ok(Self(rates)),
         }
     }
 
-    /// Every unit's rate, which is 0 for one that cannot matter. Any other must have one.
+    /// Every component's rate, which is 0 for one that cannot matter. Any other must have one.
     fn checked(&self, solver: &Solver, service: Service) -> Solved<Vec<Number>> {
-        let units = &solver.system.units;
-        let lacks_times = |unit: &usize| self.0[*unit].is_none();
-        let mut lacking: Vec<_> = (0..units.len()).filter(lacks_times).collect();
+        let components = &solver.system.components;
+        let lacks_times = |component: &usize| self.0[*component].is_none();
+        let mut lacking: Vec<_> = (0..components.len()).filter(lacks_times).collect();
         if !lacking.is_empty() {
             let may_matter = service.may_matter(solver.system);
-            lacking.retain(|&unit| may_matter[unit]);
+            lacking.retain(|&component| may_matter[component]);
         }
-        // Only its importance shows for certain that a unit never matters, as beside a perfect path.
+        // Only its importance shows for certain that a component never matters, as beside a perfect path.
         if !lacking.is_empty() && self.0.iter().any(Option::is_some) {
-            let (_, importance) = solver.units(service, &[])?;
-            lacking.retain(|&unit| !importance[unit].birnbaum.ends()[1].is_zero());
+            let (_, importance) = solver.components(service, &[])?;
+            lacking.retain(|&component| !importance[component].birnbaum.ends()[1].is_zero());
         }
         match lacking.first() {
-            Some(&first) => Err(AnalysisError::NoTimes(units[first].element, lacking.len() - 1)),
+            Some(&first) => Err(AnalysisError::NoTimes(components[first].element, lacking.len() - 1)),
             None => Ok(self.0.iter().map(|rate| rate.clone().unwrap_or(Number::integer(0))).collect()),
         }
     }
 }
 
-/// With them come the outages a year that each unit with times starts, the most first.
+/// With them come the outages a year that each component with times starts, the most first.
 pub(crate) fn outages(
     solver: &Solver,
     service: Service,
@@ -80,19 +83,24 @@ pub(crate) fn outages(
 ) -> Solved<(Outages, Vec<(usize, Figure)>)> {
     let (is_exact, budget) = (solver.system.is_exact, &solver.engine.budget);
     let rates = turnovers.checked(solver, service)?;
-    let (fails, units) = solver.units(service, &rates.iter().map(Number::to_f64).collect::<Vec<_>>())?;
+    let (fails, components) =
+        solver.components(service, &rates.iter().map(Number::to_f64).collect::<Vec<_>>())?;
     let reading = match fails.ends() {
         [_, most] if most.to_f64() > LARGEST_PLAIN_UNRELIABILITY => solver.total(service)?,
         _ => Reading::of_failing(&fails),
     };
     let one = Number::integer(1);
-    let per_hour = weighted_figure(rates.iter().zip(units.iter().map(|own| &own.birnbaum)), &one, budget)?;
+    let per_hour =
+        weighted_figure(rates.iter().zip(components.iter().map(|own| &own.birnbaum)), &one, budget)?;
 
     let hour = Figure::from(one.divide(&Number::integer(HOURS_A_YEAR)).unwrap_or(one));
-    let started = |(unit, rate): (usize, Number)| {
-        Ok((unit, scaled_figure([&units[unit].birnbaum, &rate.into()], &hour, is_exact, budget)?))
+    let started = |(component, rate): (usize, Number)| {
+        Ok((
+            component,
+            scaled_figure([&components[component].birnbaum, &rate.into()], &hour, is_exact, budget)?,
+        ))
     };
-    let timed = rates.into_iter().enumerate().filter(|(unit, _)| turnovers.0[*unit].is_some());
+    let timed = rates.into_iter().enumerate().filter(|(component, _)| turnovers.0[*component].is_some());
     let rows = ranked(timed.map(started).collect::<Solved<_>>()?, |(_, per_year)| per_year.ends()[0].ln());
     Ok((Outages::new(reading, &per_hour, solver)?, rows))
 }

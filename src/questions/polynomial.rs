@@ -12,10 +12,11 @@ const MAX_LINKS: usize = 2000;
 
 /// Item k is the count for k links up. The system must keep every link that `given` leaves open.
 pub(crate) fn polynomial(system: &System, target: &SingleTarget, engine: &Engine) -> Solved<Vec<BigUint>> {
-    if let Some(unit) = system.units.iter().find(|unit| unit.element.kind() != Kind::Link) {
-        return Err(AnalysisError::NotOnlyLinks(unit.element));
+    if let Some(component) = system.components.iter().find(|component| component.element.kind() != Kind::Link)
+    {
+        return Err(AnalysisError::NotOnlyLinks(component.element));
     }
-    let links = system.units.len();
+    let links = system.components.len();
     if links > MAX_LINKS {
         return Err(AnalysisError::TooMuchWorking(
             "the polynomial of more than 2,000 links has too many digits",

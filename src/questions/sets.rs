@@ -3,7 +3,7 @@
 use crate::engine::{Budget, Engine, Stop};
 use crate::model::Number;
 use crate::solve::method::exact::encode::circuit;
-use crate::solve::numeric::probability_pair::UnitOdds;
+use crate::solve::numeric::probability_pair::ComponentOdds;
 use crate::solve::sets::{Family, Listing, Selection, minimal_sets_by_circuit, minimal_sets_within};
 use crate::solve::{AnalysisError, SingleTarget, Solved, System};
 
@@ -62,14 +62,14 @@ pub(crate) fn minimal_sets_of_any(
     minimal_sets(system, target, family, selection, &engine.budget)
 }
 
-/// For each set, the probability that all its units are up, or for cuts, down.
+/// For each set, the probability that all its components are up, or for cuts, down.
 pub(crate) fn probabilities(
     system: &System,
     sets: &[Vec<usize>],
     family: Family,
     budget: &Budget,
 ) -> Solved<Vec<Number>> {
-    let odds = UnitOdds::new(system);
+    let odds = ComponentOdds::new(system);
     let probability = |set: &Vec<usize>| {
         budget.check()?;
         Ok(odds.all(set.iter().copied(), family == Family::Paths).to_outcomes(budget)?.works)

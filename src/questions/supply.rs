@@ -27,7 +27,7 @@ impl Supply {
         Demands::from_source(system, self.source, &self.consumers, budget)
     }
 
-    /// The consumers that have no supply even with every unit up.
+    /// The consumers that have no supply even with every component up.
     pub(crate) fn cut_off(&self, system: &System) -> impl Iterator<Item = &(usize, Number)> {
         let adjacency = Blueprint::of_channels(system, self.source).adjacency(false);
         let is_reached = adjacency.reached([self.source], |_, _| true);

@@ -18,7 +18,7 @@ const FIRST_LISTING: usize = 64;
 const LISTING_GROWTH: usize = 8;
 
 pub(crate) struct SupplyCut {
-    pub(crate) units: Vec<usize>,
+    pub(crate) components: Vec<usize>,
     pub(crate) probability: Number,
     pub(crate) cut_off: Vec<usize>,
     pub(crate) lost: Number,
@@ -42,12 +42,18 @@ pub(crate) fn supply_cuts(
     let count = is_complete.then_some(empty_set.iter().len() + sets.len());
     let ranked = search.ranked(sets)?.into_iter().map(|(_, set)| set);
     sets = empty_set.into_iter().chain(ranked).take(selection.top.unwrap_or(usize::MAX)).collect();
-    let describe = |(probability, units): (Number, Vec<usize>)| {
+    let describe = |(probability, components): (Number, Vec<usize>)| {
         budget.check()?;
-        let cut_off = if units.is_empty() { lost_already.clone() } else { search.cut_off(&units).collect() };
+        let cut_off =
+            if components.is_empty() { lost_already.clone() } else { search.cut_off(&components).collect() };
         let lost = cut_off.iter().try_fold(Number::integer(0), |sum, (_, weight)| sum.add(weight));
         let cut_off = cut_off.into_iter().map(|(vertex, _)| *vertex).collect();
-        Ok(SupplyCut { units, probability, cut_off, lost: lost.map_err(|_| AnalysisError::TooManyDigits)? })
+        Ok(SupplyCut {
+            components,
+            probability,
+            cut_off,
+            lost: lost.map_err(|_| AnalysisError::TooManyDigits)?,
+        })
     };
     let rows = probabilities(system, &sets, Family::Cuts, budget)?.into_iter().zip(sets).map(describe);
     Ok((rows.collect::<Solved<_>>()?, count))
@@ -156,13 +162,14 @@ impl<'a> CutSearch<'a> {
     }
 
     fn ln_probability(&self, set: &[usize]) -> f64 {
-        set.iter().map(|&unit| self.ln_failing[unit]).sum()
+        set.iter().map(|&component| self.ln_failing[component]).sum()
     }
 
-    /// The consumers that have no supply when just these units are down.
+    /// The consumers that have no supply when just these components are down.
     fn cut_off(&self, set: &[usize]) -> impl Iterator<Item = &'a (usize, Number)> {
         let is_down = marked(self.ln_failing.len(), set.iter().copied());
-        let is_usable = |edge: usize, _| self.blueprint.edges[edge].needs.iter().all(|&unit| !is_down[unit]);
+        let is_usable =
+            |edge: usize, _| self.blueprint.edges[edge].needs.iter().all(|&component| !is_down[component]);
         let is_reached = self.adjacency.reached([self.source], is_usable);
         self.consumers.iter().copied().filter(move |(vertex, _)| !is_reached[*vertex])
     }

@@ -1,4 +1,4 @@
-//! What a question can ask for: a total, a value for each connection, or each unit's part. This file picks
+//! What a question can ask for: a total, a value for each connection, or each component's part. This file picks
 //! between an exact answer and guaranteed intervals.
 
 use num_rational::BigRational;
@@ -10,7 +10,7 @@ use super::measure::demands::Demands;
 use super::measure::reduced_graph::Blueprint;
 use super::measure::structure_function::Judge;
 use super::method::bounded::likeliest;
-use super::method::bounded::{Counting, Enclosure, Job, Narrowing, UnitEnds};
+use super::method::bounded::{ComponentEnds, Counting, Enclosure, Job, Narrowing};
 use super::method::exact::encode::{circuit, exact_algorithm};
 use super::method::exact::frequency::frequencies;
 use super::method::exact::gradient::{self, Sensitivity};
@@ -45,14 +45,14 @@ pub(crate) enum Service<'a> {
 }
 
 impl Service<'_> {
-    /// For each unit, whether it lies on any way between the terminals.
+    /// For each component, whether it lies on any way between the terminals.
     pub(crate) fn may_matter(self, system: &System) -> Vec<bool> {
         let blueprint = match self {
             Self::Single(target) => Blueprint::new(system, target).simplified(),
             Self::Weighted(demands) => demands.between_ends(),
         };
         let on_edges = blueprint.edges.iter().flat_map(|edge| &edge.needs);
-        marked(system.units.len(), on_edges.chain(&blueprint.vital).copied())
+        marked(system.components.len(), on_edges.chain(&blueprint.vital).copied())
     }
 }
 
@@ -121,7 +121,7 @@ impl Reading {
 }
 
 /// As `Sensitivity`, but known or bounded.
-pub(crate) struct UnitReading {
+pub(crate) struct ComponentReading {
     pub(crate) if_up: Figure,
     pub(crate) if_down: Figure,
     pub(crate) birnbaum: Figure,
@@ -171,7 +171,7 @@ impl Solver<'_> {
         })
     }
 
-    /// The same, each with its failures an hour. `rates` has those of each unit.
+    /// The same, each with its failures an hour. `rates` has those of each component.
     pub(crate) fn frequent_rows(
         &self,
         demands: &Demands,
@@ -220,9 +220,13 @@ impl Solver<'_> {
         readings
     }
 
-    /// The failing total, and how it depends on each unit. With `rates`, the sum of each rate times its unit's
+    /// The failing total, and how it depends on each component. With `rates`, the sum of each rate times its component's
     /// Birnbaum importance is as narrow as the total.
-    pub(crate) fn units(&self, service: Service, rates: &[f64]) -> Solved<(Figure, Vec<UnitReading>)> {
+    pub(crate) fn components(
+        &self,
+        service: Service,
+        rates: &[f64],
+    ) -> Solved<(Figure, Vec<ComponentReading>)> {
         let Self { system, engine, .. } = *self;
         if self.foregone(service)? == Some(false) {
             engine.solved_by.add([Algorithm::Inspection]);
@@ -233,12 +237,12 @@ impl Solver<'_> {
                     },
                 )
                 .map(|value| self.figure(value, 1.0));
-            let of_unit =
-                |_| UnitReading { if_up: one.clone(), if_down: one.clone(), birnbaum: zero.clone() };
-            return Ok((one.clone(), system.units.iter().map(of_unit).collect()));
+            let of_component =
+                |_| ComponentReading { if_up: one.clone(), if_down: one.clone(), birnbaum: zero.clone() };
+            return Ok((one.clone(), system.components.iter().map(of_component).collect()));
         }
         let exact = || {
-            let (fails, units) = match service {
+            let (fails, components) = match service {
                 Service::Single(target) => {
                     gradient::sensitivities(&*circuit(system, target, engine)?, system, &engine.budget)?
                 }
@@ -249,25 +253,25 @@ impl Solver<'_> {
                     }
                 },
             };
-            let of_unit = |Sensitivity { if_up, if_down, birnbaum }| UnitReading {
+            let of_component = |Sensitivity { if_up, if_down, birnbaum }| ComponentReading {
                 if_up: self.figure(if_up, 1.0),
                 if_down: self.figure(if_down, 1.0),
                 birnbaum: self.figure(birnbaum, 1.0),
             };
-            Ok((self.figure(fails, 1.0), units.into_iter().map(of_unit).collect()))
+            Ok((self.figure(fails, 1.0), components.into_iter().map(of_component).collect()))
         };
         let bounded = |enclosure: Enclosure| {
-            let of_unit = |UnitEnds { if_up, if_down, birnbaum }| UnitReading {
+            let of_component = |ComponentEnds { if_up, if_down, birnbaum }| ComponentReading {
                 if_up: between(if_up),
                 if_down: between(if_down),
                 birnbaum: between(birnbaum),
             };
-            (Reading::between(enclosure.total()).fails, enclosure.units().map(of_unit).collect())
+            (Reading::between(enclosure.total()).fails, enclosure.components().map(of_component).collect())
         };
-        let (mut fails, mut units): (_, Vec<_>) =
+        let (mut fails, mut components): (_, Vec<_>) =
             self.pick(service, Detail::BothSlopes, rates, exact, bounded)?;
-        self.settle_zeros(service, &mut fails, &mut units)?;
-        Ok((fails, units))
+        self.settle_zeros(service, &mut fails, &mut components)?;
+        Ok((fails, components))
     }
 
     /// An interval from 0 does not say whether a ratio over it exists. The worst state that can occur does.
@@ -275,18 +279,22 @@ impl Solver<'_> {
         &self,
         service: Service,
         fails: &mut Figure,
-        units: &mut [UnitReading],
+        components: &mut [ComponentReading],
     ) -> Result<(), Stop> {
         let is_in_doubt = |figure: &Figure| figure.ends().map(Number::is_zero) == [true, false];
-        if !is_in_doubt(fails) && !units.iter().any(|own| is_in_doubt(&own.if_up)) {
+        if !is_in_doubt(fails) && !components.iter().any(|own| is_in_doubt(&own.if_up)) {
             return Ok(());
         }
         let (mut loses, zero) = (self.loss_test(service), between([0.0; 2]));
-        let mut is_up: Vec<_> =
-            self.system.units.iter().map(|unit| unit.chance.certainty() == Some(true)).collect();
+        let mut is_up: Vec<_> = self
+            .system
+            .components
+            .iter()
+            .map(|component| component.chance.certainty() == Some(true))
+            .collect();
         if !loses(&is_up)? {
             *fails = zero.clone();
-            for (own, never_fails) in units.iter_mut().zip(is_up) {
+            for (own, never_fails) in components.iter_mut().zip(is_up) {
                 own.if_up = zero.clone();
                 if !never_fails {
                     (own.if_down, own.birnbaum) = (zero.clone(), zero.clone());
@@ -294,23 +302,23 @@ impl Solver<'_> {
             }
             return Ok(());
         }
-        for (unit, own) in units.iter_mut().enumerate().filter(|(_, own)| is_in_doubt(&own.if_up)) {
-            let at_worst = std::mem::replace(&mut is_up[unit], true);
+        for (component, own) in components.iter_mut().enumerate().filter(|(_, own)| is_in_doubt(&own.if_up)) {
+            let at_worst = std::mem::replace(&mut is_up[component], true);
             if !loses(&is_up)? {
                 own.if_up = zero.clone();
             }
-            is_up[unit] = at_worst;
+            is_up[component] = at_worst;
         }
         Ok(())
     }
 
-    /// The failing total, and one unit's Birnbaum importance.
-    pub(crate) fn birnbaum(&self, service: Service, unit: usize) -> Solved<(Figure, Figure)> {
-        let (fails, mut units) = self.units(service, &[])?;
-        Ok((fails, units.swap_remove(unit).birnbaum))
+    /// The failing total, and one component's Birnbaum importance.
+    pub(crate) fn birnbaum(&self, service: Service, component: usize) -> Solved<(Figure, Figure)> {
+        let (fails, mut components) = self.components(service, &[])?;
+        Ok((fails, components.swap_remove(component).birnbaum))
     }
 
-    /// Whether the service falls short at all, as a function of which units are up.
+    /// Whether the service falls short at all, as a function of which components are up.
     pub(crate) fn loss_test<'a>(&'a self, service: Service<'a>) -> LossTest<'a> {
         let budget = &self.engine.budget;
         match service {
@@ -340,7 +348,8 @@ impl Solver<'_> {
 
     fn interval_by_states(&self, target: &SingleTarget) -> Result<[Number; 2], Stop> {
         let mut judge = Judge::new(self.system, target, &self.engine.budget);
-        let chances: Vec<_> = self.system.units.iter().map(|unit| [unit.chance.p, unit.chance.q]).collect();
+        let chances: Vec<_> =
+            self.system.components.iter().map(|component| [component.chance.p, component.chance.q]).collect();
         let tests = (QUICK_WORK / (judge.work() + chances.len())).min(MOST_QUICK_TESTS);
         Ok(likeliest::bounds(&chances, tests, |is_up| judge.works(is_up))?.map(Number::float))
     }
@@ -383,7 +392,7 @@ impl Solver<'_> {
         })
     }
 
-    /// Whether a demand is met, where no unit's state changes that. The joins would find out only at length.
+    /// Whether a demand is met, where no component's state changes that. The joins would find out only at length.
     fn foregone(&self, service: Service) -> Result<Option<bool>, Stop> {
         match service {
             Service::Single(target) if self.system.demand.is_some() && !self.system.is_routed => {

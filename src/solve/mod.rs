@@ -1,11 +1,11 @@
 //! From a network and a target to numbers: encoding for the engine, graphs, flows, sets, gradients and
 //! intervals. Questions say what they want, and this layer picks how to get it.
 //!
-//! - A *unit* is something that fails on its own: a link, a node, or a risk that several share.
+//! - A *component* is something that fails on its own: a link, a node, or a risk that several share.
 //! - A *channel* is a way between two vertices. An *arc* is one that runs one way only.
-//! - What a vertex or a channel *needs* is the units that must all be up for it to be usable.
+//! - What a vertex or a channel *needs* is the components that must all be up for it to be usable.
 //! - The *terminals* are the vertices that a target names: a *source*, and the *sinks* it must reach.
-//! - A *cut* is a set of units, edges or vertices whose loss parts the terminals.
+//! - A *cut* is a set of components, edges or vertices whose loss parts the terminals.
 //! - A *block* is a largest part of a graph that the loss of no single vertex splits.
 
 pub(crate) mod assess;
@@ -21,4 +21,4 @@ pub(crate) use self::error::{AnalysisError, Solved};
 pub(crate) use self::measure::success_criterion::Wanted;
 pub(crate) use self::measure::target::SingleTarget;
 pub(crate) use self::numeric::outcomes::Outcomes;
-pub(crate) use self::system::components::{Conditions, Keep, System, Unit};
+pub(crate) use self::system::components::{Component, Conditions, Keep, System};

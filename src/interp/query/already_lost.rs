@@ -64,7 +64,7 @@ fn fails_at_best(request: &Request) -> Option<bool> {
         return None;
     }
     let at_best = request.serve(STRUCTURE, |solver, service| {
-        Ok(solver.loss_test(service)(&vec![true; solver.system.units.len()])?)
+        Ok(solver.loss_test(service)(&vec![true; solver.system.components.len()])?)
     });
     at_best.ok()
 }

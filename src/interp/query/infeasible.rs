@@ -172,7 +172,10 @@ fn beyond_routes_or_capacity(request: &Request) -> Option<(String, &'static str)
     };
     let mut system = System::new(&request.network, &conditions, Keep::Bare { is_mostly_up: true }).ok()?;
     let target = wanted.target(&mut system);
-    if Judge::new(&system, &target, &request.engine.budget).works(&vec![true; system.units.len()]).ok()? {
+    if Judge::new(&system, &target, &request.engine.budget)
+        .works(&vec![true; system.components.len()])
+        .ok()?
+    {
         return None;
     }
     Some(match conditions.demand {

@@ -314,10 +314,10 @@ pub(in crate::interp) fn node_value(system: &System, vertex: usize) -> Value {
     Value::element(Kind::Node, system.vertices[vertex].name.clone())
 }
 
-pub(in crate::interp) fn unit_value(system: &System, unit: usize) -> Value {
-    Value::element(system.units[unit].element.kind(), system.units[unit].name.clone())
+pub(in crate::interp) fn component_value(system: &System, component: usize) -> Value {
+    Value::element(system.components[component].element.kind(), system.components[component].name.clone())
 }
 
-pub(in crate::interp) fn units_value(system: &System, units: &[usize]) -> Value {
-    Value::list(units.iter().map(|&unit| unit_value(system, unit)))
+pub(in crate::interp) fn components_value(system: &System, components: &[usize]) -> Value {
+    Value::list(components.iter().map(|&component| component_value(system, component)))
 }

@@ -1,8 +1,8 @@
 //! `importance`.
 
 use super::reliability::engine_method;
-use crate::interp::query::request::{Reply, Request, Subject, unit_value};
-use crate::questions::importance::{UnitImportance, importance, traffic_importance};
+use crate::interp::query::request::{Reply, Request, Subject, component_value};
+use crate::questions::importance::{ComponentImportance, importance, traffic_importance};
 use crate::report::{Column, Style, Table, Value};
 use crate::solve::assess::{Service, Solver};
 use crate::solve::measure::demands::Demands;
@@ -31,22 +31,22 @@ pub(in crate::interp) fn run(request: &Request) -> Reply {
 }
 
 fn measure_rows(solver: &Solver, service: Service, top: Option<usize>) -> Solved<Vec<Vec<Value>>> {
-    let of_unit = |UnitImportance { unit, birnbaum, improvement, criticality, raw, rrw }| {
+    let of_component = |ComponentImportance { component, birnbaum, improvement, criticality, raw, rrw }| {
         row(
             solver.system,
-            unit,
+            component,
             [birnbaum.into(), improvement.into(), criticality.into(), raw.into(), rrw.into()],
         )
     };
-    Ok(importance(solver, service, top)?.into_iter().map(of_unit).collect())
+    Ok(importance(solver, service, top)?.into_iter().map(of_component).collect())
 }
 
 fn traffic_rows(solver: &Solver, demands: &Demands, top: Option<usize>) -> Solved<Vec<Vec<Value>>> {
     let ranked = traffic_importance(solver, demands, top)?.into_iter();
-    Ok(ranked.map(|(unit, importance)| row(solver.system, unit, [importance.into()])).collect())
+    Ok(ranked.map(|(component, importance)| row(solver.system, component, [importance.into()])).collect())
 }
 
-fn row<const N: usize>(system: &System, unit: usize, measures: [Value; N]) -> Vec<Value> {
-    let kind = system.units[unit].element.kind().word();
-    [unit_value(system, unit), kind.into()].into_iter().chain(measures).collect()
+fn row<const N: usize>(system: &System, component: usize, measures: [Value; N]) -> Vec<Value> {
+    let kind = system.components[component].element.kind().word();
+    [component_value(system, component), kind.into()].into_iter().chain(measures).collect()
 }

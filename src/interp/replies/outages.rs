@@ -21,7 +21,7 @@ pub(in crate::interp) fn run(request: &Request) -> Reply {
         Ok((
             found,
             rows.into_iter()
-                .map(|(unit, per_year)| (solver.system.units[unit].element, per_year))
+                .map(|(component, per_year)| (solver.system.components[component].element, per_year))
                 .collect::<Vec<_>>(),
         ))
     })?;

@@ -1,7 +1,7 @@
 //! `paths` and `cuts`.
 
 use crate::diagnostic::{counted, the_first_few};
-use crate::interp::query::request::{Reply, Request, Subject, SupplyNodes, node_value, units_value};
+use crate::interp::query::request::{Reply, Request, Subject, SupplyNodes, components_value, node_value};
 use crate::model::quoted;
 use crate::questions::sets::{minimal_sets_of_any, probabilities};
 use crate::questions::supply_cuts::{SupplyCut, supply_cuts};
@@ -46,7 +46,7 @@ fn of_supply(request: &Request, nodes: &SupplyNodes) -> Reply {
         order_limit(request),
         if has_chances { "largest expected loss" } else { "smallest" }
     ));
-    if let Some(first) = cuts.first().filter(|first| first.units.is_empty()) {
+    if let Some(first) = cuts.first().filter(|first| first.components.is_empty()) {
         let nodes = counted(first.cut_off.len(), "node");
         report =
             report.line(format!("the empty set heads the list: nothing more has to fail to cut off {nodes}"));
@@ -59,9 +59,14 @@ fn of_supply(request: &Request, nodes: &SupplyNodes) -> Reply {
     if let Some(count) = count {
         report = report.field("count", count);
     }
-    let row = |SupplyCut { units, probability, cut_off, lost }| {
+    let row = |SupplyCut { components, probability, cut_off, lost }| {
         let cut_off = Value::list(cut_off.into_iter().map(|vertex| node_value(&system, vertex)));
-        vec![units_value(&system, &units), has_chances.then_some(probability).into(), cut_off, lost.into()]
+        vec![
+            components_value(&system, &components),
+            has_chances.then_some(probability).into(),
+            cut_off,
+            lost.into(),
+        ]
     };
     let table = Table::new(&["elements", "probability", "cut_off", "lost"], cuts.into_iter().map(row));
     let columns = vec![
@@ -103,7 +108,8 @@ fn listed(request: &Request, family: Family) -> Reply {
     if let Some(count) = listing.count {
         report = report.field("count", count);
     }
-    let rows = listing.sets.iter().zip(chances).map(|(set, chance)| vec![units_value(&system, set), chance]);
+    let rows =
+        listing.sets.iter().zip(chances).map(|(set, chance)| vec![components_value(&system, set), chance]);
     let columns = shown(vec![column, Column::new("elements", Style::Words)], has_chances);
     Ok(request.with_table(
         report,

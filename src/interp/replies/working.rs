@@ -5,7 +5,7 @@ use num_traits::{One, Zero};
 use super::reliability::{answered, require_factorable};
 use crate::diagnostic::counted;
 use crate::engine::Algorithm;
-use crate::interp::query::request::{Reply, Request, units_value};
+use crate::interp::query::request::{Reply, Request, components_value};
 use crate::questions;
 use crate::questions::factor::{FactorTree, factor as run_factoring, state_symbol};
 use crate::questions::formula::Term;
@@ -75,11 +75,16 @@ pub(in crate::interp) fn formula(request: &Request) -> Reply {
     let formula = questions::formula::formula(&system, &target, true, &request.engine.budget)?;
     request.engine.solved_by.add([Algorithm::Products]);
     let product = |Term { up, down }: &Term| {
-        let mut states: Vec<_> =
-            up.iter().map(|&unit| (unit, true)).chain(down.iter().map(|&unit| (unit, false))).collect();
+        let mut states: Vec<_> = up
+            .iter()
+            .map(|&component| (component, true))
+            .chain(down.iter().map(|&component| (component, false)))
+            .collect();
         states.sort_unstable();
         joined(
-            states.into_iter().map(|(unit, is_up)| state_symbol(&system.units[unit].name, is_up)),
+            states
+                .into_iter()
+                .map(|(component, is_up)| state_symbol(&system.components[component].name, is_up)),
             "*",
             "1",
         )
@@ -104,7 +109,7 @@ pub(in crate::interp) fn formula(request: &Request) -> Reply {
         formula
             .terms
             .iter()
-            .map(|term| vec![units_value(&system, &term.up), units_value(&system, &term.down)]),
+            .map(|term| vec![components_value(&system, &term.up), components_value(&system, &term.down)]),
     );
     let report = lines.fold(report, |report, line| report.line(line));
     Ok(report

@@ -11,7 +11,7 @@ use crate::collections::sorted_distinct;
 use crate::engine::Engine;
 use crate::questions::reliability::reliability;
 use crate::solve::graph::search::{Adjacency, between_terminals, marked};
-use crate::solve::numeric::probability_pair::{Odds, UnitOdds};
+use crate::solve::numeric::probability_pair::{ComponentOdds, Odds};
 use crate::solve::system::components::{Needs, united};
 use crate::solve::{Outcomes, SingleTarget, Solved, System};
 
@@ -22,7 +22,7 @@ pub(crate) struct Block {
     pub(crate) channels: Vec<usize>,
     /// The vertex nearest the source comes first.
     pub(crate) terminals: Vec<usize>,
-    /// With the series units and the spanning risks up.
+    /// With the series components and the spanning risks up.
     pub(crate) reliability: Outcomes,
     ends_in_any: bool,
 }
@@ -40,9 +40,9 @@ pub(crate) struct Chain {
     /// From the source outward. Empty where the terminals are one node, or are not connected.
     pub(crate) blocks: Vec<Block>,
     pub(crate) cut_vertices: Vec<usize>,
-    /// The units that terminals and cut vertices need.
+    /// The components that terminals and cut vertices need.
     pub(crate) series: Needs,
-    /// The other units that two or more blocks need.
+    /// The other components that two or more blocks need.
     pub(crate) spanning: Vec<usize>,
     /// Empty without spanning risks, or with too many.
     pub(crate) cases: Vec<Case>,
@@ -54,19 +54,20 @@ pub(crate) fn chain(system: &System, target: &SingleTarget, engine: &Engine) -> 
     };
     let mut chain = Chain::unsolved(system, target, &ends);
     let mut fixed: FxHashMap<_, _> =
-        chain.series.iter().chain(&chain.spanning).map(|&unit| (unit, true)).collect();
+        chain.series.iter().chain(&chain.spanning).map(|&component| (component, true)).collect();
     for block in &mut chain.blocks {
         block.reliability = block.solve(system, target, &fixed, engine)?;
     }
     if (1..=MAX_SHOWN_RISKS).contains(&chain.spanning.len()) {
-        let odds = UnitOdds::new(system);
+        let odds = ComponentOdds::new(system);
         // Each bit of a state says that one risk is down.
         for state in 0..1 << chain.spanning.len() {
-            for (bit, &unit) in chain.spanning.iter().enumerate() {
-                fixed.insert(unit, state >> bit & 1 == 0);
+            for (bit, &component) in chain.spanning.iter().enumerate() {
+                fixed.insert(component, state >> bit & 1 == 0);
             }
-            let (up, down): (Vec<usize>, Vec<_>) = chain.spanning.iter().partition(|unit| fixed[unit]);
-            // With those fixed, the blocks share no unit, and so are independent.
+            let (up, down): (Vec<usize>, Vec<_>) =
+                chain.spanning.iter().partition(|component| fixed[component]);
+            // With those fixed, the blocks share no component, and so are independent.
             let mut product = odds.constant(true);
             for block in &chain.blocks {
                 let reliability = block.solve(system, target, &fixed, engine)?;
@@ -81,7 +82,7 @@ pub(crate) fn chain(system: &System, target: &SingleTarget, engine: &Engine) -> 
     Ok(chain)
 }
 
-/// Problems that share no unit, and that all work just when the target does. The blocks that risks span stay
+/// Problems that share no component, and that all work just when the target does. The blocks that risks span stay
 /// together as one. `None` where the blocks do not come apart.
 pub(crate) fn independent_parts(
     system: &System,
@@ -91,32 +92,32 @@ pub(crate) fn independent_parts(
         return None;
     }
     let chain = Chain::unsolved(system, target, &useful_edges(system, target)?);
-    let fixed: FxHashMap<_, _> = chain.series.iter().map(|&unit| (unit, true)).collect();
-    let is_spanning = marked(system.units.len(), chain.spanning.iter().copied());
+    let fixed: FxHashMap<_, _> = chain.series.iter().map(|&component| (component, true)).collect();
+    let is_spanning = marked(system.components.len(), chain.spanning.iter().copied());
     let (mut parts, mut spanned) = (Vec::new(), Vec::new());
     for block in &chain.blocks {
         let needs =
             block.channels.iter().flat_map(|&channel| system.needs_with_ends(&system.channels[channel]));
-        if needs.clone().any(|unit| is_spanning[unit]) {
-            spanned.extend(needs.filter(|unit| !fixed.contains_key(unit)));
+        if needs.clone().any(|component| is_spanning[component]) {
+            spanned.extend(needs.filter(|component| !fixed.contains_key(component)));
         } else {
             parts.push(block.problem(system, target, &fixed));
         }
     }
     if !spanned.is_empty() {
-        parts.push((system.with_only_at_risk(&marked(system.units.len(), spanned)), target.clone()));
+        parts.push((system.with_only_at_risk(&marked(system.components.len(), spanned)), target.clone()));
     }
     if parts.len() < 2 {
         return None;
     }
-    // One vertex that needs all the series units stands for the terminals and the cut vertices.
+    // One vertex that needs all the series components stands for the terminals and the cut vertices.
     let mut joints = system.part(
         &target.required().chain(chain.cut_vertices).collect::<Vec<_>>(),
         &[],
         &FxHashMap::default(),
     );
-    joints.vertices[0].needs = (0..joints.units.len()).collect();
-    parts.extend((!joints.units.is_empty()).then(|| (joints, SingleTarget::each(0, []))));
+    joints.vertices[0].needs = (0..joints.components.len()).collect();
+    parts.extend((!joints.components.is_empty()).then(|| (joints, SingleTarget::each(0, []))));
     Some(parts)
 }
 
@@ -171,8 +172,8 @@ impl Chain {
                 .iter()
                 .flat_map(|&channel| system.needs_with_ends(&system.channels[channel]))
                 .collect();
-            for unit in needs {
-                *blocks_using.entry(unit).or_default() += 1;
+            for component in needs {
+                *blocks_using.entry(component).or_default() += 1;
             }
             let ends_in_any = !virtual_edges.is_empty();
             let is_reached_already = ends_in_any && target.sinks().contains(&terminals[0]);
@@ -186,7 +187,7 @@ impl Chain {
             }
         }
         blocks.sort_by_key(|block| distance[block.terminals[0]]);
-        blocks_using.retain(|unit, count| *count > 1 && series.binary_search(unit).is_err());
+        blocks_using.retain(|component, count| *count > 1 && series.binary_search(component).is_err());
         let spanning = blocks_using.into_keys().collect();
         Self { blocks, cut_vertices, series, spanning, cases: Vec::new() }
     }

@@ -70,8 +70,9 @@ pub(crate) fn sides(system: &System, target: &SingleTarget, cut: &[usize], engin
     let weights = term_weights(&circuit, system, &engine.budget)?;
     let term = |(row, TermWeights { near, far }): (RowOutline, _)| {
         let (outline, variables) = row.filter(|_| !far.works.is_zero())?;
-        let units_of = |&variable: &u32| problem.bundles.members(encoded.variable_units[variable as usize]);
-        let down = sorted_distinct(variables.iter().flat_map(units_of));
+        let components_of =
+            |&variable: &u32| problem.bundles.members(encoded.variable_components[variable as usize]);
+        let down = sorted_distinct(variables.iter().flat_map(components_of));
         let behaviour = Behaviour { down, ..behaviour(&outline, &blueprint, system.vertices.len()) };
         Some(CutTerm { behaviour, near, far })
     };
@@ -179,15 +180,15 @@ fn two_sided(
     let near_vertices = system.vertices.iter().zip(is_inside).filter(|(_, is_inside)| **is_inside);
     let edge_needs = near_edges.flat_map(|(edge, _)| &edge.needs);
     let vertex_needs = near_vertices.flat_map(|(vertex, _)| &vertex.needs);
-    let is_near_unit = marked(blueprint.unit_count, edge_needs.chain(vertex_needs).copied());
+    let is_near_component = marked(blueprint.component_count, edge_needs.chain(vertex_needs).copied());
 
     let mut near = vec![certain(Part::Source(blueprint.source as u32))];
     let mut far = Vec::new();
     for (position, leaf) in encoded.problem.leaves.iter().enumerate() {
         let is_near_leaf = match encoded.leaf_edges.get(position) {
             Some(&edge) => is_near[edge],
-            // A unit that both sides need is weighed on the near side, so the far side takes it as given.
-            None => leaf.input.is_some_and(|unit| is_near_unit[unit as usize]),
+            // A component that both sides need is weighed on the near side, so the far side takes it as given.
+            None => leaf.input.is_some_and(|component| is_near_component[component as usize]),
         };
         let side = if is_near_leaf { &mut near } else { &mut far };
         side.push(leaf.clone());

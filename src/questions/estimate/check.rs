@@ -59,10 +59,11 @@ impl Guarantee {
         }
     }
 
-    /// The network fails no more often with only these units at risk, and is then far easier to solve.
+    /// The network fails no more often with only these components at risk, and is then far easier to solve.
     fn raise_by(&mut self, at_risk: &[usize], solver: &Solver, service: Service) -> Result<(), Stop> {
-        let system =
-            &solver.system.with_only_at_risk(&marked(solver.system.units.len(), at_risk.iter().copied()));
+        let system = &solver
+            .system
+            .with_only_at_risk(&marked(solver.system.components.len(), at_risk.iter().copied()));
         let better = Solver { system, ..*solver };
         let [least, _] = match service {
             Service::Single(_) => better.quick_interval(service)?,
@@ -112,16 +113,16 @@ pub(super) fn checked_simulation(
 ) -> Solved<Estimate> {
     let aim = Aim { max_work: if guarantee.meets(aim) { WORK_WORTH_SAVING } else { f64::INFINITY }, ..aim };
     let (system, budget) = (solver.system, &solver.engine.budget);
-    let (simulated, likeliest_units) = match service {
+    let (simulated, likeliest_components) = match service {
         Service::Single(target) => simulate(system, target, None, aim, seed, budget)?,
         Service::Weighted(demands) => {
             simulate(system, &demands.all_delivered(), Some(&demands.lost_share()), aim, seed, budget)?
         }
     };
     let Some(simulated) = simulated else { return Ok(guarantee.to_estimate()) };
-    if !guarantee.meets(aim) && !likeliest_units.is_empty() {
+    if !guarantee.meets(aim) && !likeliest_components.is_empty() {
         let stopped = |stop| AnalysisError::StoppedWithin(stop, simulated.interval.clone().into());
-        guarantee.raise_by(&likeliest_units, solver, service).map_err(stopped)?;
+        guarantee.raise_by(&likeliest_components, solver, service).map_err(stopped)?;
     }
     Ok(guarantee.hold(simulated, aim))
 }

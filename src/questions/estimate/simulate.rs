@@ -20,11 +20,11 @@ const NEGLIGIBLE: f64 = 0.05;
 const FLOW_WORK: f64 = 4.0;
 const COMBINED_WORK: f64 = 30.0;
 
-/// The share of the service that is lost when just these units are up.
+/// The share of the service that is lost when just these components are up.
 type Loss<'a> = &'a (dyn Fn(&[bool]) -> f64 + Sync);
 
 /// The simulation alone, or `None` where it was given up. With a `loss`, each state in which the target
-/// fails counts for just that much. The units of the likeliest cuts come with it, if those were listed.
+/// fails counts for just that much. The components of the likeliest cuts come with it, if those were listed.
 pub(super) fn simulate(
     system: &System,
     target: &SingleTarget,
@@ -34,10 +34,11 @@ pub(super) fn simulate(
     budget: &Budget,
 ) -> Solved<(Option<Estimate>, Vec<usize>)> {
     let mut judge = Judge::new(system, target, budget);
-    let [least, most] = [true, false].map(|is_up| vec![is_up; system.units.len()]).map(|state| match loss {
-        Some(loss) => Ok(loss(&state).min(1.0)),
-        None => judge.works(&state).map(|works| f64::from(!works)),
-    });
+    let [least, most] =
+        [true, false].map(|is_up| vec![is_up; system.components.len()]).map(|state| match loss {
+            Some(loss) => Ok(loss(&state).min(1.0)),
+            None => judge.works(&state).map(|works| f64::from(!works)),
+        });
     let (least, most) = (least?, most?);
     if least == most {
         let value = Outcomes::from_floats(1.0 - least, least);
@@ -66,7 +67,7 @@ pub(super) fn simulate(
 
     let listed = ListedCuts::new(system, target, budget)?;
     let unlisted = Unlisted { system, target, listed: &listed, weight, budget };
-    Ok((simulate_rare(unlisted, aim, &mut seeds)?, listed.likeliest_units()))
+    Ok((simulate_rare(unlisted, aim, &mut seeds)?, listed.likeliest_components()))
 }
 
 fn simulate_rare(unlisted: Unlisted, aim: Aim, seeds: &mut Random) -> Solved<Option<Estimate>> {
@@ -116,13 +117,13 @@ fn simulate_rare(unlisted: Unlisted, aim: Aim, seeds: &mut Random) -> Solved<Opt
     Ok(estimate.map(|estimate| Estimate { is_thorough: subsystems.is_thorough, ..estimate }))
 }
 
-/// Draws states of the units, and adds up what `value` makes of each.
+/// Draws states of the components, and adds up what `value` makes of each.
 fn batch(
     system: &System,
     random: &mut Random,
     mut value: impl FnMut(&mut [bool], &mut Random) -> Result<f64, Stop>,
 ) -> Result<Tally, Stop> {
-    let failing: Vec<_> = system.units.iter().map(|unit| unit.chance.q).collect();
+    let failing: Vec<_> = system.components.iter().map(|component| component.chance.q).collect();
     let mut is_up = vec![true; failing.len()];
     let mut tally = Tally::default();
     for _ in 0..BATCH {

@@ -19,7 +19,7 @@ pub(super) struct Aim {
     pub(super) half_width: f64,
     /// How much wider the half-width may be, since other parts of the network are known so well.
     pub(super) spare: f64,
-    /// A simulation that looks like needing more tests of a unit than this is given up.
+    /// A simulation that looks like needing more tests of a component than this is given up.
     pub(super) max_work: f64,
 }
 
@@ -30,7 +30,7 @@ pub(super) struct Stratum<'a> {
     pub(super) draw: Draw<'a>,
     pub(super) draws: usize,
     pub(super) least_draws: usize,
-    /// In tests of a unit. It is 0 where that is never much.
+    /// In tests of a component. It is 0 where that is never much.
     pub(super) work_per_draw: f64,
     pub(super) least_hits: usize,
     pub(super) states_per_draw: usize,

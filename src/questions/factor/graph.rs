@@ -15,7 +15,7 @@ pub(super) struct FactorArc {
     pub(super) name: Rc<str>,
     pub(super) chance: FactorValue,
     pub(super) is_certain: bool,
-    /// Units that it shares with other arcs. They are split on before any arcs are merged.
+    /// Components that it shares with other arcs. They are split on before any arcs are merged.
     pub(super) shared: Needs,
 }
 
@@ -108,7 +108,7 @@ impl Graph {
             return Some(Reduction::NoWayOut(to));
         }
         // Dropping an arc is always sound, but multiplying probabilities takes independence.
-        let are_independent = self.shared_unit().is_none();
+        let are_independent = self.shared_component().is_none();
         if are_independent && let Some(parallel) = self.parallel_arcs() {
             return Some(parallel);
         }
@@ -138,7 +138,7 @@ impl Graph {
         Some(self.irrelevant_arcs()).filter(|arcs| arcs.contains(&true)).map(Reduction::Irrelevant)
     }
 
-    pub(super) fn shared_unit(&self) -> Option<usize> {
+    pub(super) fn shared_component(&self) -> Option<usize> {
         self.arcs.iter().find_map(|arc| arc.shared.first().copied())
     }
 

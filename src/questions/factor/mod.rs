@@ -14,7 +14,7 @@ use self::state::{Factoring, RuleStep};
 use crate::engine::Budget;
 use crate::model::quoted;
 use crate::solve::graph::split::SplitGraph;
-use crate::solve::numeric::probability_pair::UnitOdds;
+use crate::solve::numeric::probability_pair::ComponentOdds;
 use crate::solve::{Outcomes, SingleTarget, Solved, System};
 
 pub(crate) use self::symbol::state_symbol;
@@ -46,7 +46,7 @@ pub(crate) fn factor(
 ) -> Solved<(Outcomes, Option<Working>)> {
     let split = SplitGraph::of_channels(system, target, &vec![true; system.channels.len()]);
     let vertex_names = vertex_names(system, &split);
-    let odds = UnitOdds::new(system);
+    let odds = ComponentOdds::new(system);
     let mut run = Factoring {
         system,
         odds,
@@ -63,8 +63,8 @@ pub(crate) fn factor(
     budget.reserve(2 * split.arcs.len() * size_of::<FactorArc>())?;
     let arcs = split.arcs.iter().map(|arc| FactorArc {
         ends: arc.ends,
-        name: arc.own.map_or("a certain arc".to_owned(), |unit| run.unit_name(unit)).into(),
-        chance: arc.own.map_or_else(|| run.constant(true), |unit| run.unit(unit)),
+        name: arc.own.map_or("a certain arc".to_owned(), |component| run.component_name(component)).into(),
+        chance: arc.own.map_or_else(|| run.constant(true), |component| run.component(component)),
         is_certain: arc.own.is_none(),
         shared: arc.shared.clone(),
     });
@@ -76,9 +76,11 @@ pub(crate) fn factor(
     };
     // No arc lists what the terminals need, so that multiplies the whole tree.
     let mut factor = run.constant(true);
-    for &unit in &split.vital {
-        run.note("terminal", |run| format!("{} must be up: take it as a factor", run.unit_name(unit)));
-        factor = factor.and(&run.unit(unit));
+    for &component in &split.vital {
+        run.note("terminal", |run| {
+            format!("{} must be up: take it as a factor", run.component_name(component))
+        });
+        factor = factor.and(&run.component(component));
     }
     let (term, tree) = run.solve(graph, factor)?;
 
@@ -122,8 +124,8 @@ impl Factoring<'_> {
             let steps = std::mem::take(&mut self.steps);
             return self.node(factor.and(&outcome), steps, None);
         }
-        let fork = match graph.shared_unit() {
-            Some(unit) => self.fork_on_unit(graph, unit),
+        let fork = match graph.shared_component() {
+            Some(component) => self.fork_on_component(graph, component),
             None => self.fork_on_arc(graph),
         };
         let steps = std::mem::take(&mut self.steps);
@@ -133,13 +135,13 @@ impl Factoring<'_> {
         self.node(factor.and(&fork.chance.choose(&up, &down)), steps, split)
     }
 
-    fn fork_on_unit(&self, mut up: Graph, unit: usize) -> Fork {
+    fn fork_on_component(&self, mut up: Graph, component: usize) -> Fork {
         let mut down = up.clone();
-        down.arcs.retain(|arc| !arc.shared.contains(&unit));
+        down.arcs.retain(|arc| !arc.shared.contains(&component));
         for arc in &mut up.arcs {
-            arc.shared.retain(|other| *other != unit);
+            arc.shared.retain(|other| *other != component);
         }
-        Fork { name: self.unit_name(unit), chance: self.unit(unit), up, down }
+        Fork { name: self.component_name(component), chance: self.component(component), up, down }
     }
 
     fn fork_on_arc(&self, mut down: Graph) -> Fork {

@@ -27,7 +27,7 @@ impl Factoring<'_> {
         }
         // With nothing to reduce, a single way out of the source goes straight to the terminal.
         let exits = graph.leaving()[graph.source];
-        if exits.count != 1 || graph.shared_unit().is_some() {
+        if exits.count != 1 || graph.shared_component().is_some() {
             return Ok(None);
         }
         let only = &graph.arcs[exits.last];

@@ -4,7 +4,7 @@ use super::graph::FactorArc;
 use super::quantity::FactorValue;
 use super::symbol::Symbol;
 use crate::engine::Budget;
-use crate::solve::numeric::probability_pair::UnitOdds;
+use crate::solve::numeric::probability_pair::ComponentOdds;
 use crate::solve::{AnalysisError, Solved, System};
 
 /// The most steps that are worth showing.
@@ -22,7 +22,7 @@ pub(crate) struct RuleStep {
 /// The state of one run, shared by the whole tree.
 pub(super) struct Factoring<'a> {
     pub(super) system: &'a System,
-    pub(super) odds: UnitOdds,
+    pub(super) odds: ComponentOdds,
     pub(super) vertex_names: Vec<String>,
     pub(super) budget: &'a Budget,
     pub(super) shows_working: bool,
@@ -42,15 +42,17 @@ impl Factoring<'_> {
         }
     }
 
-    pub(super) fn unit(&self, unit: usize) -> FactorValue {
+    pub(super) fn component(&self, component: usize) -> FactorValue {
         FactorValue {
-            odds: self.odds.all([unit], true),
-            symbol: self.shows_working.then(|| Symbol::State(self.system.units[unit].name.clone(), true)),
+            odds: self.odds.all([component], true),
+            symbol: self
+                .shows_working
+                .then(|| Symbol::State(self.system.components[component].name.clone(), true)),
         }
     }
 
-    pub(super) fn unit_name(&self, unit: usize) -> String {
-        crate::model::quoted(&self.system.units[unit].name)
+    pub(super) fn component_name(&self, component: usize) -> String {
+        crate::model::quoted(&self.system.components[component].name)
     }
 
     pub(super) fn note(&mut self, rule: &'static str, detail: impl FnOnce(&Self) -> String) {

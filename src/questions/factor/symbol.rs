@@ -1,4 +1,4 @@
-//! Expressions in the probabilities of units, kept free of zeros and ones.
+//! Expressions in the probabilities of components, kept free of zeros and ones.
 
 use std::fmt;
 use std::rc::Rc;
@@ -8,14 +8,14 @@ use crate::model::{Name, quoted};
 #[derive(Debug, Clone)]
 pub(super) enum Symbol {
     Constant(bool),
-    /// The probability that a unit is up, or that it is down.
+    /// The probability that a component is up, or that it is down.
     State(Name, bool),
     Complement(Rc<Symbol>),
     Product(Rc<[Symbol; 2]>),
     Sum(Rc<[Symbol; 2]>),
 }
 
-/// `p(e1)` for a unit that is up, and `q(e1)` for one that is down.
+/// `p(e1)` for a component that is up, and `q(e1)` for one that is down.
 pub(crate) fn state_symbol(name: &str, is_up: bool) -> String {
     format!("{}({})", if is_up { 'p' } else { 'q' }, quoted(name))
 }

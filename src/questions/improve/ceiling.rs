@@ -45,7 +45,7 @@ impl Ceiling {
             Self::EndsApart => ends_apart(study, &system, &ends)?,
             Self::Anchored => anchored(study, system, &ends)?,
         };
-        let chance = |candidate: usize| whole.units[study.units[candidate]].chance.p;
+        let chance = |candidate: usize| whole.components[study.components[candidate]].chance.p;
         Ok(open.iter().zip(if_up).map(|(&candidate, gain)| gain * chance(candidate)).collect())
     }
 }
@@ -80,8 +80,10 @@ fn anchored(study: &Study, mut system: System, ends: &[[usize; 2]]) -> Solved<Ve
     let at_stake = stakes.into_iter().enumerate().filter(|(_, stake)| *stake > 0.0);
     let amounts: Vec<_> = at_stake.map(|(vertex, stake)| (vertex, Number::float(stake))).collect();
     let demands = Demands::from_source(&system, anchor, &amounts, &study.engine().budget)?;
-    let (_, units) = Solver { system: &system, ..*study.whole }.units(Service::Weighted(&demands), &[])?;
-    let brought = |end| probes.get(end).map_or(0.0, |&unit| total * units[unit].birnbaum.value.to_f64());
+    let (_, components) =
+        Solver { system: &system, ..*study.whole }.components(Service::Weighted(&demands), &[])?;
+    let brought =
+        |end| probes.get(end).map_or(0.0, |&component| total * components[component].birnbaum.value.to_f64());
     Ok(ends.iter().map(|ends| ends.iter().map(brought).sum()).collect())
 }
 

@@ -113,8 +113,10 @@ impl BudgetSearch<'_> {
         let others = (0..self.study.candidates.len()).filter(|candidate| !chosen.contains(candidate));
         let absent: Vec<_> = others.map(|candidate| self.study.candidates[candidate].link).collect();
         let mut inputs = system.float_inputs();
-        for (input, _) in
-            inputs.iter_mut().zip(&system.units).filter(|(_, unit)| absent.contains(&unit.element))
+        for (input, _) in inputs
+            .iter_mut()
+            .zip(&system.components)
+            .filter(|(_, component)| absent.contains(&component.element))
         {
             *input = Input { up: 0.0, down: 1.0 };
         }

@@ -23,35 +23,40 @@ pub(crate) struct Addition {
 }
 
 pub(crate) struct Study<'a> {
-    /// Its system has all the candidates, and keeps every unit that `given` does not fix.
+    /// Its system has all the candidates, and keeps every component that `given` does not fix.
     pub(super) whole: &'a Solver<'a>,
     pub(super) service: Service<'a>,
     pub(super) candidates: &'a [Candidate],
-    /// For each candidate: its unit, and its channel unless something that it needs is certainly down.
-    pub(super) units: Vec<usize>,
+    /// For each candidate: its component, and its channel unless something that it needs is certainly down.
+    pub(super) components: Vec<usize>,
     pub(super) channels: Vec<Option<usize>>,
     own_channels: Vec<usize>,
-    /// The other units whose state is certain.
+    /// The other components whose state is certain.
     certain: FxHashMap<usize, bool>,
 }
 
 impl<'a> Study<'a> {
     pub(crate) fn new(whole: &'a Solver<'a>, service: Service<'a>, candidates: &'a [Candidate]) -> Self {
         let system = whole.system;
-        let unit_of: FxHashMap<_, _> =
-            system.units.iter().enumerate().map(|(unit, own)| (own.element, unit)).collect();
-        let units: Vec<_> = candidates.iter().map(|candidate| unit_of[&candidate.link]).collect();
-        let candidate_of: FxHashMap<_, _> = units.iter().copied().zip(0..).collect();
+        let component_of: FxHashMap<_, _> =
+            system.components.iter().enumerate().map(|(component, own)| (own.element, component)).collect();
+        let components: Vec<_> = candidates.iter().map(|candidate| component_of[&candidate.link]).collect();
+        let candidate_of: FxHashMap<_, _> = components.iter().copied().zip(0..).collect();
         let (mut channels, mut own_channels) = (vec![None; candidates.len()], Vec::new());
         for (channel, own) in system.channels.iter().enumerate() {
-            match own.needs.iter().find_map(|unit| candidate_of.get(unit)) {
+            match own.needs.iter().find_map(|component| candidate_of.get(component)) {
                 Some(&candidate) => channels[candidate] = Some(channel),
                 None => own_channels.push(channel),
             }
         }
-        let others = system.units.iter().enumerate().filter(|(unit, _)| !candidate_of.contains_key(unit));
-        let certain = others.filter_map(|(unit, own)| Some((unit, own.chance.certainty()?))).collect();
-        Self { whole, service, candidates, units, channels, own_channels, certain }
+        let others = system
+            .components
+            .iter()
+            .enumerate()
+            .filter(|(component, _)| !candidate_of.contains_key(component));
+        let certain =
+            others.filter_map(|(component, own)| Some((component, own.chance.certainty()?))).collect();
+        Self { whole, service, candidates, components, channels, own_channels, certain }
     }
 
     pub(super) fn engine(&self) -> &Engine {
@@ -90,16 +95,18 @@ impl<'a> Study<'a> {
     fn addition(&self, candidate: usize) -> Solved<Addition> {
         self.ask(&[candidate], |solver, service| {
             let (system, one) = (solver.system, Figure::from(Number::integer(1)));
-            let Some(unit) =
-                system.units.iter().position(|unit| unit.element == self.candidates[candidate].link)
+            let Some(component) = system
+                .components
+                .iter()
+                .position(|component| component.element == self.candidates[candidate].link)
             else {
                 let zero = Number::integer(0);
                 let gain =
                     if solver.within.is_some() { Figure::between(zero.clone(), zero) } else { zero.into() };
                 return Ok(Addition { candidate, unreliability: solver.total(service)?.fails, gain });
             };
-            let (unreliability, birnbaum) = solver.birnbaum(service, unit)?;
-            let works = Figure::from(system.units[unit].chance.works.clone());
+            let (unreliability, birnbaum) = solver.birnbaum(service, component)?;
+            let works = Figure::from(system.components[component].chance.works.clone());
             let gain = scaled_figure([&birnbaum, &works], &one, system.is_exact, &solver.engine.budget)?;
             Ok(Addition { candidate, unreliability, gain })
         })

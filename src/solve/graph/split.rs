@@ -8,9 +8,9 @@ use crate::solve::system::components::{Needs, System, united};
 #[derive(Debug, Clone)]
 pub(crate) struct SplitArc {
     pub(crate) ends: [usize; 2],
-    /// A unit that no other link or node needs.
+    /// A component that no other link or node needs.
     pub(crate) own: Option<usize>,
-    /// The other units that it needs.
+    /// The other components that it needs.
     pub(crate) shared: Needs,
 }
 
@@ -32,9 +32,9 @@ pub(crate) struct SplitGraph {
     pub(crate) arcs: Vec<SplitArc>,
     /// For each node that can fail, the vertex that its arcs enter and the one that they leave.
     pub(crate) halves: Vec<[usize; 2]>,
-    /// The units that a required terminal needs. No arc lists them.
+    /// The components that a required terminal needs. No arc lists them.
     pub(crate) vital: Needs,
-    /// For each unit, how many links and nodes need it.
+    /// For each component, how many links and nodes need it.
     pub(crate) users: Vec<usize>,
 }
 
@@ -47,7 +47,7 @@ impl SplitGraph {
         let vital = united(target.required().map(|terminal| &system.vertices[terminal].needs[..]));
         let SplitParts { parts, halves, exits } = SplitParts::new(system, is_kept, &vital);
         let mut vertex_count = system.vertices.len() + halves.len();
-        let users = count_users(&parts, system.units.len());
+        let users = count_users(&parts, system.components.len());
         let mut arcs = arcs_of(&parts, &users);
 
         let mut sinks = target.sinks().to_vec();
@@ -86,12 +86,12 @@ impl SplitGraph {
         }
     }
 
-    /// Takes these units as always up.
-    pub(crate) fn drop_units(&mut self, is_dropped: &[bool]) {
-        self.vital.retain(|unit| !is_dropped[*unit]);
+    /// Takes these components as always up.
+    pub(crate) fn drop_components(&mut self, is_dropped: &[bool]) {
+        self.vital.retain(|component| !is_dropped[*component]);
         for arc in &mut self.arcs {
-            arc.own = arc.own.filter(|&unit| !is_dropped[unit]);
-            arc.shared.retain(|unit| !is_dropped[*unit]);
+            arc.own = arc.own.filter(|&component| !is_dropped[component]);
+            arc.shared.retain(|component| !is_dropped[*component]);
         }
     }
 
@@ -132,7 +132,7 @@ struct SplitParts {
 impl SplitParts {
     fn new(system: &System, is_kept: &[bool], vital: &Needs) -> Self {
         let without_vital = |needs: &Needs| -> Needs {
-            needs.iter().copied().filter(|unit| vital.binary_search(unit).is_err()).collect()
+            needs.iter().copied().filter(|component| vital.binary_search(component).is_err()).collect()
         };
         let mut parts = Vec::new();
         let mut halves = Vec::new();
@@ -159,10 +159,10 @@ impl SplitParts {
     }
 }
 
-fn count_users(parts: &[SplitPart], unit_count: usize) -> Vec<usize> {
-    let mut users = vec![0; unit_count];
-    for &unit in parts.iter().flat_map(|part| &part.needs) {
-        users[unit] += 1;
+fn count_users(parts: &[SplitPart], component_count: usize) -> Vec<usize> {
+    let mut users = vec![0; component_count];
+    for &component in parts.iter().flat_map(|part| &part.needs) {
+        users[component] += 1;
     }
     users
 }
@@ -170,10 +170,10 @@ fn count_users(parts: &[SplitPart], unit_count: usize) -> Vec<usize> {
 fn arcs_of(parts: &[SplitPart], users: &[usize]) -> Vec<SplitArc> {
     let mut arcs = Vec::new();
     for part in parts {
-        let own = part.needs.iter().copied().find(|&unit| users[unit] == 1);
-        let shared: Needs = part.needs.iter().copied().filter(|&unit| Some(unit) != own).collect();
+        let own = part.needs.iter().copied().find(|&component| users[component] == 1);
+        let shared: Needs = part.needs.iter().copied().filter(|&component| Some(component) != own).collect();
         arcs.push(SplitArc { ends: part.forward, own, shared: shared.clone() });
-        // Both directions may own the same unit, since no path from the source needs both.
+        // Both directions may own the same component, since no path from the source needs both.
         if let Some(ends) = part.backward {
             arcs.push(SplitArc { ends, own, shared });
         }

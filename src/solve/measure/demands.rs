@@ -223,7 +223,7 @@ impl Demands {
         }
     }
 
-    /// The share that is lost, as a function of which units are up.
+    /// The share that is lost, as a function of which components are up.
     pub(crate) fn lost_share(&self) -> impl Fn(&[bool]) -> f64 + Sync {
         let adjacency: Adjacency = self.blueprint.adjacency(false);
         let offered = Number::Exact(self.offered.clone()).to_f64();
@@ -234,7 +234,8 @@ impl Demands {
         let by_source: Vec<(usize, Vec<(usize, f64)>)> =
             senders.iter().map(|sender| (sender.source, shares(sender))).collect();
         move |is_up: &[bool]| {
-            let is_usable = |edge: usize| self.blueprint.edges[edge].needs.iter().all(|&unit| is_up[unit]);
+            let is_usable =
+                |edge: usize| self.blueprint.edges[edge].needs.iter().all(|&component| is_up[component]);
             let lost_where = |shares: &[(usize, f64)], is_lost: &dyn Fn(usize) -> bool| -> f64 {
                 shares.iter().filter(|(to, _)| is_lost(*to)).map(|(_, share)| share).sum()
             };
@@ -258,7 +259,7 @@ impl Demands {
         }
     }
 
-    /// Whether any amount is lost, however small, where just these units are up.
+    /// Whether any amount is lost, however small, where just these components are up.
     pub(in crate::solve) fn loses_any(&self, is_up: &[bool]) -> bool {
         let loses = |sender: &Sender, is_lost: &dyn Fn(usize) -> bool| match &sender.declared {
             Some(amounts) => amounts.iter().any(|(to, amount)| !amount.is_zero() && is_lost(*to)),
@@ -272,7 +273,8 @@ impl Demands {
                 .any(|sender| loses(sender, &|to| group_of[to] != group_of[sender.source]));
         }
         let adjacency = self.blueprint.adjacency(false);
-        let is_usable = |edge: usize, _| self.blueprint.edges[edge].needs.iter().all(|&unit| is_up[unit]);
+        let is_usable =
+            |edge: usize, _| self.blueprint.edges[edge].needs.iter().all(|&component| is_up[component]);
         self.senders.iter().any(|sender| {
             let is_reached = adjacency.reached([sender.source], is_usable);
             loses(sender, &|to| !is_reached[to])
@@ -282,7 +284,9 @@ impl Demands {
     /// For each vertex, a vertex that stands for all those that it is connected to.
     pub(in crate::solve) fn groups(&self, is_up: &[bool]) -> Vec<usize> {
         let mut groups = UnionFind::new(self.blueprint.vertex_count);
-        for edge in self.blueprint.edges.iter().filter(|edge| edge.needs.iter().all(|&unit| is_up[unit])) {
+        for edge in
+            self.blueprint.edges.iter().filter(|edge| edge.needs.iter().all(|&component| is_up[component]))
+        {
             groups.union(edge.ends[0], edge.ends[1]);
         }
         groups.into_labeling()

@@ -34,9 +34,9 @@ pub(crate) struct Blueprint {
     pub(crate) source: usize,
     pub(crate) sinks: Vec<usize>,
     pub(crate) edges: Vec<Edge>,
-    /// The units that a required terminal needs. No edge lists them.
+    /// The components that a required terminal needs. No edge lists them.
     pub(crate) vital: Needs,
-    pub(crate) unit_count: usize,
+    pub(crate) component_count: usize,
 }
 
 impl Blueprint {
@@ -57,7 +57,7 @@ impl Blueprint {
             sinks: Vec::new(),
             edges: edges.collect(),
             vital: Needs::new(),
-            unit_count: system.units.len(),
+            component_count: system.components.len(),
         }
     }
 
@@ -93,9 +93,9 @@ impl Blueprint {
             blueprint.sinks = vec![unreachable];
         }
         blueprint.vital = united(target.required().map(|terminal| &system.vertices[terminal].needs[..]));
-        // Nothing works unless the vital units are up, so the edges may take them as given.
+        // Nothing works unless the vital components are up, so the edges may take them as given.
         for edge in &mut blueprint.edges {
-            edge.needs.retain(|unit| blueprint.vital.binary_search(unit).is_err());
+            edge.needs.retain(|component| blueprint.vital.binary_search(component).is_err());
         }
         blueprint
     }

@@ -75,7 +75,7 @@ impl Routing {
 
     pub(crate) fn works(&mut self, is_up: &[bool], budget: &Budget) -> Result<bool, Stop> {
         self.carries(
-            self.lanes.iter().map(|lane| lane.needs.iter().all(|&unit| is_up[unit])).collect(),
+            self.lanes.iter().map(|lane| lane.needs.iter().all(|&component| is_up[component])).collect(),
             budget,
         )
     }
@@ -91,7 +91,11 @@ impl Routing {
             .flat_map(|(lane, _)| lane.needs.iter().copied());
         let order: IndexSet<usize> = needs.collect();
         let decided_after = |lane: &Lane| {
-            lane.needs.iter().filter_map(|unit| order.get_index_of(unit)).max().map_or(0, |last| last + 1)
+            lane.needs
+                .iter()
+                .filter_map(|component| order.get_index_of(component))
+                .max()
+                .map_or(0, |last| last + 1)
         };
         let decided_after: Vec<_> = self.lanes.iter().map(decided_after).collect();
         let assess = |routing: &mut Self, alive: Vec<bool>, decided: usize| {

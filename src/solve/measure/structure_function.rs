@@ -69,7 +69,7 @@ impl<'a> Judge<'a> {
     pub(crate) fn works(&mut self, is_up: &[bool]) -> Result<bool, Stop> {
         self.budget.check()?;
         let blueprint = &self.blueprint;
-        let all_up = |needs: &[usize]| needs.iter().all(|&unit| is_up[unit]);
+        let all_up = |needs: &[usize]| needs.iter().all(|&component| is_up[component]);
         if !all_up(&blueprint.vital) {
             return Ok(false);
         }
@@ -103,12 +103,13 @@ impl<'a> Judge<'a> {
         }
     }
 
-    /// The outcome, where it is the same in every state that keeps the units which `fixed` fixes.
+    /// The outcome, where it is the same in every state that keeps the components which `fixed` fixes.
     pub(crate) fn constant(&mut self, fixed: impl Fn(usize) -> Option<bool>) -> Result<Option<bool>, Stop> {
-        // A unit coming up never breaks a network, so the two extreme states speak for all the others.
+        // A component coming up never breaks a network, so the two extreme states speak for all the others.
         for outcome in [true, false] {
-            let least_favourable: Vec<_> =
-                (0..self.blueprint.unit_count).map(|unit| fixed(unit).unwrap_or(!outcome)).collect();
+            let least_favourable: Vec<_> = (0..self.blueprint.component_count)
+                .map(|component| fixed(component).unwrap_or(!outcome))
+                .collect();
             if self.works(&least_favourable)? == outcome {
                 return Ok(Some(outcome));
             }

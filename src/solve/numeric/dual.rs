@@ -1,6 +1,6 @@
 //! A weight that also says how often its states are entered and left.
 //!
-//! An event begins as often as the sum, over all units, of the unit's failures an hour times how much likelier the
+//! An event begins as often as the sum, over all components, of the component's failures an hour times how much likelier the
 //! event is with it down than with it up. Carrying the two halves of that sum through a pass, as dual numbers do,
 //! gives the frequency of every event that the pass gives a probability for.
 
@@ -9,7 +9,7 @@ use crate::engine::{Input, Totals, Weight};
 #[derive(Debug, Clone)]
 pub(in crate::solve) struct Tilted<W> {
     pub(in crate::solve) value: W,
-    /// The sum over all units of their rate times the value with that unit up, and the same with it down.
+    /// The sum over all components of their rate times the value with that component up, and the same with it down.
     pub(in crate::solve) given: [W; 2],
 }
 
@@ -18,7 +18,7 @@ impl<W: Weight> Tilted<W> {
         Self { value, given: [W::zero(), W::zero()] }
     }
 
-    /// A unit's weights, with its failures an hour.
+    /// A component's weights, with its failures an hour.
     pub(in crate::solve) fn input(Input { up, down }: Input<W>, rate: &W) -> Input<Self> {
         // A state that is given has the weight of both, which for whole numbers is not 1.
         let given = rate.times(&up.plus(&down));

@@ -112,16 +112,16 @@ impl Odds {
     }
 }
 
-/// The odds that each unit of a system is up.
-pub(crate) struct UnitOdds {
+/// The odds that each component of a system is up.
+pub(crate) struct ComponentOdds {
     up: Vec<Odds>,
     is_exact: bool,
 }
 
-impl UnitOdds {
+impl ComponentOdds {
     pub(crate) fn new(system: &System) -> Self {
         let up = if system.is_exact {
-            system.units.iter().map(|unit| Odds::Exact(fractions(&unit.chance).up)).collect()
+            system.components.iter().map(|component| Odds::Exact(fractions(&component.chance).up)).collect()
         } else {
             system.scaled_inputs().into_iter().map(|Input { up, down }| Odds::Float(up, down)).collect()
         };
@@ -132,10 +132,10 @@ impl UnitOdds {
         Odds::constant(happens, self.is_exact)
     }
 
-    /// That all these units are in this state.
-    pub(crate) fn all(&self, units: impl IntoIterator<Item = usize>, is_up: bool) -> Odds {
-        units.into_iter().fold(self.constant(true), |odds, unit| {
-            if is_up { odds.and(&self.up[unit]) } else { odds.and(&self.up[unit].not()) }
+    /// That all these components are in this state.
+    pub(crate) fn all(&self, components: impl IntoIterator<Item = usize>, is_up: bool) -> Odds {
+        components.into_iter().fold(self.constant(true), |odds, component| {
+            if is_up { odds.and(&self.up[component]) } else { odds.and(&self.up[component].not()) }
         })
     }
 }

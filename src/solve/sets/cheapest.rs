@@ -15,38 +15,39 @@ use crate::solve::graph::search::marked;
 #[derive(Clone)]
 struct Cheapest {
     cost: Cost,
-    /// A bit for each unit.
-    units: SmallVec<[u128; 1]>,
+    /// A bit for each component.
+    components: SmallVec<[u128; 1]>,
 }
 
 impl Cheapest {
-    fn of_unit(unit: usize, cost: Cost) -> Self {
-        let mut units = SmallVec::from_elem(0, unit / 128 + 1);
-        units[unit / 128] = 1 << (unit % 128);
-        Self { cost, units }
+    fn of_component(component: usize, cost: Cost) -> Self {
+        let mut components = SmallVec::from_elem(0, component / 128 + 1);
+        components[component / 128] = 1 << (component % 128);
+        Self { cost, components }
     }
 
-    fn has(&self, unit: usize) -> bool {
-        self.units.get(unit / 128).is_some_and(|word| word >> (unit % 128) & 1 == 1)
+    fn has(&self, component: usize) -> bool {
+        self.components.get(component / 128).is_some_and(|word| word >> (component % 128) & 1 == 1)
     }
 }
 
 impl Weight for Cheapest {
     fn zero() -> Self {
-        Self { cost: Cost::MAX, units: SmallVec::new() }
+        Self { cost: Cost::MAX, components: SmallVec::new() }
     }
 
     fn one() -> Self {
-        Self { cost: 0, units: SmallVec::new() }
+        Self { cost: 0, components: SmallVec::new() }
     }
 
     #[inline(always)]
     fn add_product(&mut self, a: &Self, b: &Self) {
         let cost = a.cost.saturating_add(b.cost);
         if cost < self.cost {
-            let word = |own: &Self, at: usize| own.units.get(at).copied().unwrap_or(0);
-            let units = (0..a.units.len().max(b.units.len())).map(|at| word(a, at) | word(b, at)).collect();
-            *self = Self { cost, units };
+            let word = |own: &Self, at: usize| own.components.get(at).copied().unwrap_or(0);
+            let components =
+                (0..a.components.len().max(b.components.len())).map(|at| word(a, at) | word(b, at)).collect();
+            *self = Self { cost, components };
         }
     }
 }
@@ -57,14 +58,14 @@ pub(super) struct CircuitSets<'a> {
 }
 
 impl CircuitSets<'_> {
-    /// The cheapest units to add to those that are taken.
+    /// The cheapest components to add to those that are taken.
     fn cheapest(&mut self, decided: &[Option<bool>], costs: &[Cost]) -> Option<Cheapest> {
         let is_path = self.test.family == Family::Paths;
-        let input = |(unit, decision): (usize, &Option<bool>)| {
+        let input = |(component, decision): (usize, &Option<bool>)| {
             let (inside, outside) = match decision {
                 Some(true) => (Cheapest::one(), Cheapest::zero()),
                 Some(false) => (Cheapest::zero(), Cheapest::one()),
-                None => (Cheapest::of_unit(unit, costs[unit]), Cheapest::one()),
+                None => (Cheapest::of_component(component, costs[component]), Cheapest::one()),
             };
             if is_path { Input { up: inside, down: outside } } else { Input { up: outside, down: inside } }
         };
@@ -88,25 +89,25 @@ impl Space for CircuitSets<'_> {
         ceiling: Cost,
         _: bool,
     ) -> Option<Discovery> {
-        let decided = Decided::new(branch, 0, costs.len()).units;
+        let decided = Decided::new(branch, 0, costs.len()).components;
         let added = self.cheapest(&decided, costs)?;
-        let bound = added.cost + branch.taken_units().map(|unit| costs[unit]).sum::<Cost>();
+        let bound = added.cost + branch.taken_components().map(|component| costs[component]).sum::<Cost>();
         if bound > ceiling {
             return None;
         }
-        // Each added unit is needed, or the set would not be the cheapest. One that was taken may not be.
-        let added: Vec<_> = (0..costs.len()).filter(|&unit| added.has(unit)).collect();
-        let mut is_member = marked(costs.len(), added.iter().copied().chain(branch.taken_units()));
-        for unit in branch.taken_units() {
-            is_member[unit] = false;
-            is_member[unit] = !self.test.holds(&is_member);
+        // Each added component is needed, or the set would not be the cheapest. One that was taken may not be.
+        let added: Vec<_> = (0..costs.len()).filter(|&component| added.has(component)).collect();
+        let mut is_member = marked(costs.len(), added.iter().copied().chain(branch.taken_components()));
+        for component in branch.taken_components() {
+            is_member[component] = false;
+            is_member[component] = !self.test.holds(&is_member);
         }
         // No other minimal set holds all of this one.
-        let set = (0..costs.len()).filter(|&unit| is_member[unit]).collect();
+        let set = (0..costs.len()).filter(|&component| is_member[component]).collect();
         Some(Discovery {
             bound,
             set: Some(set),
-            split: Split::MissesOne(added.into_iter().map(Choice::Unit).collect()),
+            split: Split::MissesOne(added.into_iter().map(Choice::Component).collect()),
         })
     }
 

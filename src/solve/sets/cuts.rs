@@ -1,6 +1,6 @@
 //! Minimal cuts by minimum-cut computations. A cut's class is the first sink that it cuts off.
 //!
-//! An arc that is taken has its tail on the source's side and its head on the sink's. A shared unit
+//! An arc that is taken has its tail on the source's side and its head on the sink's. A shared component
 //! spreads its cost over the arcs that need it, which keeps the bound valid, until the search decides it.
 
 use std::collections::BinaryHeap;
@@ -76,8 +76,9 @@ impl Direction {
 
     /// For each sink, the cost of bringing down all the arcs into it.
     fn costs_around_sinks(&self, costs: &[Cost]) -> impl Iterator<Item = Cost> {
-        let own_cost =
-            |&(arc, _): &(usize, usize)| self.graph.arcs[arc].own.map_or(UNLIMITED, |unit| costs[unit]);
+        let own_cost = |&(arc, _): &(usize, usize)| {
+            self.graph.arcs[arc].own.map_or(UNLIMITED, |component| costs[component])
+        };
         self.graph
             .sinks
             .iter()
@@ -131,25 +132,28 @@ fn nth_lowest(mut costs: Vec<Cost>, place: usize) -> Option<Cost> {
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct ArcPrice {
     cost: Cost,
-    /// The undecided shared unit that does it, if one does.
-    open_unit: Option<usize>,
+    /// The undecided shared component that does it, if one does.
+    open_component: Option<usize>,
 }
 
 /// The cheapest way that the decisions leave.
 fn price(graph: &SplitGraph, arc: usize, decided: &Decided, costs: &[Cost]) -> ArcPrice {
-    const PAID: ArcPrice = ArcPrice { cost: 0, open_unit: None };
+    const PAID: ArcPrice = ArcPrice { cost: 0, open_component: None };
     let SplitArc { own, shared, .. } = &graph.arcs[arc];
     let cost = match (decided.arcs[arc], *own) {
         (Some(true), _) => return PAID,
-        (None, Some(unit)) => costs[unit],
+        (None, Some(component)) => costs[component],
         _ => UNLIMITED,
     };
-    let by_shared = shared.iter().filter_map(|&unit| match decided.units[unit] {
+    let by_shared = shared.iter().filter_map(|&component| match decided.components[component] {
         Some(true) => Some(PAID),
         Some(false) => None,
-        None => Some(ArcPrice { cost: costs[unit] / graph.users[unit] as Cost, open_unit: Some(unit) }),
+        None => Some(ArcPrice {
+            cost: costs[component] / graph.users[component] as Cost,
+            open_component: Some(component),
+        }),
     });
-    by_shared.fold(ArcPrice { cost, open_unit: None }, Ord::min)
+    by_shared.fold(ArcPrice { cost, open_component: None }, Ord::min)
 }
 
 impl Space for CutSpace<'_> {
@@ -211,9 +215,11 @@ impl Space for CutSpace<'_> {
         let graph = &direction.graph;
         self.test.work += 4 * graph.arcs.len();
 
-        let taken: Vec<_> =
-            branch.taken_units().chain(branch.taken_arcs().filter_map(|arc| graph.arcs[arc].own)).collect();
-        let paid: Cost = taken.iter().map(|&unit| costs[unit]).sum();
+        let taken: Vec<_> = branch
+            .taken_components()
+            .chain(branch.taken_arcs().filter_map(|arc| graph.arcs[arc].own))
+            .collect();
+        let paid: Cost = taken.iter().map(|&component| costs[component]).sum();
         if paid > ceiling || (!branch.decisions.is_empty() && !direction.can_be_minimal(&is_near, &far)) {
             return None;
         }
@@ -234,13 +240,13 @@ impl Space for CutSpace<'_> {
             return None;
         }
         let bound = paid + value;
-        // This cut paid only a share of that unit, so it is no real set until the unit is decided.
-        if let Some(unit) = direction.flow.cut().find_map(|arc| price(arc).open_unit) {
-            return Some(Discovery { bound, set: None, split: Split::Either(Choice::Unit(unit)) });
+        // This cut paid only a share of that component, so it is no real set until the component is decided.
+        if let Some(component) = direction.flow.cut().find_map(|arc| price(arc).open_component) {
+            return Some(Discovery { bound, set: None, split: Split::Either(Choice::Component(component)) });
         }
         let arcs: Vec<_> = direction.flow.cut().filter(|&arc| price(arc).cost > 0).collect();
-        let own_units = arcs.iter().filter_map(|&arc| graph.arcs[arc].own);
-        let set = self.test.minimal(taken.into_iter().chain(own_units));
+        let own_components = arcs.iter().filter_map(|&arc| graph.arcs[arc].own);
+        let set = self.test.minimal(taken.into_iter().chain(own_components));
         let split = Split::MissesOne(arcs.into_iter().map(Choice::Arc).collect());
         Some(Discovery { bound, set, split })
     }
@@ -250,18 +256,18 @@ impl Space for CutSpace<'_> {
     }
 }
 
-/// A cut set that is the likeliest unless units are shared, or `None` if there is no cut. The flow to
+/// A cut set that is the likeliest unless components are shared, or `None` if there is no cut. The flow to
 /// one sink is kept for the next, as in Hao and Orlin's method, so most searches stay local.
 pub(crate) fn good_cut(
     graph: &SplitGraph,
     costs: &[Cost],
     budget: &Budget,
 ) -> Result<Option<Vec<usize>>, Stop> {
-    let mut best = graph.vital.iter().map(|&unit| (costs[unit], vec![unit])).min();
+    let mut best = graph.vital.iter().map(|&component| (costs[component], vec![component])).min();
     for Direction { graph, mut flow, .. } in graph.directions().into_iter().map(Direction::new) {
-        let cheapest = |arc: usize| graph.arcs[arc].needs().min_by_key(|&unit| costs[unit]);
+        let cheapest = |arc: usize| graph.arcs[arc].needs().min_by_key(|&component| costs[component]);
         flow.room = (0..graph.arcs.len())
-            .map(|arc| [cheapest(arc).map_or(UNLIMITED, |unit| costs[unit]), 0])
+            .map(|arc| [cheapest(arc).map_or(UNLIMITED, |component| costs[component]), 0])
             .collect();
         let mut is_near = vec![false; graph.vertex_count];
         is_near[graph.source] = true;

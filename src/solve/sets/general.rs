@@ -1,8 +1,8 @@
 //! Minimal sets of any target, from nothing but tests of single states. It serves capacities,
 //! combined targets, and the paths of targets that must be connected both ways.
 //!
-//! A *blocker* is a set of units of which every set must hold one. The search branches on a blocker,
-//! and its bound charges the cheapest unit of one blocker after another.
+//! A *blocker* is a set of components of which every set must hold one. The search branches on a blocker,
+//! and its bound charges the cheapest component of one blocker after another.
 
 use super::family::Cost;
 use super::search::{Choice, Decided, Discovery, SearchBranch, Space, Split};
@@ -19,14 +19,14 @@ impl<'a> AnySets<'a> {
     /// Adds to the members all of `candidates` that it can without making them hold, halving the list
     /// where it cannot. Those left out go to `blocker`.
     fn saturate(&mut self, is_member: &mut [bool], candidates: &[usize], blocker: &mut Vec<usize>) {
-        for &unit in candidates {
-            is_member[unit] = true;
+        for &component in candidates {
+            is_member[component] = true;
         }
         if candidates.is_empty() || !self.0.holds(is_member) {
             return;
         }
-        for &unit in candidates {
-            is_member[unit] = false;
+        for &component in candidates {
+            is_member[component] = false;
         }
         if let [only] = candidates {
             blocker.push(*only);
@@ -50,25 +50,26 @@ impl Space for AnySets<'_> {
         ceiling: Cost,
         wants_bound: bool,
     ) -> Option<Discovery> {
-        let decided = Decided::new(branch, 0, costs.len()).units;
+        let decided = Decided::new(branch, 0, costs.len()).components;
         let mut is_member: Vec<_> = decided.iter().map(|&decision| decision == Some(true)).collect();
-        let mut bound: Cost = branch.taken_units().map(|unit| costs[unit]).sum();
-        // What is left of each cost. No unit is charged more than it costs, so the bound stays valid.
+        let mut bound: Cost = branch.taken_components().map(|component| costs[component]).sum();
+        // What is left of each cost. No component is charged more than it costs, so the bound stays valid.
         let mut rest = costs.to_vec();
         // The smallest blocker gives the fewest branches.
         let mut smallest: Option<Vec<usize>> = None;
         while bound <= ceiling && (wants_bound || smallest.is_none()) && !self.0.holds(&is_member) {
-            let mut open: Vec<_> =
-                (0..costs.len()).filter(|&unit| !is_member[unit] && decided[unit].is_none()).collect();
-            open.sort_by_key(|&unit| rest[unit]);
-            // All the other open units together are not enough, so every set holds one of those left out.
+            let mut open: Vec<_> = (0..costs.len())
+                .filter(|&component| !is_member[component] && decided[component].is_none())
+                .collect();
+            open.sort_by_key(|&component| rest[component]);
+            // All the other open components together are not enough, so every set holds one of those left out.
             let mut blocker = Vec::new();
             self.saturate(&mut is_member.clone(), &open, &mut blocker);
-            let charge = blocker.iter().map(|&unit| rest[unit]).min()?;
+            let charge = blocker.iter().map(|&component| rest[component]).min()?;
             bound += charge;
-            for &unit in &blocker {
-                rest[unit] -= charge;
-                is_member[unit] = rest[unit] == 0;
+            for &component in &blocker {
+                rest[component] -= charge;
+                is_member[component] = rest[component] == 0;
             }
             if smallest.as_ref().is_none_or(|smallest| blocker.len() < smallest.len()) {
                 smallest = Some(blocker);
@@ -77,9 +78,9 @@ impl Space for AnySets<'_> {
         if bound > ceiling {
             return None;
         }
-        // With no blocker, the units taken are a set already, and any larger one is not minimal.
-        let set = if smallest.is_none() { self.0.minimal(branch.taken_units()) } else { None };
-        let choices = smallest.into_iter().flatten().map(Choice::Unit).collect();
+        // With no blocker, the components taken are a set already, and any larger one is not minimal.
+        let set = if smallest.is_none() { self.0.minimal(branch.taken_components()) } else { None };
+        let choices = smallest.into_iter().flatten().map(Choice::Component).collect();
         Some(Discovery { bound, set, split: Split::TakesOne(choices) })
     }
 

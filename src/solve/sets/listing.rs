@@ -14,7 +14,7 @@ use crate::solve::numeric::rank::ranked;
 use crate::solve::{AnalysisError, SingleTarget, Solved, System};
 
 pub(crate) struct Listing {
-    /// The most probable first, each in ascending order of unit.
+    /// The most probable first, each in ascending order of component.
     pub(crate) sets: Vec<Vec<usize>>,
     /// How many there are within the order, unless `top` ended the search early.
     pub(crate) count: Option<usize>,
@@ -78,7 +78,7 @@ fn in_order(
     // Ranking keeps this order among sets that are equally likely.
     sets.sort_by(|a, b| a.len().cmp(&b.len()).then_with(|| a.cmp(b)));
     let logarithms = logarithms(system, family);
-    let mut sets = ranked(sets, |set| set.iter().map(|&unit| logarithms[unit]).sum());
+    let mut sets = ranked(sets, |set| set.iter().map(|&component| logarithms[component]).sum());
     sets.truncate(selection.top.unwrap_or(usize::MAX));
     Listing { sets, count }
 }
@@ -92,13 +92,15 @@ fn find_cuts(
     work: &mut usize,
 ) -> Solved<(Vec<Vec<usize>>, bool)> {
     let is_single = single_cuts(&graph, &mut test)?;
-    let mut sets: Vec<_> =
-        (0..is_single.len()).filter(|&unit| is_single[unit]).map(|unit| vec![unit]).collect();
+    let mut sets: Vec<_> = (0..is_single.len())
+        .filter(|&component| is_single[component])
+        .map(|component| vec![component])
+        .collect();
     if selection.order == Some(1) {
         return Ok((sets, true));
     }
-    // A unit that is a cut by itself is in no other minimal cut.
-    graph.drop_units(&is_single);
+    // A component that is a cut by itself is in no other minimal cut.
+    graph.drop_components(&is_single);
     if selection.order == Some(2)
         && let Some(pairs) = pairs_despite_risks(&graph, &mut test)?
     {
@@ -119,7 +121,7 @@ fn find_cuts(
     search(&mut cuts::CutSpace::new(&graph, test), sets, costs, selection, work, budget)
 }
 
-/// A minimal set of a network that is not constant, found by leaving out the costliest units first.
+/// A minimal set of a network that is not constant, found by leaving out the costliest components first.
 pub(crate) fn greedy_set(
     system: &System,
     target: &SingleTarget,
@@ -129,17 +131,17 @@ pub(crate) fn greedy_set(
     let costs = costs(system, family);
     let mut test = SetTest::new(Judge::new(system, target, budget), family, system);
     let mut is_member = vec![true; costs.len()];
-    let mut units: Vec<_> = (0..costs.len()).collect();
-    units.sort_by_key(|&unit| std::cmp::Reverse(costs[unit]));
-    for &unit in &units {
-        is_member[unit] = false;
+    let mut components: Vec<_> = (0..costs.len()).collect();
+    components.sort_by_key(|&component| std::cmp::Reverse(costs[component]));
+    for &component in &components {
+        is_member[component] = false;
         if !test.holds(&is_member) {
-            is_member[unit] = true;
+            is_member[component] = true;
         }
     }
     // The tests mean nothing if the budget ran out during them.
     test.take_work()?;
-    Ok(sorted_distinct(units.into_iter().filter(|&unit| is_member[unit])))
+    Ok(sorted_distinct(components.into_iter().filter(|&component| is_member[component])))
 }
 
 #[cfg(test)]

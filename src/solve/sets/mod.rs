@@ -1,8 +1,8 @@
 //! Minimal path sets and cut sets, found best first, so that the likeliest few of a large network
 //! cost little.
 //!
-//! A *path set* is a set of units whose being up is enough for the network to work, and a *cut set* one
-//! whose being down is enough for it to fail. A set is *minimal* when it has no unit to spare, and its
+//! A *path set* is a set of components whose being up is enough for the network to work, and a *cut set* one
+//! whose being down is enough for it to fail. A set is *minimal* when it has no component to spare, and its
 //! *order* is its size.
 
 mod cheapest;

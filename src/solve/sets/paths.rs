@@ -22,7 +22,7 @@ pub(super) struct PathSpace<'a> {
     graph: SplitGraph,
     forward: Adjacency,
     backward: Adjacency,
-    /// For each unit, whether every path set holds it.
+    /// For each component, whether every path set holds it.
     is_needed: Vec<bool>,
     is_sink: Vec<bool>,
     test: SetTest<'a>,
@@ -174,9 +174,10 @@ impl<'a> PathSpace<'a> {
     ) -> (Cost, Vec<Option<Cost>>) {
         let graph = &self.graph;
         let arc_needs = branch.taken_arcs().flat_map(|arc| graph.arcs[arc].needs());
-        let paid = sorted_distinct(arc_needs.chain(branch.taken_units()).chain(graph.vital.iter().copied()));
-        for &unit in &paid {
-            decided.units[unit] = Some(true);
+        let paid =
+            sorted_distinct(arc_needs.chain(branch.taken_components()).chain(graph.vital.iter().copied()));
+        for &component in &paid {
+            decided.components[component] = Some(true);
         }
         for arc in branch.taken_arcs().filter(|_| !graph.is_spanning) {
             // A tree enters a vertex once, and a single path also leaves it once.
@@ -186,16 +187,16 @@ impl<'a> PathSpace<'a> {
                 decided.arcs[rival].get_or_insert(false);
             }
         }
-        // An open unit's cost is spread over all that need it, so no tree pays for it more than once.
-        let share = |unit: usize| match decided.units[unit] {
-            None => Some(costs[unit] / graph.users[unit] as Cost),
+        // An open component's cost is spread over all that need it, so no tree pays for it more than once.
+        let share = |component: usize| match decided.components[component] {
+            None => Some(costs[component] / graph.users[component] as Cost),
             Some(is_paid) => is_paid.then_some(0),
         };
         let price = |(arc, decision): (&SplitArc, &Option<bool>)| {
             if *decision == Some(false) { None } else { arc.needs().map(share).sum() }
         };
         let prices = graph.arcs.iter().zip(&decided.arcs).map(price).collect();
-        (paid.iter().map(|&unit| costs[unit]).sum(), prices)
+        (paid.iter().map(|&component| costs[component]).sum(), prices)
     }
 
     /// How to divide the branch's other sets, given the `tree` of arcs that was found in it.
@@ -213,14 +214,16 @@ impl<'a> PathSpace<'a> {
         if skips_taken_arc && let Some(onward) = self.loose_end(branch, decided, prices) {
             return Split::TakesOne(onward);
         }
-        // A shared unit was charged only in part, and deciding it tightens the bound.
+        // A shared component was charged only in part, and deciding it tightens the bound.
         let mut shared = tree.iter().flat_map(|&arc| &self.graph.arcs[arc].shared);
-        if wants_bound && let Some(&unit) = shared.find(|&&unit| decided.units[unit].is_none()) {
-            return Split::Either(Choice::Unit(unit));
+        if wants_bound
+            && let Some(&component) = shared.find(|&&component| decided.components[component].is_none())
+        {
+            return Split::Either(Choice::Component(component));
         }
         // Without this, each link of a long chain would cost a search of its own.
         let is_forced = |at: usize| {
-            self.graph.arcs[tree[at]].own.is_some_and(|unit| self.is_needed[unit])
+            self.graph.arcs[tree[at]].own.is_some_and(|component| self.is_needed[component])
                 || (at > 0 && self.is_only_way_on(tree[at - 1], tree[at]))
         };
         Split::MissesOneUnforced(open.into_iter().map(|at| (Choice::Arc(tree[at]), is_forced(at))).collect())
@@ -282,11 +285,12 @@ impl Space for PathSpace<'_> {
         if bound > ceiling {
             return None;
         }
-        let units =
+        let components =
             || arcs.iter().flat_map(|&arc| graph.arcs[arc].needs()).chain(graph.vital.iter().copied());
-        // Where every link of a tree has a unit of its own, and no other link comes free, none can be spared.
+        // Where every link of a tree has a component of its own, and no other link comes free, none can be spared.
         let is_plain = graph.arcs.iter().all(|arc| arc.own.is_some());
-        let set = if is_plain { Some(sorted_distinct(units())) } else { self.test.minimal(units()) };
+        let set =
+            if is_plain { Some(sorted_distinct(components())) } else { self.test.minimal(components()) };
         let split = self.split(branch, &decided, &prices, &arcs, wants_bound);
         Some(Discovery { bound, set, split })
     }
@@ -297,18 +301,18 @@ impl Space for PathSpace<'_> {
 }
 
 /// A path set, or `None` if there is none. It is the likeliest for one sink or a spanning tree, unless
-/// units are shared.
+/// components are shared.
 pub(crate) fn good_path(graph: &SplitGraph, costs: &[Cost]) -> Option<Vec<usize>> {
     let prices: Vec<_> =
-        graph.arcs.iter().map(|arc| Some(arc.needs().map(|unit| costs[unit]).sum())).collect();
-    let mut units = graph.vital.to_vec();
+        graph.arcs.iter().map(|arc| Some(arc.needs().map(|component| costs[component]).sum())).collect();
+    let mut components = graph.vital.to_vec();
     for graph in graph.directions() {
         let arcs = if graph.is_spanning {
             spanning_tree(&graph, &prices, std::iter::empty())
         } else {
             shortest_paths(&graph, &graph.adjacency(), &prices)
         };
-        units.extend(arcs?.into_iter().flat_map(|arc| graph.arcs[arc].needs()));
+        components.extend(arcs?.into_iter().flat_map(|arc| graph.arcs[arc].needs()));
     }
-    Some(sorted_distinct(units))
+    Some(sorted_distinct(components))
 }

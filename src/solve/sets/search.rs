@@ -20,7 +20,7 @@ const TIE_WORK: usize = 20_000_000;
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Choice {
     Arc(usize),
-    Unit(usize),
+    Component(usize),
 }
 
 /// The sets of one class that take some choices and refuse others.
@@ -141,7 +141,7 @@ impl FoundSets {
         if self.selection.order.is_some_and(|order| set.len() > order) {
             return;
         }
-        let cost = set.iter().map(|&unit| costs[unit]).sum();
+        let cost = set.iter().map(|&component| costs[component]).sum();
         let is_new = self.sets.insert(set);
         if is_new && let Some(top) = self.selection.top {
             self.best_costs.push(cost);
@@ -164,7 +164,7 @@ impl FoundSets {
     }
 }
 
-/// `None` where the branch holds no selected set. `sizes` gives every unit the same cost.
+/// `None` where the branch holds no selected set. `sizes` gives every component the same cost.
 fn explore_selected(
     space: &mut dyn Space,
     branch: &SearchBranch,
@@ -246,19 +246,19 @@ pub(super) fn search(
     Ok((found.sets.into_iter().collect(), open.is_empty()))
 }
 
-/// A branch's decisions, by arc and by unit: taken, refused or open.
+/// A branch's decisions, by arc and by component: taken, refused or open.
 pub(super) struct Decided {
     pub(super) arcs: Vec<Option<bool>>,
-    pub(super) units: Vec<Option<bool>>,
+    pub(super) components: Vec<Option<bool>>,
 }
 
 impl Decided {
-    pub(super) fn new(branch: &SearchBranch, arc_count: usize, unit_count: usize) -> Self {
-        let mut decided = Self { arcs: vec![None; arc_count], units: vec![None; unit_count] };
+    pub(super) fn new(branch: &SearchBranch, arc_count: usize, component_count: usize) -> Self {
+        let mut decided = Self { arcs: vec![None; arc_count], components: vec![None; component_count] };
         for &(choice, is_taken) in &branch.decisions {
             match choice {
                 Choice::Arc(arc) => decided.arcs[arc] = Some(is_taken),
-                Choice::Unit(unit) => decided.units[unit] = Some(is_taken),
+                Choice::Component(component) => decided.components[component] = Some(is_taken),
             }
         }
         decided
@@ -272,9 +272,9 @@ impl SearchBranch {
             .filter_map(|decision| if let (Choice::Arc(arc), true) = *decision { Some(arc) } else { None })
     }
 
-    pub(super) fn taken_units(&self) -> impl Iterator<Item = usize> {
-        self.decisions
-            .iter()
-            .filter_map(|decision| if let (Choice::Unit(unit), true) = *decision { Some(unit) } else { None })
+    pub(super) fn taken_components(&self) -> impl Iterator<Item = usize> {
+        self.decisions.iter().filter_map(|decision| {
+            if let (Choice::Component(component), true) = *decision { Some(component) } else { None }
+        })
     }
 }

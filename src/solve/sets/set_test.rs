@@ -1,4 +1,4 @@
-//! Tests a set of units against the definition of a path set or a cut set.
+//! Tests a set of components against the definition of a path set or a cut set.
 
 use super::family::Family;
 use crate::collections::sorted_distinct;
@@ -11,7 +11,7 @@ use crate::solve::measure::structure_function::Judge;
 pub(super) struct SetTest<'a> {
     pub(super) judge: Judge<'a>,
     pub(super) family: Family,
-    pub(super) unit_count: usize,
+    pub(super) component_count: usize,
     pub(super) work: usize,
     /// Set where the budget ran out. Answers mean nothing from then on, and the search ends at its next step.
     pub(super) stop: Option<Stop>,
@@ -19,7 +19,7 @@ pub(super) struct SetTest<'a> {
 
 impl<'a> SetTest<'a> {
     pub(super) fn new(judge: Judge<'a>, family: Family, system: &System) -> Self {
-        Self { judge, family, unit_count: system.units.len(), work: 0, stop: None }
+        Self { judge, family, component_count: system.components.len(), work: 0, stop: None }
     }
 
     /// The steps taken since the last call.
@@ -27,7 +27,7 @@ impl<'a> SetTest<'a> {
         self.stop.map_or(Ok(std::mem::take(&mut self.work)), Err)
     }
 
-    /// Whether the units marked are a path set, or a cut set.
+    /// Whether the components marked are a path set, or a cut set.
     pub(super) fn holds(&mut self, is_member: &[bool]) -> bool {
         if self.stop.is_some() {
             return true;
@@ -46,18 +46,18 @@ impl<'a> SetTest<'a> {
         })
     }
 
-    /// The units sorted and without repeats, if no one of them can be left out.
-    pub(super) fn minimal(&mut self, units: impl IntoIterator<Item = usize>) -> Option<Vec<usize>> {
-        let set = sorted_distinct(units);
-        let mut is_member = marked(self.unit_count, set.iter().copied());
-        // Adding units never undoes a set, so it is enough to try leaving out one at a time.
-        let mut is_needed = |unit: usize| {
-            is_member[unit] = false;
+    /// The components sorted and without repeats, if no one of them can be left out.
+    pub(super) fn minimal(&mut self, components: impl IntoIterator<Item = usize>) -> Option<Vec<usize>> {
+        let set = sorted_distinct(components);
+        let mut is_member = marked(self.component_count, set.iter().copied());
+        // Adding components never undoes a set, so it is enough to try leaving out one at a time.
+        let mut is_needed = |component: usize| {
+            is_member[component] = false;
             let holds = self.holds(&is_member);
-            is_member[unit] = true;
+            is_member[component] = true;
             !holds
         };
-        // The network is not constant, so a single unit is always needed.
-        (set.len() == 1 || set.iter().all(|&unit| is_needed(unit))).then_some(set)
+        // The network is not constant, so a single component is always needed.
+        (set.len() == 1 || set.iter().all(|&component| is_needed(component))).then_some(set)
     }
 }

@@ -1,4 +1,4 @@
-//! Cuts of one or two units, found all at once. The search would spend a pass over the network on each.
+//! Cuts of one or two components, found all at once. The search would spend a pass over the network on each.
 
 use indexmap::IndexMap;
 use rand::{RngExt, SeedableRng};
@@ -14,10 +14,10 @@ use crate::solve::graph::dominators::indispensable_arcs;
 use crate::solve::graph::search::{Adjacency, marked};
 use crate::solve::graph::split::{SplitArc, SplitGraph};
 
-/// Each pair of shared units takes a test of its own.
+/// Each pair of shared components takes a test of its own.
 const MAX_RISKS: usize = 100;
 
-/// For each unit, whether it is a cut because a terminal or an indispensable arc needs it.
+/// For each component, whether it is a cut because a terminal or an indispensable arc needs it.
 pub(super) fn own_single_cuts(graph: &SplitGraph) -> Vec<bool> {
     let mut is_single = marked(graph.users.len(), graph.vital.iter().copied());
     for is_reversed in [false, true].into_iter().take(if graph.is_strong { 2 } else { 1 }) {
@@ -25,49 +25,50 @@ pub(super) fn own_single_cuts(graph: &SplitGraph) -> Vec<bool> {
         let ends: Vec<_> = graph.arcs.iter().map(|arc| oriented(arc.ends)).collect();
         let is_indispensable = indispensable_arcs(graph.vertex_count, &ends, graph.source, &graph.sinks);
         for (arc, _) in graph.arcs.iter().zip(is_indispensable).filter(|(_, is_needed)| *is_needed) {
-            arc.needs().for_each(|unit| is_single[unit] = true);
+            arc.needs().for_each(|component| is_single[component] = true);
         }
     }
     is_single
 }
 
-/// For each unit, whether it is a cut by itself.
+/// For each component, whether it is a cut by itself.
 pub(super) fn single_cuts(graph: &SplitGraph, test: &mut SetTest) -> Result<Vec<bool>, Stop> {
     let mut is_single = own_single_cuts(graph);
-    // A unit of several arcs may cut with all of them together, which only a test can tell.
+    // A component of several arcs may cut with all of them together, which only a test can tell.
     let mut is_member = vec![false; is_single.len()];
-    for unit in (0..is_single.len()).filter(|&unit| graph.users[unit] > 1) {
-        is_member[unit] = true;
-        is_single[unit] = is_single[unit] || test.holds(&is_member);
-        is_member[unit] = false;
+    for component in (0..is_single.len()).filter(|&component| graph.users[component] > 1) {
+        is_member[component] = true;
+        is_single[component] = is_single[component] || test.holds(&is_member);
+        is_member[component] = false;
     }
     test.take_work().map(|_| is_single)
 }
 
-/// The minimal cuts of two units, where two-way links share a few units. Each of those takes a pass.
+/// The minimal cuts of two components, where two-way links share a few components. Each of those takes a pass.
 /// `None` for any other kind of network, or too many cuts. `graph` must have lost its single cuts.
 pub(super) fn pairs_despite_risks(
     graph: &SplitGraph,
     test: &mut SetTest,
 ) -> Result<Option<Vec<Vec<usize>>>, Stop> {
-    let risks =
-        sorted_distinct(graph.arcs.iter().flat_map(SplitArc::needs).filter(|&unit| graph.users[unit] > 1));
+    let risks = sorted_distinct(
+        graph.arcs.iter().flat_map(SplitArc::needs).filter(|&component| graph.users[component] > 1),
+    );
     if risks.is_empty() || risks.len() > MAX_RISKS {
         return Ok(None);
     }
     let is_risk = marked(graph.users.len(), risks.iter().copied());
     let mut plain = graph.clone();
-    plain.drop_units(&is_risk);
+    plain.drop_components(&is_risk);
     let Some(pairs) = CutPairs::new(&plain).filter(|pairs| pairs.count() <= MAX_LISTED) else {
         return Ok(None);
     };
     let mut sets = pairs.sets();
     for (position, &risk) in risks.iter().enumerate() {
         let mut struck = graph.clone();
-        struck.arcs.retain(|arc| arc.needs().all(|unit| unit != risk));
+        struck.arcs.retain(|arc| arc.needs().all(|component| component != risk));
         let completes = own_single_cuts(&struck);
-        let partners = (0..completes.len()).filter(|&unit| completes[unit] && !is_risk[unit]);
-        sets.extend(partners.map(|unit| vec![unit.min(risk), unit.max(risk)]));
+        let partners = (0..completes.len()).filter(|&component| completes[component] && !is_risk[component]);
+        sets.extend(partners.map(|component| vec![component.min(risk), component.max(risk)]));
         let is_cut = |&&other: &&usize| test.holds(&marked(is_risk.len(), [other, risk]));
         sets.extend(risks[..position].iter().filter(is_cut).map(|&other| vec![other, risk]));
         test.take_work()?;
@@ -75,7 +76,7 @@ pub(super) fn pairs_despite_risks(
     Ok((sets.len() <= MAX_LISTED).then_some(sets))
 }
 
-/// The minimal cuts of two units, in a network of two-way links that share no unit.
+/// The minimal cuts of two components, in a network of two-way links that share no component.
 ///
 /// Each link outside a spanning tree gets a random label, and each tree link the exclusive or of the labels
 /// of the cycles through it. A set of links parts the network just when its labels cancel, since every
@@ -91,15 +92,20 @@ impl CutPairs {
         let with_terminals = cycle_labels(graph, &links, &graph.sinks);
         type Groups<V> = IndexMap<u128, V, FxBuildHasher>;
         let mut classes = Groups::<Groups<Vec<usize>>>::default();
-        for (link, (_, units)) in links.iter().enumerate().filter(|(link, _)| plain[*link] != 0) {
-            classes.entry(plain[link]).or_default().entry(with_terminals[link]).or_default().extend(units);
+        for (link, (_, components)) in links.iter().enumerate().filter(|(link, _)| plain[*link] != 0) {
+            classes
+                .entry(plain[link])
+                .or_default()
+                .entry(with_terminals[link])
+                .or_default()
+                .extend(components);
         }
         Some(Self(classes.into_values().map(|groups| groups.into_values().collect()).collect()))
     }
 
-    /// Any two units of one class are a cut, unless they are in the same group of it.
+    /// Any two components of one class are a cut, unless they are in the same group of it.
     pub(super) fn count(&self) -> usize {
-        let pairs_among = |units: usize| units * units.saturating_sub(1) / 2;
+        let pairs_among = |components: usize| components * components.saturating_sub(1) / 2;
         let in_class = |groups: &Vec<Vec<usize>>| {
             let within_groups: usize = groups.iter().map(|group| pairs_among(group.len())).sum();
             pairs_among(groups.iter().map(Vec::len).sum()) - within_groups
@@ -111,15 +117,15 @@ impl CutPairs {
     pub(super) fn cheap_sets(&self, costs: &[Cost], top: usize) -> Vec<Vec<usize>> {
         let mut pairs = Vec::new();
         for groups in &self.0 {
-            let of_group = |(group, units): (usize, &Vec<usize>)| {
-                units.iter().map(|&unit| (costs[unit], unit, group)).collect::<Vec<_>>()
+            let of_group = |(group, components): (usize, &Vec<usize>)| {
+                components.iter().map(|&component| (costs[component], component, group)).collect::<Vec<_>>()
             };
-            let units = sorted_distinct(groups.iter().enumerate().flat_map(of_group));
-            for (rank, &(cost, unit, group)) in units.iter().enumerate() {
-                // A unit's j-th partner makes a pair that j pairs of each cheaper unit undercut.
-                let partners = units[rank + 1..].iter().take(top / (rank + 1));
+            let components = sorted_distinct(groups.iter().enumerate().flat_map(of_group));
+            for (rank, &(cost, component, group)) in components.iter().enumerate() {
+                // A component's j-th partner makes a pair that j pairs of each cheaper component undercut.
+                let partners = components[rank + 1..].iter().take(top / (rank + 1));
                 for &(other_cost, other, _) in partners.filter(|(.., other_group)| *other_group != group) {
-                    pairs.push((cost + other_cost, [unit.min(other), unit.max(other)]));
+                    pairs.push((cost + other_cost, [component.min(other), component.max(other)]));
                 }
             }
         }
@@ -131,8 +137,10 @@ impl CutPairs {
         for groups in &self.0 {
             let mut earlier: Vec<usize> = Vec::new();
             for group in groups {
-                for &unit in group {
-                    sets.extend(earlier.iter().map(|&other| vec![unit.min(other), unit.max(other)]));
+                for &component in group {
+                    sets.extend(
+                        earlier.iter().map(|&other| vec![component.min(other), component.max(other)]),
+                    );
                 }
                 earlier.extend(group);
             }
@@ -141,7 +149,7 @@ impl CutPairs {
     }
 }
 
-/// A link's ends, and the units that each bring it down.
+/// A link's ends, and the components that each bring it down.
 type TwoWayLink = ([usize; 2], Vec<usize>);
 
 fn two_way_links(graph: &SplitGraph) -> Option<Vec<TwoWayLink>> {
@@ -150,7 +158,7 @@ fn two_way_links(graph: &SplitGraph) -> Option<Vec<TwoWayLink>> {
     for [forward, backward] in pairs {
         let is_link =
             forward.ends == [backward.ends[1], backward.ends[0]] && forward.needs().eq(backward.needs());
-        if !is_link || forward.needs().any(|unit| graph.users[unit] > 1) {
+        if !is_link || forward.needs().any(|component| graph.users[component] > 1) {
             return None;
         }
         links.push((forward.ends, forward.needs().collect()));

@@ -1,5 +1,5 @@
-//! A network made ready for analysis: numbered vertices, the units that fail independently, and
-//! which units each vertex and channel needs.
+//! A network made ready for analysis: numbered vertices, the components that fail independently, and
+//! which components each vertex and channel needs.
 
 use indexmap::IndexSet;
 use num_rational::BigRational;
@@ -13,12 +13,12 @@ use crate::model::{
 };
 use crate::solve::error::{AnalysisError, Solved};
 
-/// The units that must all be up for something to be usable, by number and in ascending order.
+/// The components that must all be up for something to be usable, by number and in ascending order.
 pub(crate) type Needs = SmallVec<[usize; 2]>;
 
 /// Something that fails on its own: a link, a node with a probability, or a shared risk.
 #[derive(Debug, Clone)]
-pub(crate) struct Unit {
+pub(crate) struct Component {
     pub(crate) element: Element,
     pub(crate) name: Name,
     pub(crate) chance: Chance,
@@ -56,7 +56,7 @@ pub(crate) struct Channel {
     pub(crate) passes: Vec<(Resource, u128)>,
 }
 
-/// Which elements stay units. The others are folded in as always up or always down.
+/// Which elements stay components. The others are folded in as always up or always down.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Keep {
     /// Those with a probability strictly between 0 and 1.
@@ -90,7 +90,7 @@ pub(crate) struct Conditions {
 #[derive(Debug, Clone)]
 pub(crate) struct System {
     /// Links, then nodes, then risks, each in order of declaration.
-    pub(crate) units: Vec<Unit>,
+    pub(crate) components: Vec<Component>,
     pub(crate) vertices: Vec<Vertex>,
     pub(crate) channels: Vec<Channel>,
     /// Whether the network has arcs, even if none of them can be up.
@@ -106,8 +106,8 @@ type Standing = Option<Needs>;
 
 impl System {
     pub(crate) fn new(network: &Model, conditions: &Conditions, keep: Keep) -> Solved<Self> {
-        let mut units = Vec::new();
-        let standing = standings(network, conditions, keep, &mut units)?;
+        let mut components = Vec::new();
+        let standing = standings(network, conditions, keep, &mut components)?;
         let capacities = match &conditions.demand {
             Some(demand) => Some(Capacities::new(network, demand, conditions.is_routed)?),
             None => None,
@@ -115,7 +115,7 @@ impl System {
         let elements = ElementFacts { network, standing, capacities };
         let vertices: Vec<_> = network.nodes().into_iter().map(|node| elements.vertex(node)).collect();
         let mut system = Self {
-            units,
+            components,
             vertex_of: numbers_by_node(&vertices),
             vertices,
             channels: Vec::new(),
@@ -132,19 +132,24 @@ impl System {
         Ok(system)
     }
 
-    /// Some of the channels as a system of their own, with some units fixed. `first` become its first vertices.
+    /// Some of the channels as a system of their own, with some components fixed. `first` become its first vertices.
     pub(crate) fn part(&self, first: &[usize], channels: &[usize], fixed: &FxHashMap<usize, bool>) -> Self {
         let ends = channels.iter().flat_map(|&channel| self.channels[channel].ends);
         let kept: IndexSet<usize> = first.iter().copied().chain(ends).collect();
         let vertex_needs = kept.iter().map(|&vertex| &self.vertices[vertex].needs[..]);
         let channel_needs = channels.iter().map(|&channel| &self.channels[channel].needs[..]);
         let all_needs = united(vertex_needs.chain(channel_needs));
-        let units: Vec<_> = all_needs.into_iter().filter(|unit| !fixed.contains_key(unit)).collect();
-        // A unit's new number is its place among those that are left.
+        let components: Vec<_> =
+            all_needs.into_iter().filter(|component| !fixed.contains_key(component)).collect();
+        // A component's new number is its place among those that are left.
         let standing = |needs: &Needs| {
-            let is_alive = needs.iter().all(|unit| fixed.get(unit) != Some(&false));
-            is_alive
-                .then(|| needs.iter().filter_map(|unit| units.binary_search(unit).ok()).collect::<Needs>())
+            let is_alive = needs.iter().all(|component| fixed.get(component) != Some(&false));
+            is_alive.then(|| {
+                needs
+                    .iter()
+                    .filter_map(|component| components.binary_search(component).ok())
+                    .collect::<Needs>()
+            })
         };
         let vertex = |old: &Vertex| Vertex {
             is_dead: old.is_dead || standing(&old.needs).is_none(),
@@ -160,7 +165,7 @@ impl System {
         let channels = channels.iter().filter_map(|&old| channel(&self.channels[old])).collect();
         let vertex_of = numbers_by_node(&vertices);
         Self {
-            units: units.iter().map(|&unit| self.units[unit].clone()).collect(),
+            components: components.iter().map(|&component| self.components[component].clone()).collect(),
             vertices,
             channels,
             vertex_of,
@@ -168,12 +173,12 @@ impl System {
         }
     }
 
-    /// The same vertices and channels, with all other units always up.
+    /// The same vertices and channels, with all other components always up.
     pub(crate) fn with_only_at_risk(&self, is_at_risk: &[bool]) -> Self {
         let [vertices, channels] =
             [self.vertices.len(), self.channels.len()].map(|count| Vec::from_iter(0..count));
-        let others = (0..self.units.len()).filter(|&unit| !is_at_risk[unit]);
-        self.part(&vertices, &channels, &others.map(|unit| (unit, true)).collect())
+        let others = (0..self.components.len()).filter(|&component| !is_at_risk[component]);
+        self.part(&vertices, &channels, &others.map(|component| (component, true)).collect())
     }
 
     /// Adds a vertex that cannot fail and is linked to each of these, so that one source stands for them all.
@@ -200,13 +205,17 @@ impl System {
         common
     }
 
-    /// Adds a two-way link that is never up, and returns its unit. Its importance says what it would bring.
+    /// Adds a two-way link that is never up, and returns its component. Its importance says what it would bring.
     pub(crate) fn add_absent_link(&mut self, ends: [usize; 2], element: Element) -> usize {
-        let (unit, name) = (self.units.len(), Name::from("(absent)"));
-        self.units.push(Unit { element, name: name.clone(), chance: Chance::new(Number::integer(0)) });
-        let needs = Needs::from_elem(unit, 1);
+        let (component, name) = (self.components.len(), Name::from("(absent)"));
+        self.components.push(Component {
+            element,
+            name: name.clone(),
+            chance: Chance::new(Number::integer(0)),
+        });
+        let needs = Needs::from_elem(component, 1);
         self.channels.push(Channel { name, ends, is_arc: false, needs, capacity: 0, passes: Vec::new() });
-        unit
+        component
     }
 
     pub(crate) fn vertex(&self, node: NodeId) -> usize {
@@ -220,7 +229,7 @@ impl System {
     }
 }
 
-/// All the units of these lists.
+/// All the components of these lists.
 pub(crate) fn united<'a>(lists: impl IntoIterator<Item = &'a [usize]>) -> Needs {
     Needs::from_slice(&sorted_distinct(lists.into_iter().flatten().copied()))
 }
@@ -232,20 +241,20 @@ fn numbers_by_node(vertices: &[Vertex]) -> FxHashMap<NodeId, usize> {
 /// Of pairs of an element and a risk above it. Risks over risks make these grow with the square of the model.
 const MOST_EXPOSURES: usize = 5_000_000;
 
-/// What each element needs. Those that can fail are added to `units`.
+/// What each element needs. Those that can fail are added to `components`.
 fn standings(
     network: &Model,
     conditions: &Conditions,
     keep: Keep,
-    units: &mut Vec<Unit>,
+    components: &mut Vec<Component>,
 ) -> Solved<FxHashMap<Element, Standing>> {
     let mut standing: FxHashMap<Element, Standing> = FxHashMap::default();
     for element in Kind::ALL.into_iter().flat_map(|kind| network.elements(kind)) {
         let own = match state(network, element, conditions, keep)? {
             State::Fixed(is_up) => is_up.then(Needs::new),
-            State::Unit(chance) => {
-                units.push(Unit { element, name: network.name(element).clone(), chance });
-                Some(Needs::from_elem(units.len() - 1, 1))
+            State::Component(chance) => {
+                components.push(Component { element, name: network.name(element).clone(), chance });
+                Some(Needs::from_elem(components.len() - 1, 1))
             }
         };
         standing.insert(element, own);
@@ -335,11 +344,11 @@ impl ElementFacts<'_> {
 
 enum State {
     Fixed(bool),
-    Unit(Chance),
+    Component(Chance),
 }
 
 fn state(network: &Model, element: Element, conditions: &Conditions, keep: Keep) -> Solved<State> {
-    // Only its place among the units counts then, so any probability that is not certain will do.
+    // Only its place among the components counts then, so any probability that is not certain will do.
     let placeholder = || Chance::new(Number::float(0.5));
     let own_chance = |element| {
         let attributes = &network.entry(element).attributes;
@@ -397,6 +406,6 @@ fn state(network: &Model, element: Element, conditions: &Conditions, keep: Keep)
             Ok(State::Fixed(is_up))
         }
         None if conditions.is_exact && chance.works.exact().is_none() => Err(AnalysisError::Inexact(element)),
-        _ => Ok(State::Unit(chance)),
+        _ => Ok(State::Component(chance)),
     }
 }

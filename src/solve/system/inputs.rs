@@ -3,14 +3,14 @@
 use num_bigint::{BigInt, BigUint};
 use num_rational::BigRational;
 
-use super::components::{System, Unit};
+use super::components::{Component, System};
 use crate::engine::{Double, Fixed, Input, Long, Residue, Weight};
 use crate::model::{Chance, Number, complement_fraction};
 use crate::solve::numeric::extended_float::{SMALLEST_TRUSTED, Scaled};
 
 impl System {
     fn inputs<W>(&self, input: impl Fn(&Chance) -> Input<W>) -> Vec<Input<W>> {
-        self.units.iter().map(|unit| input(&unit.chance)).collect()
+        self.components.iter().map(|component| input(&component.chance)).collect()
     }
 
     pub(crate) fn float_inputs(&self) -> Vec<Input<f64>> {
@@ -31,14 +31,14 @@ impl System {
     }
 
     pub(crate) fn scaled_inputs(&self) -> Vec<Input<Scaled>> {
-        let scaled = |(unit, Input { up, down }): (&Unit, Input<Double>)| {
+        let scaled = |(component, Input { up, down }): (&Component, Input<Double>)| {
             if up.to_f64().min(down.to_f64()) >= SMALLEST_TRUSTED {
                 return Input { up: Scaled::new(up), down: Scaled::new(down) };
             }
-            let Input { up, down } = fractions(&unit.chance);
+            let Input { up, down } = fractions(&component.chance);
             Input { up: Scaled::from_fraction(&up), down: Scaled::from_fraction(&down) }
         };
-        self.units.iter().zip(self.double_inputs()).map(scaled).collect()
+        self.components.iter().zip(self.double_inputs()).map(scaled).collect()
     }
 
     pub(crate) fn long_inputs(&self, precision: u64) -> Vec<Input<Long>> {

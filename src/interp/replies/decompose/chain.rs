@@ -2,7 +2,7 @@
 
 use super::names::{links, listed, nodes};
 use crate::diagnostic::the_first_few;
-use crate::interp::query::request::{Request, units_value};
+use crate::interp::query::request::{Request, components_value};
 use crate::model::quoted;
 use crate::questions::decompose::Chain;
 use crate::report::{Column, Report, Style, Table, Value, figures};
@@ -41,17 +41,23 @@ pub(super) fn with_blocks(request: &Request, report: Report, system: &System, ch
         &quantities,
     );
 
-    let names = |units: &[usize]| the_first_few(units.iter().map(|&unit| quoted(&system.units[unit].name)));
+    let names = |components: &[usize]| {
+        the_first_few(components.iter().map(|&component| quoted(&system.components[component].name)))
+    };
     if !chain.series.is_empty() {
-        let factors = chain.series.iter().map(|&unit| {
-            format!("{} ({})", names(&[unit]), figures::works(&system.units[unit].chance.works, 7))
+        let factors = chain.series.iter().map(|&component| {
+            format!(
+                "{} ({})",
+                names(&[component]),
+                figures::works(&system.components[component].chance.works, 7)
+            )
         });
         report = report
             .line(format!("These must be up too, and are factors of their own: {}", the_first_few(factors)));
     }
     report = report
-        .field("series", units_value(system, &chain.series))
-        .field("spanning", units_value(system, &chain.spanning));
+        .field("series", components_value(system, &chain.series))
+        .field("spanning", components_value(system, &chain.spanning));
     if chain.spanning.is_empty() {
         return report;
     }
@@ -60,7 +66,11 @@ pub(super) fn with_blocks(request: &Request, report: Report, system: &System, ch
         names(&chain.spanning)
     ));
     let cases = chain.cases.iter().map(|case| {
-        vec![units_value(system, &case.down), (&case.probability.works).into(), (&case.product.works).into()]
+        vec![
+            components_value(system, &case.down),
+            (&case.probability.works).into(),
+            (&case.product.works).into(),
+        ]
     });
     let columns = vec![
         Column::new("down", Style::Words),

@@ -2,7 +2,7 @@
 
 use super::names::{links, listed, nodes};
 use crate::diagnostic::counted;
-use crate::interp::query::request::{Request, node_value, units_value};
+use crate::interp::query::request::{Request, components_value, node_value};
 use crate::interp::replies::reliability::answered;
 use crate::questions::decompose::{CutTerm, Sides};
 use crate::report::{Column, Report, Style, Table, Value};
@@ -78,7 +78,7 @@ fn row(system: &System, cut: &[usize], CutTerm { behaviour, near, far }: &CutTer
         groups(&behaviour.waiting),
         group(&behaviour.returning),
         groups(&behaviour.sending),
-        units_value(system, &behaviour.down),
+        components_value(system, &behaviour.down),
         behaviour.is_done.into(),
         (&near.works).into(),
         (&far.works).into(),

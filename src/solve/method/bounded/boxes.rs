@@ -1,10 +1,10 @@
 //! Two terminals in a network of any width, by the decomposition of Doulliez and Jamoulle (1972).
 //!
-//! Find one path, or one flow that meets the demand. It works wherever the units that it uses are up. The other states
-//! fall into a *box* for each of those units, in which it is the first to be down, and each box is treated
-//! in the same way unless it is too unlikely. After fusing, a flow uses few units, so the boxes are few.
+//! Find one path, or one flow that meets the demand. It works wherever the components that it uses are up. The other states
+//! fall into a *box* for each of those components, in which it is the first to be down, and each box is treated
+//! in the same way unless it is too unlikely. After fusing, a flow uses few components, so the boxes are few.
 
-use super::enclosure::{Kept, Masses, UnitMasses};
+use super::enclosure::{ComponentMasses, Kept, Masses};
 use super::incremental_flow::MendedFlow;
 use crate::collections::sorted_distinct;
 use crate::engine::{Algorithm, Budget, Input, Pruning, Stop};
@@ -35,9 +35,9 @@ struct Boxes<'a> {
     /// The inputs by which boxes are left out.
     guide: &'a [Input<f64>],
     pruning: Pruning,
-    /// For each unit, whether this box fixes its state.
+    /// For each component, whether this box fixes its state.
     is_fixed: Vec<bool>,
-    /// For each unit, the sums over the boxes that are split on it: with it up, and with it down.
+    /// For each component, the sums over the boxes that are split on it: with it up, and with it down.
     sides: &'a mut [[Masses; 2]],
     splits: usize,
     budget: &'a Budget,
@@ -48,7 +48,7 @@ pub(super) fn split_into_boxes(
     blueprint: &Blueprint,
     [inputs, guide]: [&[Input<f64>]; 2],
     pruning: Pruning,
-    wants_units: bool,
+    wants_components: bool,
     budget: &Budget,
 ) -> Result<Kept, Stop> {
     let mut sides = vec![Default::default(); inputs.len()];
@@ -71,11 +71,11 @@ pub(super) fn split_into_boxes(
         }
     };
     let rounding = (8 * splits + 64) as f64 * f64::EPSILON;
-    let of_unit = |([up, down], input): (&[Masses; 2], &Input<f64>)| {
-        // Each total is linear in the unit's probability, with the difference of the sides as its slope.
+    let of_component = |([up, down], input): (&[Masses; 2], &Input<f64>)| {
+        // Each total is linear in the component's probability, with the difference of the sides as its slope.
         let given = |total: f64, slope: f64| [total - input.down * slope, total + input.up * slope];
         let difference = down.fails - up.fails;
-        UnitMasses {
+        ComponentMasses {
             fails: given(total.fails, difference),
             left_out: given(total.left_out, down.left_out - up.left_out).map(|mass| mass.max(0.0)),
             difference,
@@ -83,9 +83,17 @@ pub(super) fn split_into_boxes(
                 * [&total, up, down].iter().map(|masses| masses.fails + masses.left_out).sum::<f64>(),
         }
     };
-    let units = sides.iter().zip(inputs).filter(|_| wants_units).map(of_unit).collect::<Vec<_>>();
-    let is_pruned = total.left_out > 0.0 || units.iter().any(|unit| unit.left_out != [0.0; 2]);
-    Ok(Kept { total, units, rounding, is_pruned, algorithms: [Algorithm::Boxes].into(), ..Kept::default() })
+    let components =
+        sides.iter().zip(inputs).filter(|_| wants_components).map(of_component).collect::<Vec<_>>();
+    let is_pruned = total.left_out > 0.0 || components.iter().any(|component| component.left_out != [0.0; 2]);
+    Ok(Kept {
+        total,
+        components,
+        rounding,
+        is_pruned,
+        algorithms: [Algorithm::Boxes].into(),
+        ..Kept::default()
+    })
 }
 
 impl Boxes<'_> {
@@ -99,43 +107,45 @@ impl Boxes<'_> {
             .vital
             .iter()
             .chain(carrying.iter().flat_map(|&edge| &self.blueprint.edges[edge].needs));
-        let used = sorted_distinct(needed.copied().filter(|&unit| !self.is_fixed[unit]));
+        let used = sorted_distinct(needed.copied().filter(|&component| !self.is_fixed[component]));
         let work = WORK_PER_BOX + WORK_PER_EDGE * carrying.len() + std::mem::take(&mut self.flow.work);
         self.pruning.max_work = self.pruning.max_work.checked_sub(work).ok_or(Stop::TooWide)?;
 
         let mut if_down = Vec::with_capacity(used.len());
-        for &unit in &used {
-            let (input, guide) = (self.inputs[unit], self.guide[unit]);
-            self.is_fixed[unit] = true;
+        for &component in &used {
+            let (input, guide) = (self.inputs[component], self.guide[component]);
+            self.is_fixed[component] = true;
             if_down.push((
                 reach[0],
-                self.without(unit, &carrying, [reach[0] * input.down, reach[1] * guide.down])?,
+                self.without(component, &carrying, [reach[0] * input.down, reach[1] * guide.down])?,
             ));
             reach = [reach[0] * input.up, reach[1] * guide.up];
         }
         let mut outcome = WORKS;
-        for (&unit, (reach, down)) in used.iter().zip(if_down).rev() {
-            let [ups, downs] = self.sides[unit];
-            self.sides[unit] = [ups.plus(reach, outcome), downs.plus(reach, down)];
-            outcome =
-                Masses::default().plus(self.inputs[unit].up, outcome).plus(self.inputs[unit].down, down);
-            self.is_fixed[unit] = false;
+        for (&component, (reach, down)) in used.iter().zip(if_down).rev() {
+            let [ups, downs] = self.sides[component];
+            self.sides[component] = [ups.plus(reach, outcome), downs.plus(reach, down)];
+            outcome = Masses::default()
+                .plus(self.inputs[component].up, outcome)
+                .plus(self.inputs[component].down, down);
+            self.is_fixed[component] = false;
         }
         self.splits += used.len();
         Ok(outcome)
     }
 
-    /// How the box turns out in which this unit is down.
-    fn without(&mut self, unit: usize, carrying: &[usize], reach: [f64; 2]) -> Result<Masses, Stop> {
-        if self.blueprint.vital.contains(&unit) {
+    /// How the box turns out in which this component is down.
+    fn without(&mut self, component: usize, carrying: &[usize], reach: [f64; 2]) -> Result<Masses, Stop> {
+        if self.blueprint.vital.contains(&component) {
             return Ok(FAILS);
         }
         if reach[1] < self.pruning.threshold {
             return Ok(LEFT_OUT);
         }
         let mark = self.flow.mark();
-        let outcome = if self.flow.take_down(unit) { self.explore(carrying, mark, reach) } else { Ok(FAILS) };
-        self.flow.restore(unit, mark);
+        let outcome =
+            if self.flow.take_down(component) { self.explore(carrying, mark, reach) } else { Ok(FAILS) };
+        self.flow.restore(component, mark);
         outcome
     }
 }

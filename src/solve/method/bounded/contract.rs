@@ -30,30 +30,30 @@ const MOST_ANCHORS: usize = 32;
 #[derive(Debug, Clone, Default)]
 pub(super) struct Doubt {
     pub(super) total: f64,
-    /// For each unit, how much more it can be when that unit is down. Empty where there is no doubt.
+    /// For each component, how much more it can be when that component is down. Empty where there is no doubt.
     more_if_down: Vec<f64>,
 }
 
 impl Doubt {
-    pub(super) fn if_down(&self, unit: usize) -> f64 {
-        self.total + self.more_if_down.get(unit).copied().unwrap_or(0.0)
+    pub(super) fn if_down(&self, component: usize) -> f64 {
+        self.total + self.more_if_down.get(component).copied().unwrap_or(0.0)
     }
 
-    /// Adds a bound that rests on these units.
-    fn add(&mut self, bound: f64, units: &[usize], failing: &[f64]) {
+    /// Adds a bound that rests on these components.
+    fn add(&mut self, bound: f64, components: &[usize], failing: &[f64]) {
         // This covers the rounding in the bound and in the sums.
         let bound = bound * (1.0 + 1e-9);
         self.total += bound;
         self.more_if_down.resize(failing.len(), 0.0);
-        for &unit in units {
-            self.more_if_down[unit] += bound / failing[unit];
+        for &component in components {
+            self.more_if_down[component] += bound / failing[component];
         }
     }
 }
 
 /// The blueprint with its cores merged, and a doubt of at most `allowance`. Its vertices keep their numbers.
 ///
-/// `failing` is above 0 and at least each unit's probability of failing. Where all that matters is what
+/// `failing` is above 0 and at least each component's probability of failing. Where all that matters is what
 /// one `source` reaches, a vertex need not reach it back to join its core.
 pub(super) fn fuse(
     blueprint: &Blueprint,
@@ -127,7 +127,7 @@ fn merge(blueprint: &mut Blueprint, meshed: Vec<Edge>, cores: &[Vec<usize>], own
 struct Mesh {
     neighbours: Adjacency,
     has_arcs: bool,
-    /// For each vertex, the units that all its edges need. It is *up* when they are.
+    /// For each vertex, the components that all its edges need. It is *up* when they are.
     own_needs: Vec<Needs>,
     /// The vertices that are unlikely enough to lose all their edges, the safest first.
     candidates: Vec<usize>,
@@ -141,15 +141,17 @@ impl Mesh {
         let needs_at = |vertex: usize| neighbours.from(vertex).iter().map(|&(edge, _)| &edges[edge].needs);
         let common_needs = |vertex: usize| -> Needs {
             let first = needs_at(vertex).next().into_iter().flatten().copied();
-            first.filter(|unit| needs_at(vertex).all(|needs| needs.binary_search(unit).is_ok())).collect()
+            first
+                .filter(|component| needs_at(vertex).all(|needs| needs.binary_search(component).is_ok()))
+                .collect()
         };
         let own_needs: Vec<_> = vertices.clone().map(common_needs).collect();
         let ln_isolated = |vertex: usize| -> f64 {
             let fails = |needs: &Needs| {
                 needs
                     .iter()
-                    .filter(|unit| !own_needs[vertex].contains(unit))
-                    .map(|&unit| failing[unit])
+                    .filter(|component| !own_needs[vertex].contains(component))
+                    .map(|&component| failing[component])
                     .sum::<f64>()
             };
             needs_at(vertex).map(|needs| fails(needs).clamp(f64::MIN_POSITIVE, 1.0).ln()).sum()
@@ -243,7 +245,7 @@ impl Growth<'_> {
         core.members.push(vertex);
         let is_apart = |&anchor: &usize| {
             !own_needs[anchor].is_empty()
-                && own_needs[anchor].iter().all(|unit| !own_needs[vertex].contains(unit))
+                && own_needs[anchor].iter().all(|component| !own_needs[vertex].contains(component))
         };
         if core.anchors.len() < MOST_ANCHORS && core.anchors.iter().all(is_apart) {
             if own_needs[vertex].is_empty() {
@@ -283,7 +285,8 @@ impl Growth<'_> {
                     return None;
                 }
             }
-            earlier_are_down *= mesh.own_needs[anchor].iter().map(|&unit| self.failing[unit]).sum::<f64>();
+            earlier_are_down *=
+                mesh.own_needs[anchor].iter().map(|&component| self.failing[component]).sum::<f64>();
             banned.extend_from_slice(&mesh.own_needs[anchor]);
         }
         // Where those anchors are all down, another member may still be up.

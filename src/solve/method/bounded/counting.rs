@@ -5,7 +5,7 @@
 //! most 2^(k-1) C(n, k) cuts weigh up to kc/2 (Karger and Stein, 1996). That holds only for two-way links
 //! that fail on their own.
 
-use super::enclosure::{Enclosure, Frequency, Kept, Masses, Tolerance, UnitMasses};
+use super::enclosure::{ComponentMasses, Enclosure, Frequency, Kept, Masses, Tolerance};
 use crate::collections::sorted_distinct;
 use crate::engine::{Algorithm, Budget, Stop};
 use crate::solve::graph::search::marked;
@@ -30,7 +30,7 @@ struct CutSums {
     singly: f64,
     /// Of the probabilities that two cuts are down together.
     in_pairs: f64,
-    /// For each unit: the part of `singly` from the cuts that hold it, without its own factor.
+    /// For each component: the part of `singly` from the cuts that hold it, without its own factor.
     slopes: Vec<f64>,
     rows: Vec<RowSums>,
 }
@@ -71,7 +71,7 @@ impl<'a> Counting<'a> {
         blueprint.drop_useless_edges();
         let mut isolated = vec![1.0; blueprint.vertex_count];
         for edge in &blueprint.edges {
-            let fails = edge.needs.first().map_or(0.0, |&unit| system.units[unit].chance.q);
+            let fails = edge.needs.first().map_or(0.0, |&component| system.components[component].chance.q);
             edge.ends.iter().for_each(|&end| isolated[end] *= fails);
         }
         let vertices = sorted_distinct(blueprint.edges.iter().flat_map(|edge| edge.ends));
@@ -123,50 +123,54 @@ impl<'a> Counting<'a> {
         Ok(None)
     }
 
-    fn failing(&self, unit: usize) -> f64 {
-        self.system.units[unit].chance.q
+    fn failing(&self, component: usize) -> f64 {
+        self.system.components[component].chance.q
     }
 
     /// Or a little less.
     fn weight(&self, cut: &[usize]) -> f64 {
-        cut.iter().map(|&unit| -self.failing(unit).max(f64::MIN_POSITIVE).ln()).sum::<f64>()
+        cut.iter().map(|&component| -self.failing(component).max(f64::MIN_POSITIVE).ln()).sum::<f64>()
             * (1.0 - WEIGHT_MARGIN)
     }
 
-    /// The probability that a cut's units are down, leaving out those that `is_given` says are.
+    /// The probability that a cut's components are down, leaving out those that `is_given` says are.
     fn probability(&self, cut: &[usize], is_given: impl Fn(usize) -> bool) -> f64 {
-        cut.iter().filter(|&&unit| !is_given(unit)).map(|&unit| self.failing(unit)).product()
+        cut.iter()
+            .filter(|&&component| !is_given(component))
+            .map(|&component| self.failing(component))
+            .product()
     }
 
     fn sums(&self, cuts: &[Vec<usize>], rates: &[f64], budget: &Budget) -> Result<CutSums, Stop> {
-        let unit_count = self.system.units.len();
+        let component_count = self.system.components.len();
         let lost_share = self.demands.map(Demands::lost_share);
         let by_row = self.demands.filter(|_| self.detail == Detail::Rows);
         let connections = by_row.map_or(Vec::new(), Demands::connections);
         let mut sums = CutSums {
             singly: 0.0,
             in_pairs: 0.0,
-            slopes: vec![0.0; unit_count],
+            slopes: vec![0.0; component_count],
             rows: vec![RowSums::default(); connections.len()],
         };
         for (position, cut) in cuts.iter().enumerate() {
             budget.check()?;
             let is_up: Vec<_> =
-                marked(unit_count, cut.iter().copied()).into_iter().map(|is_down| !is_down).collect();
+                marked(component_count, cut.iter().copied()).into_iter().map(|is_down| !is_down).collect();
             let own = self.probability(cut, |_| false);
-            let without = |unit: usize| self.probability(cut, |other| other == unit);
+            let without = |component: usize| self.probability(cut, |other| other == component);
             let share = lost_share.as_ref().map_or(1.0, |lost_share| lost_share(&is_up));
             sums.singly += share * own;
             sums.in_pairs += own
                 * cuts[..position]
                     .iter()
-                    .map(|other| self.probability(other, |unit| !is_up[unit]))
+                    .map(|other| self.probability(other, |component| !is_up[component]))
                     .sum::<f64>();
-            cut.iter().for_each(|&unit| sums.slopes[unit] += share * without(unit));
+            cut.iter().for_each(|&component| sums.slopes[component] += share * without(component));
 
             let Some(group_of) = by_row.map(|demands| demands.groups(&is_up)) else { continue };
-            // The cut comes about whenever one of its units fails while the others are down.
-            let frequency: f64 = cut.iter().filter_map(|&unit| Some(rates.get(unit)? * without(unit))).sum();
+            // The cut comes about whenever one of its components fails while the others are down.
+            let frequency: f64 =
+                cut.iter().filter_map(|&component| Some(rates.get(component)? * without(component))).sum();
             for ([from, to], row) in connections.iter().zip(&mut sums.rows) {
                 if group_of[*from] != group_of[*to] {
                     row.singly += own;
@@ -177,9 +181,9 @@ impl<'a> Counting<'a> {
         Ok(sums)
     }
 
-    /// At least what a sum of products of probabilities becomes with this unit down: none grows by more than 1 / q.
-    fn most_if_down(&self, sum: f64, unit: usize) -> f64 {
-        if self.failing(unit) > 0.0 { (sum / self.failing(unit)).min(UNKNOWN) } else { UNKNOWN }
+    /// At least what a sum of products of probabilities becomes with this component down: none grows by more than 1 / q.
+    fn most_if_down(&self, sum: f64, component: usize) -> f64 {
+        if self.failing(component) > 0.0 { (sum / self.failing(component)).min(UNKNOWN) } else { UNKNOWN }
     }
 
     /// `others` is at least the sum of the probabilities of all cuts that are not listed.
@@ -190,29 +194,33 @@ impl<'a> Counting<'a> {
         let masses =
             |singly: f64| Masses { works: 1.0 - singly - others, fails: singly - in_pairs, left_out: doubt };
 
-        let of_unit = |(unit, &slope): (usize, &f64)| {
-            let (q, doubt_if_down) = (self.failing(unit), self.most_if_down(doubt, unit));
+        let of_component = |(component, &slope): (usize, &f64)| {
+            let (q, doubt_if_down) = (self.failing(component), self.most_if_down(doubt, component));
             let if_up = singly - q * slope - in_pairs;
             let if_down = if doubt_if_down < 1.0 {
-                singly + (1.0 - q) * slope - self.most_if_down(in_pairs, unit)
+                singly + (1.0 - q) * slope - self.most_if_down(in_pairs, component)
             } else {
                 0.0
             };
-            UnitMasses {
+            ComponentMasses {
                 fails: [if_up, if_down],
                 left_out: [doubt, doubt_if_down],
                 difference: if_down - if_up,
                 noise: rounding * (singly + slope),
             }
         };
-        let units =
-            slopes.iter().enumerate().filter(|_| self.detail == Detail::BothSlopes).map(of_unit).collect();
+        let components = slopes
+            .iter()
+            .enumerate()
+            .filter(|_| self.detail == Detail::BothSlopes)
+            .map(of_component)
+            .collect();
 
-        // Each row is off by no more than the total can be, with a unit up or down.
+        // Each row is off by no more than the total can be, with a component up or down.
         let unknown: f64 = rates
             .iter()
             .enumerate()
-            .map(|(unit, rate)| rate * (self.most_if_down(doubt, unit) + doubt))
+            .map(|(component, rate)| rate * (self.most_if_down(doubt, component) + doubt))
             .sum();
         let shares = self.demands.filter(|_| !rates.is_empty()).map_or(Vec::new(), Demands::shares);
         let frequency = |(row, share): (&RowSums, f64)| Frequency {
@@ -226,7 +234,7 @@ impl<'a> Counting<'a> {
             total: masses(singly),
             frequencies: rows.iter().zip(shares).map(frequency).collect(),
             rows: rows.iter().map(|row| masses(row.singly)).collect(),
-            units,
+            components,
             rounding,
             is_pruned: true,
         })

@@ -1,4 +1,4 @@
-//! Bounds the probability that a vertex is cut off from a set of others, by paths that share no unit.
+//! Bounds the probability that a vertex is cut off from a set of others, by paths that share no component.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -21,7 +21,7 @@ pub(super) struct Brief<'a> {
     pub(super) is_goal: &'a dyn Fn(usize) -> bool,
     /// Vertices that are not worth passing through.
     pub(super) is_avoided: &'a dyn Fn(usize) -> bool,
-    /// Units that are taken as up, and those that no path may need.
+    /// Components that are taken as up, and those that no path may need.
     pub(super) given: &'a [usize],
     pub(super) banned: &'a [usize],
     /// No more paths are sought once the bound is below this.
@@ -29,7 +29,7 @@ pub(super) struct Brief<'a> {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum UnitState {
+enum ComponentState {
     Free,
     Given,
     Taken,
@@ -41,7 +41,7 @@ pub(super) struct PathFinder<'a> {
     adjacency: [Adjacency; 2],
     failing: &'a [f64],
     demand: u128,
-    states: Vec<UnitState>,
+    states: Vec<ComponentState>,
     is_edge_taken: Vec<bool>,
     /// For each vertex: the last search that saw it, its distance then, and the edge that led to it.
     seen: Vec<(usize, f64, usize)>,
@@ -50,7 +50,7 @@ pub(super) struct PathFinder<'a> {
 }
 
 impl<'a> PathFinder<'a> {
-    /// `failing` is at least each unit's probability of failing. `demand` is 0 where any path will do.
+    /// `failing` is at least each component's probability of failing. `demand` is 0 where any path will do.
     pub(super) fn new(vertex_count: usize, edges: &'a [Edge], failing: &'a [f64], demand: u128) -> Self {
         let adjacency = |[from, to]: [usize; 2]| {
             Adjacency::new(
@@ -63,7 +63,7 @@ impl<'a> PathFinder<'a> {
             adjacency: [[0, 1], [1, 0]].map(adjacency),
             failing,
             demand,
-            states: vec![UnitState::Free; failing.len()],
+            states: vec![ComponentState::Free; failing.len()],
             is_edge_taken: vec![false; edges.len()],
             seen: vec![(0, 0.0, 0); vertex_count],
             search: 0,
@@ -71,11 +71,11 @@ impl<'a> PathFinder<'a> {
         }
     }
 
-    /// At least the probability that the paths fall short, given the units that are up. The units that
+    /// At least the probability that the paths fall short, given the components that are up. The components that
     /// they need are added to `used`.
     pub(super) fn bound(&mut self, brief: &Brief, used: &mut Vec<usize>) -> f64 {
-        brief.banned.iter().for_each(|&unit| self.states[unit] = UnitState::Taken);
-        brief.given.iter().for_each(|&unit| self.states[unit] = UnitState::Given);
+        brief.banned.iter().for_each(|&component| self.states[component] = ComponentState::Taken);
+        brief.given.iter().for_each(|&component| self.states[component] = ComponentState::Given);
         let (first_used, mut taken_edges) = (used.len(), Vec::new());
         let mut shortfall = Shortfall::new(self.demand);
         let mut least_capacity = self.demand;
@@ -90,11 +90,11 @@ impl<'a> PathFinder<'a> {
             let (mut fails, mut capacity) = (0.0, u128::MAX);
             for &edge in &path {
                 capacity = capacity.min(self.edges[edge].capacity);
-                for &unit in &self.edges[edge].needs {
-                    if self.states[unit] == UnitState::Free {
-                        self.states[unit] = UnitState::Taken;
-                        fails += self.failing[unit];
-                        used.push(unit);
+                for &component in &self.edges[edge].needs {
+                    if self.states[component] == ComponentState::Free {
+                        self.states[component] = ComponentState::Taken;
+                        fails += self.failing[component];
+                        used.push(component);
                     }
                 }
                 // Paths may share an edge that needs nothing, if it can carry the whole demand.
@@ -105,8 +105,8 @@ impl<'a> PathFinder<'a> {
             }
             shortfall.add_path(capacity, f64::min(fails, 1.0));
         }
-        for &unit in used[first_used..].iter().chain(brief.banned).chain(brief.given) {
-            self.states[unit] = UnitState::Free;
+        for &component in used[first_used..].iter().chain(brief.banned).chain(brief.given) {
+            self.states[component] = ComponentState::Free;
         }
         taken_edges.into_iter().for_each(|edge| self.is_edge_taken[edge] = false);
         shortfall.probability()
@@ -151,10 +151,10 @@ impl<'a> PathFinder<'a> {
         if self.is_edge_taken[edge] || self.edges[edge].capacity < least_capacity {
             return None;
         }
-        self.edges[edge].needs.iter().try_fold(0.0, |length, &unit| match self.states[unit] {
-            UnitState::Free => Some(length + self.failing[unit]),
-            UnitState::Given => Some(length),
-            UnitState::Taken => None,
+        self.edges[edge].needs.iter().try_fold(0.0, |length, &component| match self.states[component] {
+            ComponentState::Free => Some(length + self.failing[component]),
+            ComponentState::Given => Some(length),
+            ComponentState::Taken => None,
         })
     }
 

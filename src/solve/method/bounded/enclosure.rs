@@ -26,9 +26,9 @@ pub(super) struct Masses {
     pub(super) left_out: f64,
 }
 
-/// The same, with one unit up and with it down.
+/// The same, with one component up and with it down.
 #[derive(Debug, Clone, Copy, Default)]
-pub(super) struct UnitMasses {
+pub(super) struct ComponentMasses {
     pub(super) fails: [f64; 2],
     pub(super) left_out: [f64; 2],
     /// Between the two of `fails`, without their rounding.
@@ -37,7 +37,7 @@ pub(super) struct UnitMasses {
     pub(super) noise: f64,
 }
 
-impl UnitMasses {
+impl ComponentMasses {
     /// The width of the interval on the difference.
     fn unknown_difference(&self) -> f64 {
         self.left_out[0] + self.left_out[1] + 2.0 * self.noise
@@ -61,7 +61,7 @@ pub(super) struct Kept {
     pub(super) rows: Vec<Masses>,
     /// For each row, where they were asked for.
     pub(super) frequencies: Vec<Frequency>,
-    pub(super) units: Vec<UnitMasses>,
+    pub(super) components: Vec<ComponentMasses>,
     /// The worst case of the relative rounding error in any of them.
     pub(super) rounding: f64,
     pub(super) is_pruned: bool,
@@ -69,8 +69,8 @@ pub(super) struct Kept {
     pub(super) algorithms: Algorithms,
 }
 
-/// The least and the most of the failing total with a unit up, with it down, and of their difference.
-pub(in crate::solve) struct UnitEnds {
+/// The least and the most of the failing total with a component up, with it down, and of their difference.
+pub(in crate::solve) struct ComponentEnds {
     pub(in crate::solve) if_up: [f64; 2],
     pub(in crate::solve) if_down: [f64; 2],
     pub(in crate::solve) birnbaum: [f64; 2],
@@ -103,21 +103,21 @@ impl Enclosure {
         let fails = best.fails.to_f64();
         let total =
             Masses { works: worst.works.to_f64(), fails, left_out: (worst.fails.to_f64() - fails).max(0.0) };
-        let of_unit = |(better, worse): (UnitEnds, UnitEnds)| {
+        let of_component = |(better, worse): (ComponentEnds, ComponentEnds)| {
             let fails = [better.if_up[0], better.if_down[0]];
-            UnitMasses {
+            ComponentMasses {
                 fails,
                 left_out: [worse.if_up[1] - fails[0], worse.if_down[1] - fails[1]],
                 difference: fails[1] - fails[0],
                 noise: 0.0,
             }
         };
-        let units = better.units().zip(worse.units()).map(of_unit).collect();
+        let components = better.components().zip(worse.components()).map(of_component).collect();
         let algorithms =
             better.algorithms().chain(worse.algorithms()).chain([Algorithm::Corridors]).collect();
         let kept = Kept {
             total,
-            units,
+            components,
             rounding: 8.0 * f64::EPSILON,
             is_pruned: true,
             algorithms,
@@ -148,18 +148,19 @@ impl Enclosure {
         self.kept.rows.iter().map(|row| self.around(row))
     }
 
-    pub(in crate::solve) fn units(&self) -> impl Iterator<Item = UnitEnds> {
-        self.kept.units.iter().enumerate().map(|(unit, own)| {
-            let unknown = [own.left_out[0] + self.doubt.total, own.left_out[1] + self.doubt.if_down(unit)];
+    pub(in crate::solve) fn components(&self) -> impl Iterator<Item = ComponentEnds> {
+        self.kept.components.iter().enumerate().map(|(component, own)| {
+            let unknown =
+                [own.left_out[0] + self.doubt.total, own.left_out[1] + self.doubt.if_down(component)];
             let [if_up, if_down] =
                 [0, 1].map(|state| self.range(own.fails[state], own.noise, own.noise + unknown[state]));
-            // The network never fails less with a unit down, so the difference is not negative.
+            // The network never fails less with a component down, so the difference is not negative.
             let birnbaum = self.range(own.difference, own.noise + unknown[0], own.noise + unknown[1]);
-            UnitEnds { if_up, if_down, birnbaum }
+            ComponentEnds { if_up, if_down, birnbaum }
         })
     }
 
-    /// The least and the most failures an hour of each row. `rates` has those of each unit.
+    /// The least and the most failures an hour of each row. `rates` has those of each component.
     pub(in crate::solve) fn frequencies(&self, rates: &[f64]) -> impl Iterator<Item = [f64; 2]> {
         let [doubt_below, doubt_above] = self.doubt_of_frequencies(rates);
         self.kept.frequencies.iter().map(move |own| {
@@ -169,16 +170,16 @@ impl Enclosure {
         })
     }
 
-    /// Fusing may have hidden failures with a unit up, which lowers a frequency, or with it down, which raises it.
+    /// Fusing may have hidden failures with a component up, which lowers a frequency, or with it down, which raises it.
     fn doubt_of_frequencies(&self, rates: &[f64]) -> [f64; 2] {
-        let above = rates.iter().enumerate().map(|(unit, rate)| rate * self.doubt.if_down(unit));
+        let above = rates.iter().enumerate().map(|(component, rate)| rate * self.doubt.if_down(component));
         // The margin covers the rounding of these sums.
         [rates.iter().sum::<f64>() * self.doubt.total, above.sum()].map(|doubt| doubt * (1.0 + 1e-9))
     }
 
     /// Those of the whole frequency, and of each row's.
     fn frequency_gaps(&self, width: f64, rates: &[f64]) -> Vec<Gap> {
-        let Kept { frequencies, units, rounding, .. } = &self.kept;
+        let Kept { frequencies, components, rounding, .. } = &self.kept;
         let from_fusing = self.doubt_of_frequencies(rates).iter().sum();
         let gap = |left_out: f64, scale: f64| Gap {
             from_fusing,
@@ -186,8 +187,9 @@ impl Enclosure {
             allowed: USABLE_WIDTH * width * scale,
         };
         if frequencies.is_empty() {
-            let least = self.units().zip(rates).map(|(ends, rate)| rate * ends.birnbaum[0]).sum();
-            let left_out = units.iter().zip(rates).map(|(own, rate)| rate * own.unknown_difference()).sum();
+            let least = self.components().zip(rates).map(|(ends, rate)| rate * ends.birnbaum[0]).sum();
+            let left_out =
+                components.iter().zip(rates).map(|(own, rate)| rate * own.unknown_difference()).sum();
             return vec![gap(left_out, least)];
         }
         let rows: Vec<_> =
@@ -219,7 +221,7 @@ impl Enclosure {
 
     /// That of the interval which is the furthest from narrow enough. With `rates`, frequencies count too.
     pub(super) fn widest_gap(&self, tolerance: Tolerance, rates: &[f64]) -> Gap {
-        let Kept { total, rows, units, rounding, .. } = &self.kept;
+        let Kept { total, rows, components, rounding, .. } = &self.kept;
         let gap = |from_fusing, left_out: f64, value: f64, scale: f64| Gap {
             from_fusing,
             from_pruning: left_out + 2.0 * (rounding * value + SMALLEST_TRUSTED),
@@ -227,18 +229,18 @@ impl Enclosure {
         };
         let scale =
             if tolerance.is_unasked { total.fails.min(total.works - self.doubt.total) } else { total.fails };
-        // Where nothing can fail as it stands, units may still matter.
-        let has_total = units.is_empty() || total.fails > 0.0;
+        // Where nothing can fail as it stands, components may still matter.
+        let has_total = components.is_empty() || total.fails > 0.0;
         let of_total = has_total.then(|| gap(self.doubt.total, total.left_out, scale, scale));
 
         let mean = total.fails.min(rows.iter().map(|row| row.fails).sum::<f64>() / rows.len() as f64);
         let of_rows =
             rows.iter().map(|row| gap(self.doubt.total, row.left_out, row.fails, row.fails.max(mean)));
 
-        let largest = self.units().map(|ends| ends.birnbaum[0]).fold(0.0, f64::max);
-        let of_units = units.iter().enumerate().map(|(unit, own)| {
+        let largest = self.components().map(|ends| ends.birnbaum[0]).fold(0.0, f64::max);
+        let of_components = components.iter().enumerate().map(|(component, own)| {
             gap(
-                self.doubt.total + self.doubt.if_down(unit),
+                self.doubt.total + self.doubt.if_down(component),
                 own.unknown_difference(),
                 own.difference.abs(),
                 largest,
@@ -246,7 +248,7 @@ impl Enclosure {
         });
         let of_frequencies =
             if rates.is_empty() { Vec::new() } else { self.frequency_gaps(tolerance.width, rates) };
-        let gaps = of_total.into_iter().chain(of_rows).chain(of_units).chain(of_frequencies);
+        let gaps = of_total.into_iter().chain(of_rows).chain(of_components).chain(of_frequencies);
         gaps.max_by(|a, b| a.excess().total_cmp(&b.excess())).expect("there is a total or a unit")
     }
 }

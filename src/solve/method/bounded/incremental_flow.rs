@@ -1,4 +1,4 @@
-//! One flow from a source to a sink, which is led around each unit that goes down, and can be taken back.
+//! One flow from a source to a sink, which is led around each component that goes down, and can be taken back.
 
 use crate::solve::graph::search::Adjacency;
 use crate::solve::measure::reduced_graph::Blueprint;
@@ -7,7 +7,7 @@ pub(super) struct MendedFlow<'a> {
     blueprint: &'a Blueprint,
     neighbours: Adjacency,
     edges_of: Vec<Vec<usize>>,
-    /// For each edge: how many of the units that it needs are down, and what it carries from its first end.
+    /// For each edge: how many of the components that it needs are down, and what it carries from its first end.
     faults: Vec<u32>,
     carried: Vec<i128>,
     /// Each change of what an edge carries, with its earlier amount.
@@ -23,9 +23,9 @@ pub(super) struct MendedFlow<'a> {
 impl<'a> MendedFlow<'a> {
     /// `None` where the demand cannot be met. Without a demand, any one path will do.
     pub(super) fn new(blueprint: &'a Blueprint) -> Option<Self> {
-        let mut edges_of = vec![Vec::new(); blueprint.unit_count];
+        let mut edges_of = vec![Vec::new(); blueprint.component_count];
         for (number, edge) in blueprint.edges.iter().enumerate() {
-            edge.needs.iter().for_each(|&unit| edges_of[unit].push(number));
+            edge.needs.iter().for_each(|&component| edges_of[component].push(number));
         }
         let mut flow = Self {
             blueprint,
@@ -57,10 +57,10 @@ impl<'a> MendedFlow<'a> {
     }
 
     /// Returns whether the demand can still be met. Either way, `restore` must follow.
-    pub(super) fn take_down(&mut self, unit: usize) -> bool {
+    pub(super) fn take_down(&mut self, component: usize) -> bool {
         // An edge is closed only once its flow is to be moved, since until then that flow may be cancelled.
         let (loaded, idle): (Vec<usize>, Vec<usize>) =
-            self.edges_of[unit].iter().partition(|&&edge| self.carried[edge] != 0);
+            self.edges_of[component].iter().partition(|&&edge| self.carried[edge] != 0);
         self.work += idle.len();
         let mut is_met = true;
         for edge in idle.into_iter().chain(loaded) {
@@ -75,8 +75,8 @@ impl<'a> MendedFlow<'a> {
         is_met
     }
 
-    pub(super) fn restore(&mut self, unit: usize, mark: usize) {
-        self.edges_of[unit].iter().for_each(|&edge| self.faults[edge] -= 1);
+    pub(super) fn restore(&mut self, component: usize, mark: usize) {
+        self.edges_of[component].iter().for_each(|&edge| self.faults[edge] -= 1);
         for (edge, earlier) in self.trail.drain(mark..).rev() {
             self.carried[edge] = earlier;
         }

@@ -1,6 +1,6 @@
 //! Bounds on an unreliability from its likeliest states, for a target that can only be tested state by state.
 //!
-//! A unit coming up never breaks a network. So where some units down make it fail, so do all states that have
+//! A component coming up never breaks a network. So where some components down make it fail, so do all states that have
 //! those down, and their whole probability counts at once.
 
 use std::cmp::Ordering;
@@ -11,7 +11,7 @@ use crate::engine::Stop;
 /// More than the relative rounding of the sums and products here.
 const ROUNDING: f64 = 1e-9;
 
-/// The states that agree on the first `decided` units. The one with all other units up works.
+/// The states that agree on the first `decided` components. The one with all other components up works.
 struct OpenStates {
     down: Vec<usize>,
     decided: usize,
@@ -40,8 +40,8 @@ impl PartialEq for OpenStates {
 
 impl Eq for OpenStates {}
 
-/// The least and the greatest unreliability that `tests` calls of `works` leave, after one with every unit up.
-/// `chances` has each unit's p and q.
+/// The least and the greatest unreliability that `tests` calls of `works` leave, after one with every component up.
+/// `chances` has each component's p and q.
 pub(in crate::solve) fn bounds(
     chances: &[[f64; 2]],
     tests: usize,
@@ -53,10 +53,10 @@ pub(in crate::solve) fn bounds(
     }
     let mut order: Vec<_> = (0..chances.len()).collect();
     order.sort_by(|&a, &b| chances[b][1].total_cmp(&chances[a][1]));
-    // The chance that any unit from this place on is down.
+    // The chance that any component from this place on is down.
     let mut any_down = vec![0.0; order.len() + 1];
-    for (place, &unit) in order.iter().enumerate().rev() {
-        let [p, q] = chances[unit];
+    for (place, &component) in order.iter().enumerate().rev() {
+        let [p, q] = chances[component];
         any_down[place] = q + p * any_down[place + 1];
     }
     let open_states = |down, decided: usize, probability: f64| OpenStates {
@@ -69,10 +69,10 @@ pub(in crate::solve) fn bounds(
     let (mut open, mut fails) = (BinaryHeap::from([open_states(Vec::new(), 0, 1.0)]), 0.0);
     for _ in 0..tests {
         let Some(states) = open.pop().filter(|states| states.doubt > 0.0) else { break };
-        let unit = order[states.decided];
-        let ([p, q], down) = (chances[unit], [&states.down[..], &[unit]].concat());
+        let component = order[states.decided];
+        let ([p, q], down) = (chances[component], [&states.down[..], &[component]].concat());
         is_up.fill(true);
-        down.iter().for_each(|&unit| is_up[unit] = false);
+        down.iter().for_each(|&component| is_up[component] = false);
         if works(&is_up)? {
             open.push(open_states(down, states.decided + 1, states.probability * q));
         } else {
@@ -96,31 +96,34 @@ mod tests {
     use super::bounds;
     use crate::random::Random;
 
-    const UNITS: usize = 8;
+    const COMPONENTS: usize = 8;
 
     #[test]
     fn the_bounds_hold_at_any_effort_and_close_in_the_end() {
         for seed in 0..100 {
             let mut random = Random::seed_from_u64(seed);
-            let chances = [(); UNITS]
+            let chances = [(); COMPONENTS]
                 .map(|()| [0.0, 1e-9, 0.01, 0.3, 1.0][random.random_range(0..5)])
                 .map(|q| [1.0 - q, q]);
-            let paths = [(); 4].map(|()| [(); 3].map(|()| random.random_range(0..UNITS)));
-            let works = |is_up: &[bool]| paths.iter().any(|path| path.iter().all(|&unit| is_up[unit]));
-            let states =
-                (0..1 << UNITS).map(|bits| std::array::from_fn::<_, UNITS, _>(|unit| bits >> unit & 1 == 1));
-            let chance = |is_up: [bool; UNITS]| {
-                (0..UNITS).map(|unit| chances[unit][usize::from(!is_up[unit])]).product::<f64>()
+            let paths = [(); 4].map(|()| [(); 3].map(|()| random.random_range(0..COMPONENTS)));
+            let works =
+                |is_up: &[bool]| paths.iter().any(|path| path.iter().all(|&component| is_up[component]));
+            let states = (0..1 << COMPONENTS)
+                .map(|bits| std::array::from_fn::<_, COMPONENTS, _>(|component| bits >> component & 1 == 1));
+            let chance = |is_up: [bool; COMPONENTS]| {
+                (0..COMPONENTS)
+                    .map(|component| chances[component][usize::from(!is_up[component])])
+                    .product::<f64>()
             };
             let truth = states.filter(|is_up| !works(is_up)).map(chance).sum::<f64>().min(1.0);
 
-            for tests in [0, 1, 5, 30, 1 << UNITS] {
+            for tests in [0, 1, 5, 30, 1 << COMPONENTS] {
                 let [least, most] = bounds(&chances, tests, |is_up| Ok(works(is_up))).unwrap();
                 assert!(
                     least <= truth && truth <= most,
                     "seed {seed}, {tests} tests: {least} {truth} {most}"
                 );
-                assert!(tests < 1 << UNITS || most - least <= 1e-8 * truth + 1e-300, "seed {seed}");
+                assert!(tests < 1 << COMPONENTS || most - least <= 1e-8 * truth + 1e-300, "seed {seed}");
             }
         }
     }

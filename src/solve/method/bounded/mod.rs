@@ -21,6 +21,6 @@ mod tests;
 
 pub(in crate::solve) use self::counting::Counting;
 pub(crate) use self::enclosure::Tolerance;
-pub(in crate::solve) use self::enclosure::{Enclosure, UnitEnds};
+pub(in crate::solve) use self::enclosure::{ComponentEnds, Enclosure};
 pub(in crate::solve) use self::narrow::Narrowing;
 pub(in crate::solve) use self::run::Job;

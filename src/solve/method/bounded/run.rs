@@ -2,7 +2,7 @@
 
 use super::boxes::split_into_boxes;
 use super::corridor::sandwich;
-use super::enclosure::{Frequency, Kept, Masses, UnitMasses};
+use super::enclosure::{ComponentMasses, Frequency, Kept, Masses};
 use crate::engine::{Double, Engine, Goal, Input, Pruning, Purpose, Slope, Stop, Totals, Weight};
 use crate::model::Number;
 use crate::solve::measure::demands::Demands;
@@ -16,7 +16,7 @@ use crate::solve::{SingleTarget, System};
 /// The relative error of one operation on double-doubles, and of turning a few of them into a float.
 const DOUBLE_ROUNDING: f64 = 4e-31;
 const FLOAT_ROUNDING: f64 = 1e-14;
-/// What stands in for the probability of failing where no unit has one.
+/// What stands in for the probability of failing where no component has one.
 const TYPICAL_FAILING: f64 = 1e-3;
 /// The rows for a demand double with each vertex on the boundary.
 const WIDEST_FOR_FLOW: usize = 14;
@@ -31,7 +31,7 @@ pub(in crate::solve) struct Job<'a> {
     doubles: Vec<Input<Double>>,
     /// The inputs by which states are judged unlikely.
     pub(super) guide: Vec<Input<f64>>,
-    /// Each unit's failures an hour. Empty unless frequencies are to be bounded too.
+    /// Each component's failures an hour. Empty unless frequencies are to be bounded too.
     pub(super) rates: Vec<f64>,
 }
 
@@ -135,12 +135,12 @@ impl<'a> Job<'a> {
         let has_demand = blueprint.demand() > 0;
         // Fusing may have made the two terminals one.
         if approach.uses_boxes && self.suits_boxes() && !blueprint.sinks.is_empty() {
-            let wants_units = self.detail != Detail::None;
+            let wants_components = self.detail != Detail::None;
             return split_into_boxes(
                 &blueprint,
                 [&self.floats, &self.guide],
                 approach.pruning,
-                wants_units,
+                wants_components,
                 &engine.budget,
             );
         }
@@ -177,7 +177,7 @@ impl Approach {
     }
 }
 
-/// A unit's importance lies in the states where it is down, or up, however rare those are.
+/// A component's importance lies in the states where it is down, or up, however rare those are.
 fn guide(inputs: &[Input<f64>], wants_importance: bool) -> Vec<Input<f64>> {
     let floor = if wants_importance { typical_failing(inputs) } else { 0.0 };
     let raised = |input: &Input<f64>| Input {
@@ -206,7 +206,7 @@ fn kept(sums: &Sums<Double>, is_pruned: bool) -> Kept {
         }
     };
     let Totals { works, fails } = &sums.totals;
-    let of_unit = |(failing, working): (&Option<Slope<Double>>, &Option<Slope<Double>>)| {
+    let of_component = |(failing, working): (&Option<Slope<Double>>, &Option<Slope<Double>>)| {
         let given = |slope: &Option<Slope<Double>>, total: &Double| {
             slope
                 .as_ref()
@@ -214,7 +214,7 @@ fn kept(sums: &Sums<Double>, is_pruned: bool) -> Kept {
         };
         let (fails, works) = (given(failing, fails), given(working, works));
         let given = [0, 1].map(|state| masses(&works[state].plus(&sums.certain), &fails[state]));
-        UnitMasses {
+        ComponentMasses {
             fails: given.map(|masses| masses.fails),
             left_out: given.map(|masses| masses.left_out),
             difference: fails[1].minus(fails[0]).to_f64(),
@@ -224,8 +224,8 @@ fn kept(sums: &Sums<Double>, is_pruned: bool) -> Kept {
     Kept {
         total: masses(&works.plus(&sums.certain), fails),
         rows: sums.rows.iter().map(|row| masses(&row.works, &row.fails)).collect(),
-        units: match &sums.slopes[..] {
-            [failing, working] => failing.iter().zip(working).map(of_unit).collect(),
+        components: match &sums.slopes[..] {
+            [failing, working] => failing.iter().zip(working).map(of_component).collect(),
             _ => Vec::new(),
         },
         rounding: FLOAT_ROUNDING,

@@ -52,25 +52,26 @@ fn network(seed: u64, random: &mut Random) -> Model {
     network
 }
 
-/// The mean of `loss`, and for each unit the same with it up and with it down.
+/// The mean of `loss`, and for each component the same with it up and with it down.
 fn truth(system: &System, mut loss: impl FnMut(&[bool]) -> f64) -> (f64, Vec<[f64; 2]>) {
     let inputs = system.float_inputs();
     let (mut mean, mut given) = (0.0, vec![[0.0; 2]; inputs.len()]);
     for state in 0..1usize << inputs.len() {
-        let is_up: Vec<_> = (0..inputs.len()).map(|unit| state >> unit & 1 == 0).collect();
+        let is_up: Vec<_> = (0..inputs.len()).map(|component| state >> component & 1 == 0).collect();
         let lost = loss(&is_up);
         if lost == 0.0 {
             continue;
         }
         let without = |skipped: usize| -> f64 {
-            let others = (0..inputs.len()).filter(|&unit| unit != skipped);
-            others.map(|unit| if is_up[unit] { inputs[unit].up } else { inputs[unit].down }).product()
+            let others = (0..inputs.len()).filter(|&component| component != skipped);
+            others
+                .map(|component| if is_up[component] { inputs[component].up } else { inputs[component].down })
+                .product()
         };
         mean += lost * without(usize::MAX);
-        given
-            .iter_mut()
-            .enumerate()
-            .for_each(|(unit, given)| given[usize::from(!is_up[unit])] += lost * without(unit));
+        given.iter_mut().enumerate().for_each(|(component, given)| {
+            given[usize::from(!is_up[component])] += lost * without(component)
+        });
     }
     (mean, given)
 }
@@ -119,7 +120,7 @@ fn assert_outcomes([lower, upper]: &[Outcomes; 2], fails: f64, context: &str) {
 
 fn assert_encloses(enclosure: &Enclosure, (fails, given): &(f64, Vec<[f64; 2]>), context: &str) {
     assert_outcomes(&enclosure.total(), *fails, context);
-    for (ends, &[if_up, if_down]) in enclosure.units().zip(given) {
+    for (ends, &[if_up, if_down]) in enclosure.components().zip(given) {
         assert_holds(ends.if_up, if_up, if_up, context);
         assert_holds(ends.if_down, if_down, if_down, context);
         assert_holds(ends.birnbaum, if_down - if_up, if_down, context);
@@ -151,8 +152,8 @@ fn every_interval_of_a_single_target_holds_the_truth() {
                 for enclosure in exercise.enclosures(&Job::single(&system, &target, detail), random, EFFORTS)
                 {
                     assert_eq!(
-                        enclosure.units().count(),
-                        if detail == Detail::None { 0 } else { system.units.len() }
+                        enclosure.components().count(),
+                        if detail == Detail::None { 0 } else { system.components.len() }
                     );
                     assert_encloses(
                         &enclosure,
@@ -191,9 +192,9 @@ fn every_interval_of_supply_and_traffic_holds_the_truth() {
         let ends = demands.connections().into_iter();
         let of_ends = |[from, to]: [usize; 2]| {
             let is_reached = |is_up: &[bool]| {
-                adjacency
-                    .reached([from], |edge, _| blueprint.edges[edge].needs.iter().all(|&unit| is_up[unit]))
-                    [to]
+                adjacency.reached([from], |edge, _| {
+                    blueprint.edges[edge].needs.iter().all(|&component| is_up[component])
+                })[to]
             };
             truth(&system, |is_up| f64::from(!is_reached(is_up))).0
         };
@@ -223,10 +224,10 @@ fn a_corridor_holds_the_exact_answer_of_a_long_grid() {
         System::new(&network, &Conditions::default(), Keep::All).unwrap(),
         SingleTarget::each(0, [5 * SIDE + 1]),
     );
-    let (fails, units) =
+    let (fails, components) =
         sensitivities(&*circuit(&system, &target, &engine).unwrap(), &system, &engine.budget).unwrap();
     let truth =
-        (fails.to_f64(), units.iter().map(|own| [own.if_up.to_f64(), own.if_down.to_f64()]).collect());
+        (fails.to_f64(), components.iter().map(|own| [own.if_up.to_f64(), own.if_down.to_f64()]).collect());
     let job = Job::single(&system, &target, Detail::BothSlopes);
     for radius in 0..3 {
         let [better, worse] = job

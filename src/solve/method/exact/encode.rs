@@ -1,4 +1,4 @@
-//! Turns a system and a target into a problem for the engine. Input numbers are unit numbers.
+//! Turns a system and a target into a problem for the engine. Input numbers are component numbers.
 
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -15,11 +15,11 @@ use crate::solve::measure::routed_flow::Routing;
 use crate::solve::measure::target::SingleTarget;
 use crate::solve::system::components::System;
 
-/// Which units may be read as one, where the same edges need them.
+/// Which components may be read as one, where the same edges need them.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Bundling {
     All,
-    /// Only those of a single edge, so that each variable stands for one unit.
+    /// Only those of a single edge, so that each variable stands for one component.
     Unshared,
 }
 
@@ -85,7 +85,7 @@ impl Blueprint {
         problem
     }
 
-    /// The leaves for the edges and the units, without any for terminals.
+    /// The leaves for the edges and the components, without any for terminals.
     pub(crate) fn encode_edges(&self, bundling: Bundling) -> Encoded {
         let (blueprint, bundles) = self.bundled(bundling);
         let mut encoded = blueprint.encode_leaves();
@@ -93,28 +93,28 @@ impl Blueprint {
         encoded
     }
 
-    /// The same, with only the first of each group of units that the same edges need.
+    /// The same, with only the first of each group of components that the same edges need.
     fn bundled(&self, bundling: Bundling) -> (Cow<'_, Self>, Bundles) {
         let mut bundles = Bundles::default();
         let mut blueprint = Cow::Borrowed(self);
         if self.edges.iter().all(|edge| edge.needs.len() < 2) {
             return (blueprint, bundles);
         }
-        let mut edges_of = vec![SmallVec::<[usize; 2]>::new(); self.unit_count];
+        let mut edges_of = vec![SmallVec::<[usize; 2]>::new(); self.component_count];
         for (number, edge) in self.edges_without_loops() {
-            edge.needs.iter().for_each(|&unit| edges_of[unit].push(number));
+            edge.needs.iter().for_each(|&component| edges_of[component].push(number));
         }
         let mut groups = IndexMap::<&[usize], SmallVec<[u32; 2]>, FxBuildHasher>::default();
-        for (unit, edges) in edges_of.iter().enumerate() {
+        for (component, edges) in edges_of.iter().enumerate() {
             if edges.len() == 1 || (edges.len() > 1 && bundling == Bundling::All) {
-                groups.entry(edges).or_default().push(unit as u32);
+                groups.entry(edges).or_default().push(component as u32);
             }
         }
         for (edges, members) in groups.into_iter().filter(|(_, members)| members.len() > 1) {
             for &edge in edges {
                 blueprint.to_mut().edges[edge]
                     .needs
-                    .retain(|unit| members[1..].binary_search(&(*unit as u32)).is_err());
+                    .retain(|component| members[1..].binary_search(&(*component as u32)).is_err());
             }
             bundles.add(members.into_vec());
         }
@@ -122,7 +122,7 @@ impl Blueprint {
     }
 
     fn encode_leaves(&self) -> Encoded {
-        let mut usage = UnitUsage::new(self);
+        let mut usage = ComponentUsage::new(self);
         let problem = Problem {
             goal: self.goal,
             criterion: self.criterion.clone(),
@@ -131,25 +131,25 @@ impl Blueprint {
             bundles: Bundles::default(),
             leaves: Vec::new(),
         };
-        let mut encoded = Encoded { problem, leaf_edges: Vec::new(), variable_units: Vec::new() };
-        let mut variable_of = vec![None; self.unit_count];
+        let mut encoded = Encoded { problem, leaf_edges: Vec::new(), variable_components: Vec::new() };
+        let mut variable_of = vec![None; self.component_count];
         for (number, edge) in self.edges_without_loops() {
-            // A leaf can carry one unit that nothing else needs. Any other unit becomes a variable, so
+            // A leaf can carry one component that nothing else needs. Any other component becomes a variable, so
             // that all the edges it guards see it in the same state.
-            let own = edge.needs.iter().copied().find(|&unit| usage.edge_counts[unit] == 1);
+            let own = edge.needs.iter().copied().find(|&component| usage.edge_counts[component] == 1);
             let mut guards = Vec::new();
-            for &unit in edge.needs.iter().filter(|&&unit| Some(unit) != own) {
-                let add_variable = || encoded.add_variable(unit, usage.take_anchor(unit));
-                guards.push(*variable_of[unit].get_or_insert_with(add_variable));
+            for &component in edge.needs.iter().filter(|&&component| Some(component) != own) {
+                let add_variable = || encoded.add_variable(component, usage.take_anchor(component));
+                guards.push(*variable_of[component].get_or_insert_with(add_variable));
             }
             encoded.add_edge(number, edge, own, &guards);
         }
-        let leaf = |part, unit: usize| Leaf { part, input: Some(unit as u32) };
-        for (variable, &unit) in encoded.variable_units.iter().enumerate() {
-            encoded.problem.leaves.push(leaf(Part::Variable(variable as u32), unit));
+        let leaf = |part, component: usize| Leaf { part, input: Some(component as u32) };
+        for (variable, &component) in encoded.variable_components.iter().enumerate() {
+            encoded.problem.leaves.push(leaf(Part::Variable(variable as u32), component));
         }
-        for &unit in &self.vital {
-            encoded.problem.leaves.push(leaf(Part::Vital, unit));
+        for &component in &self.vital {
+            encoded.problem.leaves.push(leaf(Part::Vital, component));
         }
         encoded
     }
@@ -159,43 +159,43 @@ impl Blueprint {
     }
 }
 
-/// Where in a blueprint each unit is needed.
-struct UnitUsage {
-    /// For each unit, how many edges need it.
+/// Where in a blueprint each component is needed.
+struct ComponentUsage {
+    /// For each component, how many edges need it.
     edge_counts: Vec<usize>,
-    /// For each unit, the vertices that all those edges touch.
+    /// For each component, the vertices that all those edges touch.
     common_ends: Vec<SmallVec<[usize; 2]>>,
     /// For each vertex, how many edges touch it.
     degrees: Vec<usize>,
 }
 
-impl UnitUsage {
+impl ComponentUsage {
     fn new(blueprint: &Blueprint) -> Self {
-        let mut edge_counts = vec![0; blueprint.unit_count];
-        let mut common_ends: Vec<SmallVec<[usize; 2]>> = vec![SmallVec::new(); blueprint.unit_count];
+        let mut edge_counts = vec![0; blueprint.component_count];
+        let mut common_ends: Vec<SmallVec<[usize; 2]>> = vec![SmallVec::new(); blueprint.component_count];
         let mut degrees = vec![0; blueprint.vertex_count];
         for (_, edge) in blueprint.edges_without_loops() {
             for end in edge.ends {
                 degrees[end] += 1;
             }
-            for &unit in &edge.needs {
-                if edge_counts[unit] == 0 {
-                    common_ends[unit] = edge.ends.into();
+            for &component in &edge.needs {
+                if edge_counts[component] == 0 {
+                    common_ends[component] = edge.ends.into();
                 }
-                common_ends[unit].retain(|end| edge.ends.contains(end));
-                edge_counts[unit] += 1;
+                common_ends[component].retain(|end| edge.ends.contains(end));
+                edge_counts[component] += 1;
             }
         }
         Self { edge_counts, common_ends, degrees }
     }
 
-    /// A vertex whose edges are exactly those that need the unit, as with a failing node. The planner
+    /// A vertex whose edges are exactly those that need the component, as with a failing node. The planner
     /// counts one variable at a vertex, so each is handed out once.
-    fn take_anchor(&mut self, unit: usize) -> Option<usize> {
-        let anchor = self.common_ends[unit]
+    fn take_anchor(&mut self, component: usize) -> Option<usize> {
+        let anchor = self.common_ends[component]
             .iter()
             .copied()
-            .find(|&end| self.degrees[end] == self.edge_counts[unit])?;
+            .find(|&end| self.degrees[end] == self.edge_counts[component])?;
         self.degrees[anchor] = 0;
         Some(anchor)
     }
@@ -206,15 +206,15 @@ pub(crate) struct Encoded {
     pub(crate) problem: Problem,
     /// The edge of each link leaf.
     pub(crate) leaf_edges: Vec<usize>,
-    /// The unit of each variable.
-    pub(crate) variable_units: Vec<usize>,
+    /// The component of each variable.
+    pub(crate) variable_components: Vec<usize>,
 }
 
 impl Encoded {
-    fn add_variable(&mut self, unit: usize, anchor: Option<usize>) -> u32 {
+    fn add_variable(&mut self, component: usize, anchor: Option<usize>) -> u32 {
         self.problem.anchors.push(anchor.map(|vertex| vertex as u32));
-        self.variable_units.push(unit);
-        self.variable_units.len() as u32 - 1
+        self.variable_components.push(component);
+        self.variable_components.len() as u32 - 1
     }
 
     fn add_vertex(&mut self) -> usize {
@@ -236,7 +236,7 @@ impl Encoded {
                 guards,
                 capacity: edge.capacity,
             };
-            self.problem.leaves.push(Leaf { part, input: own.take().map(|unit| unit as u32) });
+            self.problem.leaves.push(Leaf { part, input: own.take().map(|component| component as u32) });
             self.leaf_edges.push(number);
             from = to;
         }

@@ -15,7 +15,7 @@ use crate::solve::{Outcomes, System};
 /// A difference this much smaller than its terms still has 13 digits in double-doubles.
 const MOST_CANCELLATION: f64 = 1e-17;
 
-/// For each event, its outcomes and its failures an hour. `rates` has those of each unit.
+/// For each event, its outcomes and its failures an hour. `rates` has those of each component.
 pub(in crate::solve) fn frequencies(
     events: &impl Evaluable,
     system: &System,

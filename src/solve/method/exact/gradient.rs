@@ -1,6 +1,6 @@
-//! How the probability of failing depends on each unit, to full relative precision.
+//! How the probability of failing depends on each component, to full relative precision.
 //!
-//! A backward pass gives the total with a unit up and with it down. Their difference can cancel, so
+//! A backward pass gives the total with a component up and with it down. Their difference can cancel, so
 //! the pass is repeated in higher precision until every difference that is not truly zero has its digits.
 
 use num_bigint::{BigInt, BigUint};
@@ -27,7 +27,7 @@ const LONG_MARGIN: u64 = 96;
 
 pub(crate) struct Gradient<W> {
     pub(crate) totals: Totals<W>,
-    /// For each unit, the slopes of the failing total; `None` where the unit plays no part.
+    /// For each component, the slopes of the failing total; `None` where the component plays no part.
     pub(crate) failing: Vec<Option<Slope<W>>>,
     /// Those of the working total, if they were asked for.
     pub(crate) working: Option<Vec<Option<Slope<W>>>>,
@@ -59,16 +59,16 @@ impl Differentiable for Circuit {
     }
 }
 
-/// The failing total with one unit up and with it down, and their difference.
+/// The failing total with one component up and with it down, and their difference.
 #[derive(Debug, Clone)]
 pub(crate) struct Sensitivity {
     pub(crate) if_up: Number,
     pub(crate) if_down: Number,
-    /// Birnbaum's importance: how much likelier failure is with the unit down than with it up.
+    /// Birnbaum's importance: how much likelier failure is with the component down than with it up.
     pub(crate) birnbaum: Number,
 }
 
-/// Which of the wanted numbers a difference gives. Each but the first names a unit.
+/// Which of the wanted numbers a difference gives. Each but the first names a component.
 #[derive(Clone, Copy)]
 enum GradientEntry {
     Fails,
@@ -85,43 +85,44 @@ struct Difference<W> {
 }
 
 impl<W: Weight> Gradient<W> {
-    /// The failing total, and then for each unit the three parts of its sensitivity.
+    /// The failing total, and then for each component the three parts of its sensitivity.
     fn differences(&self) -> Vec<Difference<W>> {
         let alone = |entry, larger: W| Difference { entry, larger, smaller: W::zero() };
         let fails = &self.totals.fails;
         let mut differences = vec![alone(GradientEntry::Fails, fails.clone())];
-        for (unit, failing) in self.failing.iter().enumerate() {
+        for (component, failing) in self.failing.iter().enumerate() {
             let Some(Slope { up, down, either }) = failing else {
-                differences.push(alone(GradientEntry::IfUp(unit), fails.clone()));
-                differences.push(alone(GradientEntry::IfDown(unit), fails.clone()));
-                differences.push(alone(GradientEntry::Birnbaum(unit), W::zero()));
+                differences.push(alone(GradientEntry::IfUp(component), fails.clone()));
+                differences.push(alone(GradientEntry::IfDown(component), fails.clone()));
+                differences.push(alone(GradientEntry::Birnbaum(component), W::zero()));
                 continue;
             };
-            // `either` is the part in which the unit's state makes no difference, so it counts for both.
-            differences.push(alone(GradientEntry::IfUp(unit), up.plus(either)));
-            differences.push(alone(GradientEntry::IfDown(unit), down.plus(either)));
-            // What failing gains when the unit goes down, working loses, so either total serves.
-            let (larger, smaller) = match self.working.as_ref().and_then(|working| working[unit].as_ref()) {
-                Some(working) => (working.up.clone(), working.down.clone()),
-                None => (down.clone(), up.clone()),
-            };
-            differences.push(Difference { entry: GradientEntry::Birnbaum(unit), larger, smaller });
+            // `either` is the part in which the component's state makes no difference, so it counts for both.
+            differences.push(alone(GradientEntry::IfUp(component), up.plus(either)));
+            differences.push(alone(GradientEntry::IfDown(component), down.plus(either)));
+            // What failing gains when the component goes down, working loses, so either total serves.
+            let (larger, smaller) =
+                match self.working.as_ref().and_then(|working| working[component].as_ref()) {
+                    Some(working) => (working.up.clone(), working.down.clone()),
+                    None => (down.clone(), up.clone()),
+                };
+            differences.push(Difference { entry: GradientEntry::Birnbaum(component), larger, smaller });
         }
         differences
     }
 
-    /// The entry's unit, if it has one that plays a part.
-    fn active_unit(&self, entry: GradientEntry) -> Option<usize> {
+    /// The entry's component, if it has one that plays a part.
+    fn active_component(&self, entry: GradientEntry) -> Option<usize> {
         match entry {
             GradientEntry::Fails => None,
-            GradientEntry::IfUp(unit) | GradientEntry::IfDown(unit) | GradientEntry::Birnbaum(unit) => {
-                self.failing[unit].is_some().then_some(unit)
-            }
+            GradientEntry::IfUp(component)
+            | GradientEntry::IfDown(component)
+            | GradientEntry::Birnbaum(component) => self.failing[component].is_some().then_some(component),
         }
     }
 }
 
-/// The failing total, and each unit's sensitivity. Traffic counts by its share of the whole.
+/// The failing total, and each component's sensitivity. Traffic counts by its share of the whole.
 pub(crate) fn sensitivities(
     model: &impl Differentiable,
     system: &System,
@@ -129,12 +130,12 @@ pub(crate) fn sensitivities(
 ) -> Solved<(Number, Vec<Sensitivity>)> {
     let values =
         if system.is_exact { exact(model, system, budget)? } else { rounded(model, system, budget)? };
-    let of_unit = |[if_up, if_down, birnbaum]: &[Number; 3]| Sensitivity {
+    let of_component = |[if_up, if_down, birnbaum]: &[Number; 3]| Sensitivity {
         if_up: if_up.clone(),
         if_down: if_down.clone(),
         birnbaum: birnbaum.clone(),
     };
-    Ok((values[0].clone(), values[1..].as_chunks().0.iter().map(of_unit).collect()))
+    Ok((values[0].clone(), values[1..].as_chunks().0.iter().map(of_component).collect()))
 }
 
 fn exact(model: &impl Differentiable, system: &System, budget: &Budget) -> Result<Vec<Number>, Stop> {
@@ -146,9 +147,9 @@ fn exact(model: &impl Differentiable, system: &System, budget: &Budget) -> Resul
     for Difference { entry, larger, smaller } in gradient.differences() {
         budget.check()?;
         let mut numerator: BigUint = larger - smaller;
-        // A slope lacks its own unit's denominator.
-        if let Some(unit) = gradient.active_unit(entry) {
-            numerator *= &inputs[unit].up + &inputs[unit].down;
+        // A slope lacks its own component's denominator.
+        if let Some(component) = gradient.active_component(entry) {
+            numerator *= &inputs[component].up + &inputs[component].down;
         }
         values.push(Number::Exact(reduced(numerator.into(), whole.clone(), budget)?));
     }
@@ -165,7 +166,7 @@ fn rounded(model: &impl Differentiable, system: &System, budget: &Budget) -> Res
     let trusted = |Difference { entry, larger, smaller }: Difference<Double>| {
         let difference = larger.minus(smaller).to_f64();
         let is_known_zero =
-            matches!(entry, GradientEntry::Birnbaum(unit) if gradient.failing[unit].is_none());
+            matches!(entry, GradientEntry::Birnbaum(component) if gradient.failing[component].is_none());
         let has_digits = difference > SMALLEST_TRUSTED.max(DOUBLE_CANCELLATION * larger.to_f64());
         let rest = Double::one().minus(larger.minus(smaller)).to_f64();
         let value = if (NEAREST_TO_ONE..0.5).contains(&rest) {

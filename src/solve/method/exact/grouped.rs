@@ -170,7 +170,8 @@ pub(in crate::solve) struct Connections<'a> {
 impl<'a> Connections<'a> {
     pub(in crate::solve) fn new(grouped: Grouped<'a>) -> Self {
         let demands = grouped.demands;
-        let groups = [true, false].map(|is_up| demands.groups(&vec![is_up; demands.blueprint.unit_count]));
+        let groups =
+            [true, false].map(|is_up| demands.groups(&vec![is_up; demands.blueprint.component_count]));
         Self { grouped, ends: demands.connections(), groups }
     }
 }

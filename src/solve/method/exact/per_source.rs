@@ -54,7 +54,7 @@ impl<'a> PerSource<'a> {
         problem.leaves.extend((ends.len() < 2).then(|| certain(Part::Pin(ends[0] as u32))));
         let destination = |(position, &vertex): (usize, &usize)| Leaf {
             part: Part::Destination(vertex as u32),
-            input: Some((blueprint.unit_count + position) as u32),
+            input: Some((blueprint.component_count + position) as u32),
         };
         problem.leaves.extend(ends.iter().enumerate().map(destination));
         let plan = engine.plan(&problem, purpose)?;
@@ -62,9 +62,12 @@ impl<'a> PerSource<'a> {
     }
 
     /// From now on, circuits lack the states that are unlikely by these inputs.
-    pub(in crate::solve) fn prune(&mut self, units: &[Input<f64>], pruning: Pruning) {
-        let mut inputs = units.to_vec();
-        inputs.resize(units.len() + self.ends.len(), Input { up: 1.0 / self.ends.len() as f64, down: 1.0 });
+    pub(in crate::solve) fn prune(&mut self, components: &[Input<f64>], pruning: Pruning) {
+        let mut inputs = components.to_vec();
+        inputs.resize(
+            components.len() + self.ends.len(),
+            Input { up: 1.0 / self.ends.len() as f64, down: 1.0 },
+        );
         self.pruning = Some((inputs, pruning));
     }
 
@@ -87,24 +90,24 @@ impl<'a> PerSource<'a> {
         }
     }
 
-    /// The units' inputs, then one for each destination, weighted by these amounts.
+    /// The components' inputs, then one for each destination, weighted by these amounts.
     pub(in crate::solve) fn inputs<W: Weight>(
         &self,
-        units: &[Input<W>],
+        components: &[Input<W>],
         amounts: impl IntoIterator<Item = (usize, W)>,
     ) -> Vec<Input<W>> {
-        let mut inputs = units.to_vec();
-        inputs.resize(units.len() + self.ends.len(), Input { up: W::zero(), down: W::one() });
+        let mut inputs = components.to_vec();
+        inputs.resize(components.len() + self.ends.len(), Input { up: W::zero(), down: W::one() });
         // Amounts add up, because several nodes may share a vertex.
         for (node, amount) in amounts {
-            inputs[units.len() + self.position(node)].up.add_product(&amount, &W::one());
+            inputs[components.len() + self.position(node)].up.add_product(&amount, &W::one());
         }
         inputs
     }
 
     /// The weight of all states together, which for whole numbers is not 1.
-    pub(in crate::solve) fn whole<W: Weight>(&self, units: &[Input<W>]) -> W {
-        let combined = self.problem.bundles.combined(units);
+    pub(in crate::solve) fn whole<W: Weight>(&self, components: &[Input<W>]) -> W {
+        let combined = self.problem.bundles.combined(components);
         let read = self.problem.leaves.iter().filter_map(|leaf| combined.get(leaf.input? as usize));
         read.fold(W::one(), |product, input| product.times(&input.up.plus(&input.down)))
     }
@@ -188,18 +191,18 @@ pub(in crate::solve) struct FromSource<'a> {
 impl Evaluable for FromSource<'_> {
     fn totals<W: Weight>(
         &self,
-        units: &[Input<W>],
+        components: &[Input<W>],
         _: Weigh<W>,
         budget: &Budget,
     ) -> Result<Vec<Totals<W>>, Stop> {
-        let inputs = self.solver.inputs(units, []);
+        let inputs = self.solver.inputs(components, []);
         let pass = self.circuit.forward(&inputs, budget)?;
         let (works, fails) = (pass.slopes(Verdict::Works, budget)?, pass.slopes(Verdict::Fails, budget)?);
         Ok(self.solver.totals_of(
             self.source,
             &self.nodes,
-            [&works[units.len()..], &fails[units.len()..]],
-            &self.solver.whole(units),
+            [&works[components.len()..], &fails[components.len()..]],
+            &self.solver.whole(components),
         ))
     }
 

@@ -20,7 +20,7 @@ pub(in crate::solve) struct Traffic<'a> {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(in crate::solve) enum Detail {
     None,
-    /// Each unit's slope, for failing.
+    /// Each component's slope, for failing.
     FailingSlopes,
     /// The same for working too.
     BothSlopes,
@@ -106,12 +106,12 @@ impl<'a> Traffic<'a> {
 
     pub(in crate::solve) fn sums<W: Weight>(
         &self,
-        units: &[Input<W>],
+        components: &[Input<W>],
         amount: Weigh<W>,
         detail: Detail,
     ) -> Result<Sums<W>, Stop> {
         let mut sums = if self.demands.is_uniform() && detail != Detail::Rows {
-            self.of_all_pairs(units, amount, detail)?
+            self.of_all_pairs(components, amount, detail)?
         } else {
             let mut sums: Option<Sums<W>> = None;
             let add = |own| match &mut sums {
@@ -120,28 +120,28 @@ impl<'a> Traffic<'a> {
             };
             self.solver.for_each(
                 &self.demands.senders,
-                |sender| self.of_sender(sender, units, amount, detail),
+                |sender| self.of_sender(sender, components, amount, detail),
                 add,
             )?;
             sums.expect("demands that offer something have a sender")
         };
-        sums.certain = sums.certain.times(&self.solver.whole(units));
+        sums.certain = sums.certain.times(&self.solver.whole(components));
         Ok(sums)
     }
 
     fn of_sender<W: Weight>(
         &self,
         sender: &Sender,
-        units: &[Input<W>],
+        components: &[Input<W>],
         amount: Weigh<W>,
         detail: Detail,
     ) -> Result<Sums<W>, Stop> {
         let solver = &self.solver;
         let amounts = self.demands.amounts(sender);
-        let inputs = solver.inputs(units, amounts.iter().map(|(to, value)| (*to, amount(value))));
+        let inputs = solver.inputs(components, amounts.iter().map(|(to, value)| (*to, amount(value))));
         let mut sums =
             Sums::of(&solver.circuit(Some(sender.source))?, &inputs, detail, &solver.engine.budget)?;
-        sums.certain = inputs[units.len() + solver.position(sender.source)].up.clone();
+        sums.certain = inputs[components.len() + solver.position(sender.source)].up.clone();
         sums.operations += amounts.len();
         if detail == Detail::Rows {
             let (nodes, slopes): (Vec<_>, _) =
@@ -149,30 +149,30 @@ impl<'a> Traffic<'a> {
             sums.rows = solver.totals_of(
                 sender.source,
                 &nodes,
-                [1, 0].map(|verdict| &slopes[verdict][units.len()..]),
-                &solver.whole(units),
+                [1, 0].map(|verdict| &slopes[verdict][components.len()..]),
+                &solver.whole(components),
             );
         }
-        sums.slopes.iter_mut().for_each(|slopes| slopes.truncate(units.len()));
+        sums.slopes.iter_mut().for_each(|slopes| slopes.truncate(components.len()));
         Ok(sums)
     }
 
     fn of_all_pairs<W: Weight>(
         &self,
-        units: &[Input<W>],
+        components: &[Input<W>],
         amount: Weigh<W>,
         detail: Detail,
     ) -> Result<Sums<W>, Stop> {
         let (solver, nodes) = (&self.solver, self.demands.ends());
-        let inputs = solver.inputs(units, nodes.iter().map(|&node| (node, W::one())));
+        let inputs = solver.inputs(components, nodes.iter().map(|&node| (node, W::one())));
         let mut sums = Sums::of(&solver.circuit(None)?, &inputs, detail, &solver.engine.budget)?;
         // Each node makes a pair with those that came to its vertex before it.
-        let mut earlier = vec![W::zero(); inputs.len() - units.len()];
+        let mut earlier = vec![W::zero(); inputs.len() - components.len()];
         for position in nodes.iter().map(|&node| solver.position(node)) {
             sums.certain = sums.certain.plus(&earlier[position]);
             earlier[position] = earlier[position].plus(&W::one());
         }
-        sums.slopes.iter_mut().for_each(|slopes| slopes.truncate(units.len()));
+        sums.slopes.iter_mut().for_each(|slopes| slopes.truncate(components.len()));
         sums.scale(&amount(&Number::integer(1)));
         Ok(sums)
     }

@@ -16,15 +16,15 @@ const LENGTHS: [usize; 3] = [16, 128, 1024];
 const LISTING_WORK: usize = 20_000_000;
 /// A large network is allowed at least this many passes over it.
 const LISTING_PASSES: usize = 2000;
-/// A network in which only so many units can fail is nearly always easy to solve.
-const FEW_UNITS: usize = 128;
+/// A network in which only so many components can fail is nearly always easy to solve.
+const FEW_COMPONENTS: usize = 128;
 
 #[derive(Default)]
 pub(crate) struct ListedCuts {
     cuts: Vec<Vec<usize>>,
     /// Running sums of the cuts' probabilities, relative to their total.
     shares: Vec<f64>,
-    /// For each unit, the cuts that start with it.
+    /// For each component, the cuts that start with it.
     starting_with: Vec<Vec<usize>>,
     /// The logarithm of the sum of their probabilities.
     pub(crate) ln_total: f64,
@@ -35,7 +35,7 @@ pub(crate) struct ListedCuts {
 impl ListedCuts {
     /// The network must be able both to work and to fail.
     pub(crate) fn new(system: &System, target: &SingleTarget, budget: &Budget) -> Solved<Self> {
-        let mut listed = Self { starting_with: vec![Vec::new(); system.units.len()], ..Self::default() };
+        let mut listed = Self { starting_with: vec![Vec::new(); system.components.len()], ..Self::default() };
         let mut work = LISTING_WORK.max(LISTING_PASSES * system.channels.len());
         for top in LENGTHS {
             let selection = Selection { top: Some(top), order: None, takes_any_tie: true };
@@ -56,7 +56,7 @@ impl ListedCuts {
 
     fn weigh(&mut self, ln_fails: &[f64]) {
         let ln_cuts: Vec<f64> =
-            self.cuts.iter().map(|cut| cut.iter().map(|&unit| ln_fails[unit]).sum()).collect();
+            self.cuts.iter().map(|cut| cut.iter().map(|&component| ln_fails[component]).sum()).collect();
         let ln_likeliest = ln_cuts.first().copied().unwrap_or(f64::NEG_INFINITY);
         let mut total = 0.0;
         for (number, (cut, ln_cut)) in self.cuts.iter().zip(ln_cuts).enumerate() {
@@ -72,32 +72,33 @@ impl ListedCuts {
         self.cuts.is_empty()
     }
 
-    /// The units of the first cuts, until there are a fair number.
-    pub(crate) fn likeliest_units(&self) -> Vec<usize> {
-        let mut units = IndexSet::<usize>::new();
+    /// The components of the first cuts, until there are a fair number.
+    pub(crate) fn likeliest_components(&self) -> Vec<usize> {
+        let mut components = IndexSet::<usize>::new();
         for cut in &self.cuts {
-            if units.len() >= FEW_UNITS {
+            if components.len() >= FEW_COMPONENTS {
                 break;
             }
-            units.extend(cut);
+            components.extend(cut);
         }
-        units.into_iter().collect()
+        components.into_iter().collect()
     }
 
-    /// One sample of the probability, relative to the total. `is_up` holds a natural draw of every unit.
+    /// One sample of the probability, relative to the total. `is_up` holds a natural draw of every component.
     pub(crate) fn sample(&self, is_up: &mut [bool], random: &mut Random) -> f64 {
         let draw: f64 = random.random();
         let chosen = self.shares.partition_point(|&share| share <= draw).min(self.cuts.len() - 1);
-        for &unit in &self.cuts[chosen] {
-            is_up[unit] = false;
+        for &component in &self.cuts[chosen] {
+            is_up[component] = false;
         }
         1.0 / self.count_down(is_up) as f64
     }
 
     /// How many of the cuts are down in this state.
     pub(super) fn count_down(&self, is_up: &[bool]) -> usize {
-        let candidates =
-            (0..is_up.len()).filter(|&unit| !is_up[unit]).flat_map(|unit| &self.starting_with[unit]);
-        candidates.filter(|&&cut| self.cuts[cut].iter().all(|&unit| !is_up[unit])).count()
+        let candidates = (0..is_up.len())
+            .filter(|&component| !is_up[component])
+            .flat_map(|component| &self.starting_with[component]);
+        candidates.filter(|&&cut| self.cuts[cut].iter().all(|&component| !is_up[component])).count()
     }
 }

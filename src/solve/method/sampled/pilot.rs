@@ -1,15 +1,15 @@
 //! What a pilot run of splitting saw on its way.
 
-/// The units that are down.
-pub(super) type DownUnits = Vec<u32>;
+/// The components that are down.
+pub(super) type DownComponents = Vec<u32>;
 
 pub(super) struct Pilot {
     /// Times from 0 to 1, each with the logarithm of the probability of failing then.
     pub(super) curve: Vec<[f64; 2]>,
     /// For each step, a minimal cut of each state.
-    pub(super) cuts: Vec<Vec<DownUnits>>,
+    pub(super) cuts: Vec<Vec<DownComponents>>,
     /// The states at time 1.
-    pub(super) last: Vec<DownUnits>,
+    pub(super) last: Vec<DownComponents>,
 }
 
 impl Pilot {
@@ -29,13 +29,17 @@ impl Pilot {
         self.curve[1..].iter().map(|&[time, ln_failing]| ln_failing - other(time)).fold(0.0, f64::max)
     }
 
-    /// For each unit, how many cuts hold it, at the step where a way to fail that ends at e^`ln_answer` can be
+    /// For each component, how many cuts hold it, at the step where a way to fail that ends at e^`ln_answer` can be
     /// outweighed the most.
-    pub(super) fn cut_counts(&self, ln_answer: f64, unit_count: usize) -> Vec<usize> {
+    pub(super) fn cut_counts(&self, ln_answer: f64, component_count: usize) -> Vec<usize> {
         let excesses = self.curve[1..].iter().map(|&[time, ln_failing]| ln_failing - time * ln_answer);
         let worst = excesses.zip(&self.cuts).max_by(|a, b| a.0.total_cmp(&b.0));
-        let mut counts = vec![0; unit_count];
-        worst.into_iter().flat_map(|(_, cuts)| cuts).flatten().for_each(|&unit| counts[unit as usize] += 1);
+        let mut counts = vec![0; component_count];
+        worst
+            .into_iter()
+            .flat_map(|(_, cuts)| cuts)
+            .flatten()
+            .for_each(|&component| counts[component as usize] += 1);
         counts
     }
 }

@@ -1,5 +1,5 @@
-//! Repairs units one at a time in a state that fails, but never one that would make the network work.
-//! Each test takes only as long as what it changes, so a pass over all units is about one search.
+//! Repairs components one at a time in a state that fails, but never one that would make the network work.
+//! Each test takes only as long as what it changes, so a pass over all components is about one search.
 
 use crate::engine::{Budget, Goal, Stop};
 use crate::solve::graph::max_flow::FlowNetwork;
@@ -8,13 +8,13 @@ use crate::solve::measure::reduced_graph::{Blueprint, Edge};
 use crate::solve::measure::structure_function::Judge;
 use crate::solve::{SingleTarget, System};
 
-/// A failing state. A unit that is down is *critical* if its repair alone would make the network work.
+/// A failing state. A component that is down is *critical* if its repair alone would make the network work.
 #[derive(Clone)]
 pub(super) struct FailingState<'a> {
     blueprint: Blueprint,
     edges_of: Vec<Vec<usize>>,
     is_vital: Vec<bool>,
-    /// For each edge, how many of the units that it needs are down.
+    /// For each edge, how many of the components that it needs are down.
     faults: Vec<u32>,
     vital_faults: usize,
     /// The edges that the repair in hand makes usable.
@@ -42,16 +42,16 @@ impl<'a> FailingState<'a> {
     pub(super) fn new(system: &System, target: &SingleTarget, budget: &'a Budget) -> Self {
         let mut blueprint = Blueprint::new(system, target);
         blueprint.drop_useless_edges();
-        let mut edges_of = vec![Vec::new(); blueprint.unit_count];
+        let mut edges_of = vec![Vec::new(); blueprint.component_count];
         for (number, edge) in blueprint.edges.iter().enumerate() {
-            edge.needs.iter().for_each(|&unit| edges_of[unit].push(number));
+            edge.needs.iter().for_each(|&component| edges_of[component].push(number));
         }
         let from_source =
             |is_reversed| Closure::new(&blueprint, is_reversed, blueprint.source, &blueprint.sinks);
         let tracker = match (blueprint.goal, &blueprint.sinks[..]) {
             _ if target.is_combined() || (system.is_routed && system.demand.is_some()) => Tracker::Judged {
                 judge: Judge::new(system, target, budget).into(),
-                is_up: vec![true; blueprint.unit_count],
+                is_up: vec![true; blueprint.component_count],
             },
             (Goal::Flow(demand), _) => Tracker::Flow(PartialFlow::new(&blueprint, demand).into()),
             (Goal::Strong, _) => {
@@ -63,23 +63,23 @@ impl<'a> FailingState<'a> {
             },
             _ => Tracker::Reach { searches: vec![from_source(false)], to_sink: None },
         };
-        let is_vital = marked(blueprint.unit_count, blueprint.vital.iter().copied());
+        let is_vital = marked(blueprint.component_count, blueprint.vital.iter().copied());
         let faults = vec![0; blueprint.edges.len()];
         Self { blueprint, edges_of, is_vital, faults, vital_faults: 0, opened: Vec::new(), tracker, budget }
     }
 
-    /// Whether the unit's state can matter at all.
-    pub(super) fn matters(&self, unit: usize) -> bool {
-        self.is_vital[unit] || !self.edges_of[unit].is_empty()
+    /// Whether the component's state can matter at all.
+    pub(super) fn matters(&self, component: usize) -> bool {
+        self.is_vital[component] || !self.edges_of[component].is_empty()
     }
 
-    /// Starts again, with these units down. They must make the network fail.
+    /// Starts again, with these components down. They must make the network fail.
     pub(super) fn reset(&mut self, down: &[u32]) -> Result<(), Stop> {
         self.faults.fill(0);
         self.vital_faults = 0;
-        for &unit in down {
-            self.vital_faults += usize::from(self.is_vital[unit as usize]);
-            self.edges_of[unit as usize].iter().for_each(|&edge| self.faults[edge] += 1);
+        for &component in down {
+            self.vital_faults += usize::from(self.is_vital[component as usize]);
+            self.edges_of[component as usize].iter().for_each(|&edge| self.faults[edge] += 1);
         }
         match &mut self.tracker {
             Tracker::Reach { searches, to_sink } => {
@@ -91,22 +91,22 @@ impl<'a> FailingState<'a> {
             Tracker::Flow(flow) => flow.reset(&self.blueprint, &self.faults, self.budget)?,
             Tracker::Judged { is_up, .. } => {
                 is_up.fill(true);
-                down.iter().for_each(|&unit| is_up[unit as usize] = false);
+                down.iter().for_each(|&component| is_up[component as usize] = false);
             }
         }
         self.budget.check()
     }
 
-    /// Returns whether the unit, which must be down, is critical. If it is not, and `repairs`, it comes up.
-    pub(super) fn test(&mut self, unit: usize, repairs: bool) -> Result<bool, Stop> {
+    /// Returns whether the component, which must be down, is critical. If it is not, and `repairs`, it comes up.
+    pub(super) fn test(&mut self, component: usize, repairs: bool) -> Result<bool, Stop> {
         self.opened.clear();
-        for &edge in &self.edges_of[unit] {
+        for &edge in &self.edges_of[component] {
             self.faults[edge] -= 1;
             if self.faults[edge] == 0 {
                 self.opened.push(edge);
             }
         }
-        let vital_faults = self.vital_faults - usize::from(self.is_vital[unit]);
+        let vital_faults = self.vital_faults - usize::from(self.is_vital[component]);
         let trial = Trial {
             blueprint: &self.blueprint,
             faults: &self.faults,
@@ -118,27 +118,27 @@ impl<'a> FailingState<'a> {
             Tracker::Reach { searches, to_sink } => trial.on_reach(searches, to_sink.as_deref_mut()),
             Tracker::Flow(flow) => flow.test(&trial, self.budget)?,
             Tracker::Judged { judge, is_up } => {
-                is_up[unit] = true;
+                is_up[component] = true;
                 let works = judge.works(is_up)?;
-                is_up[unit] = repairs && !works;
+                is_up[component] = repairs && !works;
                 works
             }
         };
         if repairs && !is_critical {
             self.vital_faults = vital_faults;
         } else {
-            self.edges_of[unit].iter().for_each(|&edge| self.faults[edge] += 1);
+            self.edges_of[component].iter().for_each(|&edge| self.faults[edge] += 1);
         }
         Ok(is_critical)
     }
 }
 
-/// The state with one more unit up.
+/// The state with one more component up.
 struct Trial<'a> {
     blueprint: &'a Blueprint,
     faults: &'a [u32],
     opened: &'a [usize],
-    /// False while another unit that a terminal needs is down.
+    /// False while another component that a terminal needs is down.
     can_work: bool,
     repairs: bool,
 }

@@ -1,8 +1,8 @@
 //! The probability of failing, by multilevel splitting. It needs no list of cuts.
 //!
-//! Let every unit start down at time 0, and come up at the rate -ln q. At time t it is then down with
+//! Let every component start down at time 0, and come up at the rate -ln q. At time t it is then down with
 //! probability q^t, so time 1 is the real network. A population of failing states is moved through time
-//! in steps. A unit whose repair would make a state work is held down, and the state's weight is multiplied
+//! in steps. A component whose repair would make a state work is held down, and the state's weight is multiplied
 //! by the probability of that. After each step the population is drawn again by weight, and stirred by
 //! moves that keep its distribution. The product of the mean weights is an unbiased estimate.
 //!
@@ -13,7 +13,7 @@
 use rand::RngExt;
 use rand::seq::SliceRandom;
 
-use super::pilot::{DownUnits, Pilot};
+use super::pilot::{DownComponents, Pilot};
 use super::repair::FailingState;
 use crate::engine::{Budget, Stop};
 use crate::random::Random;
@@ -36,8 +36,8 @@ const STIR_DEPTHS: [f64; 4] = [0.1, 0.25, 0.5, 0.8];
 #[derive(Clone)]
 struct Walker<'a> {
     state: FailingState<'a>,
-    /// The units that matter, and each unit's rate of repair.
-    units: Vec<u32>,
+    /// The components that matter, and each component's rate of repair.
+    components: Vec<u32>,
     rates: Vec<f64>,
     /// All false between moves.
     is_marked: Vec<bool>,
@@ -51,7 +51,7 @@ pub(crate) struct Splitting<'a> {
 
 impl<'a> Splitting<'a> {
     /// A pilot run picks the steps. Its states are not used again, so it leaves no bias.
-    /// The `perfect` units are never down, and the network must be able to fail without them.
+    /// The `perfect` components are never down, and the network must be able to fail without them.
     pub(super) fn new(
         system: &System,
         target: &SingleTarget,
@@ -62,11 +62,12 @@ impl<'a> Splitting<'a> {
         let state = FailingState::new(system, target, budget);
         let rates: Vec<f64> = logarithms(system, Family::Cuts).into_iter().map(|ln_q| -ln_q).collect();
         let is_perfect = marked(rates.len(), perfect.iter().copied());
-        let can_fail = |&unit: &usize| state.matters(unit) && !is_perfect[unit];
-        let units: Vec<u32> = (0..rates.len()).filter(can_fail).map(|unit| unit as u32).collect();
-        let mut walker = Walker { state, units, is_marked: vec![false; rates.len()], rates };
+        let can_fail = |&component: &usize| state.matters(component) && !is_perfect[component];
+        let components: Vec<u32> =
+            (0..rates.len()).filter(can_fail).map(|component| component as u32).collect();
+        let mut walker = Walker { state, components, is_marked: vec![false; rates.len()], rates };
 
-        let mut population = vec![walker.units.clone(); PILOT_STATES];
+        let mut population = vec![walker.components.clone(); PILOT_STATES];
         let (mut curve, mut now, mut ln_failing) = (vec![[0.0; 2]], 0.0, 0.0);
         let mut cuts = Vec::new();
         let mut length = 0.5 / walker.rates.iter().copied().fold(0.5, f64::max);
@@ -89,12 +90,12 @@ impl<'a> Splitting<'a> {
         Ok((Self { walker, times }, Pilot { curve, cuts, last: population }))
     }
 
-    /// A minimal cut that does without the units that are `avoided` if it can, and then without the safest.
+    /// A minimal cut that does without the components that are `avoided` if it can, and then without the safest.
     pub(super) fn cut_avoiding(&self, is_avoided: impl Fn(usize) -> bool) -> Result<Vec<usize>, Stop> {
-        let (mut order, rates) = (self.walker.units.clone(), &self.walker.rates);
+        let (mut order, rates) = (self.walker.components.clone(), &self.walker.rates);
         order.sort_by(|&a, &b| rates[b as usize].total_cmp(&rates[a as usize]));
-        order.sort_by_key(|&unit| !is_avoided(unit as usize));
-        Ok(self.walker.clone().minimal_cut(&order)?.into_iter().map(|unit| unit as usize).collect())
+        order.sort_by_key(|&component| !is_avoided(component as usize));
+        Ok(self.walker.clone().minimal_cut(&order)?.into_iter().map(|component| component as usize).collect())
     }
 
     pub(crate) fn states_per_run(&self) -> usize {
@@ -102,13 +103,13 @@ impl<'a> Splitting<'a> {
     }
 
     pub(crate) fn tests_per_run(&self) -> usize {
-        self.states_per_run() * self.times.len() * self.walker.units.len()
+        self.states_per_run() * self.times.len() * self.walker.components.len()
     }
 
     /// The logarithm of one estimate of the probability of failing, and a sample of the states that fail.
-    pub(super) fn run(&self, random: &mut Random) -> Result<(f64, Vec<DownUnits>), Stop> {
+    pub(super) fn run(&self, random: &mut Random) -> Result<(f64, Vec<DownComponents>), Stop> {
         let mut walker = self.walker.clone();
-        let mut population = vec![walker.units.clone(); self.states_per_run()];
+        let mut population = vec![walker.components.clone(); self.states_per_run()];
         let (mut now, mut ln_failing) = (0.0, 0.0);
         for &then in &self.times {
             let step = walker.advance(&population, then - now, random)?;
@@ -122,7 +123,7 @@ impl<'a> Splitting<'a> {
 
 /// A population after one step.
 struct WeightedStates {
-    states: Vec<DownUnits>,
+    states: Vec<DownComponents>,
     /// Relative to their mean.
     weights: Vec<f64>,
     ln_mean: f64,
@@ -136,42 +137,42 @@ impl WeightedStates {
 }
 
 impl Walker<'_> {
-    /// For each unit, the probability of staying down for this long.
+    /// For each component, the probability of staying down for this long.
     fn staying(&self, duration: f64) -> Vec<f64> {
         self.rates.iter().map(|rate| (-rate * duration).exp()).collect()
     }
 
-    /// Goes through the units in order, and repairs those that are not critical unless they `stay`.
+    /// Goes through the components in order, and repairs those that are not critical unless they `stay`.
     /// Returns those left down, and the sum of the rates of the critical ones.
     fn repair(
         state: &mut FailingState,
         rates: &[f64],
         down: &[u32],
         mut stays: impl FnMut(usize) -> bool,
-    ) -> Result<(DownUnits, f64), Stop> {
+    ) -> Result<(DownComponents, f64), Stop> {
         state.reset(down)?;
         let (mut left, mut held_rate) = (Vec::new(), 0.0);
-        for unit in down.iter().map(|&unit| unit as usize) {
-            let stays = stays(unit);
-            let is_critical = state.test(unit, !stays)?;
+        for component in down.iter().map(|&component| component as usize) {
+            let stays = stays(component);
+            let is_critical = state.test(component, !stays)?;
             if is_critical {
-                held_rate += rates[unit];
+                held_rate += rates[component];
             }
             if is_critical || stays {
-                left.push(unit as u32);
+                left.push(component as u32);
             }
         }
         Ok((left, held_rate))
     }
 
-    /// What is left of a failing state when its units are repaired in order, as far as they can be.
-    fn minimal_cut(&mut self, down: &[u32]) -> Result<DownUnits, Stop> {
+    /// What is left of a failing state when its components are repaired in order, as far as they can be.
+    fn minimal_cut(&mut self, down: &[u32]) -> Result<DownComponents, Stop> {
         Ok(Self::repair(&mut self.state, &self.rates, down, |_| false)?.0)
     }
 
     fn advance(
         &mut self,
-        population: &[DownUnits],
+        population: &[DownComponents],
         duration: f64,
         random: &mut Random,
     ) -> Result<WeightedStates, Stop> {
@@ -180,8 +181,8 @@ impl Walker<'_> {
         for down in population {
             let mut order = down.clone();
             order.shuffle(random);
-            let (left, held_rate) = Self::repair(&mut self.state, &self.rates, &order, |unit| {
-                random.random::<f64>() < staying[unit]
+            let (left, held_rate) = Self::repair(&mut self.state, &self.rates, &order, |component| {
+                random.random::<f64>() < staying[component]
             })?;
             states.push(left);
             ln_weights.push(-held_rate * duration);
@@ -203,10 +204,10 @@ impl Walker<'_> {
         step: &WeightedStates,
         time: f64,
         random: &mut Random,
-    ) -> Result<Vec<DownUnits>, Stop> {
+    ) -> Result<Vec<DownComponents>, Stop> {
         let down_now = self.staying(time);
         let stirs = STIR_DEPTHS.map(|depth| {
-            // A unit that is up now was down at the earlier time with this probability.
+            // A component that is up now was down at the earlier time with this probability.
             let was_down = self
                 .staying(time * (1.0 - depth))
                 .into_iter()
@@ -228,25 +229,32 @@ impl Walker<'_> {
         Ok(population)
     }
 
-    /// Goes back in time, which brings more units down, and forward again. The Metropolis rule picks
+    /// Goes back in time, which brings more components down, and forward again. The Metropolis rule picks
     /// between the old state and the new by their weights, which keeps the distribution.
-    fn stirred(&mut self, state: &DownUnits, stir: &Stir, random: &mut Random) -> Result<DownUnits, Stop> {
-        let Self { state: failing, units, rates, is_marked } = self;
-        state.iter().for_each(|&unit| is_marked[unit as usize] = true);
-        let was_down =
-            |&unit: &u32| is_marked[unit as usize] || random.random::<f64>() < stir.was_down[unit as usize];
-        let mut earlier: DownUnits = units.iter().copied().filter(was_down).collect();
+    fn stirred(
+        &mut self,
+        state: &DownComponents,
+        stir: &Stir,
+        random: &mut Random,
+    ) -> Result<DownComponents, Stop> {
+        let Self { state: failing, components, rates, is_marked } = self;
+        state.iter().for_each(|&component| is_marked[component as usize] = true);
+        let was_down = |&component: &u32| {
+            is_marked[component as usize] || random.random::<f64>() < stir.was_down[component as usize]
+        };
+        let mut earlier: DownComponents = components.iter().copied().filter(was_down).collect();
         earlier.shuffle(random);
-        let (_, old_rate) = Self::repair(failing, rates, &earlier, |unit| is_marked[unit])?;
-        state.iter().for_each(|&unit| is_marked[unit as usize] = false);
-        let (new, new_rate) =
-            Self::repair(failing, rates, &earlier, |unit| random.random::<f64>() < stir.staying[unit])?;
+        let (_, old_rate) = Self::repair(failing, rates, &earlier, |component| is_marked[component])?;
+        state.iter().for_each(|&component| is_marked[component as usize] = false);
+        let (new, new_rate) = Self::repair(failing, rates, &earlier, |component| {
+            random.random::<f64>() < stir.staying[component]
+        })?;
         let is_accepted = random.random::<f64>() < ((old_rate - new_rate) * stir.duration).exp();
         Ok(if is_accepted { new } else { state.clone() })
     }
 }
 
-/// The probabilities, by unit, for going back by `duration` and forward again.
+/// The probabilities, by component, for going back by `duration` and forward again.
 struct Stir {
     duration: f64,
     was_down: Vec<f64>,

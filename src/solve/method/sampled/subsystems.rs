@@ -4,7 +4,7 @@
 //! has so many cuts that it can outweigh a simple part thousands of times over at t = 1/2, and yet be the
 //! safer at t = 1. The simple part then dies out in every run, and the runs agree on too low a value.
 //!
-//! A *subsystem* is the network with some units made perfect. With a path through the mesh perfect, the
+//! A *subsystem* is the network with some components made perfect. With a path through the mesh perfect, the
 //! simple part has a population to itself. So pilot runs bypass the cuts that a population holds, again and
 //! again, and a subsystem that shows a neglected way to fail becomes a stratum. Each failing state counts
 //! in just one stratum, so the sum is unbiased whichever are chosen.
@@ -17,7 +17,7 @@ use rand::RngExt;
 use rand::seq::SliceRandom;
 
 use super::listed::ListedCuts;
-use super::pilot::{DownUnits, Pilot};
+use super::pilot::{DownComponents, Pilot};
 use super::splitting::Splitting;
 use crate::engine::{Budget, Stop};
 use crate::random::Random;
@@ -66,19 +66,19 @@ impl<'a> Subsystem<'a> {
         Ok(Self { perfect, splitting, pilot })
     }
 
-    /// A state of the whole network. The units that are perfect here fail as they really do.
-    fn completed(&self, down: &DownUnits, system: &System, random: &mut Random) -> Vec<bool> {
-        let mut is_up = vec![true; system.units.len()];
-        down.iter().for_each(|&unit| is_up[unit as usize] = false);
-        for &unit in &self.perfect {
-            is_up[unit] = random.random::<f64>() >= system.units[unit].chance.q;
+    /// A state of the whole network. The components that are perfect here fail as they really do.
+    fn completed(&self, down: &DownComponents, system: &System, random: &mut Random) -> Vec<bool> {
+        let mut is_up = vec![true; system.components.len()];
+        down.iter().for_each(|&component| is_up[component as usize] = false);
+        for &component in &self.perfect {
+            is_up[component] = random.random::<f64>() >= system.components[component].chance.q;
         }
         is_up
     }
 
     fn fails(&self, is_up: &[bool], judge: &mut Judge) -> Result<bool, Stop> {
         let mut is_up = is_up.to_vec();
-        self.perfect.iter().for_each(|&unit| is_up[unit] = true);
+        self.perfect.iter().for_each(|&component| is_up[component] = true);
         Ok(!judge.works(&is_up)?)
     }
 }
@@ -188,39 +188,39 @@ impl<'a> Subsystems<'a> {
 
     /// Subsystems in which the cuts that fill this one's population cannot fail.
     ///
-    /// A bypass must spare the other cuts, which may share units with those. So it is laid along a path that
-    /// crosses some other cut just once, and each unit of that cut is tried, to reach every parallel branch.
+    /// A bypass must spare the other cuts, which may share components with those. So it is laid along a path that
+    /// crosses some other cut just once, and each component of that cut is tried, to reach every parallel branch.
     fn bypassed(&mut self, parent: &Subsystem, random: &mut Random) -> Result<Vec<Subsystem<'a>>, Stop> {
         let mut found: Vec<Subsystem> = Vec::new();
         if !self.may_neglect(parent) {
             return Ok(found);
         }
-        let unit_count = self.unlisted.system.units.len();
-        let counts = parent.pilot.cut_counts(self.ln_answer, unit_count);
-        let mut other_cut = parent.splitting.cut_avoiding(|unit| counts[unit] > 0)?;
+        let component_count = self.unlisted.system.components.len();
+        let counts = parent.pilot.cut_counts(self.ln_answer, component_count);
+        let mut other_cut = parent.splitting.cut_avoiding(|component| counts[component] > 0)?;
         other_cut.shuffle(random);
-        other_cut.sort_by_key(|&unit| counts[unit] > 0);
+        other_cut.sort_by_key(|&component| counts[component] > 0);
 
-        let mut is_taken = vec![false; unit_count];
+        let mut is_taken = vec![false; component_count];
         for &crossing in other_cut.iter().take(MOST_BYPASSES) {
-            let mut is_open = vec![true; unit_count];
-            other_cut.iter().for_each(|&unit| is_open[unit] = unit == crossing);
+            let mut is_open = vec![true; component_count];
+            other_cut.iter().for_each(|&component| is_open[component] = component == crossing);
             let mut added = self.bypass(&counts, &mut is_open, &is_taken)?;
-            if added.iter().all(|&unit| is_taken[unit]) {
+            if added.iter().all(|&component| is_taken[component]) {
                 continue;
             }
-            added.iter().for_each(|&unit| is_taken[unit] = true);
+            added.iter().for_each(|&component| is_taken[component] = true);
             // A pilot sees only some of the cuts, so the path is made perfect piece by piece.
             let mut perfect = parent.perfect.clone();
             for _ in 0..MOST_PILOTS_PER_BYPASS.min(MOST_PILOTS - found.len()) {
                 perfect.append(&mut added);
-                if self.judge.works(&marked(unit_count, perfect.iter().copied()))? {
+                if self.judge.works(&marked(component_count, perfect.iter().copied()))? {
                     break;
                 }
                 let subsystem = Subsystem::new(self.unlisted, perfect.clone(), random)?;
                 self.take_note_of(&subsystem, random);
                 if self.may_neglect(&subsystem) {
-                    let counts = subsystem.pilot.cut_counts(self.ln_answer, unit_count);
+                    let counts = subsystem.pilot.cut_counts(self.ln_answer, component_count);
                     added = self.bypass(&counts, &mut is_open, &is_taken)?;
                 }
                 found.push(subsystem);
@@ -232,8 +232,8 @@ impl<'a> Subsystems<'a> {
         Ok(found)
     }
 
-    /// Closes all the units of some cuts but those that a path needs, and returns most of the ones needed.
-    /// `counts` says how many of the cuts hold each unit. The network works with the open units up.
+    /// Closes all the components of some cuts but those that a path needs, and returns most of the ones needed.
+    /// `counts` says how many of the cuts hold each component. The network works with the open components up.
     fn bypass(
         &mut self,
         counts: &[usize],
@@ -241,18 +241,18 @@ impl<'a> Subsystems<'a> {
         is_preferred: &[bool],
     ) -> Result<Vec<usize>, Stop> {
         let mut needed: Vec<_> =
-            (0..counts.len()).filter(|&unit| counts[unit] > 0 && is_open[unit]).collect();
-        needed.sort_by_key(|&unit| (is_preferred[unit], counts[unit]));
-        for &unit in &needed {
-            is_open[unit] = false;
-            is_open[unit] = !self.judge.works(is_open)?;
+            (0..counts.len()).filter(|&component| counts[component] > 0 && is_open[component]).collect();
+        needed.sort_by_key(|&component| (is_preferred[component], counts[component]));
+        for &component in &needed {
+            is_open[component] = false;
+            is_open[component] = !self.judge.works(is_open)?;
         }
-        needed.retain(|&unit| is_open[unit]);
-        needed.sort_by_key(|&unit| Reverse(counts[unit]));
-        let mut left = BYPASSED_SHARE * needed.iter().map(|&unit| counts[unit] as f64).sum::<f64>();
-        needed.retain(|&unit| {
+        needed.retain(|&component| is_open[component]);
+        needed.sort_by_key(|&component| Reverse(counts[component]));
+        let mut left = BYPASSED_SHARE * needed.iter().map(|&component| counts[component] as f64).sum::<f64>();
+        needed.retain(|&component| {
             let is_wanted = left > 0.0;
-            left -= counts[unit] as f64;
+            left -= counts[component] as f64;
             is_wanted
         });
         Ok(needed)
