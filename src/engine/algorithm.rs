@@ -12,7 +12,7 @@ pub(crate) enum Algorithm {
     /// The best or the worst state settles the answer.
     Inspection,
     Corridors,
-    Fusing,
+    Contraction,
     Counting,
     Boxes,
     Joins,

@@ -8,7 +8,7 @@ use super::Weight;
 const FRACTION_WORDS: usize = 4;
 
 /// Four words after the point and one before it, the least significant first. It never allocates, so it is
-/// several times quicker than a `Long`.
+/// several times quicker than a `BigFloat`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Fixed([u64; FRACTION_WORDS + 1]);
 

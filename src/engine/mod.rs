@@ -44,7 +44,7 @@ pub(crate) use self::groups::{GroupCircuit, GroupSums, Sending};
 use self::layout::Layout;
 pub(crate) use self::meter::{Claim, Meter};
 pub(crate) use self::plan::{Plan, Purpose};
-pub(crate) use self::precise::{Double, Long, Residue};
+pub(crate) use self::precise::{BigFloat, DoubleDouble, Residue};
 pub(crate) use self::problem::{Goal, Leaf, MAX_GUARDS, Part, Problem};
 pub(crate) use self::prune::Pruning;
 pub(crate) use self::rules::RowInWords;

@@ -11,12 +11,12 @@ use super::Weight;
 
 /// The unrounded sum of two floats: about 31 digits.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) struct Double {
+pub(crate) struct DoubleDouble {
     high: f64,
     low: f64,
 }
 
-impl Double {
+impl DoubleDouble {
     pub(crate) fn new(value: f64) -> Self {
         Self { high: value, low: 0.0 }
     }
@@ -83,7 +83,7 @@ fn exact_product(a: f64, b: f64, can_fuse: bool) -> (f64, f64) {
     (product, ((a1 * b1 - product) + a1 * b2 + a2 * b1) + a2 * b2)
 }
 
-impl Weight for Double {
+impl Weight for DoubleDouble {
     fn zero() -> Self {
         Self::new(0.0)
     }
@@ -113,14 +113,14 @@ impl Weight for Double {
 
 /// A float of any precision whose exponent cannot run out: `mantissa` times two to the `exponent`.
 #[derive(Debug, Clone)]
-pub(crate) struct Long {
+pub(crate) struct BigFloat {
     mantissa: BigUint,
     exponent: i64,
     /// Bits kept. A result keeps the most that any operand does, so the constants can have none.
     precision: u64,
 }
 
-impl Long {
+impl BigFloat {
     pub(crate) fn from_fraction(value: &BigRational, precision: u64) -> Self {
         let shift = precision + value.denom().bits();
         let mantissa = (value.numer().magnitude() << shift) / value.denom().magnitude();
@@ -154,7 +154,7 @@ impl Long {
     }
 }
 
-impl Weight for Long {
+impl Weight for BigFloat {
     fn zero() -> Self {
         Self { mantissa: BigUint::ZERO, exponent: 0, precision: 0 }
     }

@@ -42,7 +42,7 @@ pub(crate) enum Part {
     /// Gives a variable the state of the leaf's input. A failing node or a shared risk is one.
     Variable(u32),
     /// The network fails when the leaf's input is down.
-    Vital,
+    Series,
     Source(u32),
     Terminal(u32),
     /// A terminal when its input is up. States with two such terminals are left out, so the gradient
@@ -140,7 +140,7 @@ impl Problem {
             Part::Pin(vertex) | Part::Origin { vertex, .. } | Part::Member { vertex, .. } => {
                 smallvec::smallvec![(vertex, Uses::BOTH)]
             }
-            Part::Variable(_) | Part::Vital => SmallVec::new(),
+            Part::Variable(_) | Part::Series => SmallVec::new(),
         }
     }
 }

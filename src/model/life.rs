@@ -86,7 +86,7 @@ pub(crate) fn up_time(attributes: &Attributes) -> Result<Option<Number>, ChanceE
 }
 
 /// Its failures an hour in the long run, where it has both its times.
-pub(crate) fn turnover(attributes: &Attributes) -> Option<Number> {
+pub(crate) fn failure_frequency(attributes: &Attributes) -> Option<Number> {
     let cycle = attributes.number("mttr")?.add(&up_time(attributes).ok()??).ok()?;
     if cycle.is_infinite() { Some(Number::integer(0)) } else { Number::integer(1).divide(&cycle).ok() }
 }

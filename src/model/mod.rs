@@ -19,7 +19,7 @@ pub(crate) use chance::Chance;
 pub(crate) use import_kind::Cargo;
 pub(crate) use life::ChanceError;
 pub(crate) use life::{
-    DOUBTFUL_RATE, LIFE_KEYS, Life, UP_TIME_KEYS, is_quantity, turnover, unit_of_attribute, up_time,
+    DOUBTFUL_RATE, LIFE_KEYS, Life, UP_TIME_KEYS, failure_frequency, is_quantity, unit_of_attribute, up_time,
 };
 pub(crate) use names::{
     Name, TARGET_WORDS, defuse_formula, is_identifier, is_placeholder, is_word_char, quoted, restore_formula,

@@ -3,12 +3,12 @@
 //! The sets are sets of components, which fail independently or are associated. So every bound still holds
 //! with failing nodes and shared risks.
 
-use crate::engine::{Budget, Double, Weight};
+use crate::engine::{Budget, DoubleDouble, Weight};
 use crate::solve::graph::search::Adjacency;
 use crate::solve::graph::split::SplitGraph;
-use crate::solve::measure::structure_function::Judge;
-use crate::solve::numeric::extended_float::{SMALLEST_TRUSTED, Scaled};
-use crate::solve::numeric::probability_pair::{ComponentOdds, Odds};
+use crate::solve::measure::structure_function::StructureFunction;
+use crate::solve::numeric::extended_float::{ExtendedFloat, SMALLEST_TRUSTED};
+use crate::solve::numeric::probability_pair::{ComponentProbabilities, ProbabilityPair};
 use crate::solve::sets::{self, Family, Selection, minimal_sets_within};
 use crate::solve::system::components::united;
 use crate::solve::{AnalysisError, Outcomes, SingleTarget, Solved, System};
@@ -44,13 +44,13 @@ pub(crate) struct Bounds {
 /// A bound as it is worked out. A side is `None` where it was skipped.
 #[derive(Clone)]
 struct BoundSides {
-    lower: Option<Odds>,
-    upper: Option<Odds>,
+    lower: Option<ProbabilityPair>,
+    upper: Option<ProbabilityPair>,
     notes: Vec<&'static str>,
 }
 
 impl BoundSides {
-    fn new(lower: Option<Odds>, upper: Option<Odds>) -> Self {
+    fn new(lower: Option<ProbabilityPair>, upper: Option<ProbabilityPair>) -> Self {
         Self { lower, upper, notes: Vec::new() }
     }
 
@@ -79,8 +79,8 @@ impl ListingWork {
 struct BoundTable<'a> {
     budget: &'a Budget,
     rows: Vec<Bound>,
-    best_lower: Odds,
-    best_upper: Odds,
+    best_lower: ProbabilityPair,
+    best_upper: ProbabilityPair,
     /// Whether the outcome is certain, so that a side of 0 is no underflow.
     is_constant: bool,
 }
@@ -88,23 +88,28 @@ struct BoundTable<'a> {
 impl BoundTable<'_> {
     fn add(&mut self, family: BoundFamily, is_by_pairs: bool, sides: BoundSides) {
         let BoundSides { lower, upper, mut notes } = sides;
-        let lower = lower.and_then(|odds| self.finish(odds, false, &mut notes));
-        let upper = upper.and_then(|odds| self.finish(odds, true, &mut notes));
+        let lower = lower.and_then(|pair| self.finish(pair, false, &mut notes));
+        let upper = upper.and_then(|pair| self.finish(pair, true, &mut notes));
         notes.dedup();
         self.rows.push(Bound { family, is_by_pairs, sides: [lower, upper], notes });
     }
 
     /// One side as it is shown. It also becomes the best, if it is.
-    fn finish(&mut self, odds: Odds, is_upper: bool, notes: &mut Vec<&'static str>) -> Option<Outcomes> {
-        let odds = if self.is_constant { odds } else { kept_valid(odds, is_upper) };
-        let Ok(shown) = odds.to_outcomes(self.budget) else {
+    fn finish(
+        &mut self,
+        pair: ProbabilityPair,
+        is_upper: bool,
+        notes: &mut Vec<&'static str>,
+    ) -> Option<Outcomes> {
+        let pair = if self.is_constant { pair } else { kept_valid(pair, is_upper) };
+        let Ok(shown) = pair.to_outcomes(self.budget) else {
             notes.push("too many digits for an exact fraction");
             return None;
         };
-        if is_upper && odds.compare(&self.best_upper).is_lt() {
-            self.best_upper = odds;
-        } else if !is_upper && odds.compare(&self.best_lower).is_ge() {
-            self.best_lower = odds;
+        if is_upper && pair.compare(&self.best_upper).is_lt() {
+            self.best_upper = pair;
+        } else if !is_upper && pair.compare(&self.best_lower).is_ge() {
+            self.best_lower = pair;
         }
         Some(shown)
     }
@@ -114,13 +119,13 @@ impl BoundTable<'_> {
 struct PathStep {
     ends: [usize; 2],
     cost: sets::Cost,
-    odds: Odds,
+    pair: ProbabilityPair,
 }
 
 struct Bounder<'a> {
     system: &'a System,
     target: &'a SingleTarget,
-    odds: ComponentOdds,
+    pair: ComponentProbabilities,
     budget: &'a Budget,
 }
 
@@ -131,14 +136,14 @@ pub(crate) fn bounds(
     is_associated: bool,
     budget: &Budget,
 ) -> Solved<Bounds> {
-    let bounder = Bounder { system, target, odds: ComponentOdds::new(system), budget };
-    let constant = Judge::new(system, target, budget)
+    let bounder = Bounder { system, target, pair: ComponentProbabilities::new(system), budget };
+    let constant = StructureFunction::new(system, target, budget)
         .constant(|component| system.components[component].chance.certainty())?;
     let mut table = BoundTable {
         budget,
         rows: Vec::new(),
-        best_lower: bounder.odds.constant(false),
-        best_upper: bounder.odds.constant(true),
+        best_lower: bounder.pair.constant(false),
+        best_upper: bounder.pair.constant(true),
         is_constant: constant.is_some(),
     };
     let mut families = vec![BoundFamily::Trivial, BoundFamily::Minmax];
@@ -146,8 +151,8 @@ pub(crate) fn bounds(
         families.push(BoundFamily::PathCut);
     }
     for family in families {
-        let whole = match constant.map(|works| bounder.odds.constant(works)) {
-            Some(odds) => BoundSides::new(Some(odds.clone()), Some(odds)),
+        let whole = match constant.map(|works| bounder.pair.constant(works)) {
+            Some(pair) => BoundSides::new(Some(pair.clone()), Some(pair)),
             None => bounder.of_network(family)?,
         };
         table.add(family, false, whole.clone());
@@ -167,20 +172,20 @@ pub(crate) fn bounds(
 
 /// A product over a large network can be too small even to write down. Such a bound is rounded outward:
 /// to 0, or to the smallest trusted float.
-fn kept_valid(odds: Odds, is_upper: bool) -> Odds {
-    let Odds::Float(works, fails) = odds else { return odds };
-    let outward = |side: Scaled, is_raised: bool| match (side.is_short(), is_raised) {
+fn kept_valid(pair: ProbabilityPair, is_upper: bool) -> ProbabilityPair {
+    let ProbabilityPair::Float(works, fails) = pair else { return pair };
+    let outward = |side: ExtendedFloat, is_raised: bool| match (side.is_short(), is_raised) {
         (true, _) => side,
-        (false, true) => Scaled::new(Double::new(SMALLEST_TRUSTED)),
-        (false, false) => Scaled::zero(),
+        (false, true) => ExtendedFloat::new(DoubleDouble::new(SMALLEST_TRUSTED)),
+        (false, false) => ExtendedFloat::zero(),
     };
-    Odds::Float(outward(works, is_upper), outward(fails, !is_upper))
+    ProbabilityPair::Float(outward(works, is_upper), outward(fails, !is_upper))
 }
 
 impl Bounder<'_> {
     /// What a path set says the reliability is at least, or a cut set at most.
-    fn of_set(&self, set: impl IntoIterator<Item = usize>, family: Family) -> Odds {
-        if family == Family::Paths { self.odds.all(set, true) } else { self.odds.all(set, false).not() }
+    fn of_set(&self, set: impl IntoIterator<Item = usize>, family: Family) -> ProbabilityPair {
+        if family == Family::Paths { self.pair.all(set, true) } else { self.pair.all(set, false).not() }
     }
 
     fn of_network(&self, family: BoundFamily) -> Solved<BoundSides> {
@@ -211,7 +216,7 @@ impl Bounder<'_> {
         graph: &SplitGraph,
         family: Family,
         notes: &mut Vec<&'static str>,
-    ) -> Solved<Option<Odds>> {
+    ) -> Solved<Option<ProbabilityPair>> {
         let is_beyond_graphs = self.system.demand.is_some() || self.target.is_combined();
         let shares_components = graph.arcs.iter().any(|arc| !arc.shared.is_empty());
         let is_path_easy = !graph.is_strong && (graph.is_spanning || graph.sinks.len() < 2);
@@ -261,7 +266,12 @@ impl Bounder<'_> {
     }
 
     /// That no cut set fails, or that some path set works, were the sets independent.
-    fn of_all_sets(&self, target: &SingleTarget, family: Family, work: &mut usize) -> Solved<Option<Odds>> {
+    fn of_all_sets(
+        &self,
+        target: &SingleTarget,
+        family: Family,
+        work: &mut usize,
+    ) -> Solved<Option<ProbabilityPair>> {
         if *work == 0 {
             return Ok(None);
         }
@@ -269,12 +279,12 @@ impl Bounder<'_> {
             *work = 0;
             return Ok(None);
         };
-        let combine = if family == Family::Cuts { Odds::and } else { Odds::or };
-        let mut odds = self.odds.constant(family == Family::Cuts);
+        let combine = if family == Family::Cuts { ProbabilityPair::and } else { ProbabilityPair::or };
+        let mut pair = self.pair.constant(family == Family::Cuts);
         for set in sets {
-            odds = combine(&odds, &self.of_set(set, family));
+            pair = combine(&pair, &self.of_set(set, family));
         }
-        Ok(Some(odds))
+        Ok(Some(pair))
     }
 
     /// Each source with the sinks that the target needs it to reach.
@@ -319,7 +329,7 @@ impl Bounder<'_> {
     }
 
     fn path_cut_of_pairs(&self) -> Solved<BoundSides> {
-        let mut lower = Some(self.odds.constant(true));
+        let mut lower = Some(self.pair.constant(true));
         let mut upper = lower.clone();
         let mut work = ListingWork::FULL;
         'pairs: for (source, sinks) in self.pairs() {
@@ -342,7 +352,7 @@ impl Bounder<'_> {
             let step = |from: usize, to: usize| {
                 let needs = united([&channel.needs[..], &self.system.vertices[to].needs]);
                 let cost = needs.iter().map(|&component| costs[component]).sum();
-                PathStep { ends: [from, to], cost, odds: self.odds.all(needs, true) }
+                PathStep { ends: [from, to], cost, pair: self.pair.all(needs, true) }
             };
             let [from, to] = channel.ends;
             steps.push(step(from, to));
@@ -355,7 +365,7 @@ impl Bounder<'_> {
 
     /// One shortest-path tree from each source. A risk that a path meets twice is counted twice, which
     /// only lowers the bound.
-    fn best_paths_of_pairs(&self) -> Solved<Option<Odds>> {
+    fn best_paths_of_pairs(&self) -> Solved<Option<ProbabilityPair>> {
         let system = self.system;
         let source_count =
             if matches!(self.target, SingleTarget::Mutual { .. }) { self.target.sinks().len() } else { 1 };
@@ -364,16 +374,16 @@ impl Bounder<'_> {
         }
         let steps = self.path_steps();
         let adjacency = Adjacency::new(system.vertices.len(), steps.iter().map(|step| (step.ends, true)));
-        let mut product = self.odds.constant(true);
+        let mut product = self.pair.constant(true);
         for (source, sinks) in self.pairs() {
             self.budget.check()?;
-            let mut reach = vec![self.odds.constant(false); system.vertices.len()];
+            let mut reach = vec![self.pair.constant(false); system.vertices.len()];
             let tree = sets::grow(&adjacency, source, |step, distance| Some(distance + steps[step].cost));
             for (vertex, by) in tree {
                 // The tree lists each vertex after the one that leads to it, whose odds are then known.
                 reach[vertex] = match by.map(|step| &steps[step]) {
-                    Some(PathStep { ends: [from, _], odds, .. }) => reach[*from].and(odds),
-                    None => self.odds.all(system.vertices[source].needs.iter().copied(), true),
+                    Some(PathStep { ends: [from, _], pair, .. }) => reach[*from].and(pair),
+                    None => self.pair.all(system.vertices[source].needs.iter().copied(), true),
                 };
             }
             for sink in sinks {
@@ -385,6 +395,6 @@ impl Bounder<'_> {
 }
 
 /// A value with too many digits cannot be compared, so it wins and the side is reported as skipped.
-fn least(a: Odds, b: Odds) -> Odds {
-    if matches!(b, Odds::TooManyDigits) || b.compare(&a).is_lt() { b } else { a }
+fn least(a: ProbabilityPair, b: ProbabilityPair) -> ProbabilityPair {
+    if matches!(b, ProbabilityPair::TooManyDigits) || b.compare(&a).is_lt() { b } else { a }
 }

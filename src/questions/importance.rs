@@ -2,7 +2,7 @@
 
 use crate::model::{Figure, Number};
 use crate::solve::Solved;
-use crate::solve::assess::{ComponentReading, Service, Solver};
+use crate::solve::assess::{ComponentBounds, Service, Solver};
 use crate::solve::measure::demands::Demands;
 use crate::solve::numeric::fractions::scaled_figure;
 use crate::solve::numeric::rank::ranked;
@@ -28,7 +28,7 @@ pub(crate) fn importance(
     let (system, budget) = (solver.system, &solver.engine.budget);
     let (fails, components) = solver.components(service, &[])?;
     let one = Figure::from(Number::integer(1));
-    let measures = |(component, ComponentReading { if_up, if_down, birnbaum }): (usize, _)| {
+    let measures = |(component, ComponentBounds { if_up, if_down, birnbaum }): (usize, _)| {
         let q = Figure::from(system.components[component].chance.works.complement());
         let ratio = |above: [&Figure; 2], below: &Figure| {
             (!below.ends()[1].is_zero())
@@ -62,7 +62,7 @@ pub(crate) fn traffic_importance(
     let nodes = solver.system.vertices.len();
     let [offered, pairs] =
         [Number::Exact(demands.offered.clone()), Number::integer(nodes * (nodes - 1) / 2)].map(Figure::from);
-    let of_component = |(component, own): (usize, ComponentReading)| {
+    let of_component = |(component, own): (usize, ComponentBounds)| {
         Ok((
             component,
             scaled_figure([&own.birnbaum, &offered], &pairs, solver.system.is_exact, &solver.engine.budget)?,
@@ -72,9 +72,9 @@ pub(crate) fn traffic_importance(
 }
 
 fn by_birnbaum(
-    components: Vec<ComponentReading>,
+    components: Vec<ComponentBounds>,
     top: Option<usize>,
-) -> impl Iterator<Item = (usize, ComponentReading)> {
+) -> impl Iterator<Item = (usize, ComponentBounds)> {
     // By the lower end, since a component that is only in doubt should not pass one that is known to matter.
     let components =
         ranked(components.into_iter().enumerate().collect(), |(_, own)| own.birnbaum.ends()[0].ln());

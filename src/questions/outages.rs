@@ -4,8 +4,8 @@
 //! an hour times its Birnbaum importance.
 
 use super::supply::Supply;
-use crate::model::{Figure, HOURS_A_YEAR, Model, Number, turnover};
-use crate::solve::assess::{Reading, Service, Solver};
+use crate::model::{Figure, HOURS_A_YEAR, Model, Number, failure_frequency};
+use crate::solve::assess::{ReliabilityBounds, Service, Solver};
 use crate::solve::measure::demands::Demands;
 use crate::solve::numeric::fractions::{scaled_figure, weighted_figure};
 use crate::solve::numeric::rank::ranked;
@@ -15,7 +15,7 @@ use crate::solve::{AnalysisError, Solved, System};
 const LARGEST_PLAIN_UNRELIABILITY: f64 = 0.99;
 
 pub(crate) struct Outages {
-    pub(crate) reading: Reading,
+    pub(crate) bounds: ReliabilityBounds,
     pub(crate) per_year: Figure,
     /// The mean hours of one. `None` where none ever begins.
     pub(crate) duration: Option<Figure>,
@@ -24,29 +24,29 @@ pub(crate) struct Outages {
 }
 
 impl Outages {
-    fn new(reading: Reading, per_hour: &Figure, solver: &Solver) -> Solved<Self> {
+    fn new(bounds: ReliabilityBounds, per_hour: &Figure, solver: &Solver) -> Solved<Self> {
         let [year, one] = [HOURS_A_YEAR, 1].map(|count| Figure::from(Number::integer(count)));
         let scaled =
             |above, below| scaled_figure(above, below, solver.system.is_exact, &solver.engine.budget);
-        let duration = (!per_hour.ends()[1].is_zero()).then(|| scaled([&reading.fails, &one], per_hour));
+        let duration = (!per_hour.ends()[1].is_zero()).then(|| scaled([&bounds.fails, &one], per_hour));
         Ok(Self {
             per_year: scaled([per_hour, &year], &one)?,
             duration: duration.transpose()?,
-            downtime: scaled([&reading.fails, &year], &one)?,
-            reading,
+            downtime: scaled([&bounds.fails, &year], &one)?,
+            bounds,
         })
     }
 }
 
 /// Each component's failures an hour, where its times give them. The system must keep just the components that change.
-pub(crate) struct Turnovers(Vec<Option<Number>>);
+pub(crate) struct FailureFrequencies(Vec<Option<Number>>);
 
-impl Turnovers {
+impl FailureFrequencies {
     pub(crate) fn new(network: &Model, system: &System) -> Solved<Self> {
         let rates: Vec<_> = system
             .components
             .iter()
-            .map(|component| turnover(&network.entry(component.element).attributes))
+            .map(|component| failure_frequency(&network.entry(component.element).attributes))
             .collect();
         match rates.iter().flatten().any(|rate| system.is_exact && rate.exact().is_none()) {
             true => Err(AnalysisError::InexactAmount("an element's time")),
@@ -79,15 +79,15 @@ impl Turnovers {
 pub(crate) fn outages(
     solver: &Solver,
     service: Service,
-    turnovers: &Turnovers,
+    frequencies: &FailureFrequencies,
 ) -> Solved<(Outages, Vec<(usize, Figure)>)> {
     let (is_exact, budget) = (solver.system.is_exact, &solver.engine.budget);
-    let rates = turnovers.checked(solver, service)?;
+    let rates = frequencies.checked(solver, service)?;
     let (fails, components) =
         solver.components(service, &rates.iter().map(Number::to_f64).collect::<Vec<_>>())?;
-    let reading = match fails.ends() {
+    let bounds = match fails.ends() {
         [_, most] if most.to_f64() > LARGEST_PLAIN_UNRELIABILITY => solver.total(service)?,
-        _ => Reading::of_failing(&fails),
+        _ => ReliabilityBounds::of_failing(&fails),
     };
     let one = Number::integer(1);
     let per_hour =
@@ -100,9 +100,9 @@ pub(crate) fn outages(
             scaled_figure([&components[component].birnbaum, &rate.into()], &hour, is_exact, budget)?,
         ))
     };
-    let timed = rates.into_iter().enumerate().filter(|(component, _)| turnovers.0[*component].is_some());
+    let timed = rates.into_iter().enumerate().filter(|(component, _)| frequencies.0[*component].is_some());
     let rows = ranked(timed.map(started).collect::<Solved<_>>()?, |(_, per_year)| per_year.ends()[0].ln());
-    Ok((Outages::new(reading, &per_hour, solver)?, rows))
+    Ok((Outages::new(bounds, &per_hour, solver)?, rows))
 }
 
 /// The weighted mean, and those of each consumer by its place in the supply, the most downtime first.
@@ -110,14 +110,14 @@ pub(crate) fn supply_outages(
     solver: &Solver,
     supply: &Supply,
     demands: &Demands,
-    turnovers: &Turnovers,
+    frequencies: &FailureFrequencies,
 ) -> Solved<(Outages, Vec<(usize, Outages)>)> {
-    let rows = solver.frequent_rows(demands, &turnovers.checked(solver, Service::Weighted(demands))?)?;
-    let reading = supply.mean(rows.iter().map(|(reading, _)| reading), demands, solver)?;
+    let rows = solver.frequent_rows(demands, &frequencies.checked(solver, Service::Weighted(demands))?)?;
+    let bounds = supply.mean(rows.iter().map(|(bounds, _)| bounds), demands, solver)?;
     let terms = supply.consumers.iter().zip(&rows).map(|((_, weight), (_, per_hour))| (weight, per_hour));
     let per_hour = weighted_figure(terms, &Number::Exact(demands.offered.clone()), &solver.engine.budget)?;
 
-    let of_row = |(consumer, (reading, per_hour))| Ok((consumer, Outages::new(reading, &per_hour, solver)?));
+    let of_row = |(consumer, (bounds, per_hour))| Ok((consumer, Outages::new(bounds, &per_hour, solver)?));
     let rows = rows.into_iter().enumerate().map(of_row).collect::<Solved<_>>()?;
-    Ok((Outages::new(reading, &per_hour, solver)?, ranked(rows, |(_, own)| own.reading.badness())))
+    Ok((Outages::new(bounds, &per_hour, solver)?, ranked(rows, |(_, own)| own.bounds.log_odds())))
 }

@@ -1,7 +1,7 @@
 //! The reliability of every pair of nodes.
 
 use crate::solve::Solved;
-use crate::solve::assess::{Reading, Solver};
+use crate::solve::assess::{ReliabilityBounds, Solver};
 use crate::solve::measure::demands::Demands;
 use crate::solve::numeric::rank::ranked;
 
@@ -10,7 +10,7 @@ const BYTES_PER_PAIR: usize = 600;
 
 pub(crate) struct PairReliability {
     pub(crate) ends: [usize; 2],
-    pub(crate) reliability: Reading,
+    pub(crate) reliability: ReliabilityBounds,
 }
 
 /// The worst first.
@@ -25,5 +25,5 @@ pub(crate) fn pairs(solver: &Solver) -> Solved<Vec<PairReliability>> {
         .into_iter()
         .zip(solver.rows(&demands)?)
         .map(|(ends, reliability)| PairReliability { ends, reliability });
-    Ok(ranked(rows.collect(), |row| row.reliability.badness()))
+    Ok(ranked(rows.collect(), |row| row.reliability.log_odds()))
 }

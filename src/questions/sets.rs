@@ -3,7 +3,7 @@
 use crate::engine::{Budget, Engine, Stop};
 use crate::model::Number;
 use crate::solve::method::exact::encode::circuit;
-use crate::solve::numeric::probability_pair::ComponentOdds;
+use crate::solve::numeric::probability_pair::ComponentProbabilities;
 use crate::solve::sets::{Family, Listing, Selection, minimal_sets_by_circuit, minimal_sets_within};
 use crate::solve::{AnalysisError, SingleTarget, Solved, System};
 
@@ -69,10 +69,10 @@ pub(crate) fn probabilities(
     family: Family,
     budget: &Budget,
 ) -> Solved<Vec<Number>> {
-    let odds = ComponentOdds::new(system);
+    let pair = ComponentProbabilities::new(system);
     let probability = |set: &Vec<usize>| {
         budget.check()?;
-        Ok(odds.all(set.iter().copied(), family == Family::Paths).to_outcomes(budget)?.works)
+        Ok(pair.all(set.iter().copied(), family == Family::Paths).to_outcomes(budget)?.works)
     };
     sets.iter().map(probability).collect()
 }

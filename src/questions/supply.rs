@@ -2,9 +2,9 @@
 
 use crate::engine::Budget;
 use crate::model::Number;
-use crate::solve::assess::{Reading, Solver};
+use crate::solve::assess::{ReliabilityBounds, Solver};
 use crate::solve::measure::demands::Demands;
-use crate::solve::measure::reduced_graph::Blueprint;
+use crate::solve::measure::reduced_graph::ReducedGraph;
 use crate::solve::numeric::fractions::weighted_sum;
 use crate::solve::numeric::rank::ranked;
 use crate::solve::{Solved, System};
@@ -19,7 +19,7 @@ pub(crate) struct Supply {
 pub(crate) struct NodeSupply {
     pub(crate) vertex: usize,
     pub(crate) weight: Number,
-    pub(crate) reading: Reading,
+    pub(crate) bounds: ReliabilityBounds,
 }
 
 impl Supply {
@@ -29,7 +29,7 @@ impl Supply {
 
     /// The consumers that have no supply even with every component up.
     pub(crate) fn cut_off(&self, system: &System) -> impl Iterator<Item = &(usize, Number)> {
-        let adjacency = Blueprint::of_channels(system, self.source).adjacency(false);
+        let adjacency = ReducedGraph::of_channels(system, self.source).adjacency(false);
         let is_reached = adjacency.reached([self.source], |_, _| true);
         self.consumers.iter().filter(move |(vertex, _)| !is_reached[*vertex])
     }
@@ -39,37 +39,37 @@ impl Supply {
         &self,
         demands: &Demands,
         solver: &Solver,
-    ) -> Solved<(Reading, Vec<NodeSupply>)> {
-        let row = |((vertex, weight), reading): (&(usize, Number), _)| NodeSupply {
+    ) -> Solved<(ReliabilityBounds, Vec<NodeSupply>)> {
+        let row = |((vertex, weight), bounds): (&(usize, Number), _)| NodeSupply {
             vertex: *vertex,
             weight: weight.clone(),
-            reading,
+            bounds,
         };
         let rows: Vec<_> = self.consumers.iter().zip(solver.rows(demands)?).map(row).collect();
-        let total = self.mean(rows.iter().map(|row| &row.reading), demands, solver)?;
-        Ok((total, ranked(rows, |row| row.reading.badness())))
+        let total = self.mean(rows.iter().map(|row| &row.bounds), demands, solver)?;
+        Ok((total, ranked(rows, |row| row.bounds.log_odds())))
     }
 
     /// The weighted mean of a reading for each consumer.
     pub(super) fn mean<'a>(
         &'a self,
-        readings: impl Iterator<Item = &'a Reading> + Clone,
+        all_bounds: impl Iterator<Item = &'a ReliabilityBounds> + Clone,
         demands: &Demands,
         solver: &Solver,
-    ) -> Solved<Reading> {
+    ) -> Solved<ReliabilityBounds> {
         let offered = Number::Exact(demands.offered.clone());
-        let mean = |part: fn(&Reading) -> &Number| {
+        let mean = |part: fn(&ReliabilityBounds) -> &Number| {
             let terms =
-                self.consumers.iter().zip(readings.clone()).map(|((_, weight), own)| [weight, part(own)]);
+                self.consumers.iter().zip(all_bounds.clone()).map(|((_, weight), own)| [weight, part(own)]);
             weighted_sum(terms, &offered, &solver.engine.budget)
         };
         Ok(if solver.within.is_some() {
-            Reading::around([
+            ReliabilityBounds::around([
                 [mean(|row| row.works.ends()[0])?, mean(|row| row.fails.ends()[1])?],
                 [mean(|row| row.works.ends()[1])?, mean(|row| row.fails.ends()[0])?],
             ])
         } else {
-            Reading::known([mean(|row| &row.works.value)?, mean(|row| &row.fails.value)?])
+            ReliabilityBounds::known([mean(|row| &row.works.value)?, mean(|row| &row.fails.value)?])
         })
     }
 }

@@ -8,7 +8,7 @@ use crate::collections::sorted_distinct;
 use crate::engine::{Budget, Verdict};
 use crate::model::Number;
 use crate::solve::graph::search::{Adjacency, marked};
-use crate::solve::measure::reduced_graph::Blueprint;
+use crate::solve::measure::reduced_graph::ReducedGraph;
 use crate::solve::numeric::rank::ranked;
 use crate::solve::sets::{Family, Selection, logarithms};
 use crate::solve::{AnalysisError, SingleTarget, Solved, System};
@@ -64,7 +64,7 @@ struct CutSearch<'a> {
     source: usize,
     /// Those that can be supplied at all.
     consumers: Vec<&'a (usize, Number)>,
-    blueprint: Blueprint,
+    graph: ReducedGraph,
     adjacency: Adjacency,
     ln_failing: Vec<f64>,
     /// Whether a cut that is minimal for one consumer is so for all of them together.
@@ -75,7 +75,7 @@ struct CutSearch<'a> {
 impl<'a> CutSearch<'a> {
     fn new(supply: &'a Supply, system: &'a System, budget: &'a Budget) -> Solved<Self> {
         let prospects = supply.demands(system, budget)?.prospects(supply.source);
-        let blueprint = Blueprint::of_channels(system, supply.source);
+        let graph = ReducedGraph::of_channels(system, supply.source);
         let needed: Vec<_> = system.channels.iter().flat_map(|channel| &channel.needs).collect();
         // Where only two-way links fail, each on its own, a minimal cut parts the network into just two.
         let is_plain = !system.is_directed
@@ -89,8 +89,8 @@ impl<'a> CutSearch<'a> {
                 .iter()
                 .filter(|(vertex, _)| prospects.allows(*vertex, Verdict::Works))
                 .collect(),
-            adjacency: blueprint.adjacency(false),
-            blueprint,
+            adjacency: graph.adjacency(false),
+            graph,
             ln_failing: logarithms(system, Family::Cuts),
             is_plain,
             budget,
@@ -169,7 +169,7 @@ impl<'a> CutSearch<'a> {
     fn cut_off(&self, set: &[usize]) -> impl Iterator<Item = &'a (usize, Number)> {
         let is_down = marked(self.ln_failing.len(), set.iter().copied());
         let is_usable =
-            |edge: usize, _| self.blueprint.edges[edge].needs.iter().all(|&component| !is_down[component]);
+            |edge: usize, _| self.graph.edges[edge].needs.iter().all(|&component| !is_down[component]);
         let is_reached = self.adjacency.reached([self.source], is_usable);
         self.consumers.iter().copied().filter(move |(vertex, _)| !is_reached[*vertex])
     }

@@ -7,8 +7,8 @@ use num_traits::One;
 use super::error::{AnalysisError, Solved};
 use super::graph::search::marked;
 use super::measure::demands::Demands;
-use super::measure::reduced_graph::Blueprint;
-use super::measure::structure_function::Judge;
+use super::measure::reduced_graph::ReducedGraph;
+use super::measure::structure_function::StructureFunction;
 use super::method::bounded::likeliest;
 use super::method::bounded::{ComponentEnds, Counting, Enclosure, Job, Narrowing};
 use super::method::exact::encode::{circuit, exact_algorithm};
@@ -47,29 +47,29 @@ pub(crate) enum Service<'a> {
 impl Service<'_> {
     /// For each component, whether it lies on any way between the terminals.
     pub(crate) fn may_matter(self, system: &System) -> Vec<bool> {
-        let blueprint = match self {
-            Self::Single(target) => Blueprint::new(system, target).simplified(),
+        let graph = match self {
+            Self::Single(target) => ReducedGraph::new(system, target).simplified(),
             Self::Weighted(demands) => demands.between_ends(),
         };
-        let on_edges = blueprint.edges.iter().flat_map(|edge| &edge.needs);
-        marked(system.components.len(), on_edges.chain(&blueprint.vital).copied())
+        let on_edges = graph.edges.iter().flat_map(|edge| &edge.needs);
+        marked(system.components.len(), on_edges.chain(&graph.series_components).copied())
     }
 }
 
 /// The probabilities of working and of failing, each known or bounded.
 #[derive(Debug, Clone)]
-pub(crate) struct Reading {
+pub(crate) struct ReliabilityBounds {
     pub(crate) works: Figure,
     pub(crate) fails: Figure,
 }
 
-impl From<Outcomes> for Reading {
+impl From<Outcomes> for ReliabilityBounds {
     fn from(Outcomes { works, fails }: Outcomes) -> Self {
         Self { works: works.into(), fails: fails.into() }
     }
 }
 
-impl Reading {
+impl ReliabilityBounds {
     /// From the lower and the upper bound on the reliability.
     pub(crate) fn between([lower, upper]: [Outcomes; 2]) -> Self {
         Self {
@@ -115,13 +115,13 @@ impl Reading {
     }
 
     /// The logarithm of the odds of failing, which keeps its digits at both ends of the scale.
-    pub(crate) fn badness(&self) -> f64 {
+    pub(crate) fn log_odds(&self) -> f64 {
         self.fails.value.ln() - self.works.value.ln()
     }
 }
 
 /// As `Sensitivity`, but known or bounded.
-pub(crate) struct ComponentReading {
+pub(crate) struct ComponentBounds {
     pub(crate) if_up: Figure,
     pub(crate) if_down: Figure,
     pub(crate) birnbaum: Figure,
@@ -137,13 +137,13 @@ pub(crate) struct Solver<'a> {
 }
 
 impl Solver<'_> {
-    pub(crate) fn total(&self, service: Service) -> Solved<Reading> {
+    pub(crate) fn total(&self, service: Service) -> Solved<ReliabilityBounds> {
         let Self { system, engine, .. } = *self;
-        if let Some(works) = self.foregone(service)? {
+        if let Some(works) = self.constant_outcome(service)? {
             engine.solved_by.add([Algorithm::Inspection]);
             let works = Number::integer(u8::from(works));
             let works = if system.is_exact { works } else { works.to_float() };
-            return Ok(self.reading(Outcomes { fails: works.complement(), works }));
+            return Ok(self.bounds(Outcomes { fails: works.complement(), works }));
         }
         let exact = || match service {
             Service::Single(target) => total::outcomes(system, target, engine),
@@ -152,19 +152,19 @@ impl Solver<'_> {
                 None => evaluate(&Traffic::exact(demands, engine)?, system, &engine.budget),
             },
         };
-        let bounded = |enclosure: Enclosure| Reading::between(enclosure.total());
-        self.pick(service, Detail::None, &[], || exact().map(|outcomes| self.reading(outcomes)), bounded)
+        let bounded = |enclosure: Enclosure| ReliabilityBounds::between(enclosure.total());
+        self.pick(service, Detail::None, &[], || exact().map(|outcomes| self.bounds(outcomes)), bounded)
     }
 
     /// For each connection: by sender, and then in the order of its amounts.
-    pub(crate) fn rows(&self, demands: &Demands) -> Solved<Vec<Reading>> {
+    pub(crate) fn rows(&self, demands: &Demands) -> Solved<Vec<ReliabilityBounds>> {
         let exact = || {
             let evaluator = Evaluator::new(self.system, &self.engine.budget);
             let outcomes = match Grouped::new(demands, true, self.engine)? {
                 Some(grouped) => evaluator.outcomes(&Connections::new(grouped))?,
                 None => each_connection(demands, self.engine, |events| evaluator.outcomes(events))?,
             };
-            Ok(outcomes.into_iter().map(|outcomes| self.reading(outcomes)).collect())
+            Ok(outcomes.into_iter().map(|outcomes| self.bounds(outcomes)).collect())
         };
         self.pick(Service::Weighted(demands), Detail::Rows, &[], exact, |enclosure| {
             self.bounded_rows(demands, &enclosure)
@@ -176,7 +176,7 @@ impl Solver<'_> {
         &self,
         demands: &Demands,
         rates: &[Number],
-    ) -> Solved<Vec<(Reading, Figure)>> {
+    ) -> Solved<Vec<(ReliabilityBounds, Figure)>> {
         let (system, budget) = (self.system, &self.engine.budget);
         let exact = || {
             let rows = match Grouped::new(demands, true, self.engine)? {
@@ -186,14 +186,14 @@ impl Solver<'_> {
                 })?,
             };
             let of_row =
-                |(outcomes, frequency)| (self.reading(outcomes), self.figure(frequency, f64::INFINITY));
+                |(outcomes, frequency)| (self.bounds(outcomes), self.figure(frequency, f64::INFINITY));
             Ok(rows.into_iter().map(of_row).collect())
         };
         let floats: Vec<_> = rates.iter().map(Number::to_f64).collect();
         let bounded = |enclosure: Enclosure| {
-            let of_row = |(reading, ends): (Reading, _)| {
-                let is_settled = [&reading.works, &reading.fails].iter().any(|own| own.ends()[1].is_zero());
-                (reading, between(if is_settled { [0.0; 2] } else { ends }))
+            let of_row = |(bounds, ends): (ReliabilityBounds, _)| {
+                let is_settled = [&bounds.works, &bounds.fails].iter().any(|own| own.ends()[1].is_zero());
+                (bounds, between(if is_settled { [0.0; 2] } else { ends }))
             };
             self.bounded_rows(demands, &enclosure)
                 .into_iter()
@@ -204,20 +204,20 @@ impl Solver<'_> {
         self.pick(Service::Weighted(demands), Detail::Rows, &floats, exact, bounded)
     }
 
-    fn bounded_rows(&self, demands: &Demands, enclosure: &Enclosure) -> Vec<Reading> {
-        let (mut rows, mut readings) = (enclosure.rows(), Vec::new());
+    fn bounded_rows(&self, demands: &Demands, enclosure: &Enclosure) -> Vec<ReliabilityBounds> {
+        let (mut rows, mut all_bounds) = (enclosure.rows(), Vec::new());
         for sender in &demands.senders {
             let prospects = demands.prospects(sender.source);
             for (to, ends) in demands.destinations(sender).into_iter().zip(rows.by_ref()) {
-                readings.push(
+                all_bounds.push(
                     match [Verdict::Works, Verdict::Fails].map(|verdict| prospects.allows(to, verdict)) {
-                        [true, true] => Reading::between(ends),
-                        [works, fails] => self.reading(Outcomes::from_parts(works.into(), fails.into())),
+                        [true, true] => ReliabilityBounds::between(ends),
+                        [works, fails] => self.bounds(Outcomes::from_parts(works.into(), fails.into())),
                     },
                 );
             }
         }
-        readings
+        all_bounds
     }
 
     /// The failing total, and how it depends on each component. With `rates`, the sum of each rate times its component's
@@ -226,9 +226,9 @@ impl Solver<'_> {
         &self,
         service: Service,
         rates: &[f64],
-    ) -> Solved<(Figure, Vec<ComponentReading>)> {
+    ) -> Solved<(Figure, Vec<ComponentBounds>)> {
         let Self { system, engine, .. } = *self;
-        if self.foregone(service)? == Some(false) {
+        if self.constant_outcome(service)? == Some(false) {
             engine.solved_by.add([Algorithm::Inspection]);
             let [zero, one] = [0, 1]
                 .map(
@@ -238,7 +238,7 @@ impl Solver<'_> {
                 )
                 .map(|value| self.figure(value, 1.0));
             let of_component =
-                |_| ComponentReading { if_up: one.clone(), if_down: one.clone(), birnbaum: zero.clone() };
+                |_| ComponentBounds { if_up: one.clone(), if_down: one.clone(), birnbaum: zero.clone() };
             return Ok((one.clone(), system.components.iter().map(of_component).collect()));
         }
         let exact = || {
@@ -253,7 +253,7 @@ impl Solver<'_> {
                     }
                 },
             };
-            let of_component = |Sensitivity { if_up, if_down, birnbaum }| ComponentReading {
+            let of_component = |Sensitivity { if_up, if_down, birnbaum }| ComponentBounds {
                 if_up: self.figure(if_up, 1.0),
                 if_down: self.figure(if_down, 1.0),
                 birnbaum: self.figure(birnbaum, 1.0),
@@ -261,12 +261,15 @@ impl Solver<'_> {
             Ok((self.figure(fails, 1.0), components.into_iter().map(of_component).collect()))
         };
         let bounded = |enclosure: Enclosure| {
-            let of_component = |ComponentEnds { if_up, if_down, birnbaum }| ComponentReading {
+            let of_component = |ComponentEnds { if_up, if_down, birnbaum }| ComponentBounds {
                 if_up: between(if_up),
                 if_down: between(if_down),
                 birnbaum: between(birnbaum),
             };
-            (Reading::between(enclosure.total()).fails, enclosure.components().map(of_component).collect())
+            (
+                ReliabilityBounds::between(enclosure.total()).fails,
+                enclosure.components().map(of_component).collect(),
+            )
         };
         let (mut fails, mut components): (_, Vec<_>) =
             self.pick(service, Detail::BothSlopes, rates, exact, bounded)?;
@@ -279,7 +282,7 @@ impl Solver<'_> {
         &self,
         service: Service,
         fails: &mut Figure,
-        components: &mut [ComponentReading],
+        components: &mut [ComponentBounds],
     ) -> Result<(), Stop> {
         let is_in_doubt = |figure: &Figure| figure.ends().map(Number::is_zero) == [true, false];
         if !is_in_doubt(fails) && !components.iter().any(|own| is_in_doubt(&own.if_up)) {
@@ -323,8 +326,8 @@ impl Solver<'_> {
         let budget = &self.engine.budget;
         match service {
             Service::Single(target) => {
-                let mut judge = Judge::new(self.system, target, budget);
-                Box::new(move |is_up| judge.works(is_up).map(|works| !works))
+                let mut structure = StructureFunction::new(self.system, target, budget);
+                Box::new(move |is_up| structure.works(is_up).map(|works| !works))
             }
             Service::Weighted(demands) => {
                 Box::new(move |is_up| budget.check().map(|()| demands.loses_any(is_up)))
@@ -347,11 +350,11 @@ impl Solver<'_> {
     }
 
     fn interval_by_states(&self, target: &SingleTarget) -> Result<[Number; 2], Stop> {
-        let mut judge = Judge::new(self.system, target, &self.engine.budget);
+        let mut structure = StructureFunction::new(self.system, target, &self.engine.budget);
         let chances: Vec<_> =
             self.system.components.iter().map(|component| [component.chance.p, component.chance.q]).collect();
-        let tests = (QUICK_WORK / (judge.work() + chances.len())).min(MOST_QUICK_TESTS);
-        Ok(likeliest::bounds(&chances, tests, |is_up| judge.works(is_up))?.map(Number::float))
+        let tests = (QUICK_WORK / (structure.work() + chances.len())).min(MOST_QUICK_TESTS);
+        Ok(likeliest::bounds(&chances, tests, |is_up| structure.works(is_up))?.map(Number::float))
     }
 
     fn pick<T>(
@@ -393,10 +396,10 @@ impl Solver<'_> {
     }
 
     /// Whether a demand is met, where no component's state changes that. The joins would find out only at length.
-    fn foregone(&self, service: Service) -> Result<Option<bool>, Stop> {
+    fn constant_outcome(&self, service: Service) -> Result<Option<bool>, Stop> {
         match service {
             Service::Single(target) if self.system.demand.is_some() && !self.system.is_routed => {
-                Judge::new(self.system, target, &self.engine.budget).constant(|_| None)
+                StructureFunction::new(self.system, target, &self.engine.budget).constant(|_| None)
             }
             Service::Single(_) | Service::Weighted(_) => Ok(None),
         }
@@ -411,18 +414,18 @@ impl Solver<'_> {
     }
 
     /// An exact answer, with room for its rounding where an interval was asked for.
-    fn reading(&self, outcomes: Outcomes) -> Reading {
+    fn bounds(&self, outcomes: Outcomes) -> ReliabilityBounds {
         if self.within.is_none() {
             return outcomes.into();
         }
         if outcomes.works.is_zero() || outcomes.fails.is_zero() {
-            return Reading::between([outcomes.clone(), outcomes]);
+            return ReliabilityBounds::between([outcomes.clone(), outcomes]);
         }
         let ends = |by: f64| match moved_float(&outcomes.works, by).zip(moved_float(&outcomes.fails, -by)) {
             Some((works, fails)) => Outcomes::from_parts(works.min(1.0), fails.min(1.0)),
             None => Outcomes::from_fractions(&moved(&outcomes.works, by), &moved(&outcomes.fails, -by)),
         };
-        Reading::between([-ROUNDING, ROUNDING].map(ends))
+        ReliabilityBounds::between([-ROUNDING, ROUNDING].map(ends))
     }
 
     /// The same for a number from 0 to `most`.

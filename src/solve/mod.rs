@@ -18,7 +18,7 @@ pub(crate) mod sets;
 pub(crate) mod system;
 
 pub(crate) use self::error::{AnalysisError, Solved};
-pub(crate) use self::measure::success_criterion::Wanted;
+pub(crate) use self::measure::success_criterion::SuccessCriterion;
 pub(crate) use self::measure::target::SingleTarget;
 pub(crate) use self::numeric::outcomes::Outcomes;
 pub(crate) use self::system::components::{Component, Conditions, Keep, System};

@@ -244,7 +244,7 @@ fn a_result_names_the_algorithms_that_gave_it() {
         (&pair, "formula a to b", Some("products"), "products"),
         (&pair, "lifetime a to b", None, "joins"),
         (&pair, "outages supply from a", None, "joins"),
-        (&sparse, "reliability all within 1%", Some("joins"), "fusing joins"),
+        (&sparse, "reliability all within 1%", Some("joins"), "contraction joins"),
         (&sparse, "bounds 13 to 130 demand 3 within 1%", None, "boxes"),
         (&wide, "reliability 434 to 465 within 1%", Some("joins"), "corridors joins pruning"),
         (&often, "reliability all within 1%", Some("joins"), "joins pruning"),

@@ -94,7 +94,7 @@ pub(super) fn leaf_labels<L: Labels>(part: &Part, is_up: bool) -> L {
     let mut labels = L::SEPARATE;
     match part {
         Part::Link { .. } if is_up => labels.relabel(1, 0),
-        Part::Vital if !is_up => labels = L::flagged(FAILED),
+        Part::Series if !is_up => labels = L::flagged(FAILED),
         _ => {}
     }
     labels

@@ -83,8 +83,8 @@ impl<'a, A: Amount> Rules<'a> for Capacity<'a, A> {
             Part::Pin(_) | Part::Destination(_) | Part::Origin { .. } | Part::Member { .. } => {
                 [none; 2].into()
             }
-            Part::Vital if !is_up => return CutCapacities::Settled(Verdict::Fails),
-            Part::Vital | Part::Variable(_) => [none].into(),
+            Part::Series if !is_up => return CutCapacities::Settled(Verdict::Fails),
+            Part::Series | Part::Variable(_) => [none].into(),
         })
     }
 

@@ -64,7 +64,7 @@ impl<'a> Rules<'a> for Combined<'a> {
             Part::Link { is_arc, .. } if is_up => {
                 arcs.extend([0b10, 0b01].into_iter().take(if is_arc { 1 } else { 2 }))
             }
-            Part::Vital if !is_up => return Standings::Settled(Verdict::Fails),
+            Part::Series if !is_up => return Standings::Settled(Verdict::Fails),
             Part::Origin { count, .. } => {
                 counts[count as usize] =
                     Prospect::Open(Reckoning { origins: 1, served: 1, ..Reckoning::default() });

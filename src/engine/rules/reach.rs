@@ -114,7 +114,7 @@ impl<'a, M: Bits, const N: usize> Rules<'a> for Reach<'a, M, N> {
                 row.waiting.push(first);
                 row.sending.extend(is_strong.then_some(first));
             }
-            (Part::Vital, false) => row.verdict = Some(Verdict::Fails),
+            (Part::Series, false) => row.verdict = Some(Verdict::Fails),
             _ => {}
         }
         row

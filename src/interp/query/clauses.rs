@@ -10,7 +10,7 @@ use crate::interp::eval::names::find_node;
 use crate::interp::state::Interpreter;
 use crate::model::{Kind, Model, NodeId, Number, Origin, Unit, quoted};
 use crate::report::figures;
-use crate::solve::Wanted;
+use crate::solve::SuccessCriterion;
 use crate::solve::assess::{NARROWEST, Tolerance};
 use crate::syntax::ast::{Clause, ElementRef, Expr, ExprKind, Setting, Word};
 
@@ -94,7 +94,7 @@ impl Interpreter {
 
     fn demand(&mut self, request: &mut Request, expr: &Expr, clause: &Clause) -> Fallible<String> {
         let is_one_pair = match &request.subject {
-            Subject::Single(Wanted::Reached { sources, sinks, .. }) => {
+            Subject::Single(SuccessCriterion::Reached { sources, sinks, .. }) => {
                 matches!(sinks[..], [only] if !sources.contains(&only))
             }
             Subject::Single(_)
@@ -103,7 +103,7 @@ impl Interpreter {
             | Subject::Traffic
             | Subject::Supply(_) => false,
         };
-        if let Subject::Single(Wanted::Reached { sources, sinks, .. }) = &request.subject
+        if let Subject::Single(SuccessCriterion::Reached { sources, sinks, .. }) = &request.subject
             && let [only] = sinks[..]
             && sources.len() > 1
             && sources.contains(&only)

@@ -4,8 +4,8 @@ use super::request::{Question, Request, Subject};
 use crate::diagnostic::{Diagnostic, grouped};
 use crate::model::{Model, NodeId, Number, quoted};
 use crate::solve::graph::search::Adjacency;
-use crate::solve::measure::structure_function::Judge;
-use crate::solve::{Conditions, Keep, System, Wanted};
+use crate::solve::measure::structure_function::StructureFunction;
+use crate::solve::{Conditions, Keep, SuccessCriterion, System};
 
 pub(super) const BY_DIRECTION: &str = "the arcs point the wrong way; if they are meant as two-way links, write `set links [directed = false]`, or load the file with `[directed = false]`";
 
@@ -44,9 +44,9 @@ impl<'a> Reachability<'a> {
     }
 
     /// What stands in the way, if anything.
-    fn obstacle(&self, wanted: &Wanted) -> Option<String> {
+    fn obstacle(&self, wanted: &SuccessCriterion) -> Option<String> {
         match wanted {
-            Wanted::Reached { sources, sinks, needed } => {
+            SuccessCriterion::Reached { sources, sinks, needed } => {
                 let is_reached = self.from(sources);
                 let apart: Vec<_> = sinks.iter().filter(|sink| !is_reached[sink.index()]).collect();
                 let from = if let [only] = sources[..] { self.name(only) } else { "any source".to_owned() };
@@ -58,11 +58,13 @@ impl<'a> Reachability<'a> {
                     )
                 })
             }
-            Wanted::Together { members, needed } if *needed == members.len() => self.parted_pair(members),
-            Wanted::Together { members, needed } => (!self.has_group(members, *needed))
+            SuccessCriterion::Together { members, needed } if *needed == members.len() => {
+                self.parted_pair(members)
+            }
+            SuccessCriterion::Together { members, needed } => (!self.has_group(members, *needed))
                 .then(|| format!("no {needed} of these nodes all reach each other")),
-            Wanted::All(parts) => parts.iter().find_map(|part| self.obstacle(part)),
-            Wanted::Any(parts) => {
+            SuccessCriterion::All(parts) => parts.iter().find_map(|part| self.obstacle(part)),
+            SuccessCriterion::Any(parts) => {
                 parts.iter().map(|part| self.obstacle(part)).collect::<Option<Vec<_>>>()?.into_iter().next()
             }
         }
@@ -107,7 +109,7 @@ impl<'a> Reachability<'a> {
         let is_doubtful = |node: NodeId| !onward[node.index()] || !back[node.index()];
         pairs().filter(|pair| is_doubtful(pair.from) || is_doubtful(pair.to)).take(MOST_SEARCHES).find_map(
             |pair| match pair.is_one_way {
-                true => self.obstacle(&Wanted::Reached {
+                true => self.obstacle(&SuccessCriterion::Reached {
                     sources: vec![pair.from],
                     sinks: vec![pair.to],
                     needed: 1,
@@ -172,7 +174,7 @@ fn beyond_routes_or_capacity(request: &Request) -> Option<(String, &'static str)
     };
     let mut system = System::new(&request.network, &conditions, Keep::Bare { is_mostly_up: true }).ok()?;
     let target = wanted.target(&mut system);
-    if Judge::new(&system, &target, &request.engine.budget)
+    if StructureFunction::new(&system, &target, &request.engine.budget)
         .works(&vec![true; system.components.len()])
         .ok()?
     {

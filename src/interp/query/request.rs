@@ -13,7 +13,7 @@ use crate::questions::supply::Supply;
 use crate::report::{Column, Report, Table, Value};
 use crate::solve::assess::{Service, Solver, Tolerance};
 use crate::solve::measure::demands::Demands;
-use crate::solve::{AnalysisError, Conditions, Keep, SingleTarget, System, Wanted};
+use crate::solve::{AnalysisError, Conditions, Keep, SingleTarget, SuccessCriterion, System};
 use crate::source::Span;
 use crate::syntax::ast::ClauseKind;
 
@@ -22,7 +22,7 @@ pub(in crate::interp) enum Subject {
     /// No target: the network itself.
     #[default]
     Structure,
-    Single(Wanted),
+    Single(SuccessCriterion),
     Pairs,
     Traffic,
     Supply(SupplyNodes),

@@ -8,7 +8,7 @@ use crate::diagnostic::{Diagnostic, Fallible, counted, the_first_few};
 use crate::interp::eval::coerce::bad_arithmetic;
 use crate::interp::state::Interpreter;
 use crate::model::{Model, NodeId, Number, quoted};
-use crate::solve::Wanted;
+use crate::solve::SuccessCriterion;
 use crate::source::Span;
 use crate::syntax::ast::{Expr, ExprKind, NameRef, Needed, NodeSet, TargetRef};
 
@@ -32,7 +32,12 @@ impl Interpreter {
         }
     }
 
-    fn wanted(&mut self, network: &Model, target: &TargetRef, span: Span) -> Fallible<(Wanted, String)> {
+    fn wanted(
+        &mut self,
+        network: &Model,
+        target: &TargetRef,
+        span: Span,
+    ) -> Fallible<(SuccessCriterion, String)> {
         let mut parts = |targets: &[(TargetRef, Span)], joint: &str| {
             let parts = targets.iter().map(|(target, span)| self.wanted(network, target, *span));
             let (parts, written): (Vec<_>, Vec<_>) = parts.collect::<Fallible<_>>()?;
@@ -40,10 +45,10 @@ impl Interpreter {
         };
         Ok(match target {
             TargetRef::All(targets) => {
-                parts(targets, " and ").map(|(parts, written)| (Wanted::All(parts), written))?
+                parts(targets, " and ").map(|(parts, written)| (SuccessCriterion::All(parts), written))?
             }
             TargetRef::Any(targets) => {
-                parts(targets, " or ").map(|(parts, written)| (Wanted::Any(parts), written))?
+                parts(targets, " or ").map(|(parts, written)| (SuccessCriterion::Any(parts), written))?
             }
             TargetRef::Reached { sources, is_any, sinks: set } => {
                 let (sources, from) = match sources.first().filter(|_| !is_any) {
@@ -58,11 +63,13 @@ impl Interpreter {
                 if let ([only], Needed::Each, Some(_)) = (&sinks[..], &set.needed, &set.names) {
                     to = quoted(network.node_name(*only));
                 }
-                (Wanted::Reached { sources, sinks, needed }, format!("{from} to {to}"))
+                (SuccessCriterion::Reached { sources, sinks, needed }, format!("{from} to {to}"))
             }
-            TargetRef::Together(set) => self
-                .counted_set(network, set, span)
-                .map(|(members, needed, written)| (Wanted::Together { members, needed }, written))?,
+            TargetRef::Together(set) => {
+                self.counted_set(network, set, span).map(|(members, needed, written)| {
+                    (SuccessCriterion::Together { members, needed }, written)
+                })?
+            }
             TargetRef::Pairs | TargetRef::Traffic | TargetRef::Supply { .. } => {
                 unreachable!("the grammar combines only single targets")
             }

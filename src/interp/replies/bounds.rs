@@ -7,7 +7,7 @@ use crate::report::figures::Rounding::{Down, Up};
 use crate::report::{Column, Record, Report, Style, Table, Value, figures};
 use crate::solve::Keep;
 use crate::solve::Outcomes;
-use crate::solve::assess::Reading;
+use crate::solve::assess::ReliabilityBounds;
 
 const SIDES: [&str; 4] = ["lower", "upper", "unreliability_lower", "unreliability_upper"];
 
@@ -67,7 +67,8 @@ fn row(bound: &Bound) -> Vec<Value> {
 }
 
 fn within(request: &Request) -> Reply {
-    let Reading { works, fails } = request.serve(Keep::Uncertain, |solver, service| solver.total(service))?;
+    let ReliabilityBounds { works, fails } =
+        request.serve(Keep::Uncertain, |solver, service| solver.total(service))?;
     Ok(interval(request, works.ends(), fails.ends())
         .line("The true value is guaranteed to lie in this interval."))
 }

@@ -13,10 +13,10 @@ pub(in crate::interp) fn run(request: &Request) -> Reply {
     let (names, candidates) = (&request.options.candidate_names, &request.options.candidates);
     let (before, additions, purchase) = request.serve(Keep::Unfixed, |solver, service| {
         let study = Study::new(solver, service, candidates);
-        let (before, additions) = (study.reading_with(&[])?, study.additions()?);
+        let (before, additions) = (study.bounds_with(&[])?, study.additions()?);
         let purchase =
             request.options.budget.as_ref().map(|budget| best_set(&study, &additions, budget)).transpose()?;
-        let after = purchase.as_ref().map(|purchase| study.reading_with(&purchase.chosen)).transpose()?;
+        let after = purchase.as_ref().map(|purchase| study.bounds_with(&purchase.chosen)).transpose()?;
         Ok((before, additions, purchase.zip(after)))
     })?;
 

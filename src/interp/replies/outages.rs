@@ -2,8 +2,8 @@
 
 use crate::diagnostic::counted;
 use crate::interp::query::request::{Reply, Request, Subject, SupplyNodes, node_value};
-use crate::model::{Element, Figure, Kind, Number, Unit, turnover};
-use crate::questions::outages::{Outages, Turnovers, outages, supply_outages};
+use crate::model::{Element, Figure, Kind, Number, Unit, failure_frequency};
+use crate::questions::outages::{FailureFrequencies, Outages, outages, supply_outages};
 use crate::report::{Column, Report, Style, Table, Value, bounded, figures, times};
 use crate::solve::Keep;
 use crate::solve::numeric::fractions::scaled_figure;
@@ -17,7 +17,8 @@ pub(in crate::interp) fn run(request: &Request) -> Reply {
         return of_supply(request, nodes);
     }
     let (found, mut rows) = request.serve(Keep::Changing, |solver, service| {
-        let (found, rows) = outages(solver, service, &Turnovers::new(&request.network, solver.system)?)?;
+        let (found, rows) =
+            outages(solver, service, &FailureFrequencies::new(&request.network, solver.system)?)?;
         Ok((
             found,
             rows.into_iter()
@@ -27,7 +28,7 @@ pub(in crate::interp) fn run(request: &Request) -> Reply {
     })?;
     let network = &request.network;
     let never_fails = |element: &Element| {
-        turnover(&network.entry(*element).attributes).is_some_and(|rate| rate.is_zero())
+        failure_frequency(&network.entry(*element).attributes).is_some_and(|rate| rate.is_zero())
             && !request.conditions.given.contains_key(element)
     };
     let steady = Kind::ALL.into_iter().flat_map(|kind| network.elements(kind)).filter(never_fails);
@@ -63,8 +64,8 @@ fn of_supply(request: &Request, nodes: &SupplyNodes) -> Reply {
     let (system, supply) = request.supply(nodes, Keep::Changing)?;
     let budget = &request.engine.budget;
     let demands = supply.demands(&system, budget)?;
-    let turnovers = Turnovers::new(&request.network, &system)?;
-    let (mean, rows) = supply_outages(&request.solver(&system), &supply, &demands, &turnovers)?;
+    let frequencies = FailureFrequencies::new(&request.network, &system)?;
+    let (mean, rows) = supply_outages(&request.solver(&system), &supply, &demands, &frequencies)?;
 
     let [offered, one] = [Number::Exact(demands.offered.clone()), Number::integer(1)].map(Figure::from);
     let lost = scaled_figure([&mean.downtime, &offered], &one, system.is_exact, budget)?;
@@ -128,8 +129,8 @@ fn opening(request: &Request, outages: Outages, whose: &str, has_indices: bool) 
                 times::how_long(&duration.value)
             )
         }
-        None if outages.reading.fails.ends()[1].is_zero() => "never down".to_owned(),
-        None if outages.reading.works.ends()[1].is_zero() => {
+        None if outages.bounds.fails.ends()[1].is_zero() => "never down".to_owned(),
+        None if outages.bounds.works.ends()[1].is_zero() => {
             "always down, so no outage ever begins".to_owned()
         }
         None => "what is down is always down, so no outage ever begins".to_owned(),
@@ -149,8 +150,6 @@ fn opening(request: &Request, outages: Outages, whose: &str, has_indices: bool) 
     let [per_year, duration, downtime] = values(&outages);
     let report =
         request.quantities(report, [(FIGURES[0], per_year), (FIGURES[1], duration), (FIGURES[2], downtime)]);
-    request.quantities(
-        report,
-        [("reliability", outages.reading.works), ("unreliability", outages.reading.fails)],
-    )
+    request
+        .quantities(report, [("reliability", outages.bounds.works), ("unreliability", outages.bounds.fails)])
 }

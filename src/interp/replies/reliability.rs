@@ -11,7 +11,7 @@ use crate::questions::formula::formula;
 use crate::questions::pairs::{PairReliability, pairs};
 use crate::questions::supply::NodeSupply;
 use crate::report::{Column, Report, Style, Table, bounded, figures};
-use crate::solve::assess::{Reading, Service};
+use crate::solve::assess::{ReliabilityBounds, Service};
 use crate::solve::measure::demands::Demands;
 use crate::solve::numeric::fractions::scaled_figure;
 use crate::solve::{Keep, Outcomes, SingleTarget};
@@ -119,8 +119,8 @@ fn of_supply(request: &Request, nodes: &SupplyNodes) -> Reply {
         counted(nodes.sources.len(), "source")
     );
     let report = with_amounts(request, &mean, &demands, ["meets", ""])?.line("").line(summary);
-    let row = |NodeSupply { vertex, weight, reading }| {
-        vec![node_value(&system, vertex), weight.into(), reading.works.into(), reading.fails.into()]
+    let row = |NodeSupply { vertex, weight, bounds }| {
+        vec![node_value(&system, vertex), weight.into(), bounds.works.into(), bounds.fails.into()]
     };
     let table = Table::new(&["node", "weight", "reliability", "unreliability"], request.first(rows).map(row));
     let columns = vec![
@@ -133,7 +133,12 @@ fn of_supply(request: &Request, nodes: &SupplyNodes) -> Reply {
 }
 
 /// The opening of a report, and a line on how much of what is offered gets through.
-fn with_amounts(request: &Request, answer: &Reading, demands: &Demands, [label, remark]: [&str; 2]) -> Reply {
+fn with_amounts(
+    request: &Request,
+    answer: &ReliabilityBounds,
+    demands: &Demands,
+    [label, remark]: [&str; 2],
+) -> Reply {
     let [offered, one] = [Number::Exact(demands.offered.clone()), Number::integer(1)].map(Figure::from);
     let is_exact = request.conditions.is_exact;
     let part = |share| scaled_figure([share, &offered], &one, is_exact, &request.engine.budget);
@@ -161,7 +166,7 @@ pub(in crate::interp) fn answered(request: &Request, answer: &Outcomes) -> Repor
 }
 
 /// A report that opens with the probabilities of working and of failing, and counts as one of them.
-fn opening(request: &Request, Reading { works, fails }: &Reading) -> Report {
+fn opening(request: &Request, ReliabilityBounds { works, fails }: &ReliabilityBounds) -> Report {
     let facts = if fails.is_bounded() {
         bounded_facts(request, works, fails)
     } else {

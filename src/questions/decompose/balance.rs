@@ -14,14 +14,14 @@ struct CandidateCut {
     vertices: Vec<usize>,
     size: usize,
     /// Lower for a smaller cut, and for more even sides.
-    badness: f64,
+    log_odds: f64,
 }
 
 impl CandidateCut {
     /// Size alone counts only where a cut is too large to read.
     fn compare(&self, other: &Self) -> Ordering {
         let by_size = self.size.max(READABLE_CUT).cmp(&other.size.max(READABLE_CUT));
-        by_size.then(self.badness.total_cmp(&other.badness))
+        by_size.then(self.log_odds.total_cmp(&other.log_odds))
     }
 }
 
@@ -61,7 +61,7 @@ pub(crate) fn balanced_cut(
         let is_reached = adjacency.reached([target.source()], |_, vertex| !is_cut[vertex]);
         let near = is_reached.into_iter().filter(|&is_reached| is_reached).count();
         let smaller_side = near.min(vertices.len() - near - size);
-        Ok(Some(CandidateCut { vertices: cut, size, badness: size as f64 / (smaller_side as f64).sqrt() }))
+        Ok(Some(CandidateCut { vertices: cut, size, log_odds: size as f64 / (smaller_side as f64).sqrt() }))
     };
     let candidates = [40, 30, 20, 10, 5, 0].into_iter().map(cut_keeping).collect::<Solved<Vec<_>>>()?;
     Ok(candidates.into_iter().flatten().min_by(CandidateCut::compare).map(|cut| cut.vertices))

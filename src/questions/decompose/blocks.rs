@@ -11,7 +11,7 @@ use crate::collections::sorted_distinct;
 use crate::engine::Engine;
 use crate::questions::reliability::reliability;
 use crate::solve::graph::search::{Adjacency, between_terminals, marked};
-use crate::solve::numeric::probability_pair::{ComponentOdds, Odds};
+use crate::solve::numeric::probability_pair::{ComponentProbabilities, ProbabilityPair};
 use crate::solve::system::components::{Needs, united};
 use crate::solve::{Outcomes, SingleTarget, Solved, System};
 
@@ -59,7 +59,7 @@ pub(crate) fn chain(system: &System, target: &SingleTarget, engine: &Engine) -> 
         block.reliability = block.solve(system, target, &fixed, engine)?;
     }
     if (1..=MAX_SHOWN_RISKS).contains(&chain.spanning.len()) {
-        let odds = ComponentOdds::new(system);
+        let pair = ComponentProbabilities::new(system);
         // Each bit of a state says that one risk is down.
         for state in 0..1 << chain.spanning.len() {
             for (bit, &component) in chain.spanning.iter().enumerate() {
@@ -68,14 +68,14 @@ pub(crate) fn chain(system: &System, target: &SingleTarget, engine: &Engine) -> 
             let (up, down): (Vec<usize>, Vec<_>) =
                 chain.spanning.iter().partition(|component| fixed[component]);
             // With those fixed, the blocks share no component, and so are independent.
-            let mut product = odds.constant(true);
+            let mut product = pair.constant(true);
             for block in &chain.blocks {
                 let reliability = block.solve(system, target, &fixed, engine)?;
-                product = product.and(&Odds::of(&reliability, system.is_exact));
+                product = product.and(&ProbabilityPair::of(&reliability, system.is_exact));
             }
             let product = product.to_outcomes(&engine.budget)?;
             let probability =
-                odds.all(up, true).and(&odds.all(down.iter().copied(), false)).to_outcomes(&engine.budget)?;
+                pair.all(up, true).and(&pair.all(down.iter().copied(), false)).to_outcomes(&engine.budget)?;
             chain.cases.push(Case { down, probability, product });
         }
     }

@@ -9,7 +9,7 @@ use crate::engine::{
     Weight,
 };
 use crate::solve::graph::search::{Adjacency, marked};
-use crate::solve::measure::reduced_graph::Blueprint;
+use crate::solve::measure::reduced_graph::ReducedGraph;
 use crate::solve::method::exact::encode::{Bundling, Encoded, certain};
 use crate::solve::method::exact::precision::{Evaluable, Evaluator, Weigh, evaluate};
 use crate::solve::{AnalysisError, Outcomes, SingleTarget, Solved, System};
@@ -55,14 +55,14 @@ pub(crate) struct Sides {
 pub(crate) fn sides(system: &System, target: &SingleTarget, cut: &[usize], engine: &Engine) -> Solved<Sides> {
     let target = &with_source_outside(system, target, cut)?;
     let is_inside = source_side(system, target, cut)?;
-    let blueprint = Blueprint::new(system, target);
+    let graph = ReducedGraph::new(system, target);
     let touches_inside = |ends: [usize; 2]| ends.iter().any(|&end| is_inside.get(end) == Some(&true));
-    let is_near: Vec<_> = blueprint.edges.iter().map(|edge| touches_inside(edge.ends)).collect();
-    let mut encoded = blueprint.encode_edges(Bundling::Unshared);
+    let is_near: Vec<_> = graph.edges.iter().map(|edge| touches_inside(edge.ends)).collect();
+    let mut encoded = graph.encode_edges(Bundling::Unshared);
     if encoded.problem.anchors.iter().filter(|anchor| anchor.is_none()).count() > MAX_SEPARATE_RISKS {
-        encoded = blueprint.encode_edges(Bundling::All);
+        encoded = graph.encode_edges(Bundling::All);
     }
-    let (problem, split) = two_sided(system, &blueprint, &encoded, &is_near, &is_inside, cut);
+    let (problem, split) = two_sided(system, &graph, &encoded, &is_near, &is_inside, cut);
     let (circuit, outlines) = engine
         .split_circuit(&problem, split, MAX_TERMS)?
         .ok_or(AnalysisError::TooMuchWorking("this cut gives more than 20,000 terms"))?;
@@ -73,7 +73,7 @@ pub(crate) fn sides(system: &System, target: &SingleTarget, cut: &[usize], engin
         let components_of =
             |&variable: &u32| problem.bundles.members(encoded.variable_components[variable as usize]);
         let down = sorted_distinct(variables.iter().flat_map(components_of));
-        let behaviour = Behaviour { down, ..behaviour(&outline, &blueprint, system.vertices.len()) };
+        let behaviour = Behaviour { down, ..behaviour(&outline, &graph, system.vertices.len()) };
         Some(CutTerm { behaviour, near, far })
     };
     let mut terms: Vec<_> = outlines.into_iter().zip(weights).filter_map(term).collect();
@@ -170,19 +170,19 @@ fn path_around(adjacency: &Adjacency, target: &SingleTarget, is_cut: &[bool]) ->
 /// The problem with its near leaves first, and how many those are.
 fn two_sided(
     system: &System,
-    blueprint: &Blueprint,
+    graph: &ReducedGraph,
     encoded: &Encoded,
     is_near: &[bool],
     is_inside: &[bool],
     cut: &[usize],
 ) -> (Problem, usize) {
-    let near_edges = blueprint.edges.iter().zip(is_near).filter(|(_, is_near)| **is_near);
+    let near_edges = graph.edges.iter().zip(is_near).filter(|(_, is_near)| **is_near);
     let near_vertices = system.vertices.iter().zip(is_inside).filter(|(_, is_inside)| **is_inside);
     let edge_needs = near_edges.flat_map(|(edge, _)| &edge.needs);
     let vertex_needs = near_vertices.flat_map(|(vertex, _)| &vertex.needs);
-    let is_near_component = marked(blueprint.component_count, edge_needs.chain(vertex_needs).copied());
+    let is_near_component = marked(graph.component_count, edge_needs.chain(vertex_needs).copied());
 
-    let mut near = vec![certain(Part::Source(blueprint.source as u32))];
+    let mut near = vec![certain(Part::Source(graph.source as u32))];
     let mut far = Vec::new();
     for (position, leaf) in encoded.problem.leaves.iter().enumerate() {
         let is_near_leaf = match encoded.leaf_edges.get(position) {
@@ -193,16 +193,16 @@ fn two_sided(
         let side = if is_near_leaf { &mut near } else { &mut far };
         side.push(leaf.clone());
     }
-    for &sink in &blueprint.sinks {
+    for &sink in &graph.sinks {
         let side = if is_inside.get(sink) == Some(&true) { &mut near } else { &mut far };
         side.push(certain(Part::Terminal(sink as u32)));
     }
     // Pins keep the cut on the boundary, and with it the source, so that its group can be told apart.
     // As a terminal of the far side, the source also keeps the near side from settling any row as working.
-    let behind = blueprint.sinks.iter().filter(|&&sink| sink >= is_inside.len());
+    let behind = graph.sinks.iter().filter(|&&sink| sink >= is_inside.len());
     let pins: Vec<Leaf> = cut.iter().chain(behind).map(|&vertex| certain(Part::Pin(vertex as u32))).collect();
     near.extend(pins.iter().cloned());
-    far.extend(pins.into_iter().chain([certain(Part::Terminal(blueprint.source as u32))]));
+    far.extend(pins.into_iter().chain([certain(Part::Terminal(graph.source as u32))]));
     let split = near.len();
     (Problem { leaves: [near, far].concat(), ..encoded.problem.clone() }, split)
 }
@@ -236,15 +236,15 @@ fn sums_of_others<W: Weight>(weights: &[W]) -> Vec<W> {
 }
 
 /// Vertices from `real_count` on are not nodes: for `any`, one stands behind all the sinks.
-fn behaviour(outline: &RowInWords, blueprint: &Blueprint, real_count: usize) -> Behaviour {
+fn behaviour(outline: &RowInWords, graph: &ReducedGraph, real_count: usize) -> Behaviour {
     let is_behind = |vertex: &u32| *vertex as usize >= real_count;
-    let is_cut_vertex = |vertex: &usize| *vertex < real_count && *vertex != blueprint.source;
+    let is_cut_vertex = |vertex: &usize| *vertex < real_count && *vertex != graph.source;
     let cut_vertices = |vertices: &Vec<u32>| {
         sorted_distinct(vertices.iter().map(|&vertex| vertex as usize).filter(is_cut_vertex))
     };
     let (own, others): (Vec<_>, Vec<_>) =
-        outline.groups.iter().partition(|group| group.contains(&(blueprint.source as u32)));
-    let reached = if blueprint.goal == Goal::Connected { own[0] } else { &outline.reached };
+        outline.groups.iter().partition(|group| group.contains(&(graph.source as u32)));
+    let reached = if graph.goal == Goal::Connected { own[0] } else { &outline.reached };
     // The vertex behind the sinks is pinned to the boundary, but is shown as a terminal that waits.
     let to_a_sink: Vec<_> =
         outline.arcs.iter().filter(|[_, to]| is_behind(to)).map(|[from, _]| *from).collect();

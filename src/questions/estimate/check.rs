@@ -25,7 +25,7 @@ impl Guarantee {
                     Stop::TooWide | Stop::CannotFit { .. } | Stop::MemoryLimit(_),
                     ends,
                 )) => Ok(Self(*ends)),
-                reading => Ok(Self(reading?.fails.ends().map(Number::clone))),
+                bounds => Ok(Self(bounds?.fails.ends().map(Number::clone))),
             };
         }
         Ok(Self(solver.quick_interval(service)?))

@@ -7,7 +7,7 @@ use super::strata::Aim;
 use crate::engine::Budget;
 use crate::model::Number;
 use crate::solve::assess::{Service, Solver};
-use crate::solve::numeric::probability_pair::Odds;
+use crate::solve::numeric::probability_pair::ProbabilityPair;
 use crate::solve::{AnalysisError, Outcomes, SingleTarget, Solved, System};
 
 /// `whole` is the guarantee for all the parts together.
@@ -57,9 +57,12 @@ pub(super) fn in_series(
 /// The intervals are joined end to end, which is the cautious way.
 fn combined(estimates: &[Estimate], budget: &Budget) -> Solved<Estimate> {
     let any_fails = |fails: fn(&Estimate) -> &Number| {
-        let odds =
-            |fails: &Number| Odds::of(&Outcomes { works: fails.complement(), fails: fails.clone() }, false);
-        let all = estimates.iter().fold(Odds::constant(true, false), |all, own| all.and(&odds(fails(own))));
+        let pair = |fails: &Number| {
+            ProbabilityPair::of(&Outcomes { works: fails.complement(), fails: fails.clone() }, false)
+        };
+        let all = estimates
+            .iter()
+            .fold(ProbabilityPair::constant(true, false), |all, own| all.and(&pair(fails(own))));
         all.to_outcomes(budget)
     };
     let least_certain = [Verification::Agrees, Verification::Replaced]

@@ -7,7 +7,7 @@ use super::result::{Estimate, Verification};
 use super::strata::{Aim, BATCH, LEAST_BATCHES, LEAST_RUNS, Stratum, refine};
 use crate::engine::{Budget, Stop};
 use crate::random::Random;
-use crate::solve::measure::structure_function::Judge;
+use crate::solve::measure::structure_function::StructureFunction;
 use crate::solve::method::sampled::{ListedCuts, Subsystem, Subsystems, Tally, Unlisted, in_parallel};
 use crate::solve::{Outcomes, SingleTarget, Solved, System};
 
@@ -33,11 +33,11 @@ pub(super) fn simulate(
     seed: u64,
     budget: &Budget,
 ) -> Solved<(Option<Estimate>, Vec<usize>)> {
-    let mut judge = Judge::new(system, target, budget);
+    let mut structure = StructureFunction::new(system, target, budget);
     let [least, most] =
         [true, false].map(|is_up| vec![is_up; system.components.len()]).map(|state| match loss {
             Some(loss) => Ok(loss(&state).min(1.0)),
-            None => judge.works(&state).map(|works| f64::from(!works)),
+            None => structure.works(&state).map(|works| f64::from(!works)),
         });
     let (least, most) = (least?, most?);
     if least == most {
@@ -52,14 +52,14 @@ pub(super) fn simulate(
     let weight = loss.unwrap_or(&|_| 1.0);
     let mut seeds = Random::seed_from_u64(seed);
     let plain = |random: &mut Random| {
-        let mut judge = judge.clone();
-        batch(system, random, |is_up, _| Ok(if judge.works(is_up)? { 0.0 } else { weight(is_up) }))
+        let mut structure = structure.clone();
+        batch(system, random, |is_up, _| Ok(if structure.works(is_up)? { 0.0 } else { weight(is_up) }))
     };
     // The pilot only picks the method. Its samples are not used again, so they leave no bias.
     if in_parallel(LEAST_BATCHES, &mut seeds, plain)?.hits >= COMMON_FAILURES
-        || judge.clone().constant(|_| None)?.is_some()
+        || structure.clone().constant(|_| None)?.is_some()
     {
-        let work_per_draw = if loss.is_some() { (BATCH * judge.work()) as f64 } else { 0.0 };
+        let work_per_draw = if loss.is_some() { (BATCH * structure.work()) as f64 } else { 0.0 };
         let stratum =
             Stratum { least_hits: LEAST_FAILURES, work_per_draw, ..Stratum::of_batches(&plain, 1.0) };
         return Ok((refine(&mut [stratum], 0.0, aim, &mut seeds, budget)?, Vec::new()));

@@ -14,7 +14,7 @@ use self::state::{Factoring, RuleStep};
 use crate::engine::Budget;
 use crate::model::quoted;
 use crate::solve::graph::split::SplitGraph;
-use crate::solve::numeric::probability_pair::ComponentOdds;
+use crate::solve::numeric::probability_pair::ComponentProbabilities;
 use crate::solve::{Outcomes, SingleTarget, Solved, System};
 
 pub(crate) use self::symbol::state_symbol;
@@ -46,10 +46,10 @@ pub(crate) fn factor(
 ) -> Solved<(Outcomes, Option<Working>)> {
     let split = SplitGraph::of_channels(system, target, &vec![true; system.channels.len()]);
     let vertex_names = vertex_names(system, &split);
-    let odds = ComponentOdds::new(system);
+    let pair = ComponentProbabilities::new(system);
     let mut run = Factoring {
         system,
-        odds,
+        pair,
         vertex_names,
         budget,
         shows_working,
@@ -76,7 +76,7 @@ pub(crate) fn factor(
     };
     // No arc lists what the terminals need, so that multiplies the whole tree.
     let mut factor = run.constant(true);
-    for &component in &split.vital {
+    for &component in &split.series_components {
         run.note("terminal", |run| {
             format!("{} must be up: take it as a factor", run.component_name(component))
         });
@@ -89,7 +89,7 @@ pub(crate) fn factor(
         leaves: run.leaves,
         expression: symbol.to_string(),
     });
-    Ok((term.odds.to_outcomes(budget)?, working))
+    Ok((term.pair.to_outcomes(budget)?, working))
 }
 
 /// The second half of a node `v` is `v'`, and a sink that stands for several is `(end)`.
@@ -158,7 +158,7 @@ impl Factoring<'_> {
         steps: Vec<RuleStep>,
         split: Option<(String, Box<[FactorTree; 2]>)>,
     ) -> Solved<(FactorValue, Option<FactorTree>)> {
-        let reliability = self.shows_working.then(|| term.odds.to_outcomes(self.budget)).transpose()?;
+        let reliability = self.shows_working.then(|| term.pair.to_outcomes(self.budget)).transpose()?;
         Ok((term, reliability.map(|reliability| FactorTree { steps, split, reliability })))
     }
 }

@@ -4,7 +4,7 @@ use super::graph::FactorArc;
 use super::quantity::FactorValue;
 use super::symbol::Symbol;
 use crate::engine::Budget;
-use crate::solve::numeric::probability_pair::ComponentOdds;
+use crate::solve::numeric::probability_pair::ComponentProbabilities;
 use crate::solve::{AnalysisError, Solved, System};
 
 /// The most steps that are worth showing.
@@ -22,7 +22,7 @@ pub(crate) struct RuleStep {
 /// The state of one run, shared by the whole tree.
 pub(super) struct Factoring<'a> {
     pub(super) system: &'a System,
-    pub(super) odds: ComponentOdds,
+    pub(super) pair: ComponentProbabilities,
     pub(super) vertex_names: Vec<String>,
     pub(super) budget: &'a Budget,
     pub(super) shows_working: bool,
@@ -37,14 +37,14 @@ pub(super) struct Factoring<'a> {
 impl Factoring<'_> {
     pub(super) fn constant(&self, happens: bool) -> FactorValue {
         FactorValue {
-            odds: self.odds.constant(happens),
+            pair: self.pair.constant(happens),
             symbol: self.shows_working.then_some(Symbol::Constant(happens)),
         }
     }
 
     pub(super) fn component(&self, component: usize) -> FactorValue {
         FactorValue {
-            odds: self.odds.all([component], true),
+            pair: self.pair.all([component], true),
             symbol: self
                 .shows_working
                 .then(|| Symbol::State(self.system.components[component].name.clone(), true)),

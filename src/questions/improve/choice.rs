@@ -72,7 +72,7 @@ pub(crate) fn best_set(study: &Study, additions: &[Addition], budget: &Number) -
         all_at_once,
         ceiling,
         best: Vec::new(),
-        least_fails: study.reading_with(&[])?.fails.value,
+        least_fails: study.bounds_with(&[])?.fails.value,
         solves_left,
     };
 
@@ -83,7 +83,7 @@ pub(crate) fn best_set(study: &Study, additions: &[Addition], budget: &Number) -
     // A link that changes nothing is not worth its cost.
     for position in (0..chosen.len()).rev() {
         let without = [&chosen[..position], &chosen[position + 1..]].concat();
-        if !search.is_less(&search.least_fails, &study.reading_with(&without)?.fails.value) {
+        if !search.is_less(&search.least_fails, &study.bounds_with(&without)?.fails.value) {
             chosen = without;
         }
     }
@@ -108,7 +108,7 @@ impl BudgetSearch<'_> {
     fn unreliability(&mut self, chosen: &[usize]) -> Solved<f64> {
         self.solves_left = self.solves_left.saturating_sub(1);
         let Some((system, circuit)) = &self.all_at_once else {
-            return Ok(self.study.reading_with(chosen)?.fails.value.to_f64());
+            return Ok(self.study.bounds_with(chosen)?.fails.value.to_f64());
         };
         let others = (0..self.study.candidates.len()).filter(|candidate| !chosen.contains(candidate));
         let absent: Vec<_> = others.map(|candidate| self.study.candidates[candidate].link).collect();
@@ -129,7 +129,7 @@ impl BudgetSearch<'_> {
         if self.may_beat_best(rough) {
             let needs_more_digits = self.study.whole.system.is_exact || rough < SMALLEST_TRUSTED;
             let fails = if needs_more_digits {
-                self.study.reading_with(chosen)?.fails.value
+                self.study.bounds_with(chosen)?.fails.value
             } else {
                 Number::float(rough)
             };

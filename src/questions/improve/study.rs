@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use crate::engine::Engine;
 use crate::model::{Element, Figure, Number};
-use crate::solve::assess::{Reading, Service, Solver};
+use crate::solve::assess::{ReliabilityBounds, Service, Solver};
 use crate::solve::numeric::fractions::scaled_figure;
 use crate::solve::numeric::rank::ranked;
 use crate::solve::{Solved, System};
@@ -80,7 +80,7 @@ impl<'a> Study<'a> {
         }
     }
 
-    pub(crate) fn reading_with(&self, chosen: &[usize]) -> Solved<Reading> {
+    pub(crate) fn bounds_with(&self, chosen: &[usize]) -> Solved<ReliabilityBounds> {
         self.ask(chosen, |solver, service| solver.total(service))
     }
 

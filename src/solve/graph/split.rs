@@ -33,7 +33,7 @@ pub(crate) struct SplitGraph {
     /// For each node that can fail, the vertex that its arcs enter and the one that they leave.
     pub(crate) halves: Vec<[usize; 2]>,
     /// The components that a required terminal needs. No arc lists them.
-    pub(crate) vital: Needs,
+    pub(crate) series_components: Needs,
     /// For each component, how many links and nodes need it.
     pub(crate) users: Vec<usize>,
 }
@@ -44,8 +44,9 @@ impl SplitGraph {
     }
 
     pub(crate) fn of_channels(system: &System, target: &SingleTarget, is_kept: &[bool]) -> Self {
-        let vital = united(target.required().map(|terminal| &system.vertices[terminal].needs[..]));
-        let SplitParts { parts, halves, exits } = SplitParts::new(system, is_kept, &vital);
+        let series_components =
+            united(target.required().map(|terminal| &system.vertices[terminal].needs[..]));
+        let SplitParts { parts, halves, exits } = SplitParts::new(system, is_kept, &series_components);
         let mut vertex_count = system.vertices.len() + halves.len();
         let users = count_users(&parts, system.components.len());
         let mut arcs = arcs_of(&parts, &users);
@@ -81,14 +82,14 @@ impl SplitGraph {
             is_spanning,
             arcs,
             halves,
-            vital,
+            series_components,
             users,
         }
     }
 
     /// Takes these components as always up.
     pub(crate) fn drop_components(&mut self, is_dropped: &[bool]) {
-        self.vital.retain(|component| !is_dropped[*component]);
+        self.series_components.retain(|component| !is_dropped[*component]);
         for arc in &mut self.arcs {
             arc.own = arc.own.filter(|&component| !is_dropped[component]);
             arc.shared.retain(|component| !is_dropped[*component]);
@@ -130,15 +131,19 @@ struct SplitParts {
 }
 
 impl SplitParts {
-    fn new(system: &System, is_kept: &[bool], vital: &Needs) -> Self {
-        let without_vital = |needs: &Needs| -> Needs {
-            needs.iter().copied().filter(|component| vital.binary_search(component).is_err()).collect()
+    fn new(system: &System, is_kept: &[bool], series_components: &Needs) -> Self {
+        let without_series = |needs: &Needs| -> Needs {
+            needs
+                .iter()
+                .copied()
+                .filter(|component| series_components.binary_search(component).is_err())
+                .collect()
         };
         let mut parts = Vec::new();
         let mut halves = Vec::new();
         let mut exits: Vec<_> = (0..system.vertices.len()).collect();
         for (entry, vertex) in system.vertices.iter().enumerate() {
-            let needs = without_vital(&vertex.needs);
+            let needs = without_series(&vertex.needs);
             if !needs.is_empty() {
                 exits[entry] = system.vertices.len() + halves.len();
                 halves.push([entry, exits[entry]]);
@@ -151,7 +156,7 @@ impl SplitParts {
                 parts.push(SplitPart {
                     forward: [exits[from], to],
                     backward: (!channel.is_arc).then_some([exits[to], from]),
-                    needs: without_vital(&channel.needs),
+                    needs: without_series(&channel.needs),
                 });
             }
         }

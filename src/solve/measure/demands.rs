@@ -5,7 +5,7 @@ use num_rational::BigRational;
 use num_traits::Zero;
 use petgraph::unionfind::UnionFind;
 
-use super::reduced_graph::Blueprint;
+use super::reduced_graph::ReducedGraph;
 use crate::collections::sorted_distinct;
 use crate::engine::{Budget, Verdict};
 use crate::model::{Model, Number};
@@ -25,7 +25,7 @@ pub(crate) struct Sender {
 }
 
 pub(crate) struct Demands {
-    pub(in crate::solve) blueprint: Blueprint,
+    pub(in crate::solve) graph: ReducedGraph,
     pub(crate) senders: Vec<Sender>,
     pub(crate) offered: BigRational,
     /// A common denominator of all the amounts.
@@ -66,7 +66,7 @@ impl Demands {
         let ordered_pairs = nodes * nodes.saturating_sub(1);
         let sources = 0..if system.is_directed && nodes > 1 { nodes } else { nodes.saturating_sub(1) };
         Self {
-            blueprint: Blueprint::of_channels(system, 0),
+            graph: ReducedGraph::of_channels(system, 0),
             senders: sources.map(|source| Sender { source, declared: None }).collect(),
             offered: BigInt::from(if system.is_directed { ordered_pairs } else { ordered_pairs / 2 }).into(),
             denominator: 1.into(),
@@ -96,7 +96,7 @@ impl Demands {
     /// The same demands on a system that has the same vertices, and other channels.
     pub(crate) fn on(&self, system: &System) -> Self {
         Self {
-            blueprint: Blueprint::of_channels(system, 0),
+            graph: ReducedGraph::of_channels(system, 0),
             senders: self.senders.clone(),
             offered: self.offered.clone(),
             denominator: self.denominator.clone(),
@@ -120,7 +120,7 @@ impl Demands {
         }
         let sender = |(source, amounts)| Sender { source, declared: Some(amounts) };
         Ok(Self {
-            blueprint: Blueprint::of_channels(system, 0),
+            graph: ReducedGraph::of_channels(system, 0),
             offered: reduced(total.into(), denominator.clone(), budget)?,
             senders: by_source.into_iter().map(sender).collect(),
             denominator,
@@ -145,7 +145,7 @@ impl Demands {
 
     /// Where every pair counts. Without arcs, the earlier vertex stands for the pair.
     fn others(&self, source: usize) -> impl Iterator<Item = usize> {
-        (if self.is_directed { 0 } else { source + 1 }..self.blueprint.vertex_count)
+        (if self.is_directed { 0 } else { source + 1 }..self.graph.vertex_count)
             .filter(move |&to| to != source)
     }
 
@@ -184,27 +184,27 @@ impl Demands {
     /// The vertices that send or receive.
     pub(in crate::solve) fn ends(&self) -> Vec<usize> {
         if self.senders.iter().any(|sender| sender.declared.is_none()) {
-            return (0..self.blueprint.vertex_count).collect();
+            return (0..self.graph.vertex_count).collect();
         }
         let destinations =
             self.senders.iter().flat_map(|sender| sender.declared.iter().flatten()).map(|(to, _)| *to);
         let is_end = marked(
-            self.blueprint.vertex_count,
+            self.graph.vertex_count,
             self.senders.iter().map(|sender| sender.source).chain(destinations),
         );
         (0..is_end.len()).filter(|&vertex| is_end[vertex]).collect()
     }
 
     /// The edges that can fail on a way between the ends, whichever way they point.
-    pub(in crate::solve) fn between_ends(&self) -> Blueprint {
-        let mut blueprint = self.blueprint.clone();
-        let vertex_of = blueprint.contract_certain_links();
+    pub(in crate::solve) fn between_ends(&self) -> ReducedGraph {
+        let mut graph = self.graph.clone();
+        let vertex_of = graph.contract_certain_links();
         let ends = sorted_distinct(self.ends().into_iter().map(|end| vertex_of[end]));
-        blueprint.edges.retain(|edge| edge.ends[0] != edge.ends[1]);
-        let edges: Vec<_> = blueprint.edges.iter().map(|edge| edge.ends).collect();
-        let mut is_between = between_any_terminals(blueprint.vertex_count, &edges, &ends).0.into_iter();
-        blueprint.edges.retain(|_| is_between.next() == Some(true));
-        blueprint
+        graph.edges.retain(|edge| edge.ends[0] != edge.ends[1]);
+        let edges: Vec<_> = graph.edges.iter().map(|edge| edge.ends).collect();
+        let mut is_between = between_any_terminals(graph.vertex_count, &edges, &ends).0.into_iter();
+        graph.edges.retain(|_| is_between.next() == Some(true));
+        graph
     }
 
     /// A target that fails in every state in which anything is lost.
@@ -216,16 +216,16 @@ impl Demands {
     }
 
     pub(crate) fn prospects(&self, source: usize) -> Prospects {
-        let adjacency = self.blueprint.adjacency(false);
+        let adjacency = self.graph.adjacency(false);
         Prospects {
             is_possible: adjacency.reached([source], |_, _| true),
-            is_certain: adjacency.reached([source], |edge, _| self.blueprint.edges[edge].needs.is_empty()),
+            is_certain: adjacency.reached([source], |edge, _| self.graph.edges[edge].needs.is_empty()),
         }
     }
 
     /// The share that is lost, as a function of which components are up.
     pub(crate) fn lost_share(&self) -> impl Fn(&[bool]) -> f64 + Sync {
-        let adjacency: Adjacency = self.blueprint.adjacency(false);
+        let adjacency: Adjacency = self.graph.adjacency(false);
         let offered = Number::Exact(self.offered.clone()).to_f64();
         let shares = |sender| {
             self.amounts(sender).iter().map(|(to, amount)| (*to, amount.to_f64() / offered)).collect()
@@ -235,7 +235,7 @@ impl Demands {
             senders.iter().map(|sender| (sender.source, shares(sender))).collect();
         move |is_up: &[bool]| {
             let is_usable =
-                |edge: usize| self.blueprint.edges[edge].needs.iter().all(|&component| is_up[component]);
+                |edge: usize| self.graph.edges[edge].needs.iter().all(|&component| is_up[component]);
             let lost_where = |shares: &[(usize, f64)], is_lost: &dyn Fn(usize) -> bool| -> f64 {
                 shares.iter().filter(|(to, _)| is_lost(*to)).map(|(_, share)| share).sum()
             };
@@ -272,9 +272,9 @@ impl Demands {
                 .iter()
                 .any(|sender| loses(sender, &|to| group_of[to] != group_of[sender.source]));
         }
-        let adjacency = self.blueprint.adjacency(false);
+        let adjacency = self.graph.adjacency(false);
         let is_usable =
-            |edge: usize, _| self.blueprint.edges[edge].needs.iter().all(|&component| is_up[component]);
+            |edge: usize, _| self.graph.edges[edge].needs.iter().all(|&component| is_up[component]);
         self.senders.iter().any(|sender| {
             let is_reached = adjacency.reached([sender.source], is_usable);
             loses(sender, &|to| !is_reached[to])
@@ -283,9 +283,9 @@ impl Demands {
 
     /// For each vertex, a vertex that stands for all those that it is connected to.
     pub(in crate::solve) fn groups(&self, is_up: &[bool]) -> Vec<usize> {
-        let mut groups = UnionFind::new(self.blueprint.vertex_count);
+        let mut groups = UnionFind::new(self.graph.vertex_count);
         for edge in
-            self.blueprint.edges.iter().filter(|edge| edge.needs.iter().all(|&component| is_up[component]))
+            self.graph.edges.iter().filter(|edge| edge.needs.iter().all(|&component| is_up[component]))
         {
             groups.union(edge.ends[0], edge.ends[1]);
         }

@@ -26,7 +26,7 @@ impl Edge {
 /// A target in its simplest terms: the source must reach all the sinks, and for `Goal::Strong` be
 /// reached by them.
 #[derive(Debug, Clone)]
-pub(crate) struct Blueprint {
+pub(crate) struct ReducedGraph {
     pub(crate) goal: Goal,
     /// For the goals that have one. The source and the sinks are then just its vertices.
     pub(crate) criterion: Option<Criterion>,
@@ -35,11 +35,11 @@ pub(crate) struct Blueprint {
     pub(crate) sinks: Vec<usize>,
     pub(crate) edges: Vec<Edge>,
     /// The components that a required terminal needs. No edge lists them.
-    pub(crate) vital: Needs,
+    pub(crate) series_components: Needs,
     pub(crate) component_count: usize,
 }
 
-impl Blueprint {
+impl ReducedGraph {
     /// The system's channels as edges, in order, with no terminal but the source.
     pub(crate) fn of_channels(system: &System, source: usize) -> Self {
         let edges = system.channels.iter().map(|channel| Edge {
@@ -56,48 +56,44 @@ impl Blueprint {
             source,
             sinks: Vec::new(),
             edges: edges.collect(),
-            vital: Needs::new(),
+            series_components: Needs::new(),
             component_count: system.components.len(),
         }
     }
 
     /// Without a demand, the first edges are the system's channels, in order. `any` adds one sink behind all of its own.
     pub(crate) fn new(system: &System, target: &SingleTarget) -> Self {
-        let mut blueprint = Self::of_channels(system, target.source());
-        blueprint.sinks = target.sinks().to_vec();
+        let mut graph = Self::of_channels(system, target.source());
+        graph.sinks = target.sinks().to_vec();
         match target {
             SingleTarget::Any { sinks, .. } => {
-                let behind = blueprint.add_vertex();
-                let is_arc = blueprint.goal == Goal::Rooted;
+                let behind = graph.add_vertex();
+                let is_arc = graph.goal == Goal::Rooted;
                 for &sink in sinks {
-                    blueprint.edges.push(Edge {
-                        ends: [sink, behind],
-                        is_arc,
-                        needs: Needs::new(),
-                        capacity: 0,
-                    });
+                    graph.edges.push(Edge { ends: [sink, behind], is_arc, needs: Needs::new(), capacity: 0 });
                 }
-                blueprint.sinks = vec![behind];
+                graph.sinks = vec![behind];
             }
-            SingleTarget::Combined { criterion, .. } => blueprint.take_criterion(system, criterion.clone()),
-            SingleTarget::Mutual { .. } if blueprint.goal == Goal::Rooted => blueprint.goal = Goal::Strong,
+            SingleTarget::Combined { criterion, .. } => graph.take_criterion(system, criterion.clone()),
+            SingleTarget::Mutual { .. } if graph.goal == Goal::Rooted => graph.goal = Goal::Strong,
             _ => {}
         }
-        if let (Some(demand), [_]) = (system.demand, &blueprint.sinks[..]) {
-            blueprint.goal = Goal::Flow(demand);
-            blueprint.split_narrow_vertices(system, demand);
+        if let (Some(demand), [_]) = (system.demand, &graph.sinks[..]) {
+            graph.goal = Goal::Flow(demand);
+            graph.split_narrow_vertices(system, demand);
         }
         if target.required().any(|terminal| system.vertices[terminal].is_dead) {
             // A sink that no edge touches makes every method find failure, with no case of its own.
-            let unreachable = blueprint.add_vertex();
-            blueprint.sinks = vec![unreachable];
+            let unreachable = graph.add_vertex();
+            graph.sinks = vec![unreachable];
         }
-        blueprint.vital = united(target.required().map(|terminal| &system.vertices[terminal].needs[..]));
-        // Nothing works unless the vital components are up, so the edges may take them as given.
-        for edge in &mut blueprint.edges {
-            edge.needs.retain(|component| blueprint.vital.binary_search(component).is_err());
+        graph.series_components =
+            united(target.required().map(|terminal| &system.vertices[terminal].needs[..]));
+        // Nothing works unless the series components are up, so the edges may take them as given.
+        for edge in &mut graph.edges {
+            edge.needs.retain(|component| graph.series_components.binary_search(component).is_err());
         }
-        blueprint
+        graph
     }
 
     fn take_criterion(&mut self, system: &System, mut criterion: Criterion) {

@@ -1,6 +1,6 @@
 //! Decides whether the network works in one given state.
 
-use super::reduced_graph::Blueprint;
+use super::reduced_graph::ReducedGraph;
 use super::routed_flow::Routing;
 use crate::engine::{Bond, Budget, Count, Criterion, Goal, Stop};
 use crate::solve::graph::max_flow::FlowNetwork;
@@ -18,45 +18,40 @@ enum StateTest {
 }
 
 #[derive(Clone)]
-pub(crate) struct Judge<'a> {
-    blueprint: Blueprint,
+pub(crate) struct StructureFunction<'a> {
+    graph: ReducedGraph,
     test: StateTest,
     budget: &'a Budget,
 }
 
-impl<'a> Judge<'a> {
+impl<'a> StructureFunction<'a> {
     pub(crate) fn new(system: &System, target: &SingleTarget, budget: &'a Budget) -> Self {
-        let mut blueprint = Blueprint::new(system, target);
-        blueprint.drop_useless_edges();
-        let test = match (Routing::new(system, target), blueprint.goal) {
+        let mut graph = ReducedGraph::new(system, target);
+        graph.drop_useless_edges();
+        let test = match (Routing::new(system, target), graph.goal) {
             (Some(routing), _) => StateTest::Routed(routing),
             (None, Goal::Flow(demand)) => StateTest::Flow(
-                FlowNetwork::new(
-                    blueprint.vertex_count,
-                    blueprint.edges.iter().map(|edge| edge.ends).collect(),
-                ),
+                FlowNetwork::new(graph.vertex_count, graph.edges.iter().map(|edge| edge.ends).collect()),
                 demand,
             ),
             (None, Goal::Counted(_) | Goal::Combined) => {
-                StateTest::Counts([false, true].map(|is_reversed| blueprint.adjacency(is_reversed)))
+                StateTest::Counts([false, true].map(|is_reversed| graph.adjacency(is_reversed)))
             }
-            (None, Goal::Strong) => {
-                StateTest::Reach(vec![blueprint.adjacency(false), blueprint.adjacency(true)])
-            }
-            (None, _) => StateTest::Reach(vec![blueprint.adjacency(false)]),
+            (None, Goal::Strong) => StateTest::Reach(vec![graph.adjacency(false), graph.adjacency(true)]),
+            (None, _) => StateTest::Reach(vec![graph.adjacency(false)]),
         };
-        Self { blueprint, test, budget }
+        Self { graph, test, budget }
     }
 
     /// Roughly the steps that one decision takes.
     pub(crate) fn work(&self) -> usize {
         match &self.test {
-            StateTest::Reach(directions) => 2 * self.blueprint.edges.len() * directions.len() + 20,
-            StateTest::Flow(..) => 4 * self.blueprint.edges.len() + 20,
+            StateTest::Reach(directions) => 2 * self.graph.edges.len() * directions.len() + 20,
+            StateTest::Flow(..) => 4 * self.graph.edges.len() + 20,
             StateTest::Routed(routing) => routing.work(),
             StateTest::Counts(_) => {
-                4 * self.blueprint.edges.len()
-                    * self.blueprint.criterion.iter().map(|own| own.counts.len()).sum::<usize>()
+                4 * self.graph.edges.len()
+                    * self.graph.criterion.iter().map(|own| own.counts.len()).sum::<usize>()
                     + 20
             }
         }
@@ -68,37 +63,33 @@ impl<'a> Judge<'a> {
 
     pub(crate) fn works(&mut self, is_up: &[bool]) -> Result<bool, Stop> {
         self.budget.check()?;
-        let blueprint = &self.blueprint;
+        let graph = &self.graph;
         let all_up = |needs: &[usize]| needs.iter().all(|&component| is_up[component]);
-        if !all_up(&blueprint.vital) {
+        if !all_up(&graph.series_components) {
             return Ok(false);
         }
         match &mut self.test {
             StateTest::Reach(directions) => Ok(directions.iter().all(|adjacency| {
                 let is_reached =
-                    adjacency.reached([blueprint.source], |edge, _| all_up(&blueprint.edges[edge].needs));
-                blueprint.sinks.iter().all(|&sink| is_reached[sink])
+                    adjacency.reached([graph.source], |edge, _| all_up(&graph.edges[edge].needs));
+                graph.sinks.iter().all(|&sink| is_reached[sink])
             })),
             StateTest::Flow(flow, demand) => {
-                for (room, edge) in flow.room.iter_mut().zip(&blueprint.edges) {
+                for (room, edge) in flow.room.iter_mut().zip(&graph.edges) {
                     *room = if all_up(&edge.needs) { edge.room() } else { [0; 2] };
                 }
-                Ok(flow.augment(
-                    |vertex| vertex == blueprint.source,
-                    &blueprint.sinks,
-                    *demand,
-                    self.budget,
-                )? >= *demand)
+                Ok(flow.augment(|vertex| vertex == graph.source, &graph.sinks, *demand, self.budget)?
+                    >= *demand)
             }
             StateTest::Routed(routing) => routing.works(is_up, self.budget),
             StateTest::Counts(directions) => {
-                let is_usable = |edge: usize| all_up(&blueprint.edges[edge].needs);
+                let is_usable = |edge: usize| all_up(&graph.edges[edge].needs);
                 let holds = |criterion: &Criterion| {
                     criterion
                         .logic
                         .holds(&mut |count| Some(is_met(&criterion.counts[count], directions, is_usable)))
                 };
-                Ok(blueprint.criterion.as_ref().and_then(holds) == Some(true))
+                Ok(graph.criterion.as_ref().and_then(holds) == Some(true))
             }
         }
     }
@@ -107,7 +98,7 @@ impl<'a> Judge<'a> {
     pub(crate) fn constant(&mut self, fixed: impl Fn(usize) -> Option<bool>) -> Result<Option<bool>, Stop> {
         // A component coming up never breaks a network, so the two extreme states speak for all the others.
         for outcome in [true, false] {
-            let least_favourable: Vec<_> = (0..self.blueprint.component_count)
+            let least_favourable: Vec<_> = (0..self.graph.component_count)
                 .map(|component| fixed(component).unwrap_or(!outcome))
                 .collect();
             if self.works(&least_favourable)? == outcome {

@@ -6,7 +6,7 @@ use crate::solve::{SingleTarget, System};
 
 /// No list is empty or repeats a node, and what is needed is from 1 to all.
 #[derive(Debug, Clone)]
-pub(crate) enum Wanted {
+pub(crate) enum SuccessCriterion {
     /// Each of that many sinks is reached from some source.
     Reached {
         sources: Vec<NodeId>,
@@ -18,11 +18,11 @@ pub(crate) enum Wanted {
         members: Vec<NodeId>,
         needed: usize,
     },
-    All(Vec<Wanted>),
-    Any(Vec<Wanted>),
+    All(Vec<SuccessCriterion>),
+    Any(Vec<SuccessCriterion>),
 }
 
-impl Wanted {
+impl SuccessCriterion {
     /// Several sources get a vertex of their own in the system.
     pub(crate) fn target(&self, system: &mut System) -> SingleTarget {
         match self {

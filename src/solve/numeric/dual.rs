@@ -7,13 +7,13 @@
 use crate::engine::{Input, Totals, Weight};
 
 #[derive(Debug, Clone)]
-pub(in crate::solve) struct Tilted<W> {
+pub(in crate::solve) struct Dual<W> {
     pub(in crate::solve) value: W,
     /// The sum over all components of their rate times the value with that component up, and the same with it down.
     pub(in crate::solve) given: [W; 2],
 }
 
-impl<W: Weight> Tilted<W> {
+impl<W: Weight> Dual<W> {
     pub(in crate::solve) fn constant(value: W) -> Self {
         Self { value, given: [W::zero(), W::zero()] }
     }
@@ -31,13 +31,13 @@ impl<W: Weight> Tilted<W> {
 
 /// The frequency of failing, as a larger and a smaller term. The rarer outcome's terms cancel less.
 pub(in crate::solve) fn frequency_terms<W>(
-    Totals { works, fails }: &Totals<Tilted<W>>,
+    Totals { works, fails }: &Totals<Dual<W>>,
     is_failure_rare: bool,
 ) -> [&W; 2] {
     if is_failure_rare { [&fails.given[1], &fails.given[0]] } else { [&works.given[0], &works.given[1]] }
 }
 
-impl<W: Weight> Weight for Tilted<W> {
+impl<W: Weight> Weight for Dual<W> {
     fn zero() -> Self {
         Self::constant(W::zero())
     }

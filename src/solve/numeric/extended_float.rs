@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use num_rational::BigRational;
 
-use crate::engine::{Double, Weight};
+use crate::engine::{DoubleDouble, Weight};
 
 /// Below this, sums of floats have lost digits to underflow.
 pub(crate) const SMALLEST_TRUSTED: f64 = 1e-280;
@@ -18,20 +18,20 @@ const STEP_UP: f64 = f64::from_bits((1023 + STEP_BITS) << 52);
 /// `mantissa`, halved `STEP_BITS * depth` times. The mantissa is 0 or above one step down, and is at
 /// most 1 unless the depth is 0. So each value has one form.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) struct Scaled {
-    mantissa: Double,
+pub(crate) struct ExtendedFloat {
+    mantissa: DoubleDouble,
     depth: u64,
 }
 
-impl Scaled {
-    pub(crate) fn new(value: Double) -> Self {
+impl ExtendedFloat {
+    pub(crate) fn new(value: DoubleDouble) -> Self {
         Self::normalised(value, 0)
     }
 
     pub(crate) fn from_fraction(value: &BigRational) -> Self {
         let depth = value.denom().bits().saturating_sub(value.numer().bits()) / STEP_BITS;
         let lifted = BigRational::new_raw(value.numer() << (depth * STEP_BITS), value.denom().clone());
-        Self::normalised(Double::from_fraction(&lifted), depth)
+        Self::normalised(DoubleDouble::from_fraction(&lifted), depth)
     }
 
     /// Not reduced. Its size grows with the exponent.
@@ -46,7 +46,7 @@ impl Scaled {
     }
 
     /// `None` where a float would lose digits to underflow.
-    pub(crate) fn to_double(self) -> Option<Double> {
+    pub(crate) fn to_double(self) -> Option<DoubleDouble> {
         // Six steps take any mantissa below the smallest float.
         let value = (0..self.depth.min(6)).fold(self.mantissa, |value, _| value.scaled_by(STEP_DOWN));
         (self.is_zero() || value.to_f64() >= SMALLEST_TRUSTED).then_some(value)
@@ -62,7 +62,7 @@ impl Scaled {
         by_size.then(self.mantissa.to_f64().total_cmp(&other.mantissa.to_f64()))
     }
 
-    fn normalised(mut mantissa: Double, mut depth: u64) -> Self {
+    fn normalised(mut mantissa: DoubleDouble, mut depth: u64) -> Self {
         if mantissa.to_f64() == 0.0 {
             return Self::zero();
         }
@@ -76,13 +76,13 @@ impl Scaled {
     }
 }
 
-impl Weight for Scaled {
+impl Weight for ExtendedFloat {
     fn zero() -> Self {
-        Self { mantissa: Double::zero(), depth: 0 }
+        Self { mantissa: DoubleDouble::zero(), depth: 0 }
     }
 
     fn one() -> Self {
-        Self { mantissa: Double::one(), depth: 0 }
+        Self { mantissa: DoubleDouble::one(), depth: 0 }
     }
 
     fn add_product(&mut self, a: &Self, b: &Self) {
@@ -106,7 +106,7 @@ mod tests {
     use num_rational::BigRational;
     use num_traits::ToPrimitive;
 
-    use super::Scaled;
+    use super::ExtendedFloat;
     use crate::engine::Weight;
 
     #[test]
@@ -117,8 +117,8 @@ mod tests {
         {
             for third in [first + second - 1, first + second + 9, 3, 2000] {
                 let [a, b, c] = [first, second, third].map(tiny);
-                let mut sum = Scaled::from_fraction(&c);
-                sum.add_product(&Scaled::from_fraction(&a), &Scaled::from_fraction(&b));
+                let mut sum = ExtendedFloat::from_fraction(&c);
+                sum.add_product(&ExtendedFloat::from_fraction(&a), &ExtendedFloat::from_fraction(&b));
                 let ratio = (sum.to_fraction() / (a * b + c)).to_f64().unwrap();
                 assert!((ratio - 1.0).abs() < 1e-15, "{first} {second} {third}: {ratio}");
             }

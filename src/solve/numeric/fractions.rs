@@ -6,7 +6,7 @@ use num_rational::BigRational;
 use num_traits::{Signed, ToPrimitive};
 
 use super::extended_float::SMALLEST_TRUSTED;
-use crate::engine::{Budget, Double, Stop, Weight};
+use crate::engine::{Budget, DoubleDouble, Stop, Weight};
 use crate::model::{Figure, Number};
 use crate::solve::error::{AnalysisError, Solved};
 use crate::solve::system::inputs::{double, rational};
@@ -98,7 +98,7 @@ pub(crate) fn weighted_sum<'a>(
     let fits =
         |number: &&Number| number.is_zero() || (SMALLEST_TRUSTED.sqrt()..1e100).contains(&number.to_f64());
     if terms.clone().all(|[weight, value]| value.exact().is_none() && [weight, value].iter().all(fits)) {
-        let mut sum = Double::zero();
+        let mut sum = DoubleDouble::zero();
         terms.for_each(|[weight, value]| sum.add_product(&double(weight), &double(value)));
         return Ok(Number::float(sum.divided_by(double(below)).to_f64()));
     }

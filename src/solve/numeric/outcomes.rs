@@ -3,9 +3,9 @@
 use num_bigint::BigUint;
 use num_rational::BigRational;
 
-use super::extended_float::Scaled;
+use super::extended_float::ExtendedFloat;
 use super::fractions::reduced;
-use crate::engine::{Budget, Double, Stop, Totals};
+use crate::engine::{Budget, DoubleDouble, Stop, Totals};
 use crate::model::Number;
 
 /// The probability of working and that of failing. Both are exact, or both know their complement.
@@ -27,7 +27,7 @@ impl Outcomes {
         Self::from_parts(works, fails)
     }
 
-    pub(crate) fn from_doubles(Totals { works, fails }: Totals<Double>) -> Self {
+    pub(crate) fn from_doubles(Totals { works, fails }: Totals<DoubleDouble>) -> Self {
         Self::from_parts(works.to_f64(), fails.to_f64())
     }
 
@@ -38,7 +38,7 @@ impl Outcomes {
         reduced(works.clone().into(), (works + fails).into(), budget).map(Self::exact)
     }
 
-    pub(crate) fn from_scaled(Totals { works, fails }: Totals<Scaled>) -> Self {
+    pub(crate) fn from_scaled(Totals { works, fails }: Totals<ExtendedFloat>) -> Self {
         match (works.to_double(), fails.to_double()) {
             (Some(works), Some(fails)) => Self::from_doubles(Totals { works, fails }),
             _ => Self::from_fractions(&works.to_fraction(), &fails.to_fraction()),

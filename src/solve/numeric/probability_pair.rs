@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use num_rational::BigRational;
 
-use super::extended_float::Scaled;
+use super::extended_float::ExtendedFloat;
 use super::fractions::reduced;
 use crate::engine::{Budget, Input, Totals, Weight};
 use crate::model::{Number, compare_fractions, complement_fraction};
@@ -15,20 +15,20 @@ use crate::solve::{AnalysisError, Outcomes, Solved, System};
 const MAX_EXACT_BITS: u64 = 300_000;
 
 #[derive(Debug, Clone)]
-pub(crate) enum Odds {
+pub(crate) enum ProbabilityPair {
     /// That it happens, and that it does not.
-    Float(Scaled, Scaled),
+    Float(ExtendedFloat, ExtendedFloat),
     /// Not reduced.
     Exact(BigRational),
     TooManyDigits,
 }
 
-impl Odds {
+impl ProbabilityPair {
     pub(crate) fn constant(happens: bool, is_exact: bool) -> Self {
         let certain = if is_exact {
             Self::Exact(BigRational::from_integer(1.into()))
         } else {
-            Self::Float(Scaled::one(), Scaled::zero())
+            Self::Float(ExtendedFloat::one(), ExtendedFloat::zero())
         };
         if happens { certain } else { certain.not() }
     }
@@ -37,7 +37,7 @@ impl Odds {
         if is_exact {
             Self::Exact(rational(&reliability.works))
         } else {
-            let scaled = |number: &Number| Scaled::from_fraction(&rational(number));
+            let scaled = |number: &Number| ExtendedFloat::from_fraction(&rational(number));
             Self::Float(scaled(&reliability.works), scaled(&reliability.fails))
         }
     }
@@ -113,29 +113,37 @@ impl Odds {
 }
 
 /// The odds that each component of a system is up.
-pub(crate) struct ComponentOdds {
-    up: Vec<Odds>,
+pub(crate) struct ComponentProbabilities {
+    up: Vec<ProbabilityPair>,
     is_exact: bool,
 }
 
-impl ComponentOdds {
+impl ComponentProbabilities {
     pub(crate) fn new(system: &System) -> Self {
         let up = if system.is_exact {
-            system.components.iter().map(|component| Odds::Exact(fractions(&component.chance).up)).collect()
+            system
+                .components
+                .iter()
+                .map(|component| ProbabilityPair::Exact(fractions(&component.chance).up))
+                .collect()
         } else {
-            system.scaled_inputs().into_iter().map(|Input { up, down }| Odds::Float(up, down)).collect()
+            system
+                .scaled_inputs()
+                .into_iter()
+                .map(|Input { up, down }| ProbabilityPair::Float(up, down))
+                .collect()
         };
         Self { up, is_exact: system.is_exact }
     }
 
-    pub(crate) fn constant(&self, happens: bool) -> Odds {
-        Odds::constant(happens, self.is_exact)
+    pub(crate) fn constant(&self, happens: bool) -> ProbabilityPair {
+        ProbabilityPair::constant(happens, self.is_exact)
     }
 
     /// That all these components are in this state.
-    pub(crate) fn all(&self, components: impl IntoIterator<Item = usize>, is_up: bool) -> Odds {
-        components.into_iter().fold(self.constant(true), |odds, component| {
-            if is_up { odds.and(&self.up[component]) } else { odds.and(&self.up[component].not()) }
+    pub(crate) fn all(&self, components: impl IntoIterator<Item = usize>, is_up: bool) -> ProbabilityPair {
+        components.into_iter().fold(self.constant(true), |pair, component| {
+            if is_up { pair.and(&self.up[component]) } else { pair.and(&self.up[component].not()) }
         })
     }
 }

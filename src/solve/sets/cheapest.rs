@@ -71,7 +71,7 @@ impl CircuitSets<'_> {
         };
         let inputs: Vec<_> = decided.iter().enumerate().map(input).collect();
         self.test.work += self.circuit.pairs();
-        let totals = self.circuit.totals(&inputs, self.test.judge.budget());
+        let totals = self.circuit.totals(&inputs, self.test.structure.budget());
         let totals = totals.inspect_err(|&stop| self.test.stop = Some(stop)).ok()?;
         Some(if is_path { totals.works } else { totals.fails }).filter(|set| set.cost < Cost::MAX)
     }

@@ -167,7 +167,7 @@ impl Space for CutSpace<'_> {
         known: &[Cost],
         selection: Selection,
     ) -> Result<Vec<Option<Cost>>, Stop> {
-        let budget = self.test.judge.budget();
+        let budget = self.test.structure.budget();
         let mut all = Vec::new();
         for direction in &mut self.directions {
             let class_count = direction.graph.sinks.len();
@@ -233,7 +233,7 @@ impl Space for CutSpace<'_> {
         // The flow can stop at the first value that is over the ceiling.
         let too_much = (ceiling - paid).min(UNLIMITED - 1) + 1;
         let value =
-            direction.flow.augment(|vertex| is_near[vertex], &far, too_much, self.test.judge.budget());
+            direction.flow.augment(|vertex| is_near[vertex], &far, too_much, self.test.structure.budget());
         let value = value.inspect_err(|&stop| self.test.stop = Some(stop)).ok()?;
         self.test.work += std::mem::take(&mut direction.flow.work);
         if value >= too_much {
@@ -263,7 +263,7 @@ pub(crate) fn good_cut(
     costs: &[Cost],
     budget: &Budget,
 ) -> Result<Option<Vec<usize>>, Stop> {
-    let mut best = graph.vital.iter().map(|&component| (costs[component], vec![component])).min();
+    let mut best = graph.series_components.iter().map(|&component| (costs[component], vec![component])).min();
     for Direction { graph, mut flow, .. } in graph.directions().into_iter().map(Direction::new) {
         let cheapest = |arc: usize| graph.arcs[arc].needs().min_by_key(|&component| costs[component]);
         flow.room = (0..graph.arcs.len())

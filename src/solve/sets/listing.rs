@@ -9,7 +9,7 @@ use super::{cuts, general, paths};
 use crate::collections::sorted_distinct;
 use crate::engine::{Budget, Circuit, Stop};
 use crate::solve::graph::split::SplitGraph;
-use crate::solve::measure::structure_function::Judge;
+use crate::solve::measure::structure_function::StructureFunction;
 use crate::solve::numeric::rank::ranked;
 use crate::solve::{AnalysisError, SingleTarget, Solved, System};
 
@@ -29,15 +29,15 @@ pub(crate) fn minimal_sets_within(
     work: &mut usize,
     budget: &Budget,
 ) -> Solved<Listing> {
-    let mut judge = Judge::new(system, target, budget);
-    *work = work.saturating_sub(20 * judge.work());
-    if let Some(works) = judge.constant(|_| None)? {
+    let mut structure = StructureFunction::new(system, target, budget);
+    *work = work.saturating_sub(20 * structure.work());
+    if let Some(works) = structure.constant(|_| None)? {
         // Where nothing is needed for the outcome, the empty set is the one minimal set.
         let sets = if works == (family == Family::Paths) { vec![Vec::new()] } else { Vec::new() };
         return Ok(Listing { count: Some(sets.len()), sets });
     }
     let graph = SplitGraph::new(system, target);
-    let test = SetTest::new(judge, family, system);
+    let test = SetTest::new(structure, family, system);
     let costs = costs(system, family);
     let (sets, is_complete) =
         if system.demand.is_some() || target.is_combined() || (family == Family::Paths && graph.is_strong) {
@@ -59,8 +59,10 @@ pub(crate) fn minimal_sets_by_circuit(
     selection: Selection,
     budget: &Budget,
 ) -> Solved<Listing> {
-    let mut space =
-        CircuitSets { circuit, test: SetTest::new(Judge::new(system, target, budget), family, system) };
+    let mut space = CircuitSets {
+        circuit,
+        test: SetTest::new(StructureFunction::new(system, target, budget), family, system),
+    };
     let mut work = usize::MAX;
     let (sets, is_complete) =
         search(&mut space, Vec::new(), &costs(system, family), selection, &mut work, budget)?;
@@ -117,7 +119,7 @@ fn find_cuts(
             (_, None) => {}
         }
     }
-    let budget = test.judge.budget();
+    let budget = test.structure.budget();
     search(&mut cuts::CutSpace::new(&graph, test), sets, costs, selection, work, budget)
 }
 
@@ -129,7 +131,7 @@ pub(crate) fn greedy_set(
     budget: &Budget,
 ) -> Result<Vec<usize>, Stop> {
     let costs = costs(system, family);
-    let mut test = SetTest::new(Judge::new(system, target, budget), family, system);
+    let mut test = SetTest::new(StructureFunction::new(system, target, budget), family, system);
     let mut is_member = vec![true; costs.len()];
     let mut components: Vec<_> = (0..costs.len()).collect();
     components.sort_by_key(|&component| std::cmp::Reverse(costs[component]));
@@ -154,7 +156,7 @@ mod tests {
     use crate::random::Random;
     use crate::solve::method::exact::encode::circuit;
 
-    use crate::solve::{Conditions, Keep, System, Wanted};
+    use crate::solve::{Conditions, Keep, SuccessCriterion, System};
 
     #[test]
     fn a_circuit_gives_the_sets_that_tests_of_states_give() {
@@ -176,8 +178,8 @@ mod tests {
                     .unwrap();
             }
             let mut system = System::new(&network, &Conditions::default(), Keep::Unfixed).unwrap();
-            let target =
-                Wanted::Together { members: nodes, needed: 2 + seed as usize % 4 }.target(&mut system);
+            let target = SuccessCriterion::Together { members: nodes, needed: 2 + seed as usize % 4 }
+                .target(&mut system);
             let (engine, selection) = (
                 Engine::default(),
                 Selection { top: Some(12), order: (seed % 3 == 0).then_some(4), ..Selection::default() },

@@ -174,8 +174,9 @@ impl<'a> PathSpace<'a> {
     ) -> (Cost, Vec<Option<Cost>>) {
         let graph = &self.graph;
         let arc_needs = branch.taken_arcs().flat_map(|arc| graph.arcs[arc].needs());
-        let paid =
-            sorted_distinct(arc_needs.chain(branch.taken_components()).chain(graph.vital.iter().copied()));
+        let paid = sorted_distinct(
+            arc_needs.chain(branch.taken_components()).chain(graph.series_components.iter().copied()),
+        );
         for &component in &paid {
             decided.components[component] = Some(true);
         }
@@ -285,8 +286,11 @@ impl Space for PathSpace<'_> {
         if bound > ceiling {
             return None;
         }
-        let components =
-            || arcs.iter().flat_map(|&arc| graph.arcs[arc].needs()).chain(graph.vital.iter().copied());
+        let components = || {
+            arcs.iter()
+                .flat_map(|&arc| graph.arcs[arc].needs())
+                .chain(graph.series_components.iter().copied())
+        };
         // Where every link of a tree has a component of its own, and no other link comes free, none can be spared.
         let is_plain = graph.arcs.iter().all(|arc| arc.own.is_some());
         let set =
@@ -305,7 +309,7 @@ impl Space for PathSpace<'_> {
 pub(crate) fn good_path(graph: &SplitGraph, costs: &[Cost]) -> Option<Vec<usize>> {
     let prices: Vec<_> =
         graph.arcs.iter().map(|arc| Some(arc.needs().map(|component| costs[component]).sum())).collect();
-    let mut components = graph.vital.to_vec();
+    let mut components = graph.series_components.to_vec();
     for graph in graph.directions() {
         let arcs = if graph.is_spanning {
             spanning_tree(&graph, &prices, std::iter::empty())

@@ -5,11 +5,11 @@ use crate::collections::sorted_distinct;
 use crate::engine::Stop;
 use crate::solve::System;
 use crate::solve::graph::search::marked;
-use crate::solve::measure::structure_function::Judge;
+use crate::solve::measure::structure_function::StructureFunction;
 
 /// Tests sets against the definition.
 pub(super) struct SetTest<'a> {
-    pub(super) judge: Judge<'a>,
+    pub(super) structure: StructureFunction<'a>,
     pub(super) family: Family,
     pub(super) component_count: usize,
     pub(super) work: usize,
@@ -18,8 +18,8 @@ pub(super) struct SetTest<'a> {
 }
 
 impl<'a> SetTest<'a> {
-    pub(super) fn new(judge: Judge<'a>, family: Family, system: &System) -> Self {
-        Self { judge, family, component_count: system.components.len(), work: 0, stop: None }
+    pub(super) fn new(structure: StructureFunction<'a>, family: Family, system: &System) -> Self {
+        Self { structure, family, component_count: system.components.len(), work: 0, stop: None }
     }
 
     /// The steps taken since the last call.
@@ -32,12 +32,12 @@ impl<'a> SetTest<'a> {
         if self.stop.is_some() {
             return true;
         }
-        self.work += self.judge.work();
+        self.work += self.structure.work();
         let holds = match self.family {
-            Family::Paths => self.judge.works(is_member),
+            Family::Paths => self.structure.works(is_member),
             Family::Cuts => {
                 let is_up: Vec<_> = is_member.iter().map(|is_down| !is_down).collect();
-                self.judge.works(&is_up).map(|works| !works)
+                self.structure.works(&is_up).map(|works| !works)
             }
         };
         holds.unwrap_or_else(|stop| {

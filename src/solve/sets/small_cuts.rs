@@ -19,7 +19,7 @@ const MAX_RISKS: usize = 100;
 
 /// For each component, whether it is a cut because a terminal or an indispensable arc needs it.
 pub(super) fn own_single_cuts(graph: &SplitGraph) -> Vec<bool> {
-    let mut is_single = marked(graph.users.len(), graph.vital.iter().copied());
+    let mut is_single = marked(graph.users.len(), graph.series_components.iter().copied());
     for is_reversed in [false, true].into_iter().take(if graph.is_strong { 2 } else { 1 }) {
         let oriented = |[from, to]: [usize; 2]| if is_reversed { [to, from] } else { [from, to] };
         let ends: Vec<_> = graph.arcs.iter().map(|arc| oriented(arc.ends)).collect();

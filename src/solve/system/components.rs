@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 use super::capacities::Capacities;
 use crate::collections::sorted_distinct;
 use crate::model::{
-    Chance, Element, Kind, LIFE_KEYS, Life, LinkId, Model, Name, NodeId, Number, Route, turnover,
+    Chance, Element, Kind, LIFE_KEYS, Life, LinkId, Model, Name, NodeId, Number, Route, failure_frequency,
 };
 use crate::solve::error::{AnalysisError, Solved};
 
@@ -401,7 +401,8 @@ fn state(network: &Model, element: Element, conditions: &Conditions, keep: Keep)
         }
         Some(is_up)
             if keep == Keep::Changing
-                && turnover(&network.entry(element).attributes).is_none_or(|rate| rate.is_zero()) =>
+                && failure_frequency(&network.entry(element).attributes)
+                    .is_none_or(|rate| rate.is_zero()) =>
         {
             Ok(State::Fixed(is_up))
         }

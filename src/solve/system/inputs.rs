@@ -4,9 +4,9 @@ use num_bigint::{BigInt, BigUint};
 use num_rational::BigRational;
 
 use super::components::{Component, System};
-use crate::engine::{Double, Fixed, Input, Long, Residue, Weight};
+use crate::engine::{BigFloat, DoubleDouble, Fixed, Input, Residue, Weight};
 use crate::model::{Chance, Number, complement_fraction};
-use crate::solve::numeric::extended_float::{SMALLEST_TRUSTED, Scaled};
+use crate::solve::numeric::extended_float::{ExtendedFloat, SMALLEST_TRUSTED};
 
 impl System {
     fn inputs<W>(&self, input: impl Fn(&Chance) -> Input<W>) -> Vec<Input<W>> {
@@ -17,11 +17,11 @@ impl System {
         self.inputs(|chance| Input { up: chance.p, down: chance.q })
     }
 
-    pub(crate) fn double_inputs(&self) -> Vec<Input<Double>> {
+    pub(crate) fn double_inputs(&self) -> Vec<Input<DoubleDouble>> {
         self.inputs(|chance| {
             let smaller = if chance.p < chance.q { chance.works.clone() } else { chance.works.complement() };
             let smaller = double(&smaller);
-            let larger = Double::one().minus(smaller);
+            let larger = DoubleDouble::one().minus(smaller);
             if chance.p < chance.q {
                 Input { up: smaller, down: larger }
             } else {
@@ -30,21 +30,24 @@ impl System {
         })
     }
 
-    pub(crate) fn scaled_inputs(&self) -> Vec<Input<Scaled>> {
-        let scaled = |(component, Input { up, down }): (&Component, Input<Double>)| {
+    pub(crate) fn scaled_inputs(&self) -> Vec<Input<ExtendedFloat>> {
+        let scaled = |(component, Input { up, down }): (&Component, Input<DoubleDouble>)| {
             if up.to_f64().min(down.to_f64()) >= SMALLEST_TRUSTED {
-                return Input { up: Scaled::new(up), down: Scaled::new(down) };
+                return Input { up: ExtendedFloat::new(up), down: ExtendedFloat::new(down) };
             }
             let Input { up, down } = fractions(&component.chance);
-            Input { up: Scaled::from_fraction(&up), down: Scaled::from_fraction(&down) }
+            Input { up: ExtendedFloat::from_fraction(&up), down: ExtendedFloat::from_fraction(&down) }
         };
         self.components.iter().zip(self.double_inputs()).map(scaled).collect()
     }
 
-    pub(crate) fn long_inputs(&self, precision: u64) -> Vec<Input<Long>> {
+    pub(crate) fn long_inputs(&self, precision: u64) -> Vec<Input<BigFloat>> {
         self.inputs(|chance| {
             let Input { up, down } = fractions(chance);
-            Input { up: Long::from_fraction(&up, precision), down: Long::from_fraction(&down, precision) }
+            Input {
+                up: BigFloat::from_fraction(&up, precision),
+                down: BigFloat::from_fraction(&down, precision),
+            }
         })
     }
 
@@ -71,8 +74,8 @@ impl System {
     }
 }
 
-pub(crate) fn double(number: &Number) -> Double {
-    number.exact().map_or_else(|| Double::new(number.to_f64()), Double::from_fraction)
+pub(crate) fn double(number: &Number) -> DoubleDouble {
+    number.exact().map_or_else(|| DoubleDouble::new(number.to_f64()), DoubleDouble::from_fraction)
 }
 
 /// For probabilities and amounts, which are always finite.

@@ -2,13 +2,13 @@
 //!
 //! Find one path, or one flow that meets the demand. It works wherever the components that it uses are up. The other states
 //! fall into a *box* for each of those components, in which it is the first to be down, and each box is treated
-//! in the same way unless it is too unlikely. After fusing, a flow uses few components, so the boxes are few.
+//! in the same way unless it is too unlikely. After contracting, a flow uses few components, so the boxes are few.
 
 use super::enclosure::{ComponentMasses, Kept, Masses};
 use super::incremental_flow::MendedFlow;
 use crate::collections::sorted_distinct;
 use crate::engine::{Algorithm, Budget, Input, Pruning, Stop};
-use crate::solve::measure::reduced_graph::Blueprint;
+use crate::solve::measure::reduced_graph::ReducedGraph;
 
 /// In the measure of `Pruning::max_work`.
 const WORK_PER_BOX: usize = 100;
@@ -29,7 +29,7 @@ impl Masses {
 }
 
 struct Boxes<'a> {
-    blueprint: &'a Blueprint,
+    graph: &'a ReducedGraph,
     flow: MendedFlow<'a>,
     inputs: &'a [Input<f64>],
     /// The inputs by which boxes are left out.
@@ -43,30 +43,21 @@ struct Boxes<'a> {
     budget: &'a Budget,
 }
 
-/// `blueprint` must have a single sink.
+/// `graph` must have a single sink.
 pub(super) fn split_into_boxes(
-    blueprint: &Blueprint,
+    graph: &ReducedGraph,
     [inputs, guide]: [&[Input<f64>]; 2],
     pruning: Pruning,
     wants_components: bool,
     budget: &Budget,
 ) -> Result<Kept, Stop> {
     let mut sides = vec![Default::default(); inputs.len()];
-    let (total, splits) = match MendedFlow::new(blueprint) {
+    let (total, splits) = match MendedFlow::new(graph) {
         None => (FAILS, 0),
         Some(flow) => {
             let is_fixed = vec![false; inputs.len()];
-            let mut boxes = Boxes {
-                blueprint,
-                flow,
-                inputs,
-                guide,
-                pruning,
-                is_fixed,
-                sides: &mut sides,
-                splits: 0,
-                budget,
-            };
+            let mut boxes =
+                Boxes { graph, flow, inputs, guide, pruning, is_fixed, sides: &mut sides, splits: 0, budget };
             (boxes.explore(&[], 0, [1.0; 2])?, boxes.splits)
         }
     };
@@ -103,10 +94,10 @@ impl Boxes<'_> {
         self.budget.check()?;
         let carrying = sorted_distinct(self.flow.carrying(earlier, mark));
         let needed = self
-            .blueprint
-            .vital
+            .graph
+            .series_components
             .iter()
-            .chain(carrying.iter().flat_map(|&edge| &self.blueprint.edges[edge].needs));
+            .chain(carrying.iter().flat_map(|&edge| &self.graph.edges[edge].needs));
         let used = sorted_distinct(needed.copied().filter(|&component| !self.is_fixed[component]));
         let work = WORK_PER_BOX + WORK_PER_EDGE * carrying.len() + std::mem::take(&mut self.flow.work);
         self.pruning.max_work = self.pruning.max_work.checked_sub(work).ok_or(Stop::TooWide)?;
@@ -136,7 +127,7 @@ impl Boxes<'_> {
 
     /// How the box turns out in which this component is down.
     fn without(&mut self, component: usize, carrying: &[usize], reach: [f64; 2]) -> Result<Masses, Stop> {
-        if self.blueprint.vital.contains(&component) {
+        if self.graph.series_components.contains(&component) {
             return Ok(FAILS);
         }
         if reach[1] < self.pruning.threshold {

@@ -11,7 +11,7 @@ use std::collections::VecDeque;
 use super::disjoint_paths::{Brief, PathFinder};
 use crate::engine::{Budget, Stop};
 use crate::solve::graph::search::Adjacency;
-use crate::solve::measure::reduced_graph::{Blueprint, Edge};
+use crate::solve::measure::reduced_graph::{Edge, ReducedGraph};
 use crate::solve::system::components::{Needs, united};
 
 /// Each round lets one vertex add this many times more doubt, up to a share of the whole allowance.
@@ -28,13 +28,13 @@ const MOST_ANCHORS: usize = 32;
 
 /// At least the probability that some core is not connected.
 #[derive(Debug, Clone, Default)]
-pub(super) struct Doubt {
+pub(super) struct ErrorBound {
     pub(super) total: f64,
     /// For each component, how much more it can be when that component is down. Empty where there is no doubt.
     more_if_down: Vec<f64>,
 }
 
-impl Doubt {
+impl ErrorBound {
     pub(super) fn if_down(&self, component: usize) -> f64 {
         self.total + self.more_if_down.get(component).copied().unwrap_or(0.0)
     }
@@ -51,52 +51,51 @@ impl Doubt {
     }
 }
 
-/// The blueprint with its cores merged, and a doubt of at most `allowance`. Its vertices keep their numbers.
+/// The reduced graph with its cores merged, and a doubt of at most `allowance`. Its vertices keep their numbers.
 ///
 /// `failing` is above 0 and at least each component's probability of failing. Where all that matters is what
 /// one `source` reaches, a vertex need not reach it back to join its core.
-pub(super) fn fuse(
-    blueprint: &Blueprint,
+pub(super) fn contract(
+    graph: &ReducedGraph,
     source: Option<usize>,
     failing: &[f64],
     allowance: f64,
     budget: &Budget,
-) -> Result<(Blueprint, Doubt), Stop> {
-    let (mut blueprint, mut doubt) = (blueprint.clone(), Doubt::default());
-    let mut limit = allowance * (ROUND_FACTOR / blueprint.edges.len().max(1) as f64).min(LARGEST_SHARE);
+) -> Result<(ReducedGraph, ErrorBound), Stop> {
+    let (mut graph, mut error) = (graph.clone(), ErrorBound::default());
+    let mut limit = allowance * (ROUND_FACTOR / graph.edges.len().max(1) as f64).min(LARGEST_SHARE);
     loop {
-        let (meshed, others) = split_off_trees(&mut blueprint);
-        let mesh = Mesh::new(&blueprint, &meshed, failing, limit);
+        let (meshed, others) = split_off_trees(&mut graph);
+        let mesh = Mesh::new(&graph, &meshed, failing, limit);
         let mut growth = Growth {
-            finder: PathFinder::new(blueprint.vertex_count, &meshed, failing, blueprint.demand()),
+            finder: PathFinder::new(graph.vertex_count, &meshed, failing, graph.demand()),
             mesh: &mesh,
             failing,
             source,
             limit,
             allowance,
-            doubt: &mut doubt,
-            core_of: vec![None; blueprint.vertex_count],
-            tries: vec![0; blueprint.vertex_count],
-            visited_by: vec![None; blueprint.vertex_count],
+            error: &mut error,
+            core_of: vec![None; graph.vertex_count],
+            tries: vec![0; graph.vertex_count],
+            visited_by: vec![None; graph.vertex_count],
             budget,
         };
         let cores = growth.all_cores()?;
-        blueprint.edges = others;
-        merge(&mut blueprint, meshed, &cores, &mesh.own_needs);
-        if limit >= LARGEST_SHARE * allowance || doubt.total > 0.9 * allowance {
-            return Ok((blueprint, doubt));
+        graph.edges = others;
+        merge(&mut graph, meshed, &cores, &mesh.own_needs);
+        if limit >= LARGEST_SHARE * allowance || error.total > 0.9 * allowance {
+            return Ok((graph, error));
         }
         limit *= ROUND_FACTOR;
     }
 }
 
 /// Takes the edges out: those that lie on or between cycles, and those that hang in trees. Loops are dropped.
-fn split_off_trees(blueprint: &mut Blueprint) -> (Vec<Edge>, Vec<Edge>) {
-    let mut edges = std::mem::take(&mut blueprint.edges);
+fn split_off_trees(graph: &mut ReducedGraph) -> (Vec<Edge>, Vec<Edge>) {
+    let mut edges = std::mem::take(&mut graph.edges);
     edges.retain(|edge| edge.ends[0] != edge.ends[1]);
-    let adjacency = Adjacency::new(blueprint.vertex_count, edges.iter().map(|edge| (edge.ends, false)));
-    let mut degrees: Vec<_> =
-        (0..blueprint.vertex_count).map(|vertex| adjacency.from(vertex).len()).collect();
+    let adjacency = Adjacency::new(graph.vertex_count, edges.iter().map(|edge| (edge.ends, false)));
+    let mut degrees: Vec<_> = (0..graph.vertex_count).map(|vertex| adjacency.from(vertex).len()).collect();
     let mut tips: Vec<_> = (0..degrees.len()).filter(|&vertex| degrees[vertex] == 1).collect();
     while let Some(tip) = tips.pop() {
         degrees[tip] = 0;
@@ -109,18 +108,18 @@ fn split_off_trees(blueprint: &mut Blueprint) -> (Vec<Edge>, Vec<Edge>) {
 }
 
 /// Moves each member's edges to its core's hub, and hangs the member on that by an edge of its own.
-fn merge(blueprint: &mut Blueprint, meshed: Vec<Edge>, cores: &[Vec<usize>], own_needs: &[Needs]) {
-    let mut hub_of: Vec<_> = (0..blueprint.vertex_count).collect();
+fn merge(graph: &mut ReducedGraph, meshed: Vec<Edge>, cores: &[Vec<usize>], own_needs: &[Needs]) {
+    let mut hub_of: Vec<_> = (0..graph.vertex_count).collect();
     for members in cores {
-        let hub = if own_needs[members[0]].is_empty() { members[0] } else { blueprint.add_vertex() };
+        let hub = if own_needs[members[0]].is_empty() { members[0] } else { graph.add_vertex() };
         for &member in members.iter().filter(|&&member| member != hub) {
             hub_of[member] = hub;
-            let (needs, capacity) = (own_needs[member].clone(), blueprint.demand());
-            blueprint.edges.push(Edge { ends: [member, hub], is_arc: false, needs, capacity });
+            let (needs, capacity) = (own_needs[member].clone(), graph.demand());
+            graph.edges.push(Edge { ends: [member, hub], is_arc: false, needs, capacity });
         }
     }
     let moved = meshed.into_iter().map(|edge| Edge { ends: edge.ends.map(|end| hub_of[end]), ..edge });
-    blueprint.edges.extend(moved.filter(|edge| edge.ends[0] != edge.ends[1]));
+    graph.edges.extend(moved.filter(|edge| edge.ends[0] != edge.ends[1]));
 }
 
 /// What one round knows of the edges that are not in trees.
@@ -135,8 +134,8 @@ struct Mesh {
 }
 
 impl Mesh {
-    fn new(blueprint: &Blueprint, edges: &[Edge], failing: &[f64], limit: f64) -> Self {
-        let vertices = 0..blueprint.vertex_count;
+    fn new(graph: &ReducedGraph, edges: &[Edge], failing: &[f64], limit: f64) -> Self {
+        let vertices = 0..graph.vertex_count;
         let neighbours = Adjacency::new(vertices.len(), edges.iter().map(|edge| (edge.ends, false)));
         let needs_at = |vertex: usize| neighbours.from(vertex).iter().map(|&(edge, _)| &edges[edge].needs);
         let common_needs = |vertex: usize| -> Needs {
@@ -179,7 +178,7 @@ struct Growth<'a> {
     /// The doubt that one vertex may add, and all together.
     limit: f64,
     allowance: f64,
-    doubt: &'a mut Doubt,
+    error: &'a mut ErrorBound,
     /// A core is known by its first vertex.
     core_of: Vec<Option<usize>>,
     tries: Vec<u8>,
@@ -198,7 +197,7 @@ impl Growth<'_> {
         let mut cores = Vec::new();
         let source = self.source.filter(|&source| self.mesh.is_candidate[source]);
         for root in source.into_iter().chain(self.mesh.candidates.iter().copied()) {
-            if self.core_of[root].is_none() && self.doubt.total + self.limit <= self.allowance {
+            if self.core_of[root].is_none() && self.error.total + self.limit <= self.allowance {
                 let members = self.grow(root)?;
                 if members.len() > 1 { cores.push(members) } else { self.core_of[root] = None }
             }
@@ -213,15 +212,15 @@ impl Growth<'_> {
         // The first vertices to be tried are its neighbours, and the safe ones may all lie beyond those.
         let patience = PATIENCE + self.mesh.neighbours.from(root).len();
         while let Some(vertex) = queue.pop_front() {
-            if failures > patience + core.members.len() || self.doubt.total + self.limit > self.allowance {
+            if failures > patience + core.members.len() || self.error.total + self.limit > self.allowance {
                 break;
             }
             if vertex != root && self.mesh.is_candidate[vertex] {
                 self.budget.check()?;
                 used.clear();
-                match self.doubt_of_joining(vertex, &core, &mut used) {
+                match self.error_of_joining(vertex, &core, &mut used) {
                     Some(bound) => {
-                        self.doubt.add(bound, &used, self.failing);
+                        self.error.add(bound, &used, self.failing);
                         self.admit(vertex, &mut core);
                     }
                     None => failures += 1,
@@ -257,7 +256,7 @@ impl Growth<'_> {
 
     /// At least the probability that the vertex and some member are up, yet it is connected to no member.
     /// `None` where that is over the limit. The cases are told apart by the first anchor that is up.
-    fn doubt_of_joining(&mut self, vertex: usize, core: &Core, used: &mut Vec<usize>) -> Option<f64> {
+    fn error_of_joining(&mut self, vertex: usize, core: &Core, used: &mut Vec<usize>) -> Option<f64> {
         if self.core_of[vertex].is_some() || self.tries[vertex] == TRIES_PER_ROUND {
             return None;
         }

@@ -1,4 +1,4 @@
-//! Bounds for a dense network in which no node is much safer than the others, so that none can be fused.
+//! Bounds for a dense network in which no node is much safer than the others, so that none can be contracted.
 //!
 //! There a few cuts are nearly all of the unreliability. Their union is bounded by Bonferroni's
 //! inequalities, and all other cuts by counting: where links weigh -ln q and the lightest cut weighs c, at
@@ -10,7 +10,7 @@ use crate::collections::sorted_distinct;
 use crate::engine::{Algorithm, Budget, Stop};
 use crate::solve::graph::search::marked;
 use crate::solve::measure::demands::Demands;
-use crate::solve::measure::reduced_graph::Blueprint;
+use crate::solve::measure::reduced_graph::ReducedGraph;
 use crate::solve::method::exact::traffic::Detail;
 use crate::solve::sets::{Family, Selection, minimal_sets_within};
 use crate::solve::{AnalysisError, SingleTarget, System};
@@ -67,14 +67,14 @@ impl<'a> Counting<'a> {
             && system.vertices.iter().all(|vertex| vertex.needs.is_empty())
             && system.channels.iter().all(|channel| channel.needs.len() < 2)
             && sorted_distinct(&needed).len() == needed.len();
-        let mut blueprint = is_plain.then(|| Blueprint::new(system, &target))?;
-        blueprint.drop_useless_edges();
-        let mut isolated = vec![1.0; blueprint.vertex_count];
-        for edge in &blueprint.edges {
+        let mut graph = is_plain.then(|| ReducedGraph::new(system, &target))?;
+        graph.drop_useless_edges();
+        let mut isolated = vec![1.0; graph.vertex_count];
+        for edge in &graph.edges {
             let fails = edge.needs.first().map_or(0.0, |&component| system.components[component].chance.q);
             edge.ends.iter().for_each(|&end| isolated[end] *= fails);
         }
-        let vertices = sorted_distinct(blueprint.edges.iter().flat_map(|edge| edge.ends));
+        let vertices = sorted_distinct(graph.edges.iter().flat_map(|edge| edge.ends));
         let likeliest = vertices.iter().map(|&vertex| isolated[vertex]).reduce(f64::max)?;
         (likeliest * (vertices.len() as f64).powi(2) < 1.0).then_some(Self {
             system,
@@ -114,7 +114,7 @@ impl<'a> Counting<'a> {
                 _ => 0.0,
             };
             let enclosure =
-                Enclosure { kept: self.kept(&cuts, others, rates, budget)?, doubt: Default::default() };
+                Enclosure { kept: self.kept(&cuts, others, rates, budget)?, error: Default::default() };
             if enclosure.widest_gap(tolerance, rates).excess() <= 1.0 {
                 return Ok(Some(enclosure));
             }
@@ -189,22 +189,22 @@ impl<'a> Counting<'a> {
     /// `others` is at least the sum of the probabilities of all cuts that are not listed.
     fn kept(&self, cuts: &[Vec<usize>], others: f64, rates: &[f64], budget: &Budget) -> Result<Kept, Stop> {
         let CutSums { singly, in_pairs, slopes, rows } = self.sums(cuts, rates, budget)?;
-        let doubt = in_pairs + others;
+        let error = in_pairs + others;
         let rounding = 4.0 * (cuts.len() + slopes.len() + self.vertices.len() + 8) as f64 * f64::EPSILON;
         let masses =
-            |singly: f64| Masses { works: 1.0 - singly - others, fails: singly - in_pairs, left_out: doubt };
+            |singly: f64| Masses { works: 1.0 - singly - others, fails: singly - in_pairs, left_out: error };
 
         let of_component = |(component, &slope): (usize, &f64)| {
-            let (q, doubt_if_down) = (self.failing(component), self.most_if_down(doubt, component));
+            let (q, error_if_down) = (self.failing(component), self.most_if_down(error, component));
             let if_up = singly - q * slope - in_pairs;
-            let if_down = if doubt_if_down < 1.0 {
+            let if_down = if error_if_down < 1.0 {
                 singly + (1.0 - q) * slope - self.most_if_down(in_pairs, component)
             } else {
                 0.0
             };
             ComponentMasses {
                 fails: [if_up, if_down],
-                left_out: [doubt, doubt_if_down],
+                left_out: [error, error_if_down],
                 difference: if_down - if_up,
                 noise: rounding * (singly + slope),
             }
@@ -220,7 +220,7 @@ impl<'a> Counting<'a> {
         let unknown: f64 = rates
             .iter()
             .enumerate()
-            .map(|(component, rate)| rate * (self.most_if_down(doubt, component) + doubt))
+            .map(|(component, rate)| rate * (self.most_if_down(error, component) + error))
             .sum();
         let shares = self.demands.filter(|_| !rates.is_empty()).map_or(Vec::new(), Demands::shares);
         let frequency = |(row, share): (&RowSums, f64)| Frequency {

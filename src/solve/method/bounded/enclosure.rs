@@ -1,6 +1,6 @@
 //! From what a run kept and what it left in doubt, to intervals.
 
-use super::contract::Doubt;
+use super::contract::ErrorBound;
 use crate::engine::{Algorithm, Algorithms};
 use crate::solve::Outcomes;
 use crate::solve::numeric::extended_float::SMALLEST_TRUSTED;
@@ -79,7 +79,7 @@ pub(in crate::solve) struct ComponentEnds {
 /// The two parts of an interval's width, and what they may add up to.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Gap {
-    pub(super) from_fusing: f64,
+    pub(super) from_contraction: f64,
     /// With the rounding.
     pub(super) from_pruning: f64,
     pub(super) allowed: f64,
@@ -87,13 +87,13 @@ pub(super) struct Gap {
 
 impl Gap {
     pub(super) fn excess(&self) -> f64 {
-        (self.from_fusing + self.from_pruning) / self.allowed
+        (self.from_contraction + self.from_pruning) / self.allowed
     }
 }
 
 pub(in crate::solve) struct Enclosure {
     pub(super) kept: Kept,
-    pub(super) doubt: Doubt,
+    pub(super) error: ErrorBound,
 }
 
 impl Enclosure {
@@ -123,13 +123,13 @@ impl Enclosure {
             algorithms,
             ..Kept::default()
         };
-        Self { kept, doubt: Doubt::default() }
+        Self { kept, error: ErrorBound::default() }
     }
 
     pub(in crate::solve) fn algorithms(&self) -> impl Iterator<Item = Algorithm> {
         let Kept { algorithms, is_pruned, .. } = &self.kept;
         let others = [
-            (Algorithm::Fusing, self.doubt.total > 0.0),
+            (Algorithm::Contraction, self.error.total > 0.0),
             (Algorithm::Joins, algorithms.is_empty()),
             (Algorithm::Pruning, algorithms.is_empty() && *is_pruned),
         ];
@@ -151,7 +151,7 @@ impl Enclosure {
     pub(in crate::solve) fn components(&self) -> impl Iterator<Item = ComponentEnds> {
         self.kept.components.iter().enumerate().map(|(component, own)| {
             let unknown =
-                [own.left_out[0] + self.doubt.total, own.left_out[1] + self.doubt.if_down(component)];
+                [own.left_out[0] + self.error.total, own.left_out[1] + self.error.if_down(component)];
             let [if_up, if_down] =
                 [0, 1].map(|state| self.range(own.fails[state], own.noise, own.noise + unknown[state]));
             // The network never fails less with a component down, so the difference is not negative.
@@ -162,27 +162,27 @@ impl Enclosure {
 
     /// The least and the most failures an hour of each row. `rates` has those of each component.
     pub(in crate::solve) fn frequencies(&self, rates: &[f64]) -> impl Iterator<Item = [f64; 2]> {
-        let [doubt_below, doubt_above] = self.doubt_of_frequencies(rates);
+        let [error_below, error_above] = self.error_of_frequencies(rates);
         self.kept.frequencies.iter().map(move |own| {
-            let [below, above] = [own.below + doubt_below, own.above + doubt_above];
+            let [below, above] = [own.below + error_below, own.above + error_above];
             let rounding = self.kept.rounding * (own.found.abs() + below + above) + SMALLEST_TRUSTED;
             [(own.found - below - rounding).max(0.0), own.found + above + rounding]
         })
     }
 
-    /// Fusing may have hidden failures with a component up, which lowers a frequency, or with it down, which raises it.
-    fn doubt_of_frequencies(&self, rates: &[f64]) -> [f64; 2] {
-        let above = rates.iter().enumerate().map(|(component, rate)| rate * self.doubt.if_down(component));
+    /// Contracting may have hidden failures with a component up, which lowers a frequency, or with it down, which raises it.
+    fn error_of_frequencies(&self, rates: &[f64]) -> [f64; 2] {
+        let above = rates.iter().enumerate().map(|(component, rate)| rate * self.error.if_down(component));
         // The margin covers the rounding of these sums.
-        [rates.iter().sum::<f64>() * self.doubt.total, above.sum()].map(|doubt| doubt * (1.0 + 1e-9))
+        [rates.iter().sum::<f64>() * self.error.total, above.sum()].map(|error| error * (1.0 + 1e-9))
     }
 
     /// Those of the whole frequency, and of each row's.
     fn frequency_gaps(&self, width: f64, rates: &[f64]) -> Vec<Gap> {
         let Kept { frequencies, components, rounding, .. } = &self.kept;
-        let from_fusing = self.doubt_of_frequencies(rates).iter().sum();
+        let from_contraction = self.error_of_frequencies(rates).iter().sum();
         let gap = |left_out: f64, scale: f64| Gap {
-            from_fusing,
+            from_contraction,
             from_pruning: left_out + 2.0 * (rounding * scale + SMALLEST_TRUSTED),
             allowed: USABLE_WIDTH * width * scale,
         };
@@ -207,9 +207,9 @@ impl Enclosure {
     }
 
     fn around(&self, &Masses { works, fails, left_out }: &Masses) -> [Outcomes; 2] {
-        // What was left out may belong to either total, and fusing can only have moved states to working.
-        let [works_least, works_most] = self.range(works, self.doubt.total, left_out);
-        let [fails_least, fails_most] = self.range(fails, 0.0, left_out + self.doubt.total);
+        // What was left out may belong to either total, and contracting can only have moved states to working.
+        let [works_least, works_most] = self.range(works, self.error.total, left_out);
+        let [fails_least, fails_most] = self.range(fails, 0.0, left_out + self.error.total);
         // Each total also bounds the other, and does so more tightly where it is the smaller.
         let least = |own: f64, other: f64| own.max((1.0 - other).next_down());
         let most = |own: f64, other: f64| own.min((1.0 - other).next_up());
@@ -222,25 +222,25 @@ impl Enclosure {
     /// That of the interval which is the furthest from narrow enough. With `rates`, frequencies count too.
     pub(super) fn widest_gap(&self, tolerance: Tolerance, rates: &[f64]) -> Gap {
         let Kept { total, rows, components, rounding, .. } = &self.kept;
-        let gap = |from_fusing, left_out: f64, value: f64, scale: f64| Gap {
-            from_fusing,
+        let gap = |from_contraction, left_out: f64, value: f64, scale: f64| Gap {
+            from_contraction,
             from_pruning: left_out + 2.0 * (rounding * value + SMALLEST_TRUSTED),
             allowed: USABLE_WIDTH * tolerance.width * scale.max(0.0),
         };
         let scale =
-            if tolerance.is_unasked { total.fails.min(total.works - self.doubt.total) } else { total.fails };
+            if tolerance.is_unasked { total.fails.min(total.works - self.error.total) } else { total.fails };
         // Where nothing can fail as it stands, components may still matter.
         let has_total = components.is_empty() || total.fails > 0.0;
-        let of_total = has_total.then(|| gap(self.doubt.total, total.left_out, scale, scale));
+        let of_total = has_total.then(|| gap(self.error.total, total.left_out, scale, scale));
 
         let mean = total.fails.min(rows.iter().map(|row| row.fails).sum::<f64>() / rows.len() as f64);
         let of_rows =
-            rows.iter().map(|row| gap(self.doubt.total, row.left_out, row.fails, row.fails.max(mean)));
+            rows.iter().map(|row| gap(self.error.total, row.left_out, row.fails, row.fails.max(mean)));
 
         let largest = self.components().map(|ends| ends.birnbaum[0]).fold(0.0, f64::max);
         let of_components = components.iter().enumerate().map(|(component, own)| {
             gap(
-                self.doubt.total + self.doubt.if_down(component),
+                self.error.total + self.error.if_down(component),
                 own.unknown_difference(),
                 own.difference.abs(),
                 largest,

@@ -1,10 +1,10 @@
 //! One flow from a source to a sink, which is led around each component that goes down, and can be taken back.
 
 use crate::solve::graph::search::Adjacency;
-use crate::solve::measure::reduced_graph::Blueprint;
+use crate::solve::measure::reduced_graph::ReducedGraph;
 
 pub(super) struct MendedFlow<'a> {
-    blueprint: &'a Blueprint,
+    graph: &'a ReducedGraph,
     neighbours: Adjacency,
     edges_of: Vec<Vec<usize>>,
     /// For each edge: how many of the components that it needs are down, and what it carries from its first end.
@@ -22,27 +22,24 @@ pub(super) struct MendedFlow<'a> {
 
 impl<'a> MendedFlow<'a> {
     /// `None` where the demand cannot be met. Without a demand, any one path will do.
-    pub(super) fn new(blueprint: &'a Blueprint) -> Option<Self> {
-        let mut edges_of = vec![Vec::new(); blueprint.component_count];
-        for (number, edge) in blueprint.edges.iter().enumerate() {
+    pub(super) fn new(graph: &'a ReducedGraph) -> Option<Self> {
+        let mut edges_of = vec![Vec::new(); graph.component_count];
+        for (number, edge) in graph.edges.iter().enumerate() {
             edge.needs.iter().for_each(|&component| edges_of[component].push(number));
         }
         let mut flow = Self {
-            blueprint,
-            neighbours: Adjacency::new(
-                blueprint.vertex_count,
-                blueprint.edges.iter().map(|edge| (edge.ends, false)),
-            ),
+            graph,
+            neighbours: Adjacency::new(graph.vertex_count, graph.edges.iter().map(|edge| (edge.ends, false))),
             edges_of,
-            faults: vec![0; blueprint.edges.len()],
-            carried: vec![0; blueprint.edges.len()],
+            faults: vec![0; graph.edges.len()],
+            carried: vec![0; graph.edges.len()],
             trail: Vec::new(),
-            seen: [(); 2].map(|()| vec![(0, 0); blueprint.vertex_count]),
+            seen: [(); 2].map(|()| vec![(0, 0); graph.vertex_count]),
             queues: Default::default(),
             search: 0,
             work: 0,
         };
-        flow.send([blueprint.source, blueprint.sinks[0]], blueprint.demand().max(1) as i128).then_some(flow)
+        flow.send([graph.source, graph.sinks[0]], graph.demand().max(1) as i128).then_some(flow)
     }
 
     /// A point in time, for `restore` and `carrying`.
@@ -65,7 +62,7 @@ impl<'a> MendedFlow<'a> {
         let mut is_met = true;
         for edge in idle.into_iter().chain(loaded) {
             self.faults[edge] += 1;
-            let (amount, [first, second]) = (self.carried[edge], self.blueprint.edges[edge].ends);
+            let (amount, [first, second]) = (self.carried[edge], self.graph.edges[edge].ends);
             if is_met && amount != 0 {
                 self.add(edge, -amount);
                 // Any other flow that meets the demand differs from this one by just such a detour.
@@ -89,8 +86,8 @@ impl<'a> MendedFlow<'a> {
 
     /// What more the edge can take away from this end.
     fn room(&self, edge: usize, from: usize) -> i128 {
-        let own = &self.blueprint.edges[edge];
-        let capacity = if self.blueprint.demand() == 0 { 1 } else { own.capacity as i128 };
+        let own = &self.graph.edges[edge];
+        let capacity = if self.graph.demand() == 0 { 1 } else { own.capacity as i128 };
         match own.ends[0] == from {
             _ if self.faults[edge] > 0 => 0,
             true => capacity - self.carried[edge],
@@ -104,7 +101,7 @@ impl<'a> MendedFlow<'a> {
             let steps = self.steps_through(middle, ends);
             let sent = steps.iter().map(|&(edge, from)| self.room(edge, from)).fold(amount, i128::min);
             for (edge, from) in steps {
-                self.add(edge, if self.blueprint.edges[edge].ends[0] == from { sent } else { -sent });
+                self.add(edge, if self.graph.edges[edge].ends[0] == from { sent } else { -sent });
             }
             amount -= sent;
         }
@@ -147,7 +144,7 @@ impl<'a> MendedFlow<'a> {
             let mut vertex = middle;
             while vertex != end {
                 let edge = self.seen[side][vertex].1;
-                let [first, second] = self.blueprint.edges[edge].ends;
+                let [first, second] = self.graph.edges[edge].ends;
                 let other = if first == vertex { second } else { first };
                 steps.push((edge, if side == 0 { other } else { vertex }));
                 vertex = other;

@@ -17,12 +17,12 @@ struct OpenStates {
     decided: usize,
     probability: f64,
     /// That of those which have not been tested.
-    doubt: f64,
+    error: f64,
 }
 
 impl Ord for OpenStates {
     fn cmp(&self, other: &Self) -> Ordering {
-        self.doubt.total_cmp(&other.doubt)
+        self.error.total_cmp(&other.error)
     }
 }
 
@@ -63,12 +63,12 @@ pub(in crate::solve) fn bounds(
         down,
         decided,
         probability,
-        doubt: probability * any_down[decided],
+        error: probability * any_down[decided],
     };
 
     let (mut open, mut fails) = (BinaryHeap::from([open_states(Vec::new(), 0, 1.0)]), 0.0);
     for _ in 0..tests {
-        let Some(states) = open.pop().filter(|states| states.doubt > 0.0) else { break };
+        let Some(states) = open.pop().filter(|states| states.error > 0.0) else { break };
         let component = order[states.decided];
         let ([p, q], down) = (chances[component], [&states.down[..], &[component]].concat());
         is_up.fill(true);
@@ -80,11 +80,11 @@ pub(in crate::solve) fn bounds(
         }
         open.push(open_states(states.down, states.decided + 1, states.probability * p));
     }
-    let doubt: f64 = open.iter().map(|states| states.doubt).sum();
+    let error: f64 = open.iter().map(|states| states.error).sum();
     // The last term covers what was too small for a float.
     let [least, most] = [
         fails * (1.0 - ROUNDING) - f64::MIN_POSITIVE,
-        (fails + doubt) * (1.0 + ROUNDING) + f64::MIN_POSITIVE,
+        (fails + error) * (1.0 + ROUNDING) + f64::MIN_POSITIVE,
     ];
     Ok([least.max(0.0), most.min(1.0)])
 }

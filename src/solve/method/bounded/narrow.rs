@@ -1,13 +1,13 @@
-//! Runs a job again and again, fusing less or leaving out less, until its intervals are narrow enough.
+//! Runs a job again and again, contracting less or leaving out less, until its intervals are narrow enough.
 //! Work is counted and never timed, so the result is repeatable.
 
-use super::contract::fuse;
+use super::contract::contract;
 use super::counting::Counting;
 use super::enclosure::{Enclosure, Gap, Kept, Tolerance};
 use super::run::{Approach, Job};
 use crate::engine::{Engine, Pruning, Purpose, Stop};
 use crate::solve::Outcomes;
-use crate::solve::measure::reduced_graph::Blueprint;
+use crate::solve::measure::reduced_graph::ReducedGraph;
 use crate::solve::numeric::extended_float::SMALLEST_TRUSTED;
 
 const FIRST_ALLOWANCE: f64 = 1e-5;
@@ -52,7 +52,7 @@ impl<'a> Narrowing<'a> {
             return Ok(None);
         }
         if let Some(counting) = counting {
-            // Where fusing works on a dense network at all, it leaves next to nothing.
+            // Where contracting works on a dense network at all, it leaves next to nothing.
             if let Some(found) = self.with_patience(job, tolerance, FIRST_WORK / 100)? {
                 return Ok(Some(found));
             }
@@ -130,36 +130,36 @@ impl<'a> Narrowing<'a> {
         let engine = self.engine;
         let is_light = job.is_light(engine)?;
         let failing: Vec<_> = job.guide.iter().map(|input| input.down).collect();
-        let fused = |allowance: f64| match allowance {
-            _ if is_light || allowance < SMALLEST_TRUSTED => Ok((job.blueprint.clone(), Default::default())),
-            _ => fuse(&job.blueprint, job.source(), &failing, allowance, &engine.budget),
+        let contracted = |allowance: f64| match allowance {
+            _ if is_light || allowance < SMALLEST_TRUSTED => Ok((job.graph.clone(), Default::default())),
+            _ => contract(&job.graph, job.source(), &failing, allowance, &engine.budget),
         };
         let mut approach = Approach {
             pruning: Pruning { threshold: FIRST_THRESHOLD, max_work: FIRST_WORK.min(patience) },
             planning: Purpose::GLANCE,
-            uses_boxes: !is_light && job.blueprint.demand() > 0,
+            uses_boxes: !is_light && job.graph.demand() > 0,
             is_coarse: tolerance.width >= NARROWEST_IN_FLOATS,
             spares_light_plans: true,
         };
-        let (mut blueprint, mut doubt) = fused(FIRST_ALLOWANCE)?;
+        let (mut graph, mut error) = contracted(FIRST_ALLOWANCE)?;
         loop {
-            let kept = run_somehow(job, &blueprint, &mut approach, patience, engine)?;
-            let enclosure = Enclosure { kept, doubt };
+            let kept = run_somehow(job, &graph, &mut approach, patience, engine)?;
+            let enclosure = Enclosure { kept, error };
             self.record(&enclosure);
             let gap = enclosure.widest_gap(tolerance, &job.rates);
             if gap.excess() <= 1.0 {
                 return Ok(Some(enclosure));
             }
-            doubt = enclosure.doubt;
-            // Fusing anew takes a new plan, so a lower threshold is tried wherever that alone could do.
-            if gap.from_fusing > gap.from_pruning.max(0.75 * gap.allowed) {
-                let fall = (2.0 * gap.from_fusing / gap.allowed)
+            error = enclosure.error;
+            // Contracting anew takes a new plan, so a lower threshold is tried wherever that alone could do.
+            if gap.from_contraction > gap.from_pruning.max(0.75 * gap.allowed) {
+                let fall = (2.0 * gap.from_contraction / gap.allowed)
                     .clamp(2.0, if gap.allowed > 0.0 { 10.0 * STEEPEST_FALL } else { STEEPEST_FALL });
                 if gap.allowed > 0.0 {
                     approach.pruning.threshold =
-                        approach.pruning.threshold.min(gap.allowed.max(gap.from_fusing / fall) / 100.0);
+                        approach.pruning.threshold.min(gap.allowed.max(gap.from_contraction / fall) / 100.0);
                 }
-                (blueprint, doubt) = fused(doubt.total / fall)?;
+                (graph, error) = contracted(error.total / fall)?;
             } else if enclosure.kept.is_pruned && approach.pruning.threshold > 0.0 {
                 approach.pruning.threshold = lowered(approach.pruning.threshold, gap);
             } else {
@@ -171,7 +171,7 @@ impl<'a> Narrowing<'a> {
 
 /// What is left out shrinks a little more slowly than the threshold, and work grows as it falls.
 fn lowered(threshold: f64, gap: Gap) -> f64 {
-    let room = (gap.allowed - gap.from_fusing).max(gap.from_fusing / 2.0);
+    let room = (gap.allowed - gap.from_contraction).max(gap.from_contraction / 2.0);
     let steepest = if gap.allowed > 0.0 { STEEPEST_FALL / 10.0 } else { STEEPEST_FALL };
     let lower = threshold / (gap.from_pruning / room).powf(1.3).clamp(3.0, steepest);
     if lower < SMALLEST_TRUSTED { 0.0 } else { lower }
@@ -181,7 +181,7 @@ fn lowered(threshold: f64, gap: Gap) -> f64 {
 /// network, so where both apply they take turns.
 fn run_somehow(
     job: &Job,
-    blueprint: &Blueprint,
+    graph: &ReducedGraph,
     approach: &mut Approach,
     patience: usize,
     engine: &Engine,
@@ -190,7 +190,7 @@ fn run_somehow(
     loop {
         let mut refusal = Stop::TooWide;
         for _ in 0..ways {
-            match job.run(blueprint, *approach, engine) {
+            match job.run(graph, *approach, engine) {
                 Err(stop @ (Stop::TooWide | Stop::CannotFit { .. })) => refusal = stop,
                 outcome => return outcome,
             }

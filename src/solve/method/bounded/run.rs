@@ -1,16 +1,16 @@
-//! One run on a blueprint, without its least likely states.
+//! One run on a reduced graph, without its least likely states.
 
 use super::boxes::split_into_boxes;
 use super::corridor::sandwich;
 use super::enclosure::{ComponentMasses, Frequency, Kept, Masses};
-use crate::engine::{Double, Engine, Goal, Input, Pruning, Purpose, Slope, Stop, Totals, Weight};
+use crate::engine::{DoubleDouble, Engine, Goal, Input, Pruning, Purpose, Slope, Stop, Totals, Weight};
 use crate::model::Number;
 use crate::solve::measure::demands::Demands;
-use crate::solve::measure::reduced_graph::Blueprint;
+use crate::solve::measure::reduced_graph::ReducedGraph;
 use crate::solve::method::exact::per_source::PerSource;
 use crate::solve::method::exact::precision::share_of;
 use crate::solve::method::exact::traffic::{Detail, Sums, Traffic};
-use crate::solve::numeric::dual::Tilted;
+use crate::solve::numeric::dual::Dual;
 use crate::solve::{SingleTarget, System};
 
 /// The relative error of one operation on double-doubles, and of turning a few of them into a float.
@@ -24,11 +24,11 @@ const WIDEST_FOR_FLOW: usize = 14;
 /// What is to be bounded.
 #[derive(Clone)]
 pub(in crate::solve) struct Job<'a> {
-    pub(super) blueprint: Blueprint,
+    pub(super) graph: ReducedGraph,
     demands: Option<&'a Demands>,
     detail: Detail,
     floats: Vec<Input<f64>>,
-    doubles: Vec<Input<Double>>,
+    doubles: Vec<Input<DoubleDouble>>,
     /// The inputs by which states are judged unlikely.
     pub(super) guide: Vec<Input<f64>>,
     /// Each component's failures an hour. Empty unless frequencies are to be bounded too.
@@ -50,17 +50,17 @@ pub(super) struct Approach {
 
 impl<'a> Job<'a> {
     pub(in crate::solve) fn single(system: &System, target: &SingleTarget, detail: Detail) -> Self {
-        Self::new(system, Blueprint::new(system, target).simplified(), None, detail)
+        Self::new(system, ReducedGraph::new(system, target).simplified(), None, detail)
     }
 
     pub(in crate::solve) fn weighted(system: &System, demands: &'a Demands, detail: Detail) -> Self {
-        Self::new(system, demands.blueprint.clone(), Some(demands), detail)
+        Self::new(system, demands.graph.clone(), Some(demands), detail)
     }
 
-    fn new(system: &System, blueprint: Blueprint, demands: Option<&'a Demands>, detail: Detail) -> Self {
+    fn new(system: &System, graph: ReducedGraph, demands: Option<&'a Demands>, detail: Detail) -> Self {
         let floats = system.float_inputs();
         let guide = guide(&floats, detail == Detail::BothSlopes);
-        Self { blueprint, demands, detail, floats, doubles: system.double_inputs(), guide, rates: Vec::new() }
+        Self { graph, demands, detail, floats, doubles: system.double_inputs(), guide, rates: Vec::new() }
     }
 
     pub(in crate::solve) fn with_rates(self, rates: &[f64]) -> Self {
@@ -73,14 +73,14 @@ impl<'a> Job<'a> {
 
     /// The same job on a better and on a worse network, if it has few terminals and those are much smaller.
     pub(super) fn sandwich(&self, radius: usize) -> Option<[Self; 2]> {
-        let sides = self.demands.is_none().then(|| sandwich(&self.blueprint, radius))??;
-        Some(sides.map(|blueprint| Self { blueprint, ..self.clone() }))
+        let sides = self.demands.is_none().then(|| sandwich(&self.graph, radius))??;
+        Some(sides.map(|graph| Self { graph, ..self.clone() }))
     }
 
     pub(super) fn suits_boxes(&self) -> bool {
         self.demands.is_none()
-            && self.blueprint.sinks.len() == 1
-            && matches!(self.blueprint.goal, Goal::Connected | Goal::Rooted | Goal::Flow(_))
+            && self.graph.sinks.len() == 1
+            && matches!(self.graph.goal, Goal::Connected | Goal::Rooted | Goal::Flow(_))
     }
 
     /// The vertex from which all that matters must be reached, if there is one.
@@ -88,63 +88,63 @@ impl<'a> Job<'a> {
         match self.demands.map(|demands| &demands.senders[..]) {
             Some([only]) => Some(only.source),
             Some(_) => None,
-            None => self.blueprint.only_origin(),
+            None => self.graph.only_origin(),
         }
     }
 
     /// Whether an exact answer would take no time to speak of.
     pub(super) fn is_light(&self, engine: &Engine) -> Result<bool, Stop> {
         let is_light = match self.demands {
-            Some(demands) => PerSource::new(self.blueprint.clone(), demands, Purpose::GLANCE, engine)
+            Some(demands) => PerSource::new(self.graph.clone(), demands, Purpose::GLANCE, engine)
                 .map(|solver| solver.plan.is_light_with_destinations()),
-            None => engine
-                .plan(&self.blueprint.clone().into_problem(), Purpose::GLANCE)
-                .map(|plan| plan.is_light()),
+            None => {
+                engine.plan(&self.graph.clone().into_problem(), Purpose::GLANCE).map(|plan| plan.is_light())
+            }
         };
         if is_light == Err(Stop::TooWide) { Ok(false) } else { is_light }
     }
 
-    /// `blueprint` stands in for the job's own.
+    /// `graph` stands in for the job's own.
     pub(super) fn run(
         &self,
-        blueprint: &Blueprint,
+        graph: &ReducedGraph,
         approach: Approach,
         engine: &Engine,
     ) -> Result<Kept, Stop> {
         let Some(demands) = self.demands else {
-            return self.run_single(blueprint.clone().simplified(), approach, engine);
+            return self.run_single(graph.clone().simplified(), approach, engine);
         };
-        let mut solver = PerSource::new(blueprint.clone(), demands, approach.planning, engine)?;
+        let mut solver = PerSource::new(graph.clone(), demands, approach.planning, engine)?;
         let is_pruned = approach.prunes(solver.plan.is_light_with_destinations());
         if is_pruned {
             solver.prune(&self.guide, approach.pruning);
         }
-        let share = |amount: &Number| Double::from_fraction(&share_of(amount, &demands.offered));
+        let share = |amount: &Number| DoubleDouble::from_fraction(&share_of(amount, &demands.offered));
         let traffic = Traffic { solver, demands };
         if self.detail != Detail::Rows || self.rates.is_empty() {
             return Ok(kept(&traffic.sums(&self.doubles, &share, self.detail)?, is_pruned));
         }
-        let rates = self.rates.iter().map(|&rate| Double::new(rate));
+        let rates = self.rates.iter().map(|&rate| DoubleDouble::new(rate));
         let inputs: Vec<_> =
-            self.doubles.iter().zip(rates).map(|(input, rate)| Tilted::input(*input, &rate)).collect();
-        let sums = traffic.sums(&inputs, &|amount| Tilted::constant(share(amount)), Detail::Rows)?;
+            self.doubles.iter().zip(rates).map(|(input, rate)| Dual::input(*input, &rate)).collect();
+        let sums = traffic.sums(&inputs, &|amount| Dual::constant(share(amount)), Detail::Rows)?;
         Ok(kept_with_frequencies(&sums, &traffic.solver.whole(&inputs), demands, is_pruned))
     }
 
-    fn run_single(&self, blueprint: Blueprint, approach: Approach, engine: &Engine) -> Result<Kept, Stop> {
-        let has_demand = blueprint.demand() > 0;
-        // Fusing may have made the two terminals one.
-        if approach.uses_boxes && self.suits_boxes() && !blueprint.sinks.is_empty() {
+    fn run_single(&self, graph: ReducedGraph, approach: Approach, engine: &Engine) -> Result<Kept, Stop> {
+        let has_demand = graph.demand() > 0;
+        // Contracting may have made the two terminals one.
+        if approach.uses_boxes && self.suits_boxes() && !graph.sinks.is_empty() {
             let wants_components = self.detail != Detail::None;
             return split_into_boxes(
-                &blueprint,
+                &graph,
                 [&self.floats, &self.guide],
                 approach.pruning,
                 wants_components,
                 &engine.budget,
             );
         }
-        let problem = blueprint.into_problem();
+        let problem = graph.into_problem();
         let plan = engine.plan(&problem, approach.planning)?;
         if has_demand && plan.width() > WIDEST_FOR_FLOW {
             return Err(Stop::TooWide);
@@ -195,10 +195,10 @@ fn typical_failing(inputs: &[Input<f64>]) -> f64 {
 }
 
 /// All states together have probability 1, so what a circuit left out is what its totals lack of that.
-fn kept(sums: &Sums<Double>, is_pruned: bool) -> Kept {
+fn kept(sums: &Sums<DoubleDouble>, is_pruned: bool) -> Kept {
     let error = DOUBLE_ROUNDING * sums.operations as f64;
-    let masses = |works: &Double, fails: &Double| {
-        let lacking = Double::one().minus(*works).minus(*fails).to_f64().max(0.0) + error;
+    let masses = |works: &DoubleDouble, fails: &DoubleDouble| {
+        let lacking = DoubleDouble::one().minus(*works).minus(*fails).to_f64().max(0.0) + error;
         Masses {
             works: works.to_f64(),
             fails: fails.to_f64(),
@@ -206,8 +206,8 @@ fn kept(sums: &Sums<Double>, is_pruned: bool) -> Kept {
         }
     };
     let Totals { works, fails } = &sums.totals;
-    let of_component = |(failing, working): (&Option<Slope<Double>>, &Option<Slope<Double>>)| {
-        let given = |slope: &Option<Slope<Double>>, total: &Double| {
+    let of_component = |(failing, working): (&Option<Slope<DoubleDouble>>, &Option<Slope<DoubleDouble>>)| {
+        let given = |slope: &Option<Slope<DoubleDouble>>, total: &DoubleDouble| {
             slope
                 .as_ref()
                 .map_or([*total; 2], |slope| [slope.up.plus(&slope.either), slope.down.plus(&slope.either)])
@@ -236,14 +236,14 @@ fn kept(sums: &Sums<Double>, is_pruned: bool) -> Kept {
 
 /// `whole` is the weight of all states, so what was left out is again what the totals lack of it.
 fn kept_with_frequencies(
-    sums: &Sums<Tilted<Double>>,
-    whole: &Tilted<Double>,
+    sums: &Sums<Dual<DoubleDouble>>,
+    whole: &Dual<DoubleDouble>,
     demands: &Demands,
     is_pruned: bool,
 ) -> Kept {
     // Each operation on a tilted weight is two for each of its sums.
     let error = 2.0 * DOUBLE_ROUNDING * sums.operations as f64;
-    let of_row = |(Totals { works, fails }, share): (&Totals<Tilted<Double>>, f64)| {
+    let of_row = |(Totals { works, fails }, share): (&Totals<Dual<DoubleDouble>>, f64)| {
         let [below, above] = [0, 1].map(|state| {
             let lacking = whole.given[state].minus(works.given[state]).minus(fails.given[state]).to_f64();
             let left_out =
@@ -253,7 +253,7 @@ fn kept_with_frequencies(
         Frequency { found: fails.given[1].minus(fails.given[0]).to_f64(), below, above, share }
     };
     let values =
-        |totals: &Totals<Tilted<Double>>| Totals { works: totals.works.value, fails: totals.fails.value };
+        |totals: &Totals<Dual<DoubleDouble>>| Totals { works: totals.works.value, fails: totals.fails.value };
     let plain = Sums {
         totals: values(&sums.totals),
         certain: sums.certain.value,

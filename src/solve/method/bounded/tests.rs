@@ -1,8 +1,8 @@
-//! Heavy fusing and pruning on small random networks, against a sum over all their states.
+//! Heavy contracting and pruning on small random networks, against a sum over all their states.
 
 use rand::{RngExt, SeedableRng};
 
-use super::contract::fuse;
+use super::contract::contract;
 use super::counting::Counting;
 use super::enclosure::{Enclosure, Tolerance};
 use super::run::{Approach, Job};
@@ -10,8 +10,8 @@ use crate::engine::{Budget, Engine, Pruning, Purpose};
 use crate::model::{Attribute, Attributes, Element, Model, Name, Number};
 use crate::random::Random;
 use crate::solve::measure::demands::Demands;
-use crate::solve::measure::reduced_graph::Blueprint;
-use crate::solve::measure::structure_function::Judge;
+use crate::solve::measure::reduced_graph::ReducedGraph;
+use crate::solve::measure::structure_function::StructureFunction;
 use crate::solve::method::exact::encode::circuit;
 use crate::solve::method::exact::gradient::sensitivities;
 use crate::solve::method::exact::traffic::Detail;
@@ -76,10 +76,10 @@ fn truth(system: &System, mut loss: impl FnMut(&[bool]) -> f64) -> (f64, Vec<[f6
     (mean, given)
 }
 
-/// How many runs fused anything, and how many left anything out.
+/// How many runs contracted anything, and how many left anything out.
 #[derive(Default)]
 struct Exercise {
-    fused: usize,
+    contracted: usize,
     pruned: usize,
 }
 
@@ -88,8 +88,8 @@ impl Exercise {
         let engine = Engine::default();
         let failing: Vec<_> = job.guide.iter().map(|input| input.down).collect();
         let run = |(allowance, threshold)| {
-            let (blueprint, doubt) =
-                fuse(&job.blueprint, job.source(), &failing, allowance, &engine.budget).unwrap();
+            let (graph, error) =
+                contract(&job.graph, job.source(), &failing, allowance, &engine.budget).unwrap();
             let approach = Approach {
                 pruning: Pruning::below(threshold),
                 planning: Purpose::GLANCE,
@@ -97,10 +97,10 @@ impl Exercise {
                 is_coarse: random.random(),
                 spares_light_plans: false,
             };
-            let kept = job.run(&blueprint, approach, &engine).unwrap();
-            self.fused += usize::from(doubt.total > 0.0);
+            let kept = job.run(&graph, approach, &engine).unwrap();
+            self.contracted += usize::from(error.total > 0.0);
             self.pruned += usize::from(kept.total.left_out > 1e-9);
-            Enclosure { kept, doubt }
+            Enclosure { kept, error }
         };
         efforts.iter().copied().map(run).collect()
     }
@@ -146,8 +146,8 @@ fn every_interval_of_a_single_target_holds_the_truth() {
             };
             let system = System::new(&network, &conditions, Keep::All).unwrap();
             let budget = Budget::default();
-            let mut judge = Judge::new(&system, &target, &budget);
-            let truth = truth(&system, |is_up| f64::from(!judge.works(is_up).unwrap()));
+            let mut structure = StructureFunction::new(&system, &target, &budget);
+            let truth = truth(&system, |is_up| f64::from(!structure.works(is_up).unwrap()));
             for detail in [Detail::None, Detail::BothSlopes] {
                 for enclosure in exercise.enclosures(&Job::single(&system, &target, detail), random, EFFORTS)
                 {
@@ -164,7 +164,12 @@ fn every_interval_of_a_single_target_holds_the_truth() {
             }
         }
     }
-    assert!(exercise.fused > 500 && exercise.pruned > 500, "{} {}", exercise.fused, exercise.pruned);
+    assert!(
+        exercise.contracted > 500 && exercise.pruned > 500,
+        "{} {}",
+        exercise.contracted,
+        exercise.pruned
+    );
 }
 
 #[test]
@@ -187,13 +192,13 @@ fn every_interval_of_supply_and_traffic_holds_the_truth() {
         {
             assert_encloses(&enclosure, &truth_of_mean, &context);
         }
-        let blueprint = Blueprint::of_channels(&system, 0);
-        let adjacency = blueprint.adjacency(false);
+        let graph = ReducedGraph::of_channels(&system, 0);
+        let adjacency = graph.adjacency(false);
         let ends = demands.connections().into_iter();
         let of_ends = |[from, to]: [usize; 2]| {
             let is_reached = |is_up: &[bool]| {
                 adjacency.reached([from], |edge, _| {
-                    blueprint.edges[edge].needs.iter().all(|&component| is_up[component])
+                    graph.edges[edge].needs.iter().all(|&component| is_up[component])
                 })[to]
             };
             truth(&system, |is_up| f64::from(!is_reached(is_up))).0
@@ -205,7 +210,12 @@ fn every_interval_of_supply_and_traffic_holds_the_truth() {
             enclosure.rows().zip(&rows).for_each(|(ends, &fails)| assert_outcomes(&ends, fails, &context));
         }
     }
-    assert!(exercise.fused > 100 && exercise.pruned > 100, "{} {}", exercise.fused, exercise.pruned);
+    assert!(
+        exercise.contracted > 100 && exercise.pruned > 100,
+        "{} {}",
+        exercise.contracted,
+        exercise.pruned
+    );
 }
 
 #[test]
@@ -250,8 +260,8 @@ fn a_few_cuts_and_a_count_of_the_others_hold_the_truth() {
         let system = System::new(&network, &Conditions::default(), Keep::All).unwrap();
         let demands = Demands::every_pair(&system);
         let pair = SingleTarget::each(0, [3]);
-        let mut judge = Judge::new(&system, &pair, &budget);
-        let of_pair = truth(&system, |is_up| f64::from(!judge.works(is_up).unwrap()));
+        let mut structure = StructureFunction::new(&system, &pair, &budget);
+        let of_pair = truth(&system, |is_up| f64::from(!structure.works(is_up).unwrap()));
         let of_traffic = truth(&system, demands.lost_share());
         let enclose = |target, demands, detail| {
             let counting = Counting::new(&system, target, demands, detail).unwrap();

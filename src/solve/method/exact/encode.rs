@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 use crate::engine::{Algorithm, Bundles, Circuit, Engine, Goal, Leaf, MAX_GUARDS, Part, Problem, Purpose};
 use crate::solve::error::Solved;
 use crate::solve::graph::search::marked;
-use crate::solve::measure::reduced_graph::{Blueprint, Edge};
+use crate::solve::measure::reduced_graph::{Edge, ReducedGraph};
 use crate::solve::measure::routed_flow::Routing;
 use crate::solve::measure::target::SingleTarget;
 use crate::solve::system::components::System;
@@ -24,7 +24,7 @@ pub(crate) enum Bundling {
 }
 
 pub(crate) fn encode(system: &System, target: &SingleTarget) -> Problem {
-    Blueprint::new(system, target).simplified().into_problem()
+    ReducedGraph::new(system, target).simplified().into_problem()
 }
 
 /// The one by which its circuits are made.
@@ -44,7 +44,7 @@ pub(crate) fn circuit(system: &System, target: &SingleTarget, engine: &Engine) -
     }
 }
 
-impl Blueprint {
+impl ReducedGraph {
     /// Without the edges that cannot fail or cannot matter.
     pub(in crate::solve) fn simplified(mut self) -> Self {
         self.contract_certain_links();
@@ -87,8 +87,8 @@ impl Blueprint {
 
     /// The leaves for the edges and the components, without any for terminals.
     pub(crate) fn encode_edges(&self, bundling: Bundling) -> Encoded {
-        let (blueprint, bundles) = self.bundled(bundling);
-        let mut encoded = blueprint.encode_leaves();
+        let (graph, bundles) = self.bundled(bundling);
+        let mut encoded = graph.encode_leaves();
         encoded.problem.bundles = bundles;
         encoded
     }
@@ -96,9 +96,9 @@ impl Blueprint {
     /// The same, with only the first of each group of components that the same edges need.
     fn bundled(&self, bundling: Bundling) -> (Cow<'_, Self>, Bundles) {
         let mut bundles = Bundles::default();
-        let mut blueprint = Cow::Borrowed(self);
+        let mut graph = Cow::Borrowed(self);
         if self.edges.iter().all(|edge| edge.needs.len() < 2) {
-            return (blueprint, bundles);
+            return (graph, bundles);
         }
         let mut edges_of = vec![SmallVec::<[usize; 2]>::new(); self.component_count];
         for (number, edge) in self.edges_without_loops() {
@@ -112,13 +112,13 @@ impl Blueprint {
         }
         for (edges, members) in groups.into_iter().filter(|(_, members)| members.len() > 1) {
             for &edge in edges {
-                blueprint.to_mut().edges[edge]
+                graph.to_mut().edges[edge]
                     .needs
                     .retain(|component| members[1..].binary_search(&(*component as u32)).is_err());
             }
             bundles.add(members.into_vec());
         }
-        (blueprint, bundles)
+        (graph, bundles)
     }
 
     fn encode_leaves(&self) -> Encoded {
@@ -148,8 +148,8 @@ impl Blueprint {
         for (variable, &component) in encoded.variable_components.iter().enumerate() {
             encoded.problem.leaves.push(leaf(Part::Variable(variable as u32), component));
         }
-        for &component in &self.vital {
-            encoded.problem.leaves.push(leaf(Part::Vital, component));
+        for &component in &self.series_components {
+            encoded.problem.leaves.push(leaf(Part::Series, component));
         }
         encoded
     }
@@ -159,7 +159,7 @@ impl Blueprint {
     }
 }
 
-/// Where in a blueprint each component is needed.
+/// Where in a reduced graph each component is needed.
 struct ComponentUsage {
     /// For each component, how many edges need it.
     edge_counts: Vec<usize>,
@@ -170,11 +170,11 @@ struct ComponentUsage {
 }
 
 impl ComponentUsage {
-    fn new(blueprint: &Blueprint) -> Self {
-        let mut edge_counts = vec![0; blueprint.component_count];
-        let mut common_ends: Vec<SmallVec<[usize; 2]>> = vec![SmallVec::new(); blueprint.component_count];
-        let mut degrees = vec![0; blueprint.vertex_count];
-        for (_, edge) in blueprint.edges_without_loops() {
+    fn new(graph: &ReducedGraph) -> Self {
+        let mut edge_counts = vec![0; graph.component_count];
+        let mut common_ends: Vec<SmallVec<[usize; 2]>> = vec![SmallVec::new(); graph.component_count];
+        let mut degrees = vec![0; graph.vertex_count];
+        for (_, edge) in graph.edges_without_loops() {
             for end in edge.ends {
                 degrees[end] += 1;
             }

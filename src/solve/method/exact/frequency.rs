@@ -4,9 +4,9 @@ use num_bigint::{BigInt, BigUint};
 use num_rational::BigRational;
 
 use super::precision::Evaluable;
-use crate::engine::{Budget, Double, Stop, Totals, Verdict, Weight};
+use crate::engine::{Budget, DoubleDouble, Stop, Totals, Verdict, Weight};
 use crate::model::Number;
-use crate::solve::numeric::dual::{Tilted, frequency_terms};
+use crate::solve::numeric::dual::{Dual, frequency_terms};
 use crate::solve::numeric::extended_float::SMALLEST_TRUSTED;
 use crate::solve::numeric::fractions::{common_denominator, reduced};
 use crate::solve::system::inputs::{double, numerator};
@@ -34,9 +34,9 @@ fn in_doubles(
     budget: &Budget,
 ) -> Result<Option<Vec<(Outcomes, Number)>>, Stop> {
     let inputs = system.double_inputs().into_iter().zip(rates);
-    let inputs: Vec<_> = inputs.map(|(input, rate)| Tilted::input(input, &double(rate))).collect();
-    let totals = events.totals(&inputs, &|_| Tilted::one(), budget)?;
-    let of_event = |(event, totals): (usize, &Totals<Tilted<Double>>)| {
+    let inputs: Vec<_> = inputs.map(|(input, rate)| Dual::input(input, &double(rate))).collect();
+    let totals = events.totals(&inputs, &|_| Dual::one(), budget)?;
+    let of_event = |(event, totals): (usize, &Totals<Dual<DoubleDouble>>)| {
         let (works, fails) = (totals.works.value, totals.fails.value);
         let rarer = if fails.to_f64() <= works.to_f64() { Verdict::Fails } else { Verdict::Works };
         let [larger, smaller] = frequency_terms(totals, rarer == Verdict::Fails);
@@ -58,8 +58,8 @@ fn in_integers(
     let denominator = common_denominator(rates, budget)?;
     let inputs = system.exact_inputs().into_iter().zip(rates);
     let inputs: Vec<_> =
-        inputs.map(|(input, rate)| Tilted::input(input, &numerator(rate, &denominator))).collect();
-    let of_event = |totals: Totals<Tilted<BigUint>>| {
+        inputs.map(|(input, rate)| Dual::input(input, &numerator(rate, &denominator))).collect();
+    let of_event = |totals: Totals<Dual<BigUint>>| {
         budget.check()?;
         let [larger, smaller] = frequency_terms(&totals, true);
         let (works, fails) = (&totals.works.value, &totals.fails.value);
@@ -77,5 +77,5 @@ fn in_integers(
             Number::approximate(&BigRational::new_raw(above, below)),
         ))
     };
-    events.totals(&inputs, &|_| Tilted::one(), budget)?.into_iter().map(of_event).collect()
+    events.totals(&inputs, &|_| Dual::one(), budget)?.into_iter().map(of_event).collect()
 }

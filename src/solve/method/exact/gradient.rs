@@ -9,7 +9,7 @@ use num_traits::Zero;
 
 use super::precision::{Evaluable, Weigh, share_of};
 use crate::engine::{
-    Budget, Circuit, Double, Fixed, Input, Long, Residue, Slope, Stop, Totals, Verdict, Weight,
+    BigFloat, Budget, Circuit, DoubleDouble, Fixed, Input, Residue, Slope, Stop, Totals, Verdict, Weight,
 };
 use crate::model::Number;
 use crate::solve::System;
@@ -158,17 +158,18 @@ fn exact(model: &impl Differentiable, system: &System, budget: &Budget) -> Resul
 
 fn rounded(model: &impl Differentiable, system: &System, budget: &Budget) -> Result<Vec<Number>, Stop> {
     // The smaller total cancels less, but a second backward pass pays only where it is far smaller.
-    let is_working_rare = |totals: &Totals<Double>| totals.works.to_f64() < 1e-6 * totals.fails.to_f64();
+    let is_working_rare =
+        |totals: &Totals<DoubleDouble>| totals.works.to_f64() < 1e-6 * totals.fails.to_f64();
     let (offered, _) = model.scale();
-    let share = |amount: &Number| Double::from_fraction(&share_of(amount, &offered));
+    let share = |amount: &Number| DoubleDouble::from_fraction(&share_of(amount, &offered));
     let gradient = model.gradient(&system.double_inputs(), &share, &is_working_rare, budget)?;
     let uses_working = gradient.working.is_some();
-    let trusted = |Difference { entry, larger, smaller }: Difference<Double>| {
+    let trusted = |Difference { entry, larger, smaller }: Difference<DoubleDouble>| {
         let difference = larger.minus(smaller).to_f64();
         let is_known_zero =
             matches!(entry, GradientEntry::Birnbaum(component) if gradient.failing[component].is_none());
         let has_digits = difference > SMALLEST_TRUSTED.max(DOUBLE_CANCELLATION * larger.to_f64());
-        let rest = Double::one().minus(larger.minus(smaller)).to_f64();
+        let rest = DoubleDouble::one().minus(larger.minus(smaller)).to_f64();
         let value = if (NEAREST_TO_ONE..0.5).contains(&rest) {
             Number::with_complement(difference, rest)
         } else {
@@ -202,7 +203,7 @@ fn rounded(model: &impl Differentiable, system: &System, budget: &Budget) -> Res
     // What is left is not zero, so some precision is bound to show its digits.
     let mut precision = 320;
     while values.contains(&None) {
-        let amount = |amount: &Number| Long::from_fraction(&share_of(amount, &offered), precision);
+        let amount = |amount: &Number| BigFloat::from_fraction(&share_of(amount, &offered), precision);
         let longs =
             model.gradient(&system.long_inputs(precision), &amount, &|_| uses_working, budget)?.differences();
         for (value, Difference { larger, smaller, .. }) in values.iter_mut().zip(longs) {

@@ -41,11 +41,11 @@ impl<'a> Grouped<'a> {
         if demands.is_directed {
             return Ok(None);
         }
-        let mut blueprint = demands.blueprint.clone();
-        blueprint.goal = Goal::Groups;
-        let vertex_of = blueprint.contract_certain_links();
+        let mut graph = demands.graph.clone();
+        graph.goal = Goal::Groups;
+        let vertex_of = graph.contract_certain_links();
         let ends = sorted_distinct(demands.ends().into_iter().map(|end| vertex_of[end]));
-        let mut problem = blueprint.encode_edges(Bundling::All).problem;
+        let mut problem = graph.encode_edges(Bundling::All).problem;
         problem.leaves.extend(ends.iter().map(|&end| certain(Part::Destination(end as u32))));
         // The engine needs at least one join, and a pin changes no outcome.
         problem.leaves.push(certain(match &demands.senders[..] {
@@ -170,8 +170,7 @@ pub(in crate::solve) struct Connections<'a> {
 impl<'a> Connections<'a> {
     pub(in crate::solve) fn new(grouped: Grouped<'a>) -> Self {
         let demands = grouped.demands;
-        let groups =
-            [true, false].map(|is_up| demands.groups(&vec![is_up; demands.blueprint.component_count]));
+        let groups = [true, false].map(|is_up| demands.groups(&vec![is_up; demands.graph.component_count]));
         Self { grouped, ends: demands.connections(), groups }
     }
 }

@@ -14,7 +14,7 @@ use crate::engine::{
     Verdict, Weight,
 };
 use crate::solve::measure::demands::{Demands, Prospects, Sender};
-use crate::solve::measure::reduced_graph::Blueprint;
+use crate::solve::measure::reduced_graph::ReducedGraph;
 
 /// Sources whose results are held at one time.
 const SOURCES_AT_ONCE: usize = 64;
@@ -40,21 +40,21 @@ impl<'a> PerSource<'a> {
         Purpose::Exact { runs: DESTINATION_COST * sources.unwrap_or(DESTINATION_COST) }
     }
 
-    /// `blueprint` is that of the demands, or one that stands in for it.
+    /// `graph` is that of the demands, or one that stands in for it.
     pub(in crate::solve) fn new(
-        mut blueprint: Blueprint,
+        mut graph: ReducedGraph,
         demands: &Demands,
         purpose: Purpose,
         engine: &'a Engine,
     ) -> Result<Self, Stop> {
-        let vertex_of = blueprint.contract_certain_links();
+        let vertex_of = graph.contract_certain_links();
         let ends = sorted_distinct(demands.ends().into_iter().map(|end| vertex_of[end]));
-        let mut problem = blueprint.encode_edges(Bundling::All).problem;
+        let mut problem = graph.encode_edges(Bundling::All).problem;
         // The engine needs at least one join, and a pin changes no outcome.
         problem.leaves.extend((ends.len() < 2).then(|| certain(Part::Pin(ends[0] as u32))));
         let destination = |(position, &vertex): (usize, &usize)| Leaf {
             part: Part::Destination(vertex as u32),
-            input: Some((blueprint.component_count + position) as u32),
+            input: Some((graph.component_count + position) as u32),
         };
         problem.leaves.extend(ends.iter().enumerate().map(destination));
         let plan = engine.plan(&problem, purpose)?;
@@ -164,7 +164,7 @@ pub(in crate::solve) fn each_connection<T: Send>(
     work: impl Fn(&FromSource) -> Result<Vec<T>, Stop> + Sync,
 ) -> Result<Vec<T>, Stop> {
     let purpose = PerSource::exact_purpose(Some(demands.senders.len()));
-    let solver = PerSource::new(demands.blueprint.clone(), demands, purpose, engine)?;
+    let solver = PerSource::new(demands.graph.clone(), demands, purpose, engine)?;
     let of_sender = |sender: &Sender| {
         work(&FromSource {
             solver: &solver,

@@ -6,10 +6,10 @@ use std::sync::OnceLock;
 use num_bigint::{BigInt, BigUint};
 use num_rational::BigRational;
 
-use crate::engine::{Budget, Circuit, Double, Input, Stop, Totals, Verdict, Weight};
+use crate::engine::{Budget, Circuit, DoubleDouble, Input, Stop, Totals, Verdict, Weight};
 use crate::model::Number;
+use crate::solve::numeric::extended_float::ExtendedFloat;
 use crate::solve::numeric::extended_float::SMALLEST_TRUSTED;
-use crate::solve::numeric::extended_float::Scaled;
 use crate::solve::system::inputs::{numerator, rational};
 use crate::solve::{Outcomes, Solved, System};
 
@@ -60,8 +60,8 @@ pub(crate) struct Evaluator<'a> {
     system: &'a System,
     budget: &'a Budget,
     integers: OnceLock<Vec<Input<BigUint>>>,
-    doubles: OnceLock<Vec<Input<Double>>>,
-    scaled: OnceLock<Vec<Input<Scaled>>>,
+    doubles: OnceLock<Vec<Input<DoubleDouble>>>,
+    scaled: OnceLock<Vec<Input<ExtendedFloat>>>,
 }
 
 impl<'a> Evaluator<'a> {
@@ -79,7 +79,7 @@ impl<'a> Evaluator<'a> {
         }
 
         let share = |amount: &Number| share_of(amount, &whole);
-        let double_share = |amount: &Number| Double::from_fraction(&share(amount));
+        let double_share = |amount: &Number| DoubleDouble::from_fraction(&share(amount));
         let has_underflowed = |event: usize, totals: [f64; 2]| {
             let mut totals = [Verdict::Works, Verdict::Fails].into_iter().zip(totals);
             totals.any(|(verdict, total)| total <= SMALLEST_TRUSTED && events.allows(event, verdict))
@@ -99,14 +99,15 @@ impl<'a> Evaluator<'a> {
         } else {
             let inputs = self.doubles.get_or_init(|| self.system.double_inputs());
             let totals = events.totals(inputs, &double_share, self.budget)?;
-            let rounded = totals.iter().map(|own| [own.works, own.fails].map(Double::to_f64));
+            let rounded = totals.iter().map(|own| [own.works, own.fails].map(DoubleDouble::to_f64));
             if !rounded.enumerate().any(|(event, own)| has_underflowed(event, own)) {
                 return Ok(totals.into_iter().map(Outcomes::from_doubles).collect());
             }
         }
 
         let inputs = self.scaled.get_or_init(|| self.system.scaled_inputs());
-        let totals = events.totals(inputs, &|amount| Scaled::from_fraction(&share(amount)), self.budget)?;
+        let totals =
+            events.totals(inputs, &|amount| ExtendedFloat::from_fraction(&share(amount)), self.budget)?;
         Ok(totals.into_iter().map(Outcomes::from_scaled).collect())
     }
 }

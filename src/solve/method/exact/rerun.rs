@@ -6,7 +6,7 @@ use super::encode::{circuit, encode, exact_algorithm};
 use super::grouped::Grouped;
 use super::precision::{Evaluable, share_of};
 use super::traffic::Traffic;
-use crate::engine::{Budget, Circuit, Double, Engine, Input, Purpose, Stop, Totals};
+use crate::engine::{Budget, Circuit, DoubleDouble, Engine, Input, Purpose, Stop, Totals};
 use crate::solve::assess::Service;
 use crate::solve::{Solved, System};
 
@@ -55,6 +55,6 @@ impl<'a> Rerunnable<'a> {
 fn in_shares(event: &impl Evaluable, inputs: &[Input<f64>], budget: &Budget) -> Result<Totals<f64>, Stop> {
     let (whole, _) = event.scale();
     Ok(event
-        .totals(inputs, &|amount| Double::from_fraction(&share_of(amount, &whole)).to_f64(), budget)?
+        .totals(inputs, &|amount| DoubleDouble::from_fraction(&share_of(amount, &whole)).to_f64(), budget)?
         .remove(0))
 }

@@ -101,7 +101,7 @@ impl<W: Weight> Sums<W> {
 impl<'a> Traffic<'a> {
     pub(in crate::solve) fn exact(demands: &'a Demands, engine: &'a Engine) -> Result<Self, Stop> {
         let purpose = PerSource::exact_purpose((!demands.is_uniform()).then_some(demands.senders.len()));
-        Ok(Self { solver: PerSource::new(demands.blueprint.clone(), demands, purpose, engine)?, demands })
+        Ok(Self { solver: PerSource::new(demands.graph.clone(), demands, purpose, engine)?, demands })
     }
 
     pub(in crate::solve) fn sums<W: Weight>(

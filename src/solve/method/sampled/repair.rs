@@ -4,19 +4,19 @@
 use crate::engine::{Budget, Goal, Stop};
 use crate::solve::graph::max_flow::FlowNetwork;
 use crate::solve::graph::search::{Adjacency, marked};
-use crate::solve::measure::reduced_graph::{Blueprint, Edge};
-use crate::solve::measure::structure_function::Judge;
+use crate::solve::measure::reduced_graph::{Edge, ReducedGraph};
+use crate::solve::measure::structure_function::StructureFunction;
 use crate::solve::{SingleTarget, System};
 
 /// A failing state. A component that is down is *critical* if its repair alone would make the network work.
 #[derive(Clone)]
 pub(super) struct FailingState<'a> {
-    blueprint: Blueprint,
+    graph: ReducedGraph,
     edges_of: Vec<Vec<usize>>,
-    is_vital: Vec<bool>,
+    is_in_series: Vec<bool>,
     /// For each edge, how many of the components that it needs are down.
     faults: Vec<u32>,
-    vital_faults: usize,
+    series_faults: usize,
     /// The edges that the repair in hand makes usable.
     opened: Vec<usize>,
     tracker: Tracker<'a>,
@@ -32,53 +32,52 @@ enum Tracker<'a> {
     },
     Flow(Box<PartialFlow>),
     /// Routes that share capacity, and combined targets, have no shortcut.
-    Judged {
-        judge: Box<Judge<'a>>,
+    General {
+        structure: Box<StructureFunction<'a>>,
         is_up: Vec<bool>,
     },
 }
 
 impl<'a> FailingState<'a> {
     pub(super) fn new(system: &System, target: &SingleTarget, budget: &'a Budget) -> Self {
-        let mut blueprint = Blueprint::new(system, target);
-        blueprint.drop_useless_edges();
-        let mut edges_of = vec![Vec::new(); blueprint.component_count];
-        for (number, edge) in blueprint.edges.iter().enumerate() {
+        let mut graph = ReducedGraph::new(system, target);
+        graph.drop_useless_edges();
+        let mut edges_of = vec![Vec::new(); graph.component_count];
+        for (number, edge) in graph.edges.iter().enumerate() {
             edge.needs.iter().for_each(|&component| edges_of[component].push(number));
         }
-        let from_source =
-            |is_reversed| Closure::new(&blueprint, is_reversed, blueprint.source, &blueprint.sinks);
-        let tracker = match (blueprint.goal, &blueprint.sinks[..]) {
-            _ if target.is_combined() || (system.is_routed && system.demand.is_some()) => Tracker::Judged {
-                judge: Judge::new(system, target, budget).into(),
-                is_up: vec![true; blueprint.component_count],
+        let from_source = |is_reversed| Closure::new(&graph, is_reversed, graph.source, &graph.sinks);
+        let tracker = match (graph.goal, &graph.sinks[..]) {
+            _ if target.is_combined() || (system.is_routed && system.demand.is_some()) => Tracker::General {
+                structure: StructureFunction::new(system, target, budget).into(),
+                is_up: vec![true; graph.component_count],
             },
-            (Goal::Flow(demand), _) => Tracker::Flow(PartialFlow::new(&blueprint, demand).into()),
+            (Goal::Flow(demand), _) => Tracker::Flow(PartialFlow::new(&graph, demand).into()),
             (Goal::Strong, _) => {
                 Tracker::Reach { searches: vec![from_source(false), from_source(true)], to_sink: None }
             }
             (_, &[sink]) => Tracker::Reach {
                 searches: vec![from_source(false)],
-                to_sink: Some(Closure::new(&blueprint, true, sink, &[]).into()),
+                to_sink: Some(Closure::new(&graph, true, sink, &[]).into()),
             },
             _ => Tracker::Reach { searches: vec![from_source(false)], to_sink: None },
         };
-        let is_vital = marked(blueprint.component_count, blueprint.vital.iter().copied());
-        let faults = vec![0; blueprint.edges.len()];
-        Self { blueprint, edges_of, is_vital, faults, vital_faults: 0, opened: Vec::new(), tracker, budget }
+        let is_in_series = marked(graph.component_count, graph.series_components.iter().copied());
+        let faults = vec![0; graph.edges.len()];
+        Self { graph, edges_of, is_in_series, faults, series_faults: 0, opened: Vec::new(), tracker, budget }
     }
 
     /// Whether the component's state can matter at all.
     pub(super) fn matters(&self, component: usize) -> bool {
-        self.is_vital[component] || !self.edges_of[component].is_empty()
+        self.is_in_series[component] || !self.edges_of[component].is_empty()
     }
 
     /// Starts again, with these components down. They must make the network fail.
     pub(super) fn reset(&mut self, down: &[u32]) -> Result<(), Stop> {
         self.faults.fill(0);
-        self.vital_faults = 0;
+        self.series_faults = 0;
         for &component in down {
-            self.vital_faults += usize::from(self.is_vital[component as usize]);
+            self.series_faults += usize::from(self.is_in_series[component as usize]);
             self.edges_of[component as usize].iter().for_each(|&edge| self.faults[edge] += 1);
         }
         match &mut self.tracker {
@@ -88,8 +87,8 @@ impl<'a> FailingState<'a> {
                     .chain(to_sink.as_deref_mut())
                     .for_each(|closure| closure.reset(&self.faults));
             }
-            Tracker::Flow(flow) => flow.reset(&self.blueprint, &self.faults, self.budget)?,
-            Tracker::Judged { is_up, .. } => {
+            Tracker::Flow(flow) => flow.reset(&self.graph, &self.faults, self.budget)?,
+            Tracker::General { is_up, .. } => {
                 is_up.fill(true);
                 down.iter().for_each(|&component| is_up[component as usize] = false);
             }
@@ -106,26 +105,26 @@ impl<'a> FailingState<'a> {
                 self.opened.push(edge);
             }
         }
-        let vital_faults = self.vital_faults - usize::from(self.is_vital[component]);
+        let series_faults = self.series_faults - usize::from(self.is_in_series[component]);
         let trial = Trial {
-            blueprint: &self.blueprint,
+            graph: &self.graph,
             faults: &self.faults,
             opened: &self.opened,
-            can_work: vital_faults == 0,
+            can_work: series_faults == 0,
             repairs,
         };
         let is_critical = match &mut self.tracker {
             Tracker::Reach { searches, to_sink } => trial.on_reach(searches, to_sink.as_deref_mut()),
             Tracker::Flow(flow) => flow.test(&trial, self.budget)?,
-            Tracker::Judged { judge, is_up } => {
+            Tracker::General { structure, is_up } => {
                 is_up[component] = true;
-                let works = judge.works(is_up)?;
+                let works = structure.works(is_up)?;
                 is_up[component] = repairs && !works;
                 works
             }
         };
         if repairs && !is_critical {
-            self.vital_faults = vital_faults;
+            self.series_faults = series_faults;
         } else {
             self.edges_of[component].iter().for_each(|&edge| self.faults[edge] += 1);
         }
@@ -135,7 +134,7 @@ impl<'a> FailingState<'a> {
 
 /// The state with one more component up.
 struct Trial<'a> {
-    blueprint: &'a Blueprint,
+    graph: &'a ReducedGraph,
     faults: &'a [u32],
     opened: &'a [usize],
     /// False while another component that a terminal needs is down.
@@ -147,7 +146,7 @@ impl Trial<'_> {
     /// The ways in which the opened edges can be passed.
     fn steps(&self) -> impl Iterator<Item = [usize; 2]> {
         self.opened.iter().flat_map(|&edge| {
-            let Edge { ends: [from, to], is_arc, .. } = self.blueprint.edges[edge];
+            let Edge { ends: [from, to], is_arc, .. } = self.graph.edges[edge];
             [[from, to], [to, from]].into_iter().take(if is_arc { 1 } else { 2 })
         })
     }
@@ -191,14 +190,14 @@ struct Closure {
 }
 
 impl Closure {
-    fn new(blueprint: &Blueprint, is_reversed: bool, start: usize, goals: &[usize]) -> Self {
+    fn new(graph: &ReducedGraph, is_reversed: bool, start: usize, goals: &[usize]) -> Self {
         Self {
-            adjacency: blueprint.adjacency(is_reversed),
+            adjacency: graph.adjacency(is_reversed),
             is_reversed,
             start,
-            is_goal: marked(blueprint.vertex_count, goals.iter().copied()),
+            is_goal: marked(graph.vertex_count, goals.iter().copied()),
             goal_count: goals.len(),
-            is_reached: vec![false; blueprint.vertex_count],
+            is_reached: vec![false; graph.vertex_count],
             missing: goals.len(),
             gained: Vec::new(),
         }
@@ -262,31 +261,25 @@ struct PartialFlow {
 }
 
 impl PartialFlow {
-    fn new(blueprint: &Blueprint, demand: u128) -> Self {
+    fn new(graph: &ReducedGraph, demand: u128) -> Self {
         let network =
-            FlowNetwork::new(blueprint.vertex_count, blueprint.edges.iter().map(|edge| edge.ends).collect());
-        Self {
-            network,
-            demand,
-            carried: 0,
-            is_far: vec![false; blueprint.vertex_count],
-            saved_room: Vec::new(),
-        }
+            FlowNetwork::new(graph.vertex_count, graph.edges.iter().map(|edge| edge.ends).collect());
+        Self { network, demand, carried: 0, is_far: vec![false; graph.vertex_count], saved_room: Vec::new() }
     }
 
-    fn reset(&mut self, blueprint: &Blueprint, faults: &[u32], budget: &Budget) -> Result<(), Stop> {
-        for ((room, edge), &faults) in self.network.room.iter_mut().zip(&blueprint.edges).zip(faults) {
+    fn reset(&mut self, graph: &ReducedGraph, faults: &[u32], budget: &Budget) -> Result<(), Stop> {
+        for ((room, edge), &faults) in self.network.room.iter_mut().zip(&graph.edges).zip(faults) {
             *room = if faults == 0 { edge.room() } else { [0; 2] };
         }
         self.carried = 0;
-        self.carried = self.fill(blueprint, budget)?;
+        self.carried = self.fill(graph, budget)?;
         self.note_cut();
         Ok(())
     }
 
     fn test(&mut self, trial: &Trial, budget: &Budget) -> Result<bool, Stop> {
         let open = |network: &mut FlowNetwork| {
-            trial.opened.iter().for_each(|&edge| network.room[edge] = trial.blueprint.edges[edge].room());
+            trial.opened.iter().for_each(|&edge| network.room[edge] = trial.graph.edges[edge].room());
         };
         let may_add = self.carried < self.demand
             && trial.steps().any(|[from, to]| !self.is_far[from] && self.is_far[to]);
@@ -299,7 +292,7 @@ impl PartialFlow {
         }
         self.saved_room.clone_from(&self.network.room);
         open(&mut self.network);
-        let carried = self.fill(trial.blueprint, budget)?;
+        let carried = self.fill(trial.graph, budget)?;
         let is_critical = trial.can_work && carried >= self.demand;
         if trial.repairs && !is_critical {
             self.carried = carried;
@@ -311,10 +304,10 @@ impl PartialFlow {
     }
 
     /// Returns all that is then carried.
-    fn fill(&mut self, blueprint: &Blueprint, budget: &Budget) -> Result<u128, Stop> {
+    fn fill(&mut self, graph: &ReducedGraph, budget: &Budget) -> Result<u128, Stop> {
         let wanted = self.demand - self.carried;
         Ok(self.carried
-            + self.network.augment(|vertex| vertex == blueprint.source, &blueprint.sinks, wanted, budget)?)
+            + self.network.augment(|vertex| vertex == graph.source, &graph.sinks, wanted, budget)?)
     }
 
     fn note_cut(&mut self) {

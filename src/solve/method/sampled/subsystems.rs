@@ -22,7 +22,7 @@ use super::splitting::Splitting;
 use crate::engine::{Budget, Stop};
 use crate::random::Random;
 use crate::solve::graph::search::marked;
-use crate::solve::measure::structure_function::Judge;
+use crate::solve::measure::structure_function::StructureFunction;
 use crate::solve::{SingleTarget, System};
 
 /// A population is trusted with a way to fail whose share of it is never this many times less than its
@@ -76,16 +76,16 @@ impl<'a> Subsystem<'a> {
         is_up
     }
 
-    fn fails(&self, is_up: &[bool], judge: &mut Judge) -> Result<bool, Stop> {
+    fn fails(&self, is_up: &[bool], structure: &mut StructureFunction) -> Result<bool, Stop> {
         let mut is_up = is_up.to_vec();
         self.perfect.iter().for_each(|&component| is_up[component] = true);
-        Ok(!judge.works(&is_up)?)
+        Ok(!structure.works(&is_up)?)
     }
 }
 
 pub(crate) struct Subsystems<'a> {
     unlisted: Unlisted<'a>,
-    judge: Judge<'a>,
+    structure: StructureFunction<'a>,
     /// The least likely to fail come first, since a state is the largest share of their populations. It counts
     /// in the first in which it fails.
     pub(crate) strata: Vec<Subsystem<'a>>,
@@ -105,8 +105,9 @@ impl<'a> Subsystems<'a> {
         negligible: f64,
         random: &mut Random,
     ) -> Result<Self, Stop> {
-        let judge = Judge::new(unlisted.system, unlisted.target, unlisted.budget);
-        let mut found = Self { unlisted, judge, strata: Vec::new(), ln_answer: ln_listed, is_thorough: true };
+        let structure = StructureFunction::new(unlisted.system, unlisted.target, unlisted.budget);
+        let mut found =
+            Self { unlisted, structure, strata: Vec::new(), ln_answer: ln_listed, is_thorough: true };
         found.take_note_of(&whole, random);
         let (mut next, mut candidates) = (whole, Vec::new());
         loop {
@@ -135,13 +136,13 @@ impl<'a> Subsystems<'a> {
     /// The logarithm of one estimate of what a stratum adds to the answer.
     pub(crate) fn run(&self, stratum: usize, random: &mut Random) -> Result<f64, Stop> {
         let Unlisted { system, listed, weight, .. } = self.unlisted;
-        let (own, mut judge) = (&self.strata[stratum], self.judge.clone());
+        let (own, mut structure) = (&self.strata[stratum], self.structure.clone());
         let (ln_failing, population) = own.splitting.run(random)?;
         let mut sum = 0.0;
         for down in &population {
             let is_up = own.completed(down, system, random);
             if listed.count_down(&is_up) == 0
-                && first_failing(&self.strata[..stratum], &is_up, &mut judge)?.is_none()
+                && first_failing(&self.strata[..stratum], &is_up, &mut structure)?.is_none()
             {
                 sum += weight(&is_up);
             }
@@ -167,7 +168,7 @@ impl<'a> Subsystems<'a> {
         let (place, mut sum) = (self.place_of(candidate), 0.0);
         for down in &pilot.last {
             let is_up = candidate.completed(down, system, random);
-            let holder = first_failing(&self.strata, &is_up, &mut self.judge)?;
+            let holder = first_failing(&self.strata, &is_up, &mut self.structure)?;
             let Some(holder) = holder.filter(|&at| at >= place && listed.count_down(&is_up) == 0) else {
                 continue;
             };
@@ -214,7 +215,7 @@ impl<'a> Subsystems<'a> {
             let mut perfect = parent.perfect.clone();
             for _ in 0..MOST_PILOTS_PER_BYPASS.min(MOST_PILOTS - found.len()) {
                 perfect.append(&mut added);
-                if self.judge.works(&marked(component_count, perfect.iter().copied()))? {
+                if self.structure.works(&marked(component_count, perfect.iter().copied()))? {
                     break;
                 }
                 let subsystem = Subsystem::new(self.unlisted, perfect.clone(), random)?;
@@ -245,7 +246,7 @@ impl<'a> Subsystems<'a> {
         needed.sort_by_key(|&component| (is_preferred[component], counts[component]));
         for &component in &needed {
             is_open[component] = false;
-            is_open[component] = !self.judge.works(is_open)?;
+            is_open[component] = !self.structure.works(is_open)?;
         }
         needed.retain(|&component| is_open[component]);
         needed.sort_by_key(|&component| Reverse(counts[component]));
@@ -259,9 +260,13 @@ impl<'a> Subsystems<'a> {
     }
 }
 
-fn first_failing(subsystems: &[Subsystem], is_up: &[bool], judge: &mut Judge) -> Result<Option<usize>, Stop> {
+fn first_failing(
+    subsystems: &[Subsystem],
+    is_up: &[bool],
+    structure: &mut StructureFunction,
+) -> Result<Option<usize>, Stop> {
     for (at, subsystem) in subsystems.iter().enumerate() {
-        if subsystem.fails(is_up, judge)? {
+        if subsystem.fails(is_up, structure)? {
             return Ok(Some(at));
         }
     }
