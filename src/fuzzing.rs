@@ -1,10 +1,10 @@
-//! The entry point for `cargo fuzz`, which alone compiles it.
+//! The entry point for `import_kind fuzz`, which alone compiles it.
 
 use std::path::Path;
 
 use crate::diagnostic::{Diagnostic, Fallible, render};
 use crate::formats::{self, Contents, DataFile, FileFormat, LoadOptions};
-use crate::model::{Cargo, Model};
+use crate::model::{ImportKind, Model};
 use crate::source::Sources;
 use crate::syntax;
 
@@ -13,9 +13,9 @@ pub fn feed(kind: &str, bytes: &[u8]) {
     let mut sources = Sources::default();
     let diagnostics = match kind {
         "script" | "fmt" => script(bytes, kind == "fmt", &mut sources),
-        "nodes" => addition(Cargo::Nodes, bytes, &mut sources),
-        "traffic" => addition(Cargo::Traffic, bytes, &mut sources),
-        "table" => addition(Cargo::Table, bytes, &mut sources),
+        "nodes" => addition(ImportKind::Nodes, bytes, &mut sources),
+        "traffic" => addition(ImportKind::Traffic, bytes, &mut sources),
+        "table" => addition(ImportKind::Table, bytes, &mut sources),
         extension => topology(extension, bytes, &mut sources),
     };
     diagnostics
@@ -44,13 +44,13 @@ fn network(extension: &str, bytes: &[u8], sources: &mut Sources) -> Fallible<(Mo
         .network()
 }
 
-fn addition(cargo: Cargo, bytes: &[u8], sources: &mut Sources) -> Fallible<Vec<Diagnostic>> {
+fn addition(import_kind: ImportKind, bytes: &[u8], sources: &mut Sources) -> Fallible<Vec<Diagnostic>> {
     let (network, _) = network("txt", b"a b\nb c\n1 2", sources).expect("a valid edge list");
-    let options = LoadOptions::new(cargo, String::new());
+    let options = LoadOptions::new(import_kind, String::new());
     let file = DataFile::open(bytes, "input", format_of("csv"), &options, &network, sources)?;
-    Ok(match cargo {
-        Cargo::Nodes => file.nodes(&network)?.notes,
-        Cargo::Table => file.table()?.notes,
+    Ok(match import_kind {
+        ImportKind::Nodes => file.nodes(&network)?.notes,
+        ImportKind::Table => file.table()?.notes,
         _ => file.traffic(&network)?.notes,
     })
 }

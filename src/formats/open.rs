@@ -12,7 +12,7 @@ use super::sheets::{link_table, workbook};
 use super::table::{Contents, FileFormat, FileShape, TopologyFormat};
 use super::tntp;
 use crate::diagnostic::{Diagnostic, Fallible, Severity};
-use crate::model::Cargo;
+use crate::model::ImportKind;
 use crate::model::Model;
 use crate::source::{Source, Sources};
 
@@ -46,11 +46,11 @@ impl<'a> DataFile<'a> {
         let table = FileFormat::called("csv").and_then(topology).expect("a known format");
         if workbook::is_workbook(bytes) {
             check_options(options, FileShape::Table, Sheet, "a workbook")?;
-            let fit = |source: &Source| match options.cargo {
-                Cargo::Network => link_table::fit(source, options),
-                Cargo::Nodes => node_table::fit(source, options, network),
-                Cargo::Table => any_table::fit(source),
-                Cargo::Traffic => traffic_table::fit(source, options, network),
+            let fit = |source: &Source| match options.import_kind {
+                ImportKind::Network => link_table::fit(source, options),
+                ImportKind::Nodes => node_table::fit(source, options, network),
+                ImportKind::Table => any_table::fit(source),
+                ImportKind::Traffic => traffic_table::fit(source, options, network),
             };
             let (source, notes) = workbook::chosen_sheet(bytes, name, options, &fit, sources)?;
             return Ok(Self { source, format: table, options, is_workbook: true, notes });
@@ -59,7 +59,8 @@ impl<'a> DataFile<'a> {
         let mut notes = Vec::from_iter(decoded.note);
         let evident =
             evident_extension(&decoded.text).filter(|_| !options.has(Format)).and_then(FileFormat::called);
-        let is_table = options.cargo != Cargo::Network && declared.is_none_or(|own| topology(own).is_none());
+        let is_table =
+            options.import_kind != ImportKind::Network && declared.is_none_or(|own| topology(own).is_none());
         let format = evident
             .or(declared.filter(|_| !is_table))
             .or(FileFormat::called("txt").filter(|_| is_table))
@@ -88,7 +89,7 @@ impl<'a> DataFile<'a> {
         };
         check_options(
             options,
-            if options.cargo == Cargo::Nodes { FileShape::Table } else { format.shape },
+            if options.import_kind == ImportKind::Nodes { FileShape::Table } else { format.shape },
             Encoding,
             what,
         )?;
@@ -128,7 +129,7 @@ impl<'a> DataFile<'a> {
         }
         Err(Diagnostic::error(format!("{} holds a network, and no table", self.source.name))
             .at(self.source.span(0, 0), "expected rows and columns")
-            .help(format!("write {}", self.options.line_for(Cargo::Network))))
+            .help(format!("write {}", self.options.line_for(ImportKind::Network))))
     }
 
     pub(crate) fn traffic(&self, network: &Model) -> Fallible<TrafficTable> {
@@ -145,19 +146,19 @@ impl<'a> DataFile<'a> {
 
 /// `container` is the option for how the rows are stored.
 fn check_options(options: &LoadOptions, shape: FileShape, container: LoadOption, what: &str) -> Fallible<()> {
-    let (of_shape, what): (&[LoadOption], _) = match (options.cargo, shape) {
-        (Cargo::Network, FileShape::Table) => (
+    let (of_shape, what): (&[LoadOption], _) = match (options.import_kind, shape) {
+        (ImportKind::Network, FileShape::Table) => (
             &[LoadOption::Source, Target, LoadOption::Name, Columns, Decimal, Directed, Twins],
             what.to_owned(),
         ),
-        (Cargo::Network, FileShape::Graph) => (&[LoadOption::Name, Directed, Twins], what.to_owned()),
-        (Cargo::Network, FileShape::Fixed) => (&[Directed, Twins], what.to_owned()),
-        (Cargo::Nodes, _) => (&[LoadOption::Name, Columns, Decimal], format!("nodes from {what}")),
-        (Cargo::Traffic, FileShape::Table) => {
+        (ImportKind::Network, FileShape::Graph) => (&[LoadOption::Name, Directed, Twins], what.to_owned()),
+        (ImportKind::Network, FileShape::Fixed) => (&[Directed, Twins], what.to_owned()),
+        (ImportKind::Nodes, _) => (&[LoadOption::Name, Columns, Decimal], format!("nodes from {what}")),
+        (ImportKind::Traffic, FileShape::Table) => {
             (&[LoadOption::Source, Target, Columns, Decimal], format!("traffic from {what}"))
         }
-        (Cargo::Table, _) => (&[Columns, Decimal], what.to_owned()),
-        (Cargo::Traffic, _) => (&[], format!("traffic from {what}")),
+        (ImportKind::Table, _) => (&[Columns, Decimal], what.to_owned()),
+        (ImportKind::Traffic, _) => (&[], format!("traffic from {what}")),
     };
     options.allow_only(&[of_shape, &[Format, container]].concat(), &what)
 }

@@ -3,7 +3,7 @@
 use strum::{Display, EnumString, VariantArray, VariantNames};
 
 use crate::diagnostic::{Diagnostic, Fallible, every};
-use crate::model::Cargo;
+use crate::model::ImportKind;
 use crate::model::{Name, string_literal};
 use crate::source::Span;
 
@@ -92,15 +92,15 @@ impl OptionValue {
 /// One `load` statement. It knows how it was written, so that a message can show the line to write instead.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct LoadOptions {
-    pub(crate) cargo: Cargo,
+    pub(crate) import_kind: ImportKind,
     path: String,
     given: Vec<(LoadOption, OptionValue, Span)>,
 }
 
 impl LoadOptions {
     /// `path` is as a script writes it, and may be followed by `as NAME`.
-    pub(crate) fn new(cargo: Cargo, path: String) -> Self {
-        Self { cargo, path, given: Vec::new() }
+    pub(crate) fn new(import_kind: ImportKind, path: String) -> Self {
+        Self { import_kind, path, given: Vec::new() }
     }
 
     pub(crate) fn add(&mut self, option: LoadOption, value: OptionValue, span: Span) -> Fallible<()> {
@@ -179,14 +179,14 @@ impl LoadOptions {
             .chain(extra.iter().map(|(option, value)| (option, value)))
             .map(|(option, value)| format!("{option} = {}", value.written()))
             .collect();
-        if self.cargo == Cargo::Table {
+        if self.import_kind == ImportKind::Table {
             return format!("`table({})`", [vec![self.path.clone()], all].concat().join(", "));
         }
         let list = if all.is_empty() { String::new() } else { format!(" [{}]", all.join(", ")) };
-        let verb = match self.cargo {
-            Cargo::Network | Cargo::Table => "load",
-            Cargo::Nodes => "load nodes",
-            Cargo::Traffic => "load traffic",
+        let verb = match self.import_kind {
+            ImportKind::Network | ImportKind::Table => "load",
+            ImportKind::Nodes => "load nodes",
+            ImportKind::Traffic => "load traffic",
         };
         format!("`{verb} {}{list}`", self.path)
     }
@@ -203,8 +203,8 @@ impl LoadOptions {
     }
 
     /// The statement that loads the same file for something else.
-    pub(super) fn line_for(&self, cargo: Cargo) -> String {
+    pub(super) fn line_for(&self, import_kind: ImportKind) -> String {
         let quoted_path = self.path.rfind("\" as ").map_or(&*self.path, |end| &self.path[..=end]);
-        Self::new(cargo, quoted_path.to_owned()).line_with(&[])
+        Self::new(import_kind, quoted_path.to_owned()).line_with(&[])
     }
 }

@@ -4,7 +4,7 @@ use super::cells::{Cell, Typing};
 use super::import::Import;
 use super::options::LoadOptions;
 use crate::diagnostic::{Diagnostic, Fallible, counted, grouped};
-use crate::model::Cargo;
+use crate::model::ImportKind;
 use crate::source::Source;
 
 /// What follows the two ends, where no line names the columns.
@@ -35,16 +35,24 @@ fn origin_in(line: &str) -> Option<&str> {
 
 pub(super) fn read(source: &Source, options: &LoadOptions) -> Fallible<Import> {
     match data_lines(source).next() {
-        Some(first) if origin_in(first).is_some() && options.cargo == Cargo::Traffic => trips(source),
+        Some(first) if origin_in(first).is_some() && options.import_kind == ImportKind::Traffic => {
+            trips(source)
+        }
         Some(first) if origin_in(first).is_some() => {
             Err(Diagnostic::error(format!("{} holds trips, and no links", source.name))
                 .at(source.span_of(first), "the trips start here")
-                .help(format!("load the network first, and then write {}", options.line_for(Cargo::Traffic))))
+                .help(format!(
+                    "load the network first, and then write {}",
+                    options.line_for(ImportKind::Traffic)
+                )))
         }
         Some(first) if first.get(..4).is_some_and(|word| word.eq_ignore_ascii_case("node")) => {
             Err(Diagnostic::error(format!("{} holds nodes, and no links", source.name))
                 .at(source.span_of(first), "this is its header")
-                .help(format!("load the network first, and then write {}", options.line_for(Cargo::Nodes))))
+                .help(format!(
+                    "load the network first, and then write {}",
+                    options.line_for(ImportKind::Nodes)
+                )))
         }
         first => roads(source, first),
     }

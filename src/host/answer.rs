@@ -56,7 +56,7 @@ impl Answer {
 
     /// The number that it counts as in arithmetic, if any.
     pub fn value(&self) -> Option<Datum> {
-        self.0.number.clone().map(|figure| Datum::of("", &figure.into(), Fractions::AsFloats))
+        self.0.number.clone().map(|interval| Datum::of("", &interval.into(), Fractions::AsFloats))
     }
 
     /// The picture of a `plot` or a `draw`, [where pictures are results](crate::Session::set_shows_pictures).

@@ -3,7 +3,7 @@
 use num_rational::BigRational;
 use num_traits::Zero;
 
-use crate::model::{Figure, Name, Number, parse_decimal};
+use crate::model::{Interval, Name, Number, parse_decimal};
 use crate::report::json::{plain_number, rounded_outward};
 use crate::report::{Record, Table, Value};
 
@@ -64,9 +64,9 @@ impl Datum {
             Value::Bool(flag) => Self::Bool(*flag),
             Value::Number(number) => Self::of_number(number, fractions),
             Value::Quantity(_) => Self::of(key, &value.simplified(), fractions),
-            Value::Bounded(figure) => match Self::of_number(&figure.value, fractions) {
+            Value::Bounded(interval) => match Self::of_number(&interval.value, fractions) {
                 wide @ Self::WideFloat(_) => wide,
-                _ if figure.is_bounded() => {
+                _ if interval.is_bounded() => {
                     let ends = value.bound_twins();
                     let end = |side: usize, key| {
                         rounded_outward(key, &ends[side])
@@ -76,7 +76,7 @@ impl Datum {
                             .map_or(f64::NAN, Number::to_f64)
                     };
                     Self::Bounded {
-                        value: figure.value.to_f64(),
+                        value: interval.value.to_f64(),
                         lower: end(0, "lower"),
                         upper: end(1, "upper"),
                     }
@@ -141,7 +141,7 @@ impl Datum {
             Self::Exact(text) => Number::Exact(exact(text)?).into(),
             Self::WideFloat(text) => Number::approximate(&exact(text)?).into(),
             Self::Bounded { lower, upper, .. } if lower <= upper => {
-                Figure::between(Number::float(*lower), Number::float(*upper)).into()
+                Interval::between(Number::float(*lower), Number::float(*upper)).into()
             }
             Self::Bounded { .. } => {
                 return Err("an interval's lower end must not be above its upper end".to_owned());

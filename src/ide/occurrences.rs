@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::model::{Cargo, Kind, Name};
+use crate::model::{ImportKind, Kind, Name};
 use crate::source::{Source, Span};
 use crate::syntax::ast::{
     Assignment, DefinedBody, Definition, Edit, ElementRef, Expr, ExprKind, Loop, NameForm, NameRef, Needed,
@@ -163,7 +163,7 @@ impl OccurrenceFinder<'_> {
 
     fn statement(&mut self, statement: &Statement) {
         let file = Namespace::File {
-            is_loaded: matches!(&statement.kind, StatementKind::Load(load) if load.cargo == Cargo::Network),
+            is_loaded: matches!(&statement.kind, StatementKind::Load(load) if load.import_kind == ImportKind::Network),
         };
         statement.kind.path().into_iter().for_each(|path| self.text(file.clone(), path));
         match &statement.kind {

@@ -58,7 +58,7 @@ impl Attribute {
     pub(crate) fn number(&self) -> Option<&Number> {
         match self {
             Self::Number(number) => Some(number),
-            Self::Quantity(quantity) => Some(&quantity.figure.value),
+            Self::Quantity(quantity) => Some(&quantity.interval.value),
             Self::Text(_) | Self::Bool(_) => None,
         }
     }
@@ -89,7 +89,7 @@ impl fmt::Display for Attribute {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Number(number) => number.fmt(f),
-            Self::Quantity(quantity) => quantity.figure.value.fmt(f),
+            Self::Quantity(quantity) => quantity.interval.value.fmt(f),
             Self::Text(text) => text.fmt(f),
             Self::Bool(flag) => flag.fmt(f),
         }

@@ -1,7 +1,7 @@
 //! What a file can bring to a model.
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub(crate) enum Cargo {
+pub(crate) enum ImportKind {
     #[default]
     Network,
     Nodes,

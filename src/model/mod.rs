@@ -16,7 +16,7 @@ mod unit;
 
 pub(crate) use attributes::{Attribute, AttributeError, Attributes, PROBABILITY_KEYS, yes_or_no};
 pub(crate) use chance::Chance;
-pub(crate) use import_kind::Cargo;
+pub(crate) use import_kind::ImportKind;
 pub(crate) use life::ChanceError;
 pub(crate) use life::{
     DOUBTFUL_RATE, LIFE_KEYS, Life, UP_TIME_KEYS, failure_frequency, is_quantity, unit_of_attribute, up_time,
@@ -27,7 +27,7 @@ pub(crate) use names::{
 };
 pub(crate) use network::{Element, Entry, Kind, LinkId, Model, ModelError, NodeId, Pair, Route};
 pub(crate) use number::{
-    ArithmeticError, Calculated, DecimalError, Figure, Number, compare_fractions, complement_fraction,
+    ArithmeticError, Calculated, DecimalError, Interval, Number, compare_fractions, complement_fraction,
     parse_decimal,
 };
 pub(crate) use quantity::{Quantity, recounted};

@@ -2,20 +2,20 @@
 
 use num_rational::BigRational;
 
-use super::number::{ArithmeticError, Figure, Number, parse_decimal};
+use super::number::{ArithmeticError, Interval, Number, parse_decimal};
 use super::time_unit::{FIT, HOURS_A_YEAR, TimeUnit};
 use super::unit::{Origin, Unit};
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Quantity {
     /// In the unit that it is counted in, which need not be the one that it was written in.
-    pub(crate) figure: Figure,
+    pub(crate) interval: Interval,
     pub(crate) unit: Unit,
 }
 
 impl Quantity {
-    pub(crate) fn new(figure: impl Into<Figure>, unit: Unit) -> Self {
-        Self { figure: figure.into(), unit }
+    pub(crate) fn new(interval: impl Into<Interval>, unit: Unit) -> Self {
+        Self { interval: interval.into(), unit }
     }
 
     /// So many of a unit that a script can write.
@@ -49,21 +49,21 @@ impl Quantity {
     }
 
     /// Its number, where that counts this power of the year.
-    pub(crate) fn counted_in(&self, years: i32) -> Result<Figure, ArithmeticError> {
-        recounted(&self.figure, self.unit.counted_years(), years)
+    pub(crate) fn counted_in(&self, years: i32) -> Result<Interval, ArithmeticError> {
+        recounted(&self.interval, self.unit.counted_years(), years)
     }
 
     /// How many it is of a unit as written.
-    pub(crate) fn count_of(&self, unit: Unit) -> Result<Figure, ArithmeticError> {
+    pub(crate) fn count_of(&self, unit: Unit) -> Result<Interval, ArithmeticError> {
         let size = Number::Exact(unit.size());
         self.counted_in(0)?.map(|number| number.divide(&size))
     }
 
     /// An expression that gives it back. An interval gives its middle.
     pub(crate) fn literal(&self) -> String {
-        let (unit, number) = (self.unit, self.figure.value.to_literal());
+        let (unit, number) = (self.unit, self.interval.value.to_literal());
         // A float is read back as the digits that it shows, so those are what is converted.
-        let shown = parse_decimal(&number).map_or(self.figure.value.clone(), Number::Exact);
+        let shown = parse_decimal(&number).map_or(self.interval.value.clone(), Number::Exact);
         let count = |of| Self::new(shown.clone(), unit).count_of(of).map_or(shown.clone(), |own| own.value);
         // No literal is counted in years. This product is the one conversion by hand that gets no warning.
         let yearly = |count: &str| format!("{count} per year * {HOURS_A_YEAR}");
@@ -92,10 +92,10 @@ impl Quantity {
 }
 
 /// A number that counts one power of the year, in the unit that counts another.
-pub(crate) fn recounted(figure: &Figure, from: i32, to: i32) -> Result<Figure, ArithmeticError> {
+pub(crate) fn recounted(interval: &Interval, from: i32, to: i32) -> Result<Interval, ArithmeticError> {
     if from == to {
-        return Ok(figure.clone());
+        return Ok(interval.clone());
     }
     let factor = Number::integer(HOURS_A_YEAR).power(&Number::integer(i64::from(from) - i64::from(to)))?;
-    figure.map(|number| number.multiply(&factor))
+    interval.map(|number| number.multiply(&factor))
 }

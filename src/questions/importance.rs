@@ -1,22 +1,22 @@
 //! Which component matters most, by the measures that reliability engineers use.
 
-use crate::model::{Figure, Number};
+use crate::model::{Interval, Number};
 use crate::solve::Solved;
 use crate::solve::assess::{ComponentBounds, Service, Solver};
 use crate::solve::measure::demands::Demands;
-use crate::solve::numeric::fractions::scaled_figure;
+use crate::solve::numeric::fractions::scaled_interval;
 use crate::solve::numeric::rank::ranked;
 
 /// The measures of docs/measures.md. A ratio is `None` where it is infinite or undefined.
 pub(crate) struct ComponentImportance {
     pub(crate) component: usize,
-    pub(crate) birnbaum: Figure,
-    pub(crate) improvement: Figure,
-    pub(crate) criticality: Option<Figure>,
+    pub(crate) birnbaum: Interval,
+    pub(crate) improvement: Interval,
+    pub(crate) criticality: Option<Interval>,
     /// Risk achievement worth: the factor by which failure is likelier with the component down.
-    pub(crate) raw: Option<Figure>,
+    pub(crate) raw: Option<Interval>,
     /// Risk reduction worth: the factor by which it is rarer with the component up.
-    pub(crate) rrw: Option<Figure>,
+    pub(crate) rrw: Option<Interval>,
 }
 
 /// The `top` components with the largest Birnbaum importance, or all of them, the largest first.
@@ -27,12 +27,12 @@ pub(crate) fn importance(
 ) -> Solved<Vec<ComponentImportance>> {
     let (system, budget) = (solver.system, &solver.engine.budget);
     let (fails, components) = solver.components(service, &[])?;
-    let one = Figure::from(Number::integer(1));
+    let one = Interval::from(Number::integer(1));
     let measures = |(component, ComponentBounds { if_up, if_down, birnbaum }): (usize, _)| {
-        let q = Figure::from(system.components[component].chance.works.complement());
-        let ratio = |above: [&Figure; 2], below: &Figure| {
+        let q = Interval::from(system.components[component].chance.works.complement());
+        let ratio = |above: [&Interval; 2], below: &Interval| {
             (!below.ends()[1].is_zero())
-                .then(|| scaled_figure(above, below, system.is_exact, budget))
+                .then(|| scaled_interval(above, below, system.is_exact, budget))
                 .transpose()
         };
         budget.check()?;
@@ -43,7 +43,7 @@ pub(crate) fn importance(
             [1.0 / (1.0 - least + 1e-15), 1.0 / (1.0 - most - 1e-15).max(0.0)].map(|end: f64| end.max(1.0));
         Ok(ComponentImportance {
             component,
-            improvement: scaled_figure([&birnbaum, &q], &one, system.is_exact, budget)?,
+            improvement: scaled_interval([&birnbaum, &q], &one, system.is_exact, budget)?,
             criticality,
             raw: ratio([&if_down, &one], &fails)?.map(|raw| raw.narrowed_to([1.0, f64::INFINITY])),
             rrw: ratio([&fails, &one], &if_up)?.map(|rrw| rrw.narrowed_to(rrw_range)),
@@ -58,14 +58,19 @@ pub(crate) fn traffic_importance(
     solver: &Solver,
     demands: &Demands,
     top: Option<usize>,
-) -> Solved<Vec<(usize, Figure)>> {
+) -> Solved<Vec<(usize, Interval)>> {
     let nodes = solver.system.vertices.len();
-    let [offered, pairs] =
-        [Number::Exact(demands.offered.clone()), Number::integer(nodes * (nodes - 1) / 2)].map(Figure::from);
+    let [offered, pairs] = [Number::Exact(demands.offered.clone()), Number::integer(nodes * (nodes - 1) / 2)]
+        .map(Interval::from);
     let of_component = |(component, own): (usize, ComponentBounds)| {
         Ok((
             component,
-            scaled_figure([&own.birnbaum, &offered], &pairs, solver.system.is_exact, &solver.engine.budget)?,
+            scaled_interval(
+                [&own.birnbaum, &offered],
+                &pairs,
+                solver.system.is_exact,
+                &solver.engine.budget,
+            )?,
         ))
     };
     by_birnbaum(solver.components(Service::Weighted(demands), &[])?.1, top).map(of_component).collect()

@@ -4,10 +4,10 @@
 //! an hour times its Birnbaum importance.
 
 use super::supply::Supply;
-use crate::model::{Figure, HOURS_A_YEAR, Model, Number, failure_frequency};
+use crate::model::{HOURS_A_YEAR, Interval, Model, Number, failure_frequency};
 use crate::solve::assess::{ReliabilityBounds, Service, Solver};
 use crate::solve::measure::demands::Demands;
-use crate::solve::numeric::fractions::{scaled_figure, weighted_figure};
+use crate::solve::numeric::fractions::{scaled_interval, weighted_interval};
 use crate::solve::numeric::rank::ranked;
 use crate::solve::{AnalysisError, Solved, System};
 
@@ -16,18 +16,18 @@ const LARGEST_PLAIN_UNRELIABILITY: f64 = 0.99;
 
 pub(crate) struct Outages {
     pub(crate) bounds: ReliabilityBounds,
-    pub(crate) per_year: Figure,
+    pub(crate) per_year: Interval,
     /// The mean hours of one. `None` where none ever begins.
-    pub(crate) duration: Option<Figure>,
+    pub(crate) duration: Option<Interval>,
     /// In hours a year.
-    pub(crate) downtime: Figure,
+    pub(crate) downtime: Interval,
 }
 
 impl Outages {
-    fn new(bounds: ReliabilityBounds, per_hour: &Figure, solver: &Solver) -> Solved<Self> {
-        let [year, one] = [HOURS_A_YEAR, 1].map(|count| Figure::from(Number::integer(count)));
+    fn new(bounds: ReliabilityBounds, per_hour: &Interval, solver: &Solver) -> Solved<Self> {
+        let [year, one] = [HOURS_A_YEAR, 1].map(|count| Interval::from(Number::integer(count)));
         let scaled =
-            |above, below| scaled_figure(above, below, solver.system.is_exact, &solver.engine.budget);
+            |above, below| scaled_interval(above, below, solver.system.is_exact, &solver.engine.budget);
         let duration = (!per_hour.ends()[1].is_zero()).then(|| scaled([&bounds.fails, &one], per_hour));
         Ok(Self {
             per_year: scaled([per_hour, &year], &one)?,
@@ -80,7 +80,7 @@ pub(crate) fn outages(
     solver: &Solver,
     service: Service,
     frequencies: &FailureFrequencies,
-) -> Solved<(Outages, Vec<(usize, Figure)>)> {
+) -> Solved<(Outages, Vec<(usize, Interval)>)> {
     let (is_exact, budget) = (solver.system.is_exact, &solver.engine.budget);
     let rates = frequencies.checked(solver, service)?;
     let (fails, components) =
@@ -91,13 +91,13 @@ pub(crate) fn outages(
     };
     let one = Number::integer(1);
     let per_hour =
-        weighted_figure(rates.iter().zip(components.iter().map(|own| &own.birnbaum)), &one, budget)?;
+        weighted_interval(rates.iter().zip(components.iter().map(|own| &own.birnbaum)), &one, budget)?;
 
-    let hour = Figure::from(one.divide(&Number::integer(HOURS_A_YEAR)).unwrap_or(one));
+    let hour = Interval::from(one.divide(&Number::integer(HOURS_A_YEAR)).unwrap_or(one));
     let started = |(component, rate): (usize, Number)| {
         Ok((
             component,
-            scaled_figure([&components[component].birnbaum, &rate.into()], &hour, is_exact, budget)?,
+            scaled_interval([&components[component].birnbaum, &rate.into()], &hour, is_exact, budget)?,
         ))
     };
     let timed = rates.into_iter().enumerate().filter(|(component, _)| frequencies.0[*component].is_some());
@@ -115,7 +115,7 @@ pub(crate) fn supply_outages(
     let rows = solver.frequent_rows(demands, &frequencies.checked(solver, Service::Weighted(demands))?)?;
     let bounds = supply.mean(rows.iter().map(|(bounds, _)| bounds), demands, solver)?;
     let terms = supply.consumers.iter().zip(&rows).map(|((_, weight), (_, per_hour))| (weight, per_hour));
-    let per_hour = weighted_figure(terms, &Number::Exact(demands.offered.clone()), &solver.engine.budget)?;
+    let per_hour = weighted_interval(terms, &Number::Exact(demands.offered.clone()), &solver.engine.budget)?;
 
     let of_row = |(consumer, (bounds, per_hour))| Ok((consumer, Outages::new(bounds, &per_hour, solver)?));
     let rows = rows.into_iter().enumerate().map(of_row).collect::<Solved<_>>()?;

@@ -2,13 +2,13 @@
 
 use super::figures::Rounding::{Down, Up};
 use super::figures::{self, Rounding};
-use crate::model::{Figure, Number};
+use crate::model::{Interval, Number};
 
 const MOST_DIGITS: usize = 6;
 
 /// `from A to B`, rounded outward.
-pub(crate) fn interval(figure: &Figure) -> String {
-    let ends = figure.ends();
+pub(crate) fn from_to(interval: &Interval) -> String {
+    let ends = interval.ends();
     if ends.iter().all(|end| end.is_probability() && end.to_f64() > 0.5) {
         return figures::range(ends, figures::works_bound);
     }
@@ -26,8 +26,8 @@ fn bound(end: &Number, rounding: Rounding, digits: usize) -> String {
 }
 
 /// The digits that both ends round to, or where there are fewer than two, the ends themselves.
-pub(crate) fn certain_digits(figure: &Figure) -> String {
-    let [lower, upper] = figure.ends();
+pub(crate) fn certain_digits(interval: &Interval) -> String {
+    let [lower, upper] = interval.ends();
     if lower == upper {
         return figures::significant(lower, MOST_DIGITS);
     }
@@ -36,7 +36,7 @@ pub(crate) fn certain_digits(figure: &Figure) -> String {
     }
     // Near 1 the digits that count are those of the distance from 1.
     if lower.to_f64() > 0.99 && upper.is_probability() && !lower.complement().is_zero() {
-        let rest = certain_digits(&Figure::between(upper.complement(), lower.complement()));
+        let rest = certain_digits(&Interval::between(upper.complement(), lower.complement()));
         return if rest.contains(' ') {
             format!("over {}", figures::works_bound(lower, Down, 3))
         } else {
@@ -63,11 +63,11 @@ fn rounded(number: &Number, digits: usize) -> String {
 
 #[cfg(test)]
 mod tests {
-    use super::{certain_digits, interval};
-    use crate::model::{Figure, Number};
+    use super::{certain_digits, from_to};
+    use crate::model::{Interval, Number};
 
-    fn between(lower: f64, upper: f64) -> Figure {
-        Figure::between(Number::float(lower), Number::float(upper))
+    fn between(lower: f64, upper: f64) -> Interval {
+        Interval::between(Number::float(lower), Number::float(upper))
     }
 
     #[test]
@@ -88,6 +88,6 @@ mod tests {
 
     #[test]
     fn a_negative_interval_is_rounded_outward_too() {
-        assert_eq!(interval(&between(-1.234_567_81, -1.234_567_79)), "from -1.234568 to -1.234567");
+        assert_eq!(from_to(&between(-1.234_567_81, -1.234_567_79)), "from -1.234568 to -1.234567");
     }
 }

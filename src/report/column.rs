@@ -25,8 +25,8 @@ pub(crate) enum Style {
     WorksBound(Rounding),
     FailsBound(Rounding),
     /// Six significant digits.
-    Figure,
-    /// Whatever a script computed: short exact numbers in full, and others as `Works` or `Figure`.
+    Significant,
+    /// Whatever a script computed: short exact numbers in full, and others as `Works` or `Significant`.
     Computed,
 }
 

@@ -18,7 +18,7 @@ impl Report {
     }
 
     /// Adds a field, and where it is bounded, its twins.
-    pub(crate) fn figure(self, key: &str, value: impl Into<Value>) -> Self {
+    pub(crate) fn bounded_field(self, key: &str, value: impl Into<Value>) -> Self {
         let value = value.into();
         let twins = value.bounded().map(|_| BOUND_SUFFIXES.into_iter().zip(value.bound_twins()));
         twins.into_iter().flatten().fold(self.field(key, value), |report, (suffix, end)| {

@@ -73,8 +73,8 @@ pub(crate) fn cell(value: &Value, style: Style) -> String {
     match (value, style) {
         (Value::Null, _) => "-".to_owned(),
         (Value::Quantity(_), _) => cell(&value.simplified(), style),
-        (Value::Bounded(figure), _) => bounded::certain_digits(figure),
-        (Value::Number(number), Style::Figure) if (0.999..1.0).contains(&number.to_f64()) => {
+        (Value::Bounded(interval), _) => bounded::certain_digits(interval),
+        (Value::Number(number), Style::Significant) if (0.999..1.0).contains(&number.to_f64()) => {
             figures::works(number, 6)
         }
         (Value::Number(number), Style::Works) => figures::works(number, 7),
@@ -87,7 +87,7 @@ pub(crate) fn cell(value: &Value, style: Style) -> String {
             number.to_string()
         }
         (Value::Number(number), Style::Computed) if number.is_probability() => figures::works(number, 7),
-        (Value::Number(number), Style::Figure | Style::Computed) => figures::significant(number, 6),
+        (Value::Number(number), Style::Significant | Style::Computed) => figures::significant(number, 6),
         (Value::List(items), Style::Words | Style::Arcs) if items.is_empty() => "-".to_owned(),
         (Value::List(items), Style::Brief) => the_first_few(items.iter()),
         (Value::List(items), Style::Arcs) => {

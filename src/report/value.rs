@@ -7,7 +7,7 @@ use super::column::Column;
 use super::expected::{BOUND_SUFFIXES, Expected};
 use super::{bounded, figures};
 use crate::diagnostic::Diagnostic;
-use crate::model::{Attribute, Element, Figure, Kind, Model, Name, Number, Quantity, Unit};
+use crate::model::{Attribute, Element, Interval, Kind, Model, Name, Number, Quantity, Unit};
 use crate::source::Span;
 
 #[derive(Debug, Clone)]
@@ -20,7 +20,7 @@ pub(crate) enum Value {
     Bool(bool),
     Number(Number),
     /// A number that is known only to lie in an interval.
-    Bounded(Arc<Figure>),
+    Bounded(Arc<Interval>),
     /// A number, known or bounded, with its unit. The two forms above are bare, unless they are probabilities.
     Quantity(Arc<Quantity>),
     Text(Name),
@@ -54,7 +54,7 @@ pub(crate) struct Report {
     pub(crate) command: &'static str,
     pub(crate) fields: Record,
     /// What it counts as in arithmetic.
-    pub(crate) number: Option<Figure>,
+    pub(crate) number: Option<Interval>,
     /// The unit of that, unless it is a probability.
     pub(crate) unit: Option<Unit>,
     /// How it reads within a line, if it counts as no number.
@@ -111,7 +111,7 @@ impl Value {
     pub(crate) fn number(&self) -> Option<&Number> {
         match self {
             Self::Number(number) => Some(number),
-            _ => self.bounded_or_found().map(|figure| &figure.value),
+            _ => self.bounded_or_found().map(|interval| &interval.value),
         }
     }
 
@@ -121,18 +121,18 @@ impl Value {
     }
 
     pub(crate) fn spelt_number(&self) -> Option<Number> {
-        self.spelt_quantity().map(|quantity| quantity.figure.value)
+        self.spelt_quantity().map(|quantity| quantity.interval.value)
     }
 
     /// The interval that a number is known to lie in, where it is known no better.
-    pub(crate) fn bounded(&self) -> Option<&Figure> {
-        self.bounded_or_found().filter(|figure| figure.is_bounded())
+    pub(crate) fn bounded(&self) -> Option<&Interval> {
+        self.bounded_or_found().filter(|interval| interval.is_bounded())
     }
 
-    fn bounded_or_found(&self) -> Option<&Figure> {
+    fn bounded_or_found(&self) -> Option<&Interval> {
         match self {
-            Self::Bounded(figure) => Some(figure),
-            Self::Quantity(quantity) => Some(&quantity.figure),
+            Self::Bounded(interval) => Some(interval),
+            Self::Quantity(quantity) => Some(&quantity.interval),
             Self::Report(report) => report.number.as_ref(),
             _ => None,
         }
@@ -141,34 +141,34 @@ impl Value {
     /// The keys `KEY_lower` and `KEY_upper` hold these. A number that is known is both.
     pub(crate) fn bound_twins(&self) -> [Self; 2] {
         match (self.bounded(), self.number()) {
-            (Some(figure), _) => figure.ends().map(|end| self.with_figure(end.clone())),
+            (Some(interval), _) => interval.ends().map(|end| self.with_interval(end.clone())),
             (None, number) => {
-                [number; 2].map(|number| number.map(|own| self.with_figure(own.clone())).into())
+                [number; 2].map(|number| number.map(|own| self.with_interval(own.clone())).into())
             }
         }
     }
 
     /// An analysis as its number, where it has one; anything else as it is.
     pub(crate) fn simplified(&self) -> Self {
-        self.bounded_or_found().map_or_else(|| self.clone(), |figure| figure.clone().into())
+        self.bounded_or_found().map_or_else(|| self.clone(), |interval| interval.clone().into())
     }
 
-    pub(crate) fn quantity(figure: impl Into<Figure>, unit: Unit) -> Self {
-        let figure = figure.into();
-        let implied = if figure.ends()[0].knows_complement() { Unit::SHARE } else { Unit::BARE };
-        if unit == implied { figure.into() } else { Self::Quantity(Quantity { figure, unit }.into()) }
+    pub(crate) fn quantity(interval: impl Into<Interval>, unit: Unit) -> Self {
+        let interval = interval.into();
+        let implied = if interval.ends()[0].knows_complement() { Unit::SHARE } else { Unit::BARE };
+        if unit == implied { interval.into() } else { Self::Quantity(Quantity { interval, unit }.into()) }
     }
 
     /// Another number in the same unit as this one.
-    pub(crate) fn with_figure(&self, figure: impl Into<Figure>) -> Self {
-        Self::quantity(figure, self.unit())
+    pub(crate) fn with_interval(&self, interval: impl Into<Interval>) -> Self {
+        Self::quantity(interval, self.unit())
     }
 
     /// The same number under another unit. What is no number stays as it is.
     pub(crate) fn with_unit(self, unit: Unit) -> Self {
         match self {
             Self::Number(number) => Self::quantity(number, unit),
-            _ => self.bounded_or_found().cloned().map_or(self, |figure| Self::quantity(figure, unit)),
+            _ => self.bounded_or_found().cloned().map_or(self, |interval| Self::quantity(interval, unit)),
         }
     }
 
@@ -177,7 +177,7 @@ impl Value {
         match self {
             Self::Report(report) => report.is_probability(),
             Self::Number(number) => number.knows_complement(),
-            Self::Bounded(figure) => figure.ends()[0].knows_complement(),
+            Self::Bounded(interval) => interval.ends()[0].knows_complement(),
             _ => false,
         }
     }
@@ -194,7 +194,7 @@ impl Value {
 
     /// As `simplified`, but a number keeps its unit.
     pub(crate) fn cell(&self) -> Self {
-        self.bounded_or_found().map_or_else(|| self.clone(), |figure| self.with_figure(figure.clone()))
+        self.bounded_or_found().map_or_else(|| self.clone(), |interval| self.with_interval(interval.clone()))
     }
 
     pub(crate) fn is_unknown(&self) -> bool {
@@ -282,7 +282,7 @@ impl fmt::Display for Value {
             Self::Null | Self::Unknown | Self::Expected(_) => f.write_str("null"),
             Self::Bool(flag) => flag.fmt(f),
             Self::Number(number) => f.write_str(&figures::whole(number)),
-            Self::Bounded(figure) => f.write_str(&bounded::interval(figure)),
+            Self::Bounded(interval) => f.write_str(&bounded::from_to(interval)),
             Self::Quantity(_) => self.simplified().fmt(f),
             Self::Text(text) | Self::Element(_, text, _) => text.fmt(f),
             Self::List(items) => write!(f, "[{}]", joined(items)),
@@ -392,8 +392,8 @@ macro_rules! value_from {
 value_from! {
     bool => Self::Bool;
     Number => Self::Number;
-    Figure => |figure: Figure| if figure.is_bounded() { Self::Bounded(Arc::new(figure)) } else { Self::Number(figure.value) };
-    Quantity => |quantity: Quantity| Self::quantity(quantity.figure, quantity.unit);
+    Interval => |interval: Interval| if interval.is_bounded() { Self::Bounded(Arc::new(interval)) } else { Self::Number(interval.value) };
+    Quantity => |quantity: Quantity| Self::quantity(quantity.interval, quantity.unit);
     &Number => |number: &Number| Self::Number(number.clone());
     usize => |count| Self::Number(Number::integer(count));
     &Name => |text: &Name| Self::Text(text.clone());

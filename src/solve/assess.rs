@@ -23,7 +23,7 @@ use super::numeric::extended_float::SMALLEST_TRUSTED;
 use super::system::inputs::rational;
 use super::{Outcomes, SingleTarget, System};
 use crate::engine::{Algorithm, Engine, Stop, Verdict};
-use crate::model::{Figure, Number};
+use crate::model::{Interval, Number};
 
 pub(crate) use super::method::bounded::Tolerance;
 
@@ -59,8 +59,8 @@ impl Service<'_> {
 /// The probabilities of working and of failing, each known or bounded.
 #[derive(Debug, Clone)]
 pub(crate) struct ReliabilityBounds {
-    pub(crate) works: Figure,
-    pub(crate) fails: Figure,
+    pub(crate) works: Interval,
+    pub(crate) fails: Interval,
 }
 
 impl From<Outcomes> for ReliabilityBounds {
@@ -73,13 +73,13 @@ impl ReliabilityBounds {
     /// From the lower and the upper bound on the reliability.
     pub(crate) fn between([lower, upper]: [Outcomes; 2]) -> Self {
         Self {
-            works: Figure::between(lower.works, upper.works),
-            fails: Figure::between(upper.fails, lower.fails),
+            works: Interval::between(lower.works, upper.works),
+            fails: Interval::between(upper.fails, lower.fails),
         }
     }
 
     /// From an unreliability that is not near 1.
-    pub(crate) fn of_failing(fails: &Figure) -> Self {
+    pub(crate) fn of_failing(fails: &Interval) -> Self {
         let [least, most] = fails.ends().map(|fails| {
             let fails = if fails.exact().is_some() { fails.clone() } else { fails.to_float() };
             Outcomes { works: fails.complement(), fails }
@@ -122,9 +122,9 @@ impl ReliabilityBounds {
 
 /// As `Sensitivity`, but known or bounded.
 pub(crate) struct ComponentBounds {
-    pub(crate) if_up: Figure,
-    pub(crate) if_down: Figure,
-    pub(crate) birnbaum: Figure,
+    pub(crate) if_up: Interval,
+    pub(crate) if_down: Interval,
+    pub(crate) birnbaum: Interval,
 }
 
 type LossTest<'a> = Box<dyn FnMut(&[bool]) -> Result<bool, Stop> + 'a>;
@@ -176,7 +176,7 @@ impl Solver<'_> {
         &self,
         demands: &Demands,
         rates: &[Number],
-    ) -> Solved<Vec<(ReliabilityBounds, Figure)>> {
+    ) -> Solved<Vec<(ReliabilityBounds, Interval)>> {
         let (system, budget) = (self.system, &self.engine.budget);
         let exact = || {
             let rows = match Grouped::new(demands, true, self.engine)? {
@@ -186,7 +186,7 @@ impl Solver<'_> {
                 })?,
             };
             let of_row =
-                |(outcomes, frequency)| (self.bounds(outcomes), self.figure(frequency, f64::INFINITY));
+                |(outcomes, frequency)| (self.bounds(outcomes), self.interval(frequency, f64::INFINITY));
             Ok(rows.into_iter().map(of_row).collect())
         };
         let floats: Vec<_> = rates.iter().map(Number::to_f64).collect();
@@ -226,7 +226,7 @@ impl Solver<'_> {
         &self,
         service: Service,
         rates: &[f64],
-    ) -> Solved<(Figure, Vec<ComponentBounds>)> {
+    ) -> Solved<(Interval, Vec<ComponentBounds>)> {
         let Self { system, engine, .. } = *self;
         if self.constant_outcome(service)? == Some(false) {
             engine.solved_by.add([Algorithm::Inspection]);
@@ -236,7 +236,7 @@ impl Solver<'_> {
                         if system.is_exact { Number::integer(value) } else { Number::float(value.into()) }
                     },
                 )
-                .map(|value| self.figure(value, 1.0));
+                .map(|value| self.interval(value, 1.0));
             let of_component =
                 |_| ComponentBounds { if_up: one.clone(), if_down: one.clone(), birnbaum: zero.clone() };
             return Ok((one.clone(), system.components.iter().map(of_component).collect()));
@@ -254,11 +254,11 @@ impl Solver<'_> {
                 },
             };
             let of_component = |Sensitivity { if_up, if_down, birnbaum }| ComponentBounds {
-                if_up: self.figure(if_up, 1.0),
-                if_down: self.figure(if_down, 1.0),
-                birnbaum: self.figure(birnbaum, 1.0),
+                if_up: self.interval(if_up, 1.0),
+                if_down: self.interval(if_down, 1.0),
+                birnbaum: self.interval(birnbaum, 1.0),
             };
-            Ok((self.figure(fails, 1.0), components.into_iter().map(of_component).collect()))
+            Ok((self.interval(fails, 1.0), components.into_iter().map(of_component).collect()))
         };
         let bounded = |enclosure: Enclosure| {
             let of_component = |ComponentEnds { if_up, if_down, birnbaum }| ComponentBounds {
@@ -281,10 +281,10 @@ impl Solver<'_> {
     fn settle_zeros(
         &self,
         service: Service,
-        fails: &mut Figure,
+        fails: &mut Interval,
         components: &mut [ComponentBounds],
     ) -> Result<(), Stop> {
-        let is_in_doubt = |figure: &Figure| figure.ends().map(Number::is_zero) == [true, false];
+        let is_in_doubt = |interval: &Interval| interval.ends().map(Number::is_zero) == [true, false];
         if !is_in_doubt(fails) && !components.iter().any(|own| is_in_doubt(&own.if_up)) {
             return Ok(());
         }
@@ -316,7 +316,7 @@ impl Solver<'_> {
     }
 
     /// The failing total, and one component's Birnbaum importance.
-    pub(crate) fn birnbaum(&self, service: Service, component: usize) -> Solved<(Figure, Figure)> {
+    pub(crate) fn birnbaum(&self, service: Service, component: usize) -> Solved<(Interval, Interval)> {
         let (fails, mut components) = self.components(service, &[])?;
         Ok((fails, components.swap_remove(component).birnbaum))
     }
@@ -429,7 +429,7 @@ impl Solver<'_> {
     }
 
     /// The same for a number from 0 to `most`.
-    fn figure(&self, number: Number, most: f64) -> Figure {
+    fn interval(&self, number: Number, most: f64) -> Interval {
         if self.within.is_none() {
             return number.into();
         }
@@ -437,12 +437,12 @@ impl Solver<'_> {
             Some(end) => Number::float(end.min(most)),
             None => Number::approximate(&moved(&number, by)),
         };
-        Figure::between(end(-ROUNDING), end(ROUNDING))
+        Interval::between(end(-ROUNDING), end(ROUNDING))
     }
 }
 
-fn between([lower, upper]: [f64; 2]) -> Figure {
-    Figure::between(Number::float(lower), Number::float(upper))
+fn between([lower, upper]: [f64; 2]) -> Interval {
+    Interval::between(Number::float(lower), Number::float(upper))
 }
 
 /// A probability, moved by this share of itself.

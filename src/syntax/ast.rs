@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use num_rational::BigRational;
 
-use crate::model::{Cargo, Kind, Name, Number, Quantity, Unit};
+use crate::model::{ImportKind, Kind, Name, Number, Quantity, Unit};
 use crate::source::Span;
 
 #[derive(Debug, Clone)]
@@ -119,7 +119,7 @@ impl StatementKind {
 
 #[derive(Debug, Clone)]
 pub(crate) struct Load {
-    pub(crate) cargo: Cargo,
+    pub(crate) import_kind: ImportKind,
     pub(crate) path: Expr,
     pub(crate) name: Option<NameRef>,
     pub(crate) options: Vec<Assignment>,

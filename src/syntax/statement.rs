@@ -6,7 +6,7 @@ use super::ast::{
 };
 use super::grammar::{Builder, Node, Parts, Rule};
 use crate::diagnostic::{Diagnostic, Fallible};
-use crate::model::{Cargo, Kind};
+use crate::model::{ImportKind, Kind};
 
 impl Builder<'_> {
     /// A statement with an error is left out, and its error kept.
@@ -70,11 +70,12 @@ impl Builder<'_> {
                 StatementKind::Help(parts.optional(Rule::name).map(|topic| self.topic(topic)).transpose()?)
             }
             Rule::load => {
-                let cargos = [(Rule::kw_traffic, Cargo::Traffic), (Rule::kw_nodes, Cargo::Nodes)];
-                let cargo = cargos.into_iter().find(|(keyword, _)| parts.has(*keyword));
+                let import_kinds =
+                    [(Rule::kw_traffic, ImportKind::Traffic), (Rule::kw_nodes, ImportKind::Nodes)];
+                let import_kind = import_kinds.into_iter().find(|(keyword, _)| parts.has(*keyword));
                 let (path, unit_as_name) = self.path_and_name(parts.required())?;
                 StatementKind::Load(Load {
-                    cargo: cargo.map_or(Cargo::Network, |(_, cargo)| cargo),
+                    import_kind: import_kind.map_or(ImportKind::Network, |(_, import_kind)| import_kind),
                     path,
                     name: self.name_after(Rule::kw_as, &mut parts)?.or(unit_as_name),
                     options: self.attributes(&mut parts)?,

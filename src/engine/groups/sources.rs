@@ -116,7 +116,7 @@ fn add_entries<W: Weight>(sums: &mut Vec<W>, entries: Vec<W>) {
 
 /// What a table holds of one source's connections.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Holding {
+enum Element {
     Nothing,
     Source,
     /// Some destinations, and not the source.
@@ -127,7 +127,7 @@ enum Holding {
 struct SourceTrace<'a, W> {
     circuit: &'a GroupCircuit,
     plain: &'a Tiers<W>,
-    holdings: Vec<Holding>,
+    holdings: Vec<Element>,
     /// The tables that hold something, children first, and the first in which all have met.
     touched: Vec<usize>,
     top: usize,
@@ -143,7 +143,7 @@ fn carrying(side: usize) -> [usize; 2] {
 
 impl<'a, W: Weight> SourceTrace<'a, W> {
     fn new(circuit: &'a GroupCircuit, plain: &'a Tiers<W>, budget: &'a Budget) -> Self {
-        let (holdings, values) = (vec![Holding::Nothing; plain.len()], vec![Vec::new(); plain.len()]);
+        let (holdings, values) = (vec![Element::Nothing; plain.len()], vec![Vec::new(); plain.len()]);
         Self {
             circuit,
             plain,
@@ -159,22 +159,22 @@ impl<'a, W: Weight> SourceTrace<'a, W> {
     /// Starts afresh with these leaves.
     fn mark(&mut self, source: usize, destinations: impl Iterator<Item = usize>) {
         for table in self.touched.drain(..) {
-            self.holdings[table] = Holding::Nothing;
+            self.holdings[table] = Element::Nothing;
             self.values[table].clear();
             self.adjoints[table].clear();
         }
         self.top = source;
-        let leaves = destinations.map(|leaf| (leaf, Holding::Destinations));
-        for (leaf, holding) in [(source, Holding::Source)].into_iter().chain(leaves) {
+        let leaves = destinations.map(|leaf| (leaf, Element::Destinations));
+        for (leaf, with_receiver) in [(source, Element::Source)].into_iter().chain(leaves) {
             for table in std::iter::successors(Some(leaf), |&table| self.circuit.parents[table]) {
                 match self.holdings[table] {
-                    Holding::Nothing => {
-                        self.holdings[table] = holding;
+                    Element::Nothing => {
+                        self.holdings[table] = with_receiver;
                         self.touched.push(table);
                         continue;
                     }
-                    Holding::Source => self.top = self.top.max(table),
-                    Holding::Destinations => {}
+                    Element::Source => self.top = self.top.max(table),
+                    Element::Destinations => {}
                 }
                 break;
             }
@@ -209,7 +209,7 @@ impl<'a, W: Weight> SourceTrace<'a, W> {
                 circuit.contract(joined, carrying(side), JOINED, factors, &mut sums, budget)?;
             }
             self.values[joined] = sums;
-            if let Some(pairs) = pairs.as_mut().filter(|_| self.holdings[joined] == Holding::Source) {
+            if let Some(pairs) = pairs.as_mut().filter(|_| self.holdings[joined] == Element::Source) {
                 let factors = children.map(|child| &self.values[child][..]);
                 circuit.contract(joined, [1, 1], JOINED, factors, &mut pairs[joined], budget)?;
             }
@@ -221,10 +221,10 @@ impl<'a, W: Weight> SourceTrace<'a, W> {
     fn carry_down(&mut self, of_pairs: &Tiers<W>, mut of_plain: Option<&mut [Vec<W>]>) -> Result<(), Stop> {
         let (circuit, budget) = (self.circuit, self.budget);
         for (joined, children) in self.joins().into_iter().rev() {
-            for side in (0..2).filter(|&side| self.holdings[children[side]] != Holding::Nothing) {
+            for side in (0..2).filter(|&side| self.holdings[children[side]] != Element::Nothing) {
                 let (own, other) = (children[side], children[1 - side]);
                 let mut sums = std::mem::take(&mut self.adjoints[own]);
-                if self.holdings[joined] == Holding::Source {
+                if self.holdings[joined] == Element::Source {
                     let factors = [&self.values[other][..], &of_pairs[joined][2]];
                     circuit.contract(joined, [1, 1], side, factors, &mut sums, budget)?;
                 }

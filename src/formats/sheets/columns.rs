@@ -11,7 +11,7 @@ use crate::formats::cells::{Cell, Typing, meaning, with_unit};
 use crate::formats::options::LoadOptions;
 use crate::formats::quantities::{Quantity, StatedUnit, split_unit, understand};
 use crate::formats::understood::names_risks;
-use crate::model::Cargo;
+use crate::model::ImportKind;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Holds {
@@ -83,7 +83,7 @@ impl<'a> Columns<'a> {
         notes: &mut Vec<Diagnostic>,
     ) -> Fallible<Self> {
         // A script gets the columns under their own names, and gives them their meanings itself.
-        let is_raw = options.cargo == Cargo::Table;
+        let is_raw = options.import_kind == ImportKind::Table;
         let of_column = |(column, cell): (usize, &SheetCell<'a>)| {
             Heading::new(&cell.text, name_columns.contains(&column), is_raw)
         };

@@ -16,7 +16,7 @@ use crate::formats::converter::typed;
 use crate::formats::export::{Dialect, Export, Plain};
 use crate::formats::import::Import;
 use crate::formats::options::{LoadOption, LoadOptions};
-use crate::model::Cargo;
+use crate::model::ImportKind;
 use crate::model::defuse_formula;
 use crate::source::Source;
 
@@ -160,7 +160,7 @@ fn no_header(rows: &[SheetRow], options: &LoadOptions) -> Diagnostic {
     missing.unwrap_or_else(|| {
         let as_nodes = format!(
             "a table with a row for each node is read with {}, after the links",
-            options.line_for(Cargo::Nodes)
+            options.line_for(ImportKind::Nodes)
         );
         error.help(match most_alike(first, rows) {
             Some([from, to]) => format!(

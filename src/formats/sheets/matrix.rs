@@ -10,7 +10,7 @@ use crate::diagnostic::{Diagnostic, Fallible};
 use crate::formats::cells::{Cell, Typing, number};
 use crate::formats::import::Import;
 use crate::formats::options::{LoadOption, LoadOptions, OptionValue};
-use crate::model::Cargo;
+use crate::model::ImportKind;
 use crate::model::Number;
 use crate::source::Span;
 
@@ -201,6 +201,6 @@ fn not_a_probability(cell: &SheetCell, options: &LoadOptions) -> Diagnostic {
         .at(cell.span, "none of those")
         .help(format!(
             "for lengths or capacities, list the links under `source,target,km`; for traffic, write {}",
-            options.line_for(Cargo::Traffic)
+            options.line_for(ImportKind::Traffic)
         ))
 }

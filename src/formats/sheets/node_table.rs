@@ -16,7 +16,7 @@ use crate::diagnostic::{Diagnostic, Fallible, Severity, closest, counted, like_o
 use crate::formats::converter::Converter;
 use crate::formats::options::{LoadOption, LoadOptions};
 use crate::formats::quantities::{folded, names_quantity};
-use crate::model::Cargo;
+use crate::model::ImportKind;
 use crate::model::{Attributes, Model, Name};
 use crate::source::{Source, Span};
 
@@ -233,7 +233,7 @@ fn check_names(
     {
         return Err(Diagnostic::error(format!("{} is a table of links", source.name))
             .at(heading.span, "this is a link's end")
-            .help(format!("write {}", options.line_for(Cargo::Network))));
+            .help(format!("write {}", options.line_for(ImportKind::Network))));
     }
     if network.link_count() == 0 || sheet.body.is_empty() || known_in(&sheet.body, column, network) > 0 {
         return Ok(());

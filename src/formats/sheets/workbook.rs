@@ -15,7 +15,7 @@ use crate::diagnostic::{Diagnostic, Fallible, Severity, counted, the_first_few};
 use crate::formats::decode::{MAX_FILE_BYTES, too_large};
 use crate::formats::options::{LoadOption, LoadOptions};
 use crate::formats::quantities::Quantity;
-use crate::model::Cargo;
+use crate::model::ImportKind;
 use crate::source::{Source, Sources};
 
 /// Enough to tell what a sheet holds.
@@ -84,7 +84,7 @@ pub(in crate::formats) fn chosen_sheet(
         workbook.guess_percentages(&mut cells);
     }
     let is_comma_decimal = |cell: &WorkbookCell| matches!(&cell.value, Data::String(text) if decimal_mark([text.trim()]) == Some(','));
-    let marks_text = options.cargo == Cargo::Table;
+    let marks_text = options.import_kind == ImportKind::Table;
     workbook.notes.extend(keep_meant_units(&mut cells, marks_text, name));
     workbook.notes.extend(struck_out(&cells, name));
     if traits.has_hidden_rows {

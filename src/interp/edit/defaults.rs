@@ -6,7 +6,7 @@ use super::direction::DIRECTED;
 use crate::diagnostic::{Diagnostic, Fallible, Severity, the_first_few};
 use crate::interp::check::unused_attributes::{overridden_rate, passed_over};
 use crate::interp::state::draft::{DefaultRule, DefaultValue};
-use crate::interp::state::{Draft, Hand, Interpreter, Variables};
+use crate::interp::state::{Draft, ImplicitReceiver, Interpreter, Variables};
 use crate::model::{
     Attribute, Attributes, Chance, Element, Kind, Model, Name, Number, UP_TIME_KEYS, Unit, quoted,
     unit_of_attribute,
@@ -25,8 +25,9 @@ impl Interpreter {
         assignment: &Assignment,
     ) -> Fallible<DefaultRule> {
         // With no element in hand, a value that reads an attribute is undecided. It is kept as a formula.
-        let probed =
-            self.holding(Hand::Probe, |interpreter| interpreter.attribute_value(&key, &assignment.value));
+        let probed = self.with_receiver(ImplicitReceiver::Probe, |interpreter| {
+            interpreter.attribute_value(&key, &assignment.value)
+        });
         let value = match probed {
             Err(error) if error.severity() == Severity::Undecided => DefaultValue::Formula(
                 assignment.value.clone(),
@@ -92,8 +93,8 @@ impl Interpreter {
     ) -> Fallible<T> {
         // Where one default reads another, only the outermost names the element.
         let is_outermost = pending.len() < 2;
-        let hand = Hand::Holding { draft: draft.clone(), element, pending };
-        self.viewing(draft, |interpreter| interpreter.holding(hand, work)).map_err(|error| {
+        let receiver = ImplicitReceiver::Element { draft: draft.clone(), element, pending };
+        self.viewing(draft, |interpreter| interpreter.with_receiver(receiver, work)).map_err(|error| {
             let entry = draft.network.entry(element);
             error.at(
                 entry.origin.filter(|_| is_outermost),
@@ -210,10 +211,14 @@ impl Interpreter {
         value
     }
 
-    pub(in crate::interp) fn holding<T>(&mut self, hand: Hand, work: impl FnOnce(&mut Self) -> T) -> T {
-        let outer = std::mem::replace(&mut self.hand, hand);
+    pub(in crate::interp) fn with_receiver<T>(
+        &mut self,
+        receiver: ImplicitReceiver,
+        work: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let outer = std::mem::replace(&mut self.receiver, receiver);
         let outcome = work(self);
-        self.hand = outer;
+        self.receiver = outer;
         outcome
     }
 }

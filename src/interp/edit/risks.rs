@@ -5,7 +5,7 @@ use indexmap::{IndexMap, IndexSet};
 use crate::diagnostic::{Diagnostic, Fallible, Severity, the_first_few};
 use crate::formats::names_risks;
 use crate::interp::state::risk_column::{RiskColumn, RiskGroups, groups_by};
-use crate::interp::state::{Hand, Interpreter};
+use crate::interp::state::{ImplicitReceiver, Interpreter};
 use crate::model::{Attribute, Attributes, Element, Kind, Model, Name, is_placeholder};
 use crate::source::Span;
 use crate::syntax::ast::{Assignment, ElementRef, NameRef};
@@ -31,7 +31,9 @@ impl Interpreter {
                 .at(references[0].span, "this is empty");
             self.tell_once(&warning.help("check the condition; as it stands, the risk changes nothing"));
         }
-        let attributes = match self.holding(Hand::Probe, |interpreter| interpreter.attributes(assignments)) {
+        let attributes = match self
+            .with_receiver(ImplicitReceiver::Probe, |interpreter| interpreter.attributes(assignments))
+        {
             Err(error) if error.severity() == Severity::Undecided => {
                 return self.add_groups([(text, members)].into(), &[], assignments, name.span);
             }

@@ -1,9 +1,9 @@
 //! A value with its place, as it is handed to a function or a range.
 
-use super::coerce::{as_figure, as_number, bad_arithmetic};
+use super::coerce::{as_interval, as_number, bad_arithmetic};
 use crate::diagnostic::Fallible;
 use crate::interp::state::Interpreter;
-use crate::model::{Calculated, Figure, Number};
+use crate::model::{Calculated, Interval, Number};
 use crate::report::Value;
 use crate::source::Span;
 use crate::syntax::ast::Expr;
@@ -33,8 +33,8 @@ impl Argument {
     }
 
     /// Applies a function that has no turning point but 0, to both ends where the number is bounded.
-    pub(super) fn mapped(&self, function: impl Fn(&Number) -> Calculated, span: Span) -> Fallible<Figure> {
-        as_figure(&self.value, self.span)?.map(function).map_err(|error| bad_arithmetic(error, span))
+    pub(super) fn mapped(&self, function: impl Fn(&Number) -> Calculated, span: Span) -> Fallible<Interval> {
+        as_interval(&self.value, self.span)?.map(function).map_err(|error| bad_arithmetic(error, span))
     }
 
     /// The same for an operator. It leaves the units to its caller.
@@ -42,12 +42,12 @@ impl Argument {
         &self,
         right: &Self,
         operator: fn(&Number, &Number) -> Calculated,
-    ) -> Fallible<Figure> {
+    ) -> Fallible<Interval> {
         let result = if self.value.bounded().or(right.value.bounded()).is_some() {
-            as_figure(&self.value, self.span)?.combine(&as_figure(&right.value, right.span)?, operator)
+            as_interval(&self.value, self.span)?.combine(&as_interval(&right.value, right.span)?, operator)
         } else {
             let right_number = as_number(&right.value, right.span)?;
-            operator(&*as_number(&self.value, self.span)?, &right_number).map(Figure::from)
+            operator(&*as_number(&self.value, self.span)?, &right_number).map(Interval::from)
         };
         result.map_err(|error| bad_arithmetic(error, self.span.to(right.span)))
     }

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use crate::diagnostic::{Diagnostic, Fallible, Severity};
-use crate::model::{ArithmeticError, Figure, Name, Number, Quantity};
+use crate::model::{ArithmeticError, Interval, Name, Number, Quantity};
 use crate::report::Value;
 use crate::source::Span;
 
@@ -21,7 +21,7 @@ pub(in crate::interp) fn as_number(value: &Value, span: Span) -> Fallible<Cow<'_
 
 /// Its middle would pass for the truth.
 fn refuse_interval(value: &Value, span: Span) -> Fallible<()> {
-    match value.bounded().map(Figure::ends) {
+    match value.bounded().map(Interval::ends) {
         Some([lower, upper]) if lower != upper => {
             Err(Diagnostic::error("expected a single number, but this one is only bounded")
                 .at(span, format!("this is {}", value.simplified()))
@@ -32,15 +32,15 @@ fn refuse_interval(value: &Value, span: Span) -> Fallible<()> {
 }
 
 /// The number with its interval, where it has one.
-pub(super) fn as_figure(value: &Value, span: Span) -> Fallible<Figure> {
+pub(super) fn as_interval(value: &Value, span: Span) -> Fallible<Interval> {
     value.bounded().map_or_else(
         || as_number(value, span).map(|number| number.into_owned().into()),
-        |figure| Ok(figure.clone()),
+        |interval| Ok(interval.clone()),
     )
 }
 
 pub(super) fn as_quantity(value: &Value, span: Span) -> Fallible<Quantity> {
-    Ok(Quantity::new(as_figure(value, span)?, value.unit()))
+    Ok(Quantity::new(as_interval(value, span)?, value.unit()))
 }
 
 pub(super) fn as_truth(value: &Value, span: Span) -> Fallible<bool> {

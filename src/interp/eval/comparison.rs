@@ -2,12 +2,12 @@
 
 use std::cmp::Ordering;
 
-use super::coerce::{as_figure, as_number};
+use super::coerce::{as_interval, as_number};
 use super::guards::{doubtful_limit, refuse_unlike};
 use super::units::meeting::Meeting;
 use crate::diagnostic::{Diagnostic, Fallible, Severity};
 use crate::interp::state::Interpreter;
-use crate::model::{Figure, recounted};
+use crate::model::{Interval, recounted};
 use crate::report::Value;
 use crate::source::Span;
 use crate::syntax::ast::{Comparison, Expr};
@@ -80,8 +80,8 @@ fn compare_intervals(sides: [(&Value, Span); 2], comparison: Comparison) -> Fall
     {
         return Ok(comparison == Comparison::NotEqual);
     }
-    let figures = [as_figure(a, left)?, as_figure(b, right)?];
-    let [[a_least, a_most], [b_least, b_most]] = figures.each_ref().map(Figure::ends);
+    let figures = [as_interval(a, left)?, as_interval(b, right)?];
+    let [[a_least, a_most], [b_least, b_most]] = figures.each_ref().map(Interval::ends);
     let orders = [a_least.compare(b_most), a_most.compare(b_least)];
     let holds = |order: Ordering| match comparison {
         Comparison::Equal => order.is_eq(),

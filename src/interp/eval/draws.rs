@@ -6,7 +6,7 @@ use rand_distr::StandardNormal;
 use super::argument::Argument;
 use super::units::meeting::Meeting;
 use crate::diagnostic::{Diagnostic, Fallible};
-use crate::interp::state::{Hand, Interpreter, RunScope};
+use crate::interp::state::{ImplicitReceiver, Interpreter, RunScope};
 use crate::model::Number;
 use crate::random::Random;
 use crate::report::Value;
@@ -23,12 +23,12 @@ fn as_floats(parameters: &[Argument]) -> Fallible<[f64; 2]> {
 }
 
 fn stream(interpreter: &mut Interpreter, span: Span) -> Fallible<&mut Random> {
-    if matches!(&interpreter.hand, Hand::Holding { pending, .. } if !pending.is_empty()) {
+    if matches!(&interpreter.receiver, ImplicitReceiver::Element { pending, .. } if !pending.is_empty()) {
         return Err(Diagnostic::error("a default cannot be random")
             .at(span, "it would be drawn anew at each use")
             .help("draw once for each element with `set`, as in `set links [q = uniform(0, 0.01)]`"));
     }
-    if matches!(interpreter.hand, Hand::Probe)
+    if matches!(interpreter.receiver, ImplicitReceiver::Probe)
         || matches!(interpreter.scope, RunScope::Model { has_skipped: true, .. })
         || interpreter.is_checking()
     {
@@ -62,5 +62,5 @@ pub(super) fn lognormal(interpreter: &mut Interpreter, arguments: &[Expr], span:
         .help("the error factor is the 95th percentile over the median, and is often 3 or 10"));
     }
     let deviation: f64 = stream(interpreter, span)?.sample(StandardNormal);
-    Ok(given[0].value.with_figure(Number::float(median * factor.powf(deviation / PERCENTILE_95))))
+    Ok(given[0].value.with_interval(Number::float(median * factor.powf(deviation / PERCENTILE_95))))
 }

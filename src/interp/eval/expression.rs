@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use super::coerce::{as_figure, as_truth, bad_arithmetic};
+use super::coerce::{as_interval, as_truth, bad_arithmetic};
 use super::functions;
 use super::limits::{append, within_limits};
 
 use crate::diagnostic::{Diagnostic, Fallible, the_first_few};
 use crate::interp::commands::Command;
-use crate::interp::state::{Draft, Hand, Interpreter};
+use crate::interp::state::{Draft, ImplicitReceiver, Interpreter};
 use crate::model::Name;
 use crate::report::Value;
 use crate::source::Span;
@@ -59,7 +59,7 @@ impl Interpreter {
             ExprKind::Steps(start, steps) => self.steps(start, steps)?,
             ExprKind::Attribute(key) => {
                 let key = self.key(key)?;
-                self.attribute_in_hand(&key, span)?
+                self.attribute_of_receiver(&key, span)?
             }
             ExprKind::Fields(base, fields) => {
                 let base = self.evaluate(base)?;
@@ -67,8 +67,8 @@ impl Interpreter {
             }
             ExprKind::Negate(operand) => {
                 let value = self.evaluate(operand)?;
-                let negated = as_figure(&value, operand.span)?.map(|number| Ok(number.negated()));
-                value.with_figure(negated.map_err(|error| bad_arithmetic(error, span))?)
+                let negated = as_interval(&value, operand.span)?.map(|number| Ok(number.negated()));
+                value.with_interval(negated.map_err(|error| bad_arithmetic(error, span))?)
             }
             ExprKind::Not(operand) => (!self.truth(operand)?).into(),
             ExprKind::Chain(first, rest) => self.chain(first, rest)?,
@@ -105,15 +105,15 @@ impl Interpreter {
         Ok(text.into())
     }
 
-    pub(super) fn attribute_in_hand(&mut self, key: &str, span: Span) -> Fallible<Value> {
-        match self.hand.clone() {
-            Hand::Holding { draft, element, pending } => {
+    pub(super) fn attribute_of_receiver(&mut self, key: &str, span: Span) -> Fallible<Value> {
+        match self.receiver.clone() {
+            ImplicitReceiver::Element { draft, element, pending } => {
                 self.read_attribute(&draft, element, key, &pending, span)
             }
-            Hand::Row(table, row) => self.cell_or_attribute(&table, row, key, span),
-Hand::Item(item) => self.part_of_item(&item, key, span),
-Hand::Probe => Err(Diagnostic::undecided()),
-            Hand::Empty => Err(Diagnostic::error(format!("there is no element here for `.{key}` to read"))
+            ImplicitReceiver::Row(table, row) => self.cell_or_attribute(&table, row, key, span),
+ImplicitReceiver::Item(item) => self.part_of_item(&item, key, span),
+ImplicitReceiver::Probe => Err(Diagnostic::undecided()),
+            ImplicitReceiver::Empty => Err(Diagnostic::error(format!("there is no element here for `.{key}` to read"))
                 .at(span, "this reads an attribute")
                 .help(
                     "`.name` works in `set`, `default` and steps such as `where`, as in `set links [q = .dist / 10000]`",

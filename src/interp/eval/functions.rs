@@ -10,7 +10,7 @@ use super::{draws, lists, places};
 use crate::diagnostic::{Diagnostic, Fallible, counted};
 use crate::interp::commands::Command;
 use crate::interp::state::Interpreter;
-use crate::model::{Calculated, Figure, Name, Number, Origin, Unit};
+use crate::model::{Calculated, Interval, Name, Number, Origin, Unit};
 use crate::report::Value;
 use crate::source::Span;
 use crate::syntax::ast::{Expr, Word};
@@ -32,7 +32,7 @@ enum Body {
     Exponential,
     SquareRoot,
     /// Takes up to this many values, and rounds the first.
-    Rounding(usize, fn(&[Argument], Span) -> Fallible<Figure>),
+    Rounding(usize, fn(&[Argument], Span) -> Fallible<Interval>),
     /// Takes lists or several numbers, and combines them in turn.
     Fold {
         combine: Combine,
@@ -199,13 +199,13 @@ pub(super) fn call(
         }
         Body::SquareRoot => interpreter
             .raised(&arguments[0], Some((1, 2)), |base| Ok(base.mapped(Number::sqrt, span)?.into())),
-        Body::OfAmount(apply) => Ok(arguments[0].value.with_figure(arguments[0].mapped(apply, span)?)),
+        Body::OfAmount(apply) => Ok(arguments[0].value.with_interval(arguments[0].mapped(apply, span)?)),
         Body::Rounding(_, apply) => {
             rounded_per_hour(&arguments[0])
                 .or(may_be_count(&arguments[0].value, span))
                 .iter()
                 .for_each(|warning| interpreter.tell_once(warning));
-            Ok(arguments[0].value.with_figure(apply(&arguments, span)?))
+            Ok(arguments[0].value.with_interval(apply(&arguments, span)?))
         }
         Body::Fold { combine, if_empty } => {
             let result = statistics::fold(*combine, &amounts(interpreter, &arguments)?, span)?

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::names::unknown;
 use crate::diagnostic::{Diagnostic, Fallible, Severity};
-use crate::interp::state::{Draft, Hand, Interpreter};
+use crate::interp::state::{Draft, ImplicitReceiver, Interpreter};
 use crate::model::{Element, Kind, Model};
 use crate::report::Value;
 use crate::source::Span;
@@ -78,7 +78,7 @@ impl Interpreter {
             }
         };
         let text = self.key(key)?;
-        match (owner.map(|owner| self.as_element(&owner)), self.hand.clone()) {
+        match (owner.map(|owner| self.as_element(&owner)), self.receiver.clone()) {
             (Some(Value::Element(kind, name, home)), _) => {
                 let (draft, element) = self.locate(kind, &name, home.as_ref(), span)?;
                 Ok(self.has_attribute(&draft, element, &text, &[], span))
@@ -87,15 +87,19 @@ impl Interpreter {
             (Some(owner), _) => {
                 Ok(self.field(&owner, &text, span).is_ok_and(|value| !matches!(value, Value::Null)))
             }
-            (None, Hand::Holding { draft, element, pending }) => {
+            (None, ImplicitReceiver::Element { draft, element, pending }) => {
                 Ok(self.has_attribute(&draft, element, &text, &pending, span))
             }
-            (None, Hand::Row(..) | Hand::Item(_)) => match self.attribute_in_hand(&text, key.span) {
-                Ok(value) if value.is_unknown() => Err(Diagnostic::undecided()),
-                Err(error) if error.severity() != Severity::Error => Err(error),
-                found => Ok(found.is_ok_and(|value| !matches!(value, Value::Null))),
-            },
-            (None, Hand::Probe | Hand::Empty) => self.attribute_in_hand(&text, key.span).map(|_| false),
+            (None, ImplicitReceiver::Row(..) | ImplicitReceiver::Item(_)) => {
+                match self.attribute_of_receiver(&text, key.span) {
+                    Ok(value) if value.is_unknown() => Err(Diagnostic::undecided()),
+                    Err(error) if error.severity() != Severity::Error => Err(error),
+                    found => Ok(found.is_ok_and(|value| !matches!(value, Value::Null))),
+                }
+            }
+            (None, ImplicitReceiver::Probe | ImplicitReceiver::Empty) => {
+                self.attribute_of_receiver(&text, key.span).map(|_| false)
+            }
         }
     }
 }

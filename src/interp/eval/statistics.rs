@@ -5,9 +5,9 @@ use num_rational::BigRational;
 use num_traits::ToPrimitive;
 
 use super::argument::Argument;
-use super::coerce::{as_figure, bad_arithmetic};
+use super::coerce::{as_interval, bad_arithmetic};
 use crate::diagnostic::{Diagnostic, Fallible};
-use crate::model::{Calculated, Figure, Number, Unit, parse_decimal};
+use crate::model::{Calculated, Interval, Number, Unit, parse_decimal};
 use crate::report::{SortKey, Value};
 use crate::source::Span;
 
@@ -22,8 +22,8 @@ pub(super) struct Amounts {
 }
 
 impl Amounts {
-    fn figures(&self) -> impl Iterator<Item = Fallible<Figure>> {
-        self.items.iter().map(|item| as_figure(&item.value, item.span))
+    fn figures(&self) -> impl Iterator<Item = Fallible<Interval>> {
+        self.items.iter().map(|item| as_interval(&item.value, item.span))
     }
 }
 
@@ -31,8 +31,8 @@ impl Amounts {
 pub(super) fn fold(combine: Combine, amounts: &Amounts, span: Span) -> Fallible<Option<Value>> {
     let mut figures = amounts.figures();
     let Some(first) = figures.next().transpose()? else { return Ok(None) };
-    let result = figures.try_fold(first, |so_far, figure| {
-        so_far.combine(&figure?, combine).map_err(|error| bad_arithmetic(error, span))
+    let result = figures.try_fold(first, |so_far, interval| {
+        so_far.combine(&interval?, combine).map_err(|error| bad_arithmetic(error, span))
     })?;
     Ok(Some(Value::quantity(result, amounts.unit)))
 }
@@ -46,8 +46,8 @@ fn no_numbers(function: &str, span: Span) -> Diagnostic {
 pub(super) fn mean(amounts: &Amounts, span: Span) -> Fallible<Value> {
     let total = fold(Number::add, amounts, span)?.ok_or_else(|| no_numbers("mean", span))?;
     let count = Number::integer(amounts.items.len());
-    let mean = as_figure(&total, span)?.map(|total| total.divide(&count));
-    Ok(total.with_figure(mean.map_err(|error| bad_arithmetic(error, span))?))
+    let mean = as_interval(&total, span)?.map(|total| total.divide(&count));
+    Ok(total.with_interval(mean.map_err(|error| bad_arithmetic(error, span))?))
 }
 
 pub(super) fn quantile(amounts: &Amounts, arguments: &[Argument], span: Span) -> Fallible<Value> {
@@ -64,12 +64,12 @@ pub(super) fn quantile(amounts: &Amounts, arguments: &[Argument], span: Span) ->
     }
     // A quantile grows with each of its numbers, so those of the two ends bound it.
     let of_end = |side: usize| {
-        interpolated(figures.iter().map(|figure| figure.ends()[side]), &share)
+        interpolated(figures.iter().map(|interval| interval.ends()[side]), &share)
             .map_err(|error| bad_arithmetic(error, span))
     };
-    let is_bounded = figures.iter().any(Figure::is_bounded);
-    let figure = if is_bounded { Figure::between(of_end(0)?, of_end(1)?) } else { of_end(0)?.into() };
-    Ok(Value::quantity(figure, amounts.unit))
+    let is_bounded = figures.iter().any(Interval::is_bounded);
+    let interval = if is_bounded { Interval::between(of_end(0)?, of_end(1)?) } else { of_end(0)?.into() };
+    Ok(Value::quantity(interval, amounts.unit))
 }
 
 fn interpolated<'a>(numbers: impl Iterator<Item = &'a Number>, share: &Number) -> Calculated {
@@ -87,7 +87,7 @@ fn interpolated<'a>(numbers: impl Iterator<Item = &'a Number>, share: &Number) -
     }
 }
 
-pub(super) fn round(arguments: &[Argument], span: Span) -> Fallible<Figure> {
+pub(super) fn round(arguments: &[Argument], span: Span) -> Fallible<Interval> {
     let places = arguments.get(1).map_or(Ok(0), |places| {
         let number = places.number()?;
         number

@@ -8,7 +8,7 @@ use super::argument::Argument;
 use super::expression::no_field;
 use super::units::meeting::Meeting;
 use crate::diagnostic::{Diagnostic, Fallible, Severity, counted, grouped};
-use crate::interp::state::{Draft, Hand, Interpreter};
+use crate::interp::state::{Draft, ImplicitReceiver, Interpreter};
 use crate::model::Name;
 use crate::report::{Column, Expected, Report, Section, SortKey, Style, Table, Value};
 use crate::source::Span;
@@ -151,17 +151,17 @@ impl Interpreter {
         let first = flow.places.iter().min().copied();
         let mut of_place = |&at: &usize| {
             self.check_interrupt()?;
-            let hand = match &flow.stock {
+            let receiver = match &flow.stock {
                 Stock::Items(items) if let Value::Element(kind, name, home) = &items[at] => {
                     let (draft, element) = self.locate(*kind, name, home.as_ref(), flow.span)?;
                     return self.for_element(&draft, element, Vec::new(), &mut work);
                 }
-                Stock::Items(items) => Hand::Item(items[at].clone()),
-                Stock::Rows(table) => Hand::Row(table.clone(), at),
+                Stock::Items(items) => ImplicitReceiver::Item(items[at].clone()),
+                Stock::Rows(table) => ImplicitReceiver::Row(table.clone(), at),
             };
             // What fails at the first row is likely to be a slip in the step, and not in that row.
             let place = Some(flow.span).filter(|_| Some(at) != first);
-            self.holding(hand, &mut work)
+            self.with_receiver(receiver, &mut work)
                 .map_err(|error| error.at(place, format!("for its row {}", grouped(at + 1))))
         };
         if flow.places.is_sorted() {
@@ -308,8 +308,9 @@ impl Interpreter {
                 TableStep::Select(columns) => columns.iter().map(|column| &column.value).collect(),
             };
             for value in values {
-                match self.holding(Hand::Item(table.row().into()), |interpreter| interpreter.evaluate(value))
-                {
+                match self.with_receiver(ImplicitReceiver::Item(table.row().into()), |interpreter| {
+                    interpreter.evaluate(value)
+                }) {
                     Err(error) if error.severity() != Severity::Undecided => return Err(error),
                     _ => {}
                 }

@@ -4,7 +4,7 @@ use strum::{EnumString, VariantNames};
 
 use crate::diagnostic::{Diagnostic, Fallible};
 use crate::interp::commands::Command;
-use crate::interp::state::{Hand, Interpreter};
+use crate::interp::state::{ImplicitReceiver, Interpreter};
 use crate::model::{Kind, Name, Number};
 use crate::report::Value;
 use crate::source::Span;
@@ -71,14 +71,14 @@ impl Interpreter {
     }
 
     fn unknown_variable(&self, name: &str, span: Span) -> Diagnostic {
-        if let Hand::Holding { draft, element, .. } = &self.hand
+        if let ImplicitReceiver::Element { draft, element, .. } = &self.receiver
             && draft.network().entry(*element).attributes.get(name).is_some()
         {
             return undefined(name, span)
                 .help(format!("write `.{name}` to read the attribute"))
                 .replacing(name, &format!(".{name}"));
         }
-        if let Hand::Row(table, _) = &self.hand
+        if let ImplicitReceiver::Row(table, _) = &self.receiver
             && table.position(name).is_some()
         {
             return undefined(name, span)

@@ -8,7 +8,7 @@ use crate::formats::{self, Decoded, LoadOptions};
 use crate::host::SessionInput;
 use crate::host::disk::NearMiss;
 use crate::interp::state::{Interpreter, RunScope};
-use crate::model::{Cargo, string_literal};
+use crate::model::{ImportKind, string_literal};
 use crate::source::{Source, Span};
 use crate::syntax::ast::Expr;
 
@@ -111,7 +111,7 @@ impl Interpreter {
 
 /// For a file that is named outside any script.
 pub(super) fn options_for(path: &Path) -> LoadOptions {
-    LoadOptions::new(Cargo::Network, string_literal(&path.to_string_lossy()))
+    LoadOptions::new(ImportKind::Network, string_literal(&path.to_string_lossy()))
 }
 
 fn unreadable(name: &str, error: &io::Error) -> Diagnostic {

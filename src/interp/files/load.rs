@@ -9,7 +9,7 @@ use crate::formats::{DataFile, FileFormat, LoadOption, LoadOptions, OptionValue}
 use crate::host::SessionInput;
 use crate::interp::eval::coerce::as_name;
 use crate::interp::state::{Draft, Interpreter};
-use crate::model::{Cargo, Element, Model, Name};
+use crate::model::{Element, ImportKind, Model, Name};
 use crate::report::Value;
 use crate::source::{Source, Span};
 use crate::syntax::ast::{Assignment, Load};
@@ -54,11 +54,11 @@ impl Interpreter {
         let name = load.name.as_ref().map(|name| self.name(name)).transpose()?;
         let written = load.path.span.to(load.name.as_ref().map_or(load.path.span, |name| name.span));
         let (file, options) =
-            (self.path_to_read(&load.path)?, self.load_options(load.cargo, written, &load.options)?);
+            (self.path_to_read(&load.path)?, self.load_options(load.import_kind, written, &load.options)?);
         let is_unwritten = self.findings.as_ref().is_some_and(|findings| findings.unwritten.contains(&file));
-        if load.cargo != Cargo::Network {
+        if load.import_kind != ImportKind::Network {
             if let Some(name) = &load.name {
-                let what = if load.cargo == Cargo::Nodes {
+                let what = if load.import_kind == ImportKind::Nodes {
                     "nodes go into the current network, so they take"
                 } else {
                     "traffic goes into the current network, so it takes"
@@ -68,9 +68,9 @@ impl Interpreter {
                     .help("write `use NAME` first"));
             }
             self.check_block(span)?;
-            return match load.cargo {
+            return match load.import_kind {
                 _ if is_unwritten => Ok(()),
-                Cargo::Nodes => self.load_nodes(&file, &options, load.path.span),
+                ImportKind::Nodes => self.load_nodes(&file, &options, load.path.span),
                 _ => self.load_traffic(&file, &options, load.path.span, span),
             };
         }
@@ -89,11 +89,11 @@ impl Interpreter {
     /// `path` is the place of the file's name, with any `as NAME`.
     pub(super) fn load_options(
         &mut self,
-        cargo: Cargo,
+        import_kind: ImportKind,
         path: Span,
         assignments: &[Assignment],
     ) -> Fallible<LoadOptions> {
-        let mut options = LoadOptions::new(cargo, self.sources.text(path).trim().to_owned());
+        let mut options = LoadOptions::new(import_kind, self.sources.text(path).trim().to_owned());
         for Assignment { key, value } in assignments {
             let word = self.key(key)?;
             let option = word.parse().map_err(|_| {
@@ -130,7 +130,7 @@ impl Interpreter {
         });
         let file = opened
             .map_err(|error| if error.place().is_none() { error.at(span, "named here") } else { error })?;
-        if options.cargo != Cargo::Table {
+        if options.import_kind != ImportKind::Table {
             self.used_files.entry(path.to_owned()).or_insert(false);
         }
         self.has_left_places = true;

@@ -5,13 +5,13 @@ use std::sync::Arc;
 use crate::diagnostic::{Diagnostic, Fallible};
 use crate::formats::{Contents, DataFile, FileFormat, LoadOption, LoadOptions, OptionValue};
 use crate::interp::state::{Draft, Interpreter};
-use crate::model::{Cargo, Model, string_literal};
+use crate::model::{ImportKind, Model, string_literal};
 
 impl Interpreter {
     pub(crate) fn add_network(&mut self, name: &str, json: &str, merges_twins: bool) -> Fallible<()> {
         let file = format!("<graph {name}>");
         let start = self.sources.add(&file, "").span(0, 0);
-        let mut options = LoadOptions::new(Cargo::Network, string_literal(&file));
+        let mut options = LoadOptions::new(ImportKind::Network, string_literal(&file));
         options.add(LoadOption::Name, OptionValue::Text("id".into()), start)?;
         options.add(
             LoadOption::Twins,

@@ -77,7 +77,7 @@ fn self_contained(
     while let Some(expr) = pending.pop() {
         match &*expr.kind {
             ExprKind::Number(number) => numbers.push(number.to_f64()),
-            ExprKind::Quantity(quantity) => numbers.push(quantity.figure.value.to_f64()),
+            ExprKind::Quantity(quantity) => numbers.push(quantity.interval.value.to_f64()),
             ExprKind::Text(_) | ExprKind::Attribute(_) => {}
             ExprKind::Variable(name) => {
                 let value = variables.get(name)?;

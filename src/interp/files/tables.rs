@@ -9,7 +9,7 @@ use crate::formats::{extension, sheet_names, unit_read_in_hours};
 use crate::interp::eval::units::by_hand::with_units_of_outages;
 use crate::interp::eval::units::places::in_hours;
 use crate::interp::state::Interpreter;
-use crate::model::{Cargo, Model, Name};
+use crate::model::{ImportKind, Model, Name};
 use crate::report::files::TableFormat;
 use crate::report::{Record, Table, Value};
 use crate::source::Span;
@@ -37,7 +37,7 @@ impl Interpreter {
 
     pub(in crate::interp) fn read_table(&mut self, path: &Expr, options: &[Assignment]) -> Fallible<Value> {
         let (file, options) =
-            (self.path_to_read(path)?, self.load_options(Cargo::Table, path.span, options)?);
+            (self.path_to_read(path)?, self.load_options(ImportKind::Table, path.span, options)?);
         if self.findings.as_ref().is_some_and(|findings| findings.unwritten.contains(&file)) {
             return Err(Diagnostic::undecided());
         }

@@ -169,7 +169,7 @@ impl Request {
     ) -> Report {
         let fields = fields.map(|(key, value)| (key, value.into()));
         for (key, value) in &fields {
-            report = report.figure(key, value.clone());
+            report = report.bounded_field(key, value.clone());
         }
         for (key, value) in fields.iter().filter(|_| self.conditions.is_exact) {
             report = report.field(&format!("{key}_exact"), value.exact_twin());

@@ -11,7 +11,7 @@ use super::request::{Failure, Question, Reply, Request, Subject};
 use crate::diagnostic::{Diagnostic, Fallible, Severity};
 use crate::engine::{Budget, Engine, Stop};
 use crate::interp::commands::{Analysis, Command};
-use crate::interp::state::{Hand, Interpreter, RunScope};
+use crate::interp::state::{ImplicitReceiver, Interpreter, RunScope};
 
 use crate::report::Value;
 use crate::solve::assess::Tolerance;
@@ -87,7 +87,7 @@ impl Interpreter {
     fn request(&mut self, command: &'static str, analysis: &Analysis, query: &Query) -> Fallible<Request> {
         let target_span = query.target.as_ref().map_or(query.command.span, |(_, span)| *span);
         let span = query.command.span.to(query.clauses.last().map_or(target_span, |clause| clause.span));
-        if matches!(&self.hand, Hand::Holding { pending, .. } if !pending.is_empty()) {
+        if matches!(&self.receiver, ImplicitReceiver::Element { pending, .. } if !pending.is_empty()) {
             return Err(Diagnostic::error("a default that reads attributes cannot run an analysis")
                 .at(span, "the analysis would need this default first")
                 .help("bind the result with `let`, and use that variable"));

@@ -25,7 +25,7 @@ pub(in crate::interp) fn run(request: &Request) -> Reply {
         report = report.line("nothing in this network can fail");
     }
     let mut columns = NAMES.map(|key| Column::new(key, Style::Words)).to_vec();
-    columns.extend(measures.iter().map(|key| Column::new(key, Style::Figure)));
+    columns.extend(measures.iter().map(|key| Column::new(key, Style::Significant)));
     let table = Table::new(&[&NAMES, measures].concat(), rows);
     Ok(request.with_table(report, "rows", table, columns, measures).field("method", method))
 }

@@ -2,7 +2,7 @@
 
 use crate::diagnostic::counted;
 use crate::interp::query::request::{Reply, Request};
-use crate::model::{Figure, Kind, Name, Number};
+use crate::model::{Interval, Kind, Name, Number};
 use crate::questions::improve::{Addition, Purchase, Study, best_set};
 use crate::report::{Column, Style, Table, Value, bounded, figures};
 use crate::solve::Keep;
@@ -69,10 +69,10 @@ pub(in crate::interp) fn run(request: &Request) -> Reply {
     Ok(request.with_table(report, "rows", table, columns, &QUANTITIES))
 }
 
-fn failing(request: &Request, fails: &Figure) -> String {
+fn failing(request: &Request, fails: &Interval) -> String {
     if let Some(fraction) = fails.value.exact().filter(|_| request.conditions.is_exact) {
         return format!("fails {fraction}");
     }
     let digits = |number: &Number| figures::fails(number, 7);
-    format!("fails {}", if fails.is_bounded() { bounded::interval(fails) } else { digits(&fails.value) })
+    format!("fails {}", if fails.is_bounded() { bounded::from_to(fails) } else { digits(&fails.value) })
 }

@@ -2,11 +2,11 @@
 
 use crate::diagnostic::counted;
 use crate::interp::query::request::{Reply, Request, Subject, SupplyNodes, node_value};
-use crate::model::{Element, Figure, Kind, Number, Unit, failure_frequency};
+use crate::model::{Element, Interval, Kind, Number, Unit, failure_frequency};
 use crate::questions::outages::{FailureFrequencies, Outages, outages, supply_outages};
 use crate::report::{Column, Report, Style, Table, Value, bounded, figures, times};
 use crate::solve::Keep;
-use crate::solve::numeric::fractions::scaled_figure;
+use crate::solve::numeric::fractions::scaled_interval;
 
 const FIGURES: [&str; 3] = ["per_year", "duration", "downtime"];
 /// Of IEEE 1366, where nodes are weighted by their customers.
@@ -33,7 +33,7 @@ pub(in crate::interp) fn run(request: &Request) -> Reply {
     };
     let steady = Kind::ALL.into_iter().flat_map(|kind| network.elements(kind)).filter(never_fails);
     rows.extend(steady.map(|element| (element, Number::integer(0).into())));
-    let row = |(element, per_year): (Element, Figure)| {
+    let row = |(element, per_year): (Element, Interval)| {
         vec![
             Value::element(element.kind(), network.name(element).clone()),
             element.kind().word().into(),
@@ -49,7 +49,7 @@ pub(in crate::interp) fn run(request: &Request) -> Reply {
     let columns = vec![
         Column::new("element", Style::Words),
         Column::new("kind", Style::Words),
-        Column::headed("per_year", "a year", Style::Figure),
+        Column::headed("per_year", "a year", Style::Significant),
     ];
     Ok(request.with_table(
         report,
@@ -67,8 +67,8 @@ fn of_supply(request: &Request, nodes: &SupplyNodes) -> Reply {
     let frequencies = FailureFrequencies::new(&request.network, &system)?;
     let (mean, rows) = supply_outages(&request.solver(&system), &supply, &demands, &frequencies)?;
 
-    let [offered, one] = [Number::Exact(demands.offered.clone()), Number::integer(1)].map(Figure::from);
-    let lost = scaled_figure([&mean.downtime, &offered], &one, system.is_exact, budget)?;
+    let [offered, one] = [Number::Exact(demands.offered.clone()), Number::integer(1)].map(Interval::from);
+    let lost = scaled_interval([&mean.downtime, &offered], &one, system.is_exact, budget)?;
     let (whose, lost_unit) = match nodes.counts_customers {
         true => ("for the mean customer, ", "customer hours a year"),
         false => {
@@ -97,12 +97,12 @@ fn of_supply(request: &Request, nodes: &SupplyNodes) -> Reply {
     let table = Table::new(&[&["node", "weight"], &FIGURES[..]].concat(), request.first(rows).map(row));
     let mut columns = vec![Column::new("node", Style::Words), Column::new("weight", Style::Computed)];
     let headings = FIGURES.into_iter().zip(["a year", "hours each", "hours a year"]);
-    columns.extend(headings.map(|(key, heading)| Column::headed(key, heading, Style::Figure)));
+    columns.extend(headings.map(|(key, heading)| Column::headed(key, heading, Style::Significant)));
     Ok(request.with_table(report, "rows", table, columns, &FIGURES))
 }
 
-fn yearly(figure: Figure) -> Value {
-    Value::quantity(figure, Unit::PER_YEAR)
+fn yearly(interval: Interval) -> Value {
+    Value::quantity(interval, Unit::PER_YEAR)
 }
 
 /// In the order of `FIGURES`.
@@ -115,8 +115,8 @@ fn values(outages: &Outages) -> [Value; 3] {
     ]
 }
 
-fn shown(figure: &Figure) -> String {
-    if figure.is_bounded() { bounded::interval(figure) } else { figures::significant(&figure.value, 7) }
+fn shown(interval: &Interval) -> String {
+    if interval.is_bounded() { bounded::from_to(interval) } else { figures::significant(&interval.value, 7) }
 }
 
 fn opening(request: &Request, outages: Outages, whose: &str, has_indices: bool) -> Report {
@@ -140,9 +140,9 @@ fn opening(request: &Request, outages: Outages, whose: &str, has_indices: bool) 
         ("duration", outages.duration.as_ref(), "hours each"),
         ("downtime", Some(&outages.downtime), "hours a year"),
     ];
-    let fact = |((label, figure, unit), index): ((&str, Option<&Figure>, &str), &str)| {
+    let fact = |((label, interval, unit), index): ((&str, Option<&Interval>, &str), &str)| {
         let unit = if has_indices { format!("{unit} ({index})") } else { unit.to_owned() };
-        Some(vec![label.to_owned(), shown(figure?), unit])
+        Some(vec![label.to_owned(), shown(interval?), unit])
     };
     let mut report =
         request.report().line(sentence).facts(facts.into_iter().zip(INDICES).filter_map(fact).collect());

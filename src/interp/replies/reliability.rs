@@ -5,7 +5,7 @@ use crate::engine::Algorithm;
 use crate::interp::query::request::{
     Failure, Method, Question, Reply, Request, Subject, SupplyNodes, node_value,
 };
-use crate::model::{Figure, Number};
+use crate::model::{Interval, Number};
 use crate::questions::factor;
 use crate::questions::formula::formula;
 use crate::questions::pairs::{PairReliability, pairs};
@@ -13,7 +13,7 @@ use crate::questions::supply::NodeSupply;
 use crate::report::{Column, Report, Style, Table, bounded, figures};
 use crate::solve::assess::{ReliabilityBounds, Service};
 use crate::solve::measure::demands::Demands;
-use crate::solve::numeric::fractions::scaled_figure;
+use crate::solve::numeric::fractions::scaled_interval;
 use crate::solve::{Keep, Outcomes, SingleTarget};
 use crate::syntax::ast::ClauseKind;
 
@@ -139,16 +139,16 @@ fn with_amounts(
     demands: &Demands,
     [label, remark]: [&str; 2],
 ) -> Reply {
-    let [offered, one] = [Number::Exact(demands.offered.clone()), Number::integer(1)].map(Figure::from);
+    let [offered, one] = [Number::Exact(demands.offered.clone()), Number::integer(1)].map(Interval::from);
     let is_exact = request.conditions.is_exact;
-    let part = |share| scaled_figure([share, &offered], &one, is_exact, &request.engine.budget);
+    let part = |share| scaled_interval([share, &offered], &one, is_exact, &request.engine.budget);
     let lost = part(&answer.fails)?;
     // A float would round away a small loss, and with it the difference from what is offered.
     let delivered = match (!is_exact).then(|| offered.combine(&answer.works, Number::multiply)) {
         Some(Ok(delivered)) => delivered,
         _ => part(&answer.works)?,
     };
-    let shown = |amount: &Figure, digits| {
+    let shown = |amount: &Interval, digits| {
         if amount.is_bounded() {
             bounded::certain_digits(amount)
         } else {
@@ -197,7 +197,7 @@ fn in_practice(request: &Request, fails: &Number) -> String {
     }
 }
 
-fn bounded_facts(request: &Request, works: &Figure, fails: &Figure) -> Vec<Vec<String>> {
+fn bounded_facts(request: &Request, works: &Interval, fails: &Interval) -> Vec<Vec<String>> {
     // What both ends agree on, or else the worse of them.
     let [least, most] = fails.ends().map(|end| in_practice(request, end));
     let downtime = if least == most || most.is_empty() { most } else { format!("at worst {most}") };

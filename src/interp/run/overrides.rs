@@ -6,7 +6,7 @@ use crate::diagnostic::{Diagnostic, Fallible, the_first_few};
 use crate::formats::is_data_file;
 use crate::host::SessionInput;
 use crate::interp::state::Interpreter;
-use crate::model::Cargo;
+use crate::model::ImportKind;
 use crate::model::Name;
 use crate::report::Value;
 use crate::source::Source;
@@ -102,7 +102,9 @@ impl Interpreter {
                     self.declared.insert(variable.text.clone());
                     true
                 }
-                StatementKind::Load(load) if load.cargo == Cargo::Network && load.options.is_empty() => {
+                StatementKind::Load(load)
+                    if load.import_kind == ImportKind::Network && load.options.is_empty() =>
+                {
                     load.path.constant_text().is_some_and(|loaded| {
                         self.collect_from_file(
                             &path.parent().unwrap_or(Path::new("")).join(&**loaded),

@@ -64,7 +64,7 @@ pub(crate) fn report_of(value: &Value) -> Arc<Report> {
                 None => plain,
             })
         }
-        other => Arc::new(Report::new("value", other).figure("value", other.clone())),
+        other => Arc::new(Report::new("value", other).bounded_field("value", other.clone())),
     }
 }
 
@@ -77,8 +77,8 @@ pub(super) fn as_written(value: &Value) -> Option<String> {
     if is_plain_share && !is_time_in_a_year && unit.origin != Origin::Percentage {
         return None;
     }
-    let figure = value.bounded().cloned().unwrap_or_else(|| number.clone().into());
-    let quantity = Quantity::new(figure, unit);
+    let interval = value.bounded().cloned().unwrap_or_else(|| number.clone().into());
+    let quantity = Quantity::new(interval, unit);
     // A sliver of a year reads better in hours.
     let is_sliver = unit.power == 1 && quantity.count_of(unit).ok()?.value.to_f64().abs() < 0.1;
     let unit = if is_sliver && unit.above > Some(TimeUnit::Hour) { Unit::HOURS } else { unit };

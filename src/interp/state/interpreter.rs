@@ -49,11 +49,11 @@ pub(in crate::interp) enum RunScope {
 
 /// Whose attributes `.name` reads.
 #[derive(Clone)]
-pub(in crate::interp) enum Hand {
+pub(in crate::interp) enum ImplicitReceiver {
     Empty,
     /// A default is being tried out, to learn whether it depends on its element.
     Probe,
-    Holding {
+    Element {
         draft: Arc<Draft>,
         element: Element,
         /// The defaults being worked out, innermost last.
@@ -81,7 +81,7 @@ pub(crate) struct Interpreter {
     /// Held while a run is in progress.
     pub(crate) memory: Option<ScriptMemory>,
     pub(in crate::interp) cache: Arc<Cache>,
-    pub(in crate::interp) hand: Hand,
+    pub(in crate::interp) receiver: ImplicitReceiver,
     /// The network that `links`, `nodes` and elements' fields refer to, where that is not simply the current one.
     pub(in crate::interp) view: Option<Arc<Draft>>,
     pub(in crate::interp) loop_variables: Vec<Name>,
@@ -140,7 +140,7 @@ impl Interpreter {
             interrupt: Arc::default(),
             memory: None,
             cache: Arc::default(),
-            hand: Hand::Empty,
+            receiver: ImplicitReceiver::Empty,
             view: None,
             loop_variables: Vec::new(),
             calls: Vec::new(),
@@ -172,7 +172,7 @@ impl Interpreter {
         self.has_left_places = false;
         self.output = Output::default();
         self.first_error = None;
-        self.hand = Hand::Empty;
+        self.receiver = ImplicitReceiver::Empty;
         self.findings = None;
         self.sweep_columns = None;
         self.open_block = None;
@@ -264,7 +264,7 @@ impl Interpreter {
     /// While checking, notes an error and goes on with `stand_in`. Otherwise changes nothing.
     pub(in crate::interp) fn tolerate<T>(&mut self, outcome: Fallible<T>, stand_in: T) -> Fallible<T> {
         // A probe learns from the error that its default depends on the element.
-        let is_probing = matches!(self.hand, Hand::Probe);
+        let is_probing = matches!(self.receiver, ImplicitReceiver::Probe);
         match (outcome, &mut self.findings) {
             (Err(error), Some(findings))
                 if !matches!(error.severity(), Severity::Interrupted | Severity::OutOfMemory)

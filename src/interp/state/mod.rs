@@ -11,6 +11,6 @@ mod workspace;
 pub(super) use self::draft::Draft;
 pub(super) use self::findings::Findings;
 pub(crate) use self::interpreter::Interpreter;
-pub(super) use self::interpreter::{Hand, RunScope, with_call};
+pub(super) use self::interpreter::{ImplicitReceiver, RunScope, with_call};
 pub(super) use self::variables::Variables;
 pub(crate) use self::workspace::Workspace;

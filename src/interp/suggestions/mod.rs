@@ -1,6 +1,6 @@
 //! Works out the line that was meant, for the help of an error.
 //!
-//! `rules` rewrites the `habits` of other languages, and `offer` keeps only a line that will do.
+//! `rewrite_rules` rewrites the habits of other languages, and `offer` keeps only a line that will do.
 
 mod masked;
 mod offer;

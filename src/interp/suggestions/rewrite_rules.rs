@@ -19,11 +19,11 @@ pub(super) enum Rewrite {
 }
 
 /// A lesson, and the patterns that it applies to.
-pub(super) type Habit = (&'static str, &'static [(&'static str, Rewrite)]);
+pub(super) type RewriteRule = (&'static str, &'static [(&'static str, Rewrite)]);
 
 /// These are applied in order, each to the result of those before it.
 #[rustfmt::skip]
-pub(super) const HABITS: &[Habit] = &[
+pub(super) const REWRITE_RULES: &[RewriteRule] = &[
     ("words are in lower case", &[
         (r"^([A-Z]\w+)(\s*[^-\s:]|$)", By(lower_command)),
         (r"\b(TO|To|ALL|All|GIVEN|DOWN|UP|True|False|TRUE|FALSE|AND|OR)\b",
@@ -254,7 +254,7 @@ pub(super) const HABITS: &[Habit] = &[
 
 /// These fit too much to be applied to every line, so each is tried only on its own, and last.
 #[rustfmt::skip]
-pub(super) const GUESSES: &[Habit] = &[
+pub(super) const GUESSES: &[RewriteRule] = &[
     ("a name with spaces needs quotes", &[
         ("WORD(?: WORD)+", By(quote_words)),
     ]),

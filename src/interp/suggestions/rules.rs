@@ -6,7 +6,7 @@ use regex_lite::Regex;
 
 use super::masked::MaskedLine;
 use super::rewrite_rules::Rewrite::{self, By, To};
-use super::rewrite_rules::{GUESSES, HABITS, Habit};
+use super::rewrite_rules::{GUESSES, REWRITE_RULES, RewriteRule};
 use crate::interp::commands::Command;
 use crate::model::is_word_char;
 use crate::syntax::ast::ClauseKind;
@@ -23,7 +23,7 @@ struct CompiledRule {
     lesson: &'static str,
 }
 
-fn compiled(habits: &'static [Habit]) -> Vec<CompiledRule> {
+fn compiled(rules: &'static [RewriteRule]) -> Vec<CompiledRule> {
     let analyses: Vec<_> =
         Command::all().iter().filter(|command| command.is_analysis()).map(|command| command.name).collect();
     let clauses: Vec<_> = ClauseKind::all().map(ClauseKind::word).collect();
@@ -35,17 +35,17 @@ fn compiled(habits: &'static [Habit]) -> Vec<CompiledRule> {
             .replace("ASK", &format!("(?:{})", analyses.join("|")))
             .replace("CLAUSE", &clauses.join("|"))
     };
-    let mut rules = Vec::new();
-    for (lesson, patterns) in habits {
+    let mut compiled = Vec::new();
+    for (lesson, patterns) in rules {
         for (pattern, rewrite) in *patterns {
-            rules.push(CompiledRule {
+            compiled.push(CompiledRule {
                 pattern: Regex::new(&expanded(pattern)).expect("a valid pattern"),
                 rewrite,
                 lesson,
             });
         }
     }
-    rules
+    compiled
 }
 
 impl CompiledRule {
@@ -65,8 +65,8 @@ impl CompiledRule {
 
 /// What the line may have been meant to be, the likeliest first.
 pub(super) fn rewritings(line: &str) -> Vec<MeantLine> {
-    static RULES: LazyLock<[Vec<CompiledRule>; 2]> = LazyLock::new(|| [HABITS, GUESSES].map(compiled));
-    let [habits, guesses] = &*RULES;
+    static RULES: LazyLock<[Vec<CompiledRule>; 2]> = LazyLock::new(|| [REWRITE_RULES, GUESSES].map(compiled));
+    let [rules, guesses] = &*RULES;
     let masked = MaskedLine::new(line);
     let mut lesson = masked.had_other_quotes.then_some("strings take straight double quotes");
     if masked.foreign_comment.is_some() {
@@ -86,7 +86,7 @@ pub(super) fn rewritings(line: &str) -> Vec<MeantLine> {
     let mut statements = original.clone();
     // If all the rules together spoil the line, fewer of them may mend it.
     let mut candidates: Vec<_> = lesson.map(|lesson| finished(&statements, lesson)).into_iter().collect();
-    for rule in habits {
+    for rule in rules {
         if let Some(own) = rewritten(&mut statements, rule) {
             candidates.push(finished(&statements, *lesson.get_or_insert(own)));
         }

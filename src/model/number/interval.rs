@@ -4,19 +4,19 @@ use super::arithmetic::{ArithmeticError, Calculated};
 use super::value::Number;
 
 #[derive(Debug, Clone, PartialEq)]
-pub(crate) struct Figure {
+pub(crate) struct Interval {
     /// The number, or the middle of its interval.
     pub(crate) value: Number,
     bounds: Option<Box<[Number; 2]>>,
 }
 
-impl From<Number> for Figure {
+impl From<Number> for Interval {
     fn from(value: Number) -> Self {
         Self { value, bounds: None }
     }
 }
 
-impl Figure {
+impl Interval {
     /// The truth must certainly lie between the two.
     pub(crate) fn between(lower: Number, upper: Number) -> Self {
         let halfway = |a: &Number, b: &Number| a.to_f64() / 2.0 + b.to_f64() / 2.0;

@@ -10,5 +10,5 @@ mod value;
 
 pub(crate) use self::arithmetic::{ArithmeticError, Calculated};
 pub(crate) use self::decimal::{DecimalError, parse_decimal};
-pub(crate) use self::interval::Figure;
+pub(crate) use self::interval::Interval;
 pub(crate) use self::value::{Number, compare_fractions, complement_fraction};

@@ -4,9 +4,9 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use crate::engine::Engine;
-use crate::model::{Element, Figure, Number};
+use crate::model::{Element, Interval, Number};
 use crate::solve::assess::{ReliabilityBounds, Service, Solver};
-use crate::solve::numeric::fractions::scaled_figure;
+use crate::solve::numeric::fractions::scaled_interval;
 use crate::solve::numeric::rank::ranked;
 use crate::solve::{Solved, System};
 
@@ -18,8 +18,8 @@ pub(crate) struct Candidate {
 
 pub(crate) struct Addition {
     pub(crate) candidate: usize,
-    pub(crate) unreliability: Figure,
-    pub(crate) gain: Figure,
+    pub(crate) unreliability: Interval,
+    pub(crate) gain: Interval,
 }
 
 pub(crate) struct Study<'a> {
@@ -94,7 +94,7 @@ impl<'a> Study<'a> {
     /// two unreliabilities, that keeps its digits however small it is.
     fn addition(&self, candidate: usize) -> Solved<Addition> {
         self.ask(&[candidate], |solver, service| {
-            let (system, one) = (solver.system, Figure::from(Number::integer(1)));
+            let (system, one) = (solver.system, Interval::from(Number::integer(1)));
             let Some(component) = system
                 .components
                 .iter()
@@ -102,12 +102,12 @@ impl<'a> Study<'a> {
             else {
                 let zero = Number::integer(0);
                 let gain =
-                    if solver.within.is_some() { Figure::between(zero.clone(), zero) } else { zero.into() };
+                    if solver.within.is_some() { Interval::between(zero.clone(), zero) } else { zero.into() };
                 return Ok(Addition { candidate, unreliability: solver.total(service)?.fails, gain });
             };
             let (unreliability, birnbaum) = solver.birnbaum(service, component)?;
-            let works = Figure::from(system.components[component].chance.works.clone());
-            let gain = scaled_figure([&birnbaum, &works], &one, system.is_exact, &solver.engine.budget)?;
+            let works = Interval::from(system.components[component].chance.works.clone());
+            let gain = scaled_interval([&birnbaum, &works], &one, system.is_exact, &solver.engine.budget)?;
             Ok(Addition { candidate, unreliability, gain })
         })
     }

@@ -1,10 +1,10 @@
 //! One result before and after a change.
 
 use super::changes::Renames;
-use super::rows::{Movement, figure_of, has_moved, is_twin, movements};
+use super::rows::{Movement, has_moved, interval_of, is_twin, movements};
 use super::trend::Trend;
 use crate::diagnostic::{counted, grouped};
-use crate::model::{Figure, Number};
+use crate::model::{Interval, Number};
 use crate::report::{Column, Record, Report, Section, Style, Table, Value, bounded, figures, text};
 
 /// For each trend, so that none can crowd out another.
@@ -50,7 +50,7 @@ fn word(trend: Trend) -> &'static str {
 
 fn shown(key: &str, value: &Value) -> String {
     match (value.bounded(), value.number()) {
-        (Some(figure), _) => bounded::interval(figure),
+        (Some(interval), _) => bounded::from_to(interval),
         (_, Some(number)) if key == "reliability" => figures::works(number, 10),
         (_, Some(number)) if key.starts_with("unreliability") => figures::fails(number, 7),
         (_, None) => text::cell(value, Style::Brief),
@@ -79,11 +79,12 @@ fn compared([old, new]: [&Report; 2], renames: &Renames) -> (Report, Vec<Movemen
     if facts.len() > 1 {
         report = report.facts(facts);
     }
-    let unreliabilities = [old, new].map(|own| own.fields.get("unreliability").and_then(figure_of));
+    let unreliabilities = [old, new].map(|own| own.fields.get("unreliability").and_then(interval_of));
     if let [Some(before), Some(after)] = &unreliabilities {
         let ratio = after.combine(before, Number::divide).ok();
-        report =
-            report.line(in_words(ratio.as_ref(), after, new.command == "estimate")).figure("ratio", ratio);
+        report = report
+            .line(in_words(ratio.as_ref(), after, new.command == "estimate"))
+            .bounded_field("ratio", ratio);
     }
     // A table that `print` lays out is its one value.
     let table = |own: &Report| {
@@ -117,8 +118,8 @@ fn with_rows(report: Report, moved: &[Movement]) -> Report {
     });
     let mut columns = vec![
         Column::headed("subject", "row", Style::Words),
-        Column::new("before", Style::Figure),
-        Column::new("after", Style::Figure),
+        Column::new("before", Style::Significant),
+        Column::new("after", Style::Significant),
         Column::new("change", Style::Words),
     ];
     if !is_one_column {
@@ -136,7 +137,7 @@ fn with_rows(report: Report, moved: &[Movement]) -> Report {
 }
 
 /// `ratio` is `None` where the old unreliability is, or may be, 0.
-fn in_words(ratio: Option<&Figure>, after: &Figure, is_simulated: bool) -> String {
+fn in_words(ratio: Option<&Interval>, after: &Interval, is_simulated: bool) -> String {
     let Some(ratio) = ratio else {
         return if after.ends()[1].is_zero() {
             "it never fails, as before"
@@ -155,10 +156,7 @@ fn in_words(ratio: Option<&Figure>, after: &Figure, is_simulated: bool) -> Strin
     };
     // Enough digits to set it apart from 1.
     let digits = (3..12).find(|&digits| figures::significant(&ratio.value, digits) != "1").unwrap_or(12);
-    let times = if ratio.is_bounded() {
-        bounded::interval(ratio)
-    } else {
-        figures::significant(&ratio.value, digits)
-    };
+    let times =
+        if ratio.is_bounded() { bounded::from_to(ratio) } else { figures::significant(&ratio.value, digits) };
     format!("the unreliability is {times} times what it was: {verdict}")
 }

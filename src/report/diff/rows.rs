@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use super::changes::Renames;
 use super::trend::Trend;
 use crate::collections::sorted_distinct;
-use crate::model::{Figure, Kind, Name, Number};
+use crate::model::{Interval, Kind, Name, Number};
 use crate::report::{BOUND_SUFFIXES, Report, Table, Value};
 
 /// The columns that say what a row is about. Without any, the first does.
@@ -34,7 +34,7 @@ pub(super) fn is_twin(key: &str, exists: impl Fn(&str) -> bool) -> bool {
     BOUND_SUFFIXES.iter().chain(&["_exact"]).filter_map(|suffix| key.strip_suffix(suffix)).any(exists)
 }
 
-pub(super) fn figure_of(value: &Value) -> Option<Figure> {
+pub(super) fn interval_of(value: &Value) -> Option<Interval> {
     value.bounded().cloned().or_else(|| value.number().map(|number| number.clone().into()))
 }
 
@@ -53,7 +53,7 @@ fn spelt(value: &Value, renames: &Renames) -> String {
 
 /// The logarithm of how far a value has moved, unless it may not have.
 pub(super) fn has_moved(values: &[Value; 2], renames: &Renames) -> Option<f64> {
-    let figures = values.each_ref().map(figure_of);
+    let figures = values.each_ref().map(interval_of);
     match &figures {
         [None, None] => {
             return (spelt(&values[0], renames) != spelt(&values[1], &Renames::default()))
@@ -67,7 +67,7 @@ pub(super) fn has_moved(values: &[Value; 2], renames: &Renames) -> Option<f64> {
         }
         _ => {}
     }
-    let [before, after] = figures.map(|figure| figure.map_or(Number::integer(0), |own| own.value));
+    let [before, after] = figures.map(|interval| interval.map_or(Number::integer(0), |own| own.value));
     Some(
         after
             .subtract(&before)

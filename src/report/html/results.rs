@@ -20,7 +20,7 @@ pub(super) fn escaped(text: &str) -> String {
 /// The answer in a few words, where the result has one.
 pub(super) fn answer(report: &Report) -> Option<String> {
     let shown = |value: &Value, digits: fn(&Number, usize) -> String, count| {
-        Some(value.bounded().map_or(digits(value.number()?, count), bounded::interval))
+        Some(value.bounded().map_or(digits(value.number()?, count), bounded::from_to))
     };
     let field = |key: &str| report.fields.get(key).filter(|value| value.number().is_some());
     if let Some(per_year) = field("per_year") {
@@ -50,7 +50,7 @@ pub(super) fn answer(report: &Report) -> Option<String> {
     Some(format!(
         "first is {}, with {measure} {}",
         text::cell(subject, Style::Brief),
-        text::cell(first.get(measure)?, Style::Figure)
+        text::cell(first.get(measure)?, Style::Significant)
     ))
 }
 

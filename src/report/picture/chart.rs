@@ -96,7 +96,7 @@ impl Chart {
             .rows
             .iter()
             .filter(|_| has_bars)
-            .map(|row| text::cell(&row[columns[0]], Style::Figure))
+            .map(|row| text::cell(&row[columns[0]], Style::Significant))
             .collect();
 
         let mut firsts: Vec<_> = numbers(0).collect();

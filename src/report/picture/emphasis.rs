@@ -207,7 +207,7 @@ impl Emphasis {
         let rows = rows.filter_map(|(name, value)| {
             let element = element(name, network)?;
             // What may well be 0 gets no colour.
-            let least = value.bounded().map_or(value.number()?, |figure| figure.ends()[0]);
+            let least = value.bounded().map_or(value.number()?, |interval| interval.ends()[0]);
             Some((element, value.number()?.to_f64())).filter(|_| least.to_f64() > 0.0)
         });
         let mut rows: Vec<_> = rows.collect();

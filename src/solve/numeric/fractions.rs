@@ -7,7 +7,7 @@ use num_traits::{Signed, ToPrimitive};
 
 use super::extended_float::SMALLEST_TRUSTED;
 use crate::engine::{Budget, DoubleDouble, Stop, Weight};
-use crate::model::{Figure, Number};
+use crate::model::{Interval, Number};
 use crate::solve::error::{AnalysisError, Solved};
 use crate::solve::system::inputs::{double, rational};
 
@@ -46,14 +46,14 @@ pub(crate) fn scaled(
 }
 
 /// The same for figures of 0 or more. Where `below` may be 0, there is no upper bound.
-pub(crate) fn scaled_figure(
-    [a, b]: [&Figure; 2],
-    below: &Figure,
+pub(crate) fn scaled_interval(
+    [a, b]: [&Interval; 2],
+    below: &Interval,
     is_exact: bool,
     budget: &Budget,
-) -> Solved<Figure> {
-    if ![a, b, below].into_iter().any(Figure::is_bounded) {
-        return scaled([&a.value, &b.value], &below.value, is_exact, budget).map(Figure::from);
+) -> Solved<Interval> {
+    if ![a, b, below].into_iter().any(Interval::is_bounded) {
+        return scaled([&a.value, &b.value], &below.value, is_exact, budget).map(Interval::from);
     }
     // Each end moves out by more than its own rounding, and that of a sum before it. A share stays at most 1.
     let outward = |end: Number, side: usize| match end.to_f64() {
@@ -72,7 +72,7 @@ pub(crate) fn scaled_figure(
         (_, below) if below.is_zero() => Ok(Number::INFINITY),
         (above, below) => scaled(above, below, is_exact, budget).map(|end| outward(end, side)),
     };
-    Ok(Figure::between(end(0)?, end(1)?))
+    Ok(Interval::between(end(0)?, end(1)?))
 }
 
 /// The least that all these have.
@@ -114,18 +114,18 @@ pub(crate) fn weighted_sum<'a>(
 }
 
 /// The same for figures. Their ends have room to spare for this rounding.
-pub(crate) fn weighted_figure<'a>(
-    terms: impl Iterator<Item = (&'a Number, &'a Figure)> + Clone,
+pub(crate) fn weighted_interval<'a>(
+    terms: impl Iterator<Item = (&'a Number, &'a Interval)> + Clone,
     below: &Number,
     budget: &Budget,
-) -> Solved<Figure> {
+) -> Solved<Interval> {
     let end = |side: usize| {
         weighted_sum(terms.clone().map(move |(weight, own)| [weight, own.ends()[side]]), below, budget)
     };
     if terms.clone().any(|(_, own)| own.is_bounded()) {
-        Ok(Figure::between(end(0)?, end(1)?))
+        Ok(Interval::between(end(0)?, end(1)?))
     } else {
-        end(0).map(Figure::from)
+        end(0).map(Interval::from)
     }
 }
 

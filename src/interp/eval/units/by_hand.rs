@@ -83,9 +83,9 @@ impl Interpreter {
                 _ => break,
             };
             if !converted.is_bare() {
-                let figure =
-                    recounted(&product.figure, unit.counted_years() - exponent, converted.counted_years());
-                product.figure = figure.map_err(|error| bad_arithmetic(error, span))?;
+                let interval =
+                    recounted(&product.interval, unit.counted_years() - exponent, converted.counted_years());
+                product.interval = interval.map_err(|error| bad_arithmetic(error, span))?;
             }
             written =
                 if converted.is_bare() { Unit { years: unit.years - exponent, ..unit } } else { converted };

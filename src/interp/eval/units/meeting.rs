@@ -36,7 +36,7 @@ impl Interpreter {
             let Ok(quantity) = as_quantity(value, *span) else { continue };
             let is_like_bare = own.is_bare() || (own.origin == Origin::PercentageOfBare && common.power != 0);
             let (years, warning) = if is_like_bare {
-                (0, self.doubt_about_bare(&quantity.figure.value, [*span, place], common, meeting))
+                (0, self.doubt_about_bare(&quantity.interval.value, [*span, place], common, meeting))
             } else if own.power == common.power {
                 let is_converted = own.counted_years() != common.counted_years();
                 let warning = self.doubt_about_share(&quantity, *span).or(second_conversion(common, place));
@@ -51,8 +51,8 @@ impl Interpreter {
             };
             warning.iter().for_each(|warning| self.tell_once(warning));
             if !is_like_bare && years != own.counted_years() {
-                let figure = quantity.counted_in(years).map_err(|error| bad_arithmetic(error, *span))?;
-                *value = Value::quantity(figure, common);
+                let interval = quantity.counted_in(years).map_err(|error| bad_arithmetic(error, *span))?;
+                *value = Value::quantity(interval, common);
             }
         }
         let origin =
@@ -97,7 +97,7 @@ impl Interpreter {
 
     /// For a share beside hours a year that may be hours or money itself, such as `limit * 110%` or `1e6 * q`.
     fn doubt_about_share(&self, share: &Quantity, span: Span) -> Option<Diagnostic> {
-        let is_over_a_year = share.figure.value.to_f64().abs() > 1.0;
+        let is_over_a_year = share.interval.value.to_f64().abs() > 1.0;
         let is_doubtful =
             share.unit.origin == Origin::PercentageOfBare || is_over_a_year || share.unit.is_total();
         let text = self.sources.text(span);
@@ -124,7 +124,7 @@ impl Interpreter {
         let own = quantity.unit;
         if own.is_hours_a_year() && unit.power == 1 {
             quantity.unit = Unit::HOURS;
-        } else if own.power != unit.power || (own.is_bare() && quantity.figure.value.to_f64().abs() > 1.0) {
+        } else if own.power != unit.power || (own.is_bare() && quantity.interval.value.to_f64().abs() > 1.0) {
             let (text, words) = (own.counted().words(true), unit.words(true));
             let help = match (own.power, unit.power) {
                 _ if own.is_bare() => "give it its unit first, as in `.repair * 1 h as days`".to_owned(),

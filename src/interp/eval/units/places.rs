@@ -108,9 +108,9 @@ pub(in crate::interp) fn in_hours(value: &Value, expr: &Expr) -> Fallible<Value>
     if value.unit().counted_years() == 0 {
         return Ok(value.clone());
     }
-    let figure =
+    let interval =
         as_quantity(value, expr.span)?.counted_in(0).map_err(|error| bad_arithmetic(error, expr.span))?;
-    Ok(Value::quantity(figure, Unit { years: 0, ..value.unit() }))
+    Ok(Value::quantity(interval, Unit { years: 0, ..value.unit() }))
 }
 
 /// Refuses a duration that is written out where `what` is no time.

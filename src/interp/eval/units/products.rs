@@ -7,7 +7,7 @@ use super::by_hand::is_about_a_year;
 use super::meeting::{LARGEST_DOWNTIME, grouped};
 use crate::diagnostic::{Diagnostic, Fallible};
 use crate::interp::eval::argument::Argument;
-use crate::interp::eval::coerce::{as_figure, as_quantity, bad_arithmetic};
+use crate::interp::eval::coerce::{as_interval, as_quantity, bad_arithmetic};
 use crate::interp::state::Interpreter;
 use crate::model::{Calculated, Number, Origin, Quantity, TimeUnit, Unit, recounted};
 use crate::report::Value;
@@ -105,8 +105,8 @@ impl Interpreter {
             let plain = self.without_time(base.clone(), "this power")?;
             return Ok(raise(&plain)?.with_unit(plain.value.unit()));
         };
-        let figure = as_quantity(&base.value, base.span)?.counted_in(root.counted_years() * below);
-        let value = figure.map_err(|error| bad_arithmetic(error, base.span))?.into();
+        let interval = as_quantity(&base.value, base.span)?.counted_in(root.counted_years() * below);
+        let value = interval.map_err(|error| bad_arithmetic(error, base.span))?.into();
         let raised = Argument { value: raise(&Argument { value, span: base.span })?, span: base.span };
         with_unit_of(&raised, &[(root, above)]).map(Value::from)
     }
@@ -179,8 +179,8 @@ fn with_unit_of(numbers: &Argument, factors: &[(Unit, i32)]) -> Fallible<Quantit
             .help("count it in a unit first, as in `(t as hours)^n`"));
     }
     let years = factors.iter().map(|(unit, exponent)| unit.counted_years() * exponent).sum();
-    let figure = recounted(&as_figure(&numbers.value, numbers.span)?, years, unit.counted_years());
-    Ok(Quantity::new(figure.map_err(|error| bad_arithmetic(error, numbers.span))?, unit))
+    let interval = recounted(&as_interval(&numbers.value, numbers.span)?, years, unit.counted_years());
+    Ok(Quantity::new(interval.map_err(|error| bad_arithmetic(error, numbers.span))?, unit))
 }
 
 /// In `rate per year`, where nothing brings the power of time back.
