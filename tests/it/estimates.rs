@@ -111,6 +111,8 @@ fn series_families() -> Vec<Family> {
 struct Trials {
     session: Session,
     question: String,
+    /// The trials so far in which bounds did not cut the simulation short.
+    simulated: u64,
 }
 
 impl Trials {
@@ -121,10 +123,10 @@ impl Trials {
         session.run(&format!("{script}let exact = unreliability {target}")).unwrap();
         let question = format!(
             "let e = estimate {target} within {}
-             print e.unreliability_lower / exact, e.unreliability_upper / exact, e.guaranteed",
+             print e.unreliability_lower / exact, e.unreliability_upper / exact, e.guaranteed, e.samples",
             Self::WITHIN
         );
-        Self { session, question }
+        Self { session, question, simulated: 0 }
     }
 
     /// If the interval holds the exact value, the ratio of its middle to that. The estimate itself would show
@@ -134,6 +136,7 @@ impl Trials {
         let result: serde_json::Value = serde_json::from_str(&line).unwrap();
         let [lower, upper] = [0, 1].map(|at| float(&result["values"][at]));
         let (middle, holds) = ((lower + upper) / 2.0, (lower..=upper).contains(&1.0));
+        self.simulated += u64::from(result["values"][3] != 0);
         let is_replaced = result["values"][2] == true;
         assert!(upper - middle <= 1.000_001 * Self::WITHIN * middle && (holds || !is_replaced), "{line}");
         (holds && !is_replaced).then_some(middle)
@@ -181,17 +184,18 @@ fn intervals_cover_in_series() {
 /// Prints rows of the table in docs/performance.md.
 fn measure_coverage(families: Vec<Family>) {
     let seeds = std::env::var("SEEDS").map_or(200, |seeds| seeds.parse().unwrap());
-    let mut all_hits = Vec::new();
+    let mut too_low = Vec::new();
     for family in families {
-        let started = std::time::Instant::now();
-        let (hits, ratio) = Trials::new(&family).coverage(seeds);
-        let seconds = started.elapsed().as_secs_f64() / seeds as f64;
-        println!("| {} | {hits} of {seeds} | {ratio:.3} | {seconds:.2} |", family.0);
-        all_hits.push(hits as f64);
+        let mut trials = Trials::new(&family);
+        let (hits, ratio) = trials.coverage(seeds);
+        println!("| {} | {hits} of {} | {ratio:.3} |", family.0, trials.simulated);
+        // Three standard deviations below 95%.
+        let expected = 0.95 * trials.simulated as f64;
+        if hits as f64 <= expected - 3.0 * (0.05 * expected).sqrt() {
+            too_low.push(family.0);
+        }
     }
-    // Three standard deviations below 95%.
-    let least = 0.95 * seeds as f64 - 3.0 * (0.95 * 0.05 * seeds as f64).sqrt();
-    assert!(all_hits.iter().all(|&hits| hits >= least));
+    assert!(too_low.is_empty(), "{too_low:?}");
 }
 
 /// From m to t, and too wide to bound closely. It fails less than its 36 chains would alone, which is with 1.1e-25.
