@@ -5,7 +5,8 @@ use std::fmt;
 use crate::engine::Engine;
 use crate::model::{self, Attribute, Attributes, Element, Kind, Name, Number, parse_decimal};
 use crate::questions;
-use crate::solve::assess::{Service, Solver};
+use crate::solve::assess::Solver;
+use crate::solve::measure::kinds::Measure;
 use crate::solve::{AnalysisError, Conditions, Keep, SingleTarget, System};
 
 /// How likely an element is to work.
@@ -151,7 +152,7 @@ impl Network {
         let (system, target) = self.problem(target, Keep::All)?;
         let rows = questions::importance::importance(
             &Solver { system: &system, within: None, engine: &Engine::default() },
-            Service::Single(&target),
+            Measure::Target(&target),
             None,
         )
         .map_err(too_large)?;

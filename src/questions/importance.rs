@@ -2,8 +2,9 @@
 
 use crate::model::{Interval, Number};
 use crate::solve::Solved;
-use crate::solve::assess::{ComponentBounds, Service, Solver};
+use crate::solve::assess::{ComponentBounds, Solver};
 use crate::solve::measure::demands::Demands;
+use crate::solve::measure::kinds::Measure;
 use crate::solve::numeric::fractions::scaled_interval;
 use crate::solve::numeric::rank::ranked;
 
@@ -22,11 +23,11 @@ pub(crate) struct ComponentImportance {
 /// The `top` components with the largest Birnbaum importance, or all of them, the largest first.
 pub(crate) fn importance(
     solver: &Solver,
-    service: Service,
+    measure: Measure,
     top: Option<usize>,
 ) -> Solved<Vec<ComponentImportance>> {
     let (system, budget) = (solver.system, &solver.engine.budget);
-    let (fails, components) = solver.components(service, &[])?;
+    let (fails, components) = solver.components(measure, &[])?;
     let one = Interval::from(Number::integer(1));
     let measures = |(component, ComponentBounds { if_up, if_down, birnbaum }): (usize, _)| {
         let q = Interval::from(system.components[component].chance.works.complement());
@@ -73,7 +74,7 @@ pub(crate) fn traffic_importance(
             )?,
         ))
     };
-    by_birnbaum(solver.components(Service::Weighted(demands), &[])?.1, top).map(of_component).collect()
+    by_birnbaum(solver.components(Measure::Weighted(demands), &[])?.1, top).map(of_component).collect()
 }
 
 fn by_birnbaum(

@@ -8,7 +8,8 @@ use rayon::prelude::*;
 
 use crate::engine::{Budget, Input, Stop};
 use crate::model::{Life, Model};
-use crate::solve::assess::{Service, Solver};
+use crate::solve::assess::Solver;
+use crate::solve::measure::kinds::Measure;
 use crate::solve::method::exact::rerun::Rerunnable;
 use crate::solve::numeric::extended_float::SMALLEST_TRUSTED;
 use crate::solve::{AnalysisError, Component, Solved};
@@ -54,7 +55,7 @@ struct Curve<'a> {
 }
 
 /// The system must keep the components that age.
-pub(crate) fn lifetime(network: &Model, solver: &Solver, service: Service) -> Solved<Lifetime> {
+pub(crate) fn lifetime(network: &Model, solver: &Solver, measure: Measure) -> Solved<Lifetime> {
     let system = solver.system;
     let of_component = |((component, input), may_matter): ((&Component, Input<f64>), bool)| match Life::of(
         &network.entry(component.element).attributes,
@@ -65,12 +66,12 @@ pub(crate) fn lifetime(network: &Model, solver: &Solver, service: Service) -> So
         _ => Ageing::Never(input),
     };
     let curve = Curve {
-        circuit: Rerunnable::new(system, service, solver.engine)?,
+        circuit: Rerunnable::new(system, measure, solver.engine)?,
         components: system
             .components
             .iter()
             .zip(system.float_inputs())
-            .zip(service.may_matter(system))
+            .zip(measure.may_matter(system))
             .map(of_component)
             .collect(),
         budget: &solver.engine.budget,

@@ -5,8 +5,9 @@
 
 use super::supply::Supply;
 use crate::model::{HOURS_A_YEAR, Interval, Model, Number, failure_frequency};
-use crate::solve::assess::{ReliabilityBounds, Service, Solver};
+use crate::solve::assess::{ReliabilityBounds, Solver};
 use crate::solve::measure::demands::Demands;
+use crate::solve::measure::kinds::Measure;
 use crate::solve::numeric::fractions::{scaled_interval, weighted_interval};
 use crate::solve::numeric::rank::ranked;
 use crate::solve::{AnalysisError, Solved, System};
@@ -55,17 +56,17 @@ impl FailureFrequencies {
     }
 
     /// Every component's rate, which is 0 for one that cannot matter. Any other must have one.
-    fn checked(&self, solver: &Solver, service: Service) -> Solved<Vec<Number>> {
+    fn checked(&self, solver: &Solver, measure: Measure) -> Solved<Vec<Number>> {
         let components = &solver.system.components;
         let lacks_times = |component: &usize| self.0[*component].is_none();
         let mut lacking: Vec<_> = (0..components.len()).filter(lacks_times).collect();
         if !lacking.is_empty() {
-            let may_matter = service.may_matter(solver.system);
+            let may_matter = measure.may_matter(solver.system);
             lacking.retain(|&component| may_matter[component]);
         }
         // Only its importance shows for certain that a component never matters, as beside a perfect path.
         if !lacking.is_empty() && self.0.iter().any(Option::is_some) {
-            let (_, importance) = solver.components(service, &[])?;
+            let (_, importance) = solver.components(measure, &[])?;
             lacking.retain(|&component| !importance[component].birnbaum.ends()[1].is_zero());
         }
         match lacking.first() {
@@ -78,15 +79,15 @@ impl FailureFrequencies {
 /// With them come the outages a year that each component with times starts, the most first.
 pub(crate) fn outages(
     solver: &Solver,
-    service: Service,
+    measure: Measure,
     frequencies: &FailureFrequencies,
 ) -> Solved<(Outages, Vec<(usize, Interval)>)> {
     let (is_exact, budget) = (solver.system.is_exact, &solver.engine.budget);
-    let rates = frequencies.checked(solver, service)?;
+    let rates = frequencies.checked(solver, measure)?;
     let (fails, components) =
-        solver.components(service, &rates.iter().map(Number::to_f64).collect::<Vec<_>>())?;
+        solver.components(measure, &rates.iter().map(Number::to_f64).collect::<Vec<_>>())?;
     let bounds = match fails.ends() {
-        [_, most] if most.to_f64() > LARGEST_PLAIN_UNRELIABILITY => solver.total(service)?,
+        [_, most] if most.to_f64() > LARGEST_PLAIN_UNRELIABILITY => solver.total(measure)?,
         _ => ReliabilityBounds::of_failing(&fails),
     };
     let one = Number::integer(1);
@@ -112,7 +113,7 @@ pub(crate) fn supply_outages(
     demands: &Demands,
     frequencies: &FailureFrequencies,
 ) -> Solved<(Outages, Vec<(usize, Outages)>)> {
-    let rows = solver.frequent_rows(demands, &frequencies.checked(solver, Service::Weighted(demands))?)?;
+    let rows = solver.frequent_rows(demands, &frequencies.checked(solver, Measure::Weighted(demands))?)?;
     let bounds = supply.mean(rows.iter().map(|(bounds, _)| bounds), demands, solver)?;
     let terms = supply.consumers.iter().zip(&rows).map(|((_, weight), (_, per_hour))| (weight, per_hour));
     let per_hour = weighted_interval(terms, &Number::Exact(demands.offered.clone()), &solver.engine.budget)?;

@@ -5,9 +5,8 @@ use num_rational::BigRational;
 use num_traits::One;
 
 use super::error::{AnalysisError, Solved};
-use super::graph::search::marked;
 use super::measure::demands::Demands;
-use super::measure::reduced_graph::ReducedGraph;
+use super::measure::kinds::Measure;
 use super::measure::structure_function::StructureFunction;
 use super::method::bounded::likeliest;
 use super::method::bounded::{ComponentEnds, Counting, Enclosure, Job, Narrowing};
@@ -36,25 +35,6 @@ const QUICK_WORK: usize = 5_000_000;
 const MOST_QUICK_TESTS: usize = 10_000;
 /// The relative width that ends a quick interval.
 const QUICK_WIDTH: f64 = 1e-3;
-
-/// What the network is there to do.
-#[derive(Clone, Copy)]
-pub(crate) enum Service<'a> {
-    Single(&'a SingleTarget),
-    Weighted(&'a Demands),
-}
-
-impl Service<'_> {
-    /// For each component, whether it lies on any way between the terminals.
-    pub(crate) fn may_matter(self, system: &System) -> Vec<bool> {
-        let graph = match self {
-            Self::Single(target) => ReducedGraph::new(system, target).simplified(),
-            Self::Weighted(demands) => demands.between_ends(),
-        };
-        let on_edges = graph.edges.iter().flat_map(|edge| &edge.needs);
-        marked(system.components.len(), on_edges.chain(&graph.series_components).copied())
-    }
-}
 
 /// The probabilities of working and of failing, each known or bounded.
 #[derive(Debug, Clone)]
@@ -137,23 +117,23 @@ pub(crate) struct Solver<'a> {
 }
 
 impl Solver<'_> {
-    pub(crate) fn total(&self, service: Service) -> Solved<ReliabilityBounds> {
+    pub(crate) fn total(&self, measure: Measure) -> Solved<ReliabilityBounds> {
         let Self { system, engine, .. } = *self;
-        if let Some(works) = self.constant_outcome(service)? {
+        if let Some(works) = self.constant_outcome(measure)? {
             engine.solved_by.add([Algorithm::Inspection]);
             let works = Number::integer(u8::from(works));
             let works = if system.is_exact { works } else { works.to_float() };
             return Ok(self.bounds(Outcomes { fails: works.complement(), works }));
         }
-        let exact = || match service {
-            Service::Single(target) => total::outcomes(system, target, engine),
-            Service::Weighted(demands) => match Grouped::new(demands, false, engine)? {
+        let exact = || match measure {
+            Measure::Target(target) => total::outcomes(system, target, engine),
+            Measure::Weighted(demands) => match Grouped::new(demands, false, engine)? {
                 Some(grouped) => evaluate(&grouped, system, &engine.budget),
                 None => evaluate(&Traffic::exact(demands, engine)?, system, &engine.budget),
             },
         };
         let bounded = |enclosure: Enclosure| ReliabilityBounds::between(enclosure.total());
-        self.pick(service, Detail::None, &[], || exact().map(|outcomes| self.bounds(outcomes)), bounded)
+        self.pick(measure, Detail::None, &[], || exact().map(|outcomes| self.bounds(outcomes)), bounded)
     }
 
     /// For each connection: by sender, and then in the order of its amounts.
@@ -166,7 +146,7 @@ impl Solver<'_> {
             };
             Ok(outcomes.into_iter().map(|outcomes| self.bounds(outcomes)).collect())
         };
-        self.pick(Service::Weighted(demands), Detail::Rows, &[], exact, |enclosure| {
+        self.pick(Measure::Weighted(demands), Detail::Rows, &[], exact, |enclosure| {
             self.bounded_rows(demands, &enclosure)
         })
     }
@@ -201,7 +181,7 @@ impl Solver<'_> {
                 .map(of_row)
                 .collect()
         };
-        self.pick(Service::Weighted(demands), Detail::Rows, &floats, exact, bounded)
+        self.pick(Measure::Weighted(demands), Detail::Rows, &floats, exact, bounded)
     }
 
     fn bounded_rows(&self, demands: &Demands, enclosure: &Enclosure) -> Vec<ReliabilityBounds> {
@@ -224,11 +204,11 @@ impl Solver<'_> {
     /// Birnbaum importance is as narrow as the total.
     pub(crate) fn components(
         &self,
-        service: Service,
+        measure: Measure,
         rates: &[f64],
     ) -> Solved<(Interval, Vec<ComponentBounds>)> {
         let Self { system, engine, .. } = *self;
-        if self.constant_outcome(service)? == Some(false) {
+        if self.constant_outcome(measure)? == Some(false) {
             engine.solved_by.add([Algorithm::Inspection]);
             let [zero, one] = [0, 1]
                 .map(
@@ -242,11 +222,11 @@ impl Solver<'_> {
             return Ok((one.clone(), system.components.iter().map(of_component).collect()));
         }
         let exact = || {
-            let (fails, components) = match service {
-                Service::Single(target) => {
+            let (fails, components) = match measure {
+                Measure::Target(target) => {
                     gradient::sensitivities(&*circuit(system, target, engine)?, system, &engine.budget)?
                 }
-                Service::Weighted(demands) => match Grouped::new(demands, false, engine)? {
+                Measure::Weighted(demands) => match Grouped::new(demands, false, engine)? {
                     Some(grouped) => gradient::sensitivities(&grouped, system, &engine.budget)?,
                     None => {
                         gradient::sensitivities(&Traffic::exact(demands, engine)?, system, &engine.budget)?
@@ -272,15 +252,15 @@ impl Solver<'_> {
             )
         };
         let (mut fails, mut components): (_, Vec<_>) =
-            self.pick(service, Detail::BothSlopes, rates, exact, bounded)?;
-        self.settle_zeros(service, &mut fails, &mut components)?;
+            self.pick(measure, Detail::BothSlopes, rates, exact, bounded)?;
+        self.settle_zeros(measure, &mut fails, &mut components)?;
         Ok((fails, components))
     }
 
     /// An interval from 0 does not say whether a ratio over it exists. The worst state that can occur does.
     fn settle_zeros(
         &self,
-        service: Service,
+        measure: Measure,
         fails: &mut Interval,
         components: &mut [ComponentBounds],
     ) -> Result<(), Stop> {
@@ -288,7 +268,7 @@ impl Solver<'_> {
         if !is_in_doubt(fails) && !components.iter().any(|own| is_in_doubt(&own.if_up)) {
             return Ok(());
         }
-        let (mut loses, zero) = (self.loss_test(service), between([0.0; 2]));
+        let (mut loses, zero) = (self.loss_test(measure), between([0.0; 2]));
         let mut is_up: Vec<_> = self
             .system
             .components
@@ -316,34 +296,34 @@ impl Solver<'_> {
     }
 
     /// The failing total, and one component's Birnbaum importance.
-    pub(crate) fn birnbaum(&self, service: Service, component: usize) -> Solved<(Interval, Interval)> {
-        let (fails, mut components) = self.components(service, &[])?;
+    pub(crate) fn birnbaum(&self, measure: Measure, component: usize) -> Solved<(Interval, Interval)> {
+        let (fails, mut components) = self.components(measure, &[])?;
         Ok((fails, components.swap_remove(component).birnbaum))
     }
 
     /// Whether the service falls short at all, as a function of which components are up.
-    pub(crate) fn loss_test<'a>(&'a self, service: Service<'a>) -> LossTest<'a> {
+    pub(crate) fn loss_test<'a>(&'a self, measure: Measure<'a>) -> LossTest<'a> {
         let budget = &self.engine.budget;
-        match service {
-            Service::Single(target) => {
+        match measure {
+            Measure::Target(target) => {
                 let mut structure = StructureFunction::new(self.system, target, budget);
                 Box::new(move |is_up| structure.works(is_up).map(|works| !works))
             }
-            Service::Weighted(demands) => {
+            Measure::Weighted(demands) => {
                 Box::new(move |is_up| budget.check().map(|()| demands.loses_any(is_up)))
             }
         }
     }
 
     /// The best interval on the unreliability that a moment's work gives, which may be all of 0 to 1.
-    pub(crate) fn quick_interval(&self, service: Service) -> Result<[Number; 2], Stop> {
+    pub(crate) fn quick_interval(&self, measure: Measure) -> Result<[Number; 2], Stop> {
         let mut narrowing = Narrowing::new(self.engine);
-        match (self.job(service, Detail::None), service) {
+        match (self.job(measure, Detail::None), measure) {
             (Some(job), _) => {
                 _ = narrowing.briefly(&job, Tolerance { width: QUICK_WIDTH, is_unasked: false })?
             }
-            (None, Service::Single(target)) => return self.interval_by_states(target),
-            (None, Service::Weighted(_)) => {}
+            (None, Measure::Target(target)) => return self.interval_by_states(target),
+            (None, Measure::Weighted(_)) => {}
         }
         let [lower, upper] = narrowing.reached;
         Ok([upper.fails, lower.fails])
@@ -359,7 +339,7 @@ impl Solver<'_> {
 
     fn pick<T>(
         &self,
-        service: Service,
+        measure: Measure,
         detail: Detail,
         rates: &[f64],
         exact: impl FnOnce() -> Solved<T>,
@@ -367,14 +347,14 @@ impl Solver<'_> {
     ) -> Solved<T> {
         let exact = || exact().inspect(|_| self.engine.solved_by.add([exact_algorithm(self.system)]));
         let Some((tolerance, job)) =
-            self.within.and_then(|tolerance| Some((tolerance, self.job(service, detail)?.with_rates(rates))))
+            self.within.and_then(|tolerance| Some((tolerance, self.job(measure, detail)?.with_rates(rates))))
         else {
             return exact();
         };
         let mut narrowing = Narrowing::new(self.engine);
-        let counting = match service {
-            Service::Single(target) => Counting::new(self.system, target.clone(), None, detail),
-            Service::Weighted(demands) => {
+        let counting = match measure {
+            Measure::Target(target) => Counting::new(self.system, target.clone(), None, detail),
+            Measure::Weighted(demands) => {
                 Counting::new(self.system, demands.all_delivered(), Some(demands), detail)
             }
         };
@@ -396,20 +376,20 @@ impl Solver<'_> {
     }
 
     /// Whether a demand is met, where no component's state changes that. The joins would find out only at length.
-    fn constant_outcome(&self, service: Service) -> Result<Option<bool>, Stop> {
-        match service {
-            Service::Single(target) if self.system.demand.is_some() && !self.system.is_routed => {
+    fn constant_outcome(&self, measure: Measure) -> Result<Option<bool>, Stop> {
+        match measure {
+            Measure::Target(target) if self.system.demand.is_some() && !self.system.is_routed => {
                 StructureFunction::new(self.system, target, &self.engine.budget).constant(|_| None)
             }
-            Service::Single(_) | Service::Weighted(_) => Ok(None),
+            Measure::Target(_) | Measure::Weighted(_) => Ok(None),
         }
     }
 
     /// `None` where routes share capacity, which only an exact method can follow.
-    fn job<'a>(&self, service: Service<'a>, detail: Detail) -> Option<Job<'a>> {
-        (!self.system.is_routed || self.system.demand.is_none()).then(|| match service {
-            Service::Single(target) => Job::single(self.system, target, detail),
-            Service::Weighted(demands) => Job::weighted(self.system, demands, detail),
+    fn job<'a>(&self, measure: Measure<'a>, detail: Detail) -> Option<Job<'a>> {
+        (!self.system.is_routed || self.system.demand.is_none()).then(|| match measure {
+            Measure::Target(target) => Job::single(self.system, target, detail),
+            Measure::Weighted(demands) => Job::weighted(self.system, demands, detail),
         })
     }
 

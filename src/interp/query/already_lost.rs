@@ -63,8 +63,8 @@ fn fails_at_best(request: &Request) -> Option<bool> {
     if request.conditions.is_routed && request.conditions.demand.is_some() {
         return None;
     }
-    let at_best = request.serve(STRUCTURE, |solver, service| {
-        Ok(solver.loss_test(service)(&vec![true; solver.system.components.len()])?)
+    let at_best = request.serve(STRUCTURE, |solver, measure| {
+        Ok(solver.loss_test(measure)(&vec![true; solver.system.components.len()])?)
     });
     at_best.ok()
 }

@@ -11,8 +11,9 @@ use crate::model::{Kind, Model, Name, NodeId, Number};
 use crate::questions::improve::Candidate;
 use crate::questions::supply::Supply;
 use crate::report::{Column, Report, Table, Value};
-use crate::solve::assess::{Service, Solver, Tolerance};
+use crate::solve::assess::{Solver, Tolerance};
 use crate::solve::measure::demands::Demands;
+use crate::solve::measure::kinds::Measure;
 use crate::solve::{AnalysisError, Conditions, Keep, SingleTarget, SuccessCriterion, System};
 use crate::source::Span;
 use crate::syntax::ast::ClauseKind;
@@ -252,7 +253,7 @@ impl Request {
     pub(in crate::interp) fn serve<T>(
         &self,
         keep: Keep,
-        work: impl FnOnce(&Solver, Service) -> Result<T, AnalysisError>,
+        work: impl FnOnce(&Solver, Measure) -> Result<T, AnalysisError>,
     ) -> Result<T, AnalysisError> {
         let (system, demands) = match &self.subject {
             Subject::Supply(nodes) => {
@@ -267,10 +268,10 @@ impl Request {
             }
             _ => {
                 let (system, target) = self.problem(keep)?;
-                return work(&self.solver(&system), Service::Single(&target));
+                return work(&self.solver(&system), Measure::Target(&target));
             }
         };
-        work(&self.solver(&system), Service::Weighted(&demands))
+        work(&self.solver(&system), Measure::Weighted(&demands))
     }
 
     pub(in crate::interp) fn solver<'a>(&'a self, system: &'a System) -> Solver<'a> {

@@ -68,7 +68,7 @@ fn row(bound: &Bound) -> Vec<Value> {
 
 fn within(request: &Request) -> Reply {
     let ReliabilityBounds { works, fails } =
-        request.serve(Keep::Uncertain, |solver, service| solver.total(service))?;
+        request.serve(Keep::Uncertain, |solver, measure| solver.total(measure))?;
     Ok(interval(request, works.ends(), fails.ends())
         .line("The true value is guaranteed to lie in this interval."))
 }

@@ -12,7 +12,7 @@ const DEFAULT_HALF_WIDTH: f64 = 0.05;
 pub(in crate::interp) fn run(request: &Request) -> Reply {
     let half_width = request.options.within.map_or(DEFAULT_HALF_WIDTH, |within| within.width);
     let Estimate { value, interval: [least, most], samples, verification, is_thorough } = request
-        .serve(Keep::Uncertain, |solver, service| estimate(solver, service, half_width, request.seed))?;
+        .serve(Keep::Uncertain, |solver, measure| estimate(solver, measure, half_width, request.seed))?;
 
     let is_guaranteed = verification != Verification::Agrees;
     let interval = format!(

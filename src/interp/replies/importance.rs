@@ -4,8 +4,9 @@ use super::reliability::engine_method;
 use crate::interp::query::request::{Reply, Request, Subject, component_value};
 use crate::questions::importance::{ComponentImportance, importance, traffic_importance};
 use crate::report::{Column, Style, Table, Value};
-use crate::solve::assess::{Service, Solver};
+use crate::solve::assess::Solver;
 use crate::solve::measure::demands::Demands;
+use crate::solve::measure::kinds::Measure;
 use crate::solve::{Keep, Solved, System};
 
 const NAMES: [&str; 2] = ["element", "kind"];
@@ -16,9 +17,9 @@ pub(in crate::interp) fn run(request: &Request) -> Reply {
     let method = engine_method(request)?;
     let is_of_traffic = matches!(request.subject, Subject::Traffic);
     let measures = if is_of_traffic { TRAFFIC_MEASURES } else { MEASURES };
-    let rows = request.serve(Keep::All, |solver, service| match service {
-        Service::Weighted(demands) if is_of_traffic => traffic_rows(solver, demands, request.options.top),
-        _ => measure_rows(solver, service, request.options.top),
+    let rows = request.serve(Keep::All, |solver, measure| match measure {
+        Measure::Weighted(demands) if is_of_traffic => traffic_rows(solver, demands, request.options.top),
+        _ => measure_rows(solver, measure, request.options.top),
     })?;
     let mut report = request.report();
     if rows.is_empty() {
@@ -30,7 +31,7 @@ pub(in crate::interp) fn run(request: &Request) -> Reply {
     Ok(request.with_table(report, "rows", table, columns, measures).field("method", method))
 }
 
-fn measure_rows(solver: &Solver, service: Service, top: Option<usize>) -> Solved<Vec<Vec<Value>>> {
+fn measure_rows(solver: &Solver, measure: Measure, top: Option<usize>) -> Solved<Vec<Vec<Value>>> {
     let of_component = |ComponentImportance { component, birnbaum, improvement, criticality, raw, rrw }| {
         row(
             solver.system,
@@ -38,7 +39,7 @@ fn measure_rows(solver: &Solver, service: Service, top: Option<usize>) -> Solved
             [birnbaum.into(), improvement.into(), criticality.into(), raw.into(), rrw.into()],
         )
     };
-    Ok(importance(solver, service, top)?.into_iter().map(of_component).collect())
+    Ok(importance(solver, measure, top)?.into_iter().map(of_component).collect())
 }
 
 fn traffic_rows(solver: &Solver, demands: &Demands, top: Option<usize>) -> Solved<Vec<Vec<Value>>> {

@@ -11,8 +11,8 @@ const QUANTITIES: [&str; 2] = ["unreliability", "gain"];
 
 pub(in crate::interp) fn run(request: &Request) -> Reply {
     let (names, candidates) = (&request.options.candidate_names, &request.options.candidates);
-    let (before, additions, purchase) = request.serve(Keep::Unfixed, |solver, service| {
-        let study = Study::new(solver, service, candidates);
+    let (before, additions, purchase) = request.serve(Keep::Unfixed, |solver, measure| {
+        let study = Study::new(solver, measure, candidates);
         let (before, additions) = (study.bounds_with(&[])?, study.additions()?);
         let purchase =
             request.options.budget.as_ref().map(|budget| best_set(&study, &additions, budget)).transpose()?;

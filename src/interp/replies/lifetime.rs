@@ -8,7 +8,7 @@ use crate::solve::Keep;
 
 pub(in crate::interp) fn run(request: &Request) -> Reply {
     let Lifetime { mean, median } =
-        request.serve(Keep::Ageing, |solver, service| lifetime(&request.network, solver, service))?;
+        request.serve(Keep::Ageing, |solver, measure| lifetime(&request.network, solver, measure))?;
     let figures = [
         ("mean", mean, "it may never fail"),
         ("median", median, "at least as likely as not, it never fails"),

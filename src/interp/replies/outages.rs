@@ -16,9 +16,9 @@ pub(in crate::interp) fn run(request: &Request) -> Reply {
     if let Subject::Supply(nodes) = &request.subject {
         return of_supply(request, nodes);
     }
-    let (found, mut rows) = request.serve(Keep::Changing, |solver, service| {
+    let (found, mut rows) = request.serve(Keep::Changing, |solver, measure| {
         let (found, rows) =
-            outages(solver, service, &FailureFrequencies::new(&request.network, solver.system)?)?;
+            outages(solver, measure, &FailureFrequencies::new(&request.network, solver.system)?)?;
         Ok((
             found,
             rows.into_iter()

@@ -11,8 +11,9 @@ use crate::questions::formula::formula;
 use crate::questions::pairs::{PairReliability, pairs};
 use crate::questions::supply::NodeSupply;
 use crate::report::{Column, Report, Style, Table, bounded, figures};
-use crate::solve::assess::{ReliabilityBounds, Service};
+use crate::solve::assess::ReliabilityBounds;
 use crate::solve::measure::demands::Demands;
+use crate::solve::measure::kinds::Measure;
 use crate::solve::numeric::fractions::scaled_interval;
 use crate::solve::{Keep, Outcomes, SingleTarget};
 use crate::syntax::ast::ClauseKind;
@@ -45,7 +46,7 @@ fn of_single_target(request: &Request) -> Result<(&'static str, Report), Failure
             ("factoring", factor::factor(&system, &target, false, &engine.budget)?.0.into())
         }
         Method::Auto | Method::Joins => {
-            (engine_method(request)?, request.solver(&system).total(Service::Single(&target))?)
+            (engine_method(request)?, request.solver(&system).total(Measure::Target(&target))?)
         }
     };
     Ok((method, opening(request, &answer)))
@@ -103,7 +104,7 @@ fn of_pairs(request: &Request) -> Reply {
 fn of_traffic(request: &Request) -> Reply {
     let system = request.system(Keep::Uncertain)?;
     let demands = Demands::traffic(&request.network, &system, &request.engine.budget)?;
-    let answer = request.solver(&system).total(Service::Weighted(&demands))?;
+    let answer = request.solver(&system).total(Measure::Weighted(&demands))?;
     let is_declared = request.network.traffic().len() > 0;
     let basis = if is_declared { "" } else { " (no traffic is declared, so each pair counts 1)" };
     with_amounts(request, &answer, &demands, ["carries", basis])

@@ -5,8 +5,9 @@ use super::simulate::simulate;
 use super::strata::Aim;
 use crate::engine::Stop;
 use crate::model::Number;
-use crate::solve::assess::{Service, Solver, Tolerance};
+use crate::solve::assess::{Solver, Tolerance};
 use crate::solve::graph::search::marked;
+use crate::solve::measure::kinds::Measure;
 use crate::solve::{AnalysisError, Outcomes, Solved};
 
 /// Some seconds of simulation.
@@ -17,10 +18,10 @@ pub(super) struct Guarantee(pub(super) [Number; 2]);
 
 impl Guarantee {
     /// A combined target is so slow to simulate that its interval is worth more than a moment.
-    pub(super) fn new(solver: &Solver, service: Service, half_width: f64) -> Solved<Self> {
-        if matches!(service, Service::Single(target) if target.is_combined()) {
+    pub(super) fn new(solver: &Solver, measure: Measure, half_width: f64) -> Solved<Self> {
+        if matches!(measure, Measure::Target(target) if target.is_combined()) {
             let within = Some(Tolerance { width: half_width, is_unasked: true });
-            return match (Solver { within, ..*solver }).total(service) {
+            return match (Solver { within, ..*solver }).total(measure) {
                 Err(AnalysisError::StoppedWithin(
                     Stop::TooWide | Stop::CannotFit { .. } | Stop::MemoryLimit(_),
                     ends,
@@ -28,7 +29,7 @@ impl Guarantee {
                 bounds => Ok(Self(bounds?.fails.ends().map(Number::clone))),
             };
         }
-        Ok(Self(solver.quick_interval(service)?))
+        Ok(Self(solver.quick_interval(measure)?))
     }
 
     /// Makes this the interval that progress reports show.
@@ -60,14 +61,14 @@ impl Guarantee {
     }
 
     /// The network fails no more often with only these components at risk, and is then far easier to solve.
-    fn raise_by(&mut self, at_risk: &[usize], solver: &Solver, service: Service) -> Result<(), Stop> {
+    fn raise_by(&mut self, at_risk: &[usize], solver: &Solver, measure: Measure) -> Result<(), Stop> {
         let system = &solver
             .system
             .with_only_at_risk(&marked(solver.system.components.len(), at_risk.iter().copied()));
         let better = Solver { system, ..*solver };
-        let [least, _] = match service {
-            Service::Single(_) => better.quick_interval(service)?,
-            Service::Weighted(demands) => better.quick_interval(Service::Weighted(&demands.on(system)))?,
+        let [least, _] = match measure {
+            Measure::Target(_) => better.quick_interval(measure)?,
+            Measure::Weighted(demands) => better.quick_interval(Measure::Weighted(&demands.on(system)))?,
         };
         if least.compare(&self.0[0]).is_gt() {
             self.0[0] = least;
@@ -106,23 +107,23 @@ impl Guarantee {
 
 pub(super) fn checked_simulation(
     solver: &Solver,
-    service: Service,
+    measure: Measure,
     mut guarantee: Guarantee,
     aim: Aim,
     seed: u64,
 ) -> Solved<Estimate> {
     let aim = Aim { max_work: if guarantee.meets(aim) { WORK_WORTH_SAVING } else { f64::INFINITY }, ..aim };
     let (system, budget) = (solver.system, &solver.engine.budget);
-    let (simulated, likeliest_components) = match service {
-        Service::Single(target) => simulate(system, target, None, aim, seed, budget)?,
-        Service::Weighted(demands) => {
+    let (simulated, likeliest_components) = match measure {
+        Measure::Target(target) => simulate(system, target, None, aim, seed, budget)?,
+        Measure::Weighted(demands) => {
             simulate(system, &demands.all_delivered(), Some(&demands.lost_share()), aim, seed, budget)?
         }
     };
     let Some(simulated) = simulated else { return Ok(guarantee.to_estimate()) };
     if !guarantee.meets(aim) && !likeliest_components.is_empty() {
         let stopped = |stop| AnalysisError::StoppedWithin(stop, simulated.interval.clone().into());
-        guarantee.raise_by(&likeliest_components, solver, service).map_err(stopped)?;
+        guarantee.raise_by(&likeliest_components, solver, measure).map_err(stopped)?;
     }
     Ok(guarantee.hold(simulated, aim))
 }

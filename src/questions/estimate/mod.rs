@@ -12,17 +12,18 @@ use self::series::in_series;
 use self::strata::Aim;
 use super::decompose::independent_parts;
 use crate::solve::Solved;
-use crate::solve::assess::{Service, Solver};
+use crate::solve::assess::Solver;
+use crate::solve::measure::kinds::Measure;
 
 /// `half_width` is relative to the unreliability.
-pub(crate) fn estimate(solver: &Solver, service: Service, half_width: f64, seed: u64) -> Solved<Estimate> {
+pub(crate) fn estimate(solver: &Solver, measure: Measure, half_width: f64, seed: u64) -> Solved<Estimate> {
     let aim = Aim { half_width, spare: 0.0, max_work: f64::INFINITY };
-    let guarantee = Guarantee::new(solver, service, half_width)?;
+    let guarantee = Guarantee::new(solver, measure, half_width)?;
     if !guarantee.meets(aim)
-        && let Service::Single(target) = service
+        && let Measure::Target(target) = measure
         && let Some(parts) = independent_parts(solver.system, target)
     {
         return Ok(guarantee.hold(in_series(solver, &parts, &guarantee, aim, seed)?, aim));
     }
-    checked_simulation(solver, service, guarantee, aim, seed)
+    checked_simulation(solver, measure, guarantee, aim, seed)
 }

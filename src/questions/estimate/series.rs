@@ -6,7 +6,8 @@ use super::result::{Estimate, Verification};
 use super::strata::Aim;
 use crate::engine::Budget;
 use crate::model::Number;
-use crate::solve::assess::{Service, Solver};
+use crate::solve::assess::Solver;
+use crate::solve::measure::kinds::Measure;
 use crate::solve::numeric::probability_pair::ProbabilityPair;
 use crate::solve::{AnalysisError, Outcomes, SingleTarget, Solved, System};
 
@@ -23,7 +24,7 @@ pub(super) fn in_series(
     for (system, target) in parts {
         guarantees.push(Guarantee::new(
             &Solver { system, ..*solver },
-            Service::Single(target),
+            Measure::Target(target),
             aim.half_width,
         )?);
         whole.report(solver);
@@ -39,7 +40,7 @@ pub(super) fn in_series(
             continue;
         }
         let (solver, own_seed) = (Solver { system, ..*solver }, seed.wrapping_add((at as u64) << 32));
-        match checked_simulation(&solver, Service::Single(target), guarantee, aim, own_seed) {
+        match checked_simulation(&solver, Measure::Target(target), guarantee, aim, own_seed) {
             Err(AnalysisError::StoppedWithin(stop, interval)) => {
                 estimates[at].interval = *interval;
                 return Err(AnalysisError::StoppedWithin(

@@ -7,8 +7,9 @@ use indexmap::IndexMap;
 
 use super::study::Study;
 use crate::model::Number;
-use crate::solve::assess::{Service, Solver};
+use crate::solve::assess::Solver;
 use crate::solve::measure::demands::Demands;
+use crate::solve::measure::kinds::Measure;
 use crate::solve::{SingleTarget, Solved, System};
 
 #[derive(Clone, Copy)]
@@ -27,8 +28,8 @@ impl Ceiling {
     pub(super) fn suiting(study: &Study) -> Option<Self> {
         let system = study.whole.system;
         let spans_most_nodes = matches!(
-            study.service,
-            Service::Single(SingleTarget::Each { sinks, .. } | SingleTarget::Mutual { others: sinks, .. })
+            study.measure,
+            Measure::Target(SingleTarget::Each { sinks, .. } | SingleTarget::Mutual { others: sinks, .. })
                 if 10 * (sinks.len() + 1) >= 9 * system.vertices.len()
         );
         let holds = !system.is_directed && !system.is_routed && system.demand.is_none();
@@ -57,12 +58,12 @@ fn ends_apart(study: &Study, system: &System, ends: &[[usize; 2]]) -> Solved<Vec
 }
 
 fn anchored(study: &Study, mut system: System, ends: &[[usize; 2]]) -> Solved<Vec<f64>> {
-    let anchor = match study.service {
-        Service::Weighted(demands) if demands.senders.len() == 1 => demands.senders[0].source,
+    let anchor = match study.measure {
+        Measure::Weighted(demands) if demands.senders.len() == 1 => demands.senders[0].source,
         // The anchor's own links must count even while the node that it stands on is down.
-        Service::Weighted(_) | Service::Single(_) => system.add_common_source(&[best_linked(&system)]),
+        Measure::Weighted(_) | Measure::Target(_) => system.add_common_source(&[best_linked(&system)]),
     };
-    let mut stakes = stakes(study.service, system.vertices.len());
+    let mut stakes = stakes(study.measure, system.vertices.len());
     stakes[anchor] = 0.0;
     let total: f64 = stakes.iter().sum();
     if total == 0.0 || system.vertices[anchor].is_dead {
@@ -81,20 +82,20 @@ fn anchored(study: &Study, mut system: System, ends: &[[usize; 2]]) -> Solved<Ve
     let amounts: Vec<_> = at_stake.map(|(vertex, stake)| (vertex, Number::float(stake))).collect();
     let demands = Demands::from_source(&system, anchor, &amounts, &study.engine().budget)?;
     let (_, components) =
-        Solver { system: &system, ..*study.whole }.components(Service::Weighted(&demands), &[])?;
+        Solver { system: &system, ..*study.whole }.components(Measure::Weighted(&demands), &[])?;
     let brought =
         |end| probes.get(end).map_or(0.0, |&component| total * components[component].birnbaum.value.to_f64());
     Ok(ends.iter().map(|ends| ends.iter().map(brought).sum()).collect())
 }
 
 /// For each vertex, the most of the service that can hang on its being connected.
-fn stakes(service: Service, vertex_count: usize) -> Vec<f64> {
+fn stakes(measure: Measure, vertex_count: usize) -> Vec<f64> {
     let mut stakes = vec![0.0; vertex_count];
-    match service {
-        Service::Single(target) => {
+    match measure {
+        Measure::Target(target) => {
             target.sinks().iter().chain([&target.source()]).for_each(|&terminal| stakes[terminal] = 1.0)
         }
-        Service::Weighted(demands) => {
+        Measure::Weighted(demands) => {
             for (ends, share) in demands.connections().into_iter().zip(demands.shares()) {
                 ends.into_iter().for_each(|end| stakes[end] += share);
             }

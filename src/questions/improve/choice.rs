@@ -7,7 +7,7 @@ use super::ceiling::Ceiling;
 use super::study::{Addition, Study};
 use crate::engine::{Input, Stop};
 use crate::model::Number;
-use crate::solve::assess::Service;
+use crate::solve::measure::kinds::Measure;
 
 use crate::solve::method::exact::rerun::Rerunnable;
 use crate::solve::numeric::extended_float::SMALLEST_TRUSTED;
@@ -56,12 +56,12 @@ pub(crate) fn best_set(study: &Study, additions: &[Addition], budget: &Number) -
 
     let system = study.system_with(&open);
     let demands =
-        if let Service::Weighted(demands) = study.service { Some(demands.on(&system)) } else { None };
-    let service = demands.as_ref().map_or(study.service, Service::Weighted);
+        if let Measure::Weighted(demands) = study.measure { Some(demands.on(&system)) } else { None };
+    let measure = demands.as_ref().map_or(study.measure, Measure::Weighted);
     let wants_circuit = is_exact
         && open.len() <= MOST_AT_ONCE
-        && (ceiling.is_none() || Rerunnable::would_be_quick(&system, service, study.engine())?);
-    let all_at_once = match wants_circuit.then(|| Rerunnable::new(&system, service, study.engine())) {
+        && (ceiling.is_none() || Rerunnable::would_be_quick(&system, measure, study.engine())?);
+    let all_at_once = match wants_circuit.then(|| Rerunnable::new(&system, measure, study.engine())) {
         None | Some(Err(AnalysisError::Stopped(Stop::TooWide | Stop::CannotFit { .. }))) => None,
         Some(circuit) => Some((&system, circuit?)),
     };

@@ -5,7 +5,8 @@ use rustc_hash::FxHashMap;
 
 use crate::engine::Engine;
 use crate::model::{Element, Interval, Number};
-use crate::solve::assess::{ReliabilityBounds, Service, Solver};
+use crate::solve::assess::{ReliabilityBounds, Solver};
+use crate::solve::measure::kinds::Measure;
 use crate::solve::numeric::fractions::scaled_interval;
 use crate::solve::numeric::rank::ranked;
 use crate::solve::{Solved, System};
@@ -25,7 +26,7 @@ pub(crate) struct Addition {
 pub(crate) struct Study<'a> {
     /// Its system has all the candidates, and keeps every component that `given` does not fix.
     pub(super) whole: &'a Solver<'a>,
-    pub(super) service: Service<'a>,
+    pub(super) measure: Measure<'a>,
     pub(super) candidates: &'a [Candidate],
     /// For each candidate: its component, and its channel unless something that it needs is certainly down.
     pub(super) components: Vec<usize>,
@@ -36,7 +37,7 @@ pub(crate) struct Study<'a> {
 }
 
 impl<'a> Study<'a> {
-    pub(crate) fn new(whole: &'a Solver<'a>, service: Service<'a>, candidates: &'a [Candidate]) -> Self {
+    pub(crate) fn new(whole: &'a Solver<'a>, measure: Measure<'a>, candidates: &'a [Candidate]) -> Self {
         let system = whole.system;
         let component_of: FxHashMap<_, _> =
             system.components.iter().enumerate().map(|(component, own)| (own.element, component)).collect();
@@ -56,7 +57,7 @@ impl<'a> Study<'a> {
             .filter(|(component, _)| !candidate_of.contains_key(component));
         let certain =
             others.filter_map(|(component, own)| Some((component, own.chance.certainty()?))).collect();
-        Self { whole, service, candidates, components, channels, own_channels, certain }
+        Self { whole, measure, candidates, components, channels, own_channels, certain }
     }
 
     pub(super) fn engine(&self) -> &Engine {
@@ -71,17 +72,17 @@ impl<'a> Study<'a> {
         self.whole.system.part(&vertices, &channels, &self.certain)
     }
 
-    fn ask<T>(&self, chosen: &[usize], question: impl FnOnce(&Solver, Service) -> Solved<T>) -> Solved<T> {
+    fn ask<T>(&self, chosen: &[usize], question: impl FnOnce(&Solver, Measure) -> Solved<T>) -> Solved<T> {
         let system = self.system_with(chosen);
         let solver = Solver { system: &system, ..*self.whole };
-        match self.service {
-            Service::Single(_) => question(&solver, self.service),
-            Service::Weighted(demands) => question(&solver, Service::Weighted(&demands.on(&system))),
+        match self.measure {
+            Measure::Target(_) => question(&solver, self.measure),
+            Measure::Weighted(demands) => question(&solver, Measure::Weighted(&demands.on(&system))),
         }
     }
 
     pub(crate) fn bounds_with(&self, chosen: &[usize]) -> Solved<ReliabilityBounds> {
-        self.ask(chosen, |solver, service| solver.total(service))
+        self.ask(chosen, |solver, measure| solver.total(measure))
     }
 
     /// Each candidate alone, the largest gain first.
@@ -93,7 +94,7 @@ impl<'a> Study<'a> {
     /// The gain is the link's Birnbaum importance times its probability of working. Unlike the difference of the
     /// two unreliabilities, that keeps its digits however small it is.
     fn addition(&self, candidate: usize) -> Solved<Addition> {
-        self.ask(&[candidate], |solver, service| {
+        self.ask(&[candidate], |solver, measure| {
             let (system, one) = (solver.system, Interval::from(Number::integer(1)));
             let Some(component) = system
                 .components
@@ -103,9 +104,9 @@ impl<'a> Study<'a> {
                 let zero = Number::integer(0);
                 let gain =
                     if solver.within.is_some() { Interval::between(zero.clone(), zero) } else { zero.into() };
-                return Ok(Addition { candidate, unreliability: solver.total(service)?.fails, gain });
+                return Ok(Addition { candidate, unreliability: solver.total(measure)?.fails, gain });
             };
-            let (unreliability, birnbaum) = solver.birnbaum(service, component)?;
+            let (unreliability, birnbaum) = solver.birnbaum(measure, component)?;
             let works = Interval::from(system.components[component].chance.works.clone());
             let gain = scaled_interval([&birnbaum, &works], &one, system.is_exact, &solver.engine.budget)?;
             Ok(Addition { candidate, unreliability, gain })

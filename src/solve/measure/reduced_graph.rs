@@ -169,6 +169,13 @@ impl ReducedGraph {
         if let Goal::Flow(demand) = self.goal { demand } else { 0 }
     }
 
+    /// Without the edges that cannot fail or cannot matter.
+    pub(in crate::solve) fn simplified(mut self) -> Self {
+        self.contract_certain_links();
+        self.drop_useless_edges();
+        self
+    }
+
     /// Merges the ends of links that cannot fail and can carry the demand. Returns the vertex that each has become.
     pub(crate) fn contract_certain_links(&mut self) -> Vec<usize> {
         let mut merged = UnionFind::new(self.vertex_count);

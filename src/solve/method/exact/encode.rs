@@ -45,13 +45,6 @@ pub(crate) fn circuit(system: &System, target: &SingleTarget, engine: &Engine) -
 }
 
 impl ReducedGraph {
-    /// Without the edges that cannot fail or cannot matter.
-    pub(in crate::solve) fn simplified(mut self) -> Self {
-        self.contract_certain_links();
-        self.drop_useless_edges();
-        self
-    }
-
     pub(crate) fn into_problem(self) -> Problem {
         let Encoded { mut problem, .. } = self.encode_edges(Bundling::All);
         let is_terminal = marked(problem.vertex_count, self.terminals());

@@ -7,7 +7,7 @@ use super::grouped::Grouped;
 use super::precision::{Evaluable, share_of};
 use super::traffic::Traffic;
 use crate::engine::{Budget, Circuit, DoubleDouble, Engine, Input, Purpose, Stop, Totals};
-use crate::solve::assess::Service;
+use crate::solve::measure::kinds::Measure;
 use crate::solve::{Solved, System};
 
 pub(crate) struct Rerunnable<'a>(Recorded<'a>);
@@ -19,10 +19,10 @@ enum Recorded<'a> {
 }
 
 impl<'a> Rerunnable<'a> {
-    pub(crate) fn new(system: &System, service: Service<'a>, engine: &'a Engine) -> Solved<Self> {
-        let recorded = match service {
-            Service::Single(target) => Recorded::Single(circuit(system, target, engine)?),
-            Service::Weighted(demands) => match Grouped::new(demands, false, engine)? {
+    pub(crate) fn new(system: &System, measure: Measure<'a>, engine: &'a Engine) -> Solved<Self> {
+        let recorded = match measure {
+            Measure::Target(target) => Recorded::Single(circuit(system, target, engine)?),
+            Measure::Weighted(demands) => match Grouped::new(demands, false, engine)? {
                 Some(grouped) => Recorded::Grouped(grouped),
                 None => Recorded::PerSource(Traffic::exact(demands, engine)?),
             },
@@ -32,10 +32,10 @@ impl<'a> Rerunnable<'a> {
     }
 
     /// Whether the circuit would be small, which a glance at a plan tells without making it.
-    pub(crate) fn would_be_quick(system: &System, service: Service, engine: &Engine) -> Result<bool, Stop> {
-        let problem = match service {
-            Service::Single(target) => encode(system, target),
-            Service::Weighted(demands) => encode(system, &demands.all_delivered()),
+    pub(crate) fn would_be_quick(system: &System, measure: Measure, engine: &Engine) -> Result<bool, Stop> {
+        let problem = match measure {
+            Measure::Target(target) => encode(system, target),
+            Measure::Weighted(demands) => encode(system, &demands.all_delivered()),
         };
         match engine.plan(&problem, Purpose::GLANCE) {
             Err(Stop::TooWide) => Ok(false),
