@@ -6,6 +6,7 @@
 use crate::engine::{Budget, DoubleDouble, Weight};
 use crate::solve::graph::search::Adjacency;
 use crate::solve::graph::split::SplitGraph;
+use crate::solve::measure::kinds::Measure;
 use crate::solve::measure::structure_function::StructureFunction;
 use crate::solve::numeric::extended_float::{ExtendedFloat, SMALLEST_TRUSTED};
 use crate::solve::numeric::probability_pair::{ComponentProbabilities, ProbabilityPair};
@@ -124,7 +125,9 @@ struct PathStep {
 
 struct Bounder<'a> {
     system: &'a System,
-    target: &'a SingleTarget,
+    measure: Measure<'a>,
+    /// `None` where no algorithm on graphs applies.
+    target: Option<&'a SingleTarget>,
     pair: ComponentProbabilities,
     budget: &'a Budget,
 }
@@ -132,12 +135,19 @@ struct Bounder<'a> {
 /// With `is_associated`, only the families that hold under any positive dependence.
 pub(crate) fn bounds(
     system: &System,
-    target: &SingleTarget,
+    measure: Measure,
     is_associated: bool,
     budget: &Budget,
 ) -> Solved<Bounds> {
-    let bounder = Bounder { system, target, pair: ComponentProbabilities::new(system), budget };
-    let constant = StructureFunction::new(system, target, budget)
+    let target = measure.as_target();
+    let bounder = Bounder {
+        system,
+        measure,
+        target: target.as_deref(),
+        pair: ComponentProbabilities::new(system),
+        budget,
+    };
+    let constant = StructureFunction::new(system, measure, budget)
         .constant(|component| system.components[component].chance.certainty())?;
     let mut table = BoundTable {
         budget,
@@ -197,34 +207,35 @@ impl Bounder<'_> {
             BoundFamily::Minmax => self.minmax(),
             BoundFamily::PathCut => {
                 let mut work = ListingWork::FULL;
-                Ok(self.path_cut(self.target, &mut work)?.with_listing_notes())
+                Ok(self.path_cut(self.measure, &mut work)?.with_listing_notes())
             }
         }
     }
 
     fn minmax(&self) -> Solved<BoundSides> {
-        let graph = SplitGraph::new(self.system, self.target);
+        let is_of_paths = |target: &&SingleTarget| self.system.demand.is_none() && !target.is_combined();
+        let graph = self.target.filter(is_of_paths).map(|target| SplitGraph::new(self.system, target));
         let mut notes = Vec::new();
-        let lower = self.of_likeliest_set(&graph, Family::Paths, &mut notes)?;
-        let upper = self.of_likeliest_set(&graph, Family::Cuts, &mut notes)?;
+        let lower = self.of_likeliest_set(graph.as_ref(), Family::Paths, &mut notes)?;
+        let upper = self.of_likeliest_set(graph.as_ref(), Family::Cuts, &mut notes)?;
         Ok(BoundSides { lower, upper, notes })
     }
 
     /// Where the likeliest set is too hard to find, a good one serves, and a note says so.
     fn of_likeliest_set(
         &self,
-        graph: &SplitGraph,
+        graph: Option<&SplitGraph>,
         family: Family,
         notes: &mut Vec<&'static str>,
     ) -> Solved<Option<ProbabilityPair>> {
-        let is_beyond_graphs = self.system.demand.is_some() || self.target.is_combined();
-        let shares_components = graph.arcs.iter().any(|arc| !arc.shared.is_empty());
-        let is_path_easy = !graph.is_strong && (graph.is_spanning || graph.sinks.len() < 2);
         // In the easy cases a shortest path, a spanning tree or a minimum cut is the likeliest set.
-        let is_easy = !is_beyond_graphs && !shares_components && (family == Family::Cuts || is_path_easy);
+        let is_easy = graph.is_some_and(|graph| {
+            let is_path_easy = !graph.is_strong && (graph.is_spanning || graph.sinks.len() < 2);
+            graph.arcs.iter().all(|arc| arc.shared.is_empty()) && (family == Family::Cuts || is_path_easy)
+        });
         if !is_easy {
             let mut work = WORK;
-            if let Some(mut sets) = self.listing(self.target, family, Some(1), &mut work)? {
+            if let Some(mut sets) = self.listing(self.measure, family, Some(1), &mut work)? {
                 return Ok(sets.pop().map(|set| self.of_set(set, family)));
             }
             notes.push(match family {
@@ -233,12 +244,10 @@ impl Bounder<'_> {
             });
         }
         let costs = sets::costs(self.system, family);
-        let set = if is_beyond_graphs {
-            Some(sets::greedy_set(self.system, self.target, family, self.budget)?)
-        } else if family == Family::Paths {
-            sets::good_path(graph, &costs)
-        } else {
-            sets::good_cut(graph, &costs, self.budget)?
+        let set = match (graph, family) {
+            (None, _) => Some(sets::greedy_set(self.system, self.measure, family, self.budget)?),
+            (Some(graph), Family::Paths) => sets::good_path(graph, &costs),
+            (Some(graph), Family::Cuts) => sets::good_cut(graph, &costs, self.budget)?,
         };
         Ok(set.map(|set| self.of_set(set, family)))
     }
@@ -246,36 +255,36 @@ impl Bounder<'_> {
     /// `None` where the work runs out.
     fn listing(
         &self,
-        target: &SingleTarget,
+        measure: Measure,
         family: Family,
         top: Option<usize>,
         work: &mut usize,
     ) -> Solved<Option<Vec<Vec<usize>>>> {
         let selection = Selection { top, order: None, takes_any_tie: false };
-        match minimal_sets_within(self.system, target, family, selection, work, self.budget) {
+        match minimal_sets_within(self.system, measure, family, selection, work, self.budget) {
             Err(AnalysisError::TooManySets(_)) => Ok(None),
             listing => listing.map(|listing| Some(listing.sets)),
         }
     }
 
     /// Esary and Proschan's bounds. Each side has its own allowance of work, which a failure uses up.
-    fn path_cut(&self, target: &SingleTarget, work: &mut ListingWork) -> Solved<BoundSides> {
-        let lower = self.of_all_sets(target, Family::Cuts, &mut work.cuts)?;
-        let upper = self.of_all_sets(target, Family::Paths, &mut work.paths)?;
+    fn path_cut(&self, measure: Measure, work: &mut ListingWork) -> Solved<BoundSides> {
+        let lower = self.of_all_sets(measure, Family::Cuts, &mut work.cuts)?;
+        let upper = self.of_all_sets(measure, Family::Paths, &mut work.paths)?;
         Ok(BoundSides::new(lower, upper))
     }
 
     /// That no cut set fails, or that some path set works, were the sets independent.
     fn of_all_sets(
         &self,
-        target: &SingleTarget,
+        measure: Measure,
         family: Family,
         work: &mut usize,
     ) -> Solved<Option<ProbabilityPair>> {
         if *work == 0 {
             return Ok(None);
         }
-        let Some(sets) = self.listing(target, family, None, work)? else {
+        let Some(sets) = self.listing(measure, family, None, work)? else {
             *work = 0;
             return Ok(None);
         };
@@ -289,9 +298,9 @@ impl Bounder<'_> {
 
     /// Each source with the sinks that the target needs it to reach.
     fn pairs(&self) -> impl Iterator<Item = (usize, Vec<usize>)> {
-        let terminals: Vec<_> = self.target.required().collect();
+        let terminals: Vec<_> = self.target.into_iter().flat_map(SingleTarget::required).collect();
         let source_count =
-            if matches!(self.target, SingleTarget::Mutual { .. }) { terminals.len() } else { 1 };
+            if matches!(self.target, Some(SingleTarget::Mutual { .. })) { terminals.len() } else { 1 };
         (0..source_count).map(move |at| {
             // Without arcs a pair is the same both ways, and the earlier terminal has counted it.
             let earlier = if self.system.is_directed { &terminals[..at] } else { &[] };
@@ -300,7 +309,8 @@ impl Bounder<'_> {
     }
 
     fn pair_count(&self) -> usize {
-        match (self.target, self.target.sinks().len()) {
+        let Some(target) = self.target else { return 0 };
+        match (target, target.sinks().len()) {
             (SingleTarget::Any { .. } | SingleTarget::Combined { .. }, _) => 0,
             (SingleTarget::Each { .. }, sinks) => sinks,
             (SingleTarget::Mutual { .. }, others) => {
@@ -334,7 +344,7 @@ impl Bounder<'_> {
         let mut work = ListingWork::FULL;
         'pairs: for (source, sinks) in self.pairs() {
             for sink in sinks {
-                let own = self.path_cut(&SingleTarget::each(source, [sink]), &mut work)?;
+                let own = self.path_cut(Measure::Target(&SingleTarget::each(source, [sink])), &mut work)?;
                 lower = lower.zip(own.lower).map(|(so_far, own)| so_far.and(&own));
                 upper = upper.zip(own.upper).map(|(so_far, own)| least(so_far, own));
                 if work.cuts == 0 && work.paths == 0 && lower.is_none() && upper.is_none() {
@@ -368,7 +378,7 @@ impl Bounder<'_> {
     fn best_paths_of_pairs(&self) -> Solved<Option<ProbabilityPair>> {
         let system = self.system;
         let source_count =
-            if matches!(self.target, SingleTarget::Mutual { .. }) { self.target.sinks().len() } else { 1 };
+            if let Some(SingleTarget::Mutual { others, .. }) = self.target { others.len() } else { 1 };
         if source_count * system.channels.len() > WORK / 8 {
             return Ok(None);
         }

@@ -5,11 +5,12 @@ use num_rational::BigRational;
 
 use crate::engine::{Budget, Input, Stop, Totals};
 use crate::solve::Outcomes;
+use crate::solve::System;
 use crate::solve::graph::search::marked;
+use crate::solve::measure::kinds::Measure;
 use crate::solve::numeric::fractions::product;
 use crate::solve::sets::{Family, Selection, minimal_sets_within};
 use crate::solve::{AnalysisError, Solved};
-use crate::solve::{SingleTarget, System};
 
 /// The most terms that are worth writing out, and the most that are worth adding up.
 pub(crate) const MAX_SHOWN_TERMS: usize = 10_000;
@@ -31,7 +32,7 @@ pub(crate) struct Formula {
 
 pub(crate) fn formula(
     system: &System,
-    target: &SingleTarget,
+    measure: Measure,
     wants_terms: bool,
     budget: &Budget,
 ) -> Solved<Formula> {
@@ -39,7 +40,7 @@ pub(crate) fn formula(
     let too_long = AnalysisError::TooMuchWorking("the sum of disjoint products has too many terms");
     let mut work = if wants_terms { 100_000_000 } else { 400_000_000 };
     let mut paths =
-        match minimal_sets_within(system, target, Family::Paths, Selection::default(), &mut work, budget) {
+        match minimal_sets_within(system, measure, Family::Paths, Selection::default(), &mut work, budget) {
             Ok(listing) if listing.sets.len() <= max_terms.min(30_000) => listing.sets,
             Ok(_) | Err(AnalysisError::TooManySets(_)) => return Err(too_long),
             Err(other) => return Err(other),

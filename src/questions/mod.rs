@@ -15,3 +15,5 @@ pub(crate) mod reliability;
 pub(crate) mod sets;
 pub(crate) mod supply;
 pub(crate) mod supply_cuts;
+#[cfg(test)]
+mod tests;

@@ -2,10 +2,11 @@
 
 use crate::engine::{Budget, Engine, Stop};
 use crate::model::Number;
+use crate::solve::measure::kinds::Measure;
 use crate::solve::method::exact::encode::circuit;
 use crate::solve::numeric::probability_pair::ComponentProbabilities;
 use crate::solve::sets::{Family, Listing, Selection, minimal_sets_by_circuit, minimal_sets_within};
-use crate::solve::{AnalysisError, SingleTarget, Solved, System};
+use crate::solve::{AnalysisError, Solved, System};
 
 /// The steps that a full listing may take before it is refused: a few seconds' worth.
 const LISTING_WORK: usize = 400_000_000;
@@ -15,28 +16,31 @@ const WORK_BEFORE_CIRCUIT: usize = 50_000_000;
 
 pub(crate) fn minimal_sets(
     system: &System,
-    target: &SingleTarget,
+    measure: Measure,
     family: Family,
     selection: Selection,
     budget: &Budget,
 ) -> Solved<Listing> {
     let is_full_listing = selection.top.is_none() && selection.order.is_none();
     let mut work = if is_full_listing { LISTING_WORK } else { usize::MAX };
-    minimal_sets_within(system, target, family, selection, &mut work, budget)
+    minimal_sets_within(system, measure, family, selection, &mut work, budget)
 }
 
 /// The same, where the target may be a combined one.
 pub(crate) fn minimal_sets_of_any(
     system: &System,
-    target: &SingleTarget,
+    measure: Measure,
     family: Family,
     selection: Selection,
     engine: &Engine,
 ) -> Solved<Listing> {
-    if target.is_combined() && selection.top.is_some() {
+    if let Measure::Target(target) = measure
+        && target.is_combined()
+        && selection.top.is_some()
+    {
         match minimal_sets_within(
             system,
-            target,
+            measure,
             family,
             selection,
             &mut { WORK_BEFORE_CIRCUIT },
@@ -50,7 +54,7 @@ pub(crate) fn minimal_sets_of_any(
             circuit => {
                 return minimal_sets_by_circuit(
                     system,
-                    target,
+                    measure,
                     &*circuit?,
                     family,
                     selection,
@@ -59,7 +63,7 @@ pub(crate) fn minimal_sets_of_any(
             }
         }
     }
-    minimal_sets(system, target, family, selection, &engine.budget)
+    minimal_sets(system, measure, family, selection, &engine.budget)
 }
 
 /// For each set, the probability that all its components are up, or for cuts, down.

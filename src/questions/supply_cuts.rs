@@ -8,6 +8,7 @@ use crate::collections::sorted_distinct;
 use crate::engine::{Budget, Verdict};
 use crate::model::Number;
 use crate::solve::graph::search::{Adjacency, marked};
+use crate::solve::measure::kinds::Measure;
 use crate::solve::measure::reduced_graph::ReducedGraph;
 use crate::solve::numeric::rank::ranked;
 use crate::solve::sets::{Family, Selection, logarithms};
@@ -104,7 +105,8 @@ impl<'a> CutSearch<'a> {
         let (mut sets, mut ln_others) = (Vec::new(), None);
         for group in vertices.chunks(group_size) {
             let target = SingleTarget::each(self.source, group.iter().copied());
-            let listing = minimal_sets(self.system, &target, Family::Cuts, selection, self.budget)?;
+            let listing =
+                minimal_sets(self.system, Measure::Target(&target), Family::Cuts, selection, self.budget)?;
             if listing.count != Some(listing.sets.len()) {
                 let ln_last = listing.sets.last().map_or(0.0, |set| self.ln_probability(set));
                 ln_others = Some(ln_last.max(ln_others.unwrap_or(f64::NEG_INFINITY)));

@@ -8,19 +8,20 @@ use super::error::{AnalysisError, Solved};
 use super::measure::demands::Demands;
 use super::measure::kinds::Measure;
 use super::measure::structure_function::StructureFunction;
-use super::method::bounded::likeliest;
-use super::method::bounded::{ComponentEnds, Counting, Enclosure, Job, Narrowing};
-use super::method::exact::encode::{circuit, exact_algorithm};
+use super::method::bounded::{ComponentEnds, Counting, Enclosure, Job, MonotoneJob, Narrowing};
+use super::method::exact::diagram::Diagram;
+use super::method::exact::encode::circuit;
 use super::method::exact::frequency::frequencies;
 use super::method::exact::gradient::{self, Sensitivity};
 use super::method::exact::grouped::{Connections, Grouped};
 use super::method::exact::per_source::each_connection;
 use super::method::exact::precision::{Evaluator, evaluate};
+use super::method::exact::rerun::exact_algorithm;
 use super::method::exact::total;
 use super::method::exact::traffic::{Detail, Traffic};
 use super::numeric::extended_float::SMALLEST_TRUSTED;
 use super::system::inputs::rational;
-use super::{Outcomes, SingleTarget, System};
+use super::{Outcomes, System};
 use crate::engine::{Algorithm, Engine, Stop, Verdict};
 use crate::model::{Interval, Number};
 
@@ -30,9 +31,6 @@ pub(crate) use super::method::bounded::Tolerance;
 pub(crate) const NARROWEST: f64 = 1e-12;
 /// More than the relative rounding of any exact method.
 const ROUNDING: f64 = NARROWEST / 4.0;
-/// The steps, and the tests of a state, that a quick interval may take where it goes state by state.
-const QUICK_WORK: usize = 5_000_000;
-const MOST_QUICK_TESTS: usize = 10_000;
 /// The relative width that ends a quick interval.
 const QUICK_WIDTH: f64 = 1e-3;
 
@@ -131,6 +129,10 @@ impl Solver<'_> {
                 Some(grouped) => evaluate(&grouped, system, &engine.budget),
                 None => evaluate(&Traffic::exact(demands, engine)?, system, &engine.budget),
             },
+            Measure::Monotone(monotone) => {
+                let diagram = Diagram::new(system, monotone, &engine.budget)?;
+                evaluate(&diagram.circuit, &diagram.system, &engine.budget)
+            }
         };
         let bounded = |enclosure: Enclosure| ReliabilityBounds::between(enclosure.total());
         self.pick(measure, Detail::None, &[], || exact().map(|outcomes| self.bounds(outcomes)), bounded)
@@ -232,13 +234,20 @@ impl Solver<'_> {
                         gradient::sensitivities(&Traffic::exact(demands, engine)?, system, &engine.budget)?
                     }
                 },
+                Measure::Monotone(monotone) => {
+                    let diagram = Diagram::new(system, monotone, &engine.budget)?;
+                    gradient::sensitivities(&diagram.circuit, &diagram.system, &engine.budget)?
+                }
             };
             let of_component = |Sensitivity { if_up, if_down, birnbaum }| ComponentBounds {
                 if_up: self.interval(if_up, 1.0),
                 if_down: self.interval(if_down, 1.0),
                 birnbaum: self.interval(birnbaum, 1.0),
             };
-            Ok((self.interval(fails, 1.0), components.into_iter().map(of_component).collect()))
+            Ok((
+                self.interval(fails, 1.0),
+                components.into_iter().take(system.components.len()).map(of_component).collect(),
+            ))
         };
         let bounded = |enclosure: Enclosure| {
             let of_component = |ComponentEnds { if_up, if_down, birnbaum }| ComponentBounds {
@@ -305,8 +314,8 @@ impl Solver<'_> {
     pub(crate) fn loss_test<'a>(&'a self, measure: Measure<'a>) -> LossTest<'a> {
         let budget = &self.engine.budget;
         match measure {
-            Measure::Target(target) => {
-                let mut structure = StructureFunction::new(self.system, target, budget);
+            Measure::Target(_) | Measure::Monotone(_) => {
+                let mut structure = StructureFunction::new(self.system, measure, budget);
                 Box::new(move |is_up| structure.works(is_up).map(|works| !works))
             }
             Measure::Weighted(demands) => {
@@ -317,26 +326,25 @@ impl Solver<'_> {
 
     /// The best interval on the unreliability that a moment's work gives, which may be all of 0 to 1.
     pub(crate) fn quick_interval(&self, measure: Measure) -> Result<[Number; 2], Stop> {
-        let mut narrowing = Narrowing::new(self.engine);
-        match (self.job(measure, Detail::None), measure) {
-            (Some(job), _) => {
-                _ = narrowing.briefly(&job, Tolerance { width: QUICK_WIDTH, is_unasked: false })?
+        let (system, mut narrowing) = (self.system, Narrowing::new(self.engine));
+        let tolerance = Tolerance { width: QUICK_WIDTH, is_unasked: false };
+        match measure {
+            Measure::Target(target) => {
+                narrowing.briefly(&Job::single(system, target, Detail::None), tolerance)
             }
-            (None, Measure::Target(target)) => return self.interval_by_states(target),
-            (None, Measure::Weighted(_)) => {}
-        }
+            Measure::Weighted(demands) => {
+                narrowing.briefly(&Job::weighted(system, demands, Detail::None), tolerance)
+            }
+            Measure::Monotone(measure) => narrowing.briefly_in_boxes(
+                &MonotoneJob { system, measure, wants_components: false, rates: &[] },
+                tolerance,
+            ),
+        }?;
         let [lower, upper] = narrowing.reached;
         Ok([upper.fails, lower.fails])
     }
 
-    fn interval_by_states(&self, target: &SingleTarget) -> Result<[Number; 2], Stop> {
-        let mut structure = StructureFunction::new(self.system, target, &self.engine.budget);
-        let chances: Vec<_> =
-            self.system.components.iter().map(|component| [component.chance.p, component.chance.q]).collect();
-        let tests = (QUICK_WORK / (structure.work() + chances.len())).min(MOST_QUICK_TESTS);
-        Ok(likeliest::bounds(&chances, tests, |is_up| structure.works(is_up))?.map(Number::float))
-    }
-
+    /// Picks the method: an exact one, unless `within` allows bounds and those are quicker.
     fn pick<T>(
         &self,
         measure: Measure,
@@ -345,20 +353,32 @@ impl Solver<'_> {
         exact: impl FnOnce() -> Solved<T>,
         bounded: impl FnOnce(Enclosure) -> T,
     ) -> Solved<T> {
-        let exact = || exact().inspect(|_| self.engine.solved_by.add([exact_algorithm(self.system)]));
-        let Some((tolerance, job)) =
-            self.within.and_then(|tolerance| Some((tolerance, self.job(measure, detail)?.with_rates(rates))))
-        else {
-            return exact();
-        };
-        let mut narrowing = Narrowing::new(self.engine);
-        let counting = match measure {
-            Measure::Target(target) => Counting::new(self.system, target.clone(), None, detail),
+        let exact = || exact().inspect(|_| self.engine.solved_by.add([exact_algorithm(measure)]));
+        let Some(tolerance) = self.within else { return exact() };
+        let (system, mut narrowing) = (self.system, Narrowing::new(self.engine));
+        let enclosure = match measure {
+            Measure::Target(target) => {
+                let counting = Counting::new(system, target.clone(), None, detail);
+                narrowing.enclose(
+                    &Job::single(system, target, detail).with_rates(rates),
+                    counting.as_ref(),
+                    tolerance,
+                )
+            }
             Measure::Weighted(demands) => {
-                Counting::new(self.system, demands.all_delivered(), Some(demands), detail)
+                let counting = Counting::new(system, demands.all_delivered(), Some(demands), detail);
+                narrowing.enclose(
+                    &Job::weighted(system, demands, detail).with_rates(rates),
+                    counting.as_ref(),
+                    tolerance,
+                )
+            }
+            Measure::Monotone(measure) => {
+                let job = MonotoneJob { system, measure, wants_components: detail != Detail::None, rates };
+                narrowing.enclose_monotone(&job, tolerance)
             }
         };
-        let answer = match narrowing.enclose(&job, counting.as_ref(), tolerance) {
+        let answer = match enclosure {
             Ok(Some(enclosure)) => {
                 self.engine.solved_by.add(enclosure.algorithms());
                 Ok(bounded(enclosure))
@@ -378,19 +398,11 @@ impl Solver<'_> {
     /// Whether a demand is met, where no component's state changes that. The joins would find out only at length.
     fn constant_outcome(&self, measure: Measure) -> Result<Option<bool>, Stop> {
         match measure {
-            Measure::Target(target) if self.system.demand.is_some() && !self.system.is_routed => {
-                StructureFunction::new(self.system, target, &self.engine.budget).constant(|_| None)
+            Measure::Target(_) if self.system.demand.is_some() => {
+                StructureFunction::new(self.system, measure, &self.engine.budget).constant(|_| None)
             }
-            Measure::Target(_) | Measure::Weighted(_) => Ok(None),
+            Measure::Target(_) | Measure::Weighted(_) | Measure::Monotone(_) => Ok(None),
         }
-    }
-
-    /// `None` where routes share capacity, which only an exact method can follow.
-    fn job<'a>(&self, measure: Measure<'a>, detail: Detail) -> Option<Job<'a>> {
-        (!self.system.is_routed || self.system.demand.is_none()).then(|| match measure {
-            Measure::Target(target) => Job::single(self.system, target, detail),
-            Measure::Weighted(demands) => Job::weighted(self.system, demands, detail),
-        })
     }
 
     /// An exact answer, with room for its rounding where an interval was asked for.

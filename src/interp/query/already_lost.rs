@@ -59,8 +59,8 @@ fn cut_off(request: &Request, nodes: &SupplyNodes) -> Option<Vec<Name>> {
 
 /// `None` where that cannot be told. The analysis then says why.
 fn fails_at_best(request: &Request) -> Option<bool> {
-    // Whether routes can share their capacity is itself a hard question.
-    if request.conditions.is_routed && request.conditions.demand.is_some() {
+    // To assess even one such state can be a hard question.
+    if request.is_state_by_state() {
         return None;
     }
     let at_best = request.serve(STRUCTURE, |solver, measure| {

@@ -4,6 +4,7 @@ use super::request::{Question, Request, Subject};
 use crate::diagnostic::{Diagnostic, grouped};
 use crate::model::{Model, NodeId, Number, quoted};
 use crate::solve::graph::search::Adjacency;
+use crate::solve::measure::kinds::Measure;
 use crate::solve::measure::structure_function::StructureFunction;
 use crate::solve::{Conditions, Keep, SuccessCriterion, System};
 
@@ -174,7 +175,7 @@ fn beyond_routes_or_capacity(request: &Request) -> Option<(String, &'static str)
     };
     let mut system = System::new(&request.network, &conditions, Keep::Bare { is_mostly_up: true }).ok()?;
     let target = wanted.target(&mut system);
-    if StructureFunction::new(&system, &target, &request.engine.budget)
+    if StructureFunction::new(&system, Measure::Target(&target), &request.engine.budget)
         .works(&vec![true; system.components.len()])
         .ok()?
     {

@@ -13,7 +13,9 @@ use crate::questions::supply::Supply;
 use crate::report::{Column, Report, Table, Value};
 use crate::solve::assess::{Solver, Tolerance};
 use crate::solve::measure::demands::Demands;
-use crate::solve::measure::kinds::Measure;
+use crate::solve::measure::kinds::{Measure, OwnedMeasure};
+use crate::solve::measure::monotone::Monotone;
+use crate::solve::measure::routed_flow::RoutedFlow;
 use crate::solve::{AnalysisError, Conditions, Keep, SingleTarget, SuccessCriterion, System};
 use crate::source::Span;
 use crate::syntax::ast::ClauseKind;
@@ -249,29 +251,47 @@ impl Request {
         Ok((system, Supply { source, consumers }))
     }
 
-    /// Runs `work` on the single target, the traffic or the supply that was asked about.
+    /// The system, and what is measured on it. This is where syntax becomes a measure.
+    pub(in crate::interp) fn measured(&self, keep: Keep) -> Result<(System, OwnedMeasure), AnalysisError> {
+        let budget = &self.engine.budget;
+        Ok(match &self.subject {
+            Subject::Supply(nodes) => {
+                let (system, supply) = self.supply(nodes, keep)?;
+                let demands = supply.demands(&system, budget)?;
+                (system, OwnedMeasure::Weighted(demands.into()))
+            }
+            Subject::Traffic => {
+                let system = self.system(keep)?;
+                let demands = Demands::traffic(&self.network, &system, budget)?;
+                (system, OwnedMeasure::Weighted(demands.into()))
+            }
+            Subject::Single(_) | Subject::Pairs | Subject::Structure => {
+                let (system, target) = self.problem(keep)?;
+                let measure = match (system.demand, target.sinks()) {
+                    (Some(demand), &[sink]) if self.is_state_by_state() => {
+                        let flow = RoutedFlow::new(&system, [target.source(), sink], demand);
+                        OwnedMeasure::Monotone(Monotone::new(Box::new(flow)))
+                    }
+                    _ => OwnedMeasure::Target(target),
+                };
+                (system, measure)
+            }
+        })
+    }
+
+    /// Whether its measure is a `Monotone` one, which the engine cannot encode.
+    pub(in crate::interp) fn is_state_by_state(&self) -> bool {
+        self.conditions.is_routed && self.conditions.demand.is_some()
+    }
+
+    /// Runs `work` on that measure.
     pub(in crate::interp) fn serve<T>(
         &self,
         keep: Keep,
         work: impl FnOnce(&Solver, Measure) -> Result<T, AnalysisError>,
     ) -> Result<T, AnalysisError> {
-        let (system, demands) = match &self.subject {
-            Subject::Supply(nodes) => {
-                let (system, supply) = self.supply(nodes, keep)?;
-                let demands = supply.demands(&system, &self.engine.budget)?;
-                (system, demands)
-            }
-            Subject::Traffic => {
-                let system = self.system(keep)?;
-                let demands = Demands::traffic(&self.network, &system, &self.engine.budget)?;
-                (system, demands)
-            }
-            _ => {
-                let (system, target) = self.problem(keep)?;
-                return work(&self.solver(&system), Measure::Target(&target));
-            }
-        };
-        work(&self.solver(&system), Measure::Weighted(&demands))
+        let (system, measure) = self.measured(keep)?;
+        work(&self.solver(&system), measure.borrowed())
     }
 
     pub(in crate::interp) fn solver<'a>(&'a self, system: &'a System) -> Solver<'a> {
@@ -293,7 +313,6 @@ impl Request {
                 | Question::Outages
                 | Question::Improve
         ) && self.options.within.is_none()
-            && !(self.conditions.is_routed && self.conditions.demand.is_some())
     }
 
     /// Whether its result has the key `solved_by`.

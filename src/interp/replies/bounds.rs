@@ -15,8 +15,8 @@ pub(in crate::interp) fn run(request: &Request) -> Reply {
     if request.options.within.is_some() {
         return within(request);
     }
-    let (system, target) = request.problem(Keep::Unfixed)?;
-    let found = bounds(&system, &target, request.options.is_associated, &request.engine.budget)?;
+    let (system, measure) = request.measured(Keep::Unfixed)?;
+    let found = bounds(&system, measure.borrowed(), request.options.is_associated, &request.engine.budget)?;
     let is_skipped = |bound: &Bound| bound.sides.iter().all(Option::is_none);
 
     let words = ["family", "scope", "assumes"];

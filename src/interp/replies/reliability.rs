@@ -33,28 +33,32 @@ pub(in crate::interp) fn run(request: &Request) -> Reply {
 
 /// The name of the exact method that applies, and the result.
 fn of_single_target(request: &Request) -> Result<(&'static str, Report), Failure> {
-    let (system, target) = request.problem(Keep::Uncertain)?;
     let engine = &request.engine;
     let (method, answer) = match request.options.method {
         Method::Products => {
             engine.solved_by.add([Algorithm::Products]);
-            ("products", formula(&system, &target, false, &engine.budget)?.reliability.into())
+            let found = request.serve(Keep::Uncertain, |solver, measure| {
+                formula(solver.system, measure, false, &engine.budget)
+            })?;
+            ("products", found.reliability.into())
         }
         Method::Factoring => {
+            let (system, target) = request.problem(Keep::Uncertain)?;
             require_factorable(request, &target)?;
             engine.solved_by.add([Algorithm::Factoring]);
             ("factoring", factor::factor(&system, &target, false, &engine.budget)?.0.into())
         }
-        Method::Auto | Method::Joins => {
-            (engine_method(request)?, request.solver(&system).total(Measure::Target(&target))?)
-        }
+        Method::Auto | Method::Joins => (
+            engine_method(request)?,
+            request.serve(Keep::Uncertain, |solver, measure| solver.total(measure))?,
+        ),
     };
     Ok((method, opening(request, &answer)))
 }
 
 /// The name of the method that the engine has for an exact answer. Refuses a `using` that asks for another.
 pub(in crate::interp) fn engine_method(request: &Request) -> Fallible<&'static str> {
-    let needs_diagram = request.conditions.is_routed && request.conditions.demand.is_some();
+    let needs_diagram = request.is_state_by_state();
     let reason = match request.options.method {
         Method::Auto if needs_diagram => return Ok("diagram"),
         Method::Joins if needs_diagram => "`joins` cannot share capacity among routes",

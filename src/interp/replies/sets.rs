@@ -83,12 +83,12 @@ fn listed(request: &Request, family: Family) -> Reply {
         Family::Paths => ("minimal path set", Column::headed("probability", "all work", Style::Works)),
         Family::Cuts => ("minimal cut set", Column::headed("probability", "all fail", Style::Fails)),
     };
-    let ((system, target), has_chances) =
-        request.with_or_without_probabilities(family == Family::Cuts, |keep| request.problem(keep))?;
+    let ((system, measure), has_chances) =
+        request.with_or_without_probabilities(family == Family::Cuts, |keep| request.measured(keep))?;
     let first = if has_chances { "most probable" } else { "smallest" };
     let selection = selection(request);
     let budget = &request.engine.budget;
-    let listing = minimal_sets_of_any(&system, &target, family, selection, &request.engine)?;
+    let listing = minimal_sets_of_any(&system, measure.borrowed(), family, selection, &request.engine)?;
     let chances = match has_chances {
         true => probabilities(&system, &listing.sets, family, budget)?.into_iter().map(Value::from).collect(),
         false => vec![Value::Null; listing.sets.len()],

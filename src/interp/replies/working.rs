@@ -70,9 +70,9 @@ fn tree_value(tree: &FactorTree, request: &Request) -> Value {
 }
 
 pub(in crate::interp) fn formula(request: &Request) -> Reply {
-    let ((system, target), has_chances) =
-        request.with_or_without_probabilities(true, |keep| request.problem(keep))?;
-    let formula = questions::formula::formula(&system, &target, true, &request.engine.budget)?;
+    let ((system, measure), has_chances) =
+        request.with_or_without_probabilities(true, |keep| request.measured(keep))?;
+    let formula = questions::formula::formula(&system, measure.borrowed(), true, &request.engine.budget)?;
     request.engine.solved_by.add([Algorithm::Products]);
     let product = |Term { up, down }: &Term| {
         let mut states: Vec<_> = up
@@ -118,8 +118,8 @@ pub(in crate::interp) fn formula(request: &Request) -> Reply {
 }
 
 pub(in crate::interp) fn polynomial(request: &Request) -> Reply {
-    let (system, target) = request.problem(Keep::Links)?;
-    let counts = questions::polynomial::polynomial(&system, &target, &request.engine)?;
+    let (system, measure) = request.measured(Keep::Links)?;
+    let counts = questions::polynomial::polynomial(&system, measure.borrowed(), &request.engine)?;
     let links = counts.len() - 1;
     let power = |base: char, exponent: usize| {
         (exponent > 0).then(|| if exponent == 1 { base.to_string() } else { format!("{base}^{exponent}") })

@@ -88,7 +88,7 @@ pub(crate) fn independent_parts(
     system: &System,
     target: &SingleTarget,
 ) -> Option<Vec<(System, SingleTarget)>> {
-    if target.is_combined() || (system.is_routed && system.demand.is_some()) {
+    if target.is_combined() {
         return None;
     }
     let chain = Chain::unsolved(system, target, &useful_edges(system, target)?);

@@ -66,10 +66,7 @@ impl Guarantee {
             .system
             .with_only_at_risk(&marked(solver.system.components.len(), at_risk.iter().copied()));
         let better = Solver { system, ..*solver };
-        let [least, _] = match measure {
-            Measure::Target(_) => better.quick_interval(measure)?,
-            Measure::Weighted(demands) => better.quick_interval(Measure::Weighted(&demands.on(system)))?,
-        };
+        let [least, _] = better.quick_interval(measure.on(system).borrowed())?;
         if least.compare(&self.0[0]).is_gt() {
             self.0[0] = least;
         }
@@ -114,12 +111,7 @@ pub(super) fn checked_simulation(
 ) -> Solved<Estimate> {
     let aim = Aim { max_work: if guarantee.meets(aim) { WORK_WORTH_SAVING } else { f64::INFINITY }, ..aim };
     let (system, budget) = (solver.system, &solver.engine.budget);
-    let (simulated, likeliest_components) = match measure {
-        Measure::Target(target) => simulate(system, target, None, aim, seed, budget)?,
-        Measure::Weighted(demands) => {
-            simulate(system, &demands.all_delivered(), Some(&demands.lost_share()), aim, seed, budget)?
-        }
-    };
+    let (simulated, likeliest_components) = simulate(system, measure, aim, seed, budget)?;
     let Some(simulated) = simulated else { return Ok(guarantee.to_estimate()) };
     if !guarantee.meets(aim) && !likeliest_components.is_empty() {
         let stopped = |stop| AnalysisError::StoppedWithin(stop, simulated.interval.clone().into());

@@ -1,15 +1,17 @@
 //! The simulation. Where failure is common, states are simply sampled. Where it is rare, the strata of
 //! `solve::sampling` are added up.
 
+use num_traits::ToPrimitive;
 use rand::{RngExt, SeedableRng};
 
 use super::result::{Estimate, Verification};
 use super::strata::{Aim, BATCH, LEAST_BATCHES, LEAST_RUNS, Stratum, refine};
 use crate::engine::{Budget, Stop};
 use crate::random::Random;
+use crate::solve::measure::kinds::Measure;
 use crate::solve::measure::structure_function::StructureFunction;
 use crate::solve::method::sampled::{ListedCuts, Subsystem, Subsystems, Tally, Unlisted, in_parallel};
-use crate::solve::{Outcomes, SingleTarget, Solved, System};
+use crate::solve::{Outcomes, Solved, System};
 
 /// With this many failures in `LEAST_BATCHES`, plain sampling will do.
 const COMMON_FAILURES: usize = 40;
@@ -21,25 +23,39 @@ const FLOW_WORK: f64 = 4.0;
 const COMBINED_WORK: f64 = 30.0;
 
 /// The share of the service that is lost when just these components are up.
-type Loss<'a> = &'a (dyn Fn(&[bool]) -> f64 + Sync);
+type Loss<'a> = Box<dyn Fn(&[bool]) -> f64 + Sync + 'a>;
 
-/// The simulation alone, or `None` where it was given up. With a `loss`, each state in which the target
-/// fails counts for just that much. The components of the likeliest cuts come with it, if those were listed.
+/// `None` where a state that fails loses everything.
+fn partial_loss<'a>(measure: Measure<'a>, budget: &'a Budget) -> Option<Loss<'a>> {
+    match measure {
+        Measure::Target(_) => None,
+        Measure::Weighted(demands) => Some(Box::new(demands.lost_share())),
+        // Where the budget has run out, its next check ends the simulation.
+        Measure::Monotone(monotone) => Some(Box::new(|is_up| {
+            monotone.of_state(is_up, budget).ok().and_then(|state| state.loss.to_f64()).unwrap_or(0.0)
+        })),
+    }
+}
+
+/// The simulation alone, or `None` where it was given up. The components of the likeliest cuts come with it, if
+/// those were listed.
 pub(super) fn simulate(
     system: &System,
-    target: &SingleTarget,
-    loss: Option<Loss>,
+    measure: Measure,
     aim: Aim,
     seed: u64,
     budget: &Budget,
 ) -> Solved<(Option<Estimate>, Vec<usize>)> {
-    let mut structure = StructureFunction::new(system, target, budget);
+    let loss = partial_loss(measure, budget);
+    let loss = loss.as_deref();
+    let mut structure = StructureFunction::new(system, measure, budget);
     let [least, most] =
         [true, false].map(|is_up| vec![is_up; system.components.len()]).map(|state| match loss {
             Some(loss) => Ok(loss(&state).min(1.0)),
             None => structure.works(&state).map(|works| f64::from(!works)),
         });
     let (least, most) = (least?, most?);
+    budget.check()?;
     if least == most {
         let value = Outcomes::from_floats(1.0 - least, least);
         let interval = [value.fails.clone(), value.fails.clone()];
@@ -59,19 +75,20 @@ pub(super) fn simulate(
     if in_parallel(LEAST_BATCHES, &mut seeds, plain)?.hits >= COMMON_FAILURES
         || structure.clone().constant(|_| None)?.is_some()
     {
-        let work_per_draw = if loss.is_some() { (BATCH * structure.work()) as f64 } else { 0.0 };
+        let work_per_draw =
+            if matches!(measure, Measure::Weighted(_)) { (BATCH * structure.work()) as f64 } else { 0.0 };
         let stratum =
             Stratum { least_hits: LEAST_FAILURES, work_per_draw, ..Stratum::of_batches(&plain, 1.0) };
         return Ok((refine(&mut [stratum], 0.0, aim, &mut seeds, budget)?, Vec::new()));
     }
 
-    let listed = ListedCuts::new(system, target, budget)?;
-    let unlisted = Unlisted { system, target, listed: &listed, weight, budget };
+    let listed = ListedCuts::new(system, measure, budget)?;
+    let unlisted = Unlisted { system, measure, listed: &listed, weight, budget };
     Ok((simulate_rare(unlisted, aim, &mut seeds)?, listed.likeliest_components()))
 }
 
 fn simulate_rare(unlisted: Unlisted, aim: Aim, seeds: &mut Random) -> Solved<Option<Estimate>> {
-    let Unlisted { system, target, listed, weight, budget } = unlisted;
+    let Unlisted { system, measure, listed, weight, budget } = unlisted;
     let of_listed = |total: f64, random: &mut Random| {
         budget.check()?;
         batch(system, random, |is_up, random| Ok(total * listed.sample(is_up, random) * weight(is_up)))
@@ -81,7 +98,7 @@ fn simulate_rare(unlisted: Unlisted, aim: Aim, seeds: &mut Random) -> Solved<Opt
         return refine(&mut [Stratum::of_batches(&draw, 1.0)], listed.ln_total, aim, seeds, budget);
     }
 
-    let work_per_test = if target.is_combined() {
+    let work_per_test = if measure.as_target().is_some_and(|target| target.is_combined()) {
         COMBINED_WORK
     } else if system.demand.is_some() {
         FLOW_WORK

@@ -32,7 +32,8 @@ impl Ceiling {
             Measure::Target(SingleTarget::Each { sinks, .. } | SingleTarget::Mutual { others: sinks, .. })
                 if 10 * (sinks.len() + 1) >= 9 * system.vertices.len()
         );
-        let holds = !system.is_directed && !system.is_routed && system.demand.is_none();
+        let is_connectivity = study.measure.as_target().is_some() && system.demand.is_none();
+        let holds = is_connectivity && !system.is_directed && !system.is_routed;
         holds.then_some(if spans_most_nodes { Self::EndsApart } else { Self::Anchored })
     }
 
@@ -61,7 +62,9 @@ fn anchored(study: &Study, mut system: System, ends: &[[usize; 2]]) -> Solved<Ve
     let anchor = match study.measure {
         Measure::Weighted(demands) if demands.senders.len() == 1 => demands.senders[0].source,
         // The anchor's own links must count even while the node that it stands on is down.
-        Measure::Weighted(_) | Measure::Target(_) => system.add_common_source(&[best_linked(&system)]),
+        Measure::Weighted(_) | Measure::Target(_) | Measure::Monotone(_) => {
+            system.add_common_source(&[best_linked(&system)])
+        }
     };
     let mut stakes = stakes(study.measure, system.vertices.len());
     stakes[anchor] = 0.0;
@@ -95,6 +98,7 @@ fn stakes(measure: Measure, vertex_count: usize) -> Vec<f64> {
         Measure::Target(target) => {
             target.sinks().iter().chain([&target.source()]).for_each(|&terminal| stakes[terminal] = 1.0)
         }
+        Measure::Monotone(_) => unreachable!("no ceiling suits it"),
         Measure::Weighted(demands) => {
             for (ends, share) in demands.connections().into_iter().zip(demands.shares()) {
                 ends.into_iter().for_each(|end| stakes[end] += share);

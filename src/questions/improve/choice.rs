@@ -7,7 +7,6 @@ use super::ceiling::Ceiling;
 use super::study::{Addition, Study};
 use crate::engine::{Input, Stop};
 use crate::model::Number;
-use crate::solve::measure::kinds::Measure;
 
 use crate::solve::method::exact::rerun::Rerunnable;
 use crate::solve::numeric::extended_float::SMALLEST_TRUSTED;
@@ -55,9 +54,8 @@ pub(crate) fn best_set(study: &Study, additions: &[Addition], budget: &Number) -
     let ceiling = Ceiling::suiting(study).filter(|_| is_exact);
 
     let system = study.system_with(&open);
-    let demands =
-        if let Measure::Weighted(demands) = study.measure { Some(demands.on(&system)) } else { None };
-    let measure = demands.as_ref().map_or(study.measure, Measure::Weighted);
+    let measure = study.measure.on(&system);
+    let measure = measure.borrowed();
     let wants_circuit = is_exact
         && open.len() <= MOST_AT_ONCE
         && (ceiling.is_none() || Rerunnable::would_be_quick(&system, measure, study.engine())?);

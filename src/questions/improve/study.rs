@@ -75,10 +75,7 @@ impl<'a> Study<'a> {
     fn ask<T>(&self, chosen: &[usize], question: impl FnOnce(&Solver, Measure) -> Solved<T>) -> Solved<T> {
         let system = self.system_with(chosen);
         let solver = Solver { system: &system, ..*self.whole };
-        match self.measure {
-            Measure::Target(_) => question(&solver, self.measure),
-            Measure::Weighted(demands) => question(&solver, Measure::Weighted(&demands.on(&system))),
-        }
+        question(&solver, self.measure.on(&system).borrowed())
     }
 
     pub(crate) fn bounds_with(&self, chosen: &[usize]) -> Solved<ReliabilityBounds> {

@@ -56,13 +56,14 @@ impl Equation {
     }
 }
 
-/// Whether variables of 0 or more can bring the sum of those that `is_counted` marks up to `goal`.
-pub(crate) fn can_reach(
+/// Variables that are enough to bring the sum of those that `is_counted` marks up to `goal`, if that can be done.
+/// None may be below 0.
+pub(crate) fn support_reaching(
     is_counted: &[bool],
     constraints: &[Constraint],
     goal: u128,
     budget: &Budget,
-) -> Result<bool, Stop> {
+) -> Result<Option<Vec<usize>>, Stop> {
     // Each constraint's slack is a variable too. At first the slacks are the ones that have equations.
     let of_slack = |constraint: &Constraint| {
         Equation::new(
@@ -73,16 +74,22 @@ pub(crate) fn can_reach(
     let mut rows: Vec<_> = (is_counted.len()..).zip(constraints.iter().map(of_slack)).collect();
     let mut sum = Equation::new(0, is_counted.iter().map(|&is_counted| -i64::from(is_counted)).enumerate());
     let goal = BigRational::from_integer(goal.into());
+    let is_no_slack = |variable: &usize| *variable < is_counted.len();
     while sum.constant < goal {
         // Bland's rule, always to take the lowest variable that will do, cannot cycle.
         let Some((&entering, _)) = sum.terms.iter().find(|(_, coefficient)| coefficient.is_negative()) else {
-            return Ok(false);
+            return Ok(None);
         };
         let limits = rows.iter().enumerate().filter_map(|(at, (variable, row))| {
             let coefficient = row.terms.get(&entering).filter(|coefficient| coefficient.is_positive())?;
             Some((&row.constant / coefficient, *variable, at))
         });
-        let Some((_, leaving, at)) = limits.min() else { return Ok(true) };
+        let Some((_, leaving, at)) = limits.min() else {
+            // Nothing limits it, so it and those that move with it reach any goal.
+            return Ok(Some(
+                rows.iter().map(|(own, _)| *own).chain([entering]).filter(is_no_slack).collect(),
+            ));
+        };
         let (_, mut pivot) = rows.swap_remove(at);
         pivot.solve_for(entering, leaving);
         for row in rows.iter_mut().map(|(_, row)| row).chain([&mut sum]) {
@@ -90,5 +97,6 @@ pub(crate) fn can_reach(
         }
         rows.push((entering, pivot));
     }
-    Ok(true)
+    let above_zero = rows.iter().filter(|(_, row)| row.constant.is_positive());
+    Ok(Some(above_zero.map(|(variable, _)| *variable).filter(is_no_slack).collect()))
 }

@@ -2,8 +2,9 @@
 
 pub(crate) mod demands;
 pub(crate) mod kinds;
+pub(crate) mod monotone;
 pub(crate) mod reduced_graph;
-pub(super) mod routed_flow;
+pub(crate) mod routed_flow;
 pub(crate) mod structure_function;
 pub(super) mod success_criterion;
 pub(super) mod target;

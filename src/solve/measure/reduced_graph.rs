@@ -61,6 +61,12 @@ impl ReducedGraph {
         }
     }
 
+    /// For a measure that is no question about a graph: a loop for each thing that can be usable or not.
+    pub(super) fn of_loops<'a>(system: &System, parts: impl Iterator<Item = &'a Needs>) -> Self {
+        let as_loop = |needs: &Needs| Edge { ends: [0; 2], is_arc: false, needs: needs.clone(), capacity: 0 };
+        Self { goal: Goal::Combined, edges: parts.map(as_loop).collect(), ..Self::of_channels(system, 0) }
+    }
+
     /// Without a demand, the first edges are the system's channels, in order. `any` adds one sink behind all of its own.
     pub(crate) fn new(system: &System, target: &SingleTarget) -> Self {
         let mut graph = Self::of_channels(system, target.source());

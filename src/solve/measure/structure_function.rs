@@ -1,18 +1,21 @@
-//! Decides whether the network works in one given state.
+//! The structure function: whether the network works in one given state, which it does where nothing is lost.
 
+use num_traits::Zero;
+
+use super::kinds::Measure;
+use super::monotone::Monotone;
 use super::reduced_graph::ReducedGraph;
-use super::routed_flow::Routing;
 use crate::engine::{Bond, Budget, Count, Criterion, Goal, Stop};
+use crate::solve::System;
 use crate::solve::graph::max_flow::FlowNetwork;
 use crate::solve::graph::search::Adjacency;
-use crate::solve::{SingleTarget, System};
 
 #[derive(Clone)]
-enum StateTest {
+enum StateTest<'a> {
     /// Forward, and for a strong target backward too.
     Reach(Vec<Adjacency>),
     Flow(FlowNetwork, u128),
-    Routed(Routing),
+    Assessed(&'a Monotone),
     /// Forward and backward.
     Counts([Adjacency; 2]),
 }
@@ -20,16 +23,19 @@ enum StateTest {
 #[derive(Clone)]
 pub(crate) struct StructureFunction<'a> {
     graph: ReducedGraph,
-    test: StateTest,
+    test: StateTest<'a>,
     budget: &'a Budget,
 }
 
 impl<'a> StructureFunction<'a> {
-    pub(crate) fn new(system: &System, target: &SingleTarget, budget: &'a Budget) -> Self {
-        let mut graph = ReducedGraph::new(system, target);
-        graph.drop_useless_edges();
-        let test = match (Routing::new(system, target), graph.goal) {
-            (Some(routing), _) => StateTest::Routed(routing),
+    pub(crate) fn new(system: &System, measure: Measure<'a>, budget: &'a Budget) -> Self {
+        let graph = measure.graph(system);
+        let monotone = match measure {
+            Measure::Monotone(monotone) => Some(monotone),
+            Measure::Target(_) | Measure::Weighted(_) => None,
+        };
+        let test = match (monotone, graph.goal) {
+            (Some(monotone), _) => StateTest::Assessed(monotone),
             (None, Goal::Flow(demand)) => StateTest::Flow(
                 FlowNetwork::new(graph.vertex_count, graph.edges.iter().map(|edge| edge.ends).collect()),
                 demand,
@@ -48,7 +54,7 @@ impl<'a> StructureFunction<'a> {
         match &self.test {
             StateTest::Reach(directions) => 2 * self.graph.edges.len() * directions.len() + 20,
             StateTest::Flow(..) => 4 * self.graph.edges.len() + 20,
-            StateTest::Routed(routing) => routing.work(),
+            StateTest::Assessed(monotone) => monotone.work(),
             StateTest::Counts(_) => {
                 4 * self.graph.edges.len()
                     * self.graph.criterion.iter().map(|own| own.counts.len()).sum::<usize>()
@@ -81,7 +87,7 @@ impl<'a> StructureFunction<'a> {
                 Ok(flow.augment(|vertex| vertex == graph.source, &graph.sinks, *demand, self.budget)?
                     >= *demand)
             }
-            StateTest::Routed(routing) => routing.works(is_up, self.budget),
+            StateTest::Assessed(monotone) => Ok(monotone.of_state(is_up, self.budget)?.loss.is_zero()),
             StateTest::Counts(directions) => {
                 let is_usable = |edge: usize| all_up(&graph.edges[edge].needs);
                 let holds = |criterion: &Criterion| {

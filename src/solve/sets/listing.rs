@@ -9,6 +9,7 @@ use super::{cuts, general, paths};
 use crate::collections::sorted_distinct;
 use crate::engine::{Budget, Circuit, Stop};
 use crate::solve::graph::split::SplitGraph;
+use crate::solve::measure::kinds::Measure;
 use crate::solve::measure::structure_function::StructureFunction;
 use crate::solve::numeric::rank::ranked;
 use crate::solve::{AnalysisError, SingleTarget, Solved, System};
@@ -23,37 +24,40 @@ pub(crate) struct Listing {
 /// Gives up with `TooManySets` when `work`, which it counts down, runs out.
 pub(crate) fn minimal_sets_within(
     system: &System,
-    target: &SingleTarget,
+    measure: Measure,
     family: Family,
     selection: Selection,
     work: &mut usize,
     budget: &Budget,
 ) -> Solved<Listing> {
-    let mut structure = StructureFunction::new(system, target, budget);
+    let mut structure = StructureFunction::new(system, measure, budget);
     *work = work.saturating_sub(20 * structure.work());
     if let Some(works) = structure.constant(|_| None)? {
         // Where nothing is needed for the outcome, the empty set is the one minimal set.
         let sets = if works == (family == Family::Paths) { vec![Vec::new()] } else { Vec::new() };
         return Ok(Listing { count: Some(sets.len()), sets });
     }
-    let graph = SplitGraph::new(system, target);
+    let is_of_paths = |target: &SingleTarget| system.demand.is_none() && !target.is_combined();
+    let graph = measure
+        .as_target()
+        .filter(|target| is_of_paths(target))
+        .map(|target| SplitGraph::new(system, &target));
     let test = SetTest::new(structure, family, system);
     let costs = costs(system, family);
-    let (sets, is_complete) =
-        if system.demand.is_some() || target.is_combined() || (family == Family::Paths && graph.is_strong) {
-            search(&mut general::AnySets::new(test), Vec::new(), &costs, selection, work, budget)?
-        } else if family == Family::Paths {
+    let (sets, is_complete) = match (graph, family) {
+        (Some(graph), Family::Cuts) => find_cuts(graph, test, &costs, selection, work)?,
+        (Some(graph), Family::Paths) if !graph.is_strong => {
             search(&mut paths::PathSpace::new(graph, test), Vec::new(), &costs, selection, work, budget)?
-        } else {
-            find_cuts(graph, test, &costs, selection, work)?
-        };
+        }
+        _ => search(&mut general::AnySets::new(test), Vec::new(), &costs, selection, work, budget)?,
+    };
     Ok(in_order(sets, is_complete, system, family, selection))
 }
 
 /// For a network that is not constant, and the circuit of its target.
 pub(crate) fn minimal_sets_by_circuit(
     system: &System,
-    target: &SingleTarget,
+    measure: Measure,
     circuit: &Circuit,
     family: Family,
     selection: Selection,
@@ -61,7 +65,7 @@ pub(crate) fn minimal_sets_by_circuit(
 ) -> Solved<Listing> {
     let mut space = CircuitSets {
         circuit,
-        test: SetTest::new(StructureFunction::new(system, target, budget), family, system),
+        test: SetTest::new(StructureFunction::new(system, measure, budget), family, system),
     };
     let mut work = usize::MAX;
     let (sets, is_complete) =
@@ -126,12 +130,12 @@ fn find_cuts(
 /// A minimal set of a network that is not constant, found by leaving out the costliest components first.
 pub(crate) fn greedy_set(
     system: &System,
-    target: &SingleTarget,
+    measure: Measure,
     family: Family,
     budget: &Budget,
 ) -> Result<Vec<usize>, Stop> {
     let costs = costs(system, family);
-    let mut test = SetTest::new(StructureFunction::new(system, target, budget), family, system);
+    let mut test = SetTest::new(StructureFunction::new(system, measure, budget), family, system);
     let mut is_member = vec![true; costs.len()];
     let mut components: Vec<_> = (0..costs.len()).collect();
     components.sort_by_key(|&component| std::cmp::Reverse(costs[component]));
@@ -150,7 +154,7 @@ pub(crate) fn greedy_set(
 mod tests {
     use rand::{RngExt, SeedableRng};
 
-    use super::{Family, Selection, minimal_sets_by_circuit, minimal_sets_within};
+    use super::{Family, Measure, Selection, minimal_sets_by_circuit, minimal_sets_within};
     use crate::engine::Engine;
     use crate::model::{Attribute, Attributes, Model, Number};
     use crate::random::Random;
@@ -188,14 +192,20 @@ mod tests {
             for family in [Family::Paths, Family::Cuts] {
                 let tested = minimal_sets_within(
                     &system,
-                    &target,
+                    Measure::Target(&target),
                     family,
                     selection,
                     &mut { usize::MAX },
                     &engine.budget,
                 );
-                let found =
-                    minimal_sets_by_circuit(&system, &target, &circuit, family, selection, &engine.budget);
+                let found = minimal_sets_by_circuit(
+                    &system,
+                    Measure::Target(&target),
+                    &circuit,
+                    family,
+                    selection,
+                    &engine.budget,
+                );
                 assert_eq!(found.unwrap().sets, tested.unwrap().sets, "seed {seed}");
             }
         }

@@ -1,22 +1,15 @@
-//! Two terminals in a network of any width, by the decomposition of Doulliez and Jamoulle (1972).
+//! State-space partition (Doulliez and Jamoulle, 1972), for any measure that gives certificates.
 //!
-//! Find one path, or one flow that meets the demand. It works wherever the components that it uses are up. The other states
-//! fall into a *box* for each of those components, in which it is the first to be down, and each box is treated
-//! in the same way unless it is too unlikely. After contracting, a flow uses few components, so the boxes are few.
+//! The best state's loss holds wherever the components of its certificate are up. The other states fall into a *box*
+//! for each of those components, in which it is the first to be down, and each box is treated in the same way unless
+//! it is too unlikely. The cost is one assessment for each box, and does not depend on the network's width.
 
+use super::certificates::Certifier;
 use super::enclosure::{ComponentMasses, Kept, Masses};
-use super::incremental_flow::MendedFlow;
-use crate::collections::sorted_distinct;
 use crate::engine::{Algorithm, Budget, Input, Pruning, Stop};
-use crate::solve::measure::reduced_graph::ReducedGraph;
 
 /// In the measure of `Pruning::max_work`.
 const WORK_PER_BOX: usize = 100;
-const WORK_PER_EDGE: usize = 6;
-
-const WORKS: Masses = Masses { works: 1.0, fails: 0.0, left_out: 0.0 };
-const FAILS: Masses = Masses { works: 0.0, fails: 1.0, left_out: 0.0 };
-const LEFT_OUT: Masses = Masses { works: 0.0, fails: 0.0, left_out: 1.0 };
 
 impl Masses {
     fn plus(self, factor: f64, other: Self) -> Self {
@@ -28,9 +21,8 @@ impl Masses {
     }
 }
 
-struct Boxes<'a> {
-    graph: &'a ReducedGraph,
-    flow: MendedFlow<'a>,
+struct Boxes<'a, C> {
+    certifier: C,
     inputs: &'a [Input<f64>],
     /// The inputs by which boxes are left out.
     guide: &'a [Input<f64>],
@@ -43,24 +35,19 @@ struct Boxes<'a> {
     budget: &'a Budget,
 }
 
-/// `graph` must have a single sink.
+/// `best` is how the state turns out in which all is up, which is the certifier's present one.
 pub(super) fn split_into_boxes(
-    graph: &ReducedGraph,
+    (certifier, best): (impl Certifier, Masses),
     [inputs, guide]: [&[Input<f64>]; 2],
     pruning: Pruning,
     wants_components: bool,
     budget: &Budget,
 ) -> Result<Kept, Stop> {
-    let mut sides = vec![Default::default(); inputs.len()];
-    let (total, splits) = match MendedFlow::new(graph) {
-        None => (FAILS, 0),
-        Some(flow) => {
-            let is_fixed = vec![false; inputs.len()];
-            let mut boxes =
-                Boxes { graph, flow, inputs, guide, pruning, is_fixed, sides: &mut sides, splits: 0, budget };
-            (boxes.explore(&[], 0, [1.0; 2])?, boxes.splits)
-        }
-    };
+    let (mut sides, is_fixed) = (vec![Default::default(); inputs.len()], vec![false; inputs.len()]);
+    let mut boxes =
+        Boxes { certifier, inputs, guide, pruning, is_fixed, sides: &mut sides, splits: 0, budget };
+    let total = boxes.explore(best, [1.0; 2])?;
+    let splits = boxes.splits;
     let rounding = (8 * splits + 64) as f64 * f64::EPSILON;
     let of_component = |([up, down], input): (&[Masses; 2], &Input<f64>)| {
         // Each total is linear in the component's probability, with the difference of the sides as its slope.
@@ -87,19 +74,17 @@ pub(super) fn split_into_boxes(
     })
 }
 
-impl Boxes<'_> {
-    /// How the present box turns out, given the edges that carried something at the flow's `mark`. `reach`
-    /// is the box's probability by the inputs, and by the guide.
-    fn explore(&mut self, earlier: &[usize], mark: usize, mut reach: [f64; 2]) -> Result<Masses, Stop> {
+impl<C: Certifier> Boxes<'_, C> {
+    /// How the present box turns out, given how its best state does. `reach` is the box's probability by the inputs,
+    /// and by the guide.
+    fn explore(&mut self, best: Masses, mut reach: [f64; 2]) -> Result<Masses, Stop> {
+        if best.works == 0.0 {
+            return Ok(best);
+        }
         self.budget.check()?;
-        let carrying = sorted_distinct(self.flow.carrying(earlier, mark));
-        let needed = self
-            .graph
-            .series_components
-            .iter()
-            .chain(carrying.iter().flat_map(|&edge| &self.graph.edges[edge].needs));
-        let used = sorted_distinct(needed.copied().filter(|&component| !self.is_fixed[component]));
-        let work = WORK_PER_BOX + WORK_PER_EDGE * carrying.len() + std::mem::take(&mut self.flow.work);
+        let (mut used, work) = self.certifier.certificate();
+        used.retain(|&component| !self.is_fixed[component]);
+        let work = WORK_PER_BOX + work;
         self.pruning.max_work = self.pruning.max_work.checked_sub(work).ok_or(Stop::TooWide)?;
 
         let mut if_down = Vec::with_capacity(used.len());
@@ -108,11 +93,11 @@ impl Boxes<'_> {
             self.is_fixed[component] = true;
             if_down.push((
                 reach[0],
-                self.without(component, &carrying, [reach[0] * input.down, reach[1] * guide.down])?,
+                self.without(component, best, [reach[0] * input.down, reach[1] * guide.down])?,
             ));
             reach = [reach[0] * input.up, reach[1] * guide.up];
         }
-        let mut outcome = WORKS;
+        let mut outcome = best;
         for (&component, (reach, down)) in used.iter().zip(if_down).rev() {
             let [ups, downs] = self.sides[component];
             self.sides[component] = [ups.plus(reach, outcome), downs.plus(reach, down)];
@@ -126,17 +111,13 @@ impl Boxes<'_> {
     }
 
     /// How the box turns out in which this component is down.
-    fn without(&mut self, component: usize, carrying: &[usize], reach: [f64; 2]) -> Result<Masses, Stop> {
-        if self.graph.series_components.contains(&component) {
-            return Ok(FAILS);
+    fn without(&mut self, component: usize, best: Masses, reach: [f64; 2]) -> Result<Masses, Stop> {
+        if reach[1] < self.pruning.threshold && !self.certifier.is_in_series(component) {
+            // It loses no less than the box that it came from.
+            return Ok(Masses { works: 0.0, fails: best.fails, left_out: best.works });
         }
-        if reach[1] < self.pruning.threshold {
-            return Ok(LEFT_OUT);
-        }
-        let mark = self.flow.mark();
-        let outcome =
-            if self.flow.take_down(component) { self.explore(carrying, mark, reach) } else { Ok(FAILS) };
-        self.flow.restore(component, mark);
+        let outcome = self.certifier.take_down(component).and_then(|best| self.explore(best, reach));
+        self.certifier.restore(component);
         outcome
     }
 }

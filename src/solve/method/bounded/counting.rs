@@ -10,6 +10,7 @@ use crate::collections::sorted_distinct;
 use crate::engine::{Algorithm, Budget, Stop};
 use crate::solve::graph::search::marked;
 use crate::solve::measure::demands::Demands;
+use crate::solve::measure::kinds::Measure;
 use crate::solve::measure::reduced_graph::ReducedGraph;
 use crate::solve::method::exact::traffic::Detail;
 use crate::solve::sets::{Family, Selection, minimal_sets_within};
@@ -95,7 +96,14 @@ impl<'a> Counting<'a> {
         let mut work = LISTING_WORK;
         let mut likeliest = |target: &SingleTarget, top: usize| {
             let selection = Selection { top: Some(top), order: None, takes_any_tie: true };
-            match minimal_sets_within(self.system, target, Family::Cuts, selection, &mut work, budget) {
+            match minimal_sets_within(
+                self.system,
+                Measure::Target(target),
+                Family::Cuts,
+                selection,
+                &mut work,
+                budget,
+            ) {
                 Err(AnalysisError::Stopped(stop)) => Err(stop),
                 listing => Ok(listing.ok().map(|listing| listing.sets).filter(|sets| !sets.is_empty())),
             }

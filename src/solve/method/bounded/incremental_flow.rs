@@ -3,7 +3,7 @@
 use crate::solve::graph::search::Adjacency;
 use crate::solve::measure::reduced_graph::ReducedGraph;
 
-pub(super) struct MendedFlow<'a> {
+pub(super) struct IncrementalFlow<'a> {
     graph: &'a ReducedGraph,
     neighbours: Adjacency,
     edges_of: Vec<Vec<usize>>,
@@ -20,9 +20,9 @@ pub(super) struct MendedFlow<'a> {
     pub(super) work: usize,
 }
 
-impl<'a> MendedFlow<'a> {
-    /// `None` where the demand cannot be met. Without a demand, any one path will do.
-    pub(super) fn new(graph: &'a ReducedGraph) -> Option<Self> {
+impl<'a> IncrementalFlow<'a> {
+    /// With it comes whether the demand is met. Without a demand, any one path will do.
+    pub(super) fn new(graph: &'a ReducedGraph) -> (Self, bool) {
         let mut edges_of = vec![Vec::new(); graph.component_count];
         for (number, edge) in graph.edges.iter().enumerate() {
             edge.needs.iter().for_each(|&component| edges_of[component].push(number));
@@ -39,7 +39,8 @@ impl<'a> MendedFlow<'a> {
             search: 0,
             work: 0,
         };
-        flow.send([graph.source, graph.sinks[0]], graph.demand().max(1) as i128).then_some(flow)
+        let is_met = flow.send([graph.source, graph.sinks[0]], graph.demand().max(1) as i128);
+        (flow, is_met)
     }
 
     /// A point in time, for `restore` and `carrying`.

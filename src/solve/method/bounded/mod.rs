@@ -7,13 +7,13 @@
 //! dear, a few terminals are first tried in a `corridor`, and a dense network by `counting` its cuts.
 
 mod boxes;
+mod certificates;
 mod contract;
 mod corridor;
 mod counting;
 mod disjoint_paths;
 mod enclosure;
 mod incremental_flow;
-pub(in crate::solve) mod likeliest;
 mod narrow;
 mod run;
 #[cfg(test)]
@@ -22,5 +22,5 @@ mod tests;
 pub(in crate::solve) use self::counting::Counting;
 pub(crate) use self::enclosure::Tolerance;
 pub(in crate::solve) use self::enclosure::{ComponentEnds, Enclosure};
-pub(in crate::solve) use self::narrow::Narrowing;
+pub(in crate::solve) use self::narrow::{MonotoneJob, Narrowing};
 pub(in crate::solve) use self::run::Job;

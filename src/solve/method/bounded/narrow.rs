@@ -1,14 +1,17 @@
 //! Runs a job again and again, contracting less or leaving out less, until its intervals are narrow enough.
 //! Work is counted and never timed, so the result is repeatable.
 
+use super::boxes::split_into_boxes;
+use super::certificates::ByAssessment;
 use super::contract::contract;
 use super::counting::Counting;
 use super::enclosure::{Enclosure, Gap, Kept, Tolerance};
-use super::run::{Approach, Job};
+use super::run::{Approach, Job, guide};
 use crate::engine::{Engine, Pruning, Purpose, Stop};
-use crate::solve::Outcomes;
+use crate::solve::measure::monotone::Monotone;
 use crate::solve::measure::reduced_graph::ReducedGraph;
 use crate::solve::numeric::extended_float::SMALLEST_TRUSTED;
+use crate::solve::{Outcomes, System};
 
 const FIRST_ALLOWANCE: f64 = 1e-5;
 const FIRST_THRESHOLD: f64 = 1e-6;
@@ -23,6 +26,18 @@ const NARROWEST_IN_FLOATS: f64 = 1e-5;
 
 /// The corridors that are tried.
 const RADII: [usize; 5] = [1, 2, 3, 5, 8];
+
+/// A decision diagram over so few parts takes no time, and one over more than the second may never end.
+const FEW_PARTS: usize = 8;
+const MOST_PARTS_IN_A_DIAGRAM: usize = 24;
+
+pub(in crate::solve) struct MonotoneJob<'a> {
+    pub(in crate::solve) system: &'a System,
+    pub(in crate::solve) measure: &'a Monotone,
+    pub(in crate::solve) wants_components: bool,
+    /// As in a `Job`.
+    pub(in crate::solve) rates: &'a [f64],
+}
 
 pub(in crate::solve) struct Narrowing<'a> {
     engine: &'a Engine,
@@ -69,6 +84,58 @@ impl<'a> Narrowing<'a> {
             }
         }
         self.narrow(job, tolerance, if tolerance.is_unasked { UNASKED_WORK } else { usize::MAX })
+    }
+
+    /// For a measure that only boxes can bound. `None` where an exact answer is likely to be quicker, or is the only
+    /// way to get that narrow.
+    pub(in crate::solve) fn enclose_monotone(
+        &mut self,
+        job: &MonotoneJob,
+        tolerance: Tolerance,
+    ) -> Result<Option<Enclosure>, Stop> {
+        match job.measure.relevant_parts().count() {
+            _ if tolerance.is_unasked => self.in_boxes(job, tolerance, UNASKED_WORK),
+            parts if parts <= FEW_PARTS => Ok(None),
+            ..=MOST_PARTS_IN_A_DIAGRAM => self.briefly_in_boxes(job, tolerance),
+            _ => self.in_boxes(job, tolerance, usize::MAX),
+        }
+    }
+
+    pub(in crate::solve) fn briefly_in_boxes(
+        &mut self,
+        job: &MonotoneJob,
+        tolerance: Tolerance,
+    ) -> Result<Option<Enclosure>, Stop> {
+        match self.in_boxes(job, tolerance, FIRST_WORK / 4) {
+            Err(Stop::TooWide) => Ok(None),
+            outcome => outcome,
+        }
+    }
+
+    fn in_boxes(
+        &mut self,
+        job: &MonotoneJob,
+        tolerance: Tolerance,
+        max_work: usize,
+    ) -> Result<Option<Enclosure>, Stop> {
+        let (inputs, budget) = (job.system.float_inputs(), &self.engine.budget);
+        let guide = guide(&inputs, job.wants_components);
+        // An assessment is dear, so the first run is a small one.
+        let mut pruning = Pruning { threshold: FIRST_THRESHOLD.sqrt(), max_work };
+        loop {
+            let certifier = ByAssessment::new(job.measure, inputs.len(), budget)?;
+            let kept = split_into_boxes(certifier, [&inputs, &guide], pruning, job.wants_components, budget)?;
+            let enclosure = Enclosure { kept, error: Default::default() };
+            self.record(&enclosure);
+            let gap = enclosure.widest_gap(tolerance, job.rates);
+            if gap.excess() <= 1.0 {
+                return Ok(Some(enclosure));
+            }
+            if !enclosure.kept.is_pruned || pruning.threshold == 0.0 {
+                return Ok(None);
+            }
+            pruning.threshold = lowered(pruning.threshold, gap);
+        }
     }
 
     /// `None` where a moment's work is not enough.

@@ -1,6 +1,7 @@
 //! One run on a reduced graph, without its least likely states.
 
 use super::boxes::split_into_boxes;
+use super::certificates::ByFlow;
 use super::corridor::sandwich;
 use super::enclosure::{ComponentMasses, Frequency, Kept, Masses};
 use crate::engine::{DoubleDouble, Engine, Goal, Input, Pruning, Purpose, Slope, Stop, Totals, Weight};
@@ -137,7 +138,7 @@ impl<'a> Job<'a> {
         if approach.uses_boxes && self.suits_boxes() && !graph.sinks.is_empty() {
             let wants_components = self.detail != Detail::None;
             return split_into_boxes(
-                &graph,
+                ByFlow::new(&graph),
                 [&self.floats, &self.guide],
                 approach.pruning,
                 wants_components,
@@ -178,7 +179,7 @@ impl Approach {
 }
 
 /// A component's importance lies in the states where it is down, or up, however rare those are.
-fn guide(inputs: &[Input<f64>], wants_importance: bool) -> Vec<Input<f64>> {
+pub(super) fn guide(inputs: &[Input<f64>], wants_importance: bool) -> Vec<Input<f64>> {
     let floor = if wants_importance { typical_failing(inputs) } else { 0.0 };
     let raised = |input: &Input<f64>| Input {
         up: input.up.max(floor),

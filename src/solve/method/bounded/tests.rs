@@ -10,6 +10,7 @@ use crate::engine::{Budget, Engine, Pruning, Purpose};
 use crate::model::{Attribute, Attributes, Element, Model, Name, Number};
 use crate::random::Random;
 use crate::solve::measure::demands::Demands;
+use crate::solve::measure::kinds::Measure;
 use crate::solve::measure::reduced_graph::ReducedGraph;
 use crate::solve::measure::structure_function::StructureFunction;
 use crate::solve::method::exact::encode::circuit;
@@ -146,7 +147,7 @@ fn every_interval_of_a_single_target_holds_the_truth() {
             };
             let system = System::new(&network, &conditions, Keep::All).unwrap();
             let budget = Budget::default();
-            let mut structure = StructureFunction::new(&system, &target, &budget);
+            let mut structure = StructureFunction::new(&system, Measure::Target(&target), &budget);
             let truth = truth(&system, |is_up| f64::from(!structure.works(is_up).unwrap()));
             for detail in [Detail::None, Detail::BothSlopes] {
                 for enclosure in exercise.enclosures(&Job::single(&system, &target, detail), random, EFFORTS)
@@ -260,7 +261,7 @@ fn a_few_cuts_and_a_count_of_the_others_hold_the_truth() {
         let system = System::new(&network, &Conditions::default(), Keep::All).unwrap();
         let demands = Demands::every_pair(&system);
         let pair = SingleTarget::each(0, [3]);
-        let mut structure = StructureFunction::new(&system, &pair, &budget);
+        let mut structure = StructureFunction::new(&system, Measure::Target(&pair), &budget);
         let of_pair = truth(&system, |is_up| f64::from(!structure.works(is_up).unwrap()));
         let of_traffic = truth(&system, demands.lost_share());
         let enclose = |target, demands, detail| {

@@ -7,11 +7,10 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
-use crate::engine::{Algorithm, Bundles, Circuit, Engine, Goal, Leaf, MAX_GUARDS, Part, Problem, Purpose};
+use crate::engine::{Bundles, Circuit, Engine, Goal, Leaf, MAX_GUARDS, Part, Problem, Purpose};
 use crate::solve::error::Solved;
 use crate::solve::graph::search::marked;
 use crate::solve::measure::reduced_graph::{Edge, ReducedGraph};
-use crate::solve::measure::routed_flow::Routing;
 use crate::solve::measure::target::SingleTarget;
 use crate::solve::system::components::System;
 
@@ -27,15 +26,7 @@ pub(crate) fn encode(system: &System, target: &SingleTarget) -> Problem {
     ReducedGraph::new(system, target).simplified().into_problem()
 }
 
-/// The one by which its circuits are made.
-pub(in crate::solve) fn exact_algorithm(system: &System) -> Algorithm {
-    if system.is_routed && system.demand.is_some() { Algorithm::Diagram } else { Algorithm::Joins }
-}
-
 pub(crate) fn circuit(system: &System, target: &SingleTarget, engine: &Engine) -> Solved<Arc<Circuit>> {
-    if let Some(mut routing) = Routing::new(system, target) {
-        return Ok(routing.circuit(&engine.budget)?.into());
-    }
     let problem = encode(system, target);
     let plan = engine.plan(&problem, Purpose::ONCE)?;
     match engine.repeated_circuit(&problem, &plan)? {

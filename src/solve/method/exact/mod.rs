@@ -1,5 +1,6 @@
 //! Exact answers, from a tree decomposition in the engine or from a decision diagram.
 
+pub(crate) mod diagram;
 pub(crate) mod encode;
 pub(crate) mod frequency;
 pub(crate) mod gradient;

@@ -1,15 +1,12 @@
 //! The exact outcomes of a single target, by the cheapest route that keeps their digits.
 
-use super::encode::{circuit, encode};
+use super::encode::encode;
 use super::precision::evaluate;
 use crate::engine::{Engine, Pruning, Purpose, Totals, Verdict};
 use crate::solve::numeric::extended_float::SMALLEST_TRUSTED;
 use crate::solve::{Outcomes, SingleTarget, Solved, System};
 
 pub(crate) fn outcomes(system: &System, target: &SingleTarget, engine: &Engine) -> Solved<Outcomes> {
-    if system.is_routed && system.demand.is_some() {
-        return evaluate(&*circuit(system, target, engine)?, system, &engine.budget);
-    }
     let problem = encode(system, target);
     let plan = engine.plan(&problem, Purpose::ONCE)?;
     let repeated = engine.repeated_circuit(&problem, &plan)?;

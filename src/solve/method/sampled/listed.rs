@@ -7,8 +7,9 @@ use rand::RngExt;
 
 use crate::engine::Budget;
 use crate::random::Random;
+use crate::solve::measure::kinds::Measure;
 use crate::solve::sets::{Family, Selection, logarithms, minimal_sets_within};
-use crate::solve::{AnalysisError, SingleTarget, Solved, System};
+use crate::solve::{AnalysisError, Solved, System};
 
 /// Ever longer lists are tried while the work lasts, which is some tenths of a second. A longer one
 /// makes an estimate quicker, but none is needed to make it right.
@@ -34,13 +35,13 @@ pub(crate) struct ListedCuts {
 
 impl ListedCuts {
     /// The network must be able both to work and to fail.
-    pub(crate) fn new(system: &System, target: &SingleTarget, budget: &Budget) -> Solved<Self> {
+    pub(crate) fn new(system: &System, measure: Measure, budget: &Budget) -> Solved<Self> {
         let mut listed = Self { starting_with: vec![Vec::new(); system.components.len()], ..Self::default() };
         let mut work = LISTING_WORK.max(LISTING_PASSES * system.channels.len());
         for top in LENGTHS {
             let selection = Selection { top: Some(top), order: None, takes_any_tie: true };
             let listing =
-                match minimal_sets_within(system, target, Family::Cuts, selection, &mut work, budget) {
+                match minimal_sets_within(system, measure, Family::Cuts, selection, &mut work, budget) {
                     Err(AnalysisError::TooManySets(_)) => break,
                     listing => listing?,
                 };

@@ -2,11 +2,12 @@
 //! Each test takes only as long as what it changes, so a pass over all components is about one search.
 
 use crate::engine::{Budget, Goal, Stop};
+use crate::solve::System;
 use crate::solve::graph::max_flow::FlowNetwork;
 use crate::solve::graph::search::{Adjacency, marked};
+use crate::solve::measure::kinds::Measure;
 use crate::solve::measure::reduced_graph::{Edge, ReducedGraph};
 use crate::solve::measure::structure_function::StructureFunction;
-use crate::solve::{SingleTarget, System};
 
 /// A failing state. A component that is down is *critical* if its repair alone would make the network work.
 #[derive(Clone)]
@@ -31,7 +32,7 @@ enum Tracker<'a> {
         to_sink: Option<Box<Closure>>,
     },
     Flow(Box<PartialFlow>),
-    /// Routes that share capacity, and combined targets, have no shortcut.
+    /// Combined targets, and measures that are known only state by state, have no shortcut.
     General {
         structure: Box<StructureFunction<'a>>,
         is_up: Vec<bool>,
@@ -39,17 +40,16 @@ enum Tracker<'a> {
 }
 
 impl<'a> FailingState<'a> {
-    pub(super) fn new(system: &System, target: &SingleTarget, budget: &'a Budget) -> Self {
-        let mut graph = ReducedGraph::new(system, target);
-        graph.drop_useless_edges();
+    pub(super) fn new(system: &System, measure: Measure<'a>, budget: &'a Budget) -> Self {
+        let graph = measure.graph(system);
         let mut edges_of = vec![Vec::new(); graph.component_count];
         for (number, edge) in graph.edges.iter().enumerate() {
             edge.needs.iter().for_each(|&component| edges_of[component].push(number));
         }
         let from_source = |is_reversed| Closure::new(&graph, is_reversed, graph.source, &graph.sinks);
         let tracker = match (graph.goal, &graph.sinks[..]) {
-            _ if target.is_combined() || (system.is_routed && system.demand.is_some()) => Tracker::General {
-                structure: StructureFunction::new(system, target, budget).into(),
+            _ if measure.as_target().is_none_or(|target| target.is_combined()) => Tracker::General {
+                structure: StructureFunction::new(system, measure, budget).into(),
                 is_up: vec![true; graph.component_count],
             },
             (Goal::Flow(demand), _) => Tracker::Flow(PartialFlow::new(&graph, demand).into()),

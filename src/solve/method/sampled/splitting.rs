@@ -17,9 +17,10 @@ use super::pilot::{DownComponents, Pilot};
 use super::repair::FailingState;
 use crate::engine::{Budget, Stop};
 use crate::random::Random;
+use crate::solve::System;
 use crate::solve::graph::search::marked;
+use crate::solve::measure::kinds::Measure;
 use crate::solve::sets::{Family, logarithms};
-use crate::solve::{SingleTarget, System};
 
 const PILOT_STATES: usize = 128;
 /// A run has this many states for each step, and at least `PILOT_STATES`, so that its result is not skewed.
@@ -54,12 +55,12 @@ impl<'a> Splitting<'a> {
     /// The `perfect` components are never down, and the network must be able to fail without them.
     pub(super) fn new(
         system: &System,
-        target: &SingleTarget,
+        measure: Measure<'a>,
         perfect: &[usize],
         random: &mut Random,
         budget: &'a Budget,
     ) -> Result<(Self, Pilot), Stop> {
-        let state = FailingState::new(system, target, budget);
+        let state = FailingState::new(system, measure, budget);
         let rates: Vec<f64> = logarithms(system, Family::Cuts).into_iter().map(|ln_q| -ln_q).collect();
         let is_perfect = marked(rates.len(), perfect.iter().copied());
         let can_fail = |&component: &usize| state.matters(component) && !is_perfect[component];

@@ -21,9 +21,10 @@ use super::pilot::{DownComponents, Pilot};
 use super::splitting::Splitting;
 use crate::engine::{Budget, Stop};
 use crate::random::Random;
+use crate::solve::System;
 use crate::solve::graph::search::marked;
+use crate::solve::measure::kinds::Measure;
 use crate::solve::measure::structure_function::StructureFunction;
-use crate::solve::{SingleTarget, System};
 
 /// A population is trusted with a way to fail whose share of it is never this many times less than its
 /// share of the answer. The second is for the worst case that is possible, and the first for one that is seen.
@@ -41,7 +42,7 @@ const MOST_STRATA: usize = 16;
 #[derive(Clone, Copy)]
 pub(crate) struct Unlisted<'a> {
     pub(crate) system: &'a System,
-    pub(crate) target: &'a SingleTarget,
+    pub(crate) measure: Measure<'a>,
     pub(crate) listed: &'a ListedCuts,
     /// At most 1.
     pub(crate) weight: &'a (dyn Fn(&[bool]) -> f64 + Sync),
@@ -61,8 +62,8 @@ impl<'a> Subsystem<'a> {
         perfect: Vec<usize>,
         random: &mut Random,
     ) -> Result<Self, Stop> {
-        let Unlisted { system, target, budget, .. } = unlisted;
-        let (splitting, pilot) = Splitting::new(system, target, &perfect, random, budget)?;
+        let Unlisted { system, measure, budget, .. } = unlisted;
+        let (splitting, pilot) = Splitting::new(system, measure, &perfect, random, budget)?;
         Ok(Self { perfect, splitting, pilot })
     }
 
@@ -105,7 +106,7 @@ impl<'a> Subsystems<'a> {
         negligible: f64,
         random: &mut Random,
     ) -> Result<Self, Stop> {
-        let structure = StructureFunction::new(unlisted.system, unlisted.target, unlisted.budget);
+        let structure = StructureFunction::new(unlisted.system, unlisted.measure, unlisted.budget);
         let mut found =
             Self { unlisted, structure, strata: Vec::new(), ln_answer: ln_listed, is_thorough: true };
         found.take_note_of(&whole, random);
