@@ -92,7 +92,7 @@ impl<K: Clone + Hash + Eq + Send + Sync> JoinBuffers<K> {
             let wanted = match idle_row {
                 _ if is_direct => 1,
                 Some(_) => LONGEST_ROUND,
-                None => done.clamp(SMALL_JOIN, LONGEST_ROUND / size_of::<K>().div_ceil(LARGEST_QUICK_ROW)),
+                None => done.max(SMALL_JOIN).min(LONGEST_ROUND / size_of::<K>().div_ceil(LARGEST_QUICK_ROW)),
             };
             let length = next_round(&mut tiles, wanted, &mut round);
             if table.rows.len() + length >= u32::MAX as usize {

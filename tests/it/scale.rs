@@ -114,3 +114,16 @@ fn a_stopped_interval_says_how_far_it_got() {
     run(&["--memory-limit", "30MB"], &(complete(24, "p = 0.1") + "bounds all within 1e-9"))
         .fails_with(3, "so far the unreliability is from");
 }
+
+/// Their rows are so large that a round of a join holds fewer than the least that is worth sharing among threads.
+#[test]
+fn the_widest_rows_with_arcs_are_joined_on_several_threads() {
+    let script = "for i in 1..60 {
+          s -- \"a{i}\" -- \"b{i}\" -- t [q = 0.1]
+          \"a{i}\" -> \"b{7 * i - 61 * floor(7 * i / 61)}\" [q = 0.9]
+          \"a{i}\" -- \"b{11 * i - 61 * floor(11 * i / 61)}\" [q = 0.9]
+        }
+        reliability s to t within 1%";
+    let run = run(&["--threads", "2", "--time-limit", "10s"], script);
+    assert!(matches!(run.status, 0 | 3), "{}", run.stderr);
+}
