@@ -202,7 +202,9 @@ fn a_column_that_has_given_an_attribute_is_not_changed_in_silence() {
 fn saved_text_comes_back_as_text_or_the_save_says_that_it_will_not() {
     let mut warned = Vec::new();
     for extension in ["csv", "tsv", "dot", "gml", "graphml", "json"] {
-        for text in ["1e3", "12", "0.10", "5%", "-4", "true", "inf", "007", "1 234", "1,5", " 4", "word"] {
+        for text in
+            ["1e3", "12", "0.10", "5%", "-4", "true", "inf", "007", "1 234", "1,5", " 4", "'7", "word"]
+        {
             let script = format!(
                 "a -- b [code = \"{text}\", km = 1.234]; save \"m.{extension}\"; load \"m.{extension}\"
                  print first(links).code, first(links).km"
@@ -216,5 +218,12 @@ fn saved_text_comes_back_as_text_or_the_save_says_that_it_will_not() {
         }
     }
     warned.retain(|(extension, _)| *extension != "dot");
-    assert_eq!(warned, [("csv", "1,5"), ("csv", " 4"), ("tsv", "1,5"), ("tsv", " 4")]);
+    assert_eq!(warned, [("csv", " 4"), ("tsv", " 4")]);
+}
+
+#[test]
+fn numbers_in_quotes_are_numbers() {
+    let folder = Folder::new();
+    folder.write("t.csv", "source;target;q;km\n\"a\";\"b\";0,1;\"1.234\"\n\"b\";\"c\";0,1;\"2,5\"\n");
+    assert_eq!(folder.json("load \"t.csv\"; print links.km")[0]["values"], serde_json::json!([[1234, 2.5]]));
 }

@@ -8,6 +8,7 @@ use super::numerals::{decimal_mark, doubtful_mark, is_numeral, plain_number};
 use super::rows::{Sheet, SheetCell, SheetRow};
 use crate::diagnostic::{Diagnostic, Fallible, counted, like_others};
 use crate::formats::cells::{Cell, Typing, meaning, with_unit};
+use crate::formats::converter::typed;
 use crate::formats::options::LoadOptions;
 use crate::formats::quantities::{Quantity, StatedUnit, split_unit, understand};
 use crate::formats::understood::names_risks;
@@ -29,8 +30,6 @@ struct Heading<'a> {
     unit: &'static str,
     holds: Holds,
     decimal_mark: Option<char>,
-    /// Whether quotes around a cell say that it is text. Excel puts them around any comma, so there they do not.
-    marks_text: bool,
 }
 
 pub(super) struct Columns<'a> {
@@ -52,11 +51,7 @@ impl<'a> Heading<'a> {
             Some((Quantity::Works | Quantity::Fails, _)) => Holds::SmallNumbers,
             Some(_) => Holds::Measures,
         };
-        Self { key, unit, holds, decimal_mark: None, marks_text: false }
-    }
-
-    fn is_text(&self, cell: &SheetCell, separator: u8) -> bool {
-        self.marks_text && cell.is_quoted && !cell.text.contains([',', char::from(separator)])
+        Self { key, unit, holds, decimal_mark: None }
     }
 
     /// A cell's number, and its unit if it may have one.
@@ -90,24 +85,12 @@ impl<'a> Columns<'a> {
         let mut headings: Vec<_> = sheet.header.iter().enumerate().map(of_column).collect();
         refuse_repeats(&headings, &sheet.header, is_raw)?;
 
-        // Some programs quote every cell. Those that quote all text quote the header too, and their numbers may
-        // be text by accident, so only quotes that stand out count.
-        let has_bare_cells = sheet.body.iter().flatten().any(|cell| !cell.is_quoted && !cell.text.is_empty());
-        let has_bare_header = sheet.header.iter().any(|cell| !cell.is_quoted && !cell.text.is_empty());
-        for heading in
-            headings.iter_mut().filter(|heading| matches!(heading.holds, Holds::Anything | Holds::Names))
-        {
-            heading.marks_text = has_bare_cells && has_bare_header;
-        }
-
         let cells = |column: usize| {
             sheet.body.iter().filter_map(move |row| row.get(column)).filter(|cell| !cell.text.is_empty())
         };
         let own_mark = |(column, heading): (usize, &Heading<'a>)| match heading.holds {
             Holds::Names => None,
-            _ => cells(column)
-                .filter(|cell| !heading.is_text(cell, sheet.separator))
-                .find_map(|cell| decimal_mark([&*heading.split(cell).0.text])),
+            _ => cells(column).find_map(|cell| decimal_mark([&*heading.split(cell).0.text])),
         };
         let marks: Vec<_> = headings.iter().enumerate().map(own_mark).collect();
         // A column that shows no mark of its own follows the others, if they agree.
@@ -186,8 +169,10 @@ impl<'a> Columns<'a> {
     }
 
     fn cell(&self, heading: &'a Heading<'a>, entry: &SheetCell<'a>) -> Fallible<Cell<'a>> {
-        if heading.is_text(entry, self.separator) {
-            return Ok(Cell::new(&*heading.key, entry.text.clone(), Typing::Text, entry.span));
+        if let Some(text) = entry.text.strip_prefix('\'').filter(|text| needs_text_mark(text))
+            && matches!(heading.holds, Holds::Anything | Holds::Names)
+        {
+            return Ok(Cell::new(&*heading.key, text.to_owned(), Typing::Text, entry.span));
         }
         let mut value = match heading.holds {
             Holds::Names => entry.text.clone(),
@@ -210,6 +195,13 @@ impl<'a> Columns<'a> {
         let is_id = heading.holds == Holds::Names && is_lost_as_number(&value);
         Ok(Cell::new(&*heading.key, value, if is_id { Typing::Text } else { Typing::Guess }, entry.span))
     }
+}
+
+/// Whether a text could pass for a number or a truth value. As in a spreadsheet, an apostrophe before it says that
+/// it is none. Quotes cannot say so, since many programs put them around numbers.
+pub(super) fn needs_text_mark(text: &str) -> bool {
+    let text = text.trim_start_matches('\'');
+    typed(text).is_some() || is_numeral(text) && !text.bytes().all(|byte| byte.is_ascii_digit())
 }
 
 /// The ids 1.10 and 1E3 are not 1.1 and 1000. But pandas writes 12 as 12.0 in a column with gaps.

@@ -3,6 +3,7 @@
 use indexmap::IndexSet;
 
 use super::bare::{self, drop_counts, line_for_row};
+use super::columns::needs_text_mark;
 use super::edge_list;
 use super::ends::{find_header, line_with_ends};
 use super::link_rows::{self, EXACT_ENDS, missing_column};
@@ -12,7 +13,6 @@ use super::rows::{
     Sheet, SheetFit, SheetRow, after_hash, head, likely_separator, rows, span_of_row, without_titles,
 };
 use crate::diagnostic::{Diagnostic, Fallible};
-use crate::formats::converter::typed;
 use crate::formats::export::{Dialect, Export, Plain};
 use crate::formats::import::Import;
 use crate::formats::options::{LoadOption, LoadOptions};
@@ -28,8 +28,7 @@ pub(in crate::formats) const DIALECT: Dialect = Dialect {
     is_rich: true,
     names_by_id: false,
     has_typed_keys: false,
-    // The quotes around `1,5` may only guard its comma.
-    keeps_text: |text| !text.is_empty() && text.trim() == text && !(text.contains(',') && is_numeral(text)),
+    keeps_text: |text| !text.is_empty() && text.trim() == text,
     mixing: None,
 };
 
@@ -230,20 +229,22 @@ pub(in crate::formats) fn write(export: &Export, separator: u8) -> String {
         .collect();
     let keys: IndexSet<&str> =
         ["source", "target"].into_iter().chain(rows.iter().flatten().map(|(key, _)| *key)).collect();
-    // A CSV writer quotes only what would break a row. Here quotes also mark text that could pass for a number,
-    // and a name that starts with `#`, whose row could pass for a comment.
-    let of_text = |text: &str, could_be_typed: bool| {
-        let is_marked = could_be_typed && (typed(text).is_some() || is_numeral(text));
-        let text = defuse_formula(text);
-        let needs_quotes = is_marked || text.contains([char::from(separator), '"', '\n', '\r', '#']);
-        if needs_quotes { format!("\"{}\"", text.replace('"', "\"\"")) } else { text }
-    };
     let cell = |row: &[(&str, Plain)], key: &str| match row.iter().find(|(own, _)| *own == key) {
-        Some((_, Plain::Text(text))) => of_text(text, !matches!(key, "source" | "target" | "name")),
+        // The ends are always names, and so is a plain `name`.
+        Some((_, Plain::Text(text))) => {
+            let is_name = matches!(key, "source" | "target") || (key == "name" && !text.starts_with('\''));
+            defuse_formula(&if needs_text_mark(text) && !is_name { format!("'{text}") } else { text.clone() })
+        }
         other => other.map_or("", |(_, value)| value.text()).to_owned(),
     };
-    let header = keys.iter().map(|key| of_text(key, false)).collect::<Vec<_>>();
-    let records = rows.iter().map(|row| keys.iter().map(|key| cell(row, key)).collect());
-    let separator = char::from(separator).to_string();
-    std::iter::once(header).chain(records).map(|record| record.join(&separator) + "\n").collect()
+    // A name that starts with `#` gets quotes, or its row could pass for a comment.
+    let mut writer =
+        csv::WriterBuilder::new().delimiter(separator).comment(Some(b'#')).from_writer(Vec::new());
+    let header = keys.iter().map(|key| defuse_formula(key)).collect::<Vec<_>>();
+    for record in
+        std::iter::once(header).chain(rows.iter().map(|row| keys.iter().map(|key| cell(row, key)).collect()))
+    {
+        writer.write_record(record).expect("rows of one length can be written to memory");
+    }
+    String::from_utf8_lossy(&writer.into_inner().unwrap_or_default()).into_owned()
 }
