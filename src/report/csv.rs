@@ -21,8 +21,8 @@ pub(crate) fn write(out: &mut dyn Write, report: &Report, last_header: &mut Opti
             (Vec::new(), &single_row[..])
         }
         (None, _) => {
-            single_row = [report.fields.iter().map(|(_, value)| value.clone()).collect()];
-            (report.fields.iter().map(|(key, _)| key.clone()).collect(), &single_row[..])
+            single_row = [report.flat_fields().map(|(_, value)| value.clone()).collect()];
+            (report.flat_fields().map(|(key, _)| key.clone()).collect(), &single_row[..])
         }
     };
     let is_new_table = last_header.as_ref() != Some(&header);

@@ -90,6 +90,11 @@ impl Report {
         self.number.is_some() && self.unit.is_none()
     }
 
+    /// Those that make its one row in a table. Rows are appended to older files, so no column is added to them.
+    pub(crate) fn flat_fields(&self) -> impl Iterator<Item = (&Name, &Value)> {
+        self.fields.iter().filter(|(key, value)| !matches!(value, Value::Table(_)) && ***key != *"solved_by")
+    }
+
     /// The table that `for` walks and CSV writes.
     pub(crate) fn rows(&self) -> Option<&Arc<Table>> {
         self.fields

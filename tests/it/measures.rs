@@ -341,7 +341,7 @@ fn csv_holds_the_whole_table_and_no_formula() {
     )
     .stdout;
     let wanted = "element,kind,birnbaum,improvement,criticality,raw,rrw\n'=1+1,link,1.0,0.5,1.0,2.0,\n\n\
-                  reliability,unreliability,method,solved_by\n0.5,0.5,joins,joins\n0.5,0.5,joins,joins\n";
+                  reliability,unreliability,method\n0.5,0.5,joins\n0.5,0.5,joins\n";
     assert_eq!(output, wanted);
 }
 

@@ -119,9 +119,7 @@ impl Interpreter {
             Value::Record(record) => Record::clone(record),
             Value::Report(report) => {
                 let mut figures = Record::default();
-                for (key, value) in
-                    report.fields.iter().filter(|(_, value)| !matches!(value, Value::Table(_)))
-                {
+                for (key, value) in report.flat_fields() {
                     figures.push(key, value.clone());
                 }
                 figures
