@@ -187,6 +187,7 @@ fn a_column_that_has_given_an_attribute_is_not_changed_in_silence() {
     for (edit, counts) in [
         ("set links [repair_hours = 10]", "mttr"),
         ("set s -- t [failure_rate_per_year = 2]", "failure_rate"),
+        ("set links [Repair_Hours = 10]", "mttr"),
         ("default links [repair_hours = 10]", "mttr"),
         ("node s [Longitude = 8]", "x"),
     ] {

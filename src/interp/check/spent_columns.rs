@@ -17,7 +17,8 @@ pub(in crate::interp) fn spent_column(
             keys.iter().any(|(other, _)| **other == *given || Attributes::are_rivals(other, given));
         let has_both = |element: Element| {
             let own = &network.entry(element).attributes;
-            own.get(key).is_some() && own.get(given).is_some()
+            own.get(given).is_some()
+                && own.iter().any(|(column, _)| attribute_given_by(column) == Some(given))
         };
         (!is_set_too && elements.clone().any(has_both)).then(|| {
             Diagnostic::warning(format!(
