@@ -193,7 +193,7 @@ fn no_file_imports_itself_through_others() {
     let source = Crate::read();
     let mut left: BTreeMap<_, _> = source.0.keys().map(|file| (file, source.imports_of(file))).collect();
     assert!(
-        left[&vec!["solve".to_owned(), "total".to_owned()]]
+        left[&["solve", "method", "exact", "total"].map(str::to_owned).to_vec()]
             .contains(&vec!["engine".to_owned(), "weight".to_owned()])
     );
     // A file that imports none of those left, or that none of them imports, is on no cycle.

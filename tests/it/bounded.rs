@@ -255,3 +255,32 @@ fn a_result_names_the_algorithms_that_gave_it() {
         assert_eq!((result["method"].as_str(), &*names.join(" ")), (method, solved_by), "{question}");
     }
 }
+
+/// Small networks take the exact path. These are just large enough for each bounding method to run.
+#[test]
+fn each_bounding_method_runs_and_holds_the_exact_answer() {
+    let routes: String = (0..10)
+        .map(|at| {
+            format!(
+                "l{at}: s -- m{} [capacity = 2]; r{at}: m{} -- t [capacity = 1]; route w{at}: l{at}, r{at}\n",
+                at / 2,
+                at / 2
+            )
+        })
+        .collect();
+    let routed = format!("default links [mtbf = 1000, mttr = 2]\n{routes}");
+    let times = |mttr: f64| format!("mtbf = 1, mttr = {mttr}, capacity = 1");
+    for (network, target, algorithm) in [
+        (grid(9, &times(1e-4)), "all", "contraction"),
+        (grid(9, &times(0.05)), "all", "pruning"),
+        (grid(5, &times(1e-3)), "6 to 18 demand 3", "boxes"),
+        (routed, "s to t demand 9 via routes", "boxes"),
+    ] {
+        for command in ["reliability", "importance", "outages"] {
+            let results = json(&format!("{network}{command} {target}; {command} {target} within 1%"));
+            check_bounded(&results[1], &results[0], 0.01, &format!("{command} {target}"));
+            let solved_by = items(&results[1]["solved_by"]);
+            assert!(solved_by.contains(&algorithm.into()), "{command} {target}: {solved_by:?}");
+        }
+    }
+}
