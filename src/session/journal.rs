@@ -106,13 +106,13 @@ impl Journal {
         let source = interpreter.sources.add("<input>", &text.replace("\r\n", "\n"));
         for statement in interpreter.parse(&source)? {
             let (before, random) = (interpreter.workspace.clone(), interpreter.random.clone());
-            let failures_before = interpreter.output.failed_assertions;
+            let failures_before = interpreter.run.output.failed_assertions;
             interpreter.run_whole(&statement)?;
             if !interpreter.workspace.has_networks_of(&before) {
                 self.edits.drain(..self.edits.len().saturating_sub(UNDO_STEPS - 1));
                 self.edits.push(UndoStep { workspace: before, entry_count: self.entries.len(), random });
             }
-            let has_held = interpreter.output.failed_assertions == failures_before;
+            let has_held = interpreter.run.output.failed_assertions == failures_before;
             if has_held && !matches!(statement.kind, StatementKind::Help(_)) {
                 self.entries.push(JournalEntry::of(&statement, &interpreter.sources));
             }

@@ -107,13 +107,13 @@ impl Session {
             interpreter.tell(error);
         }
         interpreter.interrupt.store(false, Relaxed);
-        interpreter.memory = None;
-        let output = std::mem::take(&mut interpreter.output);
+        interpreter.run.memory = None;
+        let output = std::mem::take(&mut interpreter.run.output);
         match outcome {
             Ok(value) => Ok((value, output)),
             Err(last) => {
                 // Of several syntax errors, the first is the one to fix first.
-                let first = interpreter.first_error.take();
+                let first = interpreter.run.first_error.take();
                 let error = first.unwrap_or_else(|| Message::new(last, &interpreter.sources));
                 Err(RunError(Box::new((error, output))))
             }

@@ -79,7 +79,7 @@ impl Session {
         self.attempt(|interpreter| {
             let before = interpreter.version(old, code)?;
             // A change that mends a failing model must pass.
-            interpreter.output.failed_assertions = 0;
+            interpreter.run.output.failed_assertions = 0;
             let (reports, has_changed) = compare_versions(&before, &interpreter.version(new, code)?);
             reports.into_iter().try_for_each(|report| interpreter.show(report)).map(|()| has_changed)
         })

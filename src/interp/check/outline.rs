@@ -39,7 +39,7 @@ impl Outline {
     fn scratch(&self) -> Interpreter {
         let mut scratch = Interpreter::new(self.host.clone());
         (scratch.workspace, scratch.sources) = (self.workspace.clone(), self.sources.clone());
-        scratch.findings = Some(Findings { is_trial: true, ..Findings::default() });
+        scratch.run.findings = Some(Findings { is_trial: true, ..Findings::default() });
         scratch
     }
 

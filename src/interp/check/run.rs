@@ -49,22 +49,22 @@ impl Interpreter {
 
     /// Checks one script, and leaves its workspace in place. Returns what it found, and whether it got to the end.
     pub(crate) fn check_text(&mut self, path: &Path, text: &str) -> (Vec<Diagnostic>, bool) {
-        self.findings = Some(Findings::default());
+        self.run.findings = Some(Findings::default());
         self.watch_memory();
         let source = self.sources.add(&path.display().to_string(), text);
         let outcome = self.run_script(path, &source);
         let stop = self.tolerate(outcome, ()).and_then(|()| self.lint()).err();
-        self.memory = None;
-        let mut diagnostics = self.findings.take().unwrap_or_default().diagnostics;
+        self.run.memory = None;
+        let mut diagnostics = self.run.findings.take().unwrap_or_default().diagnostics;
         diagnostics.extend(stop.clone().filter(|stop| stop.severity() == Severity::OutOfMemory));
         (diagnostics, stop.is_none())
     }
 
     fn check_input(&mut self, input: &SessionInput, start: Workspace) -> Fallible<(Findings, Workspace)> {
         self.workspace = start;
-        self.findings = Some(Findings::default());
+        self.run.findings = Some(Findings::default());
         let outcome = self.run_and_lint(input);
-        let findings = self.findings.take().unwrap_or_default();
+        let findings = self.run.findings.take().unwrap_or_default();
         outcome.map(|()| (findings, std::mem::take(&mut self.workspace)))
     }
 
@@ -76,9 +76,12 @@ impl Interpreter {
 
     fn lint(&mut self) -> Fallible<()> {
         for (name, draft) in self.workspace.drafts() {
-            let is_unrepaired = self.findings.as_ref().is_some_and(|findings| findings.has_missions);
-            let holds_candidates =
-                self.findings.as_ref().is_some_and(|findings| findings.candidate_networks.contains(&name));
+            let is_unrepaired = self.run.findings.as_ref().is_some_and(|findings| findings.has_missions);
+            let holds_candidates = self
+                .run
+                .findings
+                .as_ref()
+                .is_some_and(|findings| findings.candidate_networks.contains(&name));
             let warnings = self.complete(&draft).map(|network| {
                 if holds_candidates {
                     candidate_lints(&network)

@@ -201,12 +201,12 @@ impl Interpreter {
         }
         let outer = std::mem::replace(&mut self.workspace.variables, Variables::clone(variables));
         let outer_definitions = std::mem::replace(&mut self.workspace.definitions, definitions.clone());
-        let outer_globals = self.globals.take();
+        let outer_globals = self.frame.globals.take();
         let pending = pending.iter().chain([&rule.key]).cloned().collect();
         let value = self.for_element(draft, element, pending, |interpreter| {
             interpreter.attribute_value(&rule.key, formula)
         });
-        (self.workspace.variables, self.workspace.definitions, self.globals) =
+        (self.workspace.variables, self.workspace.definitions, self.frame.globals) =
             (outer, outer_definitions, outer_globals);
         value
     }
@@ -216,10 +216,7 @@ impl Interpreter {
         receiver: ImplicitReceiver,
         work: impl FnOnce(&mut Self) -> T,
     ) -> T {
-        let outer = std::mem::replace(&mut self.receiver, receiver);
-        let outcome = work(self);
-        self.receiver = outer;
-        outcome
+        self.with_frame(|frame| &mut frame.receiver, receiver, work)
     }
 }
 

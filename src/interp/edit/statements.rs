@@ -17,7 +17,7 @@ use crate::syntax::ast::{Assignment, Edit, ElementRef, Expr, NameRef};
 impl Interpreter {
     pub(in crate::interp) fn edit(&mut self, edit: &Edit, span: Span) -> Fallible<()> {
         self.check_block(span)?;
-        self.has_left_places = true;
+        self.run.has_left_places = true;
         match edit {
             Edit::Link { name, first, hops, attributes } => {
                 self.add_links(name.as_ref(), first, hops, attributes)
@@ -50,7 +50,7 @@ impl Interpreter {
 
     /// Refuses an edit that stands in one network's block, but would change another.
     pub(in crate::interp) fn check_block(&self, span: Span) -> Fallible<()> {
-        match (&self.open_block, self.workspace.current_name()) {
+        match (&self.frame.open_block, self.workspace.current_name()) {
             (Some((own, place)), Some(current)) if own != current => Err(Diagnostic::error(format!(
                 "this would edit `{current}`, though it stands in the block of `{own}`"
             ))

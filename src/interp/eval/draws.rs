@@ -23,13 +23,14 @@ fn as_floats(parameters: &[Argument]) -> Fallible<[f64; 2]> {
 }
 
 fn stream(interpreter: &mut Interpreter, span: Span) -> Fallible<&mut Random> {
-    if matches!(&interpreter.receiver, ImplicitReceiver::Element { pending, .. } if !pending.is_empty()) {
+    if matches!(&interpreter.frame.receiver, ImplicitReceiver::Element { pending, .. } if !pending.is_empty())
+    {
         return Err(Diagnostic::error("a default cannot be random")
             .at(span, "it would be drawn anew at each use")
             .help("draw once for each element with `set`, as in `set links [q = uniform(0, 0.01)]`"));
     }
-    if matches!(interpreter.receiver, ImplicitReceiver::Probe)
-        || matches!(interpreter.scope, RunScope::Model { has_skipped: true, .. })
+    if matches!(interpreter.frame.receiver, ImplicitReceiver::Probe)
+        || matches!(interpreter.run.scope, RunScope::Model { has_skipped: true, .. })
         || interpreter.is_checking()
     {
         return Err(Diagnostic::undecided());

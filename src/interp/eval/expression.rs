@@ -16,13 +16,13 @@ use crate::syntax::ast::{Expr, ExprKind, NameRef, Query, Segment};
 
 impl Interpreter {
     pub(in crate::interp) fn evaluate(&mut self, expr: &Expr) -> Fallible<Value> {
-        let known = self.invariants.iter().position(|(own, _)| Arc::ptr_eq(own, &expr.kind));
-        if let Some(value) = known.and_then(|at| self.invariants[at].1.clone()) {
+        let known = self.frame.invariants.iter().position(|(own, _)| Arc::ptr_eq(own, &expr.kind));
+        if let Some(value) = known.and_then(|at| self.frame.invariants[at].1.clone()) {
             return Ok(value);
         }
         let value = self.compute(expr);
         if let (Some(at), Ok(value)) = (known, &value) {
-            self.invariants[at].1 = Some(value.clone());
+            self.frame.invariants[at].1 = Some(value.clone());
         }
         self.tolerate(value, Value::Unknown)
     }
@@ -106,7 +106,7 @@ impl Interpreter {
     }
 
     pub(super) fn attribute_of_receiver(&mut self, key: &str, span: Span) -> Fallible<Value> {
-        match self.receiver.clone() {
+        match self.frame.receiver.clone() {
             ImplicitReceiver::Element { draft, element, pending } => {
                 self.read_attribute(&draft, element, key, &pending, span)
             }

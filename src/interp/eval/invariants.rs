@@ -38,10 +38,7 @@ impl Interpreter {
                 _ => pending.extend(operands(part)),
             }
         }
-        let outer = std::mem::replace(&mut self.invariants, found);
-        let outcome = work(self);
-        self.invariants = outer;
-        outcome
+        self.with_frame(|frame| &mut frame.invariants, found, work)
     }
 
     fn is_invariant(&self, expr: &Expr) -> bool {

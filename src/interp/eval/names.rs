@@ -14,17 +14,19 @@ impl Interpreter {
     /// A name as a value: text, or an element where a variable holds one.
     fn name_value(&mut self, name: &NameRef) -> Fallible<Value> {
         match &name.form {
-            NameForm::Bare(word) if self.loop_variables.contains(word) => Err(Diagnostic::error(format!(
-                "`{word}` is a name here, but it is also {}",
-                if self.calls.is_empty() {
-                    "the loop's variable"
-                } else {
-                    "a parameter or a loop's variable"
-                }
-            ))
-            .at(name.span, "which is meant?")
-            .help(format!("write `${word}` for the variable's value, or \"{word}\" for the name itself"))
-            .replacing(word, &format!("${word}"))),
+            NameForm::Bare(word) if self.frame.loop_variables.contains(word) => {
+                Err(Diagnostic::error(format!(
+                    "`{word}` is a name here, but it is also {}",
+                    if self.run.calls.is_empty() {
+                        "the loop's variable"
+                    } else {
+                        "a parameter or a loop's variable"
+                    }
+                ))
+                .at(name.span, "which is meant?")
+                .help(format!("write `${word}` for the variable's value, or \"{word}\" for the name itself"))
+                .replacing(word, &format!("${word}")))
+            }
             NameForm::Bare(word) => Ok(word.into()),
             NameForm::Quoted(segments) => self.fill_in(segments).map(Value::Text),
             NameForm::Computed(expr) => self.evaluate(expr),

@@ -17,18 +17,15 @@ impl Interpreter {
         draft: &Arc<Draft>,
         work: impl FnOnce(&mut Self) -> T,
     ) -> T {
-        let outer = self.view.replace(draft.clone());
-        let outcome = work(self);
-        self.view = outer;
-        outcome
+        self.with_frame(|frame| &mut frame.view, Some(draft.clone()), work)
     }
 
     pub(super) fn network_in_view(&self) -> Option<&Model> {
-        self.view.as_deref().map(Draft::network).or_else(|| self.workspace.current_network())
+        self.frame.view.as_deref().map(Draft::network).or_else(|| self.workspace.current_network())
     }
 
     pub(in crate::interp) fn draft_in_view(&self, span: Span) -> Fallible<Arc<Draft>> {
-        self.view.clone().map_or_else(|| self.workspace.current(span).map(|(_, draft)| draft), Ok)
+        self.frame.view.clone().map_or_else(|| self.workspace.current(span).map(|(_, draft)| draft), Ok)
     }
 
     /// The element that a value names.
@@ -78,7 +75,7 @@ impl Interpreter {
             }
         };
         let text = self.key(key)?;
-        match (owner.map(|owner| self.as_element(&owner)), self.receiver.clone()) {
+        match (owner.map(|owner| self.as_element(&owner)), self.frame.receiver.clone()) {
             (Some(Value::Element(kind, name, home)), _) => {
                 let (draft, element) = self.locate(kind, &name, home.as_ref(), span)?;
                 Ok(self.has_attribute(&draft, element, &text, &[], span))

@@ -71,14 +71,14 @@ impl Interpreter {
     }
 
     fn unknown_variable(&self, name: &str, span: Span) -> Diagnostic {
-        if let ImplicitReceiver::Element { draft, element, .. } = &self.receiver
+        if let ImplicitReceiver::Element { draft, element, .. } = &self.frame.receiver
             && draft.network().entry(*element).attributes.get(name).is_some()
         {
             return undefined(name, span)
                 .help(format!("write `.{name}` to read the attribute"))
                 .replacing(name, &format!(".{name}"));
         }
-        if let ImplicitReceiver::Row(table, _) = &self.receiver
+        if let ImplicitReceiver::Row(table, _) = &self.frame.receiver
             && table.position(name).is_some()
         {
             return undefined(name, span)

@@ -52,7 +52,7 @@ impl Interpreter {
 
     /// Writes a file that a script names at `span`.
     pub(super) fn write(&mut self, path: &Path, contents: impl AsRef<[u8]>, span: Span) -> Fallible<()> {
-        if self.scripts.iter().any(|script| self.is_same_file(script, path)) {
+        if self.run.scripts.iter().any(|script| self.is_same_file(script, path)) {
             return Err(Diagnostic::error(format!(
                 "this would overwrite {}, the script that is running",
                 path.display()
@@ -60,7 +60,7 @@ impl Interpreter {
             .at(span, "named here")
             .help("choose another name"));
         }
-        if let Some(findings) = &mut self.findings {
+        if let Some(findings) = &mut self.run.findings {
             findings.unwritten.push(path.to_owned());
             return Ok(());
         }
@@ -86,8 +86,8 @@ impl Interpreter {
     /// Refuses a file that is stale, since the statement that saves it was passed over.
     pub(super) fn path_to_read(&mut self, expr: &Expr) -> Fallible<PathBuf> {
         let file = self.path(expr)?;
-        if self.scope != RunScope::Everything
-            && self.unsaved.iter().any(|saved| self.is_same_file(saved, &file))
+        if self.run.scope != RunScope::Everything
+            && self.run.unsaved.iter().any(|saved| self.is_same_file(saved, &file))
         {
             return Err(Diagnostic::error(
                 "`diff` writes no file, so it cannot read one that the model saves",
@@ -104,7 +104,7 @@ impl Interpreter {
         let text = value.text().ok_or_else(|| {
             value.mismatch("a path", expr.span).help("put the path in quotes, as in \"net.gml\"")
         })?;
-        let folder = self.scripts.last().and_then(|script| script.parent());
+        let folder = self.run.scripts.last().and_then(|script| script.parent());
         Ok(folder.unwrap_or(Path::new("")).join(&**text))
     }
 }

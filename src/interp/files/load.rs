@@ -55,7 +55,8 @@ impl Interpreter {
         let written = load.path.span.to(load.name.as_ref().map_or(load.path.span, |name| name.span));
         let (file, options) =
             (self.path_to_read(&load.path)?, self.load_options(load.import_kind, written, &load.options)?);
-        let is_unwritten = self.findings.as_ref().is_some_and(|findings| findings.unwritten.contains(&file));
+        let is_unwritten =
+            self.run.findings.as_ref().is_some_and(|findings| findings.unwritten.contains(&file));
         if load.import_kind != ImportKind::Network {
             if let Some(name) = &load.name {
                 let what = if load.import_kind == ImportKind::Nodes {
@@ -80,7 +81,7 @@ impl Interpreter {
             self.workspace.define(name.unwrap_or_else(|| stem(&file)), draft);
             return Ok(());
         }
-        if let Some(findings) = &mut self.findings {
+        if let Some(findings) = &mut self.run.findings {
             findings.loaded.push(file.clone());
         }
         self.open(&SessionInput::File(&file), &options, name, Some(load.path.span))
@@ -133,7 +134,7 @@ impl Interpreter {
         if options.import_kind != ImportKind::Table {
             self.used_files.entry(path.to_owned()).or_insert(false);
         }
-        self.has_left_places = true;
+        self.run.has_left_places = true;
         file.notes.iter().for_each(|note| self.tell(note));
         Ok(file)
     }
@@ -198,14 +199,14 @@ impl Interpreter {
     }
 
     pub(in crate::interp) fn run_script(&mut self, path: &Path, source: &Source) -> Fallible<()> {
-        self.scripts.push(path.to_owned());
+        self.run.scripts.push(path.to_owned());
         // The names in one file do not clash with the loops of another.
-        let outer_loops = std::mem::take(&mut self.loop_variables);
-        let outer_block = self.open_block.take();
+        let outer_loops = std::mem::take(&mut self.frame.loop_variables);
+        let outer_block = self.frame.open_block.take();
         let outcome = self.run_source(source);
-        self.open_block = outer_block;
-        self.loop_variables = outer_loops;
-        self.scripts.pop();
+        self.frame.open_block = outer_block;
+        self.frame.loop_variables = outer_loops;
+        self.run.scripts.pop();
         outcome
     }
 
@@ -221,8 +222,8 @@ impl Interpreter {
     }
 
     fn check_nesting(&self, path: &Path, span: Option<Span>) -> Fallible<()> {
-        if let Some(first) = self.scripts.iter().position(|script| self.is_same_file(script, path)) {
-            let cycle: Vec<_> = self.scripts[first..]
+        if let Some(first) = self.run.scripts.iter().position(|script| self.is_same_file(script, path)) {
+            let cycle: Vec<_> = self.run.scripts[first..]
                 .iter()
                 .map(PathBuf::as_path)
                 .chain([path])
@@ -232,7 +233,7 @@ impl Interpreter {
                 .at(span, format!("this closes the cycle {}", cycle.join(" -> ")))
                 .help("move what the scripts share into a file that loads none of them"));
         }
-        if self.scripts.len() > MAX_LOAD_DEPTH {
+        if self.run.scripts.len() > MAX_LOAD_DEPTH {
             return Err(Diagnostic::error(format!(
                 "loads are nested too deeply: the limit is {MAX_LOAD_DEPTH}"
             ))

@@ -28,7 +28,7 @@ impl Interpreter {
         )?;
         let (network, notes) = opened.network()?;
         notes.iter().for_each(|note| self.tell(note));
-        self.has_left_places = true;
+        self.run.has_left_places = true;
         self.workspace.define(name.into(), Arc::new(Draft::new(network)));
         Ok(())
     }

@@ -38,7 +38,7 @@ impl Interpreter {
     pub(in crate::interp) fn read_table(&mut self, path: &Expr, options: &[Assignment]) -> Fallible<Value> {
         let (file, options) =
             (self.path_to_read(path)?, self.load_options(ImportKind::Table, path.span, options)?);
-        if self.findings.as_ref().is_some_and(|findings| findings.unwritten.contains(&file)) {
+        if self.run.findings.as_ref().is_some_and(|findings| findings.unwritten.contains(&file)) {
             return Err(Diagnostic::undecided());
         }
         let table = self.data_file(&file, &options, &Model::default(), Some(path.span))?.table()?;

@@ -28,7 +28,7 @@ impl Interpreter {
                 "a `network` block makes its network current: write `use NAME` first, or add `in NAME`",
             ));
         }
-        if let Some(findings) = &mut self.findings {
+        if let Some(findings) = &mut self.run.findings {
             findings.candidate_networks.push(name.clone());
         }
         let options = self.complete(&options)?;

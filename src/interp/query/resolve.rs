@@ -44,20 +44,20 @@ const FALL_BACK: Tolerance = Tolerance { width: 1e-3, is_unasked: true };
 impl Interpreter {
     pub(in crate::interp) fn query(&mut self, query: &Query) -> Fallible<Value> {
         let (name, analysis) = Command::analysis(&query.command)?;
-        if matches!(self.scope, RunScope::Model { may_analyse: false, .. }) {
+        if matches!(self.run.scope, RunScope::Model { may_analyse: false, .. }) {
             return Err(Diagnostic::undecided());
         }
         let mut request = self.request(name, analysis, query)?;
         for warning in doubts(&request) {
             self.tell_once(&warning);
         }
-        self.exact_answers += usize::from(request.conditions.is_exact);
-        if let Some(findings) = &mut self.findings {
+        self.run.exact_answers += usize::from(request.conditions.is_exact);
+        if let Some(findings) = &mut self.run.findings {
             findings.has_missions |= request.is_unrepaired();
             return check_needs(&request).map(|()| expected(&request).into());
         }
         let reply = self.answer(analysis, &mut request);
-        self.memory.iter_mut().for_each(|memory| memory.spare(request.engine.budget.meter()));
+        self.run.memory.iter_mut().for_each(|memory| memory.spare(request.engine.budget.meter()));
         let mut report = reply.map_err(|failure| match failure {
             Failure::Analysis(error) => explain(&error, &request),
             Failure::Refusal(refusal) => refusal,
@@ -87,7 +87,7 @@ impl Interpreter {
     fn request(&mut self, command: &'static str, analysis: &Analysis, query: &Query) -> Fallible<Request> {
         let target_span = query.target.as_ref().map_or(query.command.span, |(_, span)| *span);
         let span = query.command.span.to(query.clauses.last().map_or(target_span, |clause| clause.span));
-        if matches!(&self.receiver, ImplicitReceiver::Element { pending, .. } if !pending.is_empty()) {
+        if matches!(&self.frame.receiver, ImplicitReceiver::Element { pending, .. } if !pending.is_empty()) {
             return Err(Diagnostic::error("a default that reads attributes cannot run an analysis")
                 .at(span, "the analysis would need this default first")
                 .help("bind the result with `let`, and use that variable"));
@@ -155,7 +155,10 @@ impl Interpreter {
             solved_by: Default::default(),
         };
         let reply = (analysis.run)(request);
-        self.output.messages.extend(monitor.delay_note.get().filter(|_| self.settings.keeps_output).cloned());
+        self.run
+            .output
+            .messages
+            .extend(monitor.delay_note.get().filter(|_| self.settings.keeps_output).cloned());
 
         let is_too_large = matches!(
             reply,

@@ -38,7 +38,7 @@ impl Interpreter {
             }
         }
         self.tell(&failure);
-        self.output.failed_assertions += 1;
+        self.run.output.failed_assertions += 1;
         Ok(())
     }
 

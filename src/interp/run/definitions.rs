@@ -25,7 +25,7 @@ impl Interpreter {
                 .at(name.span, "this name")
                 .help("choose another"));
         }
-        self.has_left_places = true;
+        self.run.has_left_places = true;
         Arc::make_mut(&mut self.workspace.definitions).insert(name.text.clone(), definition.clone());
         Ok(())
     }
@@ -76,24 +76,25 @@ impl Interpreter {
         let parameters: Vec<_> =
             definition.parameters.iter().map(|parameter| parameter.text.clone()).collect();
         let values = self.values(arguments)?;
-        let globals = self.globals.clone().unwrap_or_else(|| Arc::new(self.workspace.variables.clone()));
+        let globals =
+            self.frame.globals.clone().unwrap_or_else(|| Arc::new(self.workspace.variables.clone()));
         let mut locals = Variables::clone(&globals);
         parameters.iter().zip(values).for_each(|(name, value)| locals.insert(name.clone(), value));
 
         let outer_variables = std::mem::replace(&mut self.workspace.variables, locals);
         let outer = (
-            self.globals.replace(globals),
-            std::mem::replace(&mut self.loop_variables, parameters),
-            self.sweep_columns.take(),
+            self.frame.globals.replace(globals),
+            std::mem::replace(&mut self.frame.loop_variables, parameters),
+            self.frame.sweep_columns.take(),
         );
-        self.calls.push(call.clone());
+        self.run.calls.push(call.clone());
         let outcome = with_deep_stack(|| work(self));
-        self.calls.pop();
-        (self.globals, self.loop_variables, self.sweep_columns) = outer;
+        self.run.calls.pop();
+        (self.frame.globals, self.frame.loop_variables, self.frame.sweep_columns) = outer;
         self.workspace.variables = outer_variables;
 
-        let is_outermost = self.calls.is_empty();
-        self.findings.iter_mut().for_each(|findings| findings.is_too_deep &= !is_outermost);
+        let is_outermost = self.run.calls.is_empty();
+        self.run.findings.iter_mut().for_each(|findings| findings.is_too_deep &= !is_outermost);
         outcome.map_err(|error| {
             if is_outermost || error.labels().len() < MOST_LABELS { with_call(error, &call) } else { error }
         })
@@ -113,10 +114,10 @@ impl Interpreter {
             .at(name.span, "defined here")
             .help(format!("write it as `{}({})`", name.text, parameters.join(", "))));
         }
-        let is_too_deep = self.calls.len() >= MAX_CALL_DEPTH;
+        let is_too_deep = self.run.calls.len() >= MAX_CALL_DEPTH;
         // A check goes on after errors and runs both sides of an unknown condition, so recursion might never end.
-        if let Some(findings) = &mut self.findings {
-            let is_recursive = self.calls.iter().any(|outer| outer.text == name.text);
+        if let Some(findings) = &mut self.run.findings {
+            let is_recursive = self.run.calls.iter().any(|outer| outer.text == name.text);
             if findings.is_too_deep || (is_recursive && findings.uncertain_blocks > 0) {
                 return Err(Diagnostic::undecided());
             }

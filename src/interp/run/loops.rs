@@ -13,9 +13,9 @@ impl Interpreter {
     pub(in crate::interp) fn run_pass(&mut self, for_loop: &Loop, item: Value) -> Fallible<()> {
         self.check_interrupt()?;
         self.workspace.variables.insert(for_loop.variable.text.clone(), item);
-        self.loop_variables.push(for_loop.variable.text.clone());
+        self.frame.loop_variables.push(for_loop.variable.text.clone());
         let outcome = self.run_block(&for_loop.body);
-        self.loop_variables.pop();
+        self.frame.loop_variables.pop();
         outcome
     }
 }

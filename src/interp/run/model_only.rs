@@ -30,11 +30,11 @@ impl Interpreter {
         code: &[SessionInput],
         may_analyse: bool,
     ) -> Fallible<Version> {
-        (self.workspace, self.random, self.captured) = (Workspace::default(), None, Some(Vec::new()));
-        self.scope = RunScope::Model { may_analyse, has_skipped: false };
-        self.unsaved.clear();
+        (self.workspace, self.random, self.run.captured) = (Workspace::default(), None, Some(Vec::new()));
+        self.run.scope = RunScope::Model { may_analyse, has_skipped: false };
+        self.run.unsaved.clear();
         let outcome = self.run_input(model);
-        self.scope = RunScope::Everything;
+        self.run.scope = RunScope::Everything;
         outcome?;
         let drafts = self.workspace.drafts();
         let networks = drafts
@@ -44,26 +44,26 @@ impl Interpreter {
         let current = self.workspace.current_name().cloned();
 
         // Both versions draw the same numbers, whatever their models have drawn.
-        (self.random, self.captured) = (None, Some(Vec::new()));
-        let failed_before = self.output.failed_assertions;
+        (self.random, self.run.captured) = (None, Some(Vec::new()));
+        let failed_before = self.run.output.failed_assertions;
         let outcome = code.iter().try_for_each(|code| self.run_input(code));
-        let results: Vec<Arc<_>> = self.captured.take().unwrap_or_default();
+        let results: Vec<Arc<_>> = self.run.captured.take().unwrap_or_default();
         if outcome.as_ref().is_err_and(|error| error.severity() != Severity::Undecided) {
             self.tell(&Diagnostic::new(Severity::Note, format!("this is about {}:", model.name())));
         }
-        if self.output.failed_assertions > failed_before {
+        if self.run.output.failed_assertions > failed_before {
             self.tell(&Diagnostic::new(Severity::Note, format!("that was for {}", model.name())));
         }
         outcome.map(|()| Version { file: model.name(), networks, current, results })
     }
 
     pub(super) fn run_for_model(&mut self, statement: &Statement) -> Fallible<()> {
-        let may_analyse = matches!(self.scope, RunScope::Model { may_analyse: true, .. });
+        let may_analyse = matches!(self.run.scope, RunScope::Model { may_analyse: true, .. });
         let skipped = RunScope::Model { may_analyse, has_skipped: true };
         if let StatementKind::Save(path) | StatementKind::SaveTable { path, .. } = &statement.kind
             && let Ok(file) = self.path(path)
         {
-            self.unsaved.push(file);
+            self.run.unsaved.push(file);
         }
         match &statement.kind {
             // They write and assert nothing here, but may draw random numbers.
@@ -81,14 +81,14 @@ impl Interpreter {
                 if matches!(other, StatementKind::Value(_)) {
                     self.workspace.last_result = Some(Value::Unknown);
                 }
-                self.scope = skipped;
+                self.run.scope = skipped;
                 return Ok(());
             }
         }
         match self.execute(statement) {
             Err(error) if error.severity() == Severity::Undecided && !self.edits(statement) => {
                 bound_names(statement).into_iter().for_each(|name| self.bind(name, Value::Unknown, None));
-                self.scope = skipped;
+                self.run.scope = skipped;
                 Ok(())
             }
             outcome => outcome,

@@ -28,7 +28,7 @@ impl Interpreter {
     }
 
     fn run_in_scope(&mut self, statement: &Statement) -> Fallible<()> {
-        if self.scope != RunScope::Everything {
+        if self.run.scope != RunScope::Everything {
             return self.run_for_model(statement);
         }
         let outcome = self
@@ -40,9 +40,9 @@ impl Interpreter {
         if has_run {
             return Ok(());
         }
-        self.findings.iter_mut().for_each(|findings| findings.uncertain_blocks += 1);
+        self.run.findings.iter_mut().for_each(|findings| findings.uncertain_blocks += 1);
         let outcome = self.check_bodies(statement);
-        self.findings.iter_mut().for_each(|findings| findings.uncertain_blocks -= 1);
+        self.run.findings.iter_mut().for_each(|findings| findings.uncertain_blocks -= 1);
         outcome
     }
 
@@ -50,7 +50,7 @@ impl Interpreter {
         let variables = &mut self.workspace.variables;
         let is_constant = written.is_some_and(|expr| expr.is_constant(&|name| variables.is_constant(name)));
         variables.bind(variable.text.clone(), value, is_constant);
-        if let Some(columns) = &mut self.sweep_columns {
+        if let Some(columns) = &mut self.frame.sweep_columns {
             columns.insert(variable.text.clone());
         }
     }
@@ -66,10 +66,7 @@ impl Interpreter {
                     None => Arc::default(),
                 };
                 self.workspace.define(name.clone(), draft);
-                let outer = self.open_block.replace((name, place));
-                let outcome = self.run_block(body);
-                self.open_block = outer;
-                outcome
+                self.with_frame(|frame| &mut frame.open_block, Some((name, place)), |inner| inner.run_block(body))
             }
             StatementKind::Use(name) => {
                 self.network(Some(name), span).map(|(name, draft)| self.workspace.define(name, draft))

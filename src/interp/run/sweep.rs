@@ -10,7 +10,7 @@ use crate::syntax::ast::Loop;
 
 impl Interpreter {
     pub(in crate::interp) fn sweep(&mut self, sweep: &Loop) -> Fallible<Value> {
-        let exact_before = self.exact_answers;
+        let exact_before = self.run.exact_answers;
         let mut variables = IndexSet::<Name>::new();
         let mut failure_variables = IndexSet::new();
         let mut rows = Vec::new();
@@ -31,7 +31,7 @@ impl Interpreter {
         for row in &mut table.rows {
             row.resize(table.columns.len(), Value::Null);
         }
-        let is_exact = self.exact_answers > exact_before;
+        let is_exact = self.run.exact_answers > exact_before;
         if self.is_checking() {
             // A branch that an analysis chooses may bind more, so with no row nothing is certain.
             let columns: Vec<_> = table.columns.iter().map(|name| &**name).collect();
@@ -60,9 +60,9 @@ impl Interpreter {
     /// Runs the body, takes back all that it changed, and returns the variables that it bound.
     fn sweep_pass(&mut self, sweep: &Loop, item: Value) -> Fallible<IndexMap<Name, Value>> {
         let before = self.workspace.clone();
-        let outer_columns = self.sweep_columns.replace(IndexSet::new());
+        let outer_columns = self.frame.sweep_columns.replace(IndexSet::new());
         let outcome = self.run_pass(sweep, item);
-        let bound = std::mem::replace(&mut self.sweep_columns, outer_columns).unwrap_or_default();
+        let bound = std::mem::replace(&mut self.frame.sweep_columns, outer_columns).unwrap_or_default();
         let after = std::mem::replace(&mut self.workspace, before);
         outcome?;
         let value = |name: &Name| after.variables.get(name).cloned().unwrap_or(Value::Null);

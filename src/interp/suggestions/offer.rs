@@ -36,7 +36,7 @@ impl Interpreter {
         mut error: Diagnostic,
         statement: &Statement,
     ) -> Diagnostic {
-        if self.findings.as_ref().is_some_and(|findings| findings.is_trial) {
+        if self.run.findings.as_ref().is_some_and(|findings| findings.is_trial) {
             return error;
         }
         let line = self.sources.text(statement.span).lines().next().unwrap_or_default();
@@ -83,11 +83,11 @@ impl Interpreter {
         if !parsed.errors.is_empty() {
             return false;
         }
-        let before = (self.workspace.clone(), self.sweep_columns.take(), self.exact_answers);
-        let outer_findings = self.findings.replace(Findings { is_trial: true, ..Findings::default() });
+        let before = (self.workspace.clone(), self.frame.sweep_columns.take(), self.run.exact_answers);
+        let outer_findings = self.run.findings.replace(Findings { is_trial: true, ..Findings::default() });
         let outcome = parsed.statements.iter().all(|statement| self.try_out(statement));
-        let findings = std::mem::replace(&mut self.findings, outer_findings).unwrap_or_default();
-        (self.workspace, self.sweep_columns, self.exact_answers) = before;
+        let findings = std::mem::replace(&mut self.run.findings, outer_findings).unwrap_or_default();
+        (self.workspace, self.frame.sweep_columns, self.run.exact_answers) = before;
         outcome && findings.count(Severity::Error) == 0
     }
 
