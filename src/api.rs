@@ -1,8 +1,10 @@
 //! The library's public types: a thin layer over the model and the analyses.
 
 use std::fmt;
+use std::sync::Arc;
 
-use crate::engine::Engine;
+use crate::engine::{Budget, Engine, Meter};
+use crate::host::{LocalHost, Machine};
 use crate::model::{self, Attribute, Attributes, Element, Kind, Name, Number, parse_decimal};
 use crate::questions;
 use crate::solve::assess::Solver;
@@ -142,8 +144,7 @@ impl Network {
     /// The probabilities of working and of failing.
     pub fn reliability(&self, target: Target) -> Result<Reliability, Error> {
         let (system, target) = self.problem(target, Keep::Uncertain)?;
-        let answer =
-            questions::reliability::reliability(&system, &target, &Engine::default()).map_err(too_large)?;
+        let answer = questions::reliability::reliability(&system, &target, &engine()).map_err(too_large)?;
         Ok(Reliability { works: answer.works.to_f64(), fails: answer.fails.to_f64() })
     }
 
@@ -151,7 +152,7 @@ impl Network {
     pub fn importance(&self, target: Target) -> Result<Vec<Importance>, Error> {
         let (system, target) = self.problem(target, Keep::All)?;
         let rows = questions::importance::importance(
-            &Solver { system: &system, within: None, engine: &Engine::default() },
+            &Solver { system: &system, within: None, engine: &engine() },
             Measure::Target(&target),
             None,
         )
@@ -199,6 +200,12 @@ impl Network {
 }
 
 /// Every link here has a valid probability, so only a limit can stop an analysis.
+/// With the default memory limit, and no other.
+fn engine() -> Engine {
+    let machine = Machine::of(Arc::new(LocalHost));
+    Engine::new(Budget::new(None, Meter::new(machine.clone(), None), Arc::default(), machine), Arc::default())
+}
+
 fn too_large(_: AnalysisError) -> Error {
     Error::TooLarge
 }

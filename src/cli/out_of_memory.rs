@@ -3,13 +3,13 @@
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::io::Write;
-use std::sync::OnceLock;
 use std::sync::mpsc::{self, RecvTimeoutError, Sender};
+use std::sync::{Arc, OnceLock};
 
 use super::status::Status;
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::engine::{Meter, POLL_INTERVAL};
-use crate::host::Message;
+use crate::host::{LocalHost, Machine, Message};
 use crate::source::Sources;
 use crate::terminal::Console;
 
@@ -24,7 +24,7 @@ pub(super) fn prepare(console: &Console) {
 
 /// Watches from another thread until what it returns is dropped.
 pub(super) fn watch(limit: Option<u64>) -> Sender<()> {
-    let (meter, (alive, ended)) = (Meter::new(limit), mpsc::channel());
+    let (meter, (alive, ended)) = (Meter::new(Machine::of(Arc::new(LocalHost)), limit), mpsc::channel());
     // Without the thread, the usual checks still hold.
     let _ = std::thread::Builder::new().spawn(move || {
         while ended.recv_timeout(2 * POLL_INTERVAL) == Err(RecvTimeoutError::Timeout) {

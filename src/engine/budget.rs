@@ -1,8 +1,8 @@
 //! The limits on one analysis. Every long loop checks them.
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
-use std::sync::{Arc, OnceLock};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use super::meter::Meter;
 
@@ -37,30 +37,13 @@ pub(crate) trait Monitor: Send + Sync {
     fn now(&self) -> Duration;
 
     /// Told how long the work has run, and what share of it is done where that is known.
-    fn observe(&self, elapsed: Duration, share: Option<f64>);
+    fn observe(&self, _elapsed: Duration, _share: Option<f64>) {}
 
     /// Told, perhaps many times, that an exact answer will take more than a few seconds.
     fn foresee_delay(&self) {}
 
     /// Told the ends of the interval on the unreliability, each time that they are found anew.
     fn narrow(&self, _: [f64; 2]) {}
-}
-
-/// Serves work that nobody watches.
-struct Unwatched;
-
-impl Monitor for Unwatched {
-    fn now(&self) -> Duration {
-        system_time()
-    }
-
-    fn observe(&self, _: Duration, _: Option<f64>) {}
-}
-
-/// The time since this was first called, by the machine's steady clock.
-pub(crate) fn system_time() -> Duration {
-    static START: OnceLock<Instant> = OnceLock::new();
-    START.get_or_init(Instant::now).elapsed()
 }
 
 pub(crate) struct Budget {
@@ -141,8 +124,16 @@ impl Budget {
     }
 }
 
+#[cfg(test)]
 impl Default for Budget {
     fn default() -> Self {
-        Self::new(None, Meter::new(None), Arc::default(), Arc::new(Unwatched))
+        struct Stopped;
+        impl Monitor for Stopped {
+            fn now(&self) -> Duration {
+                Duration::ZERO
+            }
+        }
+        let meter = Meter::new(Arc::new(super::meter::SetMemory::default()), None);
+        Self::new(None, meter, Arc::default(), Arc::new(Stopped))
     }
 }

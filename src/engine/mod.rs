@@ -15,7 +15,6 @@ mod groups;
 mod index;
 mod join;
 mod layout;
-mod memory;
 mod meter;
 mod pairing;
 mod plan;
@@ -33,7 +32,7 @@ mod weight;
 use std::sync::Arc;
 
 pub(crate) use self::algorithm::{Algorithm, AlgorithmLog, Algorithms};
-pub(crate) use self::budget::{Budget, Limits, Monitor, POLL_INTERVAL, Stop, system_time};
+pub(crate) use self::budget::{Budget, Limits, Monitor, POLL_INTERVAL, Stop};
 pub(crate) use self::bundle::Bundles;
 pub(crate) use self::cache::Cache;
 pub(crate) use self::circuit::Circuit;
@@ -42,7 +41,7 @@ pub(crate) use self::diagram::Knowledge;
 pub(crate) use self::fixed::Fixed;
 pub(crate) use self::groups::{GroupCircuit, GroupSums, Sending};
 use self::layout::Layout;
-pub(crate) use self::meter::{Claim, Meter};
+pub(crate) use self::meter::{Claim, Memory, Meter};
 pub(crate) use self::plan::{Plan, Purpose};
 pub(crate) use self::precise::{BigFloat, DoubleDouble, Residue};
 pub(crate) use self::problem::{Goal, Leaf, MAX_GUARDS, Part, Problem};
@@ -58,7 +57,7 @@ pub(crate) use self::weight::{Input, Slope, Totals, Verdict, Weight};
 const BYTES_PER_ROW: f64 = 64.0;
 
 /// The engine, set up for one analysis.
-#[derive(Default)]
+#[cfg_attr(test, derive(Default))]
 pub(crate) struct Engine {
     pub(crate) budget: Budget,
     pub(crate) cache: Arc<Cache>,
@@ -66,6 +65,10 @@ pub(crate) struct Engine {
 }
 
 impl Engine {
+    pub(crate) fn new(budget: Budget, cache: Arc<Cache>) -> Self {
+        Self { budget, cache, solved_by: AlgorithmLog::default() }
+    }
+
     pub(crate) fn plan(&self, problem: &Problem, purpose: Purpose) -> Result<Arc<Plan>, Stop> {
         let plan = self.cache.plan(problem, purpose, &self.budget)?;
         if purpose.is_slow(plan.cost) && self.check_fit(problem, &plan, plan.rows * BYTES_PER_ROW).is_ok() {

@@ -2,15 +2,16 @@
 
 use std::io;
 use std::path::{Path, PathBuf};
-use std::time::Duration;
+use std::sync::OnceLock;
+use std::time::{Duration, Instant};
 
-use super::{Answer, Message, disk};
-use crate::engine::system_time;
+use super::{Answer, Message, disk, memory};
 
-/// A session's files, clock and output.
+/// A session's files, clock, memory and output.
 ///
 /// By default, files are the machine's own and nothing is shown. A host that keeps scripts away from
-/// the disk overrides `read`, `write` and `resolve`. `now` and `progress` are called from several threads.
+/// the disk overrides `read`, `write` and `resolve`. The clock, the memory and `progress` are
+/// used from several threads.
 pub trait Host: Send + Sync {
     /// The bytes of a file that is to be loaded.
     fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
@@ -28,10 +29,31 @@ pub trait Host: Send + Sync {
         path.canonicalize().ok()
     }
 
+    /// The names in a folder in order, each with whether it is a folder itself. Only completion asks for them.
+    fn list(&self, folder: &Path) -> Vec<(String, bool)> {
+        disk::entries(folder)
+    }
+
     /// The time since some fixed moment, for the time limit and for progress. It must advance, since
     /// memory is measured every few milliseconds by this clock.
     fn now(&self) -> Duration {
-        system_time()
+        static START: OnceLock<Instant> = OnceLock::new();
+        START.get_or_init(Instant::now).elapsed()
+    }
+
+    /// The bytes that the process holds. The memory limit applies to how much this grows.
+    fn memory_in_use(&self) -> u64 {
+        memory::resident_bytes()
+    }
+
+    /// The bytes that the process may have. Half of them is the default memory limit.
+    fn memory_available(&self) -> u64 {
+        memory::available_bytes()
+    }
+
+    /// Whether so many more bytes could be allocated, even if they were never used.
+    fn has_room_for(&self, bytes: u64) -> bool {
+        memory::has_address_space_for(bytes)
     }
 
     /// Gets each result as soon as it is found. An error ends the run.

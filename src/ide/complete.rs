@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::caret::{Caret, bound_words};
 use crate::collections::sorted_distinct;
 use crate::formats::{FileFormat, LoadOption, PICTURE_EXTENSION, extension};
-use crate::host::{LocalHost, disk};
+use crate::host::LocalHost;
 use crate::interp::{Command, Constant, FUNCTIONS, Interpreter, Method, Outline, help_topics};
 use crate::model::{FIT, Kind, Model, Name, TARGET_WORDS, TimeUnit, is_word_char, quoted, string_literal};
 use crate::report::files::TableFormat;
@@ -79,7 +79,10 @@ impl Vocabulary {
         let Some(caret) = Caret::at_end_of(text) else { return (text.len(), Vec::new()) };
         if let Some(extensions) = extensions(&caret) {
             let (within, typed) = caret.typed.split_at(caret.typed.rfind(['/', '\\']).map_or(0, |at| at + 1));
-            return (text.len() - typed.len(), paths(&folder.join(within), typed, &extensions));
+            return (
+                text.len() - typed.len(),
+                paths(self.outline.host.list(&folder.join(within)), typed, &extensions),
+            );
         }
         let mut offers = sorted_distinct(Offering { vocabulary: self, caret: &caret, text }.offers());
         offers.dedup_by(|a, b| a.0 == b.0);
@@ -100,7 +103,7 @@ fn extensions(caret: &Caret) -> Option<Vec<&'static str>> {
     }
 }
 
-fn paths(folder: &Path, typed: &str, extensions: &[&str]) -> Vec<Completion> {
+fn paths(entries: Vec<(String, bool)>, typed: &str, extensions: &[&str]) -> Vec<Completion> {
     let offer = |(name, is_folder): (String, bool)| {
         let literal = string_literal(&name);
         let spelt = &literal[1..literal.len() - 1];
@@ -114,7 +117,7 @@ fn paths(folder: &Path, typed: &str, extensions: &[&str]) -> Vec<Completion> {
             }
         }
     };
-    disk::entries(folder).into_iter().filter_map(offer).collect()
+    entries.into_iter().filter_map(offer).collect()
 }
 
 impl Offering<'_> {

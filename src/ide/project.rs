@@ -77,7 +77,8 @@ impl OpenFiles {
         let mut scripts: Vec<_> = self.texts.keys().cloned().collect();
         for at in 0..MOST_FOLDERS {
             let Some((folder, is_searched_whole)) = folders.get(at).cloned() else { break };
-            for (name, is_folder) in disk::entries(&folder)
+            for (name, is_folder) in self
+                .list(&folder)
                 .into_iter()
                 .filter(|(name, _)| !name.starts_with('.') && !UNSEARCHED.contains(&&**name))
             {

@@ -209,17 +209,7 @@ fn no_file_imports_itself_through_others() {
 
 #[test]
 fn only_the_host_and_the_terminal_touch_the_outside() {
-    let may_touch = [
-        "cli",
-        "lsp",
-        "repl",
-        "terminal",
-        "main",
-        "host/disk",
-        "host/contract",
-        "engine/budget",
-        "engine/memory",
-    ];
+    let may_touch = ["cli", "lsp", "repl", "terminal", "main", "host/disk", "host/contract", "host/memory"];
     let marks = [
         "std::fs",
         "std::env",
@@ -232,6 +222,9 @@ fn only_the_host_and_the_terminal_touch_the_outside() {
         "SystemTime",
         "canonicalize",
         ".exists()",
+        "memory_stats",
+        "sysinfo",
+        "disk::entries",
     ];
     for (file, module) in Crate::read().0 {
         let name = file.join("/");

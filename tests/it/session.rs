@@ -220,6 +220,28 @@ fn a_later_error_points_into_the_run_that_declared_the_element() {
 }
 
 #[test]
+fn the_host_says_how_much_memory_is_in_use() {
+    /// Gains a kilobyte whenever it is asked.
+    #[derive(Default)]
+    struct Leaky(Sandbox, AtomicU64);
+    impl Host for Leaky {
+        fn now(&self) -> Duration {
+            self.0.now()
+        }
+
+        fn memory_in_use(&self) -> u64 {
+            self.1.fetch_add(1000, Relaxed)
+        }
+    }
+    let run = |limit| {
+        let mut session = Session::with_host(Arc::new(Leaky::default()));
+        session.set_memory_limit(Some(limit)).run("for i in 1..2000 { let x = i }").map(drop)
+    };
+    assert!(run(20_000).unwrap_err().to_string().contains("memory limit"));
+    run(20_000_000).unwrap();
+}
+
+#[test]
 fn sessions_on_threads_do_not_charge_each_other() {
     /// Once an analysis is under way, lets another thread fill a session.
     #[derive(Default)]

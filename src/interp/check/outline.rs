@@ -21,7 +21,7 @@ const COMMON_FIELDS: [&str; 7] = ["name", "from", "to", "p", "q", "directed", "m
 
 #[derive(Clone)]
 pub(crate) struct Outline {
-    host: Arc<dyn Host>,
+    pub(crate) host: Arc<dyn Host>,
     pub(crate) workspace: Workspace,
     sources: Sources,
 }

@@ -1,6 +1,7 @@
 //! From an analysis as written to a request, and on to its command.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use super::explain::explain;
 use super::form::check_form;
@@ -9,7 +10,8 @@ use super::monitor::HostMonitor;
 use super::query_lints::doubts;
 use super::request::{Failure, Question, Reply, Request, Subject};
 use crate::diagnostic::{Diagnostic, Fallible, Severity};
-use crate::engine::{Budget, Engine, Stop};
+use crate::engine::{Budget, Engine, Monitor, Stop};
+use crate::host::Machine;
 use crate::interp::commands::{Analysis, Command};
 use crate::interp::state::{ImplicitReceiver, Interpreter, RunScope};
 
@@ -118,7 +120,7 @@ impl Interpreter {
             conditions: Default::default(),
             options: Default::default(),
             clauses: query.clauses.iter().map(|clause| (clause.kind, clause.span)).collect(),
-            engine: Engine::default(),
+            engine: self.engine(None, Machine::of(self.host.clone())),
             seed: self.settings.seed,
             has_flags: self.settings.has_flags,
         };
@@ -139,21 +141,19 @@ impl Interpreter {
         Ok(request)
     }
 
+    fn engine(&self, time_limit: Option<Duration>, monitor: Arc<dyn Monitor>) -> Engine {
+        Engine::new(
+            Budget::new(time_limit, self.meter(), self.interrupt.clone(), monitor),
+            self.cache.clone(),
+        )
+    }
+
     /// Runs the analysis, and where an exact answer is refused as too large, asks for an interval instead.
     fn answer(&mut self, analysis: &Analysis, request: &mut Request) -> Reply {
         // The clock starts only now, since a clause's argument may have run an analysis of its own.
         let monitor =
             Arc::new(HostMonitor::new(self.host.clone(), request.command, request.could_be_bounded()));
-        request.engine = Engine {
-            budget: Budget::new(
-                self.settings.limits.time,
-                self.meter(),
-                self.interrupt.clone(),
-                monitor.clone(),
-            ),
-            cache: self.cache.clone(),
-            solved_by: Default::default(),
-        };
+        request.engine = self.engine(self.settings.limits.time, monitor.clone());
         let reply = (analysis.run)(request);
         self.run
             .output

@@ -12,7 +12,7 @@ use super::script_memory::ScriptMemory;
 use super::workspace::Workspace;
 use crate::diagnostic::{Diagnostic, Fallible, Severity};
 use crate::engine::{Cache, Limits, Meter};
-use crate::host::{Answer, Host, Message};
+use crate::host::{Answer, Host, Machine, Message};
 use crate::model::Name;
 use crate::random::Random;
 use crate::report::{Report, figures};
@@ -144,7 +144,7 @@ impl Interpreter {
     }
 
     pub(in crate::interp) fn watch_memory(&mut self) {
-        self.run.memory = Some(ScriptMemory::new(self.settings.limits.memory, self.host.now()));
+        self.run.memory = Some(ScriptMemory::new(self.settings.limits.memory, &self.host));
     }
 
     /// Stops a run that is cancelled, or that has reached the memory limit. Every loop calls this.
@@ -172,7 +172,10 @@ impl Interpreter {
 
     /// For an analysis that starts now.
     pub(in crate::interp) fn meter(&self) -> Meter {
-        self.run.memory.as_ref().map_or_else(|| Meter::new(self.settings.limits.memory), ScriptMemory::meter)
+        self.run.memory.as_ref().map_or_else(
+            || Meter::new(Machine::of(self.host.clone()), self.settings.limits.memory),
+            ScriptMemory::meter,
+        )
     }
 
     pub(in crate::interp) fn is_checking(&self) -> bool {

@@ -1,10 +1,10 @@
 //! The memory that a run's own statements take: its networks, values and results.
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::time::Duration;
 
 use crate::engine::{Claim, Meter, POLL_INTERVAL};
-use crate::host::Host;
+use crate::host::{Host, Machine};
 
 /// Reading the clock costs a good part of a light statement, so where polls come this close, some pass unheeded.
 const CLOSE_MICROS: u64 = 20;
@@ -22,10 +22,10 @@ pub(crate) struct ScriptMemory {
 }
 
 impl ScriptMemory {
-    pub(super) fn new(limit: Option<u64>, now: Duration) -> Self {
-        let [last_poll, last_measurement] = [now.as_micros() as u64; 2].map(AtomicU64::new);
+    pub(super) fn new(limit: Option<u64>, host: &Arc<dyn Host>) -> Self {
+        let [last_poll, last_measurement] = [host.now().as_micros() as u64; 2].map(AtomicU64::new);
         Self {
-            claim: Claim::new(limit),
+            claim: Claim::new(Machine::of(host.clone()), limit),
             limit,
             spared: 0,
             polls_to_skip: 0.into(),

@@ -7,24 +7,25 @@ pub(super) fn resident_bytes() -> u64 {
     memory_stats::memory_stats().map_or(0, |stats| stats.physical_mem as u64)
 }
 
-/// `ulimit -v`, if `more` bytes would pass it. Unlike other limits, it counts pages that were never touched.
-pub(super) fn address_limit_passed_with(more: u64) -> Option<u64> {
+/// Whether `more` bytes stay within `ulimit -v`. Unlike other limits, it counts pages that were never touched.
+pub(super) fn has_address_space_for(more: u64) -> bool {
     static LIMIT: OnceLock<Option<u64>> = OnceLock::new();
-    let limit = (*LIMIT.get_or_init(|| address_limit(Path::new("/"))))?;
-    let mapped = memory_stats::memory_stats()?.virtual_mem as u64;
-    (mapped.saturating_add(more) > limit).then_some(limit)
+    LIMIT.get_or_init(|| address_limit(Path::new("/"))).is_none_or(|limit| {
+        memory_stats::memory_stats()
+            .is_none_or(|stats| (stats.virtual_mem as u64).saturating_add(more) <= limit)
+    })
 }
 
-/// Half the least of the machine's memory, the limits of the process's control groups, and `ulimit -v`.
-pub(super) fn default_limit() -> u64 {
-    static HALF: OnceLock<u64> = OnceLock::new();
-    *HALF.get_or_init(|| {
+/// The least of the machine's memory, the limits of the process's control groups, and `ulimit -v`.
+pub(super) fn available_bytes() -> u64 {
+    static LEAST: OnceLock<u64> = OnceLock::new();
+    *LEAST.get_or_init(|| {
         let machine = sysinfo::System::new().into_iter().map(|mut system| {
             system.refresh_memory();
             system.total_memory()
         });
         let known = machine.chain(linux_limits(Path::new("/")));
-        known.filter(|&bytes| bytes > 0).min().map_or(2 << 30, |bytes| bytes / 2)
+        known.filter(|&bytes| bytes > 0).min().unwrap_or(4 << 30)
     })
 }
 
