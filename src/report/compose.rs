@@ -4,6 +4,8 @@ use std::sync::Arc;
 
 use super::column::Column;
 use super::expected::BOUND_SUFFIXES;
+use super::keys::Key;
+use super::schema::Schema;
 use super::value::{Report, Section, Table, Value};
 use crate::model::Unit;
 
@@ -45,11 +47,17 @@ impl Report {
         self
     }
 
-    /// Marks the numbers under these keys, and their bounds, as shares. Only floats say so themselves.
-    pub(crate) fn mark_shares(&mut self, keys: &[&str]) {
-        let is_share = |key: &str| {
-            keys.contains(&BOUND_SUFFIXES.iter().find_map(|suffix| key.strip_suffix(suffix)).unwrap_or(key))
-        };
+    /// Makes it an analysis's result.
+    pub(crate) fn declare(&mut self, schema: Arc<Schema>) {
+        self.mark_shares(&schema);
+        let is_shown = |name: &&str| self.rows().is_some_and(|table| table.position(name).is_some());
+        self.ranked_by = schema.ranked_by.map(|key| key.name).filter(is_shown).map(Into::into);
+        self.schema = Some(schema);
+    }
+
+    /// Only floats say themselves that they are shares.
+    fn mark_shares(&mut self, schema: &Schema) {
+        let is_share = |name: &str| schema.key(name).is_some_and(Key::is_share);
         let is_bare = |value: &Value| value.number().is_some() && value.unit().is_bare();
         for (key, value) in self.fields.iter_mut() {
             let Value::Table(table) = value else {

@@ -31,7 +31,7 @@ impl Expected {
     /// Lets each of these keys have the twins of a bounded number.
     pub(crate) fn with_bounds(mut self, keys: &[&str]) -> Self {
         for known in [&mut self.fields, &mut self.columns] {
-            let bounded = keys.iter().filter(|key| known.iter().any(|own| **own == ***key));
+            let bounded = known.iter().filter(|own| keys.contains(&&***own));
             let twins: Vec<_> = bounded
                 .flat_map(|key| BOUND_SUFFIXES.map(|suffix| Name::from(format!("{key}{suffix}"))))
                 .collect();

@@ -3,6 +3,7 @@
 pub(crate) mod bounded;
 mod column;
 mod compose;
+mod conformance;
 pub(crate) mod csv;
 pub(crate) mod diff;
 mod expected;
@@ -10,8 +11,10 @@ pub(crate) mod figures;
 pub(crate) mod files;
 pub(crate) mod html;
 pub(crate) mod json;
+pub(crate) mod keys;
 mod order;
 pub(crate) mod picture;
+pub(crate) mod schema;
 pub(crate) mod text;
 pub(crate) mod times;
 mod value;

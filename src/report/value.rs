@@ -5,6 +5,8 @@ use std::sync::Arc;
 
 use super::column::Column;
 use super::expected::{BOUND_SUFFIXES, Expected};
+use super::keys::{Key, SOLVED_BY};
+use super::schema::{Method, Schema};
 use super::{bounded, figures};
 use crate::diagnostic::Diagnostic;
 use crate::model::{Attribute, Element, Interval, Kind, Model, Name, Number, Quantity, Unit};
@@ -52,6 +54,8 @@ pub(crate) struct Table {
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Report {
     pub(crate) command: &'static str,
+    /// Only an analysis has one.
+    pub(crate) schema: Option<Arc<Schema>>,
     pub(crate) fields: Record,
     /// What it counts as in arithmetic.
     pub(crate) number: Option<Interval>,
@@ -86,13 +90,24 @@ pub(crate) enum Section {
 }
 
 impl Report {
+    /// As its analysis has declared it.
+    pub(crate) fn key(&self, name: &str) -> Option<&Key> {
+        self.schema.as_ref()?.key(name)
+    }
+
+    pub(crate) fn is_simulated(&self) -> bool {
+        self.schema.as_ref().is_some_and(|schema| schema.method == Method::Simulation)
+    }
+
     pub(crate) fn is_probability(&self) -> bool {
         self.number.is_some() && self.unit.is_none()
     }
 
     /// Those that make its one row in a table. Rows are appended to older files, so no column is added to them.
     pub(crate) fn flat_fields(&self) -> impl Iterator<Item = (&Name, &Value)> {
-        self.fields.iter().filter(|(key, value)| !matches!(value, Value::Table(_)) && ***key != *"solved_by")
+        self.fields
+            .iter()
+            .filter(|(key, value)| !matches!(value, Value::Table(_)) && ***key != *SOLVED_BY.name)
     }
 
     /// The table that `for` walks and CSV writes.

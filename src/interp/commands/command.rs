@@ -1,6 +1,7 @@
 //! What the table says of each command.
 
 use crate::interp::query::request::{Question, Reply, Request};
+use crate::report::schema::Schema;
 use crate::syntax::ast::ClauseKind;
 
 pub(crate) struct Command {
@@ -25,6 +26,7 @@ pub(super) enum Group {
 pub(in crate::interp) struct Analysis {
     pub(in crate::interp) question: Question,
     pub(in crate::interp) run: fn(&Request) -> Reply,
+    pub(in crate::interp) schema: fn(&Request) -> Schema,
     /// Each form of target that it takes, with the clauses that go with it. `in` goes with all.
     pub(in crate::interp) forms: &'static [(TargetForm, &'static [ClauseKind])],
 }

@@ -37,6 +37,7 @@ const WITH_ROWS: &[ClauseKind] = &[Given, After, Exact, Via, Top, Using, Within]
 const RELIABILITY: Analysis = Analysis {
     question: Question::Reliability,
     run: reliability::run,
+    schema: reliability::schema,
     forms: &[
         (Single, &[Given, After, Exact, Demand, Via, Using, Within]),
         (Pairs, WITH_ROWS),
@@ -48,6 +49,7 @@ const UNRELIABILITY: Analysis = Analysis { question: Question::Unreliability, ..
 const IMPORTANCE: Analysis = Analysis {
     question: Question::Importance,
     run: importance::run,
+    schema: importance::schema,
     forms: &[
         (Single, &[Given, After, Exact, Demand, Via, Top, Using, Within]),
         (Traffic, WITH_ROWS),
@@ -57,21 +59,25 @@ const IMPORTANCE: Analysis = Analysis {
 const PATHS: Analysis = Analysis {
     question: Question::Paths,
     run: sets::paths,
+    schema: sets::paths_schema,
     forms: &[(Single, &[Given, After, Exact, Demand, Via, Top, Order])],
 };
 const CUTS: Analysis = Analysis {
     question: Question::Cuts,
     run: sets::cuts,
+    schema: sets::cuts_schema,
     forms: &[PATHS.forms[0], (Supply, &[Given, After, Exact, Via, Top, Order])],
 };
 const BOUNDS: Analysis = Analysis {
     question: Question::Bounds,
     run: bounds::run,
+    schema: bounds::schema,
     forms: &[(Single, &[Given, After, Exact, Demand, Via, Associated, Within])],
 };
 const ESTIMATE: Analysis = Analysis {
     question: Question::Estimate,
     run: estimate::run,
+    schema: estimate::schema,
     forms: &[
         (Single, &[Given, After, Demand, Via, Within]),
         (Traffic, &[Given, After, Via, Within]),
@@ -81,21 +87,25 @@ const ESTIMATE: Analysis = Analysis {
 const DECOMPOSE: Analysis = Analysis {
     question: Question::Decompose,
     run: decompose::run,
+    schema: decompose::schema,
     forms: &[(NoTarget, &[]), (Single, &[Given, After, Exact, At])],
 };
 const FACTOR: Analysis = Analysis {
     question: Question::Factor,
     run: working::factor,
+    schema: working::factor_schema,
     forms: &[(Single, &[Given, After, Exact, Via])],
 };
 const FORMULA: Analysis = Analysis {
     question: Question::Formula,
     run: working::formula,
+    schema: working::formula_schema,
     forms: &[(Single, &[Given, After, Exact, Demand, Via])],
 };
 const OUTAGES: Analysis = Analysis {
     question: Question::Outages,
     run: outages::run,
+    schema: outages::schema,
     forms: &[
         (Single, &[Given, Exact, Demand, Via, Top, Within]),
         (Traffic, &[Given, Exact, Via, Top, Within]),
@@ -105,12 +115,14 @@ const OUTAGES: Analysis = Analysis {
 const LIFETIME: Analysis = Analysis {
     question: Question::Lifetime,
     run: lifetime::run,
+    schema: lifetime::schema,
     forms: &[(Single, &[Given, Demand, Via]), (Traffic, &[Given, Via]), (Supply, &[Given, Via])],
 };
 const OF_IMPROVE: &[ClauseKind] = &[With, Budget, Given, After, Exact, Top, Within];
 const IMPROVE: Analysis = Analysis {
     question: Question::Improve,
     run: improve::run,
+    schema: improve::schema,
     forms: &[
         (Single, &[With, Budget, Given, After, Exact, Demand, Top, Within]),
         (Traffic, OF_IMPROVE),
@@ -120,6 +132,7 @@ const IMPROVE: Analysis = Analysis {
 const POLYNOMIAL: Analysis = Analysis {
     question: Question::Polynomial,
     run: working::polynomial,
+    schema: working::polynomial_schema,
     forms: &[(Single, &[Given, Demand, Via])],
 };
 

@@ -7,7 +7,6 @@ mod costs;
 mod explain;
 mod form;
 mod infeasible;
-mod keys;
 mod monitor;
 mod query_lints;
 pub(super) mod request;

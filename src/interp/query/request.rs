@@ -10,6 +10,7 @@ use crate::engine::Engine;
 use crate::model::{Kind, Model, Name, NodeId, Number};
 use crate::questions::improve::Candidate;
 use crate::questions::supply::Supply;
+use crate::report::schema::Schema;
 use crate::report::{Column, Report, Table, Value};
 use crate::solve::assess::{Solver, Tolerance};
 use crate::solve::measure::demands::Demands;
@@ -61,22 +62,6 @@ pub(in crate::interp) enum Question {
     Polynomial,
 }
 
-impl Question {
-    /// Whether its rows come in the order of one of their columns.
-    pub(in crate::interp) fn ranks(self) -> bool {
-        matches!(
-            self,
-            Self::Reliability
-                | Self::Unreliability
-                | Self::Importance
-                | Self::Outages
-                | Self::Improve
-                | Self::Paths
-                | Self::Cuts
-        )
-    }
-}
-
 /// What may follow `using`.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, EnumString, VariantNames)]
 #[strum(serialize_all = "lowercase")]
@@ -113,6 +98,7 @@ pub(in crate::interp) struct Options {
 pub(in crate::interp) struct Request {
     pub(in crate::interp) command: &'static str,
     pub(in crate::interp) question: Question,
+    pub(in crate::interp) schema: Arc<Schema>,
     /// The question in the model's own names, with variables filled in.
     pub(in crate::interp) title: String,
     pub(in crate::interp) span: Span,
@@ -305,24 +291,7 @@ impl Request {
 
     /// Whether it could be asked `within` some width, and is not.
     pub(in crate::interp) fn could_be_bounded(&self) -> bool {
-        matches!(
-            self.question,
-            Question::Reliability
-                | Question::Unreliability
-                | Question::Importance
-                | Question::Outages
-                | Question::Improve
-        ) && self.options.within.is_none()
-    }
-
-    /// Whether its result has the key `solved_by`.
-    pub(in crate::interp) fn names_algorithms(&self) -> bool {
-        use Question::{Bounds, Cuts, Decompose, Estimate, Paths, Polynomial};
-        match self.question {
-            Bounds => self.options.within.is_some(),
-            Paths | Cuts | Estimate | Decompose | Polynomial => false,
-            _ => true,
-        }
+        self.schema.can_be_bounded && self.options.within.is_none()
     }
 
     pub(in crate::interp) fn place_of(&self, clause: ClauseKind) -> Option<Span> {

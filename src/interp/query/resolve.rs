@@ -5,7 +5,6 @@ use std::time::Duration;
 
 use super::explain::explain;
 use super::form::check_form;
-use super::keys::{expected, has_only};
 use super::monitor::HostMonitor;
 use super::query_lints::doubts;
 use super::request::{Failure, Question, Reply, Request, Subject};
@@ -16,31 +15,12 @@ use crate::interp::commands::{Analysis, Command};
 use crate::interp::state::{ImplicitReceiver, Interpreter, RunScope};
 
 use crate::report::Value;
+use crate::report::keys::SOLVED_BY;
 use crate::solve::assess::Tolerance;
 use crate::solve::{AnalysisError, Keep};
 
 use crate::syntax::ast::{ClauseKind, Query, Setting};
 
-/// The column that an analysis ranks its rows by is the first of these that it has.
-const MEASURES: [&str; 7] =
-    ["birnbaum", "importance", "gain", "probability", "downtime", "per_year", "unreliability"];
-/// The keys of results that hold probabilities, or shares of them.
-const SHARES: [&str; 14] = [
-    "reliability",
-    "unreliability",
-    "unreliability_after",
-    "probability",
-    "lower",
-    "upper",
-    "birnbaum",
-    "improvement",
-    "criticality",
-    "importance",
-    "gain",
-    "near",
-    "far",
-    "product",
-];
 const FALL_BACK: Tolerance = Tolerance { width: 1e-3, is_unasked: true };
 
 impl Interpreter {
@@ -56,7 +36,8 @@ impl Interpreter {
         self.run.exact_answers += usize::from(request.conditions.is_exact);
         if let Some(findings) = &mut self.run.findings {
             findings.has_missions |= request.is_unrepaired();
-            return check_needs(&request).map(|()| expected(&request).into());
+            return check_needs(&request)
+                .map(|()| request.schema.expected(request.conditions.is_exact).into());
         }
         let reply = self.answer(analysis, &mut request);
         self.run.memory.iter_mut().for_each(|memory| memory.spare(request.engine.budget.meter()));
@@ -64,23 +45,17 @@ impl Interpreter {
             Failure::Analysis(error) => explain(&error, &request),
             Failure::Refusal(refusal) => refusal,
         })?;
-        if request.names_algorithms() {
-            report = report.field(
-                "solved_by",
-                Value::list(request.engine.solved_by.take().into_iter().map(<&str>::from)),
-            );
+        if request.schema.names_algorithms() {
+            let algorithms = request.engine.solved_by.take().into_iter().map(<&str>::from);
+            report = report.field(SOLVED_BY.name, Value::list(algorithms));
         }
-        debug_assert!(
-            has_only(&report, &expected(&request)),
-            "`check` does not know all the keys of {}",
+        report.declare(request.schema.clone());
+        debug_assert_eq!(
+            request.schema.first_breach(&report, request.conditions.is_exact),
+            None,
+            "{}",
             request.title
         );
-        report.mark_shares(&SHARES);
-        report.ranked_by = report
-            .rows()
-            .and_then(|table| MEASURES.into_iter().find(|key| table.position(key).is_some()))
-            .filter(|_| request.question.ranks())
-            .map(Into::into);
         report.candidates = request.options.candidates.iter().map(|candidate| candidate.link).collect();
         report.network = Some((request.network_name.clone(), request.network_naming_candidates()));
         Ok(report.into())
@@ -112,6 +87,7 @@ impl Interpreter {
         let mut request = Request {
             command,
             question: analysis.question,
+            schema: Arc::default(),
             title: format!("{command} {described}").trim_end().to_owned(),
             span,
             network,
@@ -138,6 +114,7 @@ impl Interpreter {
         for (_, kind, argument) in arguments {
             request.title += format!(" {} {argument}", kind.word()).trim_end();
         }
+        request.schema = (analysis.schema)(&request).into();
         Ok(request)
     }
 

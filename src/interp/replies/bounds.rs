@@ -4,12 +4,35 @@ use crate::interp::query::request::{Reply, Request};
 use crate::model::Number;
 use crate::questions::bounds::{Bound, BoundFamily, bounds};
 use crate::report::figures::Rounding::{Down, Up};
+use crate::report::keys::{Holds, Key, ROWS, SOLVED_BY, UNRELIABILITY_BOUNDS};
+use crate::report::schema::{Method, Schema};
 use crate::report::{Column, Record, Report, Style, Table, Value, figures};
 use crate::solve::Keep;
 use crate::solve::Outcomes;
 use crate::solve::assess::ReliabilityBounds;
 
 const SIDES: [&str; 4] = ["lower", "upper", "unreliability_lower", "unreliability_upper"];
+
+const RELIABILITY_BOUNDS: &[Key] = &[
+    Key::share("lower", "The least that the probability of working can be.").more_is_better(),
+    Key::share("upper", "The most that the probability of working can be.").more_is_better(),
+];
+const SKIPPED: Key = Key::new("skipped", Holds::List, "The families of bound that were left out, and why.");
+const DESCRIPTION: &[Key] = &[
+    Key::new("family", Holds::Text, "The method that gives this bound."),
+    Key::new("scope", Holds::Text, "Whether it is found for the whole network or from pairs of terminals."),
+    Key::new("assumes", Holds::Text, "What it assumes about how failures depend on each other."),
+    Key::new("note", Holds::Text, "What else to know about it."),
+];
+
+pub(in crate::interp) fn schema(request: &Request) -> Schema {
+    let sides = &[RELIABILITY_BOUNDS, UNRELIABILITY_BOUNDS].concat();
+    let keys = match request.options.within {
+        Some(_) => Schema::new(&[sides, &[SOLVED_BY]], &[]),
+        None => Schema::new(&[sides, &[ROWS, SKIPPED]], &[DESCRIPTION, sides]),
+    };
+    Schema { method: Method::Bounds, ..keys }
+}
 
 pub(in crate::interp) fn run(request: &Request) -> Reply {
     if request.options.within.is_some() {

@@ -5,9 +5,22 @@ use crate::interp::query::request::{Reply, Request};
 use crate::model::Number;
 use crate::questions::estimate::{Estimate, Verification, estimate};
 use crate::report::figures::{self, Rounding};
+use crate::report::keys::{Holds, Key, OUTCOMES, UNRELIABILITY_BOUNDS};
+use crate::report::schema::{Method, Schema};
 use crate::solve::Keep;
 
 const DEFAULT_HALF_WIDTH: f64 = 0.05;
+
+const SAMPLING: &[Key] = &[
+    Key::number("samples", "How many samples were drawn."),
+    Key::number("seed", "The seed that repeats them."),
+    Key::new("thorough", Holds::Flag, "Whether the simulation did all that was asked of it."),
+    Key::new("guaranteed", Holds::Flag, "Whether the interval is certain to hold the truth."),
+];
+
+pub(in crate::interp) fn schema(_: &Request) -> Schema {
+    Schema { method: Method::Simulation, ..Schema::new(&[OUTCOMES, UNRELIABILITY_BOUNDS, SAMPLING], &[]) }
+}
 
 pub(in crate::interp) fn run(request: &Request) -> Reply {
     let half_width = request.options.within.map_or(DEFAULT_HALF_WIDTH, |within| within.width);

@@ -2,7 +2,10 @@
 
 use super::reliability::engine_method;
 use crate::interp::query::request::{Reply, Request, Subject, component_value};
+use crate::model::{Kind, Unit};
 use crate::questions::importance::{ComponentImportance, importance, traffic_importance};
+use crate::report::keys::{ELEMENT, KIND, Key, METHOD, ROWS, SOLVED_BY};
+use crate::report::schema::{Drawing, Schema};
 use crate::report::{Column, Style, Table, Value};
 use crate::solve::assess::Solver;
 use crate::solve::measure::demands::Demands;
@@ -12,6 +15,40 @@ use crate::solve::{Keep, Solved, System};
 const NAMES: [&str; 2] = ["element", "kind"];
 const MEASURES: &[&str] = &["birnbaum", "improvement", "criticality", "raw", "rrw"];
 const TRAFFIC_MEASURES: &[&str] = &["importance"];
+
+const BIRNBAUM: Key =
+    Key::share("birnbaum", "The probability of failing with the element down, less that with it up.");
+const OTHER_MEASURES: &[Key] = &[
+    Key::share("improvement", "How far the probability of failing would fall if the element never failed."),
+    Key::share("criticality", "The improvement over the probability of failing."),
+    Key::computed(
+        "raw",
+        Unit::BARE,
+        "Risk achievement worth: how many times likelier failing is with the element down.",
+    ),
+    Key::computed(
+        "rrw",
+        Unit::BARE,
+        "Risk reduction worth: how many times rarer failing is with the element up.",
+    ),
+];
+const TO_TRAFFIC: Key = Key::share(
+    "importance",
+    "The share of the traffic that arrives with the element up, less that with it down.",
+);
+
+pub(in crate::interp) fn schema(request: &Request) -> Schema {
+    let (column, others, heading) = match request.subject {
+        Subject::Traffic => (TO_TRAFFIC, &[][..], "Importance to traffic"),
+        _ => (BIRNBAUM, OTHER_MEASURES, "Birnbaum importance"),
+    };
+    Schema {
+        ranked_by: Some(column),
+        can_be_bounded: true,
+        drawing: Drawing::Values { kind: Kind::Link, column, heading },
+        ..Schema::new(&[&[ROWS, METHOD, SOLVED_BY]], &[&[ELEMENT, KIND, column], others])
+    }
+}
 
 pub(in crate::interp) fn run(request: &Request) -> Reply {
     let method = engine_method(request)?;

@@ -4,10 +4,33 @@ use crate::diagnostic::counted;
 use crate::interp::query::request::{Reply, Request};
 use crate::model::{Interval, Kind, Name, Number};
 use crate::questions::improve::{Addition, Purchase, Study, best_set};
+use crate::report::keys::{ELEMENT, ENDS, Holds, Key, OUTCOMES, ROWS, SOLVED_BY, UNRELIABILITY};
+use crate::report::schema::{Drawing, Schema};
 use crate::report::{Column, Style, Table, Value, bounded, figures};
 use crate::solve::Keep;
 
 const QUANTITIES: [&str; 2] = ["unreliability", "gain"];
+
+const GAIN: Key =
+    Key::share("gain", "How far the probability of failing falls when this candidate is added alone.");
+const PLAN: &[Key] = &[
+    Key::new("chosen", Holds::List, "The best set of candidates within the budget."),
+    Key::number("spent", "What that set costs."),
+    Key::new("optimal", Holds::Flag, "Whether no other set within the budget does better."),
+    Key::share("unreliability_after", "The probability of failing with that set added.").more_is_worse(),
+];
+const CANDIDATE: &[Key] = &[ELEMENT, Key::number("cost", "What the candidate costs."), UNRELIABILITY, GAIN];
+const IS_CHOSEN: Key = Key::new("is_chosen", Holds::Flag, "Whether it is in the best set.");
+
+pub(in crate::interp) fn schema(_: &Request) -> Schema {
+    Schema {
+        ranked_by: Some(GAIN),
+        is_answered_by_ranking: true,
+        can_be_bounded: true,
+        drawing: Drawing::Candidates,
+        ..Schema::new(&[OUTCOMES, &[ROWS], PLAN, &[SOLVED_BY]], &[CANDIDATE, ENDS, &[IS_CHOSEN]])
+    }
+}
 
 pub(in crate::interp) fn run(request: &Request) -> Reply {
     let (names, candidates) = (&request.options.candidate_names, &request.options.candidates);

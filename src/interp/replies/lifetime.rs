@@ -3,8 +3,19 @@
 use crate::interp::query::request::{Reply, Request, Subject};
 use crate::model::{Number, Unit};
 use crate::questions::lifetime::{Lifetime, lifetime};
+use crate::report::keys::{Key, SOLVED_BY};
+use crate::report::schema::{Method, Schema};
 use crate::report::{Value, figures, times};
 use crate::solve::Keep;
+
+const LIVES: &[Key] = &[
+    Key::computed("mean", Unit::HOURS, "The mean time to failure, with no repairs.").more_is_better(),
+    Key::computed("median", Unit::HOURS, "The time by which failing is as likely as not.").more_is_better(),
+];
+
+pub(in crate::interp) fn schema(_: &Request) -> Schema {
+    Schema { method: Method::Integration, ..Schema::new(&[LIVES, &[SOLVED_BY]], &[]) }
+}
 
 pub(in crate::interp) fn run(request: &Request) -> Reply {
     let Lifetime { mean, median } =

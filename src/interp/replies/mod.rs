@@ -1,4 +1,4 @@
-//! One file for each analysis, which asks its question and turns the plain data into a result.
+//! One file for each analysis, which declares its result, asks its question and turns the plain data into that result.
 
 pub(super) mod bounds;
 pub(super) mod decompose;

@@ -4,6 +4,10 @@ use crate::diagnostic::counted;
 use crate::interp::query::request::{Reply, Request, Subject, SupplyNodes, node_value};
 use crate::model::{Element, Interval, Kind, Number, Unit, failure_frequency};
 use crate::questions::outages::{FailureFrequencies, Outages, outages, supply_outages};
+use crate::report::keys::{
+    DOWNTIME, DURATION, ELEMENT, KIND, LOST_PER_YEAR, NODE, OUTCOMES, PER_YEAR, ROWS, SOLVED_BY, WEIGHT,
+};
+use crate::report::schema::{Drawing, Schema};
 use crate::report::{Column, Report, Style, Table, Value, bounded, figures, times};
 use crate::solve::Keep;
 use crate::solve::numeric::fractions::scaled_interval;
@@ -11,6 +15,24 @@ use crate::solve::numeric::fractions::scaled_interval;
 const FIGURES: [&str; 3] = ["per_year", "duration", "downtime"];
 /// Of IEEE 1366, where nodes are weighted by their customers.
 const INDICES: [&str; 3] = ["SAIFI", "CAIDI", "SAIDI"];
+
+pub(in crate::interp) fn schema(request: &Request) -> Schema {
+    let totals = &[OUTCOMES, &[PER_YEAR, DURATION, DOWNTIME, ROWS, SOLVED_BY]].concat();
+    let drawing = |kind, heading| Drawing::Values { kind, column: PER_YEAR, heading };
+    let schema = match request.subject {
+        Subject::Supply(_) => Schema {
+            ranked_by: Some(DOWNTIME),
+            drawing: drawing(Kind::Node, "Outages a year"),
+            ..Schema::new(&[totals, &[LOST_PER_YEAR]], &[&[NODE, WEIGHT, PER_YEAR, DURATION, DOWNTIME]])
+        },
+        _ => Schema {
+            ranked_by: Some(PER_YEAR),
+            drawing: drawing(Kind::Link, "Outages started a year"),
+            ..Schema::new(&[totals], &[&[ELEMENT, KIND, PER_YEAR]])
+        },
+    };
+    Schema { can_be_bounded: true, ..schema }
+}
 
 pub(in crate::interp) fn run(request: &Request) -> Reply {
     if let Subject::Supply(nodes) = &request.subject {

@@ -5,11 +5,15 @@ use crate::engine::Algorithm;
 use crate::interp::query::request::{
     Failure, Method, Question, Reply, Request, Subject, SupplyNodes, node_value,
 };
-use crate::model::{Interval, Number};
+use crate::model::{Interval, Kind, Number};
 use crate::questions::factor;
 use crate::questions::formula::formula;
 use crate::questions::pairs::{PairReliability, pairs};
 use crate::questions::supply::NodeSupply;
+use crate::report::keys::{
+    DELIVERED, ENDS, Key, LOST, METHOD, NODE, OUTCOMES, RELIABILITY, ROWS, SOLVED_BY, UNRELIABILITY, WEIGHT,
+};
+use crate::report::schema::{Drawing, Schema};
 use crate::report::{Column, Report, Style, Table, bounded, figures};
 use crate::solve::assess::ReliabilityBounds;
 use crate::solve::measure::demands::Demands;
@@ -17,6 +21,31 @@ use crate::solve::measure::kinds::Measure;
 use crate::solve::numeric::fractions::scaled_interval;
 use crate::solve::{Keep, Outcomes, SingleTarget};
 use crate::syntax::ast::ClauseKind;
+
+const AMOUNTS: &[Key] = &[DELIVERED, Key::number("offered", "The amount that should arrive."), LOST];
+
+pub(in crate::interp) fn schema(request: &Request) -> Schema {
+    let how = &[METHOD, SOLVED_BY];
+    let keys = match request.subject {
+        Subject::Pairs => Schema::new(&[&[ROWS], how], &[ENDS, OUTCOMES]),
+        Subject::Traffic => Schema::new(&[OUTCOMES, AMOUNTS, how], &[]),
+        Subject::Supply(_) => Schema {
+            drawing: Drawing::Values {
+                kind: Kind::Node,
+                column: UNRELIABILITY,
+                heading: "Probability of no supply",
+            },
+            ..Schema::new(&[OUTCOMES, AMOUNTS, &[ROWS], how], &[&[NODE, WEIGHT], OUTCOMES])
+        },
+        _ => Schema::new(&[OUTCOMES, how], &[]),
+    };
+    Schema {
+        counts_as: Some(if request.question == Question::Reliability { RELIABILITY } else { UNRELIABILITY }),
+        ranked_by: Some(UNRELIABILITY),
+        can_be_bounded: true,
+        ..keys
+    }
+}
 
 pub(in crate::interp) fn run(request: &Request) -> Reply {
     let (method, mut report) = match request.subject {

@@ -5,9 +5,32 @@ use crate::interp::query::request::{Reply, Request, Subject, SupplyNodes, compon
 use crate::model::quoted;
 use crate::questions::sets::{minimal_sets_of_any, probabilities};
 use crate::questions::supply_cuts::{SupplyCut, supply_cuts};
+use crate::report::keys::{Holds, Key, LOST, ROWS};
+use crate::report::schema::{Drawing, Method, Schema};
 use crate::report::{Column, Style, Table, Value};
 
 use crate::solve::sets::{Family, Selection};
+
+pub(in crate::interp) fn paths_schema(_: &Request) -> Schema {
+    schema("path", Key::share("probability", "The probability that they are all up.").more_is_better(), &[])
+}
+
+pub(in crate::interp) fn cuts_schema(request: &Request) -> Schema {
+    let of_supply = [Key::new("cut_off", Holds::List, "The nodes that then have no supply."), LOST];
+    let probability = Key::share("probability", "The probability that they are all down.").more_is_worse();
+    schema("cut", probability, if matches!(request.subject, Subject::Supply(_)) { &of_supply } else { &[] })
+}
+
+fn schema(noun: &'static str, probability: Key, more_columns: &[Key]) -> Schema {
+    let count = Key::number("count", "How many minimal sets there are.");
+    let elements = Key::new("elements", Holds::List, "The elements of one minimal set.");
+    Schema {
+        ranked_by: Some(probability),
+        method: Method::Search,
+        drawing: Drawing::FirstSet(noun),
+        ..Schema::new(&[&[count, ROWS]], &[&[elements, probability], more_columns])
+    }
+}
 
 pub(in crate::interp) fn paths(request: &Request) -> Reply {
     listed(request, Family::Paths)

@@ -9,8 +9,33 @@ use crate::interp::query::request::{Reply, Request, components_value};
 use crate::questions;
 use crate::questions::factor::{FactorTree, factor as run_factoring, state_symbol};
 use crate::questions::formula::Term;
+use crate::report::keys::{Holds, Key, METHOD, OUTCOMES, ROWS, SOLVED_BY};
+use crate::report::schema::Schema;
 use crate::report::{Column, Record, Style, Table, Value, figures};
 use crate::solve::Keep;
+
+const EXPRESSION: Key = Key::new("expression", Holds::Text, "The reliability as a formula.");
+
+pub(in crate::interp) fn factor_schema(_: &Request) -> Schema {
+    let leaves = Key::number("leaves", "How many cases the factoring ends in.");
+    let tree = Key::new("tree", Holds::Record, "The reductions and splits that lead to them.");
+    Schema::new(&[OUTCOMES, &[METHOD, leaves, tree, EXPRESSION, SOLVED_BY]], &[])
+}
+
+pub(in crate::interp) fn formula_schema(_: &Request) -> Schema {
+    let terms = Key::new("terms", Holds::Table, "The disjoint products.");
+    let up = Key::new("up", Holds::List, "The elements that are up in this term.");
+    let down = Key::new("down", Holds::List, "The elements that are down in this term.");
+    Schema::new(&[OUTCOMES, &[METHOD, EXPRESSION, terms, SOLVED_BY]], &[&[up, down]])
+}
+
+pub(in crate::interp) fn polynomial_schema(_: &Request) -> Schema {
+    let counts =
+        Key::new("counts", Holds::List, "The counts of the table, as texts that keep all their digits.");
+    let up = Key::number("up", "A number of links that are up.");
+    let count = Key::new("count", Holds::Text, "How many states with so many links up work.");
+    Schema::new(&[&[counts, EXPRESSION, ROWS]], &[&[up, count]])
+}
 
 pub(in crate::interp) fn factor(request: &Request) -> Reply {
     let (system, target) = request.problem(Keep::Unfixed)?;

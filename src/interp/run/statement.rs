@@ -66,7 +66,11 @@ impl Interpreter {
                     None => Arc::default(),
                 };
                 self.workspace.define(name.clone(), draft);
-                self.with_frame(|frame| &mut frame.open_block, Some((name, place)), |inner| inner.run_block(body))
+                self.with_frame(
+                    |frame| &mut frame.open_block,
+                    Some((name, place)),
+                    |inner| inner.run_block(body),
+                )
             }
             StatementKind::Use(name) => {
                 self.network(Some(name), span).map(|(name, draft)| self.workspace.define(name, draft))

@@ -82,9 +82,8 @@ fn compared([old, new]: [&Report; 2], renames: &Renames) -> (Report, Vec<Movemen
     let unreliabilities = [old, new].map(|own| own.fields.get("unreliability").and_then(interval_of));
     if let [Some(before), Some(after)] = &unreliabilities {
         let ratio = after.combine(before, Number::divide).ok();
-        report = report
-            .line(in_words(ratio.as_ref(), after, new.command == "estimate"))
-            .bounded_field("ratio", ratio);
+        report =
+            report.line(in_words(ratio.as_ref(), after, new.is_simulated())).bounded_field("ratio", ratio);
     }
     // A table that `print` lays out is its one value.
     let table = |own: &Report| {

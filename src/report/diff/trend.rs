@@ -2,7 +2,7 @@
 
 use strum::IntoStaticStr;
 
-use crate::report::{Report, Value};
+use crate::report::{Report, Value, keys};
 
 /// In the order in which a reviewer should see them.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, IntoStaticStr)]
@@ -35,16 +35,8 @@ impl Trend {
 
 /// `None` where that is not known, or where neither is worse, as for importance.
 fn is_more_worse(key: &str, result: &Report) -> Option<bool> {
-    match (result.command, key) {
-        _ if key.starts_with("unreliability") || result.failure_columns.iter().any(|own| **own == *key) => {
-            Some(true)
-        }
-        (_, "q" | "downtime" | "per_year" | "duration" | "lost" | "lost_per_year")
-        | ("cuts", "probability") => Some(true),
-        (_, "p" | "reliability" | "delivered")
-        | ("paths", "probability")
-        | ("bounds", "lower" | "upper")
-        | ("lifetime", "mean" | "median") => Some(false),
-        _ => None,
+    if result.failure_columns.iter().any(|own| **own == *key) {
+        return Some(true);
     }
+    result.key(key).copied().or_else(|| keys::by_name(key))?.is_more_worse
 }

@@ -7,6 +7,7 @@ use serde_json::{Value as Json, json};
 use super::maps::Maps;
 use crate::diagnostic::{grouped, printable};
 use crate::model::Number;
+use crate::report::schema::Method;
 use crate::report::{Column, Report, Section, SortKey, Style, Table, Value, bounded, figures, text, times};
 
 /// As many rows of a table as stand in the page itself. The script shows more.
@@ -41,8 +42,9 @@ pub(super) fn answer(report: &Report) -> Option<String> {
                 .unwrap_or("nothing".to_owned())
         ));
     }
-    if let Some(fails) = field("unreliability").filter(|_| report.command != "improve") {
-        let about = if report.command == "estimate" { "about " } else { "" };
+    let is_answered_by_ranking = report.schema.as_ref().is_some_and(|schema| schema.is_answered_by_ranking);
+    if let Some(fails) = field("unreliability").filter(|_| !is_answered_by_ranking) {
+        let about = if report.is_simulated() { "about " } else { "" };
         return Some(format!("fails with probability {about}{}", shown(fails, figures::fails, 4)?));
     }
     let (first, measure) = (report.rows()?.records().next()?, report.ranked_by.as_ref()?);
@@ -63,16 +65,16 @@ fn method(report: &Report) -> Option<String> {
     let by = names.map_or(String::new(), |names| {
         format!(", by {}", names.iter().map(Value::to_string).collect::<Vec<_>>().join(", "))
     });
-    Some(match report.command {
-        "estimate" => format!(
+    Some(match report.schema.as_ref().map(|schema| schema.method) {
+        Some(Method::Simulation) => format!(
             "simulation with the seed {}; the interval holds the truth 95% of the time",
             report.fields.get("seed")?
         ),
-        _ if is_bounded || report.command == "bounds" => format!("guaranteed bounds{by}"),
-        "show" | "print" | "value" | "sweep" | "diff" | "help" | "plot" | "draw" => return None,
-        "lifetime" => "exact reliabilities, integrated to 1e-8".to_owned(),
-        "paths" | "cuts" => "an exact search".to_owned(),
-        _ => format!("exact{by}"),
+        method if is_bounded || method == Some(Method::Bounds) => format!("guaranteed bounds{by}"),
+        None => return None,
+        Some(Method::Integration) => "exact reliabilities, integrated to 1e-8".to_owned(),
+        Some(Method::Search) => "an exact search".to_owned(),
+        Some(_) => format!("exact{by}"),
     })
 }
 
@@ -130,7 +132,7 @@ fn body(report: &Report, map: Option<(&Maps, usize)>, has_script: bool) -> (Stri
             Section::Facts(rows) => html += &facts(rows),
             Section::Table(table, _) if table.rows.is_empty() => {}
             Section::Table(table, columns) => {
-                let shown = ShownTable::new(table, columns);
+                let shown = ShownTable::new(report, table, columns);
                 html += &shown.html();
                 tables.extend(has_script.then(|| shown.data(map)));
             }
@@ -170,10 +172,11 @@ struct ShownColumn<'a> {
     at: usize,
     ordered_by: usize,
     has_numbers: bool,
+    meaning: Option<&'static str>,
 }
 
 impl<'a> ShownTable<'a> {
-    fn new(table: &'a Table, columns: &'a [Column]) -> Self {
+    fn new(report: &Report, table: &'a Table, columns: &'a [Column]) -> Self {
         let shown = |column: &'a Column| {
             let at = table.position(&column.key)?;
             // A fraction is text, and is ordered by the number that it is the twin of.
@@ -183,6 +186,7 @@ impl<'a> ShownTable<'a> {
                 column,
                 at,
                 ordered_by,
+                meaning: report.key(&column.key).map(|key| key.meaning),
                 has_numbers: table.rows.iter().any(|row| row[ordered_by].number().is_some()),
             })
         };
@@ -199,7 +203,9 @@ impl<'a> ShownTable<'a> {
     fn line(&self, tag: &str, cells: Vec<String>) -> String {
         let cell = |(shown, cell): (&ShownColumn, String)| {
             let class = if shown.has_numbers { " class=\"number\"" } else { "" };
-            format!("<{tag}{class}>{}</{tag}>", escaped(&cell))
+            let meaning = shown.meaning.filter(|_| tag == "th");
+            let title = meaning.map_or(String::new(), |meaning| format!(" title=\"{}\"", escaped(meaning)));
+            format!("<{tag}{class}{title}>{}</{tag}>", escaped(&cell))
         };
         format!("<tr>{}</tr>\n", self.columns.iter().zip(cells).map(cell).collect::<String>())
     }

@@ -5,6 +5,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::axis::extent;
 use super::canvas::PALETTE;
 use crate::model::{Element, Kind, Model, Number};
+use crate::report::keys::{ELEMENT, NODE};
+use crate::report::schema::Drawing;
 use crate::report::{Record, Report, Table, Value, figures};
 
 /// From pale yellow to dark red, evenly darker.
@@ -13,6 +15,7 @@ const RAMP: [[f64; 3]; 4] =
 const LEGEND_STEPS: usize = 5;
 /// Of a ranking, and of a set.
 const MOST_NAMED: [usize; 2] = [5, 12];
+const UNLISTED: &str = "0, or not listed";
 const ALARM: &str = "#c81e1e";
 
 #[derive(Debug, Clone)]
@@ -68,32 +71,28 @@ impl Emphasis {
         match value {
             Value::Report(report) => {
                 emphasis.caption.clone_from(&report.title);
-                match (report.command, &report.rows()?.records().next().map(Value::from)) {
-                    ("importance", _) => emphasis.by_importance(report, network)?,
-                    ("reliability" | "unreliability", _) => emphasis.by_supply(report, network)?,
-                    ("outages", _) => emphasis.by_outages(report, network)?,
-                    ("decompose", _) => emphasis.by_pieces(report, network),
-                    ("cuts" | "paths", Some(Value::Record(row))) => emphasis.by_set(
-                        row,
-                        &format!(
-                            "the {} {}",
-                            match (row.get("probability").and_then(Value::number), row.get("lost")) {
-                                (None, _) => "smallest",
-                                (_, Some(_)) => "costliest",
-                                (_, None) => "likeliest",
-                            },
-                            report.command.trim_end_matches('s')
-                        ),
-                        network,
-                    )?,
-                    ("cuts" | "paths", _) => emphasis.heading = "there is none".to_owned(),
-                    ("improve", _) if let Some(chosen) = report.fields.get("chosen") => {
+                let rows = report.rows()?;
+                match report.schema.as_ref().map(|schema| schema.drawing) {
+                    Some(Drawing::Nothing) => return None,
+                    Some(Drawing::Values { kind, column, heading }) => {
+                        let (names, others) =
+                            if kind == Kind::Node { (NODE, "") } else { (ELEMENT, UNLISTED) };
+                        emphasis.by_values(
+                            rows.column(names.name)?.zip(rows.column(column.name)?),
+                            kind,
+                            network,
+                        );
+                        (emphasis.heading, emphasis.others) = (heading.to_owned(), others);
+                    }
+                    Some(Drawing::Pieces) => emphasis.by_pieces(report, network),
+                    Some(Drawing::FirstSet(noun)) => emphasis.by_first_set(rows, noun, network)?,
+                    Some(Drawing::Candidates) if let Some(chosen) = report.fields.get("chosen") => {
                         emphasis.by_plan(chosen, report, network)
                     }
-                    ("value" | "sweep" | "improve", _) => {
-                        emphasis.by_table(report.rows()?, report.ranked_by.as_deref(), network)?
+                    None if !matches!(report.command, "value" | "sweep") => return None,
+                    Some(Drawing::Candidates) | None => {
+                        emphasis.by_table(rows, report.ranked_by.as_deref(), network)?
                     }
-                    _ => return None,
                 }
             }
             Value::Record(row) => emphasis.by_set(row, "the set", network)?,
@@ -137,7 +136,7 @@ impl Emphasis {
                     if kind == Kind::Node { kind } else { Kind::Link },
                     network,
                 );
-                (self.heading, self.others) = (measure.to_owned(), "0, or not listed");
+                (self.heading, self.others) = (measure.to_owned(), UNLISTED);
             }
             None => self.pick_out(
                 &table.column(names)?.filter_map(|name| element(name, network)).collect::<Vec<_>>(),
@@ -169,32 +168,17 @@ impl Emphasis {
         (self.heading, self.others) = ("The best set within the budget".to_owned(), "links that are there");
     }
 
-    fn by_importance(&mut self, report: &Report, network: &Model) -> Option<()> {
-        let table = report.rows()?;
-        let measure = ["birnbaum", "importance"].into_iter().find(|key| table.position(key).is_some())?;
-        self.by_values(table.column("element")?.zip(table.column(measure)?), Kind::Link, network);
-        self.heading =
-            if measure == "birnbaum" { "Birnbaum importance" } else { "Importance to traffic" }.to_owned();
-        self.others = "0, or not listed";
-        Some(())
-    }
-
-    fn by_supply(&mut self, report: &Report, network: &Model) -> Option<()> {
-        let table = report.rows()?;
-        self.by_values(table.column("node")?.zip(table.column("unreliability")?), Kind::Node, network);
-        (self.heading, self.others) = ("Probability of no supply".to_owned(), "");
-        Some(())
-    }
-
-    fn by_outages(&mut self, report: &Report, network: &Model) -> Option<()> {
-        let table = report.rows()?;
-        let (names, kind, heading, others) = match table.position("node") {
-            Some(_) => ("node", Kind::Node, "Outages a year", ""),
-            None => ("element", Kind::Link, "Outages started a year", "0, or not listed"),
+    fn by_first_set(&mut self, sets: &Table, noun: &str, network: &Model) -> Option<()> {
+        let Some(first) = sets.records().next() else {
+            self.heading = "there is none".to_owned();
+            return Some(());
         };
-        self.by_values(table.column(names)?.zip(table.column("per_year")?), kind, network);
-        (self.heading, self.others) = (heading.to_owned(), others);
-        Some(())
+        let rank = match (first.get("probability").and_then(Value::number), first.get("lost")) {
+            (None, _) => "smallest",
+            (_, Some(_)) => "costliest",
+            (_, None) => "likeliest",
+        };
+        self.by_set(&first, &format!("the {rank} {noun}"), network)
     }
 
     /// Colours elements along the ramp, with a legend that shows it on this kind.

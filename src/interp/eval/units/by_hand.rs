@@ -11,6 +11,7 @@ use crate::diagnostic::{Diagnostic, Fallible};
 use crate::interp::eval::coerce::bad_arithmetic;
 use crate::interp::state::Interpreter;
 use crate::model::{HOURS_A_YEAR, Number, Origin, Quantity, TimeUnit, Unit, recounted};
+use crate::report::keys::{DOWNTIME, DURATION, Holds, LOST_PER_YEAR, PER_YEAR};
 use crate::report::{Table, Value};
 use crate::source::Span;
 use crate::syntax::ast::{Expr, ExprKind, Operator};
@@ -240,15 +241,11 @@ pub(in crate::interp) fn with_units_of_outages(mut table: Table) -> Table {
     let is_result = has("lost_per_year")
         || (has("per_year") && ["element", "node", "downtime", "duration"].into_iter().any(has))
         || (has("node") && has("downtime"));
-    let units = [
-        ("per_year", Unit::PER_YEAR),
-        ("duration", Unit::HOURS),
+    let is_doubtful = !has(PER_YEAR.name);
+    for key in [PER_YEAR, DURATION, DOWNTIME, LOST_PER_YEAR].into_iter().filter(|_| is_result) {
+        let (Some(column), Holds::Number(mut unit)) = (table.position(key.name), key.holds) else { continue };
         // Without `per_year`, the table may as well be a user's own.
-        ("downtime", Unit { may_be_converted: !has("per_year"), ..Unit::HOURS_A_YEAR }),
-        ("lost_per_year", Unit::HOURS_A_YEAR),
-    ];
-    for (key, unit) in units.into_iter().filter(|_| is_result) {
-        let Some(column) = table.position(key) else { continue };
+        unit.may_be_converted |= is_doubtful && key.name == DOWNTIME.name;
         for cell in
             table.rows.iter_mut().map(|row| &mut row[column]).filter(|cell| matches!(cell, Value::Number(_)))
         {

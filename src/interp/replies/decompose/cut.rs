@@ -1,5 +1,6 @@
 //! A decomposition at one cut, term by term.
 
+use super::keys::CUT_STATE;
 use super::names::{links, listed, nodes};
 use crate::diagnostic::counted;
 use crate::interp::query::request::{Request, components_value, node_value};
@@ -8,33 +9,24 @@ use crate::questions::decompose::{CutTerm, Sides};
 use crate::report::{Column, Report, Style, Table, Value};
 use crate::solve::System;
 
-/// The keys of a term, with what each means for those that only some problems need.
-const KEYS: [(&str, &str); 8] = [
-    ("reached", "the cut vertices that the source reaches on the near side"),
-    ("joined", "other groups that the near side connects"),
-    ("arcs", "who else reaches whom on the near side"),
-    ("waiting", "for each near terminal that is not yet reached, the vertices that lead to it"),
-    ("returning", "the cut vertices that reach the source"),
-    ("sending", "for each near terminal that cannot yet reach the source, the vertices that it reaches"),
-    ("down", "failing cut vertices and risks that span the cut, where they are down"),
-    ("done", "whether the source has reached a sink already"),
-];
-
 pub(super) fn at_cut(request: &Request, system: &System, cut: &[usize], sides: &Sides) -> Report {
     let row = |term| row(system, cut, term);
     let quantities = ["near", "far", "product"];
     let table =
-        Table::new(&[&KEYS.map(|(key, _)| key)[..], &quantities].concat(), sides.terms.iter().map(row));
+        Table::new(&[&CUT_STATE.map(|key| key.name)[..], &quantities].concat(), sides.terms.iter().map(row));
     // The text shows only the keys that tell some terms apart.
     let says_something = |cell: &Value| {
         matches!(cell, Value::Bool(true)) || cell.items().is_some_and(|items| !items.is_empty())
     };
-    let used: Vec<_> = KEYS
+    let used: Vec<_> = CUT_STATE
         .iter()
-        .filter(|(key, _)| *key == "reached" || table.column(key).into_iter().flatten().any(says_something))
+        .filter(|key| {
+            key.name == "reached" || table.column(key.name).into_iter().flatten().any(says_something)
+        })
         .collect();
-    let key_columns =
-        used.iter().map(|(key, _)| Column::new(key, if *key == "arcs" { Style::Arcs } else { Style::Words }));
+    let key_columns = used
+        .iter()
+        .map(|key| Column::new(key.name, if key.name == "arcs" { Style::Arcs } else { Style::Words }));
     let columns = key_columns.chain(quantities.map(|key| Column::new(key, Style::Works))).collect();
 
     let [near, far] = [true, false].map(|side| {
@@ -59,7 +51,7 @@ pub(super) fn at_cut(request: &Request, system: &System, cut: &[usize], sides: &
         .with_table(report, "rows", table, columns, &quantities)
         .field("near_links", Value::list(near))
         .field("far_links", Value::list(far));
-    used.iter().fold(report.line(""), |report, (key, meaning)| report.line(format!("{key}: {meaning}")))
+    used.iter().fold(report.line(""), |report, key| report.line(format!("{}: {}", key.name, key.meaning)))
 }
 
 /// The values of `KEYS`, then near, far and their product.

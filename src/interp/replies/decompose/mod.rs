@@ -2,10 +2,12 @@
 
 mod chain;
 mod cut;
+mod keys;
 mod names;
 
 use self::chain::with_blocks;
 use self::cut::at_cut;
+pub(in crate::interp) use self::keys::schema;
 use self::names::listed;
 use super::reliability::answered;
 use crate::diagnostic::Diagnostic;
