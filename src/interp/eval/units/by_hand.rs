@@ -97,6 +97,17 @@ impl Interpreter {
             // As in `365 / outages`, the days between two of them.
             product.unit = Unit::BARE;
         }
+        if spent.is_empty()
+            && product.unit.years < 0
+            && product.unit.power < 0
+            && ABOUT_A_YEAR.contains(&total)
+        {
+            self.tell_once(
+                &Diagnostic::warning("this rate is divided by about the hours of a year, which only makes it smaller")
+                    .at(span, "still counted per year")
+                    .help("a rate is converted wherever it is used, so leave the division out, or write `as per hour`"),
+            );
+        }
         // `save` writes a yearly figure in this form.
         if !spent.is_empty() && !self.sources.text(span).ends_with(&format!("per year * {HOURS_A_YEAR}")) {
             let warning = self.conversion_by_hand(span, spent, written);
