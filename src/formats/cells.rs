@@ -5,7 +5,9 @@ use std::borrow::Cow;
 use percent_encoding::percent_decode_str;
 
 use crate::diagnostic::{Diagnostic, Fallible};
-use crate::model::{Attribute, Attributes, DecimalError, Name, Number, TimeUnit, parse_decimal};
+use crate::model::{
+    Attribute, Attributes, DecimalError, MEANINGS, Meaning, Name, Number, TimeUnit, parse_decimal,
+};
 use crate::source::Span;
 
 /// Holds a name that its format could not, percent-encoded and in brackets.
@@ -90,19 +92,9 @@ pub(super) fn take_name(cells: &mut Vec<Cell>, key: &str) -> Option<Name> {
 
 /// The attribute that a key stands for, where it has a meaning.
 pub(super) fn meaning(key: &str) -> Option<&'static str> {
-    const SPELLINGS: [(&str, &[&str]); 7] = [
-        ("p", &["p", "reliability", "availability"]),
-        ("q", &["q", "unreliability", "unavailability"]),
-        ("mtbf", &["mtbf"]),
-        ("mttr", &["mttr"]),
-        ("capacity", &["capacity"]),
-        ("x", &["x", "longitude", "lon", "lng"]),
-        ("y", &["y", "latitude", "lat"]),
-    ];
-    SPELLINGS
-        .iter()
-        .find(|(_, spellings)| spellings.iter().any(|spelling| key.eq_ignore_ascii_case(spelling)))
-        .map(|(name, _)| *name)
+    let is_spelt_so =
+        |meaning: &&Meaning| meaning.spellings.iter().any(|spelling| key.eq_ignore_ascii_case(spelling));
+    MEANINGS.iter().find(is_spelt_so).map(|meaning| meaning.key)
 }
 
 /// A decimal, a percentage, a fraction or `inf`. With `allows_units`, also a duration such as `12 h`.

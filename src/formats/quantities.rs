@@ -2,12 +2,13 @@
 
 use num_bigint::BigInt;
 use num_rational::BigRational;
+use strum::VariantArray;
 
 use super::cells::number;
-use crate::model::{FIT, HOURS_A_YEAR, Number, TimeUnit, Unit};
+use crate::model::{FIT, HOURS_A_YEAR, Meaning, Number, TimeUnit, Unit};
 
 /// Where several disagree, the earlier counts.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, VariantArray)]
 pub(super) enum Quantity {
     Mtbf,
     Mttf,
@@ -25,35 +26,6 @@ pub(super) enum StatedUnit {
     Worth(BigRational),
     Unknown(String),
 }
-
-/// In lower case and without spaces or signs.
-const SPELLINGS: [(Quantity, &[&str]); 7] = [
-    (Quantity::Mtbf, &["mtbf", "meantimebetweenfailures", "meantimebetweenfailure"]),
-    (Quantity::Mttf, &["mttf", "meantimetofailure"]),
-    (Quantity::FailureRate, &["failurerate", "failrate", "faultrate", "failurefrequency"]),
-    (Quantity::Mttr, &["mttr", "meantimetorepair", "meantimetorestore", "timetorepair", "repairtime"]),
-    (Quantity::Works, &["availability", "avail", "reliability"]),
-    (
-        Quantity::Fails,
-        &[
-            "unavailability",
-            "unreliability",
-            "failureprobability",
-            "probabilityoffailure",
-            "failprob",
-            "pfail",
-        ],
-    ),
-    (Quantity::Capacity, &["capacity"]),
-];
-
-/// These may stand for something else, as `P (MW)` does, so they count only with a unit that fits.
-const LOOSE_SPELLINGS: [(Quantity, &[&str]); 4] = [
-    (Quantity::FailureRate, &["failures", "faults", "outagerate", "lambda", "λ"]),
-    (Quantity::Mttr, &["repair"]),
-    (Quantity::Works, &["p", "uptime"]),
-    (Quantity::Fails, &["q"]),
-];
 
 const LEAD_INS: [&str; 8] = ["", "link", "line", "circuit", "node", "mean", "average", "avg"];
 
@@ -87,10 +59,13 @@ pub(super) fn understand(header: &str) -> Option<(Quantity, StatedUnit)> {
         _ => {}
     }
     let starts = LEAD_INS.iter().filter_map(|lead_in| after(header, lead_in));
-    let spellings =
-        SPELLINGS.iter().map(|row| (row, false)).chain(LOOSE_SPELLINGS.iter().map(|row| (row, true)));
-    let spellings = spellings
-        .flat_map(|((quantity, words), is_loose)| words.iter().map(move |word| (*quantity, word, is_loose)));
+    let spellings = [false, true].into_iter().flat_map(|is_loose| {
+        Quantity::VARIANTS.iter().flat_map(move |&quantity| {
+            let words = Meaning::of(quantity.key())
+                .map(|own| if is_loose { own.loose_headings } else { own.headings });
+            words.unwrap_or_default().iter().map(move |word| (quantity, word, is_loose))
+        })
+    });
     starts.flat_map(|start| spellings.clone().map(move |spelling| (start, spelling))).find_map(
         |(start, (quantity, word, is_loose))| {
             let rest = after(start, word)?;

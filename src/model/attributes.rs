@@ -1,8 +1,9 @@
-//! An element's attributes, and the rules for those that have a meaning.
+//! An element's attributes.
 
 use std::fmt;
 use std::sync::Arc;
 
+use super::meanings::Meaning;
 use super::{Name, Number, Quantity, Unit};
 
 pub(crate) const PROBABILITY_KEYS: [&str; 4] = ["p", "q", "mtbf", "mttr"];
@@ -71,16 +72,10 @@ impl Attribute {
 
     /// Checks the value where `key` has a meaning.
     pub(crate) fn check(&self, key: &Name) -> Result<(), AttributeError> {
-        let (rule, holds): (_, fn(&Number) -> bool) = match &**key {
-            "p" | "q" => ("a number between 0 and 1", Number::is_probability),
-            "mtbf" | "mttr" => ("a time of 0 or more", |n| !n.is_negative() && !n.is_infinite()),
-            "capacity" => ("a number of 0 or more, or inf", |n| !n.is_negative()),
-            "x" | "y" => ("a finite number", |n| n.to_f64().is_finite()),
-            _ => return Ok(()),
-        };
+        let Some(rule) = Meaning::of(key).and_then(|meaning| meaning.rule.as_ref()) else { return Ok(()) };
         match self.number() {
-            Some(number) if holds(number) => Ok(()),
-            _ => Err(AttributeError { key: key.clone(), rule, value: self.clone() }),
+            Some(number) if (rule.holds)(number) => Ok(()),
+            _ => Err(AttributeError { key: key.clone(), rule: rule.words, value: self.clone() }),
         }
     }
 }

@@ -1,8 +1,7 @@
 //! How long one element lasts, and how often it fails where it is repaired.
 
-use super::attributes::{Attribute, Attributes};
+use super::attributes::Attributes;
 use super::number::Number;
-use super::{Name, Unit};
 
 /// The ways to give a mean up time. The first that an element has counts.
 pub(crate) const UP_TIME_KEYS: [&str; 3] = ["mtbf", "mttf", "failure_rate"];
@@ -11,21 +10,6 @@ pub(crate) const LIFE_KEYS: [&str; 5] = ["mtbf", "mttf", "failure_rate", SHAPE, 
 pub(crate) const DOUBTFUL_RATE: f64 = 0.01;
 const SHAPE: &str = "weibull_shape";
 const SCALE: &str = "weibull_scale";
-
-/// Whether `key` has a meaning that asks for a number, and so fixes its unit.
-pub(crate) fn is_quantity(key: &Name) -> bool {
-    LIFE_KEYS.contains(&&**key) || Attribute::Bool(true).check(key).is_err()
-}
-
-/// The unit of an attribute whose key says what it is.
-pub(crate) fn unit_of_attribute(key: &str) -> Option<Unit> {
-    match key {
-        "mtbf" | "mttf" | "mttr" | SCALE => Some(Unit::HOURS),
-        "failure_rate" => Some(Unit::RATE),
-        "p" | "q" | SHAPE => Some(Unit::SHARE),
-        _ => None,
-    }
-}
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
 pub(crate) enum ChanceError {

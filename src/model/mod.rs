@@ -3,9 +3,9 @@
 mod attributes;
 mod chance;
 mod import_kind;
-
 mod life;
 pub(crate) mod likeness;
+mod meanings;
 mod names;
 mod network;
 mod number;
@@ -18,9 +18,8 @@ pub(crate) use attributes::{Attribute, AttributeError, Attributes, PROBABILITY_K
 pub(crate) use chance::Chance;
 pub(crate) use import_kind::ImportKind;
 pub(crate) use life::ChanceError;
-pub(crate) use life::{
-    DOUBTFUL_RATE, LIFE_KEYS, Life, UP_TIME_KEYS, failure_frequency, is_quantity, unit_of_attribute, up_time,
-};
+pub(crate) use life::{DOUBTFUL_RATE, LIFE_KEYS, Life, UP_TIME_KEYS, failure_frequency, up_time};
+pub(crate) use meanings::{MEANINGS, Meaning, unit_of_attribute};
 pub(crate) use names::{
     Name, TARGET_WORDS, defuse_formula, is_identifier, is_placeholder, is_word_char, quoted, restore_formula,
     string_literal,

@@ -4,21 +4,9 @@ use indexmap::IndexMap;
 
 use crate::diagnostic::{Diagnostic, closest, like_others};
 use crate::formats::names_quantity;
-use crate::model::{Chance, ChanceError, Element, Kind, Life, Model, Name, NodeId, likeness, quoted};
-
-pub(super) const MEANINGFUL_KEYS: [&str; 11] = [
-    "p",
-    "q",
-    "mtbf",
-    "mttr",
-    "mttf",
-    "failure_rate",
-    "weibull_shape",
-    "weibull_scale",
-    "capacity",
-    "x",
-    "y",
-];
+use crate::model::{
+    Chance, ChanceError, Element, Kind, Life, MEANINGS, Meaning, Model, Name, NodeId, likeness, quoted,
+};
 
 /// The network must have its defaults applied.
 pub(in crate::interp) fn lints(name: &str, network: &Model, is_unrepaired: bool) -> Vec<Diagnostic> {
@@ -62,19 +50,15 @@ fn similar_names(network: &Model) -> Vec<Diagnostic> {
 
 /// The attribute with a meaning that `key` was probably meant to be.
 pub(in crate::interp) fn meant_key(key: &str) -> Option<&'static str> {
-    const SYNONYMS: [(&str, &[&str]); 2] = [
-        ("q", &["unreliability", "unavailability", "pfail", "pfailure", "failureprobability", "failprob"]),
-        ("p", &["prob", "probability", "reliability", "availability", "avail", "uptime"]),
-    ];
     let folded = key.to_lowercase().replace(['_', ' ', '(', ')', '%'], "");
     let folded = folded.trim_end_matches("pct").trim_end_matches("percent");
     // Short words are one letter away from too many others.
     let distance =
         |word: &str| Some(strsim::osa_distance(folded, word)).filter(|&edits| edits <= word.len() / 10);
-    let spellings = SYNONYMS.iter().flat_map(|(meant, words)| words.iter().map(move |word| (*meant, word)));
+    let spellings = MEANINGS.iter().flat_map(|meaning| meaning.slips.iter().map(|word| (meaning.key, word)));
     let synonym =
         spellings.filter_map(|(meant, word)| Some((distance(word)?, meant))).min().map(|(_, meant)| meant);
-    synonym.or_else(|| closest(key, MEANINGFUL_KEYS)).filter(|_| !MEANINGFUL_KEYS.contains(&key))
+    synonym.or_else(|| closest(key, Meaning::keys())).filter(|_| Meaning::of(key).is_none())
 }
 
 fn misspelt_keys(network: &Model, elements: &[Element]) -> Vec<Diagnostic> {
@@ -92,7 +76,7 @@ fn misspelt_keys(network: &Model, elements: &[Element]) -> Vec<Diagnostic> {
             .iter()
             .take(200)
             .filter(|(other, (others, _))| *others > 2 * count && entry.attributes.get(other).is_none());
-        let is_own = !MEANINGFUL_KEYS.contains(&&***key);
+        let is_own = Meaning::of(key).is_none();
         let meant = meant_key(key)
             .or_else(|| closest(key, commoner.map(|(other, _)| &***other)).filter(|_| is_own))?;
         // A file's `mtbf_h` stands beside the `mtbf` that it gives.

@@ -4,12 +4,11 @@ use std::sync::Arc;
 
 use indexmap::IndexSet;
 
-use super::lints::MEANINGFUL_KEYS;
 use crate::diagnostic::{counted, the_first_few};
 use crate::host::Host;
 use crate::interp::replies::show;
 use crate::interp::state::{Draft, Findings, Interpreter, Workspace};
-use crate::model::{Attribute, Chance, Element, Kind, Model, Name, quoted};
+use crate::model::{Attribute, Chance, Element, Kind, Meaning, Model, Name, quoted};
 use crate::report::{Report, Style, Value, figures, text};
 use crate::source::{Source, Sources, Span};
 use crate::stack::with_deep_stack;
@@ -60,8 +59,7 @@ impl Outline {
 
     /// Those in use, and those that have a meaning.
     pub(crate) fn attribute_keys(&self) -> Vec<Name> {
-        let mut keys: IndexSet<Name> =
-            MEANINGFUL_KEYS.iter().chain(&["source", "load"]).map(|&key| key.into()).collect();
+        let mut keys: IndexSet<Name> = Meaning::keys().chain(["source", "load"]).map(Name::from).collect();
         for draft in self.drafts() {
             keys.extend(draft.defaults.iter().map(|rule| rule.key.clone()));
             for element in Kind::ALL.into_iter().flat_map(|kind| draft.network().elements(kind)) {

@@ -2,7 +2,7 @@
 
 use crate::diagnostic::{Diagnostic, Fallible};
 use crate::interp::state::Interpreter;
-use crate::model::{Attribute, Attributes, Name, Number, Unit, is_quantity};
+use crate::model::{Attribute, Attributes, Meaning, Name, Number, Unit};
 use crate::report::Value;
 use crate::syntax::ast::{Assignment, Expr, ExprKind};
 
@@ -48,7 +48,7 @@ impl Interpreter {
 
     fn checked_attribute(&mut self, key: &Name, expr: &Expr) -> Fallible<Attribute> {
         let value = self.evaluate(expr)?;
-        let needs_number = is_quantity(key);
+        let needs_number = Meaning::of(key).is_some();
         let value = value
             .spelt_quantity()
             .filter(|_| needs_number && !matches!(&*expr.kind, ExprKind::Text(_)))

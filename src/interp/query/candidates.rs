@@ -10,7 +10,7 @@ use super::request::Request;
 use crate::diagnostic::{Diagnostic, Fallible};
 use crate::interp::eval::names::find_node;
 use crate::interp::state::{Draft, Interpreter};
-use crate::model::{Element, Kind, LinkId, Model, Name, PROBABILITY_KEYS, is_quantity, quoted};
+use crate::model::{Element, Kind, LinkId, Meaning, Model, Name, PROBABILITY_KEYS, quoted};
 use crate::questions::improve::Candidate;
 
 use crate::source::Span;
@@ -56,7 +56,7 @@ impl Interpreter {
         }
         copy_risks(&options, network, &added, other.span)?;
         let described = self.with_defaults(&Arc::new(draft.clone()), |kind, key| {
-            kind == Kind::Link && !is_quantity(&key.into())
+            kind == Kind::Link && Meaning::of(key).is_none()
         })?;
         for (risk, link) in named_risks(&described, options.links().iter().map(|link| added[link])) {
             draft.network_mut().widen_risk(risk, [link]);
