@@ -1,7 +1,10 @@
-//! The joins of a problem as plain arithmetic: for each pair of rows, the row it adds to.
+//! An arithmetic circuit, with reverse-mode differentiation. It holds the joins of a problem as plain arithmetic:
+//! for each pair of rows, the row it adds to.
 //!
 //! Finding the rows is the costly part and is done once. Any number type can then be run through
 //! the circuit, forward for the totals and backward for their gradient.
+//!
+//! A pass in either direction costs a product or two for each pair of rows.
 
 use super::bundle::Bundles;
 use super::pairing::{Pairing, arranged};

@@ -1,7 +1,12 @@
-//! The join-tree engine. It knows numbered vertices and inputs, and nothing of the language.
+//! Dynamic programming on a tree decomposition (Arnborg and Proskurowski, 1989). The engine knows numbered vertices
+//! and inputs, and nothing of the language.
 //!
 //! A piece of the network meets the rest at its boundary. Its table gives a weight to each way the
 //! piece can behave there. Tables are joined, along a planned tree, until one covers the network.
+//!
+//! Along a line of joins, this is the frontier method. The cost is linear in the size of the network and
+//! exponential in the treewidth: over two-way links, a boundary of w vertices has up to the Bell number B(w) of
+//! rows.
 
 mod algorithm;
 mod budget;

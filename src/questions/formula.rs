@@ -1,4 +1,6 @@
 //! The reliability as a sum of disjoint products, by the sharp operation of Lee and Oh (2008).
+//!
+//! The number of terms, and so the cost, can grow exponentially with the number of minimal paths.
 
 use num_bigint::BigUint;
 use num_rational::BigRational;

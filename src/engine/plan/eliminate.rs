@@ -1,5 +1,5 @@
-//! Builds trees by elimination: pick an index, and join all the pieces that touch it.
-//! Near linear in the number of pieces while boundaries stay small.
+//! Greedy elimination ordering: pick an index, and join all the pieces that touch it. The cost is near linear in
+//! the number of pieces while boundaries stay small.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;

@@ -1,5 +1,5 @@
 //! The simulation. Where failure is common, states are simply sampled. Where it is rare, the strata of
-//! `solve::sampling` are added up.
+//! `solve::method::sampled` are added up.
 
 use num_traits::ToPrimitive;
 use rand::{RngExt, SeedableRng};

@@ -1,6 +1,8 @@
 //! Factoring on arcs out of the source, with the reductions of Lim and Oh (1988).
 //!
 //! R = p(e) R(e works) + q(e) R(e fails). The splits form a binary tree whose leaves are disjoint.
+//!
+//! The cost is that of the leaves, whose number can double with each arc that no reduction removes.
 
 mod graph;
 mod quantity;

@@ -2,6 +2,8 @@
 //!
 //! No choice does better than adding all the candidates that are left, and none gains more than the sum of its
 //! candidates' ceilings.
+//!
+//! Each set that is tried costs one evaluation of the network, and at worst all sets within the budget are tried.
 
 use super::ceiling::Ceiling;
 use super::study::{Addition, Study};

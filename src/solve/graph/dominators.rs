@@ -1,4 +1,5 @@
-//! Which arcs lie on every path from a source to a sink, and which on none.
+//! Dominator trees (Lengauer and Tarjan, 1979), which tell the arcs that lie on every path from a source to a sink,
+//! and those that lie on none. One tree takes O(m log n) steps for m arcs and n vertices.
 
 use super::search::Adjacency;
 

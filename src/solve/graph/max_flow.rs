@@ -1,5 +1,5 @@
-//! Maximum flow by shortest augmenting paths, searched backward from the sinks so that a cut near them
-//! is found without touching the rest of the network.
+//! Maximum flow by shortest augmenting paths (Edmonds and Karp, 1972), searched backward from the sinks so that a
+//! cut near them is found without touching the rest of the network. A search takes at most one pass over the edges.
 
 use smallvec::SmallVec;
 

@@ -1,5 +1,5 @@
-//! A linear programme in exact fractions, so that a demand which is met exactly counts as met.
-//! The solvers in crates work in floats.
+//! The simplex method (Dantzig, 1951) in exact fractions, so that a demand which is met exactly counts as met. The
+//! solvers in crates work in floats. A pivot costs at most the entries of the sparse tableau.
 
 use std::collections::BTreeMap;
 

@@ -1,4 +1,7 @@
 //! A probability with a double-double's digits and an exponent that cannot run out.
+//!
+//! `BigFloat` has that range too, but allocates for every product. This type does not, so it can run whole
+//! circuits.
 
 use std::cmp::Ordering;
 

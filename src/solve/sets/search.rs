@@ -1,5 +1,6 @@
-//! Best-first branch and bound over minimal sets, after Lawler: each branch fixes some choices, has a
-//! lower bound on the cost of its sets, and splits into branches that share none.
+//! Best-first branch and bound over minimal sets (Lawler, 1972): each branch fixes some choices, has a lower bound
+//! on the cost of its sets, and splits into branches that share none. Where that bound is exact, each set costs
+//! about one bound for each of its components.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;

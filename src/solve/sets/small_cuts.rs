@@ -1,4 +1,5 @@
-//! Cuts of one or two components, found all at once. The search would spend a pass over the network on each.
+//! Cuts of one or two components, by dominators and by cycle space sampling (Pritchard and Thurimella, 2011). A few
+//! passes over the network find them all at once, where the search would spend a pass on each.
 
 use indexmap::IndexMap;
 use rand::{RngExt, SeedableRng};

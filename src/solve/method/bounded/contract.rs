@@ -1,10 +1,12 @@
-//! Merges vertices that are all but certain to be connected.
+//! Contraction, which merges vertices that are all but certain to be connected.
 //!
 //! A *core* is a set of vertices that is taken to be connected: those of them that are up all reach each
 //! other, or under a demand, can all send it to each other. In any state where that is true, a perfect hub
 //! among them changes nothing. So every answer is wrong by at most the probability that it is not true,
 //! the *doubt*, and a hub can only make it too good. Once the well-meshed vertices of a real network are
 //! one hub, the rest falls into small pieces.
+//!
+//! Each attempt to add a vertex to a core costs a few searches of limited size in `disjoint_paths`.
 
 use std::collections::VecDeque;
 

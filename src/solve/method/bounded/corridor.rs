@@ -1,4 +1,5 @@
-//! Bounds a few terminals' reliability by two networks that are far smaller than their own.
+//! Bounds by deletion and contraction: a few terminals' reliability lies between those of two networks that are far
+//! smaller than their own. The cost is that of solving those two.
 //!
 //! Removing edges can only make a network worse, and merging vertices only better. So keep a *corridor*
 //! around some short paths between the terminals, and either remove all the rest or merge it into one

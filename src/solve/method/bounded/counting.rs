@@ -1,4 +1,5 @@
-//! Bounds for a dense network in which no node is much safer than the others, so that none can be contracted.
+//! Cut counting, for a dense network in which no node is much safer than the others, so that none can be
+//! contracted.
 //!
 //! There a few cuts are nearly all of the unreliability. Their union is bounded by Bonferroni's
 //! inequalities, and all other cuts by counting: where links weigh -ln q and the lightest cut weighs c, at

@@ -1,4 +1,5 @@
-//! Bounds the probability that a vertex is cut off from a set of others, by paths that share no component.
+//! The disjoint-paths bound (Brecht and Colbourn, 1988): a vertex is cut off from a set of others only where all of
+//! some paths that share no component are down. Each path costs one shortest-path search of limited size.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;

@@ -249,6 +249,6 @@ impl Enclosure {
         let of_frequencies =
             if rates.is_empty() { Vec::new() } else { self.frequency_gaps(tolerance.width, rates) };
         let gaps = of_total.into_iter().chain(of_rows).chain(of_components).chain(of_frequencies);
-        gaps.max_by(|a, b| a.excess().total_cmp(&b.excess())).expect("there is a total or a unit")
+        gaps.max_by(|a, b| a.excess().total_cmp(&b.excess())).expect("there is a total or a component")
     }
 }

@@ -1,4 +1,8 @@
-//! One flow from a source to a sink, which is led around each component that goes down, and can be taken back.
+//! Incremental flow by augmenting paths: one flow from a source to a sink, which is led around each component that
+//! goes down, and can be taken back.
+//!
+//! A detour costs a search from both ends of the lost edge, which is mostly local. `graph::max_flow` searches from
+//! the sinks alone and keeps no trail, which suits a flow that is found afresh.
 
 use crate::solve::graph::search::Adjacency;
 use crate::solve::measure::reduced_graph::ReducedGraph;

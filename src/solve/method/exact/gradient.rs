@@ -1,4 +1,5 @@
-//! How the probability of failing depends on each component, to full relative precision.
+//! Birnbaum importance by reverse-mode differentiation, to full relative precision. One backward pass serves all
+//! components, at a few times the cost of the total.
 //!
 //! A backward pass gives the total with a component up and with it down. Their difference can cancel, so
 //! the pass is repeated in higher precision until every difference that is not truly zero has its digits.

@@ -1,6 +1,8 @@
 //! The probability that at least one of the likeliest cuts is down, by Karp and Luby's coverage estimator:
 //! pick a cut in proportion to its probability, bring it down, sample the rest, and count 1 over the number
 //! of listed cuts that are then down. Its relative error stays bounded however rare failure is.
+//!
+//! A sample costs at most one look at each listed cut.
 
 use indexmap::IndexSet;
 use rand::RngExt;

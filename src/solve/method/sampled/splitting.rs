@@ -1,4 +1,6 @@
-//! The probability of failing, by multilevel splitting. It needs no list of cuts.
+//! Multilevel splitting over repair times, a weighted form of that of Botev, L'Ecuyer, Rubino, Simard and Tuffin
+//! (2013). It finds the probability of failing, and needs no list of cuts. A step costs about one search of the
+//! network for each state of the population.
 //!
 //! Let every component start down at time 0, and come up at the rate -ln q. At time t it is then down with
 //! probability q^t, so time 1 is the real network. A population of failing states is moved through time
