@@ -15,7 +15,7 @@
 //! # Ok::<(), netrel::RunError>(())
 //! ```
 //!
-//! Files, the clock, progress and output go through a [`Host`]. The default feature `cli` adds the
+//! Files, the clock, memory, progress and output go through a [`Host`]. The default feature `cli` adds the
 //! `netrel` command. Without it, the crate depends on nothing for the terminal.
 //!
 //! A [`Network`] answers the commonest two questions without a script.
