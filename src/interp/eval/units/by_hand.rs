@@ -63,6 +63,8 @@ impl Interpreter {
         product.unit.may_be_converted |= product.unit.years > 0 && has(&[12.0, 52.0], 1, false);
         let counts_days =
             constants.iter().any(|own| own.exponent == 1 && !own.is_grouped && DAYS.contains(&own.size));
+        let divisors = constants.iter().filter(|own| own.exponent == -1 && !own.is_duration);
+        let divides_by_a_year = ABOUT_A_YEAR.contains(&divisors.map(|own| own.size).product());
         let states_hours = has(&[1.0], 1, true);
         let (up, down) =
             (take_years(&mut constants, 1, product.unit), take_years(&mut constants, -1, product.unit));
@@ -97,14 +99,10 @@ impl Interpreter {
             // As in `365 / outages`, the days between two of them.
             product.unit = Unit::BARE;
         }
-        if spent.is_empty()
-            && product.unit.years < 0
-            && product.unit.power < 0
-            && ABOUT_A_YEAR.contains(&total)
-        {
+        if spent.is_empty() && product.unit.power < 0 && divides_by_a_year {
             self.tell_once(
                 &Diagnostic::warning("this rate is divided by about the hours of a year, which only makes it smaller")
-                    .at(span, "still counted per year")
+                    .at(span, "the rate has its unit already")
                     .help("a rate is converted wherever it is used, so leave the division out, or write `as per hour`"),
             );
         }
