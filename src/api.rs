@@ -199,13 +199,13 @@ impl Network {
     }
 }
 
-/// Every link here has a valid probability, so only a limit can stop an analysis.
 /// With the default memory limit, and no other.
 fn engine() -> Engine {
     let machine = Machine::of(Arc::new(LocalHost));
     Engine::new(Budget::new(None, Meter::new(machine.clone(), None), Arc::default(), machine), Arc::default())
 }
 
+/// Every link here has a valid probability, so only a limit can stop an analysis.
 fn too_large(_: AnalysisError) -> Error {
     Error::TooLarge
 }

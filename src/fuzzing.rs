@@ -1,4 +1,4 @@
-//! The entry point for `import_kind fuzz`, which alone compiles it.
+//! The entry point for `cargo fuzz`, which alone compiles it.
 
 use std::path::Path;
 

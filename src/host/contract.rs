@@ -10,7 +10,7 @@ use super::{Answer, Message, disk, memory};
 /// A session's files, clock, memory and output.
 ///
 /// By default, files are the machine's own and nothing is shown. A host that keeps scripts away from
-/// the disk overrides `read`, `write` and `resolve`. The clock, the memory and `progress` are
+/// the disk overrides `read`, `write`, `resolve` and `list`. The clock, the memory and `progress` are
 /// used from several threads.
 pub trait Host: Send + Sync {
     /// The bytes of a file that is to be loaded.
@@ -29,7 +29,7 @@ pub trait Host: Send + Sync {
         path.canonicalize().ok()
     }
 
-    /// The names in a folder in order, each with whether it is a folder itself. Only completion asks for them.
+    /// The names in a folder in order, each with whether it is a folder itself. Only the editor and the REPL ask.
     fn list(&self, folder: &Path) -> Vec<(String, bool)> {
         disk::entries(folder)
     }

@@ -1,5 +1,5 @@
-//! Simulated annealing (Kirkpatrick, Gelatt and Vecchi, 1983) on a tree of joins. A move turns ((A B) C) into ((A
-//! C) B), so it costs only the estimates of the two joins that it changes.
+//! Simulated annealing (Kirkpatrick, Gelatt and Vecchi, 1983) on a tree of joins.
+//! A move turns ((A B) C) into ((A C) B), so it costs only the estimates of the two joins that it changes.
 
 use rand::RngExt;
 
