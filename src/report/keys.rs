@@ -56,6 +56,7 @@ impl Key {
     }
 }
 
+// Over many connections, as in `traffic`, these are the means of those probabilities by weight.
 pub(crate) const RELIABILITY: Key = Key::share("reliability", "The probability of working.").more_is_better();
 pub(crate) const UNRELIABILITY: Key =
     Key::share("unreliability", "The probability of failing.").more_is_worse();
@@ -70,7 +71,7 @@ pub(crate) const UNRELIABILITY_BOUNDS: &[Key] = &[
 pub(crate) const DELIVERED: Key =
     Key::computed("delivered", Unit::BARE, "The amount that is expected to arrive.").more_is_better();
 pub(crate) const LOST: Key =
-    Key::computed("lost", Unit::BARE, "The amount that does not arrive.").more_is_worse();
+    Key::computed("lost", Unit::BARE, "The amount that is expected not to arrive.").more_is_worse();
 
 pub(crate) const PER_YEAR: Key =
     Key::computed("per_year", Unit::PER_YEAR, "The outages that start in a year, on average.")

@@ -34,7 +34,7 @@ const OTHER_MEASURES: &[Key] = &[
 ];
 const TO_TRAFFIC: Key = Key::share(
     "importance",
-    "The share of the traffic that arrives with the element up, less that with it down.",
+    "The traffic expected to arrive with the element up, less that with it down, over the number of pairs of nodes.",
 );
 
 pub(in crate::interp) fn schema(request: &Request) -> Schema {

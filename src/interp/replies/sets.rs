@@ -16,7 +16,10 @@ pub(in crate::interp) fn paths_schema(_: &Request) -> Schema {
 }
 
 pub(in crate::interp) fn cuts_schema(request: &Request) -> Schema {
-    let of_supply = [Key::new("cut_off", Holds::List, "The nodes that then have no supply."), LOST];
+    let of_supply = [
+        Key::new("cut_off", Holds::List, "The nodes that then have no supply."),
+        Key { meaning: "The total weight of those nodes.", ..LOST },
+    ];
     let probability = Key::share("probability", "The probability that they are all down.").more_is_worse();
     schema("cut", probability, if matches!(request.subject, Subject::Supply(_)) { &of_supply } else { &[] })
 }

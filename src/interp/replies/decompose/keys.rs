@@ -24,6 +24,7 @@ const CHAIN: &[Key] = &[
 const CHAIN_TERM: &[Key] = &[
     LINKS,
     list("terminals", "The nodes that the block must connect."),
+    list("down", "The elements shared between the parts that are down."),
     Key::share("probability", "The probability of this case."),
 ];
 
@@ -47,7 +48,7 @@ pub(super) const CUT_STATE: [Key; 8] = [
 const CUT_TERM: &[Key] = &[
     Key::share("near", "The probability that the near side is in this state."),
     Key::share("far", "The probability that the far side then makes the network work."),
-    Key::share("product", "The product of the probabilities in this case."),
+    Key::share("product", "At a cut, near times far. In a case, the product of the blocks."),
 ];
 
 pub(in crate::interp) fn schema(request: &Request) -> Schema {
