@@ -7,13 +7,12 @@ import math
 import re
 import sys
 from collections.abc import Collection, Hashable, Mapping, Sequence
-from datetime import timedelta
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
 from ._errors import InputError
-from ._values import native
+from ._values import is_duration, native
 
 # The JSON needs these keys itself. As in a saved file, such an attribute gets `own_` before its name.
 NODE_KEYS = frozenset({"id", "name"})
@@ -64,8 +63,7 @@ def _is_missing(value: Any) -> bool:
 
 def _converted(key: str, value: Any) -> Any:
     """A value of any other than the simple types."""
-    is_duration = isinstance(value, timedelta) or type(value).__name__ == "timedelta64"
-    if is_duration and (key.lower() in PROBABILITY_KEYS | {"capacity"} or OTHER_UNIT.search(key.lower())):
+    if is_duration(value) and (key.lower() in PROBABILITY_KEYS | {"capacity"} or OTHER_UNIT.search(key.lower())):
         raise InputError(f"a duration counts as its hours, which `{key}` does not hold; give it a number")
     value = native(value)
     if isinstance(value, Fraction | Decimal) and key.lower() in EXACT_KEYS:

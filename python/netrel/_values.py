@@ -60,6 +60,11 @@ def native(value: Any) -> Any:
     return value
 
 
+def is_duration(value: Any) -> bool:
+    """Whether `native` gives its hours."""
+    return isinstance(value, timedelta) or getattr(getattr(value, "dtype", None), "kind", None) == "m"
+
+
 def plain(value: Any, node_name: Callable[[Any], str | None], level: int = 0) -> object:
     """The value for the native module. `node_name` gives the name of an object that is a graph's node."""
     if level > MOST_LEVELS:
@@ -68,13 +73,14 @@ def plain(value: Any, node_name: Callable[[Any], str | None], level: int = 0) ->
     def each(items: Iterable[Any]) -> list[object]:
         return [plain(item, node_name, level + 1) for item in items]
 
-    value = native(value)
+    has_unit, value = is_duration(value), native(value)
     if isinstance(value, Bounded):
         return ("bounded", float(value), value.lower, value.upper)
     if value is None or isinstance(value, bool | float | str):
         return value
     if isinstance(value, numbers.Rational):
-        return ("exact", f"{Decimal(int(value.numerator))}/{Decimal(int(value.denominator))}")
+        fraction = f"{Decimal(int(value.numerator))}/{Decimal(int(value.denominator))}"
+        return ("hours" if has_unit else "exact", fraction)
     if isinstance(value, Decimal):
         return ("exact", str(value)) if value.is_finite() else float(value)
     if (name := node_name(value)) is not None:

@@ -84,6 +84,7 @@ pub(crate) fn from_python(value: &Bound<'_, PyAny>) -> PyResult<Datum> {
         let part = |at: usize| value.get_item(at);
         match &*part(0)?.extract::<String>()? {
             "exact" => Datum::Exact(part(1)?.extract()?),
+            "hours" => Datum::Hours(part(1)?.extract()?),
             "bounded" => Datum::Bounded {
                 value: part(1)?.extract()?,
                 lower: part(2)?.extract()?,

@@ -97,6 +97,15 @@ def test_a_variable_is_what_a_script_would_write(session, value, code):
     assert session.eval(f"v == {code}") is True
 
 
+@pytest.mark.parametrize("repair", [timedelta(hours=12), numpy.timedelta64(720, "m")])
+def test_a_timedelta_keeps_its_unit(session, repair):
+    session["repair"] = repair
+    session.run("network spur { a -- b [mtbf = 2 years, mttr = 1 h] }; use spur")
+    session.run("let o = outages a to b; set links [q = o * repair]")
+    assert session.eval("unreliability a to b").unreliability == pytest.approx(12 / (2 * 8760 + 1))
+    assert session.eval("repair as days") == Fraction(1, 2)
+
+
 def test_tables_cross_both_ways(session):
     session["t"] = pandas.DataFrame({"link": ["e1", "e2"], "q": [0.5, None]})
     session.run("for row in t | where has(.q) { set $row.link [q = row.q] }")

@@ -3,7 +3,7 @@
 use num_rational::BigRational;
 use num_traits::Zero;
 
-use crate::model::{Interval, Name, Number, parse_decimal};
+use crate::model::{Interval, Name, Number, Unit, parse_decimal};
 use crate::report::json::{plain_number, rounded_outward};
 use crate::report::{Record, Table, Value};
 
@@ -38,6 +38,8 @@ pub enum Datum {
     Record(Vec<(String, Datum)>),
     /// The names of the columns, and rows that have a value for each.
     Table(Vec<String>, Vec<Vec<Datum>>),
+    /// A duration for a script, as an exact number of hours. One that a script hands back is just that number.
+    Hours(String),
 }
 
 /// How an exact number that is not whole is handed over.
@@ -139,6 +141,7 @@ impl Datum {
             Self::Float(float) if float.is_infinite() => Number::float(*float).into(),
             Self::Float(float) => Number::Exact(exact(&format!("{float:e}"))?).into(),
             Self::Exact(text) => Number::Exact(exact(text)?).into(),
+            Self::Hours(text) => Value::quantity(Number::Exact(exact(text)?), Unit::HOURS),
             Self::WideFloat(text) => Number::approximate(&exact(text)?).into(),
             Self::Bounded { lower, upper, .. } if lower <= upper => {
                 Interval::between(Number::float(*lower), Number::float(*upper)).into()
