@@ -85,7 +85,7 @@ impl Sources {
     }
 
     /// Just the sources that these spans point into, for a message to keep. None may be added to it.
-    pub(crate) fn with_receiver(&self, spans: impl Iterator<Item = Span>) -> Self {
+    pub(crate) fn holding(&self, spans: impl Iterator<Item = Span>) -> Self {
         let ids = sorted_distinct(spans.map(|span| span.source));
         Self(ids.into_iter().map(|id| self.get(id).clone()).collect())
     }

@@ -54,7 +54,7 @@ pub struct Place {
 
 impl Message {
     pub(crate) fn new(diagnostic: Diagnostic, sources: &Sources) -> Self {
-        let sources = sources.with_receiver(diagnostic.labels().iter().map(|(span, _)| *span));
+        let sources = sources.holding(diagnostic.labels().iter().map(|(span, _)| *span));
         Self { diagnostic, sources }
     }
 

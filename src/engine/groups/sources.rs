@@ -165,11 +165,11 @@ impl<'a, W: Weight> SourceTrace<'a, W> {
         }
         self.top = source;
         let leaves = destinations.map(|leaf| (leaf, Element::Destinations));
-        for (leaf, with_receiver) in [(source, Element::Source)].into_iter().chain(leaves) {
+        for (leaf, holding) in [(source, Element::Source)].into_iter().chain(leaves) {
             for table in std::iter::successors(Some(leaf), |&table| self.circuit.parents[table]) {
                 match self.holdings[table] {
                     Element::Nothing => {
-                        self.holdings[table] = with_receiver;
+                        self.holdings[table] = holding;
                         self.touched.push(table);
                         continue;
                     }
