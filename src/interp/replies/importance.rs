@@ -12,10 +12,7 @@ use crate::solve::measure::demands::Demands;
 use crate::solve::measure::kinds::Measure;
 use crate::solve::{Keep, Solved, System};
 
-const NAMES: [&str; 2] = ["element", "kind"];
-const MEASURES: &[&str] = &["birnbaum", "improvement", "criticality", "raw", "rrw"];
-const TRAFFIC_MEASURES: &[&str] = &["importance"];
-
+const NAMES: &[Key] = &[ELEMENT, KIND];
 const BIRNBAUM: Key =
     Key::share("birnbaum", "The probability of failing with the element down, less that with it up.");
 const OTHER_MEASURES: &[Key] = &[
@@ -46,14 +43,15 @@ pub(in crate::interp) fn schema(request: &Request) -> Schema {
         ranked_by: Some(column),
         can_be_bounded: true,
         drawing: Drawing::Values { kind: Kind::Link, column, heading },
-        ..Schema::new(&[&[ROWS, METHOD, SOLVED_BY]], &[&[ELEMENT, KIND, column], others])
+        ..Schema::new(&[&[ROWS, METHOD, SOLVED_BY]], &[NAMES, &[column], others])
     }
 }
 
 pub(in crate::interp) fn run(request: &Request) -> Reply {
     let method = engine_method(request)?;
     let is_of_traffic = matches!(request.subject, Subject::Traffic);
-    let measures = if is_of_traffic { TRAFFIC_MEASURES } else { MEASURES };
+    let keys: Vec<_> = request.schema.columns.iter().map(|key| key.name).collect();
+    let (names, measures) = keys.split_at(NAMES.len());
     let rows = request.serve(Keep::All, |solver, measure| match measure {
         Measure::Weighted(demands) if is_of_traffic => traffic_rows(solver, demands, request.options.top),
         _ => measure_rows(solver, measure, request.options.top),
@@ -62,9 +60,9 @@ pub(in crate::interp) fn run(request: &Request) -> Reply {
     if rows.is_empty() {
         report = report.line("nothing in this network can fail");
     }
-    let mut columns = NAMES.map(|key| Column::new(key, Style::Words)).to_vec();
+    let mut columns: Vec<_> = names.iter().map(|key| Column::new(key, Style::Words)).collect();
     columns.extend(measures.iter().map(|key| Column::new(key, Style::Significant)));
-    let table = Table::new(&[&NAMES, measures].concat(), rows);
+    let table = Table::new(&keys, rows);
     Ok(request.with_table(report, "rows", table, columns, measures).field("method", method))
 }
 
